@@ -1,0 +1,1 @@
+"""What each statistic is: its moments and its splits, in exact rationals."""

@@ -1,0 +1,153 @@
+"""The null law of a statistic Λ, and of W = −log Λ."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import mpmath
+from gmpy2 import mpfr
+
+from precise_lrt import _limits
+from precise_lrt._errors import ParameterError
+from precise_lrt._laws.split import Split
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._numerics.formatting import exact_text
+from precise_lrt._numerics.kernel import GammaFactor, GammaKernel
+from precise_lrt._numerics.precision import UNIT, Scaled, bits_for, to_mpf, working
+from precise_lrt._numerics.series import moments_from_cumulants
+from precise_lrt._numerics.transform import characteristic_function, size_of, transform_value
+
+Parameter = int | Fraction | bool | tuple[int | Fraction, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Law:
+    """E[Λ^h] as a product of `GammaFactor`s. Made by `sphericity` and its siblings.
+
+    Immutable, hashable and exact. Laws given by `n` and by the matching `df` are equal.
+    """
+
+    name: str
+    field: str
+    factors: tuple[GammaFactor, ...]
+    #: The likelihood ratio is Λ^likelihood_power.
+    likelihood_power: Fraction
+    #: This is the law of the hypothesis's statistic raised to `exponent`.
+    exponent: Fraction
+    _parameters: tuple[tuple[str, Parameter], ...] = field(compare=False)
+    _splits: Mapping[str, Callable[[], Split]] = field(compare=False)
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """The dimensions and sizes the law was made with."""
+        return dict(self._parameters)
+
+    @property
+    def degrees_of_freedom(self) -> Fraction:
+        """Those of the limiting chi-square distribution."""
+        return arguments.as_fraction(2 * self._kernel.decay)
+
+    @property
+    def split_names(self) -> tuple[str, ...]:
+        """The splits this law has, the default first."""
+        return tuple(self._splits)
+
+    @cached_property
+    def _kernel(self) -> GammaKernel:
+        return GammaKernel(self.factors)
+
+    def power(self, c: Number) -> "Law":
+        """The law of Λ^c, for c > 0."""
+        power = arguments.positive(c, "power", _limits.MAX_POWER)
+        return replace(
+            self,
+            factors=tuple(GammaFactor(a, scale * power, m) for a, scale, m in self.factors),
+            likelihood_power=self.likelihood_power / power,
+            exponent=arguments.positive(self.exponent * power, "power", _limits.MAX_POWER),
+        )
+
+    def split(self, name: str | None = None) -> Split:
+        """W as a GIG variable plus an independent remainder."""
+        name = self.split_names[0] if name is None else name
+        return self._splits[arguments.choice(name, "split", self._splits)]().scaled(self.exponent)
+
+    def cumulant(self, order: int, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpf:
+        """The cumulant of W of this order."""
+        order = arguments.whole(order, "order", 1, 2 * _limits.MAX_MOMENTS)
+        bits = bits_for(arguments.digits(dps))
+        return to_mpf(self._cumulants(order, bits)[-1], bits)
+
+    def moment(self, order: int, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpf:
+        """E[W^order]."""
+        order = arguments.whole(order, "order", 0, 2 * _limits.MAX_MOMENTS)
+        bits = bits_for(arguments.digits(dps))
+        with working(bits + 32):
+            return to_mpf(moments_from_cumulants(self._cumulants(order + 1, bits))[order], bits)
+
+    def _cumulants(self, count: int, bits: int) -> list[mpfr]:
+        with working(bits + self._kernel.guard_bits(self._kernel.first_rate) + 16):
+            return self._kernel.cumulants(count)
+
+    def statistic_moment(self, h: Number, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpf:
+        """E[Λ^h], for any real h right of the first pole."""
+        power, bits = arguments.rational(h, "h"), bits_for(arguments.digits(dps))
+        clearance = 1 + power / self._kernel.first_rate
+        if clearance <= 0:
+            raise ParameterError(f"h must be greater than {-self._kernel.first_rate}")
+        accuracy = bits + self._kernel.guard_bits(self._kernel.first_rate / clearance)
+        with working(accuracy + self._kernel.guard_bits(size_of(power))):
+            log, factor = transform_value(self._kernel, UNIT * power, accuracy)
+            return to_mpf(Scaled(log.real, factor.real), bits)
+
+    def cf(self, t: Number, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpc:
+        """The characteristic function of W."""
+        bits = bits_for(arguments.digits(dps))
+        return characteristic_function(self._kernel, arguments.rational(t, "t"), bits)
+
+    def __repr__(self) -> str:
+        terms = [f"{name}={_literal(value)}" for name, value in self._parameters]
+        if self.field != "real":
+            terms.append(f"field={self.field!r}")
+        power = "" if self.exponent == 1 else f".power({_literal(self.exponent)})"
+        return f"{self.name}({', '.join(terms)}){power}"
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_literal, value))}]"
+    return str(value) if value.denominator == 1 else repr(exact_text(value))
+
+
+def checked_law(law: object) -> Law:
+    if not isinstance(law, Law):
+        raise ParameterError(
+            f"law must be a law such as sphericity(p=3, n=10), not {arguments.shown(law)}"
+        )
+    return law
+
+
+def make_law(
+    name: str,
+    field: str,
+    parameters: Mapping[str, Parameter],
+    factors: Iterable[GammaFactor],
+    likelihood_power: Fraction,
+    splits: Mapping[str, Callable[[], Split]],
+) -> Law:
+    """A law with its equal factors merged. Each split is built only when asked for."""
+    powers: Counter[tuple[Fraction, Fraction]] = Counter()
+    for offset, scale, power in factors:
+        powers[offset, scale] += power
+    merged = tuple(GammaFactor(*key, power) for key, power in sorted(powers.items()) if power)
+    if not merged:
+        raise ParameterError(
+            f"{name} has nothing to test with these dimensions: Λ is always 1. It needs at "
+            "least 2 variables, blocks or groups to compare"
+        )
+    return Law(
+        name, field, merged, likelihood_power, Fraction(1), tuple(parameters.items()), splits
+    )

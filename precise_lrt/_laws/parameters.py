@@ -1,0 +1,83 @@
+"""Checking dimensions and sample sizes, in one place for all laws."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from precise_lrt import _limits
+from precise_lrt._errors import ParameterError
+from precise_lrt._laws.law import Parameter
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.arguments import Number
+
+Given = dict[str, Parameter]
+
+
+def one_of(**options: object) -> str:
+    given = [name for name, value in options.items() if value is not None]
+    if len(given) != 1:
+        raise ParameterError(f"give {' or '.join(options)}{', not both' if given else ''}")
+    return given[0]
+
+
+def dimension(p: Number, least: int = 1) -> int:
+    return arguments.whole(p, "p", least, _limits.MAX_VARIABLES)
+
+
+def block_orders(blocks: Iterable[Number] | None) -> tuple[int, ...]:
+    limit = _limits.MAX_VARIABLES
+    orders = tuple(
+        arguments.whole(order, "each of blocks", 1, limit)
+        for order in arguments.sequence(blocks, "blocks", limit)
+    )
+    if not 2 <= sum(orders) <= limit:
+        raise ParameterError(f"blocks must add up to between 2 and {limit}, not {sum(orders)}")
+    return orders
+
+
+def freedom(value: Number, name: str, above: int) -> Fraction:
+    df = arguments.rational(value, name)
+    if not above < df <= _limits.MAX_SAMPLE_SIZE:
+        raise ParameterError(
+            f"{name} must be greater than {above} and at most {_limits.MAX_SAMPLE_SIZE:.0e}, "
+            f"not {arguments.shown(value)}"
+        )
+    if df.denominator > _limits.MAX_DF_DENOMINATOR:
+        raise ParameterError(f"{name} must have at most 60 decimal places")
+    return arguments.as_fraction(df)
+
+
+def one_sample(p: int, n: Number | None, df: Number | None) -> tuple[Fraction, Given]:
+    """The degrees of freedom, and the parameter as it was given."""
+    one_of(n=n, df=df)
+    if n is None:
+        assert df is not None
+        exact = freedom(df, "df", p - 1)
+        return exact, {"df": exact}
+    size = arguments.whole(n, f"n (with {p} variables)", p + 1, _limits.MAX_SAMPLE_SIZE)
+    return Fraction(size - 1), {"n": size}
+
+
+def groups(
+    p: int, sizes: Iterable[Number] | None, df: Iterable[Number] | None, *, full_rank: bool = True
+) -> tuple[tuple[Fraction, ...], Given]:
+    """Each group's degrees of freedom. With `full_rank`, each group needs more than p − 1."""
+    name = one_of(sizes=sizes, df=df)
+    values = arguments.sequence(df if sizes is None else sizes, name, _limits.MAX_GROUPS)
+    if len(values) < 2:
+        raise ParameterError(f"{name} must have one entry for each of at least 2 groups")
+    label, least = (f"each of {name} (with {p} variables)", p) if full_rank else (name, 0)
+    if sizes is None:
+        dfs = tuple(freedom(value, label, least - 1) for value in values)
+        if min(dfs) < 0:
+            raise ParameterError("each of df must be 0 or more")
+        given: Given = {"df": dfs}
+    else:
+        counts = tuple(
+            arguments.whole(value, label, least + 1, _limits.MAX_SAMPLE_SIZE) for value in values
+        )
+        dfs, given = tuple(Fraction(count - 1) for count in counts), {"sizes": counts}
+    if full_rank and p * len(set(dfs)) > _limits.MAX_GAMMA_FACTORS:
+        raise ParameterError(
+            f"p times the number of different {name} must be at most {_limits.MAX_GAMMA_FACTORS:,}"
+        )
+    return dfs, given

@@ -1,0 +1,50 @@
+"""The laws by name, for commands and files."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from precise_lrt._errors import ParameterError
+from precise_lrt._laws.compound_symmetry import compound_symmetry
+from precise_lrt._laws.equal_covariances import equal_covariances, equal_populations
+from precise_lrt._laws.independence import independence
+from precise_lrt._laws.law import Law
+from precise_lrt._laws.sphericity import block_sphericity, sphericity
+from precise_lrt._laws.wilks import equal_means, wilks
+from precise_lrt._numerics.arguments import choice
+
+_CONSTRUCTORS: tuple[Callable[..., Law], ...] = (
+    independence,
+    sphericity,
+    block_sphericity,
+    compound_symmetry,
+    equal_covariances,
+    equal_means,
+    wilks,
+    equal_populations,
+)
+LAWS = {constructor.__name__: constructor for constructor in _CONSTRUCTORS}
+
+
+def law_name(name: str) -> str:
+    """A law's Python name, from one written with hyphens or underscores."""
+    typed = [known.replace("_", "-") for known in LAWS]
+    return choice(str(name).strip().lower().replace("_", "-"), "law", typed).replace("-", "_")
+
+
+def parameter_names(name: str) -> list[str]:
+    return list(inspect.signature(LAWS[law_name(name)]).parameters)
+
+
+def law_from(name: str, /, **given: Any) -> Law:
+    """The law of this name. Parameters that are None count as left out."""
+    name = law_name(name)
+    given = {key: value for key, value in given.items() if value is not None}
+    accepted = inspect.signature(LAWS[name]).parameters
+    for key in given:
+        if key not in accepted:
+            raise ParameterError(f"{name} does not take {key}; it takes {', '.join(accepted)}")
+    for key, parameter in accepted.items():
+        if parameter.default is parameter.empty and key not in given:
+            raise ParameterError(f"{name} needs {key}")
+    return LAWS[name](**given)

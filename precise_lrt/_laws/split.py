@@ -1,0 +1,81 @@
+"""W as a GIG variable plus a remainder, from Λ as a product of powers of Beta variables."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from precise_lrt import _limits
+from precise_lrt._errors import ParameterError
+
+
+class LogBeta(NamedTuple):
+    """The sum of `count` independent copies of −scale · log Y, with Y ~ Beta(a, b)."""
+
+    a: Fraction
+    b: Fraction
+    scale: Fraction = Fraction(1)
+    count: int = 1  # type: ignore[assignment]
+
+
+@dataclass(frozen=True)
+class Split:
+    """W = Σ Gamma(shapes[j], rates[j]) + remainder, all independent. Rates fall with j.
+
+    A `borrowed` split has the GIG part of equal group sizes. Its remainder is only the quotient
+    of two characteristic functions and need not be a distribution, so `logbetas` is empty.
+    """
+
+    shapes: tuple[int, ...]
+    rates: tuple[Fraction, ...]
+    logbetas: tuple[LogBeta, ...]
+    borrowed: bool = False
+    #: The rate for the near-exact mixture, where theory gives one and none is fitted.
+    natural_rate: Fraction | None = None
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether no remainder is left, so that W is exactly GIG."""
+        return not self.logbetas and not self.borrowed
+
+    def scaled(self, factor: Fraction) -> "Split":
+        """The split of factor · W."""
+        return replace(
+            self,
+            rates=tuple(rate / factor for rate in self.rates),
+            logbetas=tuple(term._replace(scale=term.scale * factor) for term in self.logbetas),
+            natural_rate=self.natural_rate and self.natural_rate / factor,
+        )
+
+
+def split_of(betas: Iterable[LogBeta], *, borrowed: bool = False) -> Split:
+    """Move the whole part of each b into the GIG: Logbeta(a, 1) is exponential with rate a."""
+    # Runs of rates are recorded by their two ends, so that long runs cost nothing.
+    ends: dict[tuple[Fraction, Fraction], Counter[int]] = {}
+    remainder: Counter[tuple[Fraction, Fraction, Fraction]] = Counter()
+    for a, b, scale, count in betas:
+        start, moved = math.floor(a), math.floor(b)
+        if moved:
+            changes = ends.setdefault((a - start, scale), Counter())
+            changes[start] += count
+            changes[start + moved] -= count
+        if b > moved:
+            remainder[a + moved, b - moved, scale] += count
+    shapes: Counter[Fraction] = Counter()
+    for (fraction, scale), changes in ends.items():
+        height = 0
+        for start, stop in pairwise(sorted(changes)):
+            height += changes[start]
+            if height and len(shapes) + stop - start > _limits.MAX_SPLIT_DEPTH:
+                raise ParameterError(
+                    f"the GIG part would have over {_limits.MAX_SPLIT_DEPTH:,} rates; "
+                    "the exact distribution has no such limit"
+                )
+            if height:
+                shapes.update({(k + fraction) / scale: height for k in range(start, stop)})
+    rates = tuple(sorted(shapes, reverse=True))
+    logbetas = tuple(LogBeta(*key, count) for key, count in sorted(remainder.items()))
+    return Split(tuple(shapes[rate] for rate in rates), rates, () if borrowed else logbetas, borrowed)

@@ -1,0 +1,27 @@
+"""The stated limits. Input past one is refused before any work is done."""
+
+MIN_DPS = 1
+MAX_DPS = 2_000
+DEFAULT_DPS = 30
+MAX_DISTANCE_DPS = 50
+
+MAX_VARIABLES = 500
+MAX_GROUPS = 1_000
+MAX_GAMMA_FACTORS = 50_000  # p × the number of distinct group sizes
+MAX_SAMPLE_SIZE = 10**15
+MAX_POWER = 10**18
+MAX_DF_DENOMINATOR = 10**60
+
+MAX_MOMENTS = 100
+MAX_SPLIT_DEPTH = 5_000  # distinct rates in a GIG
+MAX_SHAPE = 10**9
+MAX_CLOSED_FORM_SHAPE = 3_000  # sum of the whole shapes
+
+MAX_DIGITS = 10_000  # of one number as typed, and its decimal exponent
+MAX_W_EXPONENT = 5_000
+
+MAX_GRID_CELLS = 100_000
+MAX_JOBS = 256
+MAX_FILE_BYTES = 1 << 30
+MAX_SHEET_CELLS = 50_000_000
+MAX_DATA_DIGITS = 1_000  # of one observation, and its decimal exponent

@@ -1,0 +1,1 @@
+"""Precision handling, the Gamma kernel, quadrature and roots. Knows no statistics."""

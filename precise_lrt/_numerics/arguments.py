@@ -1,0 +1,173 @@
+"""Exact reading of numeric arguments."""
+
+import numbers
+import operator
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple, SupportsFloat
+
+import gmpy2
+from gmpy2 import mpfr, mpq, mpz
+
+from precise_lrt import _limits
+from precise_lrt._errors import ParameterError
+from precise_lrt._numerics.precision import size_bits, working
+
+Number = str | SupportsFloat
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]{1,18}))?")
+_RATIO = re.compile(r"([+-]?[0-9]+)/(0*[1-9][0-9]*)")
+_INFINITIES = {"inf": 1, "+inf": 1, "infinity": 1, "+infinity": 1, "-inf": -1, "-infinity": -1}
+
+
+def shown(value: object) -> str:
+    """A value as an error message quotes it: on one line, and short."""
+    if isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator) > 1e60:
+        return "a number of over 60 digits"
+    text = repr(value) if isinstance(value, str) else " ".join(str(value).split())
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+class Scientific(NamedTuple):
+    """mantissa · base^exponent, left unexpanded so that 1e-999999999 costs nothing."""
+
+    mantissa: mpq
+    base: int = 10
+    exponent: int = 0
+
+    @property
+    def expandable(self) -> bool:
+        reach = 2 * _limits.MAX_DIGITS * (1 if self.base == 10 else 4)
+        return not self.mantissa or abs(self.exponent) <= reach + size_bits(self.mantissa)
+
+    def expand(self) -> mpq:
+        return self.mantissa * mpq(self.base) ** self.exponent if self.mantissa else mpq(0)
+
+
+def scientific(value: Any, name: str) -> Scientific:
+    """Read a finite real number without rounding it."""
+    if isinstance(value, str | Decimal):
+        return _from_text(str(value), name)
+    if hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, _ = value._mpf_
+        if mantissa or not exponent:
+            return Scientific(mpq(-mantissa if sign else mantissa), 2, int(exponent))
+    elif isinstance(value, bool):
+        pass
+    elif isinstance(value, numbers.Rational):
+        return Scientific(mpq(int(value.numerator), int(value.denominator)))
+    elif hasattr(value, "as_integer_ratio") and value == value and not infinity_sign(value):
+        return Scientific(mpq(*value.as_integer_ratio()))
+    raise ParameterError(f"{name} must be a finite real number, not {shown(value)}")
+
+
+def _from_text(text: str, name: str) -> Scientific:
+    if len(text) > _limits.MAX_DIGITS:
+        raise ParameterError(f"{name} must have at most {_limits.MAX_DIGITS} digits")
+    cleaned = text.strip().replace("−", "-")
+    if match := _DECIMAL.fullmatch(cleaned):
+        sign, whole, decimals, exponent = match.groups("")
+        mantissa = mpz(whole + decimals, 10) * (-1 if sign == "-" else 1)
+        return Scientific(mpq(mantissa), 10, int(exponent or 0) - len(decimals))
+    if match := _RATIO.fullmatch(cleaned):
+        return Scientific(mpq(mpz(match[1].lstrip("+"), 10), mpz(match[2], 10)))
+    raise ParameterError(f"{name} must be a finite real number, not {shown(text)}")
+
+
+def infinity_sign(value: Any) -> int:
+    """1 or -1 for an infinity of any number type, else 0."""
+    if isinstance(value, str | Decimal):
+        return _INFINITIES.get(str(value).strip().lower(), 0)
+    if isinstance(value, numbers.Real) or hasattr(value, "_mpf_"):
+        return int(value == float("inf")) - int(value == float("-inf"))
+    return 0
+
+
+def rational(value: Any, name: str) -> mpq:
+    number = scientific(value, name)
+    if not number.expandable:
+        limit = _limits.MAX_DIGITS
+        raise ParameterError(f"{name} must be between 1e-{limit} and 1e{limit} in size")
+    return number.expand()
+
+
+def as_fraction(value: mpq) -> Fraction:
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def whole(value: Any, name: str, low: int, high: int) -> int:
+    """A whole number from `low` to `high`, of any number type."""
+    number = scientific(value, name)
+    exact = number.expand() if number.expandable else None
+    if exact is None or exact.denominator != 1 or not low <= exact <= high:
+        raise ParameterError(
+            f"{name} must be a whole number from {low} to {high:,}, not {shown(value)}"
+        )
+    return operator.index(exact.numerator)
+
+
+def positive(value: Any, name: str, limit: int) -> Fraction:
+    """A rational from 1/limit to limit."""
+    exact = rational(value, name)
+    if not mpq(1, limit) <= exact <= limit:
+        raise ParameterError(
+            f"{name} must be from {1 / limit:g} to {limit:g}, not {shown(value)}"
+        )
+    return as_fraction(exact)
+
+
+def digits(dps: Any, limit: int = _limits.MAX_DPS) -> int:
+    return whole(dps, "dps", _limits.MIN_DPS, limit)
+
+
+def choice(value: Any, name: str, allowed: Iterable[str]) -> str:
+    allowed = list(allowed)
+    if not isinstance(value, str) or value not in allowed:
+        raise ParameterError(f"{name} must be one of {', '.join(allowed)}; not {shown(value)}")
+    return value
+
+
+def is_sequence(value: Any) -> bool:
+    scalar = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
+    return isinstance(value, Iterable) and not scalar
+
+
+def sequence(values: Any, name: str, limit: int) -> list[Any]:
+    """From 1 to `limit` items; an endless iterator is refused too."""
+    if not is_sequence(values):
+        raise ParameterError(f"{name} must be a list of numbers, not {shown(values)}")
+    items = [item for _, item in zip(range(limit + 1), values, strict=False)]
+    if not 1 <= len(items) <= limit:
+        raise ParameterError(f"{name} must have from 1 to {limit:,} entries")
+    return items
+
+
+class UnitValue:
+    """A number in [0, 1], such as a probability, however close to either end."""
+
+    def __init__(self, value: Any, name: str) -> None:
+        number = scientific(value, name)
+        if number.expandable:
+            number = Scientific(number.expand())
+        if number.mantissa < 0 or number.exponent > 0 or (
+            number.exponent == 0 and number.mantissa > 1
+        ):
+            raise ParameterError(f"{name} must be from 0 to 1, not {shown(value)}")
+        self._number = number
+        self.is_zero = not number.mantissa
+        self.is_one = number.exponent == 0 and number.mantissa == 1
+        self.above_half = number.exponent == 0 and 2 * number.mantissa > 1
+
+    def complement(self) -> "UnitValue":
+        """1 − value, for a value above one half."""
+        return UnitValue(1 - self._number.mantissa, "complement")
+
+    def log(self, bits: int) -> mpfr:
+        """The logarithm, to `bits` bits both relatively and absolutely."""
+        mantissa, base, exponent = self._number
+        with working(bits + size_bits(exponent) + 32):
+            if self.above_half:
+                return gmpy2.log1p(mpfr(mantissa - 1))
+            return gmpy2.log(mpfr(mantissa)) + exponent * gmpy2.log(base)

@@ -1,0 +1,35 @@
+"""Numbers as decimal text."""
+
+from fractions import Fraction
+from typing import Any
+
+from mpmath import libmp
+
+from precise_lrt._numerics.precision import bits_for, to_mpf
+
+
+def decimal_text(value: Any, digits: int, *, exponent: bool = False) -> str:
+    """`value` rounded to `digits` significant digits; always with an exponent if asked."""
+    if not hasattr(value, "_mpf_"):
+        value = to_mpf(value, bits_for(digits))
+    if not value:
+        return "0"
+    low, high = (0, 0) if exponent else (-5, min(digits, 21))
+    text: str = libmp.to_str(
+        value._mpf_,
+        digits,
+        strip_zeros=False,
+        min_fixed=low,
+        max_fixed=high,
+        show_zero_exponent=exponent,
+    )
+    return text.replace("+", "").replace(".e", "e").rstrip(".")
+
+
+def exact_text(value: Fraction | int) -> str:
+    """A rational as a decimal where that is exact, else as a fraction."""
+    places = value.denominator.bit_length() - 1
+    if places == 0 or 10**places % value.denominator:
+        return str(value)
+    whole, decimals = divmod(abs(value.numerator) * 10**places // value.denominator, 10**places)
+    return f"{'-' if value < 0 else ''}{whole}.{decimals:0{places}d}".rstrip("0")

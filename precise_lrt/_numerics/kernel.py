@@ -1,0 +1,185 @@
+"""The Gamma kernel: M(s) = Π [Γ(a + cs) / (Γ(a) c^(cs))]^m, with Σ mc = 0.
+
+Factors of one scale c whose offsets a differ by whole numbers form a chain, which costs one
+log-gamma and a running product, and no log-gamma at all if its powers m sum to zero.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import accumulate
+from typing import NamedTuple
+
+import gmpy2
+from gmpy2 import mpc, mpfr, mpq
+
+from precise_lrt._numerics.gamma import add_inverse_powers, gamma_parts, hurwitz_sums
+from precise_lrt._numerics.precision import UNIT, Scaled, size_bits, working
+from precise_lrt._numerics.transform import Evaluator
+
+# A gap this long in a chain costs more in products than a second log-gamma does.
+_LONGEST_GAP = 64
+_EXPONENT_RANGE = 1 << 28
+_GUIDE_ACCURACY = 20
+
+
+class GammaFactor(NamedTuple):
+    """[Γ(offset + scale·h) / (Γ(offset) · scale^(scale·h))]^power."""
+
+    offset: Fraction
+    scale: Fraction
+    power: int
+
+
+_Powers = dict[tuple[mpq, mpq], int]
+
+
+class _Chain:
+    """Π_k Γ(top − k + scale·s)^powers[k]."""
+
+    def __init__(self, top: mpq, scale: mpq, powers: list[int]) -> None:
+        self.top, self.scale = top, scale
+        self.total = sum(powers)
+        # Γ(z − k) = Γ(z) / ((z − 1) ⋯ (z − k)), so z − k divides by links[k − 1] in all.
+        self.links = list(accumulate(powers[:0:-1]))[::-1]
+        self.steps = powers[1:]
+
+
+def _chains(powers: _Powers) -> list[_Chain]:
+    classes: dict[tuple[mpq, mpq], list[tuple[mpq, int]]] = defaultdict(list)
+    for (offset, scale), power in powers.items():
+        if power:
+            classes[offset % 1, scale].append((offset, power))
+    chains = []
+    for (_, scale), members in classes.items():
+        members.sort(reverse=True)
+        top, run, total = members[0][0], list[int](), 0
+        for offset, power in members:
+            gap = int(top - offset) - len(run)
+            if run and (total == 0 or gap > _LONGEST_GAP):
+                chains.append(_Chain(top, scale, run))
+                top, run, total, gap = offset, [], 0, 0
+            run += [0] * gap + [power]
+            total += power
+        chains.append(_Chain(top, scale, run))
+    return chains
+
+
+def _folded(powers: _Powers) -> _Powers:
+    """Join Γ(z) Γ(z + ½) into Γ(2z) wherever both stand on the same side."""
+    result = Counter(powers)
+    for offset, scale in sorted(powers):
+        partner = (offset + mpq(1, 2), scale)
+        lower, upper = result[offset, scale], result[partner]
+        if lower * upper > 0:
+            shared = min(lower, upper, key=abs)
+            result.subtract({(offset, scale): shared, partner: shared})
+            result[2 * offset, 2 * scale] += shared
+    return result
+
+
+class GammaKernel:
+    """A product of Gamma factors, as a Laplace transform."""
+
+    def __init__(self, factors: Iterable[GammaFactor]) -> None:
+        powers: _Powers = defaultdict(int)
+        for offset, scale, power in factors:
+            powers[mpq(offset), mpq(scale)] += power
+        self._powers = {key: power for key, power in powers.items() if power}
+        self._chains = min(
+            (_chains(self._powers), _chains(_folded(self._powers))),
+            key=lambda chains: sum(1 for chain in chains if chain.total),
+        )
+        items = self._powers.items()
+        self.first_rate = min((a / c for (a, c), m in items if m > 0), default=None)
+        self.decay = sum((m * (mpq(1, 2) - a) for (a, _), m in items), mpq(0))
+        self._offset_weight = int(sum(abs(m) * (a + 1) for (a, _), m in items)) + 1
+        self._scale_weight = sum((abs(m) * c for (_, c), m in items), mpq(0))
+        self._degree = sum(sum(map(abs, chain.links)) for chain in self._chains)
+        self._gamma_count = sum(abs(chain.total) for chain in self._chains)
+
+    def guard_bits(self, reach: mpfr) -> int:
+        with working(53):
+            size = size_bits(self._offset_weight + self._degree + self._scale_weight * reach)
+        return size + size.bit_length() + 8
+
+    def _slope(self) -> mpfr:
+        """The logarithm of Π c^(−mc)."""
+        return sum(
+            (-c.total * c.scale * gmpy2.log(c.scale) for c in self._chains if c.total), mpfr(0)
+        )
+
+    def evaluator(self, precision: int) -> Evaluator:
+        with working(precision):
+            chains = [(mpfr(chain.top), mpfr(chain.scale), chain) for chain in self._chains]
+            slope = self._slope()
+        spare = self._gamma_count.bit_length()
+        may_overflow = (self._degree + self._gamma_count * precision) * precision > _EXPONENT_RANGE
+
+        def unnormalised(s: mpc, accuracy: int) -> tuple[mpc, mpc]:
+            log = slope * s
+            divisors: dict[int, mpc] = {}
+            for top, scale, chain in chains:
+                z = scale * s + top
+                if total := chain.total:
+                    part, divisor = gamma_parts(z, accuracy + spare)
+                    log += total * part
+                    divisors[total] = divisors.get(total, UNIT) * divisor
+                running = UNIT
+                for power in chain.steps:
+                    z -= UNIT
+                    running *= z
+                    if power:
+                        divisors[power] = divisors.get(power, UNIT) * running
+                        if may_overflow:
+                            log -= power * gmpy2.log(divisors.pop(power))
+            above = below = UNIT
+            for power, divisor in divisors.items():
+                if may_overflow:
+                    log -= power * gmpy2.log(divisor)
+                elif power > 0:
+                    below *= divisor if power == 1 else divisor**power
+                else:
+                    above *= divisor if power == -1 else divisor**-power
+            return log, above / below
+
+        with working(precision):
+            origin_log, origin_factor = unnormalised(0 * UNIT, precision)
+            origin = origin_log + gmpy2.log(origin_factor)
+
+        def evaluate(s: mpc, accuracy: int) -> Scaled:
+            log, factor = unnormalised(s, accuracy)
+            return Scaled(log - origin, factor)
+
+        return evaluate
+
+    def cumulants(self, count: int, s: mpfr = 0, accuracy: int | None = None) -> list[mpfr]:
+        """(−1)^k K^(k)(s) for k = 1 … count: at s = 0, the cumulants. Sums of polygamma values."""
+        accuracy = accuracy or gmpy2.get_context().precision
+        totals = [mpfr(0)] * count
+        for chain in self._chains:
+            z = chain.top + chain.scale * mpfr(s)
+            sums = [mpfr(0)] * count
+            if chain.total:
+                sums = [chain.total * value for value in hurwitz_sums(z, count, accuracy)]
+            for link in chain.links:
+                z -= 1
+                add_inverse_powers(sums, z, link)
+            scale = mpfr(chain.scale)
+            for k in range(count):
+                totals[k] += scale ** (k + 1) * sums[k]
+        totals[0] -= self._slope()
+        return [math.factorial(k) * total for k, total in enumerate(totals)]
+
+    def guide_cumulants(self, s: mpfr) -> list[mpfr]:
+        return self.cumulants(3, s, _GUIDE_ACCURACY + self._gamma_count.bit_length())
+
+    def leading_coefficient(self) -> Scaled:
+        """The limit of s^decay · M(s), by Stirling's formula."""
+        half_log_tau = gmpy2.log(2 * gmpy2.const_pi()) / 2
+        logs = (
+            m * (half_log_tau + (a - mpq(1, 2)) * gmpy2.log(c) - gmpy2.lngamma(a))
+            for (a, c), m in self._powers.items()
+        )
+        return Scaled(sum(logs, mpfr(0)), mpfr(1))
