@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import mpmath
-from gmpy2 import mpfr
 
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
@@ -18,7 +17,6 @@ from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import exact_text
 from precise_lrt._numerics.kernel import GammaFactor, GammaKernel
 from precise_lrt._numerics.precision import UNIT, Scaled, bits_for, to_mpf, working
-from precise_lrt._numerics.series import moments_from_cumulants
 from precise_lrt._numerics.transform import characteristic_function, size_of, transform_value
 
 Parameter = int | Fraction | bool | tuple[int | Fraction, ...]
@@ -79,18 +77,13 @@ class Law:
         """The cumulant of W of this order."""
         order = arguments.whole(order, "order", 1, 2 * _limits.MAX_MOMENTS)
         bits = bits_for(arguments.digits(dps))
-        return to_mpf(self._cumulants(order, bits)[-1], bits)
+        return to_mpf(self._kernel.accurate_cumulants(order, bits)[-1], bits)
 
     def moment(self, order: int, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpf:
         """E[W^order]."""
         order = arguments.whole(order, "order", 0, 2 * _limits.MAX_MOMENTS)
         bits = bits_for(arguments.digits(dps))
-        with working(bits + 32):
-            return to_mpf(moments_from_cumulants(self._cumulants(order + 1, bits))[order], bits)
-
-    def _cumulants(self, count: int, bits: int) -> list[mpfr]:
-        with working(bits + self._kernel.guard_bits(self._kernel.first_rate) + 16):
-            return self._kernel.cumulants(count)
+        return to_mpf(self._kernel.moments(order, bits)[order], bits)
 
     def statistic_moment(self, h: Number, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpf:
         """E[Λ^h], for any real h right of the first pole."""

@@ -116,15 +116,22 @@ class Inverter:
     def cover(self, low: mpq, high: mpq) -> None:
         self._contour = Contour(self._transform, low, high, self._bits)
 
-    def value(self, function: Function, w: mpq, reach: mpq = 0) -> Scaled:
-        """The function at w. A new contour, if one is needed, covers w ± reach."""
-        if self._contour is not None and self._contour.low <= w <= self._contour.high:
+    def covers(self, w: mpq) -> bool:
+        return self._contour is not None and self._contour.low <= w <= self._contour.high
+
+    def slope(self, w: mpq) -> Scaled:
+        """The density on the contour that `value` just used: good enough for a Newton step."""
+        assert self._contour is not None
+        return self._contour.value(Function.PDF, w)[0]
+
+    def value(self, function: Function, w: mpq) -> Scaled:
+        if self._contour is not None and self.covers(w):
             result, right_bits = self._contour.value(function, w)
             if right_bits >= self._bits:
                 return result
         extra = 0
         while extra <= _MAX_EXTRA_BITS:
-            self._contour = Contour(self._transform, w - reach, w + reach, self._bits + extra)
+            self._contour = Contour(self._transform, w, w, self._bits + extra)
             result, right_bits = self._contour.value(function, w)
             if right_bits >= self._bits:
                 return result

@@ -16,6 +16,7 @@ from gmpy2 import mpc, mpfr, mpq
 
 from precise_lrt._numerics.gamma import add_inverse_powers, gamma_parts, hurwitz_sums
 from precise_lrt._numerics.precision import UNIT, Scaled, size_bits, working
+from precise_lrt._numerics.series import moments_from_cumulants
 from precise_lrt._numerics.transform import Evaluator
 
 # A gap this long in a chain costs more in products than a second log-gamma does.
@@ -98,11 +99,13 @@ class GammaKernel:
         self._scale_weight = sum((abs(m) * c for (_, c), m in items), mpq(0))
         self._degree = sum(sum(map(abs, chain.links)) for chain in self._chains)
         self._gamma_count = sum(abs(chain.total) for chain in self._chains)
+        # A tiny offset is reached by subtracting whole numbers from the top of its chain.
+        self._tiny_bits = size_bits(1 / min((a for (a, _), _ in items), default=mpq(1)))
 
     def guard_bits(self, reach: mpfr) -> int:
         with working(53):
             size = size_bits(self._offset_weight + self._degree + self._scale_weight * reach)
-        return size + size.bit_length() + 8
+        return size + size.bit_length() + self._tiny_bits + 8
 
     def _slope(self) -> mpfr:
         """The logarithm of Π c^(−mc)."""
@@ -171,6 +174,15 @@ class GammaKernel:
                 totals[k] += scale ** (k + 1) * sums[k]
         totals[0] -= self._slope()
         return [math.factorial(k) * total for k, total in enumerate(totals)]
+
+    def accurate_cumulants(self, count: int, bits: int) -> list[mpfr]:
+        with working(bits + self.guard_bits(self.first_rate) + 16):
+            return self.cumulants(count)
+
+    def moments(self, order: int, bits: int) -> list[mpfr]:
+        """The raw moments from order 0. The cumulants are positive, so nothing cancels."""
+        with working(bits + 32):
+            return moments_from_cumulants(self.accurate_cumulants(order + 1, bits))[: order + 1]
 
     def guide_cumulants(self, s: mpfr) -> list[mpfr]:
         return self.cumulants(3, s, _GUIDE_ACCURACY + self._gamma_count.bit_length())

@@ -12,24 +12,26 @@ from precise_lrt._numerics.precision import Scaled
 TailAndDensity = Callable[[mpq], tuple[Scaled, Scaled]]
 
 _MAX_STEPS = 400
+_LARGEST_W = mpq(10) ** _limits.MAX_W_EXPONENT
+_SMALLEST_W = 1 / _LARGEST_W
 
 
 def in_supported_range(w: mpq) -> bool:
-    bound = mpq(10) ** _limits.MAX_W_EXPONENT
-    return bool(1 <= w * bound and w <= bound)
+    return bool(_SMALLEST_W <= w <= _LARGEST_W)
 
 
 def solve_tail(
-    evaluate: TailAndDensity, log_level: mpfr, upper: bool, start: mpfr, tolerance: mpfr
+    evaluate: TailAndDensity, log_level: mpfr, upper: bool, start: mpfr, tolerance: mpfr, *, strict: bool = True
 ) -> tuple[mpfr, mpfr]:
     """The w at which log tail is within `tolerance` of `log_level`, and |d log w / d log tail|.
 
     An upper tail is nearly exponential in w and a lower tail nearly a power of it, so the
-    steps are taken in w and in log w respectively.
+    steps are taken in w and in log w respectively. Unless `strict`, `evaluate` may be rough,
+    and a narrow bracket ends the search too.
     """
     w, below, above = start, None, None
     for _ in range(_MAX_STEPS):
-        if not (gmpy2.is_regular(w) and abs(gmpy2.get_exp(w)) < 10 * _limits.MAX_W_EXPONENT / 3):
+        if not in_supported_range(w):
             raise PrecisionError(
                 f"the quantile is outside the supported range of w, 1e±{_limits.MAX_W_EXPONENT}"
             )
@@ -43,11 +45,15 @@ def solve_tail(
         if tail.factor > 0 and density.factor > 0:
             sensitivity = gmpy2.exp(tail.magnitude() - density.magnitude()) / w
             step = excess * sensitivity
-            if abs(excess) < tolerance:
+            narrow = not strict and below and above and above - below < w * sensitivity * tolerance
+            if abs(excess) < tolerance or narrow:
                 return w, sensitivity
-            proposal = w * (1 + step if upper and step > 0 else gmpy2.exp(step if upper else -step))
-            if upper and -0.9 < step < 0:
-                proposal = w * (1 + step)
+            if upper:
+                proposal = w * max(1 + step, 0.1)
+            else:
+                proposal = w * gmpy2.exp(min(-step, -gmpy2.log(_SMALLEST_W)))
+                if proposal < _SMALLEST_W < w / 2:
+                    proposal = mpfr(_SMALLEST_W) * 1.5
         if proposal is None or not (below or 0) < proposal < (above or mpfr("inf")):
             if below and above:
                 proposal = gmpy2.sqrt(below * above)

@@ -45,7 +45,7 @@ def guard_bits(transform: InvertibleTransform, low: mpq, high: mpq, bits: int) -
 def find_saddle(transform: InvertibleTransform, evaluate: Evaluator, w: mpfr) -> Saddle:
     """Solve −K′(s) = w by Newton's method in the logarithm of the distance to the first pole."""
     rate = mpfr(transform.first_rate)
-    distance = min(rate, transform.decay / w)
+    distance = transform.decay / w
     below = above = None
     for _ in range(500):
         point = distance - rate

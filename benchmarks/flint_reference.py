@@ -1,0 +1,96 @@
+"""A small evaluation of the laws on python-flint that shares no code with the product.
+
+It builds the moments from the Wishart formulas itself, and integrates with Arb's rigorous
+Gauss-Legendre rule along a vertical segment through the saddle and then a ray to the left.
+"""
+
+from fractions import Fraction
+
+from flint import acb, arb, ctx, fmpq
+
+
+def _arb(value):
+    value = Fraction(value)
+    return arb(fmpq(value.numerator, value.denominator))
+
+
+def gamma_factors(name, field="real", p=None, blocks=None, n=None, df=None, sizes=None, **rest):
+    """(a, c, m) for E[Λ^h] = Π (Γ(a + ch) / (Γ(a) c^(ch)))^m."""
+    e = Fraction(1, 2) if field == "real" else Fraction(1)
+
+    def det(order, nu, m=1, c=1):
+        return [(e * (nu - j), Fraction(c), m) for j in range(order)]
+
+    if name == "wilks":
+        error, hypothesis = Fraction(rest["df_error"]), Fraction(rest["df_hypothesis"])
+        return det(p, error) + det(p, error + hypothesis, -1)
+    if name.startswith("equal"):
+        dfs = [Fraction(size - 1) for size in sizes] if sizes else list(map(Fraction, df))
+        within, total = sum(dfs), sum(dfs) + len(dfs) - 1
+        if name == "equal_means":
+            return det(p, within) + det(p, total, -1)
+        by_df = name == "equal_covariances" and rest.get("modified", True)
+        weights = [nu + (not by_df) for nu in dfs]
+        own = [f for nu, w in zip(dfs, weights, strict=True) for f in det(p, nu, 1, w / sum(weights))]
+        return own + det(p, within if name == "equal_covariances" else total, -1)
+    nu = Fraction(df) if n is None else Fraction(n - 1)
+    blocks = blocks or ([1] * p if name == "independence" else [p])
+    if name == "independence":
+        return det(sum(blocks), nu) + [f for k in blocks for f in det(k, nu, -1)]
+    if name == "compound_symmetry":
+        blocks = [part for k in blocks for part in (1, k - 1) if part]
+    return det(sum(blocks), nu) + [(e * nu * k, Fraction(k), -1) for k in blocks]
+
+
+def flint_value(factors, function, w, dps):
+    """pdf, cdf or sf at w, as a ball."""
+    saved, ctx.prec = ctx.prec, int(3.4 * dps) + 160
+    try:
+        return _integrate([(_arb(a), _arb(c), m) for a, c, m in factors], function, _arb(w), dps)
+    finally:
+        ctx.prec = saved
+
+
+def _integrate(factors, function, w, dps):
+    origin = sum(m * a.lgamma() for a, _, m in factors)
+    slope = w - sum(m * c * c.log() for _, c, m in factors)
+    pole = min((a / c).mid() for a, c, m in factors if m > 0)
+
+    def log_integrand(s):
+        log = s * slope - origin + sum(m * (a + c * s).lgamma() for a, c, m in factors)
+        return log if function == "pdf" else log - (s if function == "cdf" else -s).log()
+
+    # The saddle, by ternary search on the side of 0 that gives this function.
+    def place(x):
+        if function == "sf":
+            return -pole / (1 + (-x).exp())
+        return x.exp() - (pole if function == "pdf" else 0)
+
+    low, high = arb(-90), arb(90)
+    for _ in range(60):
+        left, right = ((2 * low + high) / 3).mid(), ((low + 2 * high) / 3).mid()
+        rises = log_integrand(place(left)).mid() < log_integrand(place(right)).mid()
+        low, high = (low, right) if rises else (left, high)
+    saddle = place(low).mid()
+    peak = log_integrand(acb(saddle)).real.mid()
+
+    def integrand(s, analytic):
+        # lgamma is cut along the real axis left of the first pole.
+        if analytic and s.imag.contains(0) and not s.real > -pole:
+            return acb("nan")
+        if analytic and function != "pdf" and s.imag.contains(0) and not s.real * saddle > 0:
+            return acb("nan")
+        return (log_integrand(s) - peak).exp()
+
+    tiny = arb(10) ** -(dps + 12)
+    height = (saddle + pole + 1 / w).mid()
+    points, step = [acb(saddle), acb(saddle, height)], (1 / w).mid()
+    while not abs(integrand(points[-1], False)) < tiny:
+        points.append((points[-1] + acb(-step, step)).mid())
+        step *= 2
+    tolerance = (tiny * min(abs(saddle), saddle + pole).mid()).mid() / 1000
+    total = sum(
+        acb.integral(integrand, a, b, rel_tol=tiny, abs_tol=tolerance, eval_limit=10**6)
+        for a, b in zip(points, points[1:], strict=False)
+    )
+    return total.imag * peak.exp() / arb.pi()

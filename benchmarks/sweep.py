@@ -1,0 +1,119 @@
+"""Seeded random cases over every law, field, function and tail, at 15, 50 and 150 digits.
+
+Each result is held against the oracle at a higher precision, which uses another vertex, width
+and step, and a sample against python-flint. Usage: python benchmarks/sweep.py [CASES] [SEED]
+"""
+
+import random
+import sys
+import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
+
+import mpmath
+from flint_reference import flint_value, gamma_factors
+
+import precise_lrt as lrt
+
+LAWS = (
+    "independence sphericity block_sphericity compound_symmetry "
+    "equal_covariances equal_means wilks equal_populations"
+).split()
+FUNCTIONS = "pdf cdf sf logsf pvalue ppf isf critical_value".split()
+OF_LEVELS = {"ppf": "cdf", "isf": "sf", "critical_value": "pvalue"}
+
+
+def log_uniform(rng, high):
+    return int((high + 1) ** rng.random())
+
+
+def random_parameters(rng, name):
+    single = name in ("equal_covariances", "equal_means", "wilks", "equal_populations")
+    p = max(log_uniform(rng, 200), 1 if single else 2)
+
+    def size():
+        return p + log_uniform(rng, rng.choice([1, 10, 1000, 10**9]))
+
+    def df():
+        return p - 1 + Fraction(log_uniform(rng, 10**5), 1000)
+
+    parameters = {"field": rng.choice(["real", "complex"])}
+    if name == "wilks":
+        hypothesis = log_uniform(rng, rng.choice([10, 1000, 10**9]))
+        return parameters | {"p": p, "df_error": size() - 1, "df_hypothesis": hypothesis}
+    fractional = rng.random() < 0.15
+    if single:
+        q = 1 + log_uniform(rng, 12)
+        draw = df if fractional else size
+        values = [draw()] * q if rng.random() < 0.3 else [draw() for _ in range(q)]
+        if name == "equal_covariances":
+            parameters["modified"] = rng.random() < 0.7
+        return parameters | {"p": p, "df" if fractional else "sizes": values}
+    parameters |= {"df": df()} if fractional else {"n": size()}
+    if name == "sphericity" or (name != "block_sphericity" and rng.random() < 0.4):
+        return parameters | {"p": p}
+    cuts = sorted(rng.sample(range(1, p), min(p - 1, log_uniform(rng, 8))))
+    return parameters | {"blocks": [b - a for a, b in zip([0, *cuts], [*cuts, p], strict=True)]}
+
+
+def random_argument(rng, law, function):
+    if function in OF_LEVELS:
+        level = Fraction(rng.randint(1, 499), 10 ** rng.choice([3, 3, 5, 10, 50, 300]))
+        return level if rng.random() < 0.7 else 1 - level
+    mean, spread = float(law.cumulant(1, 5)), float(law.cumulant(2, 5)) ** 0.5
+    w = rng.choice(
+        [
+            abs(mean + rng.gauss(0, 2) * spread),
+            abs(mean + rng.gauss(0, 20) * spread),
+            mean * 10 ** rng.uniform(-1, 1),
+            mean * 10 ** rng.uniform(-12, 6),
+        ]
+    )
+    if function == "pvalue":
+        with mpmath.workdps(40):
+            return mpmath.exp(-mpmath.mpf(w))
+    return Fraction(f"{w:.12g}")
+
+
+def run_case(seed):
+    rng = random.Random(seed)
+    name, function, dps = rng.choice(LAWS), rng.choice(FUNCTIONS), rng.choice([15, 50, 150])
+    parameters = random_parameters(rng, name)
+    law = getattr(lrt, name)(**parameters)
+    at = random_argument(rng, law, function)
+    label = f"seed {seed}: exact({law!r}, {dps}).{function}({str(at)[:30]})"
+    try:
+        value = getattr(lrt.exact(law, dps), function)(at)
+        better = getattr(lrt.exact(law, dps + 25), function)(at)
+    except lrt.LRTError as error:
+        return "refused", None, f"{label}: {error}"
+    with mpmath.workdps(dps + 40):
+        digits = float(-mpmath.log10(abs(value / better - 1) + mpmath.mpf(10) ** -(dps + 25)))
+        if digits < dps + 1:
+            return "wrong", digits - dps, label
+        if function not in ("pdf", "cdf", "sf") or dps > 50 or len(law.factors) > 40:
+            return "right", digits - dps, label
+        ball = flint_value(gamma_factors(name, **parameters), function, at, dps)
+        if not ball.is_finite() or ball.rel_accuracy_bits() < 3.33 * (dps + 2):
+            return "right, python-flint undecided", digits - dps, label
+        mantissa, exponent = ball.mid().man_exp()
+        agrees = abs(value / mpmath.ldexp(int(mantissa), int(exponent)) - 1) < 10.0 ** -(dps + 1)
+    return "right, and by python-flint" if agrees else "wrong", digits - dps, label
+
+
+def main(cases=5000, first_seed=0):
+    start, counts, margins = time.perf_counter(), Counter(), []
+    with ProcessPoolExecutor() as pool:
+        for outcome, margin, label in pool.map(run_case, range(first_seed, first_seed + cases)):
+            counts[outcome] += 1
+            margins += [] if margin is None else [margin]
+            if outcome in ("wrong", "refused"):
+                print(outcome, label, flush=True)
+    print(f"{cases} cases in {time.perf_counter() - start:.0f} s: {dict(counts)}")
+    print(f"fewest right digits beyond dps: {min(margins):.1f}")
+    return int(bool(counts["wrong"] or counts["refused"]))
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -1,0 +1,1 @@
+"""The oracle, the approximations and the distances between them. Knows no hypothesis by name."""

@@ -1,0 +1,239 @@
+"""The one interface of all distributions of W = −log Λ."""
+
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import gmpy2
+import mpmath
+from gmpy2 import mpfr, mpq
+
+from precise_lrt import _limits
+from precise_lrt._errors import FitError, NotADistributionWarning, ParameterError
+from precise_lrt._laws.law import Law
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.arguments import Number, UnitValue
+from precise_lrt._numerics.contour import Function
+from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._numerics.precision import Scaled, bits_for, scaled, size_bits, to_mpf, working
+from precise_lrt._numerics.quantile import in_supported_range
+from precise_lrt._numerics.transform import LaplaceTransform, characteristic_function
+
+# Covers the sensitivity of any tail to its argument, short of the size of w itself.
+_ARGUMENT_GUARD = 192
+
+
+class Distribution(ABC):
+    """A distribution of W whose every result has `dps` right significant digits.
+
+    Each function of a point or a level also takes a sequence and then returns a list, which is
+    much faster than a loop.
+    """
+
+    #: The kind of distribution, in words.
+    name: str
+    #: The law this stands for, if any.
+    law: Law | None = None
+    #: Whether it is that law's exact distribution.
+    is_exact = False
+    #: What a user should know about it, in sentences.
+    notes: tuple[str, ...] = ()
+    #: False if the density is negative somewhere; None if negative weights leave that open.
+    is_distribution: bool | None = True
+
+    _transform: LaplaceTransform
+
+    def __init__(self, dps: int) -> None:
+        self._dps = arguments.digits(dps)
+        self._bits = bits_for(self._dps)
+
+    @property
+    def dps(self) -> int:
+        return self._dps
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The weights, shapes and rates that define it."""
+        return {}
+
+    @abstractmethod
+    def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
+        """The function at finite points."""
+
+    @abstractmethod
+    def _solve(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
+        """The w at which a tail equals a level in [0, ½]."""
+
+    @abstractmethod
+    def _moments(self, order: int, bits: int) -> list[mpfr]:
+        """The raw moments from order 0."""
+
+    @property
+    @abstractmethod
+    def _decay(self) -> mpq:
+        """|Φ(t)| falls like t to the minus this."""
+
+    def pdf(self, w: Any) -> Any:
+        """The density of W."""
+        return _each(w, lambda ws: self._at(Function.PDF, [_point(w) for w in ws]))
+
+    def cdf(self, w: Any) -> Any:
+        """P(W ≤ w)."""
+        return _each(w, lambda ws: self._at(Function.CDF, [_point(w) for w in ws]))
+
+    def sf(self, w: Any) -> Any:
+        """P(W > w): the p-value of an observed w."""
+        return _each(w, lambda ws: self._at(Function.SF, [_point(w) for w in ws]))
+
+    def logsf(self, w: Any) -> Any:
+        """log P(W > w), with all its digits also where it is close to 0."""
+        return _each(w, lambda ws: self._logsf([_point(w) for w in ws]))
+
+    def pvalue(self, statistic: Any) -> Any:
+        """P(Λ ≤ statistic)."""
+        return _each(statistic, lambda xs: self._at(Function.SF, [self._w_of(x) for x in xs]))
+
+    def ppf(self, q: Any) -> Any:
+        """The w with P(W ≤ w) = q."""
+        return _each(q, lambda qs: [self._rounded_quantile(q, False) for q in qs])
+
+    def isf(self, q: Any) -> Any:
+        """The w with P(W > w) = q."""
+        return _each(q, lambda qs: [self._rounded_quantile(q, True) for q in qs])
+
+    def critical_value(self, alpha: Any) -> Any:
+        """The Λ at or below which a test of level alpha rejects."""
+        return _each(alpha, lambda alphas: [self._critical(alpha)[0] for alpha in alphas])
+
+    def cf(self, t: Any) -> Any:
+        """The characteristic function E[exp(itW)], as an mpc."""
+        return _each(t, lambda ts: [self._cf(arguments.rational(t, "t")) for t in ts])
+
+    def moment(self, order: int) -> mpmath.mpf:
+        """E[W^order]."""
+        order = arguments.whole(order, "order", 0, 2 * _limits.MAX_MOMENTS)
+        return to_mpf(self._moments(order, self._bits)[order], self._bits)
+
+    def mean(self) -> mpmath.mpf:
+        return self.moment(1)
+
+    def var(self) -> mpmath.mpf:
+        extra = 64
+        while True:
+            _, first, second = self._moments(2, self._bits + extra)
+            with working(self._bits + extra):
+                variance = second - first * first
+                if abs(variance) > gmpy2.div_2exp(abs(second), extra):
+                    return to_mpf(variance, self._bits)
+            extra *= 2
+
+    def _cf(self, t: mpq) -> mpmath.mpc:
+        return characteristic_function(self._transform, t, self._bits)
+
+    def _w_of(self, statistic: Number) -> mpq | float:
+        value = UnitValue(statistic, "statistic")
+        if value.is_zero:
+            return float("inf")
+        return _point(-mpq(value.log(self._bits + _ARGUMENT_GUARD)))
+
+    def _scaled_at(self, function: Function, points: list[mpq | float]) -> list[Scaled]:
+        finite = iter(self._values(function, [w for w in points if _is_finite(w)], self._bits))
+        with working(53):
+            ends = {w: function is (Function.CDF if w > 0 else Function.SF) for w in _INFINITIES}
+            return [next(finite) if _is_finite(w) else scaled(int(ends[w])) for w in points]
+
+    def _at(self, function: Function, points: list[mpq | float]) -> list[mpmath.mpf]:
+        results = [to_mpf(value, self._bits) for value in self._scaled_at(function, points)]
+        if not self.is_distribution:
+            for value in results:
+                if value < 0 or (value > 1 and function is not Function.PDF):
+                    warnings.warn(
+                        f"the {self.name} is not a distribution: its {function.value} here is "
+                        f"{'below 0' if value < 0 else 'above 1'}",
+                        NotADistributionWarning,
+                        stacklevel=5,
+                    )
+        return results
+
+    def _logsf(self, points: list[mpq | float]) -> list[mpmath.mpf]:
+        tails = self._scaled_at(Function.SF, points)
+        if any(tail.factor < 0 for tail in tails):
+            raise FitError(f"the {self.name} is not a distribution: its sf here is below 0")
+        logs = []
+        for tail in tails:
+            with working(self._bits + size_bits(tail.log)):
+                logs.append(tail.magnitude())
+        near_one = [k for k, log in enumerate(logs) if log > -0.5]
+        lower_tails = self._scaled_at(Function.CDF, [points[k] for k in near_one])
+        with working(self._bits + 64):
+            for k, lower in zip(near_one, lower_tails, strict=True):
+                tiny = lower.magnitude() < -self._bits
+                logs[k] = lower.times(-1) if tiny else gmpy2.log1p(-lower.plain())
+        return [to_mpf(log, self._bits) for log in logs]
+
+    def _quantile(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
+        if level.above_half:
+            return self._solve(level.complement(), not upper, bits)
+        return self._solve(level, upper, bits)
+
+    def _rounded_quantile(self, q: Number, upper: bool) -> mpmath.mpf:
+        return to_mpf(self._quantile(UnitValue(q, "q"), upper, self._bits), self._bits)
+
+    def _critical(self, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf]:
+        """Λ and w. The digits of Λ = exp(−w) need w to an absolute accuracy."""
+        level = UnitValue(alpha, "alpha")
+        w = self._quantile(level, True, self._bits + 8)
+        if gmpy2.is_infinite(w):
+            return to_mpf(0, self._bits), to_mpf(w, self._bits)
+        if size_bits(w) > 8:
+            w = self._quantile(level, True, self._bits + size_bits(w))
+        with working(w.precision):
+            return to_mpf(Scaled(-w, mpfr(1)), self._bits), to_mpf(w, self._bits)
+
+    def __repr__(self) -> str:
+        subject = f" of {self.law!r}" if self.law else ""
+        return f"<{self.name}{subject}, dps={self.dps}>"
+
+    def __str__(self) -> str:
+        lines = [repr(self)[1:-1]]
+        for name, values in self.parameters.items():
+            texts = parameter_texts(values, min(self.dps, 12))
+            lines.append(f"  {name}: {texts if isinstance(texts, str) else ', '.join(texts)}")
+        return "\n".join([*lines, *(f"  {note}" for note in self.notes)])
+
+
+_INFINITIES = (float("inf"), float("-inf"))
+
+
+def _each(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
+    return function(list(x)) if arguments.is_sequence(x) else function([x])[0]
+
+
+def _is_finite(point: mpq | float) -> bool:
+    return not isinstance(point, float)
+
+
+def _point(w: Number) -> mpq | float:
+    if sign := arguments.infinity_sign(w):
+        return sign * float("inf")
+    number = arguments.scientific(w, "w")
+    if not number.expandable or ((point := number.expand()) > 0 and not in_supported_range(point)):
+        limit = _limits.MAX_W_EXPONENT
+        raise ParameterError(f"w must be 0, infinite, or from 1e-{limit} to 1e{limit} in size")
+    return point
+
+
+def parameter_texts(values: Any, digits: int) -> str | list[str]:
+    """One entry of `Distribution.parameters` as text; rationals stay exact."""
+    if isinstance(values, tuple):
+        return [str(parameter_texts(value, digits)) for value in values]
+    return decimal_text(values, digits) if hasattr(values, "_mpf_") else str(values)
+
+
+def checked_distribution(value: object, name: str) -> Distribution:
+    if not isinstance(value, Distribution):
+        raise ParameterError(
+            f"{name} must be a distribution such as near_exact(law), not {arguments.shown(value)}"
+        )
+    return value

@@ -1,0 +1,79 @@
+"""The chi-square approximation and Box's expansion, derived from any law's Gamma factors.
+
+Stirling's series for each factor gives, with u = λ/(λ + s) and f degrees of freedom,
+
+    M(s) ~ u^(f/2) · exp Σ ω_k (u^k − 1),
+    ω_k = (−1)^(k+1) / (k (k + 1) λ^k) · Σ m B_(k+1)(a − cλ) / c^k,
+
+and λ is chosen to make ω_1 vanish (Box, "A general distribution theory for a class of likelihood
+criteria", 1949). ω_k is of order n^−k. Everything here is rational.
+"""
+
+import math
+from collections.abc import Sequence
+
+from gmpy2 import mpq
+
+from precise_lrt import _limits
+from precise_lrt._distributions.gamma_sum import GammaMixture
+from precise_lrt._distributions.gnig import GammaSum, rational_mixture
+from precise_lrt._errors import FitError
+from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._numerics import arguments, series
+from precise_lrt._numerics.gamma import even_bernoulli
+
+
+def _bernoulli_polynomial(degree: int) -> list[mpq]:
+    numbers = {0: mpq(1), 1: mpq(-1, 2)}
+    numbers |= {2 * k: number for k, number in enumerate(even_bernoulli(degree // 2), 1)}
+    return [math.comb(degree, k) * numbers.get(degree - k, mpq(0)) for k in range(degree + 1)]
+
+
+def box_coefficient(law: Law, k: int, rate: mpq) -> mpq:
+    """ω_k · λ^k."""
+    polynomial = _bernoulli_polynomial(k + 1)
+    total = sum(
+        m * series.value_at(polynomial, mpq(a) - mpq(c) * rate) / mpq(c) ** k
+        for a, c, m in law.factors
+    )
+    return (-1) ** (k + 1) * total / (k * (k + 1))
+
+
+def box_rate(law: Law) -> mpq:
+    """The λ at which ω_1 vanishes: Bartlett's correction."""
+    return -box_coefficient(law, 1, mpq(0)) / law._kernel.decay
+
+
+def expansion(law: Law, omegas: Sequence[mpq], dps: int, method: str = "auto") -> GammaSum:
+    """The expansion with these ω_1, ω_2, …, its exponential cut after order len(omegas)."""
+    # terms[n] is the part of order n^−n, as a polynomial in u.
+    terms: list[list[mpq]] = [[mpq(1)]]
+    for n in range(1, len(omegas) + 1):
+        weights, parts = [], []
+        for k, omega in enumerate(omegas[:n], 1):
+            weights += [k * omega / n, -k * omega / n]
+            parts += [[0] * k + terms[n - k], terms[n - k]]
+        terms.append(series.combination(weights, parts))
+    weights = series.combination([1] * len(terms), terms)
+    shapes = [law._kernel.decay + k for k in range(len(weights))]
+    name = f"Box expansion (order {len(omegas)})"
+    return rational_mixture(name, GammaMixture.of(box_rate(law), shapes, weights), dps, method, law)
+
+
+def box(law: Law, order: int = 2, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto") -> GammaSum:
+    """Box's expansion, with the terms up to n^−order.
+
+    Order 1 is the chi-square with Bartlett's correction; order 2 is the usual two-term form.
+    """
+    order = arguments.whole(order, "order", 1, _limits.MAX_MOMENTS)
+    rate = box_rate(checked_law(law))
+    if rate <= 0:
+        raise FitError("Box's correction factor is not positive for so few degrees of freedom")
+    omegas = [box_coefficient(law, k, rate) / rate**k for k in range(1, order + 1)]
+    return expansion(law, omegas, dps, method)
+
+
+def chi_square(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto") -> GammaSum:
+    """Wilks' theorem uncorrected: −2 log(likelihood ratio) taken as chi-square."""
+    mixture = GammaMixture.of(checked_law(law).likelihood_power, [law._kernel.decay], [1])
+    return rational_mixture("chi-square approximation", mixture, dps, method, law)

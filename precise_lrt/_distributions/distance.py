@@ -1,0 +1,100 @@
+"""Δ and Δ1: bounds on the error of an approximation, from the characteristic functions."""
+
+from functools import cache
+
+import gmpy2
+import mpmath
+from gmpy2 import mpfr
+
+from precise_lrt import _limits
+from precise_lrt._distributions.base import Distribution, checked_distribution
+from precise_lrt._distributions.gnig import GammaSum
+from precise_lrt._errors import PrecisionError
+from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.precision import IMAGINARY, bits_for, size_bits, to_mpf, working
+from precise_lrt._numerics.quadrature import line_integral
+from precise_lrt._numerics.transform import Evaluator
+
+DISTANCE_DPS = 6
+_MAX_ACCURACY = 8192
+_MAX_LOG_T = 5000
+# In t = t0 · exp(k sinh(y/k)), this k keeps the bulk uniform in log t and shortens slow tails.
+_STRETCH = 3
+
+
+def delta(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS) -> mpmath.mpf:
+    """Δ = (1/2π) ∫ |Φ − Φ*| / |t| dt, a bound on the error of the distribution function.
+
+    It has `dps` right digits however small it is, whatever the approximation's own `dps`.
+    """
+    return _distance(law, approximation, dps, density=False)
+
+
+def delta1(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS) -> mpmath.mpf:
+    """Δ1 = (1/2π) ∫ |Φ − Φ*| dt, a bound on the error of the density. It can be infinite."""
+    return _distance(law, approximation, dps, density=True)
+
+
+def is_the_law(law: Law, approximation: Distribution) -> bool:
+    """Whether the two are identical, which no precision could show."""
+    if approximation.is_exact and approximation.law and approximation.law.factors == law.factors:
+        return True
+    if not isinstance(approximation, GammaSum) or approximation.weights:
+        return False
+    if approximation._decay != law._kernel.decay or len(approximation.gig_rates) == 1 < approximation._decay:
+        return False
+    split = law.split()
+    return split.is_exact and (split.shapes, split.rates) == (approximation.gig_shapes, approximation.gig_rates)
+
+
+def _distance(law: Law, approximation: Distribution, dps: int, density: bool) -> mpmath.mpf:
+    checked_distribution(approximation, "approximation")
+    dps = arguments.digits(dps, _limits.MAX_DISTANCE_DPS)
+    if is_the_law(checked_law(law), approximation):
+        return to_mpf(0, 53)
+    if density and min(law._kernel.decay, approximation._decay) <= 1:
+        return to_mpf(float("inf"), 53)
+    # The quadrature's error estimate is cautious, so three guard digits are plenty.
+    bits = bits_for(dps) - 17
+    difference = _Difference(law, approximation)
+    with working(bits + 64):
+        centre = 2 / gmpy2.sqrt(law._kernel.accurate_cumulants(2, 53)[1])
+        accuracy = difference.accuracy_for([centre / 3, centre, 3 * centre], bits)
+
+        def integrand(y: mpfr) -> mpfr:
+            log_t = _STRETCH * gmpy2.sinh(y / _STRETCH)
+            if log_t > _MAX_LOG_T:
+                raise PrecisionError("the characteristic functions decay too slowly")
+            t = centre * gmpy2.exp(log_t)
+            return difference.at(t, accuracy) * gmpy2.cosh(y / _STRETCH) * (t if density else 1)
+
+        return to_mpf(line_integral(integrand, bits) / gmpy2.const_pi(), bits)
+
+
+class _Difference:
+    """|Φ − Φ*|, to an accuracy relative to |Φ| that must follow the size of the difference."""
+
+    def __init__(self, law: Law, approximation: Distribution) -> None:
+        self._transforms = (law._kernel, approximation._transform)
+        self._evaluators = cache(self._prepare)
+
+    def _prepare(self, precision: int) -> list[Evaluator]:
+        return [transform.evaluator(precision) for transform in self._transforms]
+
+    def at(self, t: mpfr, accuracy: int) -> mpfr:
+        guard = max(transform.guard_bits(t) for transform in self._transforms)
+        precision = (accuracy + guard | 63) + 1
+        with working(precision):
+            s = -IMAGINARY * t
+            exact, fitted = (evaluate(s, accuracy).plain() for evaluate in self._evaluators(precision))
+            return abs(exact - fitted)
+
+    def accuracy_for(self, probes: list[mpfr], bits: int) -> int:
+        accuracy = 128
+        while accuracy <= _MAX_ACCURACY:
+            peak = max(self.at(t, accuracy) for t in probes)
+            if peak > gmpy2.exp2(16 - accuracy):
+                return size_bits(1 / peak) + bits + 16
+            accuracy *= 2
+        raise PrecisionError(f"Δ is 0 or below 2^-{_MAX_ACCURACY - 16}")

@@ -1,0 +1,186 @@
+"""GIG and GNIG distributions, and mixtures of GNIG distributions that differ in one shape."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from precise_lrt import _limits
+from precise_lrt._distributions.closed_form import closed_form_value
+from precise_lrt._distributions.gamma_sum import GammaMixture, GammaSumTransform, GigPart, gig_kernel
+from precise_lrt._distributions.inverted import InvertedDistribution, PointMethod
+from precise_lrt._errors import ParameterError
+from precise_lrt._laws.law import Law
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._numerics.contour import Function, Inverter
+from precise_lrt._numerics.precision import Refinable, Scaled, converged, to_mpf
+from precise_lrt._numerics.series import moments_from_cumulants, product
+
+# Up to this sum of shapes, a GIG's finite sums are faster than inversion.
+_QUICK_SHAPE = 40
+_RATE_LIMIT = 10**100
+
+
+class GammaSum(InvertedDistribution):
+    """W = Σ Gamma(gig_shapes[j], gig_rates[j]) + Σ weights[l] · Gamma(shapes[l], rate).
+
+    The second part is a mixture; a GIG has none. Parameters are `Fraction`s where they are
+    rational, and otherwise mpf values good to `dps` digits.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        gig: GigPart,
+        mixture: Refinable[GammaMixture] | None,
+        dps: int,
+        method: str = "auto",
+        law: Law | None = None,
+    ) -> None:
+        super().__init__(dps)
+        self.name, self.law = name, law
+        self.method = arguments.choice(method, "method", ("auto", "closed-form", "inversion"))
+        self._gig, self._mixture = gig, mixture
+        self._kernel = gig_kernel(gig)
+        self._transform = GammaSumTransform(gig, mixture) if mixture else self._kernel
+        self.gig_rates = tuple(rate for rate, _ in gig)
+        self.gig_shapes = tuple(shape for _, shape in gig)
+        if method == "closed-form" and sum(self.gig_shapes) > _limits.MAX_CLOSED_FORM_SHAPE:
+            raise ParameterError(
+                f"the closed form takes whole shapes that add up to at most "
+                f"{_limits.MAX_CLOSED_FORM_SHAPE:,}, not {sum(self.gig_shapes):,}"
+            )
+        fitted = mixture.at(self._bits) if mixture else None
+        self.rate = self._shown(fitted.rate) if fitted else None
+        self.shapes = tuple(map(self._shown, fitted.shapes)) if fitted else ()
+        self.weights = tuple(map(self._shown, fitted.weights)) if fitted else ()
+        if fitted and min(fitted.weights) < 0:
+            self._judge_signs(fitted)
+
+    def _shown(self, value: mpq) -> Any:
+        is_short = value.denominator < 1 << 48 and abs(value.numerator) < 1 << 64
+        return arguments.as_fraction(value) if is_short else to_mpf(value, self._bits)
+
+    def _judge_signs(self, mixture: GammaMixture) -> None:
+        """The lowest shape rules the density near 0; the highest, if slowest, the far tail."""
+        slowest = all(mixture.rate <= rate for rate in self.gig_rates)
+        if mixture.weights[0] < 0 or (slowest and mixture.weights[-1] < 0):
+            where = "near w = 0" if mixture.weights[0] < 0 else "in the far upper tail"
+            self.is_distribution = False
+            self.notes += (f"Not a distribution: its density is negative {where}.",)
+        else:
+            self.is_distribution = None
+            self.notes += ("Some weights are negative, so it need not be a distribution.",)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        names = ("gig_shapes", "gig_rates", "weights", "shapes", "rate")
+        return {name: getattr(self, name) for name in names if getattr(self, name)}
+
+    def _other_method(self) -> PointMethod | None:
+        if self.method == "closed-form":
+            return partial(closed_form_value, self._gig, self._mixture)
+        if self.method == "auto" and not self._mixture and sum(self.gig_shapes) <= _QUICK_SHAPE:
+            return self._quickest_value
+        return None
+
+    def _quickest_value(self, function: Function, w: mpq, bits: int) -> Scaled:
+        rates = sorted(map(mpq, self.gig_rates))
+        gap = min((b - a for a, b in zip(rates, rates[1:], strict=False)), default=rates[0])
+        # Each unit of shape cancels about log2(1/(gap · w)) bits.
+        if gap * w > mpq(1, 10**12):
+            return closed_form_value(self._gig, None, function, w, bits)
+        return Inverter(self._transform, bits).value(function, w)
+
+    def _leading_coefficient(self) -> Scaled:
+        result = self._kernel.leading_coefficient()
+        if self._mixture:
+            rate, shapes, weights = self._mixture.at(gmpy2.get_context().precision)
+            result = Scaled(result.log + shapes[0] * gmpy2.log(rate), result.factor * weights[0])
+        return result
+
+    def _moments(self, order: int, bits: int) -> list[mpfr]:
+        def compute() -> list[mpfr]:
+            moments = moments_from_cumulants(self._kernel.cumulants(order + 1))[: order + 1]
+            if not self._mixture:
+                return moments
+            mixed = self._mixture.at(gmpy2.get_context().precision).moments(order)
+            series = ([m / math.factorial(k) for k, m in enumerate(ms)] for ms in (moments, mixed))
+            return [m * math.factorial(k) for k, m in enumerate(product(*series)[: order + 1])]
+
+        return list(converged(compute, bits, self._transform.guard_bits(1)))
+
+
+def _constant(mixture: GammaMixture, bits: int) -> GammaMixture:
+    return mixture
+
+
+def rational_mixture(
+    name: str, mixture: GammaMixture, dps: int, method: str, law: Law | None, gig: GigPart = ()
+) -> GammaSum:
+    """With rational parameters. A single Gamma is merged into the GIG part where it can be."""
+    if len(mixture.shapes) == 1:
+        shapes = dict(gig)
+        rate = arguments.as_fraction(mixture.rate)
+        shape = mixture.shapes[0] + shapes.pop(rate, 0)
+        if shape.denominator == 1:
+            merged = tuple(sorted([*shapes.items(), (rate, int(shape))], reverse=True))
+            return GammaSum(name, merged, None, dps, method, law)
+        gig, mixture = tuple(shapes.items()), mixture._replace(shapes=(shape,))
+    return GammaSum(name, gig, Refinable(partial(_constant, mixture), 0), dps, method, law)
+
+
+def _read(
+    shapes: Iterable[Number], rates: Iterable[Number], whole_last: bool
+) -> tuple[GigPart, GammaMixture]:
+    shape_list = arguments.sequence(shapes, "shapes", _limits.MAX_SPLIT_DEPTH)
+    rate_list = arguments.sequence(rates, "rates", _limits.MAX_SPLIT_DEPTH)
+    if len(shape_list) != len(rate_list):
+        raise ParameterError(f"there are {len(shape_list)} shapes but {len(rate_list)} rates")
+    exact_rates = [arguments.positive(rate, "each of rates", _RATE_LIMIT) for rate in rate_list]
+    label = "each of shapes" if whole_last else "each of shapes but the last"
+    merged: Counter[Fraction] = Counter()
+    for shape, rate in zip(shape_list[:-1], exact_rates, strict=False):
+        merged[rate] += arguments.whole(shape, label, 0, _limits.MAX_SHAPE)
+    last = (
+        arguments.whole(shape_list[-1], label, 1, _limits.MAX_SHAPE)
+        if whole_last
+        else arguments.positive(shape_list[-1], "the last shape", _limits.MAX_SHAPE)
+    )
+    return tuple(sorted((+merged).items(), reverse=True)), GammaMixture.of(exact_rates[-1], [last], [1])
+
+
+def gig(
+    shapes: Iterable[Number],
+    rates: Iterable[Number],
+    dps: int = _limits.DEFAULT_DPS,
+    *,
+    method: str = "auto",
+) -> GammaSum:
+    """The Generalized Integer Gamma distribution: Σ Gamma(shapes[j], rates[j]), shapes whole.
+
+    `method` is "closed-form" (finite sums), "inversion", or "auto" for the faster of the two.
+    """
+    whole, last = _read(shapes, rates, whole_last=True)
+    return rational_mixture("GIG distribution", last, dps, method, None, whole)
+
+
+def gnig(
+    shapes: Iterable[Number],
+    rates: Iterable[Number],
+    dps: int = _limits.DEFAULT_DPS,
+    *,
+    method: str = "auto",
+) -> GammaSum:
+    """The Generalized Near-Integer Gamma distribution: as `gig`, with any positive last shape.
+
+    Its closed form is a sum of Kummer functions.
+    """
+    whole, last = _read(shapes, rates, whole_last=False)
+    return rational_mixture("GNIG distribution", last, dps, method, None, whole)

@@ -1,0 +1,152 @@
+"""Near-exact distributions: the GIG part, and a mixture of Gamma(r + l, λ) for l = 0 … m.
+
+With u = λ/(λ + s) the mixture's transform is u^r Σ π_l u^l. Matching m moments makes Σ π_l u^l
+the Taylor polynomial at u = 1 of the remainder's transform over u^r, so no linear system is solved.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from precise_lrt import _limits
+from precise_lrt._distributions.box import box_rate
+from precise_lrt._distributions.distance import delta
+from precise_lrt._distributions.free_shapes import FIT_GUARD, solve_free_shapes
+from precise_lrt._distributions.gamma_sum import GammaMixture
+from precise_lrt._distributions.gnig import GammaSum
+from precise_lrt._distributions.remainder import Remainder
+from precise_lrt._errors import FitError, ParameterError, PrecisionError
+from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._numerics.precision import Refinable, bits_for, converged
+from precise_lrt._numerics.series import exp_series
+
+DEFAULT_MOMENTS = 10
+_MOMENT_LADDER = (*range(2, 21, 2), 23, 26, 30, 35, 40, 46, 53, 60, 70, 80, 90, _limits.MAX_MOMENTS)
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    """The rate and first shape: given numbers, or None for those of a two-Gamma solution."""
+
+    remainder: Remainder
+    rate: mpq | None
+    shape: mpq | None
+    solution: int
+
+    def rate_and_shape(self, bits: int) -> tuple[mpq, mpq]:
+        if self.rate and self.shape:
+            return self.rate, self.shape
+        fitted = solve_free_shapes(self.remainder, 2, bits)[self.solution]
+        return self.rate or mpq(fitted.rate), self.shape or mpq(min(fitted.shapes))
+
+    def mixture(self, moments: int, bits: int) -> GammaMixture:
+        # The weights are as sensitive to the rate as they are to rounding.
+        guard = self.remainder.guard_bits(moments)
+        rate, shape = self.rate_and_shape(bits + guard)
+        weights = converged(partial(self._weights, moments, rate, shape), bits, guard)
+        return GammaMixture.of(rate, [shape + k for k in range(moments + 1)], weights)
+
+    def _weights(self, moments: int, rate: mpq, shape: mpq) -> list[mpfr]:
+        # In x = u − 1: −s = λx/(1 + x), and log u = log(1 + x).
+        cumulants = self.remainder.cumulants(moments + 1)
+        terms = [c * mpfr(rate) ** k / math.factorial(k) for k, c in enumerate(cumulants, 1)]
+        logarithm = [0] + [
+            gmpy2.fsum((-1) ** (n - k) * math.comb(n - 1, k - 1) * terms[k - 1] for k in range(1, n + 1))
+            + (-1) ** n * shape / n
+            for n in range(1, moments + 1)
+        ]
+        taylor = exp_series(logarithm)
+        return [
+            gmpy2.fsum((-1) ** (n - k) * math.comb(n, k) * taylor[n] for n in range(k, moments + 1))
+            for k in range(moments + 1)
+        ]
+
+
+def _recipe(
+    remainder: Remainder, natural_rate: Fraction | None, shape: Number, rate: Number | None
+) -> tuple[_Recipe, tuple[str, ...]]:
+    first_shape = None
+    if shape == "logbeta":
+        first_shape = remainder.shape
+    elif shape != "fitted":
+        first_shape = mpq(arguments.positive(shape, "shape ('logbeta', 'fitted' or a number)", _limits.MAX_SHAPE))
+    given = natural_rate if rate is None else arguments.positive(rate, "rate", 10**100)
+    if given and first_shape:
+        return _Recipe(remainder, mpq(given), first_shape, 0), ()
+    solutions = solve_free_shapes(remainder, 2, 64)
+    usable = [k for k, solution in enumerate(solutions) if solution.is_usable]
+    if usable:
+        index = min(usable, key=lambda k: not solutions[k].is_positive)
+        return _Recipe(remainder, given and mpq(given), first_shape, index), ()
+    if first_shape is None:
+        raise FitError("no mixture of two Gammas fits the remainder, so no shape can be fitted")
+    note = "No mixture of two Gammas fits the remainder; the rate is that of Box's expansion."
+    fallback = max(box_rate(remainder.law), remainder.law._kernel.first_rate)
+    return _Recipe(remainder, fallback, first_shape, 0), (note,)
+
+
+def near_exact(
+    law: Law,
+    moments: int | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+    *,
+    tolerance: Number | None = None,
+    split: str | None = None,
+    shape: Number = "logbeta",
+    rate: Number | None = None,
+    method: str = "auto",
+) -> GammaSum:
+    """The near-exact distribution that matches `moments` moments of W (10 by default).
+
+    With `tolerance`, moments are added until Δ is below it, or `PrecisionError` is raised.
+    The rate λ is the split's natural one or else that of a two-Gamma fit to the remainder. The
+    first shape r is the sum of the Logbetas' second parameters ("logbeta"), or the smaller
+    shape of that fit ("fitted"). Where the split leaves no remainder the result is the exact GIG.
+
+    >>> import mpmath, precise_lrt as lrt
+    >>> law = lrt.sphericity(p=3, n=5, field="complex")
+    >>> mpmath.nstr(lrt.delta(law, lrt.near_exact(law, moments=4)), 3)
+    '1.09e-8'
+    """
+    if moments is not None and tolerance is not None:
+        raise ParameterError("give moments or tolerance, not both")
+    count = arguments.whole(DEFAULT_MOMENTS if moments is None else moments, "moments", 0, _limits.MAX_MOMENTS)
+    bound = None if tolerance is None else arguments.rational(tolerance, "tolerance")
+    if bound is not None and bound <= 0:
+        raise ParameterError(f"tolerance must be greater than 0, not {arguments.shown(tolerance)}")
+    bits = bits_for(arguments.digits(dps)) + FIT_GUARD
+    parts = checked_law(law).split(split)
+    remainder = Remainder.after(law, parts)
+    if parts.is_exact:
+        return remainder.as_exact_gig(dps, method)
+    recipe, notes = _recipe(remainder, parts.natural_rate, shape, rate)
+
+    def fit(count: int) -> GammaSum:
+        name = f"near-exact distribution ({count} moments)"
+        mixture = Refinable(partial(recipe.mixture, count), bits)
+        result = GammaSum(name, remainder.gig, mixture, dps, method, law)
+        result.notes += notes
+        return result
+
+    if bound is None:
+        return fit(count)
+    tried = []
+    for count in _MOMENT_LADDER:
+        distance = arguments.rational(delta(law, candidate := fit(count)), "delta")
+        if distance * mpq(1_000_001, 1_000_000) < bound:
+            return candidate
+        tried.append((distance, count))
+        if min(tried) in tried[:-3]:
+            break
+    best, count = min(tried)
+    raise PrecisionError(
+        f"no near-exact distribution reaches Δ < {decimal_text(bound, 3)}: the least is "
+        f"{decimal_text(best, 3)}, with {count} moments; the exact distribution has no such limit"
+    )

@@ -1,0 +1,56 @@
+"""The exact distribution, by Gil-Pelaez inversion of the characteristic function."""
+
+from functools import partial
+
+from gmpy2 import mpfr
+
+from precise_lrt import _limits
+from precise_lrt._distributions.inverted import InvertedDistribution, PointMethod
+from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._numerics.arguments import choice
+from precise_lrt._numerics.kernel import GammaKernel
+from precise_lrt._numerics.precision import Scaled
+from precise_lrt._numerics.real_axis import real_axis_value
+
+
+class KernelDistribution(InvertedDistribution):
+    """The distribution whose transform is a product of Gamma factors."""
+
+    _transform: GammaKernel
+
+    def __init__(self, kernel: GammaKernel, dps: int) -> None:
+        super().__init__(dps)
+        self._transform = kernel
+
+    def _leading_coefficient(self) -> Scaled:
+        return self._transform.leading_coefficient()
+
+    def _moments(self, order: int, bits: int) -> list[mpfr]:
+        return self._transform.moments(order, bits)
+
+
+class Exact(KernelDistribution):
+    name = "exact distribution"
+    is_exact = True
+    law: Law
+
+    def __init__(self, law: Law, dps: int, method: str) -> None:
+        super().__init__(checked_law(law)._kernel, dps)
+        self.law = law
+        self.method = choice(method, "method", ("contour", "real-axis"))
+
+    def _other_method(self) -> PointMethod | None:
+        return partial(real_axis_value, self._transform) if self.method == "real-axis" else None
+
+
+def exact(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "contour") -> Exact:
+    """The oracle: the exact distribution of W = −log Λ, to `dps` significant digits.
+
+    `method="real-axis"` takes the Gil-Pelaez integral on the real axis instead of a parabola.
+    That is an independent check, and raises `PrecisionError` where |Φ| decays too slowly.
+
+    >>> import mpmath, precise_lrt as lrt
+    >>> mpmath.nstr(lrt.exact(lrt.sphericity(p=10, n=13)).sf(9), 12)
+    '0.115593356639'
+    """
+    return Exact(law, dps, method)
