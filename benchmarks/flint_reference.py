@@ -1,9 +1,11 @@
 """A small evaluation of the laws on python-flint that shares no code with the product.
 
-It builds the moments from the Wishart formulas itself, and integrates with Arb's rigorous
-Gauss-Legendre rule along a vertical segment through the saddle and then a ray to the left.
+It builds the moments from the Wishart formulas itself, and integrates with adaptive Gauss-Legendre
+rules along a polygon that rises from the saddle and then turns left.
 """
 
+import functools
+import itertools
 from fractions import Fraction
 
 from flint import acb, arb, ctx, fmpq
@@ -31,7 +33,9 @@ def gamma_factors(name, field="real", p=None, blocks=None, n=None, df=None, size
             return det(p, within) + det(p, total, -1)
         by_df = name == "equal_covariances" and rest.get("modified", True)
         weights = [nu + (not by_df) for nu in dfs]
-        own = [f for nu, w in zip(dfs, weights, strict=True) for f in det(p, nu, 1, w / sum(weights))]
+        own = [
+            f for nu, w in zip(dfs, weights, strict=True) for f in det(p, nu, 1, w / sum(weights))
+        ]
         return own + det(p, within if name == "equal_covariances" else total, -1)
     nu = Fraction(df) if n is None else Fraction(n - 1)
     blocks = blocks or ([1] * p if name == "independence" else [p])
@@ -43,10 +47,12 @@ def gamma_factors(name, field="real", p=None, blocks=None, n=None, df=None, size
 
 
 def flint_value(factors, function, w, dps):
-    """pdf, cdf or sf at w, as a ball."""
-    saved, ctx.prec = ctx.prec, int(3.4 * dps) + 160
+    """pdf, cdf or sf at w, as a ball that covers rounding but not the quadrature; or NaN."""
+    saved, ctx.prec = ctx.prec, int(3.4 * dps) + 220
     try:
         return _integrate([(_arb(a), _arb(c), m) for a, c, m in factors], function, _arb(w), dps)
+    except TimeoutError:
+        return arb("nan")
     finally:
         ctx.prec = saved
 
@@ -74,23 +80,38 @@ def _integrate(factors, function, w, dps):
     saddle = place(low).mid()
     peak = log_integrand(acb(saddle)).real.mid()
 
-    def integrand(s, analytic):
-        # lgamma is cut along the real axis left of the first pole.
-        if analytic and s.imag.contains(0) and not s.real > -pole:
-            return acb("nan")
-        if analytic and function != "pdf" and s.imag.contains(0) and not s.real * saddle > 0:
-            return acb("nan")
+    budget = iter(range(60_000))
+
+    def integrand(s):
+        if next(budget, None) is None:
+            raise TimeoutError("the reference integral did not converge")
         return (log_integrand(s) - peak).exp()
 
-    tiny = arb(10) ** -(dps + 12)
-    height = (saddle + pole + 1 / w).mid()
-    points, step = [acb(saddle), acb(saddle, height)], (1 / w).mid()
-    while not abs(integrand(points[-1], False)) < tiny:
-        points.append((points[-1] + acb(-step, step)).mid())
-        step *= 2
-    tolerance = (tiny * min(abs(saddle), saddle + pole).mid()).mid() / 1000
+    tiny = arb(10) ** -(dps + 8)
+    reach = min(abs(saddle) + (function == "pdf") * pole, saddle + pole).mid()
+    points, step = [acb(saddle), acb(saddle, reach / 2)], (reach / 4).mid()
+    while not abs(integrand(points[-1])) * step < tiny * reach:
+        # Left only as far as it lowers the integrand more than going straight up would.
+        moves = [(points[-1] + acb(-step * k, step)).mid() for k in (0, 1, 2)]
+        points.append(min(moves, key=lambda s: abs(integrand(s)).mid()))
+        step *= 1.5
     total = sum(
-        acb.integral(integrand, a, b, rel_tol=tiny, abs_tol=tolerance, eval_limit=10**6)
-        for a, b in zip(points, points[1:], strict=False)
+        _adaptive(integrand, a, b, tiny * reach, dps) for a, b in itertools.pairwise(points)
     )
     return total.imag * peak.exp() / arb.pi()
+
+
+@functools.cache
+def _rule(order, precision):
+    return [arb.legendre_p_root(order, k, weight=True) for k in range(order)]
+
+
+def _adaptive(integrand, a, b, tolerance, dps):
+    middle, half = (a + b) / 2, (b - a) / 2
+    coarse, fine = (
+        half * sum(weight * integrand(middle + half * x) for x, weight in _rule(order, ctx.prec))
+        for order in (dps // 2 + 10, dps // 2 + 16)
+    )
+    if abs(fine.mid() - coarse.mid()) < tolerance:
+        return fine
+    return sum(_adaptive(integrand, *ends, tolerance, dps) for ends in ((a, middle), (middle, b)))

@@ -16,11 +16,17 @@ from flint_reference import flint_value, gamma_factors
 
 import precise_lrt as lrt
 
-LAWS = (
-    "independence sphericity block_sphericity compound_symmetry "
-    "equal_covariances equal_means wilks equal_populations"
-).split()
-FUNCTIONS = "pdf cdf sf logsf pvalue ppf isf critical_value".split()
+LAWS = [
+    "independence",
+    "sphericity",
+    "block_sphericity",
+    "compound_symmetry",
+    "equal_covariances",
+    "equal_means",
+    "wilks",
+    "equal_populations",
+]
+FUNCTIONS = ["pdf", "cdf", "sf", "logsf", "pvalue", "ppf", "isf", "critical_value"]
 OF_LEVELS = {"ppf": "cdf", "isf": "sf", "critical_value": "pvalue"}
 
 
@@ -81,7 +87,7 @@ def run_case(seed):
     name, function, dps = rng.choice(LAWS), rng.choice(FUNCTIONS), rng.choice([15, 50, 150])
     parameters = random_parameters(rng, name)
     law = getattr(lrt, name)(**parameters)
-    at = random_argument(rng, law, function)
+    at, factors = random_argument(rng, law, function), gamma_factors(name, **parameters)
     label = f"seed {seed}: exact({law!r}, {dps}).{function}({str(at)[:30]})"
     try:
         value = getattr(lrt.exact(law, dps), function)(at)
@@ -92,9 +98,9 @@ def run_case(seed):
         digits = float(-mpmath.log10(abs(value / better - 1) + mpmath.mpf(10) ** -(dps + 25)))
         if digits < dps + 1:
             return "wrong", digits - dps, label
-        if function not in ("pdf", "cdf", "sf") or dps > 50 or len(law.factors) > 40:
+        if function not in ("pdf", "cdf", "sf") or dps > 50 or len(factors) > 40:
             return "right", digits - dps, label
-        ball = flint_value(gamma_factors(name, **parameters), function, at, dps)
+        ball = flint_value(factors, function, at, dps)
         if not ball.is_finite() or ball.rel_accuracy_bits() < 3.33 * (dps + 2):
             return "right, python-flint undecided", digits - dps, label
         mantissa, exponent = ball.mid().man_exp()

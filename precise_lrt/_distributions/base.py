@@ -128,6 +128,12 @@ class Distribution(ABC):
                     return to_mpf(variance, self._bits)
             extra *= 2
 
+    def _shown(self, value: mpq) -> Any:
+        """A parameter for users: a `Fraction` if it is rational, else an mpf."""
+        # Fitted values are binary fractions of over 128 bits.
+        is_short = value.denominator < 1 << 64 and abs(value.numerator) < 1 << 96
+        return arguments.as_fraction(value) if is_short else to_mpf(value, self._bits)
+
     def _cf(self, t: mpq) -> mpmath.mpc:
         return characteristic_function(self._transform, t, self._bits)
 
@@ -228,6 +234,9 @@ def parameter_texts(values: Any, digits: int) -> str | list[str]:
     """One entry of `Distribution.parameters` as text; rationals stay exact."""
     if isinstance(values, tuple):
         return [str(parameter_texts(value, digits)) for value in values]
+    if isinstance(values, mpmath.mpc):
+        real, imaginary = (decimal_text(part, digits) for part in (values.real, values.imag))
+        return f"{real}+{imaginary}i".replace("+-", "-")
     return decimal_text(values, digits) if hasattr(values, "_mpf_") else str(values)
 
 

@@ -7,8 +7,8 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
-from precise_lrt._distributions.box import box_coefficient, box_rate
 from precise_lrt._distributions.base import Distribution
+from precise_lrt._distributions.box import box_coefficient, box_rate
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics import arguments
@@ -56,10 +56,15 @@ def roots_to_try(law: Law, b: Number | None) -> Iterator[mpq]:
     if b is not None:
         yield mpq(arguments.positive(b, "b", _limits.MAX_POWER))
         return
+    with working(53):
+        root = float(gmpy2.sqrt(rao_root_squared(law)))
+    for k in range(40):
+        yield mpq(Fraction(f"{root * 0.95**k:.3g}"))
+
+
+def rao_root_squared(law: Law) -> mpq:
+    """b², where a Beta law for Λ^(1/b) has the ω_2 of Box's expansion for this law."""
     half = law._kernel.decay
     coefficient = box_coefficient(law, 2, box_rate(law))
     square = half * (half * half - 1) / (24 * coefficient) if coefficient else 0
-    with working(53):
-        root = float(gmpy2.sqrt(square)) if square > 0 else float(law.exponent)
-    for k in range(40):
-        yield mpq(Fraction(f"{root * 0.95**k:.3g}"))
+    return square if square > 0 else mpq(law.exponent) ** 2

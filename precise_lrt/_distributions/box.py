@@ -60,7 +60,9 @@ def expansion(law: Law, omegas: Sequence[mpq], dps: int, method: str = "auto") -
     return rational_mixture(name, GammaMixture.of(box_rate(law), shapes, weights), dps, method, law)
 
 
-def box(law: Law, order: int = 2, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto") -> GammaSum:
+def box(
+    law: Law, order: int = 2, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto"
+) -> GammaSum:
     """Box's expansion, with the terms up to n^−order.
 
     Order 1 is the chi-square with Bartlett's correction; order 2 is the usual two-term form.

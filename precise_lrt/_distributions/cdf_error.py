@@ -34,7 +34,11 @@ def differences(
 ) -> list[mpfr]:
     """approximation − oracle, to `bits` bits relative to the oracle's value."""
     with working(bits + 64):
-        pairs = zip(approximation._values(function, ws, bits), oracle._values(function, ws, bits), strict=True)
+        pairs = zip(
+            approximation._values(function, ws, bits),
+            oracle._values(function, ws, bits),
+            strict=True,
+        )
         return [fitted.plain() - true.plain() for fitted, true in pairs]
 
 
@@ -59,7 +63,14 @@ def max_cdf_error(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS
     with working(needed):
         heights = [abs(error) for error in errors]
         summits = [
-            _summit(oracle, approximation, grid[max(k - 1, 0)], grid[min(k + 1, len(grid) - 1)], bits, needed)
+            _summit(
+                oracle,
+                approximation,
+                grid[max(k - 1, 0)],
+                grid[min(k + 1, len(grid) - 1)],
+                bits,
+                needed,
+            )
             for k, height in enumerate(heights)
             if height >= _RIVAL * max(heights) and height == max(heights[max(k - 1, 0) : k + 2])
         ][:8]

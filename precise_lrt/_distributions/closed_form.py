@@ -14,7 +14,14 @@ from mpmath import libmp
 from precise_lrt._distributions.gamma_sum import GammaMixture, GigPart
 from precise_lrt._errors import PrecisionError
 from precise_lrt._numerics.contour import Function
-from precise_lrt._numerics.precision import Refinable, Scaled, from_mpf, mpmath_context, size_bits, working
+from precise_lrt._numerics.precision import (
+    Refinable,
+    Scaled,
+    from_mpf,
+    mpmath_context,
+    size_bits,
+    working,
+)
 from precise_lrt._numerics.series import exp_series
 
 _MAX_LOSS_BITS = 100_000

@@ -42,10 +42,16 @@ def is_the_law(law: Law, approximation: Distribution) -> bool:
         return True
     if not isinstance(approximation, GammaSum) or approximation.weights:
         return False
-    if approximation._decay != law._kernel.decay or len(approximation.gig_rates) == 1 < approximation._decay:
+    if (
+        approximation._decay != law._kernel.decay
+        or len(approximation.gig_rates) == 1 < approximation._decay
+    ):
         return False
     split = law.split()
-    return split.is_exact and (split.shapes, split.rates) == (approximation.gig_shapes, approximation.gig_rates)
+    return split.is_exact and (split.shapes, split.rates) == (
+        approximation.gig_shapes,
+        approximation.gig_rates,
+    )
 
 
 def _distance(law: Law, approximation: Distribution, dps: int, density: bool) -> mpmath.mpf:
@@ -87,7 +93,9 @@ class _Difference:
         precision = (accuracy + guard | 63) + 1
         with working(precision):
             s = -IMAGINARY * t
-            exact, fitted = (evaluate(s, accuracy).plain() for evaluate in self._evaluators(precision))
+            exact, fitted = (
+                evaluate(s, accuracy).plain() for evaluate in self._evaluators(precision)
+            )
             return abs(exact - fitted)
 
     def accuracy_for(self, probes: list[mpfr], bits: int) -> int:

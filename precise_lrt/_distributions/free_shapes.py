@@ -201,7 +201,11 @@ def mixture_solutions(
 
     def public(value: Any) -> Any:
         with working(bits):
-            return to_mpc(value.real, value.imag, bits) if isinstance(value, mpc) else to_mpf(value, bits)
+            return (
+                to_mpc(value.real, value.imag, bits)
+                if isinstance(value, mpc)
+                else to_mpf(value, bits)
+            )
 
     return [
         MixtureSolution(public(s.rate), tuple(map(public, s.shapes)), tuple(map(public, s.weights)))

@@ -1,5 +1,6 @@
 """GIG and GNIG distributions, and mixtures of GNIG distributions that differ in one shape."""
 
+import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable
@@ -12,14 +13,19 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
 from precise_lrt._distributions.closed_form import closed_form_value
-from precise_lrt._distributions.gamma_sum import GammaMixture, GammaSumTransform, GigPart, gig_kernel
+from precise_lrt._distributions.gamma_sum import (
+    GammaMixture,
+    GammaSumTransform,
+    GigPart,
+    gig_kernel,
+)
 from precise_lrt._distributions.inverted import InvertedDistribution, PointMethod
 from precise_lrt._errors import ParameterError
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.contour import Function, Inverter
-from precise_lrt._numerics.precision import Refinable, Scaled, converged, to_mpf
+from precise_lrt._numerics.precision import Refinable, Scaled, converged
 from precise_lrt._numerics.series import moments_from_cumulants, product
 
 # Up to this sum of shapes, a GIG's finite sums are faster than inversion.
@@ -63,10 +69,6 @@ class GammaSum(InvertedDistribution):
         if fitted and min(fitted.weights) < 0:
             self._judge_signs(fitted)
 
-    def _shown(self, value: mpq) -> Any:
-        is_short = value.denominator < 1 << 48 and abs(value.numerator) < 1 << 64
-        return arguments.as_fraction(value) if is_short else to_mpf(value, self._bits)
-
     def _judge_signs(self, mixture: GammaMixture) -> None:
         """The lowest shape rules the density near 0; the highest, if slowest, the far tail."""
         slowest = all(mixture.rate <= rate for rate in self.gig_rates)
@@ -92,7 +94,7 @@ class GammaSum(InvertedDistribution):
 
     def _quickest_value(self, function: Function, w: mpq, bits: int) -> Scaled:
         rates = sorted(map(mpq, self.gig_rates))
-        gap = min((b - a for a, b in zip(rates, rates[1:], strict=False)), default=rates[0])
+        gap = min((b - a for a, b in itertools.pairwise(rates)), default=rates[0])
         # Each unit of shape cancels about log2(1/(gap · w)) bits.
         if gap * w > mpq(1, 10**12):
             return closed_form_value(self._gig, None, function, w, bits)
@@ -153,7 +155,9 @@ def _read(
         if whole_last
         else arguments.positive(shape_list[-1], "the last shape", _limits.MAX_SHAPE)
     )
-    return tuple(sorted((+merged).items(), reverse=True)), GammaMixture.of(exact_rates[-1], [last], [1])
+    return tuple(sorted((+merged).items(), reverse=True)), GammaMixture.of(
+        exact_rates[-1], [last], [1]
+    )
 
 
 def gig(

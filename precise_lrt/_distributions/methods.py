@@ -12,6 +12,7 @@ from precise_lrt._distributions.free_shapes import gamma_mixture, gnig_mixture
 from precise_lrt._distributions.near_exact import near_exact
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._distributions.pearson import pearson
+from precise_lrt._distributions.rao import rao_f
 from precise_lrt._errors import ParameterError
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics.arguments import choice
@@ -29,12 +30,15 @@ METHODS: dict[str, tuple[Callable[..., Distribution], tuple[str, ...]]] = {
     "m3g": (partial(gamma_mixture, components=3), ("solution", "method")),
     "box": (box, ("order", "method")),
     "chi-square": (chi_square, ("method",)),
+    "rao-f": (rao_f, ()),
     "pearson": (pearson, ("b",)),
     "beta-mixture": (beta_mixture, ("b", "solution")),
 }
 
 
-def distribution(law: Law, name: str, dps: int = _limits.DEFAULT_DPS, **options: Any) -> Distribution:
+def distribution(
+    law: Law, name: str, dps: int = _limits.DEFAULT_DPS, **options: Any
+) -> Distribution:
     """The distribution of this name, as on the command line: "exact", "m3gnig", "box", …"""
     make, accepted = METHODS[choice(name, "method", METHODS)]
     options = {key: value for key, value in options.items() if value is not None}

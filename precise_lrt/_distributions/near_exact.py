@@ -58,7 +58,9 @@ class _Recipe:
         cumulants = self.remainder.cumulants(moments + 1)
         terms = [c * mpfr(rate) ** k / math.factorial(k) for k, c in enumerate(cumulants, 1)]
         logarithm = [0] + [
-            gmpy2.fsum((-1) ** (n - k) * math.comb(n - 1, k - 1) * terms[k - 1] for k in range(1, n + 1))
+            gmpy2.fsum(
+                (-1) ** (n - k) * math.comb(n - 1, k - 1) * terms[k - 1] for k in range(1, n + 1)
+            )
             + (-1) ** n * shape / n
             for n in range(1, moments + 1)
         ]
@@ -76,7 +78,9 @@ def _recipe(
     if shape == "logbeta":
         first_shape = remainder.shape
     elif shape != "fitted":
-        first_shape = mpq(arguments.positive(shape, "shape ('logbeta', 'fitted' or a number)", _limits.MAX_SHAPE))
+        first_shape = mpq(
+            arguments.positive(shape, "shape ('logbeta', 'fitted' or a number)", _limits.MAX_SHAPE)
+        )
     given = natural_rate if rate is None else arguments.positive(rate, "rate", 10**100)
     if given and first_shape:
         return _Recipe(remainder, mpq(given), first_shape, 0), ()
@@ -117,7 +121,9 @@ def near_exact(
     """
     if moments is not None and tolerance is not None:
         raise ParameterError("give moments or tolerance, not both")
-    count = arguments.whole(DEFAULT_MOMENTS if moments is None else moments, "moments", 0, _limits.MAX_MOMENTS)
+    count = arguments.whole(
+        DEFAULT_MOMENTS if moments is None else moments, "moments", 0, _limits.MAX_MOMENTS
+    )
     bound = None if tolerance is None else arguments.rational(tolerance, "tolerance")
     if bound is not None and bound <= 0:
         raise ParameterError(f"tolerance must be greater than 0, not {arguments.shown(tolerance)}")

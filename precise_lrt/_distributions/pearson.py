@@ -10,7 +10,12 @@ from mpmath import libmp
 
 from precise_lrt import _limits
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.beta_fits import beta_kernel, exact_if_beta, root_moments, roots_to_try
+from precise_lrt._distributions.beta_fits import (
+    beta_kernel,
+    exact_if_beta,
+    root_moments,
+    roots_to_try,
+)
 from precise_lrt._distributions.free_shapes import FIT_GUARD
 from precise_lrt._distributions.oracle import KernelDistribution
 from precise_lrt._distributions.remainder import Remainder
@@ -20,7 +25,16 @@ from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number, UnitValue
 from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.precision import (
-    IMAGINARY, Refinable, Scaled, converged, from_mpf, mpmath_context, scaled, size_bits, to_mpf, working,
+    IMAGINARY,
+    Refinable,
+    Scaled,
+    converged,
+    from_mpf,
+    mpmath_context,
+    scaled,
+    size_bits,
+    to_mpf,
+    working,
 )
 from precise_lrt._numerics.quadrature import line_integral
 from precise_lrt._numerics.transform import Evaluator
@@ -54,11 +68,15 @@ def _fit(law: Law, b: mpq, bits: int) -> _Curve:
 
     fitted = converged(compute, bits + 64, Remainder(law).guard_bits(4))
     if not fitted:
-        raise FitError("the four moments of Λ^(1/b) belong to no Pearson type I curve; try another b")
+        raise FitError(
+            "the four moments of Λ^(1/b) belong to no Pearson type I curve; try another b"
+        )
     first, second, length, high = map(mpq, fitted)
     low = high - length
     if low <= 0:
-        raise FitError("the Pearson type I curve reaches below Λ = 0, where W is undefined; try another b")
+        raise FitError(
+            "the Pearson type I curve reaches below Λ = 0, where W is undefined; try another b"
+        )
     return _Curve(first, second, low, high)
 
 
@@ -85,7 +103,9 @@ class _Transform:
                 try:
                     value = ctx.hyp2f1(-ctx.mpc(real, imaginary), lower, upper, z, maxterms=10**5)
                 except (libmp.NoConvergence, ValueError) as error:
-                    raise PrecisionError("the Pearson curve's characteristic function did not converge") from error
+                    raise PrecisionError(
+                        "the Pearson curve's characteristic function did not converge"
+                    ) from error
                 size, unit = abs(value), ctx.mpc(ctx.sign(value))
             turn = from_mpf(unit.real).plain() + IMAGINARY * from_mpf(unit.imag).plain()
             return Scaled(power * gmpy2.log(high) + from_mpf(size).magnitude(), turn)
@@ -127,8 +147,12 @@ class Pearson(Distribution):
                 if min(abs(1 - y), abs(y)) > gmpy2.exp2(-guard):
                     if not 0 < y < 1:
                         return scaled(int(function is (Function.SF if y > 1 else Function.CDF)))
-                    value = KernelDistribution(beta_kernel(first, second), self.dps)._values(function, [-mpq(gmpy2.log(y))], bits)[0]
-                    return value.times(x / (x - low) / self._b) if function is Function.PDF else value
+                    value = KernelDistribution(beta_kernel(first, second), self.dps)._values(
+                        function, [-mpq(gmpy2.log(y))], bits
+                    )[0]
+                    return (
+                        value.times(x / (x - low) / self._b) if function is Function.PDF else value
+                    )
             guard *= 4
         raise PrecisionError("w is too close to an end of the Pearson curve's support")
 
@@ -136,7 +160,11 @@ class Pearson(Distribution):
         def compute() -> list[mpfr]:
             precision = gmpy2.get_context().precision
             first, second, low, high = self._curve.at(precision)
-            y = gmpy2.exp(-KernelDistribution(beta_kernel(first, second), self.dps)._solve(level, upper, precision))
+            y = gmpy2.exp(
+                -KernelDistribution(beta_kernel(first, second), self.dps)._solve(
+                    level, upper, precision
+                )
+            )
             return [-self._b * gmpy2.log(low + (high - low) * y)]
 
         return converged(compute, bits, 16)[0]
@@ -160,7 +188,9 @@ class Pearson(Distribution):
             shift = -gmpy2.log(high)
             return [
                 self._b**n
-                * gmpy2.fsum(math.comb(n, k) * integrals[k] * shift ** (n - k) for k in range(n + 1))
+                * gmpy2.fsum(
+                    math.comb(n, k) * integrals[k] * shift ** (n - k) for k in range(n + 1)
+                )
                 / integrals[0]
                 for n in range(order + 1)
             ]
@@ -175,4 +205,8 @@ def pearson(law: Law, b: Number | None = None, dps: int = _limits.DEFAULT_DPS) -
         except FitError as error:
             failure = error
     assert failure is not None
-    raise failure if b is not None else FitError("no Pearson type I curve fits Λ^(1/b) for any b tried")
+    raise (
+        failure
+        if b is not None
+        else FitError("no Pearson type I curve fits Λ^(1/b) for any b tried")
+    )

@@ -1,6 +1,6 @@
 """Pictures of densities and of each approximation's error."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import gmpy2
@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from precise_lrt._distributions.base import Distribution
 from precise_lrt._distributions.cdf_error import bits_to_resolve, differences
 from precise_lrt._distributions.distance import delta
-from precise_lrt._distributions.methods import distribution
+from precise_lrt._distributions.methods import METHODS, distribution
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import FitError, import_extra
 from precise_lrt._laws.law import Law
@@ -19,17 +19,23 @@ from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._numerics.precision import working
 
 _POINTS = 300
-_DEFAULT_METHODS = ("chi-square", "box", "gnig", "m3gnig", "near-exact")
+DEFAULT_METHODS = ("chi-square", "box", "gnig", "m3gnig", "near-exact")
 
 
-def _default_approximations(law: Law) -> list[Distribution]:
+def approximations_for(
+    law: Law, names: Sequence[str], options: Mapping[str, Any]
+) -> list[Distribution]:
+    """Each method with the options it takes. Without names, the default ones that have a fit."""
     fitted = {}
-    for name in _DEFAULT_METHODS:
+    for name in names or DEFAULT_METHODS:
         try:
-            approximation = distribution(law, name)
+            own = {key: value for key, value in options.items() if key in METHODS[name][1]}
+            approximation = distribution(law, name, **own)
         except FitError:
-            continue
-        fitted[approximation.name] = approximation
+            if names:
+                raise
+        else:
+            fitted[approximation.name] = approximation
     return list(fitted.values())
 
 
@@ -41,9 +47,12 @@ def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -
     figure = import_extra("matplotlib.figure", "plot").Figure(figsize=(8, 7), layout="constrained")
     oracle = exact(law, 5)
     fitted = (
-        _default_approximations(law)
+        approximations_for(law, (), {})
         if approximations is None
-        else [item if isinstance(item, Distribution) else distribution(law, item) for item in approximations]
+        else [
+            item if isinstance(item, Distribution) else distribution(law, item)
+            for item in approximations
+        ]
     )
     low, high = (arguments.rational(w, "w") for w in (oracle.ppf("1e-5"), oracle.isf("1e-4")))
     low = max(low - (high - low) / 4, mpq(0))
@@ -60,14 +69,24 @@ def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -
     for index, approximation in enumerate(fitted):
         bound = delta(law, approximation)
         label = f"{approximation.name}, Δ = {decimal_text(bound, 2, exponent=True)}"
-        above.plot(xs, density(approximation), color=f"C{index}", linewidth=1.2, label=label,
-                   linestyle=(0, (6, 1 + index)))
+        above.plot(
+            xs,
+            density(approximation),
+            color=f"C{index}",
+            linewidth=1.2,
+            label=label,
+            linestyle=(0, (6, 1 + index)),
+        )
         if bound:
-            errors = differences(oracle, approximation, Function.CDF, grid, bits_to_resolve(bound) + 40)
+            errors = differences(
+                oracle, approximation, Function.CDF, grid, bits_to_resolve(bound) + 40
+            )
             with working(53):
                 floor = -(bits_to_resolve(bound) + 20) * 0.30103
                 logs = [float(gmpy2.log10(abs(error))) for error in errors]
-            below.plot(xs, [log if log > floor else float("nan") for log in logs], color=f"C{index}")
+            below.plot(
+                xs, [log if log > floor else float("nan") for log in logs], color=f"C{index}"
+            )
     above.set(title=_title(law), ylabel="density of W")
     above.set_ylim(max(above.get_ylim()[0], -max(true)), min(above.get_ylim()[1], 2.5 * max(true)))
     figure.legend(loc="outside lower center", ncols=2, fontsize="small", frameon=False)

@@ -39,5 +39,7 @@ class Remainder:
         """The law itself, when nothing is left."""
         result = GammaSum("exact GIG distribution", self.gig, None, dps, method, self.law)
         result.is_exact = True
-        result.notes = ("The split leaves no remainder: this GIG distribution is exact and Δ is 0.",)
+        result.notes = (
+            "The split leaves no remainder: this GIG distribution is exact and Δ is 0.",
+        )
         return result

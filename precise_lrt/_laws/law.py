@@ -1,8 +1,9 @@
 """The null law of a statistic Λ, and of W = −log Λ."""
 
+import dataclasses
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -36,8 +37,8 @@ class Law:
     likelihood_power: Fraction
     #: This is the law of the hypothesis's statistic raised to `exponent`.
     exponent: Fraction
-    _parameters: tuple[tuple[str, Parameter], ...] = field(compare=False)
-    _splits: Mapping[str, Callable[[], Split]] = field(compare=False)
+    _parameters: tuple[tuple[str, Parameter], ...] = dataclasses.field(compare=False)
+    _splits: Mapping[str, Callable[[], Split]] = dataclasses.field(compare=False)
 
     @property
     def parameters(self) -> dict[str, Parameter]:

@@ -78,4 +78,6 @@ def split_of(betas: Iterable[LogBeta], *, borrowed: bool = False) -> Split:
                 shapes.update({(k + fraction) / scale: height for k in range(start, stop)})
     rates = tuple(sorted(shapes, reverse=True))
     logbetas = tuple(LogBeta(*key, count) for key, count in sorted(remainder.items()))
-    return Split(tuple(shapes[rate] for rate in rates), rates, () if borrowed else logbetas, borrowed)
+    return Split(
+        tuple(shapes[rate] for rate in rates), rates, () if borrowed else logbetas, borrowed
+    )

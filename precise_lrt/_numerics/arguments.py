@@ -112,9 +112,7 @@ def positive(value: Any, name: str, limit: int) -> Fraction:
     """A rational from 1/limit to limit."""
     exact = rational(value, name)
     if not mpq(1, limit) <= exact <= limit:
-        raise ParameterError(
-            f"{name} must be from {1 / limit:g} to {limit:g}, not {shown(value)}"
-        )
+        raise ParameterError(f"{name} must be from {1 / limit:g} to {limit:g}, not {shown(value)}")
     return as_fraction(exact)
 
 
@@ -151,8 +149,10 @@ class UnitValue:
         number = scientific(value, name)
         if number.expandable:
             number = Scientific(number.expand())
-        if number.mantissa < 0 or number.exponent > 0 or (
-            number.exponent == 0 and number.mantissa > 1
+        if (
+            number.mantissa < 0
+            or number.exponent > 0
+            or (number.exponent == 0 and number.mantissa > 1)
         ):
             raise ParameterError(f"{name} must be from 0 to 1, not {shown(value)}")
         self._number = number

@@ -21,7 +21,7 @@ from precise_lrt._numerics.transform import Evaluator
 
 # A gap this long in a chain costs more in products than a second log-gamma does.
 _LONGEST_GAP = 64
-_EXPONENT_RANGE = 1 << 28
+_EXPONENT_RANGE = 1 << 29
 _GUIDE_ACCURACY = 20
 
 
@@ -93,7 +93,7 @@ class GammaKernel:
             key=lambda chains: sum(1 for chain in chains if chain.total),
         )
         items = self._powers.items()
-        self.first_rate = min((a / c for (a, c), m in items if m > 0), default=None)
+        self.first_rate: mpq = min((a / c for (a, c), m in items if m > 0), default=None)
         self.decay = sum((m * (mpq(1, 2) - a) for (a, _), m in items), mpq(0))
         self._offset_weight = int(sum(abs(m) * (a + 1) for (a, _), m in items)) + 1
         self._scale_weight = sum((abs(m) * c for (_, c), m in items), mpq(0))
@@ -118,10 +118,13 @@ class GammaKernel:
             chains = [(mpfr(chain.top), mpfr(chain.scale), chain) for chain in self._chains]
             slope = self._slope()
         spare = self._gamma_count.bit_length()
-        may_overflow = (self._degree + self._gamma_count * precision) * precision > _EXPONENT_RANGE
+        # The products stay within MPFR's exponent range while |s| is below 2^safe_octaves.
+        room = _EXPONENT_RANGE - 4 * self._gamma_count * precision
+        safe_octaves = room // (self._degree + 1) - self.guard_bits(1)
 
         def unnormalised(s: mpc, accuracy: int) -> tuple[mpc, mpc]:
             log = slope * s
+            may_overflow = safe_octaves < precision and safe_octaves < size_bits(s)
             divisors: dict[int, mpc] = {}
             for top, scale, chain in chains:
                 z = scale * s + top

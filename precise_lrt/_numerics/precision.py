@@ -118,11 +118,13 @@ def mpmath_context(bits: int) -> Iterator[Any]:
         yield _own_mpmath()
 
 
-def converged(compute: Callable[[], Sequence[Any]], bits: int, guard: int) -> Sequence[Any]:
+def converged(
+    compute: Callable[[], Sequence[Any]], bits: int, guard: int, max_guard: int = _MAX_GUARD_BITS
+) -> Sequence[Any]:
     """Repeat `compute` at rising precision until two runs agree to `bits` bits in every entry."""
     with working(bits + guard):
         previous = compute()
-    while guard <= _MAX_GUARD_BITS:
+    while guard <= max_guard:
         guard += max(64, guard // 2)
         with working(bits + guard):
             current = compute()

@@ -21,7 +21,13 @@ def in_supported_range(w: mpq) -> bool:
 
 
 def solve_tail(
-    evaluate: TailAndDensity, log_level: mpfr, upper: bool, start: mpfr, tolerance: mpfr, *, strict: bool = True
+    evaluate: TailAndDensity,
+    log_level: mpfr,
+    upper: bool,
+    start: mpfr,
+    tolerance: mpfr,
+    *,
+    strict: bool = True,
 ) -> tuple[mpfr, mpfr]:
     """The w at which log tail is within `tolerance` of `log_level`, and |d log w / d log tail|.
 

@@ -28,7 +28,9 @@ def _refusal(reason: str) -> PrecisionError:
     )
 
 
-def real_axis_value(transform: InvertibleTransform, function: Function, w: mpq, bits: int) -> Scaled:
+def real_axis_value(
+    transform: InvertibleTransform, function: Function, w: mpq, bits: int
+) -> Scaled:
     saddle = rough_saddle(transform, w)
     with working(64):
         if function is Function.PDF:

@@ -1,0 +1,123 @@
+"""Commands for checking other programs: validate and vectors."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from precise_lrt import _limits
+from precise_lrt._cli import options
+from precise_lrt._cli.output import emit, note, progress
+from precise_lrt._cli.workers import executor_for, worker_options
+from precise_lrt._files.render import json_text, render
+from precise_lrt._files.rows import ReadOptions
+from precise_lrt._numerics.arguments import whole
+from precise_lrt._validate import report as grading
+from precise_lrt._validate import vectors as vector_set
+from precise_lrt._validate.cases import COLUMNS
+
+
+@click.command()
+@click.argument("file", default="-")
+@options.number(
+    "--digits",
+    default=str(grading.DEFAULT_DIGITS),
+    show_default=True,
+    help="Fail below this many right digits.",
+)
+@options.file_options
+@options.output()
+@options.common(None, table=True)
+def validate(
+    file: str, digits: Any, output: Path | None, dps: int | None, style: str, **values: Any
+) -> int:
+    """Grade another program's results, from a file or standard input, worst first.
+
+    The columns are those that `vectors` writes. A value is never held to more digits than it shows.
+    """
+    with progress("rows") as shown:
+        report = grading.validate_rows(file, ReadOptions(**values), digits, dps, shown)
+    if style == "json":
+        rows = [dict(zip(grading.COLUMNS, row, strict=True)) for row in report.rows()]
+        emit(
+            json_text(
+                {
+                    "passed": report.passed,
+                    "digits": report.digits,
+                    "diagnoses": report.diagnoses,
+                    "rows": rows,
+                }
+            ),
+            output,
+        )
+    else:
+        emit(render(style, grading.COLUMNS, report.rows()), output)
+    for line in report.summary().splitlines():
+        note(line)
+    return int(not report.passed)
+
+
+@click.command(epilog=options.LAW_NAMES)
+@click.argument("laws", metavar="[LAW]...", nargs=-1)
+@options.number("--count", default="200", show_default=True, help="How many.")
+@options.number("--seed", default="0", show_default=True, help="Chooses the cases.")
+@click.option("--field", type=click.Choice(["real", "complex"]), help="Only this field.")
+@click.option("--function", help="Only this function, such as pvalue.")
+@options.number(
+    "--set-version",
+    "version",
+    default=str(vector_set.VERSION),
+    show_default=True,
+    help="The version of the cases.",
+)
+@options.output()
+@worker_options
+@options.common(_limits.DEFAULT_DPS, table=True)
+def vectors(
+    laws: tuple[str, ...],
+    count: Any,
+    seed: Any,
+    version: Any,
+    output: Path | None,
+    dps: int,
+    style: str,
+    **values: Any,
+) -> None:
+    """Write seeded reference values for another program's tests. The text format is CSV."""
+    seed, version = whole(seed, "seed", 0, 2**63), whole(version, "version", 1, vector_set.VERSION)
+    with executor_for(values) as executor, progress("vectors") as report:
+        rows = vector_set.vectors(
+            count,
+            seed,
+            dps,
+            laws=laws,
+            field=values["field"],
+            function=values["function"],
+            version=version,
+            executor=executor,
+            progress=report,
+        )
+    note(f"{len(rows)} vectors, version {version}, seed {seed}, {dps} digits")
+    if style == "json":
+        emit(
+            json_text(
+                {
+                    "format": "precise-lrt vectors",
+                    "version": version,
+                    "seed": seed,
+                    "dps": dps,
+                    "vectors": rows,
+                }
+            ),
+            output,
+        )
+    else:
+        emit(
+            render(
+                "csv" if style == "text" else style, COLUMNS, [list(row.values()) for row in rows]
+            ),
+            output,
+        )
+
+
+COMMANDS = (validate, vectors)

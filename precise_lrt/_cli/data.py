@@ -1,0 +1,110 @@
+"""The command that tests a data file."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import precise_lrt
+from precise_lrt import _limits
+from precise_lrt._cli import options
+from precise_lrt._cli.output import emit, note, record_text
+from precise_lrt._cli.ranges import split_list
+from precise_lrt._errors import ParameterError
+from precise_lrt._laws.registry import law_name
+from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._samples.result import LRTResult
+from precise_lrt._samples.sources import DataFile
+
+_FLAGS = {"groups": "--group", "modified": "--unmodified"}
+
+
+def _names(texts: tuple[str, ...], option: str) -> list[str] | None:
+    return [name for text in texts for name in split_list(text, option)] or None
+
+
+@click.command(
+    "test", epilog=f"{options.LAW_NAMES} Or null-mean, for a zero mean vector or matrix."
+)
+@click.argument("name", metavar="LAW")
+@click.argument("file")
+@click.option("--group", metavar="COLUMN", help="The column of group labels.")
+@click.option(
+    "--columns",
+    metavar="LIST",
+    multiple=True,
+    help="Variables, by name or position. The default is every numeric column.",
+)
+@click.argument("more_columns", nargs=-1, metavar="")
+@options.number("--blocks", metavar="LIST", help="Orders of consecutive blocks of the columns.")
+@click.option("--repeated", is_flag=True, help="sphericity: Mauchly's test for repeated measures.")
+@click.option(
+    "--design", metavar="LIST", multiple=True, help="wilks, null-mean: the predictors to test."
+)
+@click.option("--drop-missing", is_flag=True, help="Drop rows with a missing value.")
+@options.field_options
+@click.option("--header/--no-header", default=None, help="Whether the first row names the columns.")
+@options.file_options
+@options.common(_limits.DEFAULT_DPS)
+def run_test(name: str, file: str, style: str, **values: Any) -> None:
+    """Test a hypothesis on a CSV, TSV or xlsx file, or on standard input (-)."""
+    if values["more_columns"] and not values["columns"]:
+        raise ParameterError(f"unexpected extra argument {values['more_columns'][0]!r}")
+    name = "null_mean" if name == "null-mean" else law_name(name)
+    test: Callable[..., LRTResult] = getattr(precise_lrt, f"{name}_test")
+    given = {
+        "groups": values["group"],
+        "columns": _names(values["columns"] + values["more_columns"], "--columns"),
+        "blocks": values["blocks"] and split_list(values["blocks"], "--blocks"),
+        "design": _names(values["design"], "--design"),
+        "repeated": values["repeated"] or None,
+        "modified": False if values["unmodified"] else None,
+        "intercept": True if name == "wilks" else None,
+    }
+    given = {key: value for key, value in given.items() if value is not None}
+    for key in given.keys() - inspect.signature(test).parameters.keys():
+        raise ParameterError(
+            f"{name.replace('_', '-')} does not take {_FLAGS.get(key, f'--{key}')}"
+        )
+    if name == "block_sphericity" and "blocks" not in given:
+        raise ParameterError("block-sphericity needs --blocks")
+    source = DataFile(
+        file, *(values[key] for key in ("delimiter", "decimal", "encoding", "header", "sheet"))
+    )
+    result = test(
+        source,
+        **given,
+        drop_missing=values["drop_missing"],
+        field=values["field"],
+        dps=values["dps"],
+    )
+    if style == "text":
+        emit(f"{result}\n")
+        return
+    dropped = f", {result.dropped} dropped for missing values" if result.dropped else ""
+    for text in (f"used {result.rows} rows of {', '.join(result.columns)}{dropped}", *result.notes):
+        note(text)
+    emit(record_text(style, _record(result)))
+
+
+def _record(result: LRTResult) -> dict[str, Any]:
+    numbers = ("statistic", "pvalue", "w", "customary_value", "approximate_pvalue")
+    record: dict[str, Any] = {
+        name: None if (value := getattr(result, name)) is None else decimal_text(value, result.dps)
+        for name in numbers
+    }
+    others = (
+        "customary_name",
+        "approximation",
+        "hypothesis",
+        "columns",
+        "rows",
+        "dropped",
+        "groups",
+        "sizes",
+    )
+    return record | {"law": repr(result.law)} | {name: getattr(result, name) for name in others}
+
+
+COMMANDS = (run_test,)

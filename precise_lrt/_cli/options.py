@@ -1,0 +1,187 @@
+"""Options that several commands share. Numbers stay text, so that they are read exactly."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from precise_lrt._cli.ranges import split_list
+from precise_lrt._distributions.base import Distribution
+from precise_lrt._distributions.methods import METHODS, distribution
+from precise_lrt._files.render import RENDERERS
+from precise_lrt._files.writing import check_writable
+from precise_lrt._laws.law import Law
+from precise_lrt._laws.registry import LAWS, law_from, parameter_names
+from precise_lrt._numerics import arguments
+
+F = TypeVar("F", bound=Callable[..., Any])
+Values = dict[str, Any]
+
+LAW_NAMES = f"LAW is one of: {', '.join(name.replace('_', '-') for name in LAWS)}."
+
+
+def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+    def apply(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def number(*names: str, help: str, **settings: Any) -> Callable[[F], F]:
+    return click.option(*names, metavar=settings.pop("metavar", "NUMBER"), help=help, **settings)
+
+
+def common(
+    dps: int | None, *, table: bool = False, styles: tuple[str, ...] = ()
+) -> Callable[[F], F]:
+    choices = click.Choice(styles or list(RENDERERS)[: None if table else 3])
+    return together(
+        number(
+            "--dps",
+            default=dps and str(dps),
+            show_default=True,
+            help="Significant digits, all of them right.",
+            callback=lambda _, __, value: value and arguments.digits(value),
+        ),
+        click.option("--format", "style", type=choices, default="text", show_default=True),
+    )
+
+
+def _writable(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
+    if path is not None:
+        check_writable(path)
+    return path
+
+
+def output(
+    help: str = "Write to this file instead of standard output.", required: bool = False
+) -> Callable[[F], F]:
+    return click.option(
+        "-o",
+        "--output",
+        type=click.Path(path_type=Path),
+        callback=_writable,
+        help=help,
+        required=required,
+    )
+
+
+def field_options(function: F) -> F:
+    decorate: Callable[[F], F] = together(
+        click.option(
+            "--complex", "field", flag_value="complex", default=None, help="Complex normal data."
+        ),
+        click.option(
+            "--unmodified",
+            is_flag=True,
+            help="equal-covariances with sizes for degrees of freedom.",
+        ),
+    )
+    return decorate(function)
+
+
+def law_options(*, grid: bool = False) -> Callable[[F], F]:
+    kind = "RANGE" if grid else "NUMBER"
+    return together(
+        click.argument("name", metavar="LAW"),
+        number("-p", "--p", "p", metavar=kind, help="Number of variables."),
+        number("-n", "--n", "n", metavar=kind, help="Sample size."),
+        number(
+            "--df",
+            metavar=kind,
+            help="Degrees of freedom, in place of -n or --sizes (one a group).",
+        ),
+        number(
+            "--blocks", metavar="LIST", multiple=grid, help="Orders of the blocks, such as 3,3,4."
+        ),
+        number(
+            "--sizes", metavar="LIST", multiple=grid, help="Sizes of the groups, such as 5,8,30."
+        ),
+        number("-q", "--groups", metavar=kind, help="This many groups, each of size -n."),
+        number("--df-error", metavar=kind, help="For wilks."),
+        number("--df-hypothesis", metavar=kind, help="For wilks."),
+        field_options,
+        number("--power", help="Use Λ to this power as the statistic."),
+    )
+
+
+def fit_options(function: F) -> F:
+    decorate: Callable[[F], F] = together(
+        number("--moments", help="near-exact: how many moments to match."),
+        number("--tolerance", help="near-exact: add moments until Δ is below this."),
+        click.option("--shape", help="near-exact: the first shape: logbeta, fitted or a number."),
+        number("--rate", help="near-exact: the common rate."),
+        click.option("--split", help="Real sphericity: newer (the default) or older."),
+        number("--solution", help="Another solution of the moment equations; see `fit --all`."),
+        number("--order", help="box: the order of the expansion (default 2)."),
+        number("--root", "b", help="pearson, beta-mixture: fit this root b of Λ."),
+        click.option(
+            "--evaluate",
+            "evaluate",
+            type=click.Choice(["closed-form", "inversion"]),
+            help="How to evaluate a GNIG mixture.",
+        ),
+    )
+    return decorate(function)
+
+
+def method_option(default: str) -> Callable[[F], F]:
+    text = f"One of: {', '.join(METHODS)}. The default is {default}."
+    return together(click.option("--method", metavar="NAME", help=text), fit_options)
+
+
+def law_arguments(values: Values) -> Values:
+    given = {
+        key: values[key] for key in ("p", "n", "df", "df_error", "df_hypothesis", "groups", "field")
+    }
+    given |= {key: values[key] and split_list(values[key], key) for key in ("blocks", "sizes")}
+    given["modified"] = False if values["unmodified"] else None
+    if "sizes" in parameter_names(values["name"]) and given["df"] and not values["groups"]:
+        given["df"] = split_list(given["df"], "df")
+    return given
+
+
+def law_of(values: Values) -> Law:
+    law = law_from(values["name"], **law_arguments(values))
+    return law if values["power"] is None else law.power(values["power"])
+
+
+def method_of(values: Values, default: str) -> tuple[str, Values]:
+    """The method's name and options. Asking for moments means near-exact."""
+    options = {
+        key: values[key]
+        for key in ("moments", "tolerance", "shape", "rate", "split", "solution", "order", "b")
+    }
+    options = {
+        key: value
+        for key, value in (options | {"method": values["evaluate"]}).items()
+        if value is not None
+    }
+    implied = "near-exact" if options.keys() & {"moments", "tolerance"} else default
+    return (values["method"] or implied).lower().replace("_", "-"), options
+
+
+def distribution_of(values: Values, default: str) -> Distribution:
+    name, options = method_of(values, default)
+    return distribution(law_of(values), name, values["dps"], **options)
+
+
+def file_options(function: F) -> F:
+    decorate: Callable[[F], F] = together(
+        click.option(
+            "--delimiter",
+            callback=lambda _, __, value: {"tab": "\t", "\\t": "\t"}.get(value, value),
+            help="Between cells, if it is not found by itself.",
+        ),
+        click.option(
+            "--decimal",
+            type=click.Choice([".", ","]),
+            help="The decimal mark, where the file leaves it open.",
+        ),
+        click.option("--encoding", help="Such as cp1251, if names look wrong."),
+        click.option("--sheet", help="The sheet of an xlsx workbook."),
+    )
+    return decorate(function)

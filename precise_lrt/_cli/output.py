@@ -1,0 +1,65 @@
+"""Results go to standard output or a file; notes and progress to standard error."""
+
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from precise_lrt._files.render import json_text, one_line, render
+from precise_lrt._files.runs import Progress
+from precise_lrt._files.writing import write_whole
+
+
+def note(text: str) -> None:
+    print(one_line(text), file=sys.stderr)
+
+
+def emit(text: str, output: Path | None = None) -> None:
+    if output is None:
+        sys.stdout.write(text)
+    else:
+        write_whole(output, text)
+
+
+def record_text(style: str, record: Mapping[str, Any]) -> str:
+    """One result, whose values are strings, numbers or lists of them."""
+    if style == "json":
+        return json_text(record)
+    flat = {
+        key: ", ".join(map(str, value))
+        if isinstance(value, list | tuple)
+        else ""
+        if value is None
+        else str(value)
+        for key, value in record.items()
+    }
+    if style == "csv":
+        return render(style, list(flat), [list(flat.values())])
+    width = max(map(len, flat))
+    return "".join(f"{key:<{width}}  {one_line(value)}\n" for key, value in flat.items() if value)
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Progress]:
+    """A bar on a terminal, and otherwise a line at each tenth."""
+    if sys.stderr.isatty():
+        from rich import progress as bars
+        from rich.console import Console
+
+        columns = (*bars.Progress.get_default_columns(), bars.MofNCompleteColumn())
+        with bars.Progress(
+            *columns, console=Console(stderr=True), transient=True, auto_refresh=False
+        ) as bar:
+            task = bar.add_task(label)
+            yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
+        return
+    shown = -1
+
+    def report(done: int, total: int) -> None:
+        nonlocal shown
+        if total >= 20 and (tenth := 10 * done // total) > shown:
+            shown = tenth
+            note(f"{label}: {done}/{total}")
+
+    yield report

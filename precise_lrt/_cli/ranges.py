@@ -1,0 +1,48 @@
+"""Lists and ranges of numbers, as typed."""
+
+import re
+from fractions import Fraction
+
+from precise_lrt import _limits
+from precise_lrt._errors import ParameterError
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.formatting import exact_text
+
+_SEPARATOR = re.compile(r":|\.\.|(?<=[0-9])-")
+
+
+def split_list(text: str, name: str) -> list[str]:
+    items = [item.strip() for item in text.split(",")]
+    if not all(items):
+        raise ParameterError(f"{name} has an empty entry: {arguments.shown(text)}")
+    return items
+
+
+def parse_range(text: str, name: str) -> list[str]:
+    """Numbers and inclusive ranges FIRST:LAST[:STEP], separated by commas."""
+    values: list[str] = []
+    for item in split_list(text, name):
+        parts = _SEPARATOR.split(item)
+        if len(parts) == 1:
+            arguments.scientific(item, name)
+            values.append(item)
+            continue
+        if len(parts) > 3:
+            raise ParameterError(
+                f"a range of {name} is FIRST:LAST or FIRST:LAST:STEP, not {arguments.shown(item)}"
+            )
+        first, last, step = (_end(part, name) for part in (*parts, "1")[:3])
+        if step <= 0 or last < first:
+            raise ParameterError(f"the range {arguments.shown(item)} of {name} must rise")
+        count = (last - first) // step + 1
+        if len(values) + count > _limits.MAX_GRID_CELLS:
+            raise ParameterError(f"{name} must have at most {_limits.MAX_GRID_CELLS:,} values")
+        values += [exact_text(first + k * step) for k in range(count)]
+    return values
+
+
+def _end(text: str, name: str) -> Fraction:
+    value = arguments.rational(text, name)
+    if abs(value) > _limits.MAX_SAMPLE_SIZE or value.denominator > _limits.MAX_DF_DENOMINATOR:
+        raise ParameterError(f"a range of {name} is past its limit: {arguments.shown(text)}")
+    return arguments.as_fraction(value)

@@ -1,0 +1,156 @@
+"""Commands that write tables: reproduce, table and regenerate."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from precise_lrt._cli import options
+from precise_lrt._cli.output import emit, note, progress, record_text
+from precise_lrt._cli.ranges import parse_range, split_list
+from precise_lrt._cli.workers import executor_for, journal_for, worker_options
+from precise_lrt._files.render import json_text, render
+from precise_lrt._files.writing import write_whole
+from precise_lrt._published import reproduce as published
+from precise_lrt._published.cells import PAPERS, printed_cells, recorded_status
+from precise_lrt._reports import critical_values
+
+_RESUMES = "Write to this file. An interrupted run keeps its cells in FILE.partial and resumes."
+
+
+def _account(results: Sequence[published.CellResult]) -> int:
+    """Say how the cells came out. 1 if any departs from its recorded status."""
+    counts = Counter(result.status for result in results)
+    note(
+        f"{len(results)} cells: "
+        + ", ".join(f"{count} {status}" for status, count in counts.most_common())
+    )
+    departures = [result for result in results if not result.as_recorded]
+    for result in departures:
+        note(
+            f"{' '.join(result.cell.key)}: {result.status}, but recorded as "
+            f"{recorded_status(result.cell)}. {result.note}"
+        )
+    return int(bool(departures))
+
+
+def _forget(journal: Path | None) -> None:
+    if journal:
+        journal.unlink(missing_ok=True)
+
+
+@click.command(epilog=f"PAPER is one of: {', '.join(PAPERS)}.")
+@click.argument("paper", required=False)
+@click.option("--table", help="One table, such as 1 or A.2.")
+@options.output(_RESUMES)
+@worker_options
+@options.common(published.TABLE_DPS, table=True)
+def reproduce(
+    paper: str | None, table: str | None, output: Path | None, dps: int, style: str, **values: Any
+) -> int:
+    """Recompute the papers' tables, and show printed beside recomputed."""
+    cells, journal = printed_cells(paper, table), journal_for(output)
+    with executor_for(values) as executor, progress("cells") as report:
+        results = published.reproduce_cells(cells, dps, executor, report, journal)
+    if style == "json":
+        text = json_text(
+            [
+                dict(zip(published.COLUMNS, r.row(), strict=True)) | {"as_labelled": r.as_labelled}
+                for r in results
+            ]
+        )
+    else:
+        skip = int(style == "text" and paper is not None)
+        text = render(style, published.COLUMNS[skip:], [result.row()[skip:] for result in results])
+    emit(text, output)
+    if not any(result.status == "failed" for result in results):
+        _forget(journal)
+    return _account(results)
+
+
+@click.command("table", epilog=options.LAW_NAMES)
+@options.law_options(grid=True)
+@options.number(
+    "--alpha",
+    metavar="RANGE",
+    default=",".join(critical_values.DEFAULT_ALPHAS),
+    show_default=True,
+    help="Levels.",
+)
+@options.method_option("exact")
+@options.output(_RESUMES)
+@worker_options
+@options.common(critical_values.TABLE_DPS, table=True)
+def table_command(
+    name: str, alpha: str, output: Path | None, dps: int, style: str, **values: Any
+) -> int:
+    """Critical values of Λ over a grid.
+
+    A RANGE is numbers and inclusive ranges FIRST:LAST[:STEP] with commas between, such as
+    2:5,10,20:100:20. --blocks and --sizes may be repeated.
+    """
+    axes: dict[str, Any] = {
+        key: values[key] and parse_range(values[key], key)
+        for key in ("p", "n", "df", "groups", "df_error", "df_hypothesis")
+    }
+    axes |= {
+        key: [split_list(text, key) for text in values[key]] or None for key in ("blocks", "sizes")
+    }
+    method, method_options = options.method_of(values, "exact")
+    journal = journal_for(output)
+    with executor_for(values) as executor, progress("cells") as report:
+        table = critical_values.critical_value_table(
+            name,
+            parse_range(alpha, "alpha"),
+            dps,
+            field=values["field"] or "real",
+            modified=False if values["unmodified"] else None,
+            power=values["power"] or 1,
+            method=method,
+            options=method_options,
+            executor=executor,
+            progress=report,
+            journal=journal,
+            **axes,
+        )
+    emit(table.render(style), output)
+    if table.skipped:
+        note(f"left out {table.skipped} combinations whose sample is too small for p")
+    failures = [cell for cell in table.cells if cell.error]
+    for cell in failures:
+        note(
+            f"failed: {' '.join(f'{k}={v}' for k, v in cell.parameters.items())} "
+            f"alpha={cell.alpha}: {cell.error}"
+        )
+    if not failures:
+        _forget(journal)
+    return int(bool(failures))
+
+
+@click.command()
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path), default="tables")
+@worker_options
+@options.common(published.TABLE_DPS)
+def regenerate(folder: Path, dps: int, style: str, **values: Any) -> int:
+    """Write all published tables, the errata and the critical values into FOLDER (tables)."""
+    from precise_lrt._reports.folder import folder_files
+    from precise_lrt._symbolic.checks import check_closed_forms
+
+    folder.mkdir(parents=True, exist_ok=True)
+    journal = folder / "cells.partial"
+    with executor_for(values) as executor:
+        with progress("cells") as report:
+            results = published.reproduce_cells(printed_cells(), dps, executor, report, journal)
+        note("checking the closed forms, and computing critical values")
+        checks = check_closed_forms()
+        files = folder_files(results, checks, executor)
+    for name, text in files.items():
+        write_whole(folder / name, text)
+    _forget(journal)
+    emit(record_text(style, {"folder": str(folder), "files": len(files)}))
+    return max(_account(results), *(int(not check.as_recorded) for check in checks))
+
+
+COMMANDS = (reproduce, table_command, regenerate)

@@ -1,0 +1,94 @@
+"""Where the cells of a long run are computed, and the journal beside its output."""
+
+import os
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from precise_lrt import _limits
+from precise_lrt._cli import options
+from precise_lrt._cli.options import F, Values
+from precise_lrt._errors import ParameterError, import_extra
+from precise_lrt._numerics import arguments
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def worker_options(function: F) -> F:
+    decorate: Callable[[F], F] = options.together(
+        options.number("-j", "--jobs", help="Worker processes. The default is one a core."),
+        click.option(
+            "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."
+        ),
+    )
+    return decorate(function)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive a parent that was killed."""
+    import multiprocessing
+    import threading
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator["Executor"]:
+    distributed = import_extra("distributed", "dask")
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ParameterError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    with client:
+        yield client.get_executor(pure=False)
+
+
+@contextmanager
+def executor_for(values: Values) -> Iterator["Executor | None"]:
+    if values["scheduler"]:
+        if values["jobs"]:
+            raise ParameterError("give jobs or scheduler, not both")
+        with _cluster(values["scheduler"]) as executor:
+            yield executor
+        return
+    jobs = arguments.whole(
+        values["jobs"] or min(_cores(), _limits.MAX_JOBS), "jobs", 1, _limits.MAX_JOBS
+    )
+    if jobs == 1:
+        yield None
+        return
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs, initializer=_start_worker)
+    try:
+        yield pool
+    except BaseException:
+        # A running cell may take minutes, and nothing would read its result.
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        raise
+    finally:
+        pool.shutdown()
+
+
+def journal_for(output: Path | None) -> Path | None:
+    if output is None or (output.exists() and not output.is_file()):
+        return None
+    return output.with_name(output.name + ".partial")

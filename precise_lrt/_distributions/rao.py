@@ -1,0 +1,38 @@
+"""Rao's F approximation, for any law."""
+
+from functools import partial
+
+import gmpy2
+from gmpy2 import mpq
+
+from precise_lrt import _limits
+from precise_lrt._distributions.base import Distribution
+from precise_lrt._distributions.beta_fits import exact_if_beta, rao_root_squared
+from precise_lrt._distributions.beta_sum import Betas, BetaSum
+from precise_lrt._distributions.box import box_rate
+from precise_lrt._errors import FitError
+from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._numerics.precision import working
+
+
+def _fit(law: Law, bits: int) -> Betas:
+    square, half = rao_root_squared(law), law._kernel.decay
+    with working(bits + 64):
+        root = mpq(gmpy2.sqrt(square.numerator * square.denominator)) / square.denominator
+    first = box_rate(law) * root - (half - 1) / 2
+    if first <= 0:
+        raise FitError(
+            "Rao's F has no positive denominator degrees of freedom for so small a sample"
+        )
+    return Betas(root, first, (half,), (mpq(1),))
+
+
+def rao_f(law: Law, dps: int = _limits.DEFAULT_DPS) -> Distribution:
+    """Λ^(1/b) as the Beta law that shares Box's expansion up to n^−2.
+
+    For Wilks' Λ this is Rao's F, the approximation that MANOVA software prints.
+    """
+    root = _fit(checked_law(law), 512).b
+    return exact_if_beta(law, root, dps) or BetaSum(
+        "Rao F approximation", law, partial(_fit, law), dps
+    )

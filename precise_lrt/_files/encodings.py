@@ -1,0 +1,71 @@
+"""Finding the encoding of a text file."""
+
+import codecs
+from collections.abc import Sequence
+from typing import BinaryIO
+
+from precise_lrt._errors import DataError, ParameterError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1257",
+    "cp932",
+    "cp936",
+    "cp850",
+    "mac-roman",
+)
+
+
+def _decodes(file: BinaryIO, encoding: str) -> bool:
+    file.seek(0)
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        while block := file.read(1 << 20):
+            if "\0" in decoder.decode(block):
+                return False
+        decoder.decode(b"", final=True)
+    except UnicodeError:
+        return False
+    return True
+
+
+def find_encoding(file: BinaryIO, given: str | None, wanted: Sequence[str]) -> str:
+    """The marked or given encoding, or UTF-8, or a code page in which the `wanted` names appear.
+
+    The choice of code page can change how names look, but not a number or which labels are equal.
+    """
+    file.seek(0)
+    head = file.read(1 << 16)
+    marked = next((name for mark, name in _MARKS if head.startswith(mark)), None)
+    if given:
+        try:
+            b"\0\0\0\0".decode(given, "ignore")
+        except (LookupError, ValueError):
+            raise ParameterError(f"encoding {given!r} is not a known text encoding") from None
+    if marked or given:
+        candidates = [marked or given or ""]
+    elif b"\0" in head:
+        candidates = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    else:
+
+        def absent(page: str) -> int:
+            return sum(name not in head.decode(page, "replace") for name in wanted)
+
+        candidates = ["utf-8", *sorted(_CODE_PAGES, key=absent)]
+    for encoding in candidates:
+        if _decodes(file, encoding):
+            return encoding
+    raise DataError(
+        f"the file is not {candidates[0]} text; save it as CSV or xlsx, or give --encoding"
+    )

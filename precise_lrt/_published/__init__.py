@@ -1,0 +1,1 @@
+"""The papers' tables. Only this package knows a paper's own conventions."""

@@ -1,0 +1,214 @@
+"""Tables of critical values over a grid."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+from precise_lrt import _limits
+from precise_lrt._distributions.methods import distribution
+from precise_lrt._errors import FitError, ParameterError
+from precise_lrt._files.render import render
+from precise_lrt._files.runs import PathLike, Progress, run_jobs
+from precise_lrt._laws import parameters
+from precise_lrt._laws.registry import law_from, law_name, parameter_names, with_groups_spelled_out
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._validate.cases import parameter_text
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+TABLE_DPS = 10
+DEFAULT_ALPHAS = ("0.1", "0.05", "0.01")
+_AXES = ("p", "blocks", "groups", "df_hypothesis", "sizes", "n", "df", "df_error")
+
+
+@dataclass(frozen=True)
+class CriticalValue:
+    """One cell, in decimal strings. `error` says why `statistic` (Λ) and `w` are empty."""
+
+    parameters: dict[str, str]
+    alpha: str
+    statistic: str
+    w: str
+    error: str
+
+
+@dataclass(frozen=True, repr=False)
+class CriticalValueTable:
+    law: str
+    cells: tuple[CriticalValue, ...]
+    #: Combinations left out because the sample is too small for p.
+    skipped: int
+
+    def render(self, style: str = "text") -> str:
+        """CSV and JSON have a row a cell. Text, Markdown and LaTeX have a column of Λ for each α."""
+        names = list(self.cells[0].parameters)
+        if style in ("csv", "json"):
+            rows = [[*c.parameters.values(), c.alpha, c.statistic, c.w] for c in self.cells]
+            return render(style, [*names, "alpha", "statistic", "w"], rows)
+        wide: dict[tuple[str, ...], list[str]] = {}
+        for cell in self.cells:
+            wide.setdefault(tuple(cell.parameters.values()), []).append(cell.statistic or "failed")
+        alphas = [f"α = {alpha}" for alpha in dict.fromkeys(cell.alpha for cell in self.cells)]
+        style = arguments.choice(style, "style", ("text", "csv", "json", "markdown", "latex"))
+        return render(style, [*names, *alphas], [[*key, *values] for key, values in wide.items()])
+
+    def __repr__(self) -> str:
+        return self.render()
+
+
+def _exact(value: Any, name: str) -> Any:
+    if arguments.is_sequence(value):
+        return tuple(
+            _exact(item, name) for item in arguments.sequence(value, name, _limits.MAX_GROUPS)
+        )
+    if (
+        abs(number := arguments.rational(value, name)) > _limits.MAX_SAMPLE_SIZE
+        or number.denominator > _limits.MAX_DF_DENOMINATOR
+    ):
+        raise ParameterError(f"{name} is past its limit: {arguments.shown(value)}")
+    return arguments.as_fraction(number)
+
+
+def _axis(name: str, values: Any, of_lists: bool) -> list[Any]:
+    items = (
+        arguments.sequence(values, name, _limits.MAX_GRID_CELLS)
+        if arguments.is_sequence(values)
+        else [values]
+    )
+    if of_lists and not arguments.is_sequence(items[0]):
+        items = [items]
+    return list(dict.fromkeys(_exact(item, name) for item in items))
+
+
+def _too_small(name: str, given: dict[str, Any]) -> bool:
+    p = parameters.dimension(given["p"]) if "p" in given else sum(given.get("blocks", ()))
+    for key in given.keys() & {"n", "sizes", "df", "df_error"}:
+        values = given[key] if isinstance(given[key], tuple) else (given[key],)
+        dfs = [value - (key in ("n", "sizes")) for value in values]
+        if min(values) > 0 and (sum(dfs) if name == "equal_means" else min(dfs)) <= p - 1:
+            return True
+    return False
+
+
+def _cell(
+    name: str,
+    given: dict[str, Any],
+    power: Number,
+    method: str,
+    options: dict[str, Any],
+    alpha: str,
+    dps: int,
+) -> list[str]:
+    source = distribution(law_from(name, **given).power(power), method, dps, **options)
+    return [decimal_text(value, dps) for value in source._critical(alpha)]
+
+
+def table_of_points(
+    name: str,
+    points: Sequence[dict[str, Any]],
+    alphas: Sequence[str],
+    dps: int,
+    *,
+    fixed: dict[str, Any],
+    power: Number = 1,
+    method: str = "exact",
+    options: dict[str, Any] | None = None,
+    executor: "Executor | None" = None,
+    progress: Progress | None = None,
+    journal: PathLike | None = None,
+) -> CriticalValueTable:
+    possible = [
+        point for point in points if not _too_small(name, with_groups_spelled_out(name, point))
+    ]
+    for point in [*possible[:1], *possible[-1:]] or points[:1]:
+        # Bad input is refused before the run, not reported as thousands of failed cells.
+        law = law_from(name, **point, **fixed).power(power)
+        with suppress(FitError):
+            distribution(law, method, dps, **(options or {}))
+    jobs, labels = {}, {}
+    for point, alpha in product(possible, alphas):
+        job = (name, point | fixed, power, method, options or {}, alpha, dps)
+        jobs[repr(job)] = job
+        labels[repr(job)] = {key: parameter_text(value) for key, value in point.items()}, alpha
+    outcomes = run_jobs(_cell, jobs, executor, progress, journal)
+    cells = []
+    for key, (texts, alpha) in labels.items():
+        statistic, w = outcomes[key].values or ("", "")
+        cells.append(CriticalValue(texts, alpha, statistic, w, outcomes[key].error))
+    return CriticalValueTable(name, tuple(cells), len(points) - len(possible))
+
+
+def critical_value_table(
+    law: str,
+    alpha: Number | Iterable[Number] = DEFAULT_ALPHAS,
+    dps: int = TABLE_DPS,
+    *,
+    field: str = "real",
+    modified: bool | None = None,
+    power: Number = 1,
+    method: str = "exact",
+    options: dict[str, Any] | None = None,
+    executor: "Executor | None" = None,
+    progress: Progress | None = None,
+    journal: PathLike | None = None,
+    **axes: Any,
+) -> CriticalValueTable:
+    """Critical values of the law of this name, for every combination of its parameters.
+
+    Each parameter is one value or several. `groups=q` with `n` means q groups of size n.
+    `executor`, `progress` and `journal` are as in `reproduce`.
+
+    >>> critical_value_table("sphericity", "0.05", 4, p=[2, 3], n=10)
+    p  n   α = 0.05
+    2  10  0.4729
+    3  10  0.2313
+    <BLANKLINE>
+    """
+    name, dps = law_name(law), arguments.digits(dps)
+    axes = {key: value for key, value in axes.items() if value is not None}
+    grouped = "sizes" in parameter_names(name)
+    for key in axes:
+        arguments.choice(key, "each parameter", _AXES)
+    if grouped and "n" in axes and "groups" not in axes:
+        raise ParameterError(f"with n, {name} needs groups: how many groups of that size")
+    lists = {"blocks", "sizes"} | ({"df"} if grouped and "groups" not in axes else set())
+    values = {key: _axis(key, axes[key], key in lists) for key in _AXES if key in axes}
+    levels = (
+        arguments.sequence(alpha, "alpha", _limits.MAX_GRID_CELLS)
+        if arguments.is_sequence(alpha)
+        else [alpha]
+    )
+    for level in levels:
+        arguments.UnitValue(level, "alpha")
+    alphas = list(
+        dict.fromkeys(
+            level
+            if isinstance(level, str)
+            else parameter_text(arguments.as_fraction(arguments.rational(level, "alpha")))
+            for level in levels
+        )
+    )
+    if (size := math.prod(map(len, values.values())) * len(alphas)) > _limits.MAX_GRID_CELLS:
+        raise ParameterError(
+            f"the grid must have at most {_limits.MAX_GRID_CELLS:,} cells, not {size:,}"
+        )
+    points = [dict(zip(values, point, strict=True)) for point in product(*values.values())]
+    return table_of_points(
+        name,
+        points,
+        alphas,
+        dps,
+        fixed={"field": field, "modified": modified},
+        power=power,
+        method=method,
+        options=options,
+        executor=executor,
+        progress=progress,
+        journal=journal,
+    )

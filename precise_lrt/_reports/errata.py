@@ -1,0 +1,110 @@
+"""The errata page: each finding with its evidence and a command."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from precise_lrt._files.render import render
+from precise_lrt._published.cells import PAPERS
+from precise_lrt._published.readings import READINGS
+from precise_lrt._published.remarks import REMARKS, remark_on
+from precise_lrt._published.reproduce import CellResult
+from precise_lrt._symbolic.checks import FormulaCheck
+
+_INTRODUCTION = (
+    "Every printed cell of the five papers' 23 tables was recomputed. The methods hold: the "
+    "near-exact distributions are as close to the exact ones as the papers say, and in a few "
+    "places closer. We worked from text copies, some of them preprints, so a fault listed here "
+    "may lie in the copy and not with the authors. A cell agrees if it is within one unit of its "
+    "last printed digit. Each paper's page in this folder has all its cells."
+)
+_MEANINGS = {
+    "agrees": "agree as the paper states them",
+    "agrees-under-reading": "agree under a reading named below",
+    "differs": "differ",
+    "filled": "are blank in the paper and filled here",
+    "blank": "are blank in the paper and here",
+    "failed": "could not be computed",
+}
+
+
+def paragraph(text: str, bullet: bool = False) -> str:
+    first, rest = ("- ", "  ") if bullet else ("", "")
+    return (
+        textwrap.fill(
+            text,
+            100,
+            initial_indent=first,
+            subsequent_indent=rest,
+            break_on_hyphens=False,
+            break_long_words=False,
+        )
+        + "\n"
+    )
+
+
+def _finding(title: str, reason: str, results: Sequence[CellResult]) -> str:
+    example = next((r for r in results if r.status != "agrees"), results[0])
+    cell = example.cell
+    values = [f"printed {cell.printed or 'blank'}", f"recomputed {example.recomputed or 'none'}"]
+    if example.readings and example.as_labelled:
+        values.append(f"as labelled {example.as_labelled}")
+    count = f"{len(results)} cell{'s' * (len(results) > 1)}"
+    evidence = f"Table {cell.table}, {cell.parameters}, {cell.method}: {', '.join(values)}."
+    command = f"  `precise-lrt reproduce {cell.paper} --table {cell.table}`\n"
+    return (
+        paragraph(f"**{title[0].upper()}{title[1:]}** ({count}). {reason} {evidence}", bullet=True)
+        + command
+    )
+
+
+def _findings(results: Sequence[CellResult]) -> Iterator[str]:
+    by_reason: dict[str, tuple[str, list[CellResult]]] = {}
+    for reading in READINGS:
+        title = "another solution" if reading.name.startswith("solution") else reading.name
+        by_reason.setdefault(reading.reason, (title, []))[1].extend(
+            r for r in results if r.cell in reading.cells
+        )
+    yield from (
+        _finding(title, reason, chosen) for reason, (title, chosen) in by_reason.items() if chosen
+    )
+    for remark in REMARKS:
+        if chosen := [r for r in results if r.status == "differs" and remark_on(r.cell) is remark]:
+            yield _finding(remark.name, remark.reason, chosen)
+    if filled := [r for r in results if r.status == "filled"]:
+        reason = (
+            "The paper's iteration did not converge. Solved as a polynomial equation, each has a "
+            "solution."
+        )
+        yield _finding("blanks filled", reason, filled)
+    if blank := [r for r in results if r.status == "blank"]:
+        reason = (
+            "As the paper says, no curve fits: we found none on positive Λ for any whole b up to "
+            "40."
+        )
+        yield _finding("blanks confirmed", reason, blank)
+
+
+def errata_page(results: Sequence[CellResult], checks: Sequence[FormulaCheck]) -> str:
+    counts = Counter(result.status for result in results)
+    rows = [
+        [f"{counts[status]:,}", meaning] for status, meaning in _MEANINGS.items() if counts[status]
+    ]
+    parts = ["# Errata\n", paragraph(_INTRODUCTION), render("markdown", ["Cells", "that"], rows)]
+    for paper, (authors, title) in PAPERS.items():
+        findings = list(_findings([result for result in results if result.cell.paper == paper]))
+        findings += [
+            paragraph(
+                f"**Formula {check.form.label}.** {check.detail()}".replace("r*", r"r\*"),
+                bullet=True,
+            )
+            + "  `precise-lrt formulas`\n"
+            for check in checks
+            if check.form.paper == paper and check.counterexample
+        ]
+        parts += [
+            f"## [{paper}]({paper}.md)\n",
+            paragraph(f"{authors}, *{title}*."),
+            "".join(findings),
+        ]
+    return "\n".join(parts)

@@ -1,0 +1,74 @@
+"""The contents of `tables/`."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+from precise_lrt._errors import PrecisionError
+from precise_lrt._files.render import render
+from precise_lrt._published.cells import PAPERS
+from precise_lrt._published.reproduce import COLUMNS, CellResult
+from precise_lrt._reports.critical_values import DEFAULT_ALPHAS, table_of_points
+from precise_lrt._reports.errata import errata_page, paragraph
+from precise_lrt._symbolic.checks import FormulaCheck
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_DPS = 8
+_SIZES = (10, 20, 50, 100)
+_ORDERS = [{"p": p} for p in (2, 3, 4, 5, 8)]
+_GROUPS = [{"p": p, "groups": q} for p in (2, 3, 5) for q in (2, 4)]
+_SHAPES: dict[str, Sequence[dict[str, Any]]] = {
+    "independence": _ORDERS,
+    "sphericity": _ORDERS,
+    "block_sphericity": [{"blocks": b} for b in ((2, 2), (2, 3), (3, 3), (4, 4), (3, 3, 3))],
+    "compound_symmetry": _ORDERS,
+    "equal_covariances": _GROUPS,
+    "equal_means": _GROUPS,
+    "wilks": [{"p": p, "df_hypothesis": q} for p in (3, 4, 5) for q in (3, 5)],
+    "equal_populations": _GROUPS,
+}
+_GENERATED = "Written by `precise-lrt regenerate`."
+
+
+def _paper_page(paper: str, results: Sequence[CellResult]) -> str:
+    authors, title = PAPERS[paper]
+    introduction = (
+        f"{authors}, *{title}*. The notes are explained in the [errata](errata.md). {_GENERATED}"
+    )
+    parts = [f"# {paper}\n", paragraph(introduction)]
+    for table, group in groupby(results, key=lambda result: result.cell.table):
+        parts += [
+            f"## Table {table}\n",
+            render("markdown", COLUMNS[2:], [r.row()[2:] for r in group]),
+        ]
+    return "\n".join(parts)
+
+
+def _critical_value_files(executor: "Executor | None") -> Iterator[tuple[str, str]]:
+    introduction = (
+        "Real data. The test of level α rejects where Λ is at or below the value shown. With "
+        f"`groups`, n is the size of each group. {_GENERATED}"
+    )
+    parts = ["# Critical values of Λ\n", paragraph(introduction)]
+    for name, shapes in _SHAPES.items():
+        size = "df_error" if name == "wilks" else "n"
+        points = [shape | {size: n} for shape in shapes for n in _SIZES]
+        table = table_of_points(name, points, DEFAULT_ALPHAS, _DPS, fixed={}, executor=executor)
+        if errors := [cell.error for cell in table.cells if cell.error]:
+            raise PrecisionError(f"a critical value of {name} failed: {errors[0]}")
+        parts += [f"## {name.replace('_', '-')}\n", table.render("markdown")]
+        yield f"critical-values-{name.replace('_', '-')}.csv", table.render("csv")
+    yield "critical-values.md", "\n".join(parts)
+
+
+def folder_files(
+    results: Sequence[CellResult], checks: Sequence[FormulaCheck], executor: "Executor | None"
+) -> dict[str, str]:
+    files = {"errata.md": errata_page(results, checks), **dict(_critical_value_files(executor))}
+    for paper in PAPERS:
+        own = [result for result in results if result.cell.paper == paper]
+        files[f"{paper}.csv"] = render("csv", COLUMNS, [result.row() for result in own])
+        files[f"{paper}.md"] = _paper_page(paper, own)
+    return files

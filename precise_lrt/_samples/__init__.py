@@ -1,0 +1,1 @@
+"""Statistics from data, in exact arithmetic."""

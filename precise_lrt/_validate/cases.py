@@ -1,0 +1,151 @@
+"""What is checked: one function of one law at one argument."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+
+from precise_lrt._distributions.base import Distribution
+from precise_lrt._distributions.oracle import exact
+from precise_lrt._errors import ParameterError
+from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.registry import law_from
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._numerics.formatting import exact_text
+
+FUNCTIONS = (
+    "pvalue",
+    "sf",
+    "cdf",
+    "pdf",
+    "logsf",
+    "critical_value",
+    "isf",
+    "ppf",
+    "moment",
+    "mean",
+    "var",
+)
+COLUMNS = (
+    "law",
+    "field",
+    "p",
+    "n",
+    "blocks",
+    "sizes",
+    "df_error",
+    "df_hypothesis",
+    "function",
+    "at",
+    "value",
+)
+LEVELS = ("0.99", "0.5", "0.1", "0.05", "0.01", "1e-3", "1e-6", "1e-12", "1e-30")
+_WITHOUT_ARGUMENT = ("mean", "var")
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Case:
+    """`function` is the name of a distribution's method, and `at` its argument."""
+
+    law: Law
+    function: str
+    at: Any = None
+
+    def __post_init__(self) -> None:
+        checked_law(self.law)
+        arguments.choice(self.function, "function", FUNCTIONS)
+
+    def on(self, distribution: Distribution) -> mpmath.mpf:
+        method = getattr(distribution, self.function)
+        return method() if self.function in _WITHOUT_ARGUMENT else method(self.at)
+
+    def reference(self, dps: int = 30) -> mpmath.mpf:
+        """The oracle's value."""
+        return self.on(exact(self.law, dps))
+
+    def __str__(self) -> str:
+        """The Python expression for the reference value, given `import precise_lrt as lrt`."""
+        at: Any = self.at
+        if not isinstance(at, str | int | float | None):
+            at = _exact_literal(at)
+        return f"lrt.exact(lrt.{self.law!r}).{self.function}({'' if at is None else repr(at)})"
+
+
+def _exact_literal(value: Number) -> str:
+    number = arguments.scientific(value, "at")
+    if not number.expandable or number.expand().denominator.bit_length() > 2000:
+        return str(mpmath.nstr(value, 60))
+    return exact_text(arguments.as_fraction(number.expand()))
+
+
+def cases_for(
+    laws: Law | Iterable[Law], function: str = "pvalue", levels: Iterable[Number] = LEVELS
+) -> list[Case]:
+    """For each law, a case at each upper-tail probability in `levels`.
+
+    The arguments are floats, so a program in double precision is given them without rounding.
+    A level whose argument no float can hold is left out.
+    """
+    arguments.choice(function, "function", FUNCTIONS[:8])
+    levels, cases = list(levels), []
+    for law in [laws] if isinstance(laws, Law) else laws:
+        oracle = exact(law, 17)
+        if function in ("critical_value", "isf", "ppf"):
+            points = [arguments.as_fraction(arguments.rational(level, "level")) for level in levels]
+        else:
+            points = (oracle.critical_value if function == "pvalue" else oracle.isf)(levels)
+        floats = [nearest_float(point) for point in points]
+        cases += [Case(law, function, at) for at in floats if 1e-300 < at < math.inf]
+    return cases
+
+
+def nearest_float(value: Fraction | mpmath.mpf) -> float:
+    number = arguments.scientific(value, "at")
+    return float(arguments.as_fraction(number.expand())) if number.expandable else 0.0
+
+
+def whole_numbers(text: str) -> list[str]:
+    """The entries of a list written as 3,3,4 or 3;3;4 or [3 3 4] or c(3, 3, 4)."""
+    inner = text.strip().removeprefix("c(").strip("[](){}")
+    return inner.replace(",", " ").replace(";", " ").replace("|", " ").split()
+
+
+def case_from_row(row: Mapping[str, str]) -> Case:
+    """From the columns of a `validate` file, and the optional df, modified and power."""
+    given: dict[str, Any] = {
+        name: row.get(name) or None for name in (*COLUMNS[1:8], "df", "modified")
+    }
+    grouped = row["law"].lower().startswith("equal")
+    for name in ("blocks", "sizes", *(["df"] if grouped else [])):
+        given[name] = given[name] and whole_numbers(given[name])
+    given["field"] = given["field"] and given["field"].lower()
+    if given["modified"]:
+        given["modified"] = _BOOLEANS.get(given["modified"].lower(), given["modified"])
+    _drop_if_implied(given, "p", "blocks")
+    if grouped:
+        _drop_if_implied(given, "n", "sizes")
+    law = law_from(row["law"], **given)
+    function = row["function"].lower().replace("-", "_")
+    return Case(
+        law.power(row["power"]) if row.get("power") else law, function, row.get("at") or None
+    )
+
+
+def _drop_if_implied(given: dict[str, Any], total: str, parts: str) -> None:
+    if given[total] and given[parts]:
+        if arguments.rational(given[total], total) != sum(
+            arguments.rational(x, parts) for x in given[parts]
+        ):
+            raise ParameterError(f"{total} is not the sum of {parts}")
+        given[total] = None
+
+
+def parameter_text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(parameter_text, value))
+    return str(value).lower() if isinstance(value, bool) else exact_text(value)

@@ -1,0 +1,147 @@
+"""How many digits of a value are right."""
+
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import mpmath
+
+from precise_lrt._errors import ParameterError
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.precision import bits_for, mpmath_context
+from precise_lrt._validate.cases import Case
+
+FLOAT_DIGITS = 15
+ALPHAS = ("0.05", "0.01")
+_TAIL_FUNCTIONS = ("pvalue", "sf", "cdf", "logsf")
+
+
+@dataclass(frozen=True)
+class Grade:
+    """One checked value. `problem` is empty unless it could not be compared digit by digit."""
+
+    case: Case | None
+    value: str
+    passed: bool
+    reference: mpmath.mpf | None = None
+    relative_error: mpmath.mpf | None = None
+    #: Leading significant digits that are right, at most those printed.
+    right_digits: int = 0
+    #: The levels, of 0.05 and 0.01, at which the value gives the other decision.
+    flips: tuple[str, ...] = ()
+    problem: str = ""
+    #: The common slip that gives this value, if any.
+    diagnosis: str = ""
+    #: The line of the file it came from.
+    line: int | None = None
+
+
+class Claim(NamedTuple):
+    """A value as reported, and how many significant digits it shows."""
+
+    number: arguments.Scientific
+    shown: int
+    is_text: bool = False
+
+    @classmethod
+    def read(cls, value: Any, digits: int) -> "Claim":
+        number = arguments.scientific(value, "the value")
+        if isinstance(value, str) and "/" not in value:
+            mantissa = re.split("[eE]", value)[0]
+            return cls(number, max(len(re.sub("[^0-9]", "", mantissa).lstrip("0")), 1), True)
+        return cls(number, FLOAT_DIGITS if isinstance(value, float) else digits)
+
+    def at(self, ctx: Any) -> Any:
+        mantissa, base, exponent = self.number
+        return (
+            ctx.mpf(int(mantissa.numerator)) / int(mantissa.denominator) * ctx.mpf(base) ** exponent
+        )
+
+
+def right_digits(claim: Claim, reference: mpmath.mpf, dps: int) -> tuple[int, mpmath.mpf]:
+    """The right digits and the relative error, for a finite reference other than 0.
+
+    Digits are right where the error is below one unit of the last of them. All printed digits
+    are right if they are the reference rounded or cut off.
+    """
+    bits = bits_for(dps)
+    with mpmath_context(bits + 64) as ctx:
+        true, value = ctx.mpf(reference), claim.at(ctx)
+        error, slack = abs(value - true), 1 + ctx.mpf(10) ** -4
+        decade = int(ctx.floor(ctx.log10(abs(true) * (1 + ctx.mpf(10) ** -(dps + 2))))) + 1
+        relative = mpmath.mp.make_mpf((error / abs(true))._mpf_)
+        limit = min(claim.shown, dps)
+        unit = ctx.mpf(10) ** (decade - limit)
+        if error <= unit * slack / 2 or (
+            error < unit and (abs(value) < abs(true) or not claim.is_text)
+        ):
+            return limit, relative
+        count = int(ctx.ceil(decade - ctx.log10(error * slack))) - 1
+        return max(0, min(count, limit - 1)), relative
+
+
+def _flips(case: Case, claim: Claim, reference: mpmath.mpf) -> tuple[str, ...]:
+    with mpmath_context(256) as ctx:
+
+        def rejects(value: Any, alpha: str) -> bool:
+            if case.function == "logsf":
+                return bool(value <= ctx.log(ctx.mpf(alpha)))
+            return bool((1 - value if case.function == "cdf" else value) <= ctx.mpf(alpha))
+
+        return tuple(
+            a for a in ALPHAS if rejects(claim.at(ctx), a) != rejects(ctx.mpf(reference), a)
+        )
+
+
+def grade(case: Case, value: Any, digits: int, dps: int) -> Grade:
+    """Hold `value` to `digits` digits, or to those it shows if they are fewer."""
+    text = value if isinstance(value, str) else _as_text(value, digits)
+    try:
+        claim = Claim.read(value, digits)
+    except ParameterError:
+        reference = case.reference(dps)
+        if sign := arguments.infinity_sign(value):
+            right = sign == arguments.infinity_sign(reference)
+            return Grade(
+                case,
+                text,
+                right,
+                reference,
+                None,
+                digits * right,
+                problem="" if right else "infinite",
+            )
+        problem = (
+            "NaN" if text.lower().lstrip("+-") == "nan" else "unreadable" if text else "missing"
+        )
+        return Grade(case, text, False, reference, problem=problem)
+    dps = max(dps, digits + 2, min(claim.shown + 2, 100))
+    reference = case.reference(dps)
+    if not reference or arguments.infinity_sign(reference):
+        right = not reference and not claim.number.mantissa
+        return Grade(
+            case,
+            text,
+            right,
+            reference,
+            None,
+            digits * right,
+            problem="" if right else f"should be {reference}",
+        )
+    count, error = right_digits(claim, reference, dps)
+    is_zero = not claim.number.mantissa
+    count = 0 if is_zero else count
+    rounded_only = count >= min(claim.shown, dps) or error < 10.0**-FLOAT_DIGITS
+    flips = (
+        _flips(case, claim, reference)
+        if case.function in _TAIL_FUNCTIONS and not rounded_only
+        else ()
+    )
+    passed = count >= min(digits, claim.shown)
+    return Grade(case, text, passed, reference, error, count, flips, "zero" if is_zero else "")
+
+
+def _as_text(value: Any, digits: int) -> str:
+    return (
+        str(mpmath.nstr(value, digits + 5)) if hasattr(value, "_mpf_") else arguments.shown(value)
+    )

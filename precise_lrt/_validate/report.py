@@ -1,0 +1,180 @@
+"""Grading a callable or a file of values."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from precise_lrt import _limits
+from precise_lrt._errors import LRTError, ParameterError
+from precise_lrt._files.render import render
+from precise_lrt._files.rows import ReadOptions
+from precise_lrt._files.runs import Progress
+from precise_lrt._laws.law import Law
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._validate.cases import Case, case_from_row, cases_for
+from precise_lrt._validate.grading import Grade, grade
+from precise_lrt._validate.reading import read_results
+from precise_lrt._validate.slips import diagnosed
+
+DEFAULT_DIGITS = 10
+COLUMNS = (
+    "line",
+    "law",
+    "function",
+    "at",
+    "value",
+    "reference",
+    "relative_error",
+    "right_digits",
+    "flips_at",
+    "status",
+    "diagnosis",
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """The grades, worst first."""
+
+    grades: tuple[Grade, ...]
+    digits: int
+    dps: int
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+    @property
+    def failures(self) -> list[Grade]:
+        return [grade for grade in self.grades if not grade.passed]
+
+    @property
+    def diagnoses(self) -> dict[str, int]:
+        """Each slip found, with the number of values it explains, most first."""
+        return dict(Counter(g.diagnosis for g in self.grades if g.diagnosis).most_common())
+
+    def summary(self) -> str:
+        total, flips = len(self.grades), sum(bool(grade.flips) for grade in self.grades)
+        lines = [
+            f"{total - len(self.failures)} of {total} values are right to {self.digits} digits, "
+            "or to all that they show"
+        ]
+        if flips:
+            lines.append(f"{flips} would flip a decision at α = 0.05 or 0.01")
+        lines += [f"likely cause of {count}: {name}" for name, count in self.diagnoses.items()]
+        return "\n".join(lines)
+
+    def rows(self, dps: int | None = None) -> list[list[str]]:
+        return [_row(grade, dps or self.dps) for grade in self.grades]
+
+    def __repr__(self) -> str:
+        return render("text", COLUMNS, [_row(g, 12) for g in self.grades[:10]]) + self.summary()
+
+
+def _row(grade: Grade, dps: int) -> list[str]:
+    case = grade.case
+    return [
+        str(grade.line or ""),
+        repr(case.law) if case else "",
+        case.function if case else "",
+        "" if not case or case.at is None else str(case.at),
+        grade.value,
+        "" if grade.reference is None else decimal_text(grade.reference, dps),
+        ""
+        if grade.relative_error is None
+        else decimal_text(grade.relative_error, 2, exponent=True),
+        str(grade.right_digits),
+        " ".join(grade.flips),
+        "ok" if grade.passed else f"FAIL: {grade.problem}" if grade.problem else "FAIL",
+        grade.diagnosis,
+    ]
+
+
+def _report(grades: list[Grade], digits: int, dps: int) -> Report:
+    if not grades:
+        raise ParameterError("there are no cases to check")
+    ranked = sorted(diagnosed(grades), key=lambda g: g.relative_error or 0, reverse=True)
+    ranked.sort(key=lambda g: (g.passed, not g.problem))
+    return Report(tuple(ranked), digits, dps)
+
+
+def _settings(digits: int, dps: int | None) -> tuple[int, int]:
+    digits = arguments.whole(digits, "digits", 1, _limits.MAX_DPS - 2)
+    return digits, max(digits + 2, 17) if dps is None else arguments.digits(dps)
+
+
+def validate(
+    candidate: Callable[[Law, Any], Any],
+    cases: Law | Case | Iterable[Law | Case],
+    digits: int = DEFAULT_DIGITS,
+    *,
+    function: str = "pvalue",
+    dps: int | None = None,
+) -> Report:
+    """Grade `candidate(law, at)` against the oracle.
+
+    A law among `cases` stands for `cases_for(law, function)`. A float is held to 15 digits at
+    most. An exception from the candidate is a finding.
+    """
+    digits, dps = _settings(digits, dps)
+    grades = []
+    for item in [cases] if isinstance(cases, Law | Case) else cases:
+        for case in [item] if isinstance(item, Case) else cases_for([item], function):
+            try:
+                value = candidate(case.law, case.at)
+            except Exception as error:
+                grades.append(
+                    Grade(case, "", False, case.reference(dps), problem=f"raised {error!r}")
+                )
+            else:
+                value = value.item() if getattr(value, "ndim", None) == 0 else value
+                grades.append(grade(case, value, digits, dps))
+    return _report(grades, digits, dps)
+
+
+def assert_accurate(
+    candidate: Callable[[Law, Any], Any],
+    cases: Law | Case | Iterable[Law | Case],
+    digits: int = DEFAULT_DIGITS,
+    *,
+    function: str = "pvalue",
+) -> None:
+    """As `validate`, but raise `AssertionError` with the worst cases as runnable expressions."""
+    __tracebackhide__ = True
+    report = validate(candidate, cases, digits, function=function)
+    if not report.passed:
+        details = [
+            f"  {g.case}\n    expected {decimal_text(g.reference, report.dps)}, got "
+            f"{g.value or 'nothing'}"
+            f" ({g.problem or f'{g.right_digits} right digits'})"
+            for g in report.failures[:3]
+        ]
+        raise AssertionError(
+            "\n".join([report.summary(), "worst, with `import precise_lrt as lrt`:", *details])
+        )
+
+
+def validate_rows(
+    path: str, options: ReadOptions, digits: int, dps: int | None, progress: Progress | None
+) -> Report:
+    digits, dps = _settings(digits, dps)
+    rows, grades = read_results(path, options), []
+    for line, row in rows:
+        try:
+            result = grade(case_from_row(row), row["value"], digits, dps)
+        except LRTError as error:
+            result = Grade(None, row["value"], False, problem=f"cannot be checked: {error}")
+        grades.append(replace(result, line=line))
+        if progress:
+            progress(len(grades), len(rows))
+    return _report(grades, digits, dps)
+
+
+def validate_file(
+    path: str | os.PathLike[str], digits: int = DEFAULT_DIGITS, *, dps: int | None = None
+) -> Report:
+    """Grade a CSV, TSV, xlsx or JSON file with the columns that `vectors` writes."""
+    return validate_rows(os.fspath(path), ReadOptions(), digits, dps, None)

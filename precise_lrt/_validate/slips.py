@@ -1,0 +1,159 @@
+"""Common slips, and which of them explains a program's wrong values."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import mpmath
+
+from precise_lrt._distributions.methods import distribution
+from precise_lrt._errors import LRTError
+from precise_lrt._laws.law import Law
+from precise_lrt._laws.registry import law_from
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.precision import mpmath_context
+from precise_lrt._validate.cases import Case
+from precise_lrt._validate.grading import Claim, Grade, right_digits
+
+UNDERFLOW = "1 − cdf (or 1 − sf) in double precision, which loses small tails"
+TOO_SMALL = "underflow below the smallest double"
+_DPS = 12
+# A slip explains a value that it gives to this many digits, or to all that are printed.
+_MATCH_DIGITS = 6
+_MOST_EXAMINED = 300
+_OTHER_TAIL = {"sf": "cdf", "cdf": "sf", "isf": "ppf", "ppf": "isf"}
+_APPROXIMATIONS: dict[str, tuple[str, dict[str, int]]] = {
+    "the plain chi-square approximation": ("chi-square", {}),
+    "Box's approximation (Bartlett-corrected chi-square)": ("box", {"order": 1}),
+    "Box's approximation (two terms)": ("box", {"order": 2}),
+    "Rao's F approximation": ("rao-f", {}),
+}
+
+
+def _with_sizes_moved(case: Case, step: int) -> mpmath.mpf:
+    given: dict[str, Any] = case.law.parameters
+    for name in given.keys() & {"n", "df", "sizes", "df_error"}:
+        value = given[name]
+        given[name] = [x + step for x in value] if isinstance(value, tuple) else value + step
+    law = law_from(case.law.name, **given, field=case.law.field).power(case.law.exponent)
+    return replace(case, law=law).reference(_DPS)
+
+
+def _other_tail(case: Case) -> mpmath.mpf:
+    if case.function in _OTHER_TAIL:
+        return replace(case, function=_OTHER_TAIL[case.function]).reference(_DPS)
+    if case.function == "critical_value":
+        return replace(case, at=1 - arguments.rational(case.at, "at")).reference(_DPS)
+    w = case.at
+    if case.function == "pvalue":
+        w = -arguments.rational(arguments.UnitValue(case.at, "at").log(256), "w")
+    lower = Case(case.law, "cdf", w).reference(_DPS + 10)
+    with mpmath_context(128) as ctx:
+        return ctx.log(lower) if case.function == "logsf" else lower
+
+
+def _powers(law: Law) -> dict[str, Fraction]:
+    ratio = law.likelihood_power
+    n = ratio * (2 if law.field == "real" else 1)
+    powers = {"the likelihood ratio": ratio, "its square, as in −2 log LR": 2 * ratio}
+    powers |= {"Λ^((n − 1)/2)": (n - 1) / 2, "Λ^(n − 1)": n - 1, "Λ^(n/2)": n / 2}
+    powers |= {"Λ²": Fraction(2), "√Λ": Fraction(1, 2), "Λ^(2/n)": 2 / n, "Λ^(1/n)": 1 / n}
+    given: dict[str, Any] = law.parameters
+    powers["Λ^(1/p)"] = Fraction(1, given.get("p") or sum(given["blocks"]))
+    if groups := given.get("sizes"):
+        powers["Λ^q"] = Fraction(len(groups))
+    return {name: power for name, power in powers.items() if power > 0 and power != 1}
+
+
+def _candidates(case: Case) -> Iterator[tuple[str, Callable[[], mpmath.mpf]]]:
+    def approximate(method: str, options: dict[str, int]) -> mpmath.mpf:
+        return case.on(distribution(case.law, method, _DPS, **options))
+
+    def powered(power: Fraction) -> mpmath.mpf:
+        return replace(case, law=case.law.power(power)).reference(_DPS)
+
+    yield "n taken for the degrees of freedom (one too many)", partial(_with_sizes_moved, case, 1)
+    yield "degrees of freedom taken for n (one too few)", partial(_with_sizes_moved, case, -1)
+    if case.function in (*_OTHER_TAIL, "pvalue", "logsf", "critical_value"):
+        yield "the other tail", partial(_other_tail, case)
+    for name, (method, options) in _APPROXIMATIONS.items():
+        yield name, partial(approximate, method, options)
+    for name, power in _powers(case.law).items():
+        yield f"another power of Λ: {name}", partial(powered, power)
+
+
+def _explanations(grade: Grade) -> list[str]:
+    """Every slip that gives this value, and much more nearly than the right answer does."""
+    if not grade.case or not grade.reference or grade.relative_error is None:
+        return []
+    claim, found = Claim.read(grade.value, _DPS), []
+    if grade.case.function in ("pvalue", "sf", "cdf", "pdf"):
+        with mpmath_context(128) as ctx:
+            true = ctx.mpf(grade.reference)
+            if true < 1e-307 and abs(claim.at(ctx)) < 1e-307:
+                found.append(TOO_SMALL)
+            if grade.case.function != "pdf" and _is_complement(ctx, claim, true):
+                found.append(UNDERFLOW)
+    if not claim.number.mantissa:
+        return found
+    for name, compute in _candidates(grade.case):
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                slipped = compute()
+        except LRTError:
+            continue
+        if slipped and not arguments.infinity_sign(slipped):
+            count, error = right_digits(claim, slipped, _DPS)
+            with mpmath_context(64) as ctx:
+                is_closer = count == claim.shown or 30 * ctx.mpf(error) < grade.relative_error
+            if count >= min(_MATCH_DIGITS, claim.shown) and is_closer:
+                found.append(name)
+    return found
+
+
+def _is_complement(ctx: Any, claim: Claim, true: Any) -> bool:
+    """A small tail that is right to 1e-15 absolutely and lies on the grid of doubles near 1."""
+    value = claim.at(ctx)
+    steps = ctx.ldexp(value, 53)
+    on_grid = abs(steps - ctx.nint(steps)) <= abs(steps) * ctx.mpf(10) ** (1 - min(claim.shown, 15))
+    return bool(true < 1e-3 and abs(value - true) < 1e-15 and on_grid)
+
+
+def diagnosed(grades: Sequence[Grade]) -> list[Grade]:
+    """The grades, each failure with the slip that explains it and most of the others.
+
+    Where few digits are printed, one of many candidates can fit by chance. A slip is then named
+    only if it explains half the failures of that law and function.
+    """
+    failures = [
+        k
+        for k, grade in enumerate(grades)
+        if not grade.passed and grade.case and grade.relative_error is not None
+    ]
+    examined = {
+        k: _explanations(grades[k]) for k in failures[:: len(failures) // _MOST_EXAMINED + 1]
+    }
+
+    def kind(k: int) -> tuple[str, str]:
+        case = grades[k].case
+        assert case is not None
+        return case.law.name, case.function
+
+    totals = Counter(map(kind, examined))
+    support = Counter((kind(k), name) for k, names in examined.items() for name in names)
+    overall = Counter(name for names in examined.values() for name in names)
+    result = list(grades)
+    for k, names in examined.items():
+        sure = Claim.read(grades[k].value, _DPS).shown >= _MATCH_DIGITS
+        if credible := [
+            n
+            for n in names
+            if sure or n in (UNDERFLOW, TOO_SMALL) or 2 * support[kind(k), n] >= totals[kind(k)]
+        ]:
+            result[k] = replace(grades[k], diagnosis=max(credible, key=overall.__getitem__))
+    return result
