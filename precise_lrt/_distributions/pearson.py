@@ -176,7 +176,7 @@ class Pearson(Distribution):
             centre, spread = gmpy2.log(first / second), gmpy2.sqrt(1 / first + 1 / second)
 
             def integrand(k: int, v: mpfr) -> mpfr:
-                """log(high/X)^k against the density of logit Y, which is scaled to 1 at its mode."""
+                """log(high/X)^k against the density of logit Y, scaled to 1 at its mode."""
                 logit = centre + 3 * spread * gmpy2.sinh(v / 3)
                 log_y, log_rest = -gmpy2.log1p(gmpy2.exp(-logit)), -gmpy2.log1p(gmpy2.exp(logit))
                 log_density = first * (log_y + gmpy2.log1p(second / first))

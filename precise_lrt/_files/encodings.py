@@ -55,7 +55,7 @@ def find_encoding(file: BinaryIO, given: str | None, wanted: Sequence[str]) -> s
             raise ParameterError(f"encoding {given!r} is not a known text encoding") from None
     if marked or given:
         candidates = [marked or given or ""]
-    elif b"\0" in head:
+    elif 10 * head.count(0) > len(head):
         candidates = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
     else:
 
@@ -66,6 +66,5 @@ def find_encoding(file: BinaryIO, given: str | None, wanted: Sequence[str]) -> s
     for encoding in candidates:
         if _decodes(file, encoding):
             return encoding
-    raise DataError(
-        f"the file is not {candidates[0]} text; save it as CSV or xlsx, or give --encoding"
-    )
+    cause = "holds NUL bytes" if len(candidates) > 1 else f"is not {candidates[0]} text"
+    raise DataError(f"the file {cause}; save it as CSV or xlsx, or give --encoding")

@@ -58,6 +58,8 @@ def find_table(source: Rows, options: ReadOptions, wanted: Sequence[str]) -> Tab
         if column.count(_NUMBER) and column.count(_NUMBER) >= column.count(_TEXT) - 1
     ]
     if not numbers:
+        if len(sample) == 1:
+            raise DataError("the file has no rows of data")
         raise DataError(
             "the file has no column of numbers; if the delimiter is unusual, give --delimiter"
         )

@@ -46,7 +46,7 @@ class CriticalValueTable:
     skipped: int
 
     def render(self, style: str = "text") -> str:
-        """CSV and JSON have a row a cell. Text, Markdown and LaTeX have a column of Λ for each α."""
+        """CSV and JSON have a row a cell; the other styles have a column of Λ for each α."""
         names = list(self.cells[0].parameters)
         if style in ("csv", "json"):
             rows = [[*c.parameters.values(), c.alpha, c.statistic, c.w] for c in self.cells]

@@ -43,19 +43,23 @@ def paragraph(text: str, bullet: bool = False) -> str:
     )
 
 
+def _evidence(result: CellResult) -> str:
+    cell = result.cell
+    values = [f"printed {cell.printed or 'blank'}", f"recomputed {result.recomputed or 'none'}"]
+    if result.status == "agrees-under-reading" and result.as_labelled:
+        values.append(f"as labelled {result.as_labelled}")
+    return f"Table {cell.table}, {cell.parameters}, {cell.method}: {', '.join(values)}."
+
+
 def _finding(title: str, reason: str, results: Sequence[CellResult]) -> str:
+    """With one cell as evidence, or all where there is no explanation to stand for them."""
     example = next((r for r in results if r.status != "agrees"), results[0])
-    cell = example.cell
-    values = [f"printed {cell.printed or 'blank'}", f"recomputed {example.recomputed or 'none'}"]
-    if example.readings and example.as_labelled:
-        values.append(f"as labelled {example.as_labelled}")
-    count = f"{len(results)} cell{'s' * (len(results) > 1)}"
-    evidence = f"Table {cell.table}, {cell.parameters}, {cell.method}: {', '.join(values)}."
-    command = f"  `precise-lrt reproduce {cell.paper} --table {cell.table}`\n"
-    return (
-        paragraph(f"**{title[0].upper()}{title[1:]}** ({count}). {reason} {evidence}", bullet=True)
-        + command
-    )
+    heading = f"**{title}** ({len(results)} cell{'s' * (len(results) > 1)}). {reason}"
+    command = f"  `precise-lrt reproduce {example.cell.paper} --table {example.cell.table}`\n"
+    if title != "unexplained":
+        return paragraph(f"{heading} {_evidence(example)}", bullet=True) + command
+    listed = "".join(f"  - {_evidence(result)}\n" for result in results)
+    return paragraph(heading, bullet=True) + command + listed
 
 
 def _findings(results: Sequence[CellResult]) -> Iterator[str]:
@@ -95,7 +99,7 @@ def errata_page(results: Sequence[CellResult], checks: Sequence[FormulaCheck]) -
         findings = list(_findings([result for result in results if result.cell.paper == paper]))
         findings += [
             paragraph(
-                f"**Formula {check.form.label}.** {check.detail()}".replace("r*", r"r\*"),
+                f"**formula {check.form.label}.** {check.detail()}".replace("r*", r"r\*"),
                 bullet=True,
             )
             + "  `precise-lrt formulas`\n"

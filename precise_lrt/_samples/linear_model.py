@@ -13,7 +13,6 @@ from precise_lrt._samples import inputs, matrices
 from precise_lrt._samples.given_matrices import GivenMatrix
 from precise_lrt._samples.matrices import Matrix
 from precise_lrt._samples.result import LRTResult, make_result
-from precise_lrt._samples.several_samples import equal_means_test
 from precise_lrt._samples.sources import observations
 from precise_lrt._samples.statistics import Terms
 from precise_lrt._samples.summary import Summary, summarise
@@ -58,8 +57,16 @@ def wilks_test(
         inputs.unused("without a design", contrast=contrast)
         if groups is None:
             raise ParameterError("give a design or groups; null_mean_test tests for a zero mean")
-        return equal_means_test(
-            data, groups, columns=columns, drop_missing=drop_missing, field=field, dps=dps
+        summary = inputs.from_data(data, groups, columns, drop_missing, field)
+        count, size = len(summary.groups), sum(group.size for group in summary.groups)
+        return _finish(
+            summary,
+            summary.within(),
+            summary.about_grand_mean(),
+            size - count,
+            count - 1,
+            field,
+            dps,
         )
     given = None if contrast is None else GivenMatrix(contrast, "contrast")
     as_complex = inputs.wants_complex(field) or bool(given and given.is_complex)

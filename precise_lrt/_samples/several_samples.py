@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from precise_lrt import _limits
-from precise_lrt._errors import ParameterError
+from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._laws.equal_covariances import equal_covariances, equal_populations
 from precise_lrt._laws.wilks import equal_means
 from precise_lrt._numerics.arguments import Number
@@ -76,9 +76,12 @@ def equal_means_test(
         data, groups, cov, means, sizes, df, columns, drop_missing, field
     )
     law = equal_means(**_law_arguments(summary, field, each_group=False))
-    summary.notes += [
-        f"group {g.label!r} has only one observation" for g in summary.groups if g.size == 1
-    ]
+    for group in summary.groups:
+        if group.size == 1:
+            raise DataError(
+                f"group {group.label!r} has only one observation; if that is no slip of the "
+                "label, the wilks test accepts it"
+            )
     return make_result(law, Terms(summary).equal_means(), summary, dps)
 
 

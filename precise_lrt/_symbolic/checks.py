@@ -39,12 +39,12 @@ class FormulaCheck:
 
     def detail(self) -> str:
         if not self.counterexample:
-            return f"{'also checked for ' * self.status.startswith('proved')}{self.checked}"
-        verdict = (
-            f"Corrected, it {'holds' if self.correction_holds else 'still fails'} for "
-            f"{self.checked}."
-        )
-        return f"At {self.counterexample}. {self.form.correction} {verdict if self.form.corrected is not None else ''}".strip()
+            return f"also checked for {self.checked}" if "proved" in self.status else self.checked
+        sentences = [f"At {self.counterexample}."]
+        if self.correction_holds is not None:
+            verdict = "holds" if self.correction_holds else "still fails"
+            sentences += [self.form.correction, f"Corrected, it {verdict} for {self.checked}."]
+        return " ".join(sentences)
 
     def __repr__(self) -> str:
         return f"{self.form.paper} {self.form.label}: {self.status}. {self.detail()}"

@@ -166,7 +166,8 @@ class Derivation:
         for a, b, scale, copies in self.remainder:
             repeat = rf"\sum_{{i=1}}^{{{copies}}} " if copies > 1 else ""
             terms.append(
-                rf"{repeat}{times(scale)}\operatorname{{Logbeta}}\left({sympy.latex(a)}, {sympy.latex(b)}\right)"
+                rf"{repeat}{times(scale)}\operatorname{{Logbeta}}"
+                rf"\left({sympy.latex(a)}, {sympy.latex(b)}\right)"
             )
         lines = [" + ".join(terms[k : k + 3]) for k in range(0, len(terms), 3)]
         return "\\begin{aligned}\nW \\sim {} & " + " \\\\\n& + ".join(lines) + "\n\\end{aligned}"
