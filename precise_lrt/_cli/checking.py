@@ -28,7 +28,7 @@ from precise_lrt._validate.cases import COLUMNS
 @options.file_options
 @options.output()
 @options.common(None, table=True)
-def validate(
+def validate_command(
     file: str, digits: Any, output: Path | None, dps: int | None, style: str, **values: Any
 ) -> int:
     """Grade another program's results, from a file or standard input, worst first.
@@ -73,7 +73,7 @@ def validate(
 @options.output()
 @worker_options
 @options.common(_limits.DEFAULT_DPS, table=True)
-def vectors(
+def vectors_command(
     laws: tuple[str, ...],
     count: Any,
     seed: Any,
@@ -118,6 +118,3 @@ def vectors(
             ),
             output,
         )
-
-
-COMMANDS = (validate, vectors)

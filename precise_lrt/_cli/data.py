@@ -6,8 +6,7 @@ from typing import Any
 
 import click
 
-import precise_lrt
-from precise_lrt import _limits
+from precise_lrt import _api, _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, record_text
 from precise_lrt._cli.ranges import split_list
@@ -24,9 +23,7 @@ def _names(texts: tuple[str, ...], option: str) -> list[str] | None:
     return [name for text in texts for name in split_list(text, option)] or None
 
 
-@click.command(
-    "test", epilog=f"{options.LAW_NAMES} Or null-mean, for a zero mean vector or matrix."
-)
+@click.command(epilog=f"{options.LAW_NAMES} Or null-mean, for a zero mean vector or matrix.")
 @click.argument("name", metavar="LAW")
 @click.argument("file")
 @click.option("--group", metavar="COLUMN", help="The column of group labels.")
@@ -47,12 +44,12 @@ def _names(texts: tuple[str, ...], option: str) -> list[str] | None:
 @click.option("--header/--no-header", default=None, help="Whether the first row names the columns.")
 @options.file_options
 @options.common(_limits.DEFAULT_DPS)
-def run_test(name: str, file: str, style: str, **values: Any) -> None:
+def test_command(name: str, file: str, style: str, **values: Any) -> None:
     """Test a hypothesis on a CSV, TSV or xlsx file, or on standard input (-)."""
     if values["more_columns"] and not values["columns"]:
         raise ParameterError(f"unexpected extra argument {values['more_columns'][0]!r}")
     name = "null_mean" if name == "null-mean" else law_name(name)
-    test: Callable[..., LRTResult] = getattr(precise_lrt, f"{name}_test")
+    test: Callable[..., LRTResult] = getattr(_api, f"{name}_test")
     given = {
         "groups": values["group"],
         "columns": _names(values["columns"] + values["more_columns"], "--columns"),
@@ -105,6 +102,3 @@ def _record(result: LRTResult) -> dict[str, Any]:
         "sizes",
     )
     return record | {"law": repr(result.law)} | {name: getattr(result, name) for name in others}
-
-
-COMMANDS = (run_test,)

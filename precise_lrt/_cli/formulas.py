@@ -46,7 +46,7 @@ def _derivation_text(derivation: "Derivation", style: str, with_steps: bool) -> 
 @click.option("--steps", is_flag=True, help="Show the derivation.")
 @options.number("--verify", metavar="LIST", help="Check your own shapes, one for each rate shown.")
 @options.common(_limits.DEFAULT_DPS, table=True)
-def shapes(steps: bool, verify: str | None, style: str, **values: Any) -> int:
+def shapes_command(steps: bool, verify: str | None, style: str, **values: Any) -> int:
     """Derive the shapes r_j of W's GIG part, their rates, and the remainder, exactly.
 
     Leave out the sample size to keep n a symbol; with groups, give their number with -q.
@@ -72,7 +72,7 @@ def shapes(steps: bool, verify: str | None, style: str, **values: Any) -> int:
     "--max-partition", default="12", show_default=True, help="Check all blocks of p up to this."
 )
 @options.common(_limits.DEFAULT_DPS, table=True)
-def formulas(max_p: Any, max_q: Any, max_partition: Any, dps: int, style: str) -> int:
+def formulas_command(max_p: Any, max_q: Any, max_partition: Any, dps: int, style: str) -> int:
     """Hold the papers' closed forms for the shapes against the derivation."""
     from precise_lrt._symbolic.checks import check_closed_forms
 
@@ -80,6 +80,3 @@ def formulas(max_p: Any, max_q: Any, max_partition: Any, dps: int, style: str) -
     rows = [[check.form.paper, check.form.label, check.status, check.detail()] for check in checks]
     emit(render(style, ["paper", "formula", "status", "detail"], rows))
     return int(not all(check.as_recorded for check in checks))
-
-
-COMMANDS = (shapes, formulas)

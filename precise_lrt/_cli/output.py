@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from precise_lrt._distributions.base import Distribution
 from precise_lrt._files.render import json_text, one_line, render
 from precise_lrt._files.runs import Progress
 from precise_lrt._files.writing import write_whole
@@ -13,6 +14,13 @@ from precise_lrt._files.writing import write_whole
 
 def note(text: str) -> None:
     print(one_line(text), file=sys.stderr)
+
+
+def described(source: Distribution) -> dict[str, Any]:
+    """The law and method for a record. The distribution's notes go to standard error."""
+    for text in source.notes:
+        note(f"note: {text}")
+    return {"law": repr(source.law), "method": source.name}
 
 
 def emit(text: str, output: Path | None = None) -> None:

@@ -47,7 +47,7 @@ def _forget(journal: Path | None) -> None:
 @options.output(_RESUMES)
 @worker_options
 @options.common(published.TABLE_DPS, table=True)
-def reproduce(
+def reproduce_command(
     paper: str | None, table: str | None, output: Path | None, dps: int, style: str, **values: Any
 ) -> int:
     """Recompute the papers' tables, and show printed beside recomputed."""
@@ -70,7 +70,7 @@ def reproduce(
     return _account(results)
 
 
-@click.command("table", epilog=options.LAW_NAMES)
+@click.command(epilog=options.LAW_NAMES)
 @options.law_options(grid=True)
 @options.number(
     "--alpha",
@@ -133,7 +133,7 @@ def table_command(
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path), default="tables")
 @worker_options
 @options.common(published.TABLE_DPS)
-def regenerate(folder: Path, dps: int, style: str, **values: Any) -> int:
+def regenerate_command(folder: Path, dps: int, style: str, **values: Any) -> int:
     """Write all published tables, the errata and the critical values into FOLDER (tables)."""
     from precise_lrt._reports.folder import folder_files
     from precise_lrt._symbolic.checks import check_closed_forms
@@ -151,6 +151,3 @@ def regenerate(folder: Path, dps: int, style: str, **values: Any) -> int:
     _forget(journal)
     emit(record_text(style, {"folder": str(folder), "files": len(files)}))
     return max(_account(results), *(int(not check.as_recorded) for check in checks))
-
-
-COMMANDS = (reproduce, table_command, regenerate)

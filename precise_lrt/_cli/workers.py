@@ -2,6 +2,7 @@
 
 import os
 import signal
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -36,7 +37,6 @@ def _cores() -> int:
 def _start_worker() -> None:
     """Leave Ctrl-C to the parent, and do not outlive a parent that was killed."""
     import multiprocessing
-    import threading
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():
@@ -81,6 +81,8 @@ def executor_for(values: Values) -> Iterator["Executor | None"]:
         yield pool
     except BaseException:
         # A running cell may take minutes, and nothing would read its result.
+        # Before Python 3.12 the pool's own thread trips over cancelled futures as they end.
+        threading.excepthook = lambda _: None
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
         raise

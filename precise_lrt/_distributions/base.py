@@ -10,7 +10,7 @@ import mpmath
 from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
-from precise_lrt._errors import FitError, NotADistributionWarning, ParameterError
+from precise_lrt._errors import FitError, NotADistributionWarning, ParameterError, PrecisionError
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number, UnitValue
@@ -180,8 +180,16 @@ class Distribution(ABC):
 
     def _quantile(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
         if level.above_half:
-            return self._solve(level.complement(), not upper, bits)
-        return self._solve(level, upper, bits)
+            level, upper = level.complement(), not upper
+        try:
+            return self._solve(level, upper, bits)
+        except PrecisionError as error:
+            if self.is_distribution:
+                raise
+            raise FitError(
+                f"the {self.name} has negative weights and no quantile could be found at this "
+                "level: its tail is not that of a distribution there"
+            ) from error
 
     def _rounded_quantile(self, q: Number, upper: bool) -> mpmath.mpf:
         return to_mpf(self._quantile(UnitValue(q, "q"), upper, self._bits), self._bits)

@@ -25,7 +25,7 @@ from precise_lrt._numerics.gamma import even_bernoulli
 
 def _bernoulli_polynomial(degree: int) -> list[mpq]:
     numbers = {0: mpq(1), 1: mpq(-1, 2)}
-    numbers |= {2 * k: number for k, number in enumerate(even_bernoulli(degree // 2), 1)}
+    numbers |= dict(zip(range(2, degree + 1, 2), even_bernoulli(), strict=False))
     return [math.comb(degree, k) * numbers.get(degree - k, mpq(0)) for k in range(degree + 1)]
 
 
@@ -79,3 +79,16 @@ def chi_square(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto"
     """Wilks' theorem uncorrected: −2 log(likelihood ratio) taken as chi-square."""
     mixture = GammaMixture.of(checked_law(law).likelihood_power, [law._kernel.decay], [1])
     return rational_mixture("chi-square approximation", mixture, dps, method, law)
+
+
+def bartlett(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto") -> GammaSum:
+    """The corrected chi-square in Bartlett's form of 1937, as in his test of equal variances.
+
+    It divides the statistic by 1 + c, where Box's first order multiplies it by 1 − c.
+    """
+    plain = mpq(checked_law(law).likelihood_power)
+    divisor = 2 - box_rate(law) / plain
+    if divisor <= 0:
+        raise FitError("Bartlett's divisor is not positive for this law")
+    mixture = GammaMixture.of(plain / divisor, [law._kernel.decay], [1])
+    return rational_mixture("Bartlett approximation", mixture, dps, method, law)

@@ -17,6 +17,7 @@ from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.precision import bits_for, size_bits, to_mpf, working
 
 _GRID_POINTS = 160
+_MAX_WIDENINGS = 30
 # A lobe this high on the grid, relative to the highest, may hide the true maximum.
 _RIVAL = 0.7
 
@@ -58,10 +59,8 @@ def max_cdf_error(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS
         return CdfError(bound, bound)
     bits = bits_for(dps)
     needed = bits + bits_to_resolve(bound) + 16
-    grid = _grid(oracle, approximation)
-    errors = differences(oracle, approximation, Function.CDF, grid, needed - bits + 16)
     with working(needed):
-        heights = [abs(error) for error in errors]
+        grid, heights = _survey(oracle, approximation, needed - bits + 16)
         summits = [
             _summit(
                 oracle,
@@ -79,13 +78,29 @@ def max_cdf_error(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS
     return CdfError(to_mpf(error, bits), to_mpf(w, bits))
 
 
-def _grid(oracle: Distribution, approximation: Distribution) -> list[mpq]:
-    """Over both distributions, evenly in the cube root of w, in which W is nearly normal."""
-    ends = [arguments.rational(w, "w") for w in (oracle.ppf("1e-9"), oracle.isf("1e-9"))]
-    mean = mpq(approximation._moments(1, 53)[1])
-    with working(64):
-        low, high = gmpy2.cbrt(min(ends[0], abs(mean))), gmpy2.cbrt(max(ends[1], mean))
-        return [mpq((low + (high - low) * k / _GRID_POINTS) ** 3) for k in range(_GRID_POINTS + 1)]
+def _survey(
+    oracle: Distribution, approximation: Distribution, bits: int
+) -> tuple[list[mpq], list[mpfr]]:
+    """|F* − F| on a grid, widened until the error is small at both of its ends.
+
+    The grid is even in the cube root of w, in which W is nearly normal.
+    """
+    low, high = (
+        gmpy2.cbrt(arguments.rational(w, "w")) for w in (oracle.ppf("1e-9"), oracle.isf("1e-9"))
+    )
+    for _ in range(_MAX_WIDENINGS):
+        grid = [mpq((low + (high - low) * k / _GRID_POINTS) ** 3) for k in range(_GRID_POINTS + 1)]
+        heights = [
+            abs(error) for error in differences(oracle, approximation, Function.CDF, grid, bits)
+        ]
+        open_low, open_high = (heights[k] > max(heights) / 100 for k in (0, -1))
+        # Next to 0 the error of a curve that overhangs the support does not die away.
+        open_low = open_low and (heights[0] >= heights[1] or low > (high - low) / _GRID_POINTS)
+        if not (open_low or open_high):
+            return grid, heights
+        span = high - low
+        low, high = max(low - span / 2, low / 8) if open_low else low, high + span / 2 * open_high
+    raise PrecisionError("the place of the largest error was not found")
 
 
 def _summit(

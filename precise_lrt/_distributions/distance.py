@@ -11,6 +11,7 @@ from precise_lrt._distributions.base import Distribution, checked_distribution
 from precise_lrt._distributions.gnig import GammaSum
 from precise_lrt._errors import PrecisionError
 from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.split import completed
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.precision import IMAGINARY, bits_for, size_bits, to_mpf, working
 from precise_lrt._numerics.quadrature import line_integral
@@ -47,7 +48,7 @@ def is_the_law(law: Law, approximation: Distribution) -> bool:
         or len(approximation.gig_rates) == 1 < approximation._decay
     ):
         return False
-    split = law.split()
+    split = completed(law.split())
     return split.is_exact and (split.shapes, split.rates) == (
         approximation.gig_shapes,
         approximation.gig_rates,

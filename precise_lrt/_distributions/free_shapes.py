@@ -22,6 +22,7 @@ from precise_lrt._distributions.gnig import GammaSum
 from precise_lrt._distributions.remainder import Remainder
 from precise_lrt._errors import FitError
 from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.split import completed
 from precise_lrt._numerics import arguments, series
 from precise_lrt._numerics.precision import Refinable, bits_for, converged, to_mpc, to_mpf, working
 from precise_lrt._numerics.roots import real_roots
@@ -142,7 +143,7 @@ def _target(law: Law, split: str | None, keep_gig: bool) -> tuple[Remainder, boo
     checked_law(law)
     if not keep_gig and law._kernel.decay != 1:
         return Remainder(law), False
-    parts = law.split(split)
+    parts = completed(law.split(split))
     if keep_gig or parts.is_exact:
         return Remainder.after(law, parts), parts.is_exact
     return Remainder(law), False

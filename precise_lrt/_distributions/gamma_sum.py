@@ -8,7 +8,7 @@ import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
 from precise_lrt._numerics.kernel import GammaFactor, GammaKernel
-from precise_lrt._numerics.precision import Refinable, Scaled, size_bits, working
+from precise_lrt._numerics.precision import Refinable, Scaled, fsum, size_bits, working
 from precise_lrt._numerics.series import value_at
 from precise_lrt._numerics.transform import Evaluator
 
@@ -32,7 +32,7 @@ class GammaMixture(NamedTuple):
     def moments(self, order: int) -> list[mpfr]:
         terms, result = [mpfr(weight) for weight in self.weights], []
         for k in range(order + 1):
-            result.append(gmpy2.fsum(terms))
+            result.append(fsum(terms))
             terms = [t * (r + k) / self.rate for t, r in zip(terms, self.shapes, strict=True)]
         return result
 

@@ -1,38 +1,41 @@
 """Every distribution of a law, by name."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from importlib import import_module
+from typing import Any, NamedTuple
 
 from precise_lrt import _limits
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.beta_mixture import beta_mixture
-from precise_lrt._distributions.box import box, chi_square
-from precise_lrt._distributions.free_shapes import gamma_mixture, gnig_mixture
-from precise_lrt._distributions.near_exact import near_exact
-from precise_lrt._distributions.oracle import exact
-from precise_lrt._distributions.pearson import pearson
-from precise_lrt._distributions.rao import rao_f
 from precise_lrt._errors import ParameterError
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics.arguments import choice
 
-_GNIG_OPTIONS = ("split", "solution", "method")
-#: For each name, how to make the distribution and the options it takes.
-METHODS: dict[str, tuple[Callable[..., Distribution], tuple[str, ...]]] = {
-    "exact": (exact, ()),
-    "real-axis": (partial(exact, method="real-axis"), ()),
-    "near-exact": (near_exact, ("moments", "tolerance", "split", "shape", "rate", "method")),
-    "gnig": (partial(gnig_mixture, components=1), _GNIG_OPTIONS),
-    "m2gnig": (partial(gnig_mixture, components=2), _GNIG_OPTIONS),
-    "m3gnig": (partial(gnig_mixture, components=3), _GNIG_OPTIONS),
-    "m2g": (partial(gamma_mixture, components=2), ("solution", "method")),
-    "m3g": (partial(gamma_mixture, components=3), ("solution", "method")),
-    "box": (box, ("order", "method")),
-    "chi-square": (chi_square, ("method",)),
-    "rao-f": (rao_f, ()),
-    "pearson": (pearson, ("b",)),
-    "beta-mixture": (beta_mixture, ("b", "solution")),
+
+class Method(NamedTuple):
+    """Named by module and function, so that one p-value does not import every approximation."""
+
+    module: str
+    function: str
+    fixed: dict[str, Any]
+    options: tuple[str, ...]
+
+
+_NEAR_EXACT = ("moments", "tolerance", "split", "shape", "rate", "method")
+_GNIG, _GAMMAS = ("split", "solution", "method"), ("solution", "method")
+METHODS = {
+    "exact": Method("oracle", "exact", {}, ()),
+    "real-axis": Method("oracle", "exact", {"method": "real-axis"}, ()),
+    "near-exact": Method("near_exact", "near_exact", {}, _NEAR_EXACT),
+    "gnig": Method("free_shapes", "gnig_mixture", {"components": 1}, _GNIG),
+    "m2gnig": Method("free_shapes", "gnig_mixture", {"components": 2}, _GNIG),
+    "m3gnig": Method("free_shapes", "gnig_mixture", {"components": 3}, _GNIG),
+    "m2g": Method("free_shapes", "gamma_mixture", {"components": 2}, _GAMMAS),
+    "m3g": Method("free_shapes", "gamma_mixture", {"components": 3}, _GAMMAS),
+    "box": Method("box", "box", {}, ("order", "method")),
+    "chi-square": Method("box", "chi_square", {}, ("method",)),
+    "bartlett": Method("box", "bartlett", {}, ("method",)),
+    "rao-f": Method("rao", "rao_f", {}, ()),
+    "pearson": Method("pearson", "pearson", {}, ("b",)),
+    "beta-mixture": Method("beta_mixture", "beta_mixture", {}, ("b", "solution")),
 }
 
 
@@ -40,11 +43,13 @@ def distribution(
     law: Law, name: str, dps: int = _limits.DEFAULT_DPS, **options: Any
 ) -> Distribution:
     """The distribution of this name, as on the command line: "exact", "m3gnig", "box", …"""
-    make, accepted = METHODS[choice(name, "method", METHODS)]
+    module, function, fixed, accepted = METHODS[choice(name, "method", METHODS)]
     options = {key: value for key, value in options.items() if value is not None}
     for key in options:
         if key not in accepted:
-            takers = ", ".join(other for other, (_, keys) in METHODS.items() if key in keys)
+            takers = ", ".join(other for other in METHODS if key in METHODS[other].options)
             hint = f"; these do: {takers}" if takers else ""
             raise ParameterError(f"the method {name} does not take {key}{hint}")
-    return make(law, dps=dps, **options)
+    make = getattr(import_module(f"{__package__}.{module}"), function)
+    result: Distribution = make(law, dps=dps, **fixed, **options)
+    return result

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
@@ -21,10 +20,11 @@ from precise_lrt._distributions.gnig import GammaSum
 from precise_lrt._distributions.remainder import Remainder
 from precise_lrt._errors import FitError, ParameterError, PrecisionError
 from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.split import completed
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import decimal_text
-from precise_lrt._numerics.precision import Refinable, bits_for, converged
+from precise_lrt._numerics.precision import Refinable, bits_for, converged, fsum
 from precise_lrt._numerics.series import exp_series
 
 DEFAULT_MOMENTS = 10
@@ -58,15 +58,13 @@ class _Recipe:
         cumulants = self.remainder.cumulants(moments + 1)
         terms = [c * mpfr(rate) ** k / math.factorial(k) for k, c in enumerate(cumulants, 1)]
         logarithm = [0] + [
-            gmpy2.fsum(
-                (-1) ** (n - k) * math.comb(n - 1, k - 1) * terms[k - 1] for k in range(1, n + 1)
-            )
+            fsum((-1) ** (n - k) * math.comb(n - 1, k - 1) * terms[k - 1] for k in range(1, n + 1))
             + (-1) ** n * shape / n
             for n in range(1, moments + 1)
         ]
         taylor = exp_series(logarithm)
         return [
-            gmpy2.fsum((-1) ** (n - k) * math.comb(n, k) * taylor[n] for n in range(k, moments + 1))
+            fsum((-1) ** (n - k) * math.comb(n, k) * taylor[n] for n in range(k, moments + 1))
             for k in range(moments + 1)
         ]
 
@@ -128,7 +126,7 @@ def near_exact(
     if bound is not None and bound <= 0:
         raise ParameterError(f"tolerance must be greater than 0, not {arguments.shown(tolerance)}")
     bits = bits_for(arguments.digits(dps)) + FIT_GUARD
-    parts = checked_law(law).split(split)
+    parts = completed(checked_law(law).split(split))
     remainder = Remainder.after(law, parts)
     if parts.is_exact:
         return remainder.as_exact_gig(dps, method)

@@ -30,6 +30,7 @@ from precise_lrt._numerics.precision import (
     Scaled,
     converged,
     from_mpf,
+    fsum,
     mpmath_context,
     scaled,
     size_bits,
@@ -188,9 +189,7 @@ class Pearson(Distribution):
             shift = -gmpy2.log(high)
             return [
                 self._b**n
-                * gmpy2.fsum(
-                    math.comb(n, k) * integrals[k] * shift ** (n - k) for k in range(n + 1)
-                )
+                * fsum(math.comb(n, k) * integrals[k] * shift ** (n - k) for k in range(n + 1))
                 / integrals[0]
                 for n in range(order + 1)
             ]

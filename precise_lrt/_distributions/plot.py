@@ -29,7 +29,7 @@ def approximations_for(
     fitted = {}
     for name in names or DEFAULT_METHODS:
         try:
-            own = {key: value for key, value in options.items() if key in METHODS[name][1]}
+            own = {key: value for key, value in options.items() if key in METHODS[name].options}
             approximation = distribution(law, name, **own)
         except FitError:
             if names:

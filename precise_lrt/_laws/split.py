@@ -81,3 +81,26 @@ def split_of(betas: Iterable[LogBeta], *, borrowed: bool = False) -> Split:
     return Split(
         tuple(shapes[rate] for rate in rates), rates, () if borrowed else logbetas, borrowed
     )
+
+
+def completed(split: Split) -> Split:
+    """The split with no remainder, if its Logbetas chain into whole parts; else the split itself.
+
+    Logbeta(a, ½) + Logbeta(a + ½, ½) is exponential, as in compound symmetry of three variables.
+    """
+    starts, stops = (
+        sorted(
+            (c, (a + end * b) % 1, a + end * b)
+            for a, b, c, count in split.logbetas
+            for _ in range(count)
+        )
+        for end in (0, 1)
+    )
+    pairs = list(zip(starts, stops, strict=True))
+    if not pairs or any(start[:2] != stop[:2] or start > stop for start, stop in pairs):
+        return split
+    whole = [
+        LogBeta(rate, Fraction(1), count=r)
+        for rate, r in zip(split.rates, split.shapes, strict=True)
+    ]
+    return split_of([*whole, *(LogBeta(a, stop[2] - a, scale) for (scale, _, a), stop in pairs)])

@@ -50,7 +50,7 @@ def scientific(value: Any, name: str) -> Scientific:
     """Read a finite real number without rounding it."""
     if isinstance(value, str | Decimal):
         return _from_text(str(value), name)
-    if hasattr(value, "_mpf_"):
+    if hasattr(value, "_mpf_") and not isinstance(value, mpfr):
         sign, mantissa, exponent, _ = value._mpf_
         if mantissa or not exponent:
             return Scientific(mpq(-mantissa if sign else mantissa), 2, int(exponent))

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
+from gmpy2 import mpfr, mpq
 from mpmath import libmp
 
 from precise_lrt._numerics.precision import bits_for, to_mpf
@@ -10,7 +11,7 @@ from precise_lrt._numerics.precision import bits_for, to_mpf
 
 def decimal_text(value: Any, digits: int, *, exponent: bool = False) -> str:
     """`value` rounded to `digits` significant digits; always with an exponent if asked."""
-    if not hasattr(value, "_mpf_"):
+    if isinstance(value, mpfr) or not hasattr(value, "_mpf_"):
         value = to_mpf(value, bits_for(digits))
     if not value:
         return "0"
@@ -28,8 +29,9 @@ def decimal_text(value: Any, digits: int, *, exponent: bool = False) -> str:
 
 def exact_text(value: Fraction | int) -> str:
     """A rational as a decimal where that is exact, else as a fraction."""
-    places = value.denominator.bit_length() - 1
-    if places == 0 or 10**places % value.denominator:
-        return str(value)
-    whole, decimals = divmod(abs(value.numerator) * 10**places // value.denominator, 10**places)
-    return f"{'-' if value < 0 else ''}{whole}.{decimals:0{places}d}".rstrip("0")
+    exact = mpq(value)  # Python refuses to print its own integers past 4,300 digits.
+    places = exact.denominator.bit_length() - 1
+    if places == 0 or 10**places % exact.denominator:
+        return str(exact)
+    whole, decimals = divmod(abs(exact.numerator) * 10**places // exact.denominator, 10**places)
+    return f"{'-' if value < 0 else ''}{whole}.{str(decimals).zfill(places)}".rstrip("0")

@@ -1,7 +1,9 @@
 """Γ and the polygamma functions on gmpy2, to an accuracy chosen apart from the precision."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
 
 import gmpy2
 from gmpy2 import mpc, mpfr, mpq, mpz
@@ -17,7 +19,7 @@ with working(53):
     _HALF = mpfr(0.5)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=12)
 def _bernoulli_table(count: int) -> tuple[mpq, ...]:
     """B_2, B_4, …, from the tangent numbers (Brent and Harvey's recurrence)."""
     tangent = [gmpy2.fac(k) for k in range(count)]
@@ -30,9 +32,12 @@ def _bernoulli_table(count: int) -> tuple[mpq, ...]:
     )
 
 
-def even_bernoulli(count: int) -> tuple[mpq, ...]:
-    """B_2, B_4, …, B_(2·count)."""
-    return _bernoulli_table(max(32, 1 << (count - 1).bit_length()))[:count]
+def even_bernoulli() -> Iterator[mpq]:
+    """B_2, B_4, …, from tables that double in length as they are needed."""
+    done, size = 0, 32
+    while True:
+        yield from _bernoulli_table(size)[done:]
+        done, size = size, 2 * size
 
 
 @lru_cache(maxsize=4096)
@@ -51,7 +56,7 @@ def _stirling_coefficients(accuracy: int) -> tuple[mpfr, ...]:
     with working(accuracy + 16):
         return tuple(
             mpfr(number / (2 * k * (2 * k - 1)))
-            for k, number in enumerate(even_bernoulli(accuracy // 6 + 8), 1)
+            for k, number in enumerate(islice(even_bernoulli(), accuracy // 6 + 8), 1)
         )
 
 
@@ -108,7 +113,6 @@ def hurwitz_sums(x: mpfr, count: int, accuracy: int) -> list[mpfr]:
     while x < start:
         add_inverse_powers(sums, x, 1)
         x += 1
-    bernoulli = even_bernoulli(accuracy // 2 + 8)
     tolerance = gmpy2.exp2(-accuracy - 2)
     inverse = 1 / x
     square, power = inverse * inverse, mpfr(1)
@@ -116,7 +120,7 @@ def hurwitz_sums(x: mpfr, count: int, accuracy: int) -> list[mpfr]:
         leading = -gmpy2.log(x) if k == 1 else power / (k - 1)
         power *= inverse
         series, weight = _HALF, k * inverse / 2
-        for j, number in enumerate(bernoulli, 1):
+        for j, number in enumerate(even_bernoulli(), 1):
             term = weight * number
             series += term
             if abs(term) < tolerance:

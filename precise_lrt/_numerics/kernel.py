@@ -150,11 +150,15 @@ class GammaKernel:
                     above *= divisor if power == -1 else divisor**-power
             return log, above / below
 
-        with working(precision):
-            origin_log, origin_factor = unnormalised(0 * UNIT, precision)
-            origin = origin_log + gmpy2.log(origin_factor)
+        origin, origin_accuracy = UNIT, 0
 
         def evaluate(s: mpc, accuracy: int) -> Scaled:
+            nonlocal origin, origin_accuracy
+            if origin_accuracy < accuracy:
+                origin_accuracy = accuracy + 16
+                with working(precision):
+                    log, factor = unnormalised(0 * UNIT, origin_accuracy)
+                    origin = log + gmpy2.log(factor)
             log, factor = unnormalised(s, accuracy)
             return Scaled(log - origin, factor)
 

@@ -6,7 +6,7 @@ reads or changes the caller's precision.
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -20,7 +20,7 @@ from precise_lrt._errors import PrecisionError
 
 LN2 = math.log(2)
 GUARD_DIGITS = 8
-_MAX_GUARD_BITS = 1 << 15
+
 
 T = TypeVar("T")
 
@@ -44,6 +44,11 @@ def size_bits(value: Any) -> int:
     """About log2 |value|, and at least 0."""
     with working(53):
         return max(0, int(gmpy2.get_exp(mpfr(abs(value)))))
+
+
+def fsum(terms: Iterable[Any]) -> mpfr:
+    """The sum, rounded once. gmpy2 would hide an exception raised while it reads an iterator."""
+    return gmpy2.fsum(list(terms))
 
 
 class Scaled(NamedTuple):
@@ -119,9 +124,10 @@ def mpmath_context(bits: int) -> Iterator[Any]:
 
 
 def converged(
-    compute: Callable[[], Sequence[Any]], bits: int, guard: int, max_guard: int = _MAX_GUARD_BITS
+    compute: Callable[[], Sequence[Any]], bits: int, guard: int, max_guard: int | None = None
 ) -> Sequence[Any]:
     """Repeat `compute` at rising precision until two runs agree to `bits` bits in every entry."""
+    max_guard = max_guard or 2048 + 4 * guard
     with working(bits + guard):
         previous = compute()
     while guard <= max_guard:

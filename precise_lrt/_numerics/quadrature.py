@@ -8,13 +8,13 @@ import gmpy2
 from gmpy2 import mpfr
 
 from precise_lrt._errors import PrecisionError
-from precise_lrt._numerics.precision import working
+from precise_lrt._numerics.precision import fsum, working
 
 Integrand = Callable[[mpfr], mpfr]
 
 _FIRST_STEP = 0.25
 _MAX_REACH = 64
-_MAX_PANELS = 20_000
+_MAX_PANELS = 500
 
 
 def line_integral(function: Integrand, bits: int) -> mpfr:
@@ -30,7 +30,7 @@ def line_integral(function: Integrand, bits: int) -> mpfr:
     totals: list[mpfr] = []
     for _ in range(3 + bits // 40):
         count = int((high - low) / step)
-        totals.append(step * gmpy2.fsum(function(low + k * step) for k in range(count + 1)))
+        totals.append(step * fsum(function(low + k * step) for k in range(count + 1)))
         # Two close sums can be chance; the sum before them must be near as well.
         if len(totals) > 2 and (
             abs(totals[-1] - totals[-2]) <= tolerance * totals[-1]
@@ -63,7 +63,7 @@ def _clenshaw_curtis(order: int, precision: int) -> list[tuple[mpfr, mpfr]]:
         cosines = [gmpy2.cos(gmpy2.const_pi() * k / order) for k in range(2 * order)]
         rule = []
         for k in range(order + 1):
-            series = gmpy2.fsum(
+            series = fsum(
                 cosines[2 * j * k % (2 * order)] * (1 if 2 * j == order else 2) / (4 * j * j - 1)
                 for j in range(1, order // 2 + 1)
             )
@@ -80,7 +80,7 @@ def _adaptive(function: Integrand, low: mpfr, high: mpfr, bits: int) -> mpfr:
     def panel(centre: mpfr, radius: mpfr) -> tuple[mpfr, mpfr, mpfr, mpfr]:
         values = [function(centre + radius * node) for node, _ in fine]
         best, check = (
-            radius * gmpy2.fsum(weight * y for (_, weight), y in zip(rule, ys, strict=True))
+            radius * fsum(weight * y for (_, weight), y in zip(rule, ys, strict=True))
             for rule, ys in ((fine, values), (coarse, values[::2]))
         )
         return -abs(best - check), best, centre, radius
@@ -88,7 +88,7 @@ def _adaptive(function: Integrand, low: mpfr, high: mpfr, bits: int) -> mpfr:
     count = int(high - low) + 1
     radius = (high - low) / (2 * count)
     panels = sorted(panel(low + (2 * k + 1) * radius, radius) for k in range(count))
-    error, total = -gmpy2.fsum(p[0] for p in panels), gmpy2.fsum(p[1] for p in panels)
+    error, total = -fsum(p[0] for p in panels), fsum(p[1] for p in panels)
     while error > gmpy2.div_2exp(total, bits):
         if len(panels) > _MAX_PANELS:
             raise PrecisionError("the integral did not converge to the digits asked for")

@@ -12,7 +12,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt._errors import DataError, PrecisionError
-from precise_lrt._numerics.precision import converged, working
+from precise_lrt._numerics.precision import converged, fsum, working
 
 Matrix = list[list[mpq]]
 
@@ -96,7 +96,7 @@ class Determinant:
         """The logarithm, to an absolute accuracy."""
         pivots: Sequence[Any] = self._exact or self._rounded_pivots(bits) or self._exact_pivots()
         with working(bits + 32):
-            return gmpy2.fsum(gmpy2.log(pivot) for pivot in pivots)
+            return fsum(gmpy2.log(pivot) for pivot in pivots)
 
     def _rounded_pivots(self, bits: int) -> Sequence[mpfr] | None:
         try:

@@ -106,6 +106,8 @@ def make_result(
         and law.field == "real"
         and law.parameters.get("modified", True)
     )
+    if is_box and law.parameters["p"] == 1:
+        approximation, method, options = "Bartlett's chi-square", "bartlett", {}
     try:
         tail = distribution(law, method, dps, **options)._values(Function.SF, [mpq(w)], bits)[0]
         approximate = to_mpf(tail, bits)

@@ -8,7 +8,7 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError
-from precise_lrt._numerics.precision import size_bits, working
+from precise_lrt._numerics.precision import fsum, size_bits, working
 from precise_lrt._samples import matrices
 from precise_lrt._samples.matrices import Determinant, Matrix
 from precise_lrt._samples.summary import Summary
@@ -25,7 +25,7 @@ def minus_log(terms: Sequence[Term], bits: int) -> mpfr:
     extra = 64
     while True:
         with working(bits + extra + 64):
-            w = -gmpy2.fsum(
+            w = -fsum(
                 exponent
                 * (base.log(bits + extra) if isinstance(base, Determinant) else gmpy2.log(base))
                 for base, exponent in terms

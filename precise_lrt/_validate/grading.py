@@ -71,7 +71,9 @@ def right_digits(claim: Claim, reference: mpmath.mpf, dps: int) -> tuple[int, mp
         decade = int(ctx.floor(ctx.log10(abs(true) * (1 + ctx.mpf(10) ** -(dps + 2))))) + 1
         relative = mpmath.mp.make_mpf((error / abs(true))._mpf_)
         limit = min(claim.shown, dps)
-        unit = ctx.mpf(10) ** (decade - limit)
+        # A value in a lower decade shows finer digits, and is held to them.
+        lower = claim.is_text and 0 < abs(value) * (1 + ctx.eps * 16) < ctx.mpf(10) ** (decade - 1)
+        unit = ctx.mpf(10) ** (decade - limit - lower)
         if error <= unit * slack / 2 or (
             error < unit and (abs(value) < abs(true) or not claim.is_text)
         ):

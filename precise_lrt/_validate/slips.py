@@ -22,14 +22,15 @@ from precise_lrt._validate.grading import Claim, Grade, right_digits
 UNDERFLOW = "1 − cdf (or 1 − sf) in double precision, which loses small tails"
 TOO_SMALL = "underflow below the smallest double"
 _DPS = 12
-# A slip explains a value that it gives to this many digits, or to all that are printed.
-_MATCH_DIGITS = 6
+# A slip that gives a value to this many digits does not do so by chance.
+_CERTAIN_DIGITS = 5
 _MOST_EXAMINED = 300
 _OTHER_TAIL = {"sf": "cdf", "cdf": "sf", "isf": "ppf", "ppf": "isf"}
 _APPROXIMATIONS: dict[str, tuple[str, dict[str, int]]] = {
     "the plain chi-square approximation": ("chi-square", {}),
     "Box's approximation (Bartlett-corrected chi-square)": ("box", {"order": 1}),
     "Box's approximation (two terms)": ("box", {"order": 2}),
+    "Bartlett's chi-square approximation (1937)": ("bartlett", {}),
     "Rao's F approximation": ("rao-f", {}),
 }
 
@@ -86,18 +87,18 @@ def _candidates(case: Case) -> Iterator[tuple[str, Callable[[], mpmath.mpf]]]:
         yield f"another power of Λ: {name}", partial(powered, power)
 
 
-def _explanations(grade: Grade) -> list[str]:
-    """Every slip that gives this value, and much more nearly than the right answer does."""
+def _explanations(grade: Grade) -> dict[str, bool]:
+    """Every slip that is much nearer to this value than the truth is, and whether it is certain."""
     if not grade.case or not grade.reference or grade.relative_error is None:
-        return []
-    claim, found = Claim.read(grade.value, _DPS), []
+        return {}
+    claim, found = Claim.read(grade.value, _DPS), {}
     if grade.case.function in ("pvalue", "sf", "cdf", "pdf"):
         with mpmath_context(128) as ctx:
             true = ctx.mpf(grade.reference)
             if true < 1e-307 and abs(claim.at(ctx)) < 1e-307:
-                found.append(TOO_SMALL)
+                found[TOO_SMALL] = True
             if grade.case.function != "pdf" and _is_complement(ctx, claim, true):
-                found.append(UNDERFLOW)
+                found[UNDERFLOW] = True
     if not claim.number.mantissa:
         return found
     for name, compute in _candidates(grade.case):
@@ -110,9 +111,9 @@ def _explanations(grade: Grade) -> list[str]:
         if slipped and not arguments.infinity_sign(slipped):
             count, error = right_digits(claim, slipped, _DPS)
             with mpmath_context(64) as ctx:
-                is_closer = count == claim.shown or 30 * ctx.mpf(error) < grade.relative_error
-            if count >= min(_MATCH_DIGITS, claim.shown) and is_closer:
-                found.append(name)
+                is_closer = error < 0.02 and 10 * ctx.mpf(error) < grade.relative_error
+            if is_closer or count == claim.shown:
+                found[name] = count >= _CERTAIN_DIGITS
     return found
 
 
@@ -127,33 +128,25 @@ def _is_complement(ctx: Any, claim: Claim, true: Any) -> bool:
 def diagnosed(grades: Sequence[Grade]) -> list[Grade]:
     """The grades, each failure with the slip that explains it and most of the others.
 
-    Where few digits are printed, one of many candidates can fit by chance. A slip is then named
-    only if it explains half the failures of that law and function.
+    One of many candidates can come near by chance. A slip that is not certain is therefore named
+    only if it explains at least two, and half, of the failures of that law and function.
     """
-    failures = [
-        k
+    kinds = {
+        k: (grade.case.law.name, grade.case.function)
         for k, grade in enumerate(grades)
         if not grade.passed and grade.case and grade.relative_error is not None
-    ]
-    examined = {
-        k: _explanations(grades[k]) for k in failures[:: len(failures) // _MOST_EXAMINED + 1]
     }
-
-    def kind(k: int) -> tuple[str, str]:
-        case = grades[k].case
-        assert case is not None
-        return case.law.name, case.function
-
-    totals = Counter(map(kind, examined))
-    support = Counter((kind(k), name) for k, names in examined.items() for name in names)
+    examined = {
+        k: _explanations(grades[k]) for k in list(kinds)[:: len(kinds) // _MOST_EXAMINED + 1]
+    }
+    totals = Counter(kinds[k] for k in examined)
+    support = Counter((kinds[k], name) for k, names in examined.items() for name in names)
     overall = Counter(name for names in examined.values() for name in names)
+    certain = Counter(name for names in examined.values() for name in names if names[name])
     result = list(grades)
     for k, names in examined.items():
-        sure = Claim.read(grades[k].value, _DPS).shown >= _MATCH_DIGITS
-        if credible := [
-            n
-            for n in names
-            if sure or n in (UNDERFLOW, TOO_SMALL) or 2 * support[kind(k), n] >= totals[kind(k)]
-        ]:
-            result[k] = replace(grades[k], diagnosis=max(credible, key=overall.__getitem__))
+        needed = max(2, totals[kinds[k]] / 2)
+        if credible := [name for name in names if names[name] or support[kinds[k], name] >= needed]:
+            best = max(credible, key=lambda name: (certain[name], overall[name]))
+            result[k] = replace(grades[k], diagnosis=best)
     return result

@@ -1,4 +1,4 @@
-"""Commands about one law: pvalue, quantile, delta, fit and plot."""
+"""Commands that examine an approximation: delta, fit and plot."""
 
 import io
 from pathlib import Path
@@ -8,10 +8,10 @@ import click
 
 from precise_lrt import _limits
 from precise_lrt._cli import options
-from precise_lrt._cli.output import emit, note, record_text
+from precise_lrt._cli.output import described, emit, note, record_text
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._distributions import plot as plotting
-from precise_lrt._distributions.base import Distribution, parameter_texts
+from precise_lrt._distributions.base import parameter_texts
 from precise_lrt._distributions.cdf_error import max_cdf_error
 from precise_lrt._distributions.distance import DISTANCE_DPS, delta, delta1
 from precise_lrt._distributions.free_shapes import mixture_solutions
@@ -19,52 +19,13 @@ from precise_lrt._distributions.methods import METHODS
 from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._files.render import render
 from precise_lrt._files.writing import write_whole
-from precise_lrt._laws.parameters import one_of
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import decimal_text
 
 _PICTURE_TYPES = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 
 
-def _described(source: Distribution) -> dict[str, Any]:
-    for text in source.notes:
-        note(f"note: {text}")
-    return {"law": repr(source.law), "method": source.name}
-
-
 @click.command(epilog=options.LAW_NAMES)
-@options.law_options()
-@options.number("--statistic", help="The observed Λ.")
-@options.number("--w", help="The observed W = −log Λ.")
-@options.method_option("exact")
-@options.common(_limits.DEFAULT_DPS)
-def pvalue(statistic: str | None, w: str | None, style: str, **values: Any) -> None:
-    """The p-value of an observed statistic."""
-    one_of(**{"--statistic": statistic, "--w": w})
-    source = options.distribution_of(values, "exact")
-    text = decimal_text(source.sf(w) if statistic is None else source.pvalue(statistic), source.dps)
-    record = {"pvalue": text, **_described(source)}
-    emit(text + "\n" if style == "text" else record_text(style, record))
-
-
-@click.command(epilog=options.LAW_NAMES)
-@options.law_options()
-@options.number("--alpha", default="0.05", show_default=True, help="The level of the test.")
-@options.method_option("exact")
-@options.common(_limits.DEFAULT_DPS)
-def quantile(alpha: str, style: str, **values: Any) -> None:
-    """The critical value, as Λ and as W."""
-    source = options.distribution_of(values, "exact")
-    statistic, w = (decimal_text(value, source.dps) for value in source._critical(alpha))
-    described = {"alpha": alpha, **_described(source)}
-    emit(
-        record_text(
-            style, {"statistic": statistic, "w": w, **({} if style == "text" else described)}
-        )
-    )
-
-
-@click.command("delta", epilog=options.LAW_NAMES)
 @options.law_options()
 @options.method_option("near-exact")
 @click.option("--bound-only", is_flag=True, help="Only Δ: skip Δ1 and the true largest error.")
@@ -86,7 +47,7 @@ def delta_command(bound_only: bool, style: str, **values: Any) -> None:
     except PrecisionError as error:
         note(f"note: the other measures are left out: {error}")
     record = {name: decimal_text(value, dps) for name, value in found.items()}
-    emit(record_text(style, record | _described(source)))
+    emit(record_text(style, record | described(source)))
 
 
 @click.command(epilog=options.LAW_NAMES)
@@ -96,15 +57,15 @@ def delta_command(bound_only: bool, style: str, **values: Any) -> None:
     "--all", "list_all", is_flag=True, help="List every solution of the moment equations."
 )
 @options.common(_limits.DEFAULT_DPS)
-def fit(list_all: bool, style: str, **values: Any) -> None:
+def fit_command(list_all: bool, style: str, **values: Any) -> None:
     """The weights, shapes and rates of an approximation."""
     dps = values["dps"]
     if not list_all:
         source = options.distribution_of(values, "near-exact")
         texts = {name: parameter_texts(value, dps) for name, value in source.parameters.items()}
-        emit(record_text(style, _described(source) | texts))
+        emit(record_text(style, described(source) | texts))
         return
-    counts = {"gnig": 1, "m2gnig": 2, "m3gnig": 3, "m2g": 2, "m3g": 3}
+    counts = {name: m.fixed["components"] for name, m in METHODS.items() if "components" in m.fixed}
     name = choice(options.method_of(values, "m3gnig")[0], "with --all, method", counts)
     solutions = mixture_solutions(
         options.law_of(values),
@@ -141,7 +102,7 @@ def fit(list_all: bool, style: str, **values: Any) -> None:
 @options.fit_options
 @options.output(f"The picture: {', '.join(_PICTURE_TYPES)}.", required=True)
 @options.common(_limits.DEFAULT_DPS)
-def plot(methods: tuple[str, ...], output: Path, style: str, **values: Any) -> None:
+def plot_command(methods: tuple[str, ...], output: Path, style: str, **values: Any) -> None:
     """Draw the densities, and each approximation's error on a log scale."""
     kind = choice(output.suffix.lower().lstrip("."), "the picture's file type", _PICTURE_TYPES)
     law, given = options.law_of(values), options.method_of(values | {"method": None}, "")[1]
@@ -151,7 +112,7 @@ def plot(methods: tuple[str, ...], output: Path, style: str, **values: Any) -> N
         for name in split_list(text, "method")
     ]
     for key in given:
-        if not any(key in METHODS[name][1] for name in names or plotting.DEFAULT_METHODS):
+        if not any(key in METHODS[name].options for name in names or plotting.DEFAULT_METHODS):
             raise ParameterError(f"none of the methods drawn takes {key}")
     picture = io.BytesIO()
     plotting.plot(law, plotting.approximations_for(law, names, given)).savefig(
@@ -159,6 +120,3 @@ def plot(methods: tuple[str, ...], output: Path, style: str, **values: Any) -> N
     )
     write_whole(output, picture.getvalue())
     emit(record_text(style, {"output": str(output)}))
-
-
-COMMANDS = (pvalue, quantile, delta_command, fit, plot)

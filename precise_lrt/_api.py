@@ -1,0 +1,131 @@
+"""The public API of the top-level package."""
+
+from precise_lrt._distributions.base import Distribution
+from precise_lrt._distributions.beta_mixture import beta_mixture
+from precise_lrt._distributions.box import bartlett, box, chi_square
+from precise_lrt._distributions.cdf_error import CdfError, max_cdf_error
+from precise_lrt._distributions.distance import delta, delta1
+from precise_lrt._distributions.free_shapes import (
+    MixtureSolution,
+    gamma_mixture,
+    gnig_mixture,
+    mixture_solutions,
+)
+from precise_lrt._distributions.gnig import GammaSum, gig, gnig
+from precise_lrt._distributions.methods import distribution
+from precise_lrt._distributions.near_exact import near_exact
+from precise_lrt._distributions.oracle import exact
+from precise_lrt._distributions.pearson import pearson
+from precise_lrt._distributions.plot import plot
+from precise_lrt._distributions.rao import rao_f
+from precise_lrt._errors import (
+    DataError,
+    FitError,
+    LRTError,
+    MissingExtraError,
+    NotADistributionWarning,
+    ParameterError,
+    PrecisionError,
+)
+from precise_lrt._laws.compound_symmetry import compound_symmetry
+from precise_lrt._laws.equal_covariances import equal_covariances, equal_populations
+from precise_lrt._laws.independence import independence
+from precise_lrt._laws.law import Law
+from precise_lrt._laws.sphericity import block_sphericity, sphericity
+from precise_lrt._laws.split import LogBeta, Split
+from precise_lrt._laws.wilks import equal_means, wilks
+from precise_lrt._numerics.kernel import GammaFactor
+from precise_lrt._published.cells import Cell
+from precise_lrt._published.reproduce import CellResult, reproduce
+from precise_lrt._reports.critical_values import (
+    CriticalValue,
+    CriticalValueTable,
+    critical_value_table,
+)
+from precise_lrt._samples.linear_model import null_mean_test, wilks_test
+from precise_lrt._samples.one_sample import (
+    block_sphericity_test,
+    compound_symmetry_test,
+    independence_test,
+    sphericity_test,
+)
+from precise_lrt._samples.result import LRTResult
+from precise_lrt._samples.several_samples import (
+    equal_covariances_test,
+    equal_means_test,
+    equal_populations_test,
+)
+from precise_lrt._samples.sources import DataFile
+from precise_lrt._validate.cases import Case, cases_for
+from precise_lrt._validate.grading import Grade
+from precise_lrt._validate.report import Report, assert_accurate, validate, validate_file
+from precise_lrt._validate.vectors import vectors
+
+__all__ = [
+    "Case",
+    "CdfError",
+    "Cell",
+    "CellResult",
+    "CriticalValue",
+    "CriticalValueTable",
+    "DataError",
+    "DataFile",
+    "Distribution",
+    "FitError",
+    "GammaFactor",
+    "GammaSum",
+    "Grade",
+    "LRTError",
+    "LRTResult",
+    "Law",
+    "LogBeta",
+    "MissingExtraError",
+    "MixtureSolution",
+    "NotADistributionWarning",
+    "ParameterError",
+    "PrecisionError",
+    "Report",
+    "Split",
+    "assert_accurate",
+    "bartlett",
+    "beta_mixture",
+    "block_sphericity",
+    "block_sphericity_test",
+    "box",
+    "cases_for",
+    "chi_square",
+    "compound_symmetry",
+    "compound_symmetry_test",
+    "critical_value_table",
+    "delta",
+    "delta1",
+    "distribution",
+    "equal_covariances",
+    "equal_covariances_test",
+    "equal_means",
+    "equal_means_test",
+    "equal_populations",
+    "equal_populations_test",
+    "exact",
+    "gamma_mixture",
+    "gig",
+    "gnig",
+    "gnig_mixture",
+    "independence",
+    "independence_test",
+    "max_cdf_error",
+    "mixture_solutions",
+    "near_exact",
+    "null_mean_test",
+    "pearson",
+    "plot",
+    "rao_f",
+    "reproduce",
+    "sphericity",
+    "sphericity_test",
+    "validate",
+    "validate_file",
+    "vectors",
+    "wilks",
+    "wilks_test",
+]

@@ -1,0 +1,215 @@
+import warnings
+from contextlib import suppress
+from fractions import Fraction
+
+import mpmath
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from support import assert_digits, mp
+
+import precise_lrt as lrt
+from precise_lrt import strategies
+
+LAW = lrt.sphericity(p=10, n=13)
+
+
+@given(strategies.laws(max_n=10**6), st.integers(1, 12))
+def test_near_exact_matches_its_moments(law, moments):
+    near = lrt.near_exact(law, moments, 40)
+    for order in {0, 1, moments}:
+        assert_digits(near.moment(order), law.moment(order, 40), 40)
+
+
+@given(
+    strategies.laws(max_n=10**6),
+    st.sampled_from([lrt.gnig_mixture, lrt.gamma_mixture]),
+    st.integers(1, 3),
+)
+def test_free_shapes_match_their_moments(law, fit, components):
+    with suppress(lrt.FitError):
+        mixture = fit(law, components, 40)
+        assert all(weight > 0 for weight in mixture.weights)
+        for order in (1, 2 * components):
+            assert_digits(mixture.moment(order), law.moment(order, 40), 40)
+
+
+def test_every_listed_solution_solves_the_equations():
+    law = lrt.independence(p=50, df=53)
+    solutions = lrt.mixture_solutions(law, 3, 60, keep_gig=False) + lrt.mixture_solutions(
+        LAW, 3, 60, keep_gig=False
+    )
+    assert any(not solution.is_usable for solution in solutions)
+    for each in (law, LAW):
+        for s in lrt.mixture_solutions(each, 3, 60, keep_gig=False):
+            sixth = (
+                sum(w * mpmath.rf(r, 6) for w, r in zip(s.weights, s.shapes, strict=True))
+                / s.rate**6
+            )
+            assert_digits(sixth, each.moment(6, 60), 45)
+    assert [s.is_positive for s in lrt.mixture_solutions(law, 3)].count(True) == 1
+
+
+@given(strategies.cases(function="sf", max_exponent=6), st.sampled_from([2, 4, 10]))
+def test_delta_bounds_the_error_of_the_cdf(case, moments):
+    near = lrt.near_exact(case.law, moments, 90)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lrt.NotADistributionWarning)
+        error = abs(near.cdf(case.at) - lrt.exact(case.law, 90).cdf(case.at))
+    assert error <= lrt.delta(case.law, near) + mpmath.mpf("1e-90")
+
+
+def test_a_closed_form_with_delta_below_1e_minus_40_is_within_it():
+    law = lrt.sphericity(p=15, n=100, field="complex")
+    near = lrt.near_exact(law, 15, 60, method="closed-form")
+    bound, largest = lrt.delta(law, near), lrt.max_cdf_error(law, lrt.near_exact(law, 15))
+    error = abs(near.cdf(largest.w) - lrt.exact(law, 60).cdf(largest.w))
+    assert bound / 2 < error <= bound < 1e-40
+    assert_digits(largest.error, error, 6)
+
+
+def test_distances_against_closed_forms():
+    # Exponentials with rates 3 and 4: |Φ − Φ*| = |t| / √((9 + t²)(16 + t²)).
+    law = lrt.sphericity(p=2, n=8)
+    other = lrt.chi_square(law)
+    assert_digits(lrt.delta(law, other, 30), 1 / (2 * mpmath.agm(3, 4)), 30)
+    assert lrt.delta1(law, other) == mpmath.inf
+    largest = lrt.max_cdf_error(law, other, 20)
+    assert_digits(largest.w, mpmath.log(mp(Fraction(4, 3))), 20)
+    assert_digits(largest.error, Fraction(27, 256), 20)
+
+
+def test_delta1_takes_the_whole_of_a_slow_tail():
+    law = lrt.independence(p=3, n=7)
+    box = lrt.box(law, 1)
+
+    def integrand(x):
+        t = mpmath.exp(x)
+        exact = 2 / (2 - 1j * t) * mpmath.beta(2.5 - 1j * t, 0.5) / mpmath.beta(2.5, 0.5)
+        return abs(exact - (1 - 1j * t / mp(box.rate)) ** -1.5) * t
+
+    with mpmath.workdps(50):
+        assert_digits(
+            lrt.delta1(law, box),
+            mpmath.quad(integrand, [-20, 0, 3, 10, 50], maxdegree=5) / mpmath.pi,
+            6,
+        )
+
+
+def test_tolerance_adds_moments_or_says_that_it_cannot():
+    assert lrt.delta(LAW, lrt.near_exact(LAW, tolerance="1e-30")) < 1e-30
+    with pytest.raises(lrt.PrecisionError, match="no near-exact distribution reaches"):
+        lrt.near_exact(lrt.independence(p=2, n=3), tolerance="1e-40", rate=5)
+
+
+def test_the_papers_rate_and_shape():
+    near = lrt.near_exact(lrt.sphericity(p=6, n=8, field="complex").power(8), 4)
+    assert (near.rate, near.shapes[0], near.gig_shapes) == (
+        Fraction(7, 8),
+        Fraction(5, 2),
+        (5, 4, 3, 2, 1),
+    )
+    unequal = lrt.equal_covariances(p=5, sizes=[7, 10, 13], field="complex")
+    two = lrt.gnig_mixture(unequal, 2)
+    assert lrt.near_exact(unequal, 4).shapes[0] == 5
+    assert_digits(lrt.near_exact(unequal, 4, shape="fitted").shapes[0], two.shapes[0], 30)
+    assert_digits(lrt.near_exact(unequal, 4).rate, two.rate, 30)
+
+
+def test_box_is_the_textbook_expansion():
+    # Anderson, An Introduction to Multivariate Statistical Analysis, section 10.7.
+    p, df = 10, 12
+    rho = 1 - Fraction(2 * p * p + p + 2, 6 * p * df)
+    omega = (
+        (p + 2)
+        * (p - 1)
+        * (p - 2)
+        * (2 * p**3 + 6 * p * p + 3 * p + 2)
+        / (288 * (p * df * rho) ** 2)
+    )
+    box = lrt.box(LAW)
+    assert (box.rate, box.shapes, box.weights) == (df * rho / 2, (27, 29), (1 - omega, omega))
+    assert float(lrt.chi_square(LAW).sf(9)) == pytest.approx(stats.chi2.sf(13 * 9, 54), rel=1e-12)
+
+
+@pytest.mark.parametrize("order", [1, 2, 5])
+def test_box_errs_by_the_next_power_of_n(order):
+    laws = [lrt.equal_populations(p=3, sizes=[k, 2 * k]) for k in (10**4, 10**5)]
+    near, far = (lrt.delta(law, lrt.box(law, order)) for law in laws)
+    assert float(near / far) == pytest.approx(10 ** (order + 1), rel=0.01)
+
+
+def test_rao_f_is_the_textbook_one():
+    p, q, error, statistic = 4, 5, 11, 0.07
+    s = ((p * p * q * q - 4) / (p * p + q * q - 5)) ** 0.5
+    df = (error - (p - q + 1) / 2) * s - p * q / 2 + 1
+    expected = stats.f.sf((statistic ** (-1 / s) - 1) * df / (p * q), p * q, df)
+    rao = lrt.rao_f(lrt.wilks(p=p, df_error=error, df_hypothesis=q))
+    assert float(rao.pvalue(statistic)) == pytest.approx(expected, rel=1e-11)
+
+
+def test_pearson_curve_has_the_four_moments():
+    law = lrt.sphericity(p=6, n=18, field="complex")
+    curve = lrt.pearson(law, 3)
+    (a, b), (low, high) = curve.shapes, curve.support
+    for k in range(1, 5):
+        moment = high**k * mpmath.hyp2f1(-k, b, a + b, 1 - low / high)
+        assert_digits(moment, law.statistic_moment(Fraction(k, 3)), 29)
+    y = (mpmath.exp(mp(-2) / 3) - low) / (high - low)
+    assert_digits(curve.sf(2), mpmath.betainc(a, b, 0, y, regularized=True), 28)
+    assert_digits(curve.isf(curve.sf(2)), 2, 28)
+    with mpmath.workdps(40):
+
+        def weighted(y):
+            return -3 * mpmath.log(low + (high - low) * y) * y ** (a - 1) * (1 - y) ** (b - 1)
+
+        assert_digits(curve.mean(), mpmath.quad(weighted, [0, 0.5, 0.7, 1]) / mpmath.beta(a, b), 28)
+        slope = (curve.cdf("2.000000001") - curve.cdf("1.999999999")) / mp("2e-9")
+    assert_digits(curve.pdf(2), slope, 15)
+
+
+def test_beta_mixture_has_the_two_moments():
+    mixture = lrt.beta_mixture(LAW, 5)
+    a, parts = (
+        mixture.first_shape,
+        list(zip(mixture.weights, map(mp, mixture.second_shapes), strict=True)),
+    )
+    for k in (1, 2):
+        assert_digits(
+            sum(w * mpmath.rf(a, k) / mpmath.rf(a + b, k) for w, b in parts),
+            LAW.statistic_moment(Fraction(k, 5)),
+            28,
+        )
+    tail = sum(
+        w * mpmath.betainc(a, b, 0, mpmath.exp(mp(-9) / 5), regularized=True) for w, b in parts
+    )
+    assert_digits(mixture.sf(9), tail, 28)
+
+
+def test_a_law_that_is_a_beta_is_its_own_fit():
+    law = lrt.wilks(p=2, df_error=9, df_hypothesis=5)
+    assert all(
+        lrt.distribution(law, name).is_exact for name in ("pearson", "beta-mixture", "rao-f")
+    )
+
+
+def test_no_solution_and_no_distribution_are_said_plainly():
+    law = lrt.equal_covariances(p=3, df=[20, 20])
+    with pytest.raises(lrt.FitError, match="no solution with positive weights"):
+        lrt.gamma_mixture(law, 3)
+    assert min(lrt.gamma_mixture(law, 3, solution=0).weights) < 0
+    box = lrt.box(LAW)
+    assert box.is_distribution is False
+    assert "Not a distribution" in str(box)
+    with pytest.warns(lrt.NotADistributionWarning, match="below 0"):
+        assert box.cdf(1) < 0
+
+
+def test_plot_draws_each_error_under_its_bound():
+    figure = lrt.plot(LAW, ["box", lrt.near_exact(LAW, 6)])
+    for line, name, options in zip(
+        figure.axes[1].lines, ("box", "near-exact"), ({}, {"moments": 6}), strict=True
+    ):
+        bound = float(mpmath.log10(lrt.delta(LAW, lrt.distribution(LAW, name, **options))))
+        assert bound - 0.3 < max(y for y in line.get_ydata() if y == y) <= bound

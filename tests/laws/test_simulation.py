@@ -1,0 +1,100 @@
+"""Each law against statistics computed by their definitions from raw normal data."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import precise_lrt as lrt
+
+REPLICATES = 40_000
+LEVELS = [0.9, 0.5, 0.1, 0.01]
+BLOCKS, SIZES = (2, 3), (4, 6, 11)
+
+
+def scatter(x):
+    centred = x - x.mean(axis=1, keepdims=True)
+    return centred.conj().swapaxes(1, 2) @ centred
+
+
+def logdet(a):
+    return np.linalg.slogdet(a)[1]
+
+
+def spherical(a):
+    return a.shape[1] * np.log(np.trace(a, axis1=1, axis2=2).real / a.shape[1])
+
+
+def symmetric(a):
+    p, along = a.shape[1], a.sum(axis=(1, 2)).real / a.shape[1]
+    return np.log(along) + (p - 1) * np.log((np.trace(a, axis1=1, axis2=2).real - along) / (p - 1))
+
+
+def one_sample(term, blocks):
+    def w(normal):
+        a = scatter(normal(8, 5))
+        edges = np.cumsum([0, *blocks])
+        return sum(term(a[:, i:j, i:j]) for i, j in itertools.pairwise(edges)) - logdet(a)
+
+    return w
+
+
+def groups(statistic):
+    def w(normal):
+        samples = [normal(n, 3) for n in SIZES]
+        return statistic([scatter(x) for x in samples], scatter(np.concatenate(samples, axis=1)))
+
+    return w
+
+
+def against(pooled, parts, weights):
+    own = sum(k * logdet(a / k) for a, k in zip(parts, weights, strict=True)) / sum(weights)
+    return logdet(pooled / sum(weights)) - own
+
+
+def wilks(normal):
+    error = scatter(normal(7, 3))
+    return logdet(error + scatter(normal(4, 3))) - logdet(error)
+
+
+GROUPED = {"p": 3, "sizes": SIZES}
+CASES = [
+    (lrt.independence, {"p": 5, "n": 8}, one_sample(logdet, [1] * 5)),
+    (lrt.independence, {"blocks": BLOCKS, "n": 8}, one_sample(logdet, BLOCKS)),
+    (lrt.sphericity, {"p": 5, "n": 8}, one_sample(spherical, [5])),
+    (lrt.block_sphericity, {"blocks": BLOCKS, "n": 8}, one_sample(spherical, BLOCKS)),
+    (lrt.compound_symmetry, {"p": 5, "n": 8}, one_sample(symmetric, [5])),
+    (lrt.compound_symmetry, {"blocks": BLOCKS, "n": 8}, one_sample(symmetric, BLOCKS)),
+    (
+        lrt.equal_covariances,
+        GROUPED,
+        groups(lambda a, t: against(sum(a), a, [n - 1 for n in SIZES])),
+    ),
+    (
+        lrt.equal_covariances,
+        GROUPED | {"modified": False},
+        groups(lambda a, t: against(sum(a), a, SIZES)),
+    ),
+    (lrt.equal_means, GROUPED, groups(lambda a, t: logdet(t) - logdet(sum(a)))),
+    (lrt.equal_populations, GROUPED, groups(lambda a, t: against(t, a, SIZES))),
+    (lrt.wilks, {"p": 3, "df_error": 6, "df_hypothesis": 3}, wilks),
+]
+
+
+@pytest.mark.parametrize("field", ["real", "complex"])
+@pytest.mark.parametrize(("make", "arguments", "simulate"), CASES)
+def test_law_agrees_with_simulation(make, arguments, simulate, field):
+    rng = np.random.default_rng(1)
+
+    def normal(n, p):
+        parts = rng.normal(size=(2, REPLICATES, n, p))
+        return parts[0] if field == "real" else parts[0] + 1j * parts[1]
+
+    w = simulate(normal)
+    for level, quantile in zip(
+        LEVELS, lrt.exact(make(**arguments, field=field), 6).isf(LEVELS), strict=True
+    ):
+        assert (
+            abs(np.mean(w > float(quantile)) - level)
+            < 4 * (level * (1 - level) / REPLICATES) ** 0.5
+        )

@@ -1,0 +1,22 @@
+from fractions import Fraction
+from pathlib import Path
+
+import mpmath
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+IRIS = ROOT / "examples" / "iris.csv"
+
+
+def mp(value):
+    if isinstance(value, Fraction):
+        return mpmath.mpf(value.numerator) / value.denominator
+    return mpmath.mpmathify(value)
+
+
+def assert_digits(value, expected, digits):
+    value, expected = mp(value), mp(expected)
+    error = abs(value - expected)
+    assert error <= abs(expected) * mpmath.mpf(10) ** -digits, (
+        f"{mpmath.nstr(value, digits + 3)} is not {mpmath.nstr(expected, digits + 3)}"
+    )
