@@ -42,6 +42,7 @@ from precise_lrt._reports.critical_values import (
     CriticalValueTable,
     critical_value_table,
 )
+from precise_lrt._samples.from_file import DataFile
 from precise_lrt._samples.linear_model import null_mean_test, wilks_test
 from precise_lrt._samples.one_sample import (
     block_sphericity_test,
@@ -55,7 +56,6 @@ from precise_lrt._samples.several_samples import (
     equal_means_test,
     equal_populations_test,
 )
-from precise_lrt._samples.sources import DataFile
 from precise_lrt._validate.cases import Case, cases_for
 from precise_lrt._validate.grading import Grade
 from precise_lrt._validate.report import Report, assert_accurate, validate, validate_file

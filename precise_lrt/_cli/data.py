@@ -13,8 +13,8 @@ from precise_lrt._cli.ranges import split_list
 from precise_lrt._errors import ParameterError
 from precise_lrt._laws.registry import law_name
 from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._samples.from_file import DataFile
 from precise_lrt._samples.result import LRTResult
-from precise_lrt._samples.sources import DataFile
 
 _FLAGS = {"groups": "--group", "modified": "--unmodified"}
 

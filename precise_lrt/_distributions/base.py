@@ -46,7 +46,8 @@ class Distribution(ABC):
 
     def __init__(self, dps: int) -> None:
         self._dps = arguments.digits(dps)
-        self._bits = bits_for(self._dps)
+        # mpmath prints 15 digits unless told otherwise, so those are right at any dps.
+        self._bits = bits_for(max(self._dps, 10))
 
     @property
     def dps(self) -> int:

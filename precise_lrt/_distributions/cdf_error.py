@@ -14,7 +14,8 @@ from precise_lrt._errors import PrecisionError
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.contour import Function
-from precise_lrt._numerics.precision import bits_for, size_bits, to_mpf, working
+from precise_lrt._numerics.formatting import as_decimal
+from precise_lrt._numerics.precision import bits_for, size_bits, working
 
 _GRID_POINTS = 160
 _MAX_WIDENINGS = 30
@@ -75,7 +76,7 @@ def max_cdf_error(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS
         ][:8]
         errors = differences(oracle, approximation, Function.CDF, summits, needed)
         error, w = max(zip(map(abs, errors), summits, strict=True))
-    return CdfError(to_mpf(error, bits), to_mpf(w, bits))
+    return CdfError(as_decimal(error, dps + 3), as_decimal(w, dps + 3))
 
 
 def _survey(

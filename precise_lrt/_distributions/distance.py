@@ -13,6 +13,7 @@ from precise_lrt._errors import PrecisionError
 from precise_lrt._laws.law import Law, checked_law
 from precise_lrt._laws.split import completed
 from precise_lrt._numerics import arguments
+from precise_lrt._numerics.formatting import as_decimal
 from precise_lrt._numerics.precision import IMAGINARY, bits_for, size_bits, to_mpf, working
 from precise_lrt._numerics.quadrature import line_integral
 from precise_lrt._numerics.transform import Evaluator
@@ -76,7 +77,7 @@ def _distance(law: Law, approximation: Distribution, dps: int, density: bool) ->
             t = centre * gmpy2.exp(log_t)
             return difference.at(t, accuracy) * gmpy2.cosh(y / _STRETCH) * (t if density else 1)
 
-        return to_mpf(line_integral(integrand, bits) / gmpy2.const_pi(), bits)
+        return as_decimal(line_integral(integrand, bits) / gmpy2.const_pi(), dps + 3)
 
 
 class _Difference:

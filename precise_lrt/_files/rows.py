@@ -38,8 +38,8 @@ class ReadOptions:
 
 class Rows(NamedTuple):
     rows: Iterator[Row]
-    #: The decimal mark to assume where no cell proves one; None if that would be a guess.
-    usual_mark: str | None
+    #: None for a workbook.
+    delimiter: str | None
     notes: list[str]
 
 
@@ -88,8 +88,7 @@ def read_rows(file: BinaryIO, options: ReadOptions, wanted: Sequence[str]) -> Ro
     if head and (hint := head[0].strip(' "\n')).lower().startswith("sep=") and len(hint) == 5:
         head[0], delimiter = "\n", delimiter or hint[4]  # Excel's own hint
     delimiter = delimiter or max(_DELIMITERS, key=lambda d: _plausibility(head, d, wanted))
-    usual_mark = {",": ".", " ": "."}.get(delimiter)
-    return Rows(_split(chain(head, lines), delimiter), usual_mark, notes)
+    return Rows(_split(chain(head, lines), delimiter), delimiter, notes)
 
 
 def _lines(text: io.TextIOWrapper) -> Iterator[str]:
@@ -157,7 +156,7 @@ def _sheet_rows(file: BinaryIO, name: str | None) -> Rows:
         name = (filled or list(sheets) or [""])[0]
     if name not in sheets:
         raise DataError(f"there is no sheet {name!r}; the sheets are {', '.join(sheets)}")
-    return Rows(_cells(sheets[name]), ".", [f"read sheet {name!r}"] if len(sheets) > 1 else [])
+    return Rows(_cells(sheets[name]), None, [f"read sheet {name!r}"] if len(sheets) > 1 else [])
 
 
 @contextmanager

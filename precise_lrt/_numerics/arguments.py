@@ -46,8 +46,14 @@ class Scientific(NamedTuple):
         return self.mantissa * mpq(self.base) ** self.exponent if self.mantissa else mpq(0)
 
 
+def python_scalar(value: Any) -> Any:
+    """A NumPy scalar, or an array of no dimensions, as the Python value that it holds."""
+    return value.item() if getattr(value, "ndim", None) == 0 else value
+
+
 def scientific(value: Any, name: str) -> Scientific:
     """Read a finite real number without rounding it."""
+    value = python_scalar(value)
     if isinstance(value, str | Decimal):
         return _from_text(str(value), name)
     if hasattr(value, "_mpf_") and not isinstance(value, mpfr):
@@ -157,7 +163,6 @@ class UnitValue:
             raise ParameterError(f"{name} must be from 0 to 1, not {shown(value)}")
         self._number = number
         self.is_zero = not number.mantissa
-        self.is_one = number.exponent == 0 and number.mantissa == 1
         self.above_half = number.exponent == 0 and 2 * number.mantissa > 1
 
     def complement(self) -> "UnitValue":

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
+import mpmath
 from gmpy2 import mpfr, mpq
 from mpmath import libmp
 
@@ -35,3 +36,15 @@ def exact_text(value: Fraction | int) -> str:
         return str(exact)
     whole, decimals = divmod(abs(exact.numerator) * 10**places // exact.denominator, 10**places)
     return f"{'-' if value < 0 else ''}{whole}.{str(decimals).zfill(places)}".rstrip("0")
+
+
+def parameter_text(value: Any) -> str:
+    """A law's parameter as it is typed on the command line."""
+    if isinstance(value, tuple):
+        return ",".join(map(parameter_text, value))
+    return str(value).lower() if isinstance(value, bool) else exact_text(value)
+
+
+def as_decimal(value: Any, digits: int) -> mpmath.mpf:
+    """Rounded to `digits` decimal digits, so that printing it shows no more than those."""
+    return mpmath.mp.make_mpf(libmp.from_str(decimal_text(value, digits), bits_for(digits + 15)))

@@ -16,8 +16,7 @@ from precise_lrt._laws import parameters
 from precise_lrt._laws.registry import law_from, law_name, parameter_names, with_groups_spelled_out
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._numerics.formatting import decimal_text
-from precise_lrt._validate.cases import parameter_text
+from precise_lrt._numerics.formatting import decimal_text, parameter_text
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -75,12 +74,13 @@ def _exact(value: Any, name: str) -> Any:
     return arguments.as_fraction(number)
 
 
+def _listed(values: Any, name: str) -> list[Any]:
+    many = values if arguments.is_sequence(values) else [values]
+    return arguments.sequence(many, name, _limits.MAX_GRID_CELLS)
+
+
 def _axis(name: str, values: Any, of_lists: bool) -> list[Any]:
-    items = (
-        arguments.sequence(values, name, _limits.MAX_GRID_CELLS)
-        if arguments.is_sequence(values)
-        else [values]
-    )
+    items = _listed(values, name)
     if of_lists and not arguments.is_sequence(items[0]):
         items = [items]
     return list(dict.fromkeys(_exact(item, name) for item in items))
@@ -102,7 +102,7 @@ def _cell(
     power: Number,
     method: str,
     options: dict[str, Any],
-    alpha: str,
+    alpha: Number,
     dps: int,
 ) -> list[str]:
     source = distribution(law_from(name, **given).power(power), method, dps, **options)
@@ -112,7 +112,7 @@ def _cell(
 def table_of_points(
     name: str,
     points: Sequence[dict[str, Any]],
-    alphas: Sequence[str],
+    alphas: Sequence[Number],
     dps: int,
     *,
     fixed: dict[str, Any],
@@ -140,7 +140,7 @@ def table_of_points(
     cells = []
     for key, (texts, alpha) in labels.items():
         statistic, w = outcomes[key].values or ("", "")
-        cells.append(CriticalValue(texts, alpha, statistic, w, outcomes[key].error))
+        cells.append(CriticalValue(texts, str(alpha), statistic, w, outcomes[key].error))
     return CriticalValueTable(name, tuple(cells), len(points) - len(possible))
 
 
@@ -167,7 +167,7 @@ def critical_value_table(
     >>> critical_value_table("sphericity", "0.05", 4, p=[2, 3], n=10)
     p  n   α = 0.05
     2  10  0.4729
-    3  10  0.2313
+    3  10  0.2356
     <BLANKLINE>
     """
     name, dps = law_name(law), arguments.digits(dps)
@@ -179,21 +179,9 @@ def critical_value_table(
         raise ParameterError(f"with n, {name} needs groups: how many groups of that size")
     lists = {"blocks", "sizes"} | ({"df"} if grouped and "groups" not in axes else set())
     values = {key: _axis(key, axes[key], key in lists) for key in _AXES if key in axes}
-    levels = (
-        arguments.sequence(alpha, "alpha", _limits.MAX_GRID_CELLS)
-        if arguments.is_sequence(alpha)
-        else [alpha]
-    )
-    for level in levels:
+    alphas = list(dict.fromkeys(_listed(alpha, "alpha")))
+    for level in alphas:
         arguments.UnitValue(level, "alpha")
-    alphas = list(
-        dict.fromkeys(
-            level
-            if isinstance(level, str)
-            else parameter_text(arguments.as_fraction(arguments.rational(level, "alpha")))
-            for level in levels
-        )
-    )
     if (size := math.prod(map(len, values.values())) * len(alphas)) > _limits.MAX_GRID_CELLS:
         raise ParameterError(
             f"the grid must have at most {_limits.MAX_GRID_CELLS:,} cells, not {size:,}"

@@ -9,8 +9,8 @@ from precise_lrt import _limits
 from precise_lrt._errors import DataError
 from precise_lrt._files.cells import Complex, cell_number
 from precise_lrt._samples import matrices
+from precise_lrt._samples.from_memory import cells_of, named_rows
 from precise_lrt._samples.matrices import Matrix
-from precise_lrt._samples.sources import cells_of, named_rows
 from precise_lrt._samples.summary import Group, Summary
 
 # A matrix computed in floating point, even in single precision, is symmetric to this.

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._laws.wilks import wilks
-from precise_lrt._numerics.arguments import Number
+from precise_lrt._numerics.arguments import Number, is_sequence
 from precise_lrt._samples import inputs, matrices
 from precise_lrt._samples.given_matrices import GivenMatrix
 from precise_lrt._samples.matrices import Matrix
@@ -68,6 +68,12 @@ def wilks_test(
             field,
             dps,
         )
+    if (
+        is_sequence(contrast)
+        and not is_sequence(next(iter(contrast), []))
+        and not hasattr(contrast, "columns")
+    ):
+        contrast = [contrast]
     given = None if contrast is None else GivenMatrix(contrast, "contrast")
     as_complex = inputs.wants_complex(field) or bool(given and given.is_complex)
     with observations(data, columns, groups, design) as (rows, count):

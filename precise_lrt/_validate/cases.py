@@ -143,9 +143,3 @@ def _drop_if_implied(given: dict[str, Any], total: str, parts: str) -> None:
         ):
             raise ParameterError(f"{total} is not the sum of {parts}")
         given[total] = None
-
-
-def parameter_text(value: Any) -> str:
-    if isinstance(value, tuple):
-        return ",".join(map(parameter_text, value))
-    return str(value).lower() if isinstance(value, bool) else exact_text(value)

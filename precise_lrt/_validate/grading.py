@@ -101,46 +101,27 @@ def grade(case: Case, value: Any, digits: int, dps: int) -> Grade:
     try:
         claim = Claim.read(value, digits)
     except ParameterError:
-        reference = case.reference(dps)
-        if sign := arguments.infinity_sign(value):
-            right = sign == arguments.infinity_sign(reference)
-            return Grade(
-                case,
-                text,
-                right,
-                reference,
-                None,
-                digits * right,
-                problem="" if right else "infinite",
-            )
-        problem = (
-            "NaN" if text.lower().lstrip("+-") == "nan" else "unreadable" if text else "missing"
-        )
-        return Grade(case, text, False, reference, problem=problem)
-    dps = max(dps, digits + 2, min(claim.shown + 2, 100))
+        claim = None
+    dps = max(dps, digits + 2, min(claim.shown + 2, 100) if claim else 0)
     reference = case.reference(dps)
-    if not reference or arguments.infinity_sign(reference):
-        right = not reference and not claim.number.mantissa
-        return Grade(
-            case,
-            text,
-            right,
-            reference,
-            None,
-            digits * right,
-            problem="" if right else f"should be {reference}",
-        )
+    is_zero = claim is not None and not claim.number.mantissa
+    if claim is None or not reference or arguments.infinity_sign(reference):
+        sign = arguments.infinity_sign(value)
+        if (is_zero and not reference) or (sign and sign == arguments.infinity_sign(reference)):
+            return Grade(case, text, True, reference, right_digits=digits)
+        problem = f"should be {reference}" if claim else "infinite" if sign else _unreadable(text)
+        return Grade(case, text, False, reference, problem=problem)
     count, error = right_digits(claim, reference, dps)
-    is_zero = not claim.number.mantissa
     count = 0 if is_zero else count
     rounded_only = count >= min(claim.shown, dps) or error < 10.0**-FLOAT_DIGITS
-    flips = (
-        _flips(case, claim, reference)
-        if case.function in _TAIL_FUNCTIONS and not rounded_only
-        else ()
-    )
+    decides = case.function in _TAIL_FUNCTIONS and not rounded_only
+    flips = _flips(case, claim, reference) if decides else ()
     passed = count >= min(digits, claim.shown)
     return Grade(case, text, passed, reference, error, count, flips, "zero" if is_zero else "")
+
+
+def _unreadable(text: str) -> str:
+    return "NaN" if text.lower().lstrip("+-") == "nan" else "unreadable" if text else "missing"
 
 
 def _as_text(value: Any, digits: int) -> str:

@@ -130,8 +130,7 @@ def validate(
                     Grade(case, "", False, case.reference(dps), problem=f"raised {error!r}")
                 )
             else:
-                value = value.item() if getattr(value, "ndim", None) == 0 else value
-                grades.append(grade(case, value, digits, dps))
+                grades.append(grade(case, arguments.python_scalar(value), digits, dps))
     return _report(grades, digits, dps)
 
 

@@ -14,8 +14,8 @@ from precise_lrt._files.runs import Progress, run_jobs
 from precise_lrt._laws.registry import law_from, law_name
 from precise_lrt._laws.wishart import FIELDS
 from precise_lrt._numerics import arguments
-from precise_lrt._numerics.formatting import decimal_text
-from precise_lrt._validate.cases import COLUMNS, Case, parameter_text
+from precise_lrt._numerics.formatting import decimal_text, parameter_text
+from precise_lrt._validate.cases import COLUMNS, Case
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

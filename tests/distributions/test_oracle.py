@@ -112,6 +112,14 @@ def test_a_sequence_gives_what_single_calls_give():
             assert_digits(value, function(point), 32)
 
 
+def test_a_sample_that_barely_exceeds_p():
+    # Λ is Beta(5e-41, 1/2): nearly all its mass is at astronomically large w.
+    oracle = lrt.exact(lrt.independence(p=2, df="1." + "0" * 39 + "1"))
+    assert_digits(
+        oracle.cdf(5), mpmath.betainc(mp("5e-41"), 0.5, mpmath.exp(-5), 1, regularized=True), 30
+    )
+
+
 def test_the_ends_of_the_support():
     oracle, inf = lrt.exact(SPHERICITY), mpmath.inf
     assert oracle.sf([0, inf, -3]) == [1, 0, 1]

@@ -78,6 +78,18 @@ def test_no_header_and_names_in_another_code_page(folder):
     )
 
 
+def test_only_the_columns_used_decide_the_decimal_mark(folder):
+    expected = lrt.sphericity_test(
+        [["1.125", "2.500"], ["3.250", "1.750"], ["2.375", "4.125"]]
+    ).pvalue
+    (folder / "m.csv").write_text(
+        "id,a,b\n1.234.567,1.125,2.500\n1.234.568,3.250,1.750\n1.234.569,2.375,4.125\n"
+    )
+    assert lrt.sphericity_test(folder / "m.csv", columns=["a", "b"]).pvalue == expected
+    (folder / "m.csv").write_text("a;b\n1,125;2,500\n3,250;1,750\n2,375;4,125\n")
+    assert lrt.sphericity_test(folder / "m.csv").pvalue == expected
+
+
 def test_a_workbook(folder):
     book = openpyxl.Workbook()
     book.active.append(["Read me"])

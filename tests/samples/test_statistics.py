@@ -257,6 +257,20 @@ def test_dropping_missing_rows_says_how_many():
     assert result.pvalue == lrt.equal_means_test(X[kept], GROUPS[kept]).pvalue
 
 
+def test_containers_give_one_result():
+    tables = (
+        X.tolist(),
+        iter(X.tolist()),
+        mpmath.matrix(X.tolist()),
+        pd.DataFrame(X),
+        dict(enumerate(X.T)),
+    )
+    assert {lrt.sphericity_test(table).pvalue for table in tables} == {
+        lrt.sphericity_test(X).pvalue
+    }
+    assert lrt.wilks_test(X, DESIGN, contrast=[0, 1, 0, 0]).law.parameters["df_hypothesis"] == 1
+
+
 def test_chunks_add_up():
     data = np.tile(X[:, :2], (4000, 1))
     assert_digits(lrt.sphericity_test(data).statistic, lrt.sphericity_test(X[:, :2]).statistic, 30)
