@@ -13,12 +13,14 @@ from precise_lrt._errors import PrecisionError
 from precise_lrt._laws.law import Law, checked_law
 from precise_lrt._laws.split import completed
 from precise_lrt._numerics import arguments
-from precise_lrt._numerics.formatting import as_decimal
+from precise_lrt._numerics.formatting import as_decimal, near_a_tie
 from precise_lrt._numerics.precision import IMAGINARY, bits_for, size_bits, to_mpf, working
 from precise_lrt._numerics.quadrature import line_integral
 from precise_lrt._numerics.transform import Evaluator
 
 DISTANCE_DPS = 6
+#: Digits added where a result is too close to a tie to round.
+TIE_DIGITS = 3
 _MAX_ACCURACY = 8192
 _MAX_LOG_T = 5000
 # In t = t0 · exp(k sinh(y/k)), this k keeps the bulk uniform in log t and shortens slow tails.
@@ -63,6 +65,15 @@ def _distance(law: Law, approximation: Distribution, dps: int, density: bool) ->
         return to_mpf(0, 53)
     if density and min(law._kernel.decay, approximation._decay) <= 1:
         return to_mpf(float("inf"), 53)
+    value = _integral(law, approximation, dps, density)
+    return (
+        _integral(law, approximation, dps + TIE_DIGITS, density)
+        if near_a_tie(value, dps)
+        else value
+    )
+
+
+def _integral(law: Law, approximation: Distribution, dps: int, density: bool) -> mpmath.mpf:
     # The quadrature's error estimate is cautious, so three guard digits are plenty.
     bits = bits_for(dps) - 17
     difference = _Difference(law, approximation)

@@ -69,7 +69,7 @@ class Head:
         self._kinds = [{columns[k][row] for k in self._numeric} for row in range(len(rows))]
 
     def header_index(self, stated: bool | None, wanted: Sequence[str]) -> int | None:
-        """The fullest row of text above the first row of numbers, or else that row if it is names."""
+        """The fullest row of text above the first row of numbers, or that row if it is names."""
         if stated is False:
             return None
         candidates, first = {}, None

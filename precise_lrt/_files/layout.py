@@ -76,10 +76,9 @@ class Table:
         """The mark that these columns prove, or the usual one. None if that would be a guess."""
         cells = [cell for k in columns for cell in column(self._sample, k) if not is_missing(cell)]
         signs = {re.sub("[^.,]", "", cell) for cell in cells}
-        if self._delimiter in (None, ",", " ") or signs == {"."}:
-            usual: str | None = "."
-        else:
-            usual: str | None = "." if self._delimiter == ";" and signs - {""} == {","} else None
+        usual = "." if self._delimiter in (None, ",", " ") or signs == {"."} else None
+        if self._delimiter == ";" and signs - {""} == {","}:
+            usual = ","
         mark = decimal_mark(cells, usual)
         other = "," if mark == "." else "."
         if mark and (

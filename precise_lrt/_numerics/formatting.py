@@ -48,3 +48,9 @@ def parameter_text(value: Any) -> str:
 def as_decimal(value: Any, digits: int) -> mpmath.mpf:
     """Rounded to `digits` decimal digits, so that printing it shows no more than those."""
     return mpmath.mp.make_mpf(libmp.from_str(decimal_text(value, digits), bits_for(digits + 15)))
+
+
+def near_a_tie(value: Any, digits: int) -> bool:
+    """Whether rounding to `digits` digits hangs on what comes after the next two."""
+    mantissa = decimal_text(value, digits + 2, exponent=True).partition("e")[0]
+    return mantissa.endswith(("49", "50", "51"))

@@ -14,7 +14,7 @@ Integrand = Callable[[mpfr], mpfr]
 
 _FIRST_STEP = 0.25
 _MAX_REACH = 64
-_MAX_PANELS = 500
+_MAX_PANELS = 4_000
 
 
 def line_integral(function: Integrand, bits: int) -> mpfr:
@@ -90,7 +90,7 @@ def _adaptive(function: Integrand, low: mpfr, high: mpfr, bits: int) -> mpfr:
     panels = sorted(panel(low + (2 * k + 1) * radius, radius) for k in range(count))
     error, total = -fsum(p[0] for p in panels), fsum(p[1] for p in panels)
     while error > gmpy2.div_2exp(total, bits):
-        if len(panels) > _MAX_PANELS:
+        if len(panels) > min(3 * bits * bits // 2, _MAX_PANELS):
             raise PrecisionError("the integral did not converge to the digits asked for")
         worst, value, centre, radius = heapq.heappop(panels)
         halves = [panel(centre + side * radius / 2, radius / 2) for side in (-1, 1)]

@@ -6,17 +6,18 @@ from fractions import Fraction
 from typing import Any
 
 import gmpy2
-from gmpy2 import mpq
+from gmpy2 import mpfr, mpq
 
+from precise_lrt import _limits
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.distance import delta, delta1
+from precise_lrt._distributions.distance import TIE_DIGITS, delta, delta1
 from precise_lrt._distributions.methods import distribution
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import FitError, PrecisionError
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.registry import law_from
 from precise_lrt._numerics.arguments import rational
-from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._numerics.formatting import decimal_text, near_a_tie
 from precise_lrt._numerics.precision import bits_for, working
 from precise_lrt._published.cells import Cell
 
@@ -56,10 +57,15 @@ class Recipe:
             if abs(error) < mpq(1, 10**_TAIL_ERROR_DIGITS):
                 raise PrecisionError("the tail error is too small to resolve")
             return decimal_text(error * 10**5, dps, exponent=True)
+        value = self._distance(law, fitted, dps)
+        if (self.factor, self.pi_power) != (1, 0) and near_a_tie(value, dps):
+            value = self._distance(law, fitted, min(dps + TIE_DIGITS, _limits.MAX_DISTANCE_DPS))
+        return decimal_text(value, dps, exponent=True)
+
+    def _distance(self, law: Law, fitted: Distribution, dps: int) -> mpfr:
         distance = (delta1 if self.measure == "delta1" else delta)(law, fitted, dps)
         with working(bits_for(dps)):
-            scale = self.factor * gmpy2.const_pi() ** self.pi_power
-            return decimal_text(scale * rational(distance, "delta"), dps, exponent=True)
+            return self.factor * gmpy2.const_pi() ** self.pi_power * rational(distance, "delta")
 
 
 def _approximation(cell: Cell) -> dict[str, Any]:

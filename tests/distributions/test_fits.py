@@ -80,6 +80,13 @@ def test_distances_against_closed_forms():
     assert_digits(largest.error, Fraction(27, 256), 20)
 
 
+def test_a_distance_near_a_tie_is_rounded_from_more_digits():
+    law = lrt.sphericity(p=2, n=8)
+    # Δ = |λ − 3| / (2 agm(3, λ)), solved for a λ that puts it just below a tie.
+    rate = mpmath.findroot(lambda x: (x - 3) / (2 * mpmath.agm(3, x)) - mp("0.12345649998"), 4)
+    assert mpmath.nstr(lrt.delta(law, lrt.gig([1], [mpmath.nstr(rate, 40)])), 6) == "0.123456"
+
+
 def test_delta1_takes_the_whole_of_a_slow_tail():
     law = lrt.independence(p=3, n=7)
     box = lrt.box(law, 1)
