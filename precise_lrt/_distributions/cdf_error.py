@@ -1,6 +1,8 @@
 """The true largest error of an approximation's distribution function."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 import gmpy2
 import mpmath
@@ -18,9 +20,11 @@ from precise_lrt._numerics.formatting import as_decimal
 from precise_lrt._numerics.precision import bits_for, size_bits, working
 
 _GRID_POINTS = 160
-_MAX_WIDENINGS = 30
+_MAX_SURVEYS = 30
 # A lobe this high on the grid, relative to the highest, may hide the true maximum.
 _RIVAL = 0.7
+# Heights closer than this are not told apart by the survey.
+_FLAT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -63,33 +67,39 @@ def max_cdf_error(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS
     with working(needed):
         grid, heights = _survey(oracle, approximation, needed - bits + 16)
         summits = [
-            _summit(
-                oracle,
-                approximation,
-                grid[max(k - 1, 0)],
-                grid[min(k + 1, len(grid) - 1)],
-                bits,
-                needed,
-            )
-            for k, height in enumerate(heights)
-            if height >= _RIVAL * max(heights) and height == max(heights[max(k - 1, 0) : k + 2])
-        ][:8]
+            _summit(oracle, approximation, grid[low], grid[high], bits, needed)
+            for low, high in _lobes(heights)
+        ]
         errors = differences(oracle, approximation, Function.CDF, summits, needed)
         error, w = max(zip(map(abs, errors), summits, strict=True))
     return CdfError(as_decimal(error, dps + 3), as_decimal(w, dps + 3))
 
 
+def _lobes(heights: list[mpfr]) -> Iterator[tuple[int, int]]:
+    """The indices on either side of each run of high errors.
+
+    A run, not a peak: between distributions that lie far apart the error is flat at 1.
+    """
+    threshold = _RIVAL * max(heights)
+    for is_high, run in groupby(range(len(heights)), key=lambda k: heights[k] >= threshold):
+        if is_high:
+            indices = list(run)
+            top = max(heights[k] for k in indices)
+            flat = [k for k in indices if heights[k] >= top * (1 - _FLAT)]
+            yield max(flat[0] - 1, 0), min(flat[-1] + 1, len(heights) - 1)
+
+
 def _survey(
     oracle: Distribution, approximation: Distribution, bits: int
 ) -> tuple[list[mpq], list[mpfr]]:
-    """|F* − F| on a grid, widened until the error is small at both of its ends.
+    """|F* − F| on a grid that is widened or narrowed until it fits where the error is large.
 
     The grid is even in the cube root of w, in which W is nearly normal.
     """
     low, high = (
         gmpy2.cbrt(arguments.rational(w, "w")) for w in (oracle.ppf("1e-9"), oracle.isf("1e-9"))
     )
-    for _ in range(_MAX_WIDENINGS):
+    for _ in range(_MAX_SURVEYS):
         grid = [mpq((low + (high - low) * k / _GRID_POINTS) ** 3) for k in range(_GRID_POINTS + 1)]
         heights = [
             abs(error) for error in differences(oracle, approximation, Function.CDF, grid, bits)
@@ -97,9 +107,14 @@ def _survey(
         open_low, open_high = (heights[k] > max(heights) / 100 for k in (0, -1))
         # Next to 0 the error of a curve that overhangs the support does not die away.
         open_low = open_low and (heights[0] >= heights[1] or low > (high - low) / _GRID_POINTS)
-        if not (open_low or open_high):
-            return grid, heights
         span = high - low
+        if not (open_low or open_high):
+            large = [k for k, height in enumerate(heights) if height > max(heights) / 300]
+            first, last = max(large[0] - 1, 0), min(large[-1] + 1, _GRID_POINTS)
+            if 2 * (last - first) > _GRID_POINTS:
+                return grid, heights
+            low, high = (low + span * k / _GRID_POINTS for k in (first, last))
+            continue
         low, high = max(low - span / 2, low / 8) if open_low else low, high + span / 2 * open_high
     raise PrecisionError("the place of the largest error was not found")
 
@@ -110,7 +125,10 @@ def _summit(
     """Where the densities cross between `low` and `high`, by the Illinois method."""
 
     def gap(w: mpq) -> mpfr:
-        return differences(oracle, approximation, Function.PDF, [w], needed)[0]
+        """Relative to the larger density, since both may be astronomically small."""
+        fitted, true = (d._values(Function.PDF, [w], needed)[0] for d in (approximation, oracle))
+        log, factor = fitted.plus(true.times(-1))
+        return factor * gmpy2.exp(log - max(fitted.magnitude(), true.magnitude()))
 
     old, new = (low, gap(low)), (high, gap(high))
     if old[1] * new[1] > 0:

@@ -37,6 +37,9 @@ class Step(NamedTuple):
     title: str
     expression: Expr
 
+    def _repr_latex_(self) -> str:
+        return f"{self.title}: $${sympy.latex(self.expression)}$$"
+
 
 @dataclass(frozen=True, repr=False)
 class Verification:

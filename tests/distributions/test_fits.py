@@ -80,6 +80,23 @@ def test_distances_against_closed_forms():
     assert_digits(largest.error, Fraction(27, 256), 20)
 
 
+def test_the_largest_error_between_distributions_far_apart():
+    law = lrt.sphericity(p=57, n=59, field="complex")
+    chi_square = lrt.chi_square(law)
+    largest = lrt.max_cdf_error(law, chi_square, 10)
+    assert_digits(largest.error, 1, 10)
+    assert_digits(chi_square.pdf(largest.w), lrt.exact(law).pdf(largest.w), 7)
+
+
+def test_the_largest_error_where_one_rate_is_far_below_the_others():
+    law = lrt.compound_symmetry(blocks=[6, 2, 1, 9, 5, 3, 15], df="40.006", field="complex")
+    near, points = lrt.gnig_mixture(law, 3, 40), [k / 4 for k in range(100, 320)]
+    on_a_grid = max(
+        abs(a - b) for a, b in zip(near.cdf(points), lrt.exact(law, 40).cdf(points), strict=True)
+    )
+    assert on_a_grid <= lrt.max_cdf_error(law, near).error * (1 + 1e-6) < on_a_grid * 1.01
+
+
 def test_a_distance_near_a_tie_is_rounded_from_more_digits():
     law = lrt.sphericity(p=2, n=8)
     # Δ = |λ − 3| / (2 agm(3, λ)), solved for a λ that puts it just below a tie.
