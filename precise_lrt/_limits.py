@@ -15,6 +15,7 @@ MAX_DF_DENOMINATOR = 10**60
 MAX_MOMENTS = 100
 MAX_SPLIT_DEPTH = 5_000  # distinct rates in a GIG
 MAX_SHAPE = 10**9
+MAX_RATE = 10**100
 MAX_CLOSED_FORM_SHAPE = 3_000  # sum of the whole shapes
 
 MAX_DIGITS = 10_000  # of one number as typed, and its decimal exponent

@@ -8,12 +8,13 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+from precise_lrt import _limits
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import import_extra
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.registry import LAWS, law_from, law_name
 from precise_lrt._numerics.arguments import whole
-from precise_lrt._validate.cases import Case, nearest_float
+from precise_lrt._validate.cases import QUANTILE_FUNCTIONS, Case, nearest_float
 from precise_lrt._validate.known_data import DataSet, data_set, row_counts
 
 if TYPE_CHECKING:
@@ -36,8 +37,8 @@ def laws(
     equal_sizes: bool = False,
 ) -> Law:
     """Laws of the given names and field (default: all), often with n close to p."""
-    max_p = whole(max_p, "max_p", 2, 500)
-    max_n = whole(max_n, "max_n", 3, 10**15)
+    max_p = whole(max_p, "max_p", 2, _limits.MAX_VARIABLES)
+    max_n = whole(max_n, "max_n", 3, _limits.MAX_SAMPLE_SIZE)
     name = law_name(
         draw(st.sampled_from([names] if isinstance(names, str) else list(names or LAWS)))
     )
@@ -69,9 +70,8 @@ def levels(draw: st.DrawFn, *, max_exponent: int = 30) -> Fraction:
 
 def w_values(law: Law, *, max_exponent: int = 30) -> st.SearchStrategy[float]:
     """Values of W across both tails of `law`, as floats."""
-    points = levels(max_exponent=max_exponent).map(
-        lambda level: nearest_float(exact(law, 17).isf(level))
-    )
+    oracle = exact(law, 17)
+    points = levels(max_exponent=max_exponent).map(lambda level: nearest_float(oracle.isf(level)))
     return points.filter(lambda w: w > 0)
 
 
@@ -94,7 +94,7 @@ def cases(
 ) -> Case:
     """A `Case` for `assert_accurate`: a law from `of`, and a float argument for `function`."""
     law = draw(laws() if of is None else of)
-    if function in ("critical_value", "isf", "ppf"):
+    if function in QUANTILE_FUNCTIONS:
         return Case(law, function, float(draw(levels(max_exponent=min(max_exponent, 15)))))
     points = statistics if function == "pvalue" else w_values
     return Case(law, function, draw(points(law, max_exponent=max_exponent)))

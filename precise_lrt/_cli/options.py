@@ -34,10 +34,8 @@ def number(*names: str, help: str, **settings: Any) -> Callable[[F], F]:
     return click.option(*names, metavar=settings.pop("metavar", "NUMBER"), help=help, **settings)
 
 
-def common(
-    dps: int | None, *, table: bool = False, styles: tuple[str, ...] = ()
-) -> Callable[[F], F]:
-    choices = click.Choice(styles or list(RENDERERS)[: None if table else 3])
+def common(dps: int | None, *, table: bool = False) -> Callable[[F], F]:
+    choices = click.Choice(list(RENDERERS)[: None if table else 3])
     return together(
         number(
             "--dps",

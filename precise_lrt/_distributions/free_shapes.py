@@ -19,15 +19,13 @@ from gmpy2 import mpc, mpfr
 from precise_lrt import _limits
 from precise_lrt._distributions.gamma_sum import GammaMixture
 from precise_lrt._distributions.gnig import GammaSum
-from precise_lrt._distributions.remainder import Remainder
+from precise_lrt._distributions.remainder import FIT_GUARD, Remainder
 from precise_lrt._errors import FitError
 from precise_lrt._laws.law import Law, checked_law
 from precise_lrt._laws.split import completed
 from precise_lrt._numerics import arguments, series
 from precise_lrt._numerics.precision import Refinable, bits_for, converged, to_mpc, to_mpf, working
 from precise_lrt._numerics.roots import real_roots
-
-FIT_GUARD = 128
 
 
 @dataclass(frozen=True)
@@ -129,15 +127,6 @@ def _chosen_index(solutions: Sequence[MixtureSolution], solution: int | None, na
     )
 
 
-def _fit(
-    remainder: Remainder, count: int, name: str, solution: int | None, dps: int, method: str
-) -> GammaSum:
-    bits = bits_for(arguments.digits(dps)) + FIT_GUARD
-    index = _chosen_index(solve_free_shapes(remainder, count, bits), solution, name)
-    mixture = Refinable(partial(_mixture, remainder, count, index), bits)
-    return GammaSum(f"{name} approximation", remainder.gig, mixture, dps, method, remainder.law)
-
-
 def _target(law: Law, split: str | None, keep_gig: bool) -> tuple[Remainder, bool]:
     """What is to be fitted, and whether the law is already of the form that would result."""
     checked_law(law)
@@ -147,6 +136,28 @@ def _target(law: Law, split: str | None, keep_gig: bool) -> tuple[Remainder, boo
     if keep_gig or parts.is_exact:
         return Remainder.after(law, parts), parts.is_exact
     return Remainder(law), False
+
+
+def _fit(
+    law: Law,
+    components: int,
+    dps: int,
+    *,
+    split: str | None,
+    keep_gig: bool,
+    solution: int | None,
+    method: str,
+) -> GammaSum:
+    count = arguments.whole(components, "components", 1, 3)
+    remainder, is_exact = _target(law, split, keep_gig)
+    if is_exact:
+        return remainder.as_exact_gig(dps, method)
+    single, several = ("GNIG", f"M{count}GNIG") if keep_gig else ("Gamma", f"M{count}G")
+    name = single if count == 1 else several
+    bits = bits_for(arguments.digits(dps)) + FIT_GUARD
+    index = _chosen_index(solve_free_shapes(remainder, count, bits), solution, name)
+    mixture = Refinable(partial(_mixture, remainder, count, index), bits)
+    return GammaSum(f"{name} approximation", remainder.gig, mixture, dps, method, law)
 
 
 def gnig_mixture(
@@ -162,11 +173,7 @@ def gnig_mixture(
 
     `solution` is an index into `mixture_solutions`; the default has positive weights.
     """
-    count = arguments.whole(components, "components", 1, 3)
-    remainder, is_exact = _target(law, split, keep_gig=True)
-    if is_exact:
-        return remainder.as_exact_gig(dps, method)
-    return _fit(remainder, count, "GNIG" if count == 1 else f"M{count}GNIG", solution, dps, method)
+    return _fit(law, components, dps, split=split, keep_gig=True, solution=solution, method=method)
 
 
 def gamma_mixture(
@@ -178,11 +185,7 @@ def gamma_mixture(
     method: str = "auto",
 ) -> GammaSum:
     """M2G or M3G: 2 or 3 Gammas (or one) matching twice as many moments of the whole law."""
-    count = arguments.whole(components, "components", 1, 3)
-    remainder, is_exact = _target(law, None, keep_gig=False)
-    if is_exact:
-        return remainder.as_exact_gig(dps, method)
-    return _fit(remainder, count, "Gamma" if count == 1 else f"M{count}G", solution, dps, method)
+    return _fit(law, components, dps, split=None, keep_gig=False, solution=solution, method=method)
 
 
 def mixture_solutions(

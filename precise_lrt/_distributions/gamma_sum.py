@@ -49,8 +49,8 @@ def gig_kernel(gig: GigPart) -> GammaKernel:
 class GammaSumTransform:
     """Π (λ_j/(λ_j + s))^r_j · Σ π_l (λ/(λ + s))^s_l."""
 
-    def __init__(self, gig: GigPart, mixture: Refinable[GammaMixture]) -> None:
-        self.kernel, self.mixture = gig_kernel(gig), mixture
+    def __init__(self, kernel: GammaKernel, mixture: Refinable[GammaMixture]) -> None:
+        self.kernel, self.mixture = kernel, mixture
         _, shapes, weights = mixture.at()
         mean_shape = sum(weight * r for weight, r in zip(weights, shapes, strict=True))
         # A signed mixture can vanish on the real axis, so one Gamma law guides the contour.

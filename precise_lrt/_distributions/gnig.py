@@ -30,7 +30,6 @@ from precise_lrt._numerics.series import moments_from_cumulants, product
 
 # Up to this sum of shapes, a GIG's finite sums are faster than inversion.
 _QUICK_SHAPE = 40
-_RATE_LIMIT = 10**100
 
 
 class GammaSum(InvertedDistribution):
@@ -54,7 +53,7 @@ class GammaSum(InvertedDistribution):
         self.method = arguments.choice(method, "method", ("auto", "closed-form", "inversion"))
         self._gig, self._mixture = gig, mixture
         self._kernel = gig_kernel(gig)
-        self._transform = GammaSumTransform(gig, mixture) if mixture else self._kernel
+        self._transform = GammaSumTransform(self._kernel, mixture) if mixture else self._kernel
         self.gig_rates = tuple(rate for rate, _ in gig)
         self.gig_shapes = tuple(shape for _, shape in gig)
         if method == "closed-form" and sum(self.gig_shapes) > _limits.MAX_CLOSED_FORM_SHAPE:
@@ -145,7 +144,9 @@ def _read(
     rate_list = arguments.sequence(rates, "rates", _limits.MAX_SPLIT_DEPTH)
     if len(shape_list) != len(rate_list):
         raise ParameterError(f"there are {len(shape_list)} shapes but {len(rate_list)} rates")
-    exact_rates = [arguments.positive(rate, "each of rates", _RATE_LIMIT) for rate in rate_list]
+    exact_rates = [
+        arguments.positive(rate, "each of rates", _limits.MAX_RATE) for rate in rate_list
+    ]
     label = "each of shapes" if whole_last else "each of shapes but the last"
     merged: Counter[Fraction] = Counter()
     for shape, rate in zip(shape_list[:-1], exact_rates, strict=False):

@@ -14,10 +14,10 @@ from gmpy2 import mpfr, mpq
 from precise_lrt import _limits
 from precise_lrt._distributions.box import box_rate
 from precise_lrt._distributions.distance import delta
-from precise_lrt._distributions.free_shapes import FIT_GUARD, solve_free_shapes
+from precise_lrt._distributions.free_shapes import solve_free_shapes
 from precise_lrt._distributions.gamma_sum import GammaMixture
 from precise_lrt._distributions.gnig import GammaSum
-from precise_lrt._distributions.remainder import Remainder
+from precise_lrt._distributions.remainder import FIT_GUARD, Remainder
 from precise_lrt._errors import FitError, ParameterError, PrecisionError
 from precise_lrt._laws.law import Law, checked_law
 from precise_lrt._laws.split import completed
@@ -79,7 +79,7 @@ def _recipe(
         first_shape = mpq(
             arguments.positive(shape, "shape ('logbeta', 'fitted' or a number)", _limits.MAX_SHAPE)
         )
-    given = natural_rate if rate is None else arguments.positive(rate, "rate", 10**100)
+    given = natural_rate if rate is None else arguments.positive(rate, "rate", _limits.MAX_RATE)
     if given and first_shape:
         return _Recipe(remainder, mpq(given), first_shape, 0), ()
     solutions = solve_free_shapes(remainder, 2, 64)

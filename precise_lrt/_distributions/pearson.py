@@ -16,9 +16,8 @@ from precise_lrt._distributions.beta_fits import (
     root_moments,
     roots_to_try,
 )
-from precise_lrt._distributions.free_shapes import FIT_GUARD
 from precise_lrt._distributions.oracle import KernelDistribution
-from precise_lrt._distributions.remainder import Remainder
+from precise_lrt._distributions.remainder import FIT_GUARD, Remainder
 from precise_lrt._errors import FitError, PrecisionError
 from precise_lrt._laws.law import Law, checked_law
 from precise_lrt._numerics import arguments

@@ -10,6 +10,8 @@ from precise_lrt._laws.law import Law
 from precise_lrt._laws.split import Split
 from precise_lrt._numerics.precision import size_bits
 
+FIT_GUARD = 128
+
 
 @dataclass(frozen=True)
 class Remainder:

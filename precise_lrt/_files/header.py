@@ -124,7 +124,6 @@ class Head:
         if stated is None and NUMBER not in kinds and TEXT in kinds and extent(cells) != self.width:
             raise DataError(
                 f"line {line} has {extent(cells)} names but the rows below have {self.width} "
-                "cells; "
-                "are decimal commas unquoted?"
+                "cells; are decimal commas unquoted?"
             )
         return start

@@ -22,7 +22,6 @@ class Cells:
     tables: tuple[str, ...] = ()
     methods: tuple[str, ...] = ()
     rows: tuple[str, ...] = ()
-    measures: tuple[str, ...] = ()
 
     def __contains__(self, cell: Cell) -> bool:
         return (
@@ -30,7 +29,6 @@ class Cells:
             and cell.table in (self.tables or (cell.table,))
             and (re.sub(r"new$|-[0-9]+$", "", cell.method) in self.methods or not self.methods)
             and cell.parameters in (self.rows or (cell.parameters,))
-            and cell.measure in (self.measures or (cell.measure,))
         )
 
 

@@ -58,7 +58,7 @@ def wilks_test(
         if groups is None:
             raise ParameterError("give a design or groups; null_mean_test tests for a zero mean")
         summary = inputs.from_data(data, groups, columns, drop_missing, field)
-        count, size = len(summary.groups), sum(group.size for group in summary.groups)
+        count, size = len(summary.groups), summary.size
         return _finish(
             summary,
             summary.within(),
@@ -85,12 +85,10 @@ def wilks_test(
         total, tested = _restricted(products, given, count, summary)
     else:
         total, tested = matrices.block(products, count * width, len(products)), rank
-    size = sum(group.size for group in summary.groups)
+    df_error = summary.size - means - rank // width
     responses = replace(summary, names=summary.names[count:])
     responses.notes.append(f"predictors: {', '.join(summary.names[:count])}")
-    return _finish(
-        responses, residual, total, size - means - rank // width, tested // width, field, dps
-    )
+    return _finish(responses, residual, total, df_error, tested // width, field, dps)
 
 
 def null_mean_test(

@@ -128,7 +128,7 @@ def require_observations(summary: Summary, p: int, *, each_group: bool) -> None:
                 raise DataError(
                     f"group {group.label!r} has only {count}; {p} variables need at least {p + 1}"
                 )
-    size, least = sum(group.size for group in summary.groups), p + len(summary.groups)
+    size, least = summary.size, p + len(summary.groups)
     if size <= least - 1:
         where = f" in {len(summary.groups)} groups" if len(summary.groups) > 1 else ""
         raise DataError(

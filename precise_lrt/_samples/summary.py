@@ -58,6 +58,10 @@ class Summary:
         """Rows of a matrix to each variable."""
         return 2 if self.is_complex else 1
 
+    @property
+    def size(self) -> mpq:
+        return sum(group.size for group in self.groups)
+
     def within(self) -> Matrix:
         return matrices.total(group.scatter for group in self.groups)
 
@@ -67,8 +71,7 @@ class Summary:
 
     def about_grand_mean(self) -> Matrix:
         sums = [sum(parts) for parts in zip(*(group.sums for group in self.groups), strict=True)]
-        size = sum(group.size for group in self.groups)
-        return matrices.total([self.about_zero(), self._square(sums, -1 / size)])
+        return matrices.total([self.about_zero(), self._square(sums, -1 / self.size)])
 
     def _square(self, vector: list[mpq], factor: mpq) -> Matrix:
         product = matrices.outer(vector, factor)

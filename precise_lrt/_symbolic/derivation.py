@@ -20,6 +20,14 @@ class Rate(NamedTuple):
     offset: Rational
 
 
+def shapes_by_rate(poles: Counter[Gamma]) -> Counter[Rate]:
+    """The poles that `telescoped` gives, as powers of rate/(rate + h)."""
+    shapes: Counter[Rate] = Counter()
+    for (size, offset, scale), power in poles.items():
+        shapes[Rate(size / scale, offset / scale)] += power
+    return shapes
+
+
 @dataclass(frozen=True)
 class Factorisation:
     shapes: dict[Rate, int]
@@ -87,8 +95,6 @@ def factorise(hypothesis: Hypothesis, split: str) -> Factorisation:
             if fraction:
                 remainder[middle, fraction] += 1
     poles, _ = telescoped(Ratio(*map(tuple, zip(*whole_parts, strict=True))))
-    shapes: Counter[Rate] = Counter()
-    for (size, offset, scale), power in poles.items():
-        shapes[Rate(size / scale, offset / scale)] += power
+    shapes = shapes_by_rate(poles)
     ordered = {rate: shapes[rate] for rate in sorted(shapes, reverse=True) if shapes[rate]}
     return Factorisation(ordered, dict(sorted(remainder.items())), steps)

@@ -148,9 +148,8 @@ class Derivation:
             rate = sympy.expand(rate.xreplace({s: n for s in rate.free_symbols if s.name == "n"}))
             size = rate.coeff(n)
         else:
-            size = (
-                self._hypothesis.moments().below[0].size / self._hypothesis.moments().below[0].scale
-            )
+            gamma = self._hypothesis.moments().below[0]
+            size = gamma.size / gamma.scale
         offset = rate - size * self._size
         if not (size.is_Rational and offset.is_Rational) or rate == 0:
             raise ParameterError(

@@ -5,13 +5,12 @@ of arguments modulo 1. Such Γs, linear factors and powers c^h are independent, 
 is free of h exactly if nothing is left.
 """
 
-from collections import Counter
 from collections.abc import Mapping
 
 import sympy
 from sympy import Rational
 
-from precise_lrt._symbolic.derivation import Rate
+from precise_lrt._symbolic.derivation import Rate, shapes_by_rate
 from precise_lrt._symbolic.identities import multiplied_out, telescoped
 from precise_lrt._symbolic.moments import Expr, Gamma, Hypothesis, Ratio, h, n
 
@@ -32,9 +31,8 @@ def left_over(
     )
     quotient = multiplied_out(hypothesis.moments() * inverse)
     poles, gammas = telescoped(quotient)
-    powers: Counter[Rate] = Counter({rate: -shape for rate, shape in shapes.items()})
-    for (size, offset, scale), power in poles.items():
-        powers[Rate(size / scale, offset / scale)] += power
+    powers = shapes_by_rate(poles)
+    powers.subtract(shapes)
     rates = {size * n + offset: power for (size, offset), power in powers.items() if power}
     factors = [(rate / (rate + h)) ** power for rate, power in rates.items()]
     factors += [(g.expression() / g._replace(scale=0).expression()) ** m for g, m in gammas.items()]

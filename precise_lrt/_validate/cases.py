@@ -30,6 +30,7 @@ FUNCTIONS = (
     "mean",
     "var",
 )
+QUANTILE_FUNCTIONS = ("critical_value", "isf", "ppf")
 COLUMNS = (
     "law",
     "field",
@@ -95,7 +96,7 @@ def cases_for(
     levels, cases = list(levels), []
     for law in [laws] if isinstance(laws, Law) else laws:
         oracle = exact(law, 17)
-        if function in ("critical_value", "isf", "ppf"):
+        if function in QUANTILE_FUNCTIONS:
             points = [arguments.as_fraction(arguments.rational(level, "level")) for level in levels]
         else:
             points = (oracle.critical_value if function == "pvalue" else oracle.isf)(levels)

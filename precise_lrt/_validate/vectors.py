@@ -15,7 +15,7 @@ from precise_lrt._laws.registry import law_from, law_name
 from precise_lrt._laws.wishart import FIELDS
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text, parameter_text
-from precise_lrt._validate.cases import COLUMNS, Case
+from precise_lrt._validate.cases import COLUMNS, QUANTILE_FUNCTIONS, Case
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -80,7 +80,7 @@ def _draw(
     draws = _Draws(seed, index)
     law = law_from(name, **_parameters(draws, name), field=draws.pick(fields))
     function, level = draws.pick(functions), draws.pick(_LEVELS)
-    if function in ("critical_value", "isf", "ppf"):
+    if function in QUANTILE_FUNCTIONS:
         return Case(law, function, level)
     oracle = exact(law, 15)
     if function == "pvalue":
