@@ -3,7 +3,7 @@
 import numbers
 import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, SupportsFloat
@@ -136,6 +136,11 @@ def choice(value: Any, name: str, allowed: Iterable[str]) -> str:
 def is_sequence(value: Any) -> bool:
     scalar = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
     return isinstance(value, Iterable) and not scalar
+
+
+def rereadable(value: Any) -> Any:
+    """An iterator's items as a list, so that a look at them uses none up; all else as it is."""
+    return list(value) if isinstance(value, Iterator) else value
 
 
 def sequence(values: Any, name: str, limit: int) -> list[Any]:

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 from precise_lrt._errors import DataError
-from precise_lrt._numerics.arguments import is_sequence, python_scalar, shown
+from precise_lrt._numerics.arguments import is_sequence, python_scalar, rereadable, shown
 from precise_lrt._samples.selection import select_columns
 from precise_lrt._samples.summary import Observations
 
@@ -14,14 +14,15 @@ def named_rows(data: Any, name: str) -> tuple[list[str], Sequence[Any]]:
     if hasattr(data, "columns") and hasattr(data, "itertuples"):
         return [str(column) for column in data.columns], _FrameRows(data)
     if isinstance(data, Mapping):
-        if len({len(column) for column in data.values()}) != 1:
+        columns = [rereadable(column) for column in data.values()]
+        if len({len(column) for column in columns}) != 1:
             raise DataError(f"the columns of {name} must all have the same length")
-        return [str(key) for key in data], list(zip(*data.values(), strict=True))
+        return [str(key) for key in data], list(zip(*columns, strict=True))
     if not (is_sequence(data) or hasattr(data, "rows")):
         raise DataError(f"{name} must be a table of numbers, not {shown(data)}")
     if hasattr(data, "tolist") and getattr(data, "ndim", 1) == 1:
         data = data.tolist()  # A vector, a series or an mpmath matrix.
-    rows = data if hasattr(data, "ndim") else list(data)
+    rows = data if hasattr(data, "ndim") else [rereadable(row) for row in data]
     if not len(rows):
         raise DataError(f"{name} has no rows")
     return [str(k) for k in range(len(cells_of(rows[0])))], rows
@@ -60,16 +61,19 @@ def _checked(rows: Sequence[Any], width: int, name: str) -> Iterator[list[Any]]:
 
 
 def from_memory(
-    data: Any, columns: Any, groups: Any, leading: Sequence[Any], design: Any
+    data: Any,
+    columns: Any,
+    groups: Any,
+    leading: Sequence[Any],
+    design: tuple[list[str], Sequence[Any]] | None,
 ) -> Observations:
+    """`design` is a table as `named_rows` gives it."""
     names, rows = named_rows(data, "data")
     labels = list(groups) if is_sequence(groups) else None
     chosen, by = select_columns(
         names, range(len(names)), columns, None if labels is not None else groups, leading, 0
     )
-    extra_names, extra_rows = (
-        ([], [[]] * len(rows)) if design is None else named_rows(design, "design")
-    )
+    extra_names, extra_rows = design or ([], [[]] * len(rows))
     for name, other in (("groups", labels), ("design", extra_rows)):
         if other is not None and len(other) != len(rows):
             raise DataError(f"{name} has {len(other)} rows, but data has {len(rows)}")

@@ -1,5 +1,6 @@
 """Wilks' test of a linear hypothesis in the multivariate linear model Y = XB + errors."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ from gmpy2 import mpq
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._laws.wilks import wilks
-from precise_lrt._numerics.arguments import Number, is_sequence
+from precise_lrt._numerics.arguments import Number, is_sequence, rereadable
 from precise_lrt._samples import inputs, matrices
 from precise_lrt._samples.given_matrices import GivenMatrix
 from precise_lrt._samples.matrices import Matrix
@@ -68,8 +69,10 @@ def wilks_test(
             field,
             dps,
         )
+    contrast = rereadable(contrast)
     if (
         is_sequence(contrast)
+        and not isinstance(contrast, Mapping)
         and not is_sequence(next(iter(contrast), []))
         and not hasattr(contrast, "columns")
     ):

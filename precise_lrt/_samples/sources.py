@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from precise_lrt._errors import DataError
-from precise_lrt._numerics.arguments import is_sequence
+from precise_lrt._numerics.arguments import is_sequence, rereadable
 from precise_lrt._samples.from_file import DataFile, from_file
 from precise_lrt._samples.from_memory import from_memory, named_rows
 from precise_lrt._samples.summary import Observations
@@ -17,6 +17,7 @@ def observations(
     data: Any, columns: Any, groups: Any, design: Any = None
 ) -> Iterator[tuple[Observations, int]]:
     """The data, and how many leading columns are the design's: a table, or a list of names."""
+    columns, design = rereadable(columns), rereadable(design)
     by_name = (
         is_sequence(design)
         and not hasattr(design, "shape")
@@ -32,5 +33,8 @@ def observations(
         ) as rows:
             yield rows, len(leading)
     else:
-        count = len(leading) if table is None else len(named_rows(table, "design")[0])
-        yield from_memory(data, columns, groups, leading, table), count
+        given = None if table is None else named_rows(table, "design")
+        yield (
+            from_memory(data, columns, groups, leading, given),
+            len(given[0] if given else leading),
+        )
