@@ -1,1 +1,1 @@
-"""Reading tables as people save them, and writing tables and the journals of long runs."""
+"""Writing tables, and the journals of long runs."""

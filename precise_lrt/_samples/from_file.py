@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from precise_lrt._errors import DataError
-from precise_lrt._files.cells import is_missing, plain_decimal
-from precise_lrt._files.layout import Table
-from precise_lrt._files.rows import ReadOptions, normal_name, open_binary, read_rows
+from precise_lrt._input.cells import is_missing, plain_decimal
+from precise_lrt._input.layout import Table
+from precise_lrt._input.rows import ReadOptions, normal_name, open_binary, read_rows
+from precise_lrt._input.selection import select_columns
 from precise_lrt._numerics.arguments import is_sequence, shown
-from precise_lrt._samples.selection import select_columns
 from precise_lrt._samples.summary import Observations
 
 

@@ -4,8 +4,8 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 from precise_lrt._errors import DataError
+from precise_lrt._input.selection import select_columns
 from precise_lrt._numerics.arguments import is_sequence, python_scalar, rereadable, shown
-from precise_lrt._samples.selection import select_columns
 from precise_lrt._samples.summary import Observations
 
 

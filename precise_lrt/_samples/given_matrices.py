@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError
-from precise_lrt._files.cells import Complex, cell_number
+from precise_lrt._input.cells import Complex, cell_number
 from precise_lrt._samples import matrices
 from precise_lrt._samples.from_memory import cells_of, named_rows
 from precise_lrt._samples.matrices import Matrix

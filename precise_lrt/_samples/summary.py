@@ -14,7 +14,7 @@ from gmpy2 import mpq, mpz
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError
-from precise_lrt._files.cells import Complex, cell_number, is_missing
+from precise_lrt._input.cells import Complex, cell_number, is_missing
 from precise_lrt._numerics.arguments import is_sequence, shown
 from precise_lrt._samples import matrices
 from precise_lrt._samples.matrices import Matrix

@@ -7,9 +7,9 @@ from typing import Any
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError
-from precise_lrt._files.cells import decimal_mark, is_missing, plain_decimal
-from precise_lrt._files.encodings import find_encoding
-from precise_lrt._files.rows import ReadOptions, Rows, open_binary, read_rows
+from precise_lrt._input.cells import decimal_mark, is_missing, plain_decimal
+from precise_lrt._input.encodings import find_encoding
+from precise_lrt._input.rows import ReadOptions, Rows, open_binary, read_rows
 from precise_lrt._validate.cases import COLUMNS
 
 Record = tuple[int, dict[str, str]]

@@ -15,8 +15,8 @@ from typing import Any, BinaryIO, NamedTuple
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, LRTError, import_extra
-from precise_lrt._files.cells import marks_that_fit
-from precise_lrt._files.encodings import find_encoding
+from precise_lrt._input.cells import marks_that_fit
+from precise_lrt._input.encodings import find_encoding
 
 Row = tuple[int, list[str]]
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from precise_lrt._errors import DataError
-from precise_lrt._files.cells import decimal_mark, is_missing, marks_that_fit
-from precise_lrt._files.header import (
+from precise_lrt._input.cells import decimal_mark, is_missing, marks_that_fit
+from precise_lrt._input.header import (
     NUMBER,
     TEXT,
     Head,
@@ -17,7 +17,7 @@ from precise_lrt._files.header import (
     kind,
     padded,
 )
-from precise_lrt._files.rows import ReadOptions, Row, Rows, normal_name
+from precise_lrt._input.rows import ReadOptions, Row, Rows, normal_name
 
 _SAMPLED_ROWS = 500
 _SAMPLED_CELLS = 20_000

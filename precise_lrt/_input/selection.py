@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from precise_lrt._errors import DataError
-from precise_lrt._files.rows import normal_name
+from precise_lrt._input.rows import normal_name
 from precise_lrt._numerics.arguments import is_sequence, shown
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from precise_lrt._errors import DataError
-from precise_lrt._files.cells import is_missing, marks_that_fit
-from precise_lrt._files.rows import Row, normal_name
+from precise_lrt._input.cells import is_missing, marks_that_fit
+from precise_lrt._input.rows import Row, normal_name
 
 NUMBER, TEXT, MISSING = "number", "text", "missing"
 

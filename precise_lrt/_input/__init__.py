@@ -1,0 +1,1 @@
+"""Files, data frames and arrays, as one table of named columns."""
