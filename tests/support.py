@@ -20,3 +20,6 @@ def assert_digits(value, expected, digits):
     assert error <= abs(expected) * mpmath.mpf(10) ** -digits, (
         f"{mpmath.nstr(value, digits + 3)} is not {mpmath.nstr(expected, digits + 3)}"
     )
+
+
+INPUTS = DATA / "inputs"

@@ -10,7 +10,7 @@ from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, progress
 from precise_lrt._cli.workers import executor_for, worker_options
 from precise_lrt._files.render import json_text, render
-from precise_lrt._input.rows import ReadOptions
+from precise_lrt._input.options import ReadOptions
 from precise_lrt._numerics.arguments import whole
 from precise_lrt._validate import report as grading
 from precise_lrt._validate import vectors as vector_set

@@ -1,8 +1,10 @@
-"""One cell of a table as an exact number."""
+"""One cell of a table: what kind it is, and its exact number."""
 
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from enum import Enum
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -11,19 +13,41 @@ from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._numerics.arguments import scientific, shown
 
-MISSING = frozenset({"", "na", "n/a", "nan", "-nan", "null", "none", ".", "#n/a", "<na>", "nat"})
+#: Stands for a cell that holds one of the user's own codes for a missing value.
+DECLARED_MISSING = "#N/A"
+#: Stands for a workbook's formula that was saved without its value.
+UNSAVED_FORMULA = "=formula()"
+
+_STATA_CODES = {f".{letter}" for letter in "_abcdefghijklmnopqrstuvwxyz"}
+_MISSING = frozenset(
+    {"", "na", "n/a", "nan", "-nan", "null", "none", ".", "#n/a", "<na>", "nat", "#null!", "\\n"}
+    | _STATA_CODES
+)
+# The huge numbers in which SPSS and Stata store a missing value.
+_MISSING_NUMBER = re.compile(
+    r"-1[.,]797\d*e\+?308|(8[.,]9[89]|9[.,]0)\d*e\+?307|1[.,]7014\d*e\+?38"
+)
+_BROKEN = re.compile(r"#(DIV/0!|[A-ZÄÖÜ]+[!?]|#{2,})|Err:\d+|=.*[\d)\"]|(?i:[+-]?(inf(inity)?|∞))")
 
 _SPACES = " \u00a0\u202f\u2009'’"
+_CURRENCY = "[$€£¥₹₩₽₺₪฿¢]"
+_UNIT_BEFORE = re.compile(rf"([+−-]?)\s*({_CURRENCY})\s*(.+)")
+_UNIT_AFTER = re.compile(rf"(.*\S)\s*([%‰]|{_CURRENCY})")
 
 
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
     grouped = rf"[1-9][0-9]{{0,2}}(?:[{other}{_SPACES}][0-9]{{3}})+"
     digits = rf"(?:(?:{grouped}|[0-9]+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
-    return re.compile(rf"[+-]?{digits}(?:[eE][+-]?[0-9]{{1,9}})?")
+    # Fortran's D needs a mark or a sign, or labels such as 1D3 would be numbers.
+    fortran = rf"{digits}[dD][+-]|[0-9]*[{mark}][0-9]+[dD]"
+    return re.compile(rf"[+-]?(?:{digits}(?:[eE][+-]?[0-9]{{1,9}})?|(?:{fortran})[0-9]{{1,9}})")
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_TO_PLAIN = {".": str.maketrans("", "", "," + _SPACES), ",": str.maketrans(",", ".", "." + _SPACES)}
+_TO_PLAIN = {
+    ".": str.maketrans("dD", "ee", "," + _SPACES),
+    ",": str.maketrans(",dD", ".ee", "." + _SPACES),
+}
 # The sign before the imaginary part is the last that does not follow an exponent's e.
 _COMPLEX = re.compile(r"(.*?)([+-]?(?:[0-9.,]+(?:[eE][+-]?[0-9]+)?)?)\*?(?:[ijIJ]|im)")
 
@@ -33,9 +57,29 @@ class Complex(NamedTuple):
     imag: mpq
 
 
+class Kind(Enum):
+    MISSING = "missing"
+    #: A number, or what stands where one should: a formula, an error code or an infinity.
+    NUMBER = "number"
+    TEXT = "text"
+
+
+@lru_cache(maxsize=1 << 15)
+def kind(cell: str) -> Kind:
+    if is_missing(cell):
+        return Kind.MISSING
+    return Kind.NUMBER if marks_that_fit(cell) or is_broken(cell) else Kind.TEXT
+
+
+def is_broken(cell: str) -> bool:
+    return len(cell) < 200 and bool(_BROKEN.fullmatch(cell)) and not is_missing(cell)
+
+
 def is_missing(cell: Any) -> bool:
+    """Whether a cell among numbers is missing. Labels have a narrower rule of their own."""
     if isinstance(cell, str):
-        return cell.strip().lower() in MISSING
+        text = cell.strip().lower()
+        return text in _MISSING or bool(_MISSING_NUMBER.fullmatch(text))
     if isinstance(cell, Decimal):
         return cell.is_nan()
     return cell is None or type(cell).__name__ in ("NAType", "MaskedConstant") or bool(cell != cell)
@@ -49,8 +93,19 @@ def plain_decimal(text: str, mark: str) -> str | None:
     return None
 
 
-def _parts(text: str, mark: str) -> tuple[str, ...] | None:
-    if real := plain_decimal(text, mark):
+def split_unit(text: str) -> tuple[str, str]:
+    """The text without its percent or currency sign, and that sign."""
+    if len(text) < 100:
+        if match := _UNIT_BEFORE.fullmatch(text.strip()):
+            return match[1] + match[3], match[2]
+        if match := _UNIT_AFTER.fullmatch(text.strip()):
+            return match[1], match[2]
+    return text, ""
+
+
+def parts(text: str, mark: str) -> tuple[str, ...] | None:
+    """A real number, or the two parts of a complex one, as Python writes them."""
+    if real := plain_decimal(text, mark) or plain_decimal(split_unit(text)[0], mark):
         return (real,)
     squeezed = "".join(text.replace("−", "-").split()).removeprefix("(").removesuffix(")")
     if len(squeezed) > 2 * _limits.MAX_DATA_DIGITS or not squeezed.endswith(tuple("ijIJm")):
@@ -70,12 +125,13 @@ def _parts(text: str, mark: str) -> tuple[str, ...] | None:
 
 def marks_that_fit(text: str) -> set[str]:
     """The decimal marks under which this is a number."""
-    return {mark for mark in _PATTERNS if _parts(text, mark)}
+    return {mark for mark in _PATTERNS if parts(text, mark)}
 
 
 def decimal_mark(cells: Iterable[str], usual: str | None) -> str | None:
     """The mark that the cells prove, else the usual one for such a file, else None."""
-    votes = [marks.pop() for cell in cells if len(marks := marks_that_fit(cell)) == 1]
+    marked = (cell for cell in cells if "." in cell or "," in cell)
+    votes = [marks.pop() for cell in marked if len(marks := marks_that_fit(cell)) == 1]
     return max(".,", key=votes.count) if votes else usual
 
 
@@ -88,27 +144,43 @@ def _bounded(value: Any) -> mpq:
     raise DataError(f"{shown(value)} is past the limit of {limit:,} digits")
 
 
+def is_complex_object(cell: Any) -> bool:
+    return (
+        isinstance(cell, complex)
+        or hasattr(cell, "_mpc_")
+        or type(cell).__name__.startswith(("complex", "mpc"))
+    )
+
+
+def is_boolean(cell: Any) -> bool:
+    return type(cell).__name__ in ("bool", "bool_")
+
+
 def cell_number(cell: Any, mark: str | None) -> mpq | Complex:
     """The exact value of a cell that is not missing. Without a mark, it must be unambiguous."""
     if not isinstance(cell, str):
         try:
-            if (
-                isinstance(cell, complex)
-                or hasattr(cell, "_mpc_")
-                or type(cell).__name__.startswith(("complex", "mpc"))
-            ):
+            if is_complex_object(cell):
                 return Complex(_bounded(cell.real), _bounded(cell.imag))
-            return _bounded(cell)
+            return mpq(int(cell)) if is_boolean(cell) else _bounded(cell)
         except ParameterError:
             raise DataError(f"{shown(cell)} is not a finite number") from None
-    readings = {parts for candidate in mark or ".," if (parts := _parts(cell, candidate))}
+    readings = {found for candidate in mark or ".," if (found := parts(cell, candidate))}
     if not readings:
-        hint = f" with the decimal mark {mark!r} of the other cells" if marks_that_fit(cell) else ""
-        raise DataError(f"{shown(cell)} is not a number{hint}")
+        raise DataError(why_not_a_number(cell, mark))
     if len(readings) > 1:
         raise DataError(
             f"{shown(cell)} is ambiguous: the mark may be decimal or group thousands; "
-            "give --decimal . or --decimal ,"
+            "name the file's decimal mark with --decimal"
         )
     values = [_bounded(part) for part in readings.pop()]
     return Complex(*values) if len(values) == 2 else values[0]
+
+
+def why_not_a_number(cell: str, mark: str | None) -> str:
+    if cell == UNSAVED_FORMULA:
+        return "the formula has no saved value; open the workbook in a spreadsheet and save it"
+    if cell.startswith("="):
+        return f"{shown(cell)} is a formula, not its value"
+    hint = f" with the decimal mark {mark!r} of the other cells" if marks_that_fit(cell) else ""
+    return f"{shown(cell)} is not a number{hint}"

@@ -17,7 +17,8 @@ from precise_lrt._input.header import (
     kind,
     padded,
 )
-from precise_lrt._input.rows import ReadOptions, Row, Rows, normal_name
+from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.rows import Row, Rows, normal_name
 
 _SAMPLED_ROWS = 500
 _SAMPLED_CELLS = 20_000

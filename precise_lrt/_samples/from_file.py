@@ -8,8 +8,11 @@ from typing import Any
 
 from precise_lrt._errors import DataError
 from precise_lrt._input.cells import is_missing, plain_decimal
+from precise_lrt._input.containers import open_binary
 from precise_lrt._input.layout import Table
-from precise_lrt._input.rows import ReadOptions, normal_name, open_binary, read_rows
+from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.reading import read_rows
+from precise_lrt._input.rows import normal_name
 from precise_lrt._input.selection import select_columns
 from precise_lrt._numerics.arguments import is_sequence, shown
 from precise_lrt._samples.summary import Observations
@@ -67,8 +70,11 @@ def from_file(
         raise DataError("with a file, groups must be the name of a column")
     listed = [] if columns is None else list(columns) if is_sequence(columns) else [columns]
     wanted = [normal_name(str(key)) for key in (*listed, *leading, group) if key is not None]
-    with open_binary(os.fspath(file.path)) as binary:
-        table = Table(read_rows(binary, file._options, wanted), file._options, wanted)
+    with (
+        open_binary(os.fspath(file.path)) as binary,
+        read_rows(binary, file._options, wanted) as source,
+    ):
+        table = Table(source, file._options, wanted)
         chosen, by = select_columns(table.names, table.numeric, columns, group, leading, 1)
         if columns is None and (
             unused := [n for k, n in enumerate(table.names) if k not in (*chosen, by)]

@@ -8,8 +8,11 @@ from typing import Any
 from precise_lrt import _limits
 from precise_lrt._errors import DataError
 from precise_lrt._input.cells import decimal_mark, is_missing, plain_decimal
+from precise_lrt._input.containers import open_binary
 from precise_lrt._input.encodings import find_encoding
-from precise_lrt._input.rows import ReadOptions, Rows, open_binary, read_rows
+from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.reading import read_rows
+from precise_lrt._input.rows import Rows
 from precise_lrt._validate.cases import COLUMNS
 
 Record = tuple[int, dict[str, str]]
@@ -31,8 +34,8 @@ def read_results(path: str, options: ReadOptions) -> list[Record]:
             records = _limited(_from_json(file.read().decode(encoding)))
             mark: str | None = "."
         else:
-            source = read_rows(file, options, _REQUIRED)
-            records = _limited(_from_table(source))
+            with read_rows(file, options, _REQUIRED) as source:
+                records = _limited(_from_table(source))
             cells = (row.get(name, "") for _, row in records for name in ("at", "value"))
             # Thousands are not grouped in such files, so a comma there is decimal.
             mark = options.decimal or decimal_mark(cells, None)

@@ -10,7 +10,7 @@ from precise_lrt import _limits
 from precise_lrt._errors import LRTError, ParameterError
 from precise_lrt._files.render import render
 from precise_lrt._files.runs import Progress
-from precise_lrt._input.rows import ReadOptions
+from precise_lrt._input.options import ReadOptions
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text

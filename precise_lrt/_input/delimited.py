@@ -1,0 +1,134 @@
+"""A text file as rows, read as a stream: its delimiter and its quotes."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import chain, islice
+from typing import BinaryIO
+
+from precise_lrt._errors import DataError
+from precise_lrt._input.cells import Kind, kind
+from precise_lrt._input.encodings import find_encoding
+from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.rows import INVISIBLE, Row, Rows, normal_name
+
+_DELIMITERS = "\t;,| "
+_SNIFFED_LINES, _SNIFFED_CHARACTERS, _SNIFFED_CELLS = 300, 100_000, 30
+_LONGEST_LINE = 1 << 22
+# Follows the last line. A quote that was left open swallows it.
+_END = "\uffff"
+# MATLAB and Octave print 1 - 2i, with spaces.
+_SPACED_SIGN = re.compile(r"(?<=[0-9.]) +([+-]) *(?=[0-9.]+(?:[eE][+-]?[0-9]+)?[ij]\b)")
+
+
+@contextmanager
+def text_rows(file: BinaryIO, options: ReadOptions, wanted: Sequence[str]) -> Iterator[Rows]:
+    """`wanted` names help to find the encoding and the delimiter."""
+    encoding = find_encoding(file, options.encoding, wanted)
+    notes = [] if encoding.startswith("utf") or options.encoding else [f"read as {encoding} text"]
+    file.seek(0)
+    with io.TextIOWrapper(file, encoding) as text:
+        lines = islice(_lines(text), options.skip, None)
+        head, delimiter = _first_lines(lines), options.delimiter
+        if head and (hint := head[0].strip(' "\n')).lower().startswith("sep=") and len(hint) == 5:
+            head[0], delimiter = "\n", delimiter or hint[4]  # Excel's own hint
+        delimiter = delimiter or max(_DELIMITERS, key=lambda d: _plausibility(head, d, wanted))
+        if len(delimiter) != 1 or delimiter in '"\r\n':
+            raise DataError(f"the delimiter must be one character, not {delimiter!r}")
+        rows = _split(chain(head, lines), delimiter, options.skip)
+        yield Rows(rows, delimiter, notes, dict(enumerate(head, options.skip + 1)))
+
+
+def _lines(text: io.TextIOWrapper) -> Iterator[str]:
+    while line := text.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise DataError(f"a line is past the limit of {_LONGEST_LINE:,} characters")
+        yield line.lstrip("\ufeff")
+
+
+def _first_lines(lines: Iterator[str]) -> list[str]:
+    head, size = [], 0
+    for line in islice(lines, _SNIFFED_LINES):
+        head.append(line)
+        size += len(line)
+        if size > _SNIFFED_CHARACTERS and len(head) > 5:
+            break
+    return head
+
+
+def _single_spaced(line: str) -> str:
+    line = line.replace("\t", " ").strip() + "\n"
+    return _SPACED_SIGN.sub(r"\1", line) if "i" in line or "j" in line else line
+
+
+def _split(lines: Iterable[str], delimiter: str, skipped: int = 0) -> Iterator[Row]:
+    lines = map(_single_spaced, lines) if delimiter == " " else lines
+    reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
+    line = skipped + 1
+    try:
+        for cells in reader:
+            last = skipped + reader.line_num
+            if last > line:
+                _check_quotes(cells, line, last, delimiter)
+            trimmed = [cell.strip(INVISIBLE) for cell in cells]
+            if any(trimmed) and trimmed != [_END]:
+                yield line, trimmed
+            line = last + 1
+    except csv.Error as error:
+        raise DataError(f"line {line}: {error}; is a quote left open?") from error
+
+
+def _check_quotes(cells: list[str], first: int, last: int, delimiter: str) -> None:
+    """A quoted cell may hold line breaks, but not the rest of the file, or other rows."""
+    if cells[-1].endswith(_END):
+        raise DataError(f"line {first}: a quote is left open, and takes in the rest of the file")
+    outside = sum(kind(cell.strip()) is Kind.NUMBER for cell in cells)
+    for cell in cells:
+        if "\n" in cell:
+            pieces = re.split(f"[\n{re.escape(delimiter)}]", cell)
+            inside = sum(kind(piece.strip(' "')) is Kind.NUMBER for piece in pieces)
+            is_wide = delimiter != " " and cell.count(delimiter) >= len(cells) - 1
+            if inside and (is_wide or (inside >= outside > 0 and delimiter in cell)):
+                raise DataError(
+                    f"line {first}: a quote is left open, and takes in the rows up to line {last}"
+                )
+
+
+def _plausibility(
+    lines: list[str], delimiter: str, wanted: Sequence[str]
+) -> tuple[bool, int, float, int]:
+    """How well the delimiter explains the lines.
+
+    Whether it yields a table; the wanted names that it finds; the table's share of the text times
+    its share of numbers; and the table's rows.
+    """
+    rows: list[list[str]] = []
+    # A quote that is left open is reported later, and must not decide the delimiter.
+    for text in (lines, [line.replace('"', "") for line in lines]):
+        with suppress(DataError):
+            rows = [cells for _, cells in _split(text, delimiter)]
+            break
+    names = {normal_name(cell.lstrip("#")).casefold() for cells in rows[:100] for cell in cells}
+    found = sum(name.casefold() in names for name in wanted if not name.isdigit())
+    rows = [cells for cells in rows if not cells[0].startswith("#")] or rows
+    numbers, counts, sizes = Counter[int](), Counter[int](), Counter[int]()
+    for cells in rows:
+        spread = cells[:: len(cells) // _SNIFFED_CELLS + 1]
+        numbers[len(cells)] += sum(kind(cell) is Kind.NUMBER for cell in spread)
+        sizes[len(cells)] += len(spread)
+        counts[len(cells)] += 1
+    if not numbers.total():
+        return False, found, 0.0, 0
+    width = max(numbers, key=numbers.__getitem__)
+    digits = [(len(cells), len(re.findall("[0-9]", "".join(cells)))) for cells in rows]
+    covered = sum(n for length, n in digits if length == width) / max(sum(n for _, n in digits), 1)
+    is_table = width > 1 and covered > 0.1
+    return (
+        is_table,
+        found * is_table,
+        round(covered * numbers[width] / sizes[width], 9),
+        counts[width],
+    )
