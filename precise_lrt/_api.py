@@ -26,7 +26,9 @@ from precise_lrt._errors import (
     NotADistributionWarning,
     ParameterError,
     PrecisionError,
+    RoundingWarning,
 )
+from precise_lrt._input.sources import DataFile
 from precise_lrt._laws.compound_symmetry import compound_symmetry
 from precise_lrt._laws.equal_covariances import equal_covariances, equal_populations
 from precise_lrt._laws.independence import independence
@@ -42,7 +44,6 @@ from precise_lrt._reports.critical_values import (
     CriticalValueTable,
     critical_value_table,
 )
-from precise_lrt._samples.from_file import DataFile
 from precise_lrt._samples.linear_model import null_mean_test, wilks_test
 from precise_lrt._samples.one_sample import (
     block_sphericity_test,
@@ -85,6 +86,7 @@ __all__ = [
     "ParameterError",
     "PrecisionError",
     "Report",
+    "RoundingWarning",
     "Split",
     "assert_accurate",
     "bartlett",

@@ -32,6 +32,10 @@ class NotADistributionWarning(UserWarning):
     """An approximation gave a negative density or a probability outside [0, 1]."""
 
 
+class RoundingWarning(UserWarning):
+    """A column is collinear with others but for its rounding, so the p-value measures that."""
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:

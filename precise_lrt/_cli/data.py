@@ -1,6 +1,7 @@
 """The command that tests a data file."""
 
 import inspect
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -10,10 +11,10 @@ from precise_lrt import _api, _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, record_text
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._errors import ParameterError
+from precise_lrt._errors import ParameterError, RoundingWarning
+from precise_lrt._input.sources import DataFile
 from precise_lrt._laws.registry import law_name
 from precise_lrt._numerics.formatting import decimal_text
-from precise_lrt._samples.from_file import DataFile
 from precise_lrt._samples.result import LRTResult
 
 _FLAGS = {"groups": "--group", "modified": "--unmodified"}
@@ -26,7 +27,9 @@ def _names(texts: tuple[str, ...], option: str) -> list[str] | None:
 @click.command(epilog=f"{options.LAW_NAMES} Or null-mean, for a zero mean vector or matrix.")
 @click.argument("name", metavar="LAW")
 @click.argument("file")
-@click.option("--group", metavar="COLUMN", help="The column of group labels.")
+@click.option(
+    "--group", metavar="COLUMN", multiple=True, help="The group labels. Several columns cross."
+)
 @click.option(
     "--columns",
     metavar="LIST",
@@ -38,6 +41,9 @@ def _names(texts: tuple[str, ...], option: str) -> list[str] | None:
 @click.option("--repeated", is_flag=True, help="sphericity: Mauchly's test for repeated measures.")
 @click.option(
     "--design", metavar="LIST", multiple=True, help="wilks, null-mean: the predictors to test."
+)
+@click.option(
+    "--intercept/--no-intercept", default=None, help="wilks: fit an untested mean (the default)."
 )
 @click.option("--drop-missing", is_flag=True, help="Drop rows with a missing value.")
 @options.field_options
@@ -51,13 +57,13 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     name = "null_mean" if name == "null-mean" else law_name(name)
     test: Callable[..., LRTResult] = getattr(_api, f"{name}_test")
     given = {
-        "groups": values["group"],
+        "groups": list(values["group"]) or None,
         "columns": _names(values["columns"] + values["more_columns"], "--columns"),
         "blocks": values["blocks"] and split_list(values["blocks"], "--blocks"),
         "design": _names(values["design"], "--design"),
         "repeated": values["repeated"] or None,
         "modified": False if values["unmodified"] else None,
-        "intercept": True if name == "wilks" else None,
+        "intercept": values["intercept"] is not False if name == "wilks" else values["intercept"],
     }
     given = {key: value for key, value in given.items() if value is not None}
     for key in given.keys() - inspect.signature(test).parameters.keys():
@@ -69,13 +75,12 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     source = DataFile(
         file, *(values[key] for key in ("delimiter", "decimal", "encoding", "header", "sheet"))
     )
-    result = test(
-        source,
-        **given,
-        drop_missing=values["drop_missing"],
-        field=values["field"],
-        dps=values["dps"],
-    )
+    with warnings.catch_warnings():
+        if style != "text":  # The notes, which hold it too, then go to standard error.
+            warnings.simplefilter("ignore", RoundingWarning)
+        result = test(
+            source, **given, **{key: values[key] for key in ("drop_missing", "field", "dps")}
+        )
     if style == "text":
         emit(f"{result}\n")
         return
@@ -100,5 +105,6 @@ def _record(result: LRTResult) -> dict[str, Any]:
         "dropped",
         "groups",
         "sizes",
+        "notes",
     )
     return record | {"law": repr(result.law)} | {name: getattr(result, name) for name in others}

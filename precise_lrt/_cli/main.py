@@ -11,7 +11,7 @@ import click
 
 from precise_lrt import __version__
 from precise_lrt._cli.output import note
-from precise_lrt._errors import LRTError, NotADistributionWarning
+from precise_lrt._errors import LRTError, NotADistributionWarning, RoundingWarning
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 _MODULES = {
@@ -56,6 +56,7 @@ def _run(arguments: list[str]) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", NotADistributionWarning)
+            warnings.simplefilter("always", RoundingWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
             with cli.make_context("precise-lrt", arguments or ["--help"]) as context:
                 return int(cli.invoke(context) or 0)

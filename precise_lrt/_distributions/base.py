@@ -222,7 +222,9 @@ _INFINITIES = (float("inf"), float("-inf"))
 
 
 def _each(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
-    return function(list(x)) if arguments.is_sequence(x) else function([x])[0]
+    if arguments.is_sequence(x) or arguments.is_frame(x):
+        return function(list(arguments.in_order(x, "the argument")))
+    return function([x])[0]
 
 
 def _is_finite(point: mpq | float) -> bool:

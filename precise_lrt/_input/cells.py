@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._numerics.arguments import scientific, shown
+from precise_lrt._numerics.arguments import is_masked, scientific, shown
 
 #: Stands for a cell that holds one of the user's own codes for a missing value.
 DECLARED_MISSING = "#N/A"
@@ -82,7 +82,10 @@ def is_missing(cell: Any) -> bool:
         return text in _MISSING or bool(_MISSING_NUMBER.fullmatch(text))
     if isinstance(cell, Decimal):
         return cell.is_nan()
-    return cell is None or type(cell).__name__ in ("NAType", "MaskedConstant") or bool(cell != cell)
+    if cell is None or type(cell).__name__ == "NAType" or is_masked(cell):
+        return True
+    # An Arrow scalar says for itself whether it is null.
+    return getattr(cell, "is_valid", True) is False or bool(cell != cell)
 
 
 def plain_decimal(text: str, mark: str) -> str | None:

@@ -1,50 +1,126 @@
-"""Choosing columns by name or position."""
+"""Choosing columns: by name or position, or by default."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from precise_lrt import _limits
 from precise_lrt._errors import DataError
+from precise_lrt._input.roles import Role, roles
 from precise_lrt._input.rows import normal_name
-from precise_lrt._numerics.arguments import is_sequence, shown
+from precise_lrt._input.table import Column, Table
+from precise_lrt._numerics.arguments import shown
+
+_CHOOSE = "name the columns to test with --columns (columns=)"
+_DOUBTS = {
+    Role.NUMBERS_WITH_TEXT: f"to test it, leave only the numbers; otherwise {_CHOOSE}",
+    Role.CODED_CATEGORIES: _CHOOSE,
+    Role.MAYBE_COUNTER: _CHOOSE,
+}
 
 
-def _position(names: list[str], key: Any, first: int) -> int:
-    """A column by its name, or else by its position counted from `first`."""
+class Selection(NamedTuple):
+    """Positions in a table."""
+
+    responses: list[int]
+    predictors: list[int]
+    groups: list[int]
+    #: Left out for what their first rows hold, which later rows could belie.
+    watched: list[int]
+    is_default: bool
+    #: The notes on columns that were left out, if the user might have meant to test them.
+    left_out: list[str]
+
+
+def by_name(columns: Sequence[Column], key: Any) -> list[int]:
     wanted = normal_name(str(key))
-    for fold in (str, str.casefold):
-        matches = [k for k, name in enumerate(names) if fold(normal_name(name)) == fold(wanted)]
+    for with_aliases in (False, True):
+        for fold in (str, str.casefold):
+            matches = [
+                k
+                for k, column in enumerate(columns)
+                if any(
+                    fold(normal_name(name)) == fold(wanted)
+                    for name in (column.aliases if with_aliases else [column.name])
+                    if column.is_named
+                )
+            ]
+            if matches:
+                return matches
+    return []
+
+
+def find_columns(columns: Sequence[Column], keys: Sequence[Any], first: int) -> list[int]:
+    """Each column by its name, or else by its position counted from `first`."""
+    found, counted, displaced = list[int](), list[str](), list[str]()
+    for key in keys:
+        text, matches = normal_name(str(key)), by_name(columns, key)
+        position = int(text) - first if text.isascii() and text.isdigit() and len(text) < 9 else -1
+        is_position = 0 <= position < len(columns)
         if len(matches) > 1:
-            raise DataError(f"{len(matches)} columns are named {wanted!r}; choose by position")
-        if matches:
-            return matches[0]
-    if (
-        wanted.isascii()
-        and wanted.isdigit()
-        and len(wanted) < 9
-        and 0 <= int(wanted) - first < len(names)
-    ):
-        return int(wanted) - first
-    raise DataError(f"there is no column {shown(wanted)}; the columns are {', '.join(names)[:300]}")
+            raise DataError(f"{len(matches)} columns are named {text!r}; choose by position")
+        if not matches and not is_position:
+            names = ", ".join(column.name for column in columns[:100])[:300]
+            raise DataError(f"there is no column {shown(text)}; the columns are {names}")
+        found += matches or [position]
+        if is_position and matches != [position]:
+            (displaced if matches else counted).append(text)
+    if counted and displaced:
+        raise DataError(
+            f"{displaced[0]} is the name of one column and the position of another, while "
+            f"{counted[0]} is only a position; choose all by name"
+        )
+    return found
 
 
-def select_columns(
-    names: list[str],
-    default: Sequence[int],
-    columns: Any,
-    group: Any,
-    leading: Sequence[Any],
-    first: int,
-) -> tuple[list[int], int | None]:
-    """The positions of the `leading` columns and the variables, and that of the group column."""
-    by = None if group is None else _position(names, group, first)
-    chosen = [_position(names, key, first) for key in leading]
-    if columns is None:
-        chosen += [k for k in default if k != by and k not in chosen]
-    else:
-        chosen += [
-            _position(names, key, first) for key in (columns if is_sequence(columns) else [columns])
-        ]
-    for k in chosen:
-        if k == by or chosen.count(k) > 1:
-            raise DataError(f"column {names[k]!r} is used twice")
-    return chosen, by
+def select(
+    table: Table, width: int, responses: list[int] | None, predictors: list[int], groups: list[int]
+) -> Selection:
+    """Without `responses`, the measurements among the first `width` columns are taken."""
+    watched: list[int] = []
+    left_out: list[str] = []
+    is_default, taken = responses is None, {*predictors, *groups}
+    if responses is None:
+        responses = [k for k in range(width) if k not in taken]
+        if not table.is_array:
+            responses, watched, left_out = _measurements(table, responses)
+    refuse_too_many(len(responses) + len(predictors))
+    seen = set()
+    for k in (*groups, *predictors, *responses):
+        if k in seen:
+            raise DataError(f"column {table.columns[k].name!r} is used twice")
+        seen.add(k)
+    if not responses:
+        raise DataError("; ".join(["no column of measurements is left to test", *left_out]))
+    return Selection(responses, predictors, groups, watched, is_default, left_out)
+
+
+def refuse_too_many(count: int) -> None:
+    if count > _limits.MAX_VARIABLES:
+        raise DataError(
+            f"the data must have from 1 to {_limits.MAX_VARIABLES} numeric columns, not {count:,}"
+        )
+
+
+def _measurements(table: Table, free: list[int]) -> tuple[list[int], list[int], list[str]]:
+    columns = [table.columns[k] for k in free]
+    used, watched, left_out, unused = [], [], [], []
+    for k, column, role in zip(free, columns, roles(columns, table.usual_mark), strict=True):
+        if role in _DOUBTS:
+            example = shown(next(cell for cell in column.sample if cell is not None and str(cell)))
+            raise DataError(f"column {column.name!r} {role.value} ({example}, …); {_DOUBTS[role]}")
+        if role is Role.NUMBERS:
+            used.append(k)
+        elif role is Role.COUNTER and column.is_named:
+            left_out.append(
+                f"column {column.name!r} {role.value} and is left out; if it is a measurement, "
+                "--columns (columns=) takes it back"
+            )
+        elif role is Role.COUNTER:
+            left_out.append(f"column {column.name} has no name and is taken as row names")
+        else:
+            unused.append(column.name)
+            watched += [k] * (len(set(map(str, column.sample))) <= 3)
+    table.notes += left_out
+    if unused:
+        table.notes.append(f"columns not used: {', '.join(unused)}")
+    return used, watched, left_out

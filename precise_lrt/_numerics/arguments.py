@@ -3,9 +3,10 @@
 import numbers
 import operator
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from typing import Any, NamedTuple, SupportsFloat
 
 import gmpy2
@@ -51,8 +52,15 @@ def python_scalar(value: Any) -> Any:
     return value.item() if getattr(value, "ndim", None) == 0 else value
 
 
+def is_masked(value: Any) -> bool:
+    """Whether it is one masked value of NumPy's, which hides an arbitrary number."""
+    return getattr(value, "ndim", None) == 0 and bool(getattr(value, "mask", False))
+
+
 def scientific(value: Any, name: str) -> Scientific:
     """Read a finite real number without rounding it."""
+    if is_masked(value):
+        raise ParameterError(f"{name} must be a finite real number, not a masked value")
     value = python_scalar(value)
     if isinstance(value, str | Decimal):
         return _from_text(str(value), name)
@@ -138,6 +146,20 @@ def is_sequence(value: Any) -> bool:
     return isinstance(value, Iterable) and not scalar
 
 
+def is_frame(value: Any) -> bool:
+    """Whether it is any library's data frame. Iterating over one gives its names or its columns."""
+    return any(hasattr(type(value), name) for name in ("columns", "column_names", "data_vars"))
+
+
+def in_order(values: Any, name: str, *, allow_set: bool = False) -> Iterable[Any]:
+    """The entries of a list, refusing what iterates over labels or in no fixed order."""
+    is_set = isinstance(values, set | frozenset) and not allow_set
+    if is_set or isinstance(values, Mapping) or is_frame(values):
+        raise ParameterError(f"{name} must be a list of numbers, not a {type(values).__name__}")
+    entries: Iterable[Any] = values.to_pylist() if hasattr(values, "to_pylist") else values
+    return entries
+
+
 def rereadable(value: Any) -> Any:
     """An iterator's items as a list, so that a look at them uses none up; all else as it is."""
     return list(value) if isinstance(value, Iterator) else value
@@ -147,7 +169,7 @@ def sequence(values: Any, name: str, limit: int) -> list[Any]:
     """From 1 to `limit` items; an endless iterator is refused too."""
     if not is_sequence(values):
         raise ParameterError(f"{name} must be a list of numbers, not {shown(values)}")
-    items = [item for _, item in zip(range(limit + 1), values, strict=False)]
+    items = list(islice(in_order(values, name, allow_set=True), limit + 1))
     if not 1 <= len(items) <= limit:
         raise ParameterError(f"{name} must have from 1 to {limit:,} entries")
     return items

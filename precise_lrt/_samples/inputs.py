@@ -7,12 +7,13 @@ from gmpy2 import mpq
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._input.numbers import RATIO_SIGNS
+from precise_lrt._input.sources import observations
 from precise_lrt._laws import parameters
 from precise_lrt._laws.wishart import FIELDS
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.given_matrices import GivenMatrix, summary_of_matrices
-from precise_lrt._samples.sources import observations
+from precise_lrt._samples.given_matrices import GivenMatrix, by_group, summary_of_matrices
 from precise_lrt._samples.summary import Summary, summarise
 
 
@@ -33,10 +34,11 @@ def unused(reason: str, **values: Any) -> None:
 
 
 def from_data(
-    data: Any, groups: Any, columns: Any, drop_missing: bool, field: str | None
+    data: Any, groups: Any, columns: Any, drop_missing: bool, field: str | None, design: Any = None
 ) -> Summary:
-    with observations(data, columns, groups) as (rows, _):
-        return summarise(rows, drop_missing=drop_missing, as_complex=wants_complex(field))
+    wants_complex(field)
+    with observations(data, columns, groups, design) as rows:
+        return summarise(rows, drop_missing=drop_missing, field=field)
 
 
 def _dfs(sizes: Iterable[Number] | None, dfs: Iterable[Number] | None, name: str) -> list[mpq]:
@@ -81,9 +83,7 @@ def several_samples(
 ) -> Summary:
     if parameters.one_of(data=data, cov=cov) == "cov":
         unused("with matrices", groups=groups, columns=columns)
-        tables = arguments.sequence(cov, "cov", _limits.MAX_GROUPS)
-        given = [GivenMatrix(table, f"cov[{k}]") for k, table in enumerate(tables)]
-        centres = None if means is None else GivenMatrix(means, "means")
+        given, centres, sizes, df = by_group(cov, means, sizes, df)
         summary = summary_of_matrices(
             given, _dfs(sizes, df, "sizes"), centres, wants_complex(field)
         )
@@ -107,9 +107,25 @@ def size_arguments(summary: Summary, *, pooled: bool) -> dict[str, Any]:
 
 
 def block_sizes(blocks: Iterable[Number], summary: Summary) -> tuple[int, ...]:
-    orders = parameters.block_orders(blocks)
+    orders = parameters.block_orders(arguments.in_order(blocks, "blocks"))
     if sum(orders) != len(summary.names):
-        raise DataError(
-            f"the blocks add up to {sum(orders)}, but there are {len(summary.names)} columns"
+        raise column_count_error(
+            f"the blocks add up to {sum(orders)}, but there are {len(summary.names)} columns",
+            summary,
         )
     return orders
+
+
+def column_count_error(message: str, summary: Summary) -> DataError:
+    return DataError("; ".join([message, *summary.left_out]))
+
+
+def require_one_scale(summary: Summary) -> None:
+    """For hypotheses that compare variances: 5% could be 5 or 0.05."""
+    units = {v.unit if v.unit in RATIO_SIGNS else "": v.name for v in summary.variables}
+    if len(units) > 1:
+        unit = max(units)
+        raise DataError(
+            f"column {units[unit]!r} is in {unit} and column {units[min(units)]!r} is not, but "
+            "this test compares their variances; write them as plain numbers on one scale"
+        )

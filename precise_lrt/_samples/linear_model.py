@@ -1,6 +1,5 @@
 """Wilks' test of a linear hypothesis in the multivariate linear model Y = XB + errors."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,14 +8,19 @@ from gmpy2 import mpq
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._laws.wilks import wilks
-from precise_lrt._numerics.arguments import Number, is_sequence, rereadable
+from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import inputs, matrices
-from precise_lrt._samples.given_matrices import GivenMatrix
+from precise_lrt._samples.contrasts import given_contrast
+from precise_lrt._samples.design import fit_design
+from precise_lrt._samples.given_matrices import GivenMatrix, first_named
 from precise_lrt._samples.matrices import Matrix
 from precise_lrt._samples.result import LRTResult, make_result
-from precise_lrt._samples.sources import observations
 from precise_lrt._samples.statistics import Terms
-from precise_lrt._samples.summary import Summary, summarise
+from precise_lrt._samples.summary import Summary
+
+_INTERCEPT = "an intercept is fitted, and not tested"
+_GROUP_MEANS = "an intercept is fitted for each group, and not tested"
+_NO_INTERCEPT = "no intercept is fitted, unless the design holds one"
 
 
 def wilks_test(
@@ -37,7 +41,8 @@ def wilks_test(
 ) -> LRTResult:
     """Is contrast · B = 0? Without a contrast, is B = 0?
 
-    `design` is X, or the names of its columns in `data`; it is used as given. `intercept=True`
+    `design` is X, or the names of its columns in `data`. A categorical or text column stands for
+    one indicator a level. A contrast with names is matched to the design's. `intercept=True`
     fits a mean as well, which is not tested, and `groups` one mean a group. With `groups` alone
     this is one-way MANOVA. In place of the data, give the matrices `error` and `hypothesis` with
     their degrees of freedom.
@@ -60,6 +65,7 @@ def wilks_test(
             raise ParameterError("give a design or groups; null_mean_test tests for a zero mean")
         summary = inputs.from_data(data, groups, columns, drop_missing, field)
         count, size = len(summary.groups), summary.size
+        summary.notes.append(_INTERCEPT)
         return _finish(
             summary,
             summary.within(),
@@ -69,29 +75,17 @@ def wilks_test(
             field,
             dps,
         )
-    contrast = rereadable(contrast)
-    if (
-        is_sequence(contrast)
-        and not isinstance(contrast, Mapping)
-        and not is_sequence(next(iter(contrast), []))
-        and not hasattr(contrast, "columns")
-    ):
-        contrast = [contrast]
-    given = None if contrast is None else GivenMatrix(contrast, "contrast")
-    as_complex = inputs.wants_complex(field) or bool(given and given.is_complex)
-    with observations(data, columns, groups, design) as (rows, count):
-        summary = summarise(rows, drop_missing=drop_missing, as_complex=as_complex)
+    given = None if contrast is None else given_contrast(contrast)
+    stated = "complex" if given and given.is_complex else field
+    summary = inputs.from_data(data, groups, columns, drop_missing, stated, design)
     means = len(summary.groups) if intercept or groups is not None else 0
-    products, width = summary.within() if means else summary.about_zero(), summary.width
-    residual, rank = matrices.eliminate(products, count * width)
-    if given:
-        total, tested = _restricted(products, given, count, summary)
-    else:
-        total, tested = matrices.block(products, count * width, len(products)), rank
-    df_error = summary.size - means - rank // width
-    responses = replace(summary, names=summary.names[count:])
-    responses.notes.append(f"predictors: {', '.join(summary.names[:count])}")
-    return _finish(responses, residual, total, df_error, tested // width, field, dps)
+    fit = fit_design(summary, summary.within() if means else summary.about_zero(), given)
+    count = summary.predictors
+    responses = replace(summary, variables=summary.variables[count:], predictors=0)
+    fitted = _GROUP_MEANS if groups is not None else _INTERCEPT if intercept else _NO_INTERCEPT
+    responses.notes += [f"predictors: {', '.join(summary.names[:count])}", fitted]
+    df_error = summary.size - means - fit.rank
+    return _finish(responses, fit.error, fit.total, df_error, fit.tested, field, dps)
 
 
 def null_mean_test(
@@ -116,26 +110,6 @@ def null_mean_test(
     return replace(result, hypothesis="a null mean vector")
 
 
-def _restricted(
-    products: Matrix, contrast: GivenMatrix, count: int, summary: Summary
-) -> tuple[Matrix, int]:
-    """E + H and the contrast's rank, by eliminating the normal equations bordered with it."""
-    if len(contrast.names) != count:
-        raise DataError(f"contrast must have rows of {count} values, one for each design column")
-    rows = contrast.real
-    if summary.is_complex:
-        # The products are Σ z z*, the conjugate of X*X.
-        rows = matrices.embedded(contrast.real, matrices.times(contrast.imaginary, -1))
-    split, added = count * summary.width, len(rows)
-    border = [[*row, *[mpq(0)] * (added + len(products) - split)] for row in rows]
-    widened = [
-        [*row[:split], *(c[k] if k < split else mpq(0) for c in rows), *row[split:]]
-        for k, row in enumerate(products)
-    ]
-    reduced, _ = matrices.eliminate([*widened[:split], *border, *widened[split:]], split)
-    return matrices.eliminate(reduced, added)
-
-
 def _finish(
     summary: Summary,
     error: Matrix,
@@ -158,7 +132,9 @@ def _finish(
     law = wilks(
         p=p, df_error=df_error, df_hypothesis=df_hypothesis, field=inputs.field_of(summary, field)
     )
-    return make_result(law, Terms(summary).wilks(error, total, " in the residuals"), summary, dps)
+    return make_result(
+        law, Terms(summary).wilks(error, total, " in the residuals", df_error), summary, dps
+    )
 
 
 def _from_matrices(
@@ -172,14 +148,15 @@ def _from_matrices(
     if error is None or hypothesis is None or df_error is None or df_hypothesis is None:
         raise ParameterError("give data, or all of error, hypothesis, df_error and df_hypothesis")
     given = [GivenMatrix(error, "error"), GivenMatrix(hypothesis, "hypothesis")]
+    like = first_named(given)
     summary = Summary(
-        given[0].names, [], inputs.wants_complex(field) or any(g.is_complex for g in given)
+        like.variables, [], inputs.wants_complex(field) or any(g.is_complex for g in given)
     )
     p = len(summary.names)
     law = wilks(
         p=p, df_error=df_error, df_hypothesis=df_hypothesis, field=inputs.field_of(summary, field)
     )
-    parts = [matrix.symmetric(p, summary.is_complex) for matrix in given]
+    parts = [matrix.symmetric(like, summary.is_complex) for matrix in given]
     return make_result(
-        law, Terms(summary).wilks(parts[0], matrices.total(parts), " 'error'"), summary, dps
+        law, Terms(summary).wilks(parts[0], matrices.total(parts), " 'error'", None), summary, dps
     )

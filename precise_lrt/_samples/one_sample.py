@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from precise_lrt import _limits
-from precise_lrt._errors import DataError
 from precise_lrt._laws.compound_symmetry import compound_symmetry
 from precise_lrt._laws.independence import independence
 from precise_lrt._laws.law import Law
@@ -31,7 +30,11 @@ def _law(
     """The law for these data, `lost` dimensions being taken by contrasts."""
     p = len(summary.names) - lost
     if p < 2:
-        raise DataError(f"this test needs at least {2 + lost} columns, not {len(summary.names)}")
+        raise inputs.column_count_error(
+            f"this test needs at least {2 + lost} columns, not {len(summary.names)}", summary
+        )
+    if make is not independence:
+        inputs.require_one_scale(summary)
     shape = {"p": p} if blocks is None else {"blocks": inputs.block_sizes(blocks, summary)}
     require_observations(summary, p, each_group=False)
     return make(

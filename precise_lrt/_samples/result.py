@@ -1,5 +1,6 @@
 """The result of a test on data."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,14 +10,15 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._distributions.methods import distribution
 from precise_lrt._distributions.oracle import exact
-from precise_lrt._errors import FitError
+from precise_lrt._errors import FitError, RoundingWarning
 from precise_lrt._files.render import one_line
+from precise_lrt._input.labels import label_text
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics.arguments import as_fraction
 from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.formatting import decimal_text, exact_text
 from precise_lrt._numerics.precision import Scaled, bits_for, to_mpf, working
-from precise_lrt._samples.statistics import Term, minus_log
+from precise_lrt._samples.statistics import Term, minus_log, rounding_warning
 from precise_lrt._samples.summary import Summary
 
 # Covers the sensitivity of any p-value to W.
@@ -87,7 +89,9 @@ class LRTResult:
             "approximate p-value": f"{approximate} ({self.approximation})",
         }
         body = [f"  {name:<20} {one_line(text)}" for name, text in lines.items() if text]
-        notes = [f"  note: {one_line(note)}" for note in self.notes]
+        notes = [
+            f"  note: {one_line(note)}".replace("note: warning", "warning") for note in self.notes
+        ]
         return "\n".join([f"Likelihood ratio test of {self.hypothesis}", *body, *notes])
 
 
@@ -114,6 +118,9 @@ def make_result(
     except FitError:
         approximate = None
     notes = list(summary.notes)
+    if warning := rounding_warning(terms):
+        notes.append(f"warning: {warning}")
+        warnings.warn(warning, RoundingWarning, stacklevel=3)
     if approximate is not None and not 0 <= approximate <= 1:
         notes.append("the approximation is not a distribution: its p-value leaves [0, 1]")
     sizes = [as_fraction(group.size) for group in summary.groups]
@@ -129,7 +136,7 @@ def make_result(
         approximation=approximation,
         approximate_pvalue=approximate,
         columns=tuple(summary.names),
-        groups=tuple(str(group.label) for group in summary.groups if len(sizes) > 1),
+        groups=tuple(label_text(group.label) for group in summary.groups if len(sizes) > 1),
         sizes=tuple(int(size) if size.denominator == 1 else size for size in sizes),
         dropped=summary.dropped,
         notes=tuple(notes),

@@ -1,6 +1,7 @@
 """Each statistic as a product of powers of determinants and rationals, and its logarithm."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 import gmpy2
@@ -10,7 +11,9 @@ from precise_lrt import _limits
 from precise_lrt._errors import DataError
 from precise_lrt._numerics.precision import fsum, size_bits, working
 from precise_lrt._samples import matrices
-from precise_lrt._samples.matrices import Determinant, Matrix
+from precise_lrt._samples.determinant import Determinant
+from precise_lrt._samples.matrices import Matrix
+from precise_lrt._samples.noise import Noise, Probe, noise_of
 from precise_lrt._samples.summary import Summary
 
 #: Λ = Π base^exponent. Determinants come first, so that they report degenerate data.
@@ -18,6 +21,12 @@ Term = tuple[Determinant | mpq, mpq]
 
 # Below 2^−this, W is under the least supported value, and Λ is 1 to every digit on offer.
 _ZERO_BITS = 3 * _limits.MAX_W_EXPONENT
+
+
+def rounding_warning(terms: Sequence[Term]) -> str | None:
+    """After `minus_log`: which column is collinear with others but for its rounding, if any."""
+    warnings = (base.rounding_warning() for base, _ in terms if isinstance(base, Determinant))
+    return next(filter(None, warnings), None)
 
 
 def minus_log(terms: Sequence[Term], bits: int) -> mpfr:
@@ -46,9 +55,23 @@ class Terms:
         self._summary, self._width = summary, summary.width
         self._names = [f"column {name!r}" for name in summary.names]
         self._within = " within groups" if len(summary.groups) > 1 else ""
+        self._df = summary.size - len(summary.groups)
 
-    def determinant(self, matrix: Matrix, exponent: mpq | int, where: str = "") -> Term:
-        return Determinant(matrix, self._names, where), mpq(exponent) / self._width
+    def determinant(
+        self, matrix: Matrix, exponent: mpq | int, where: str = "", probe: Probe | None = None
+    ) -> Term:
+        return Determinant(matrix, self._names, where, probe), mpq(exponent) / self._width
+
+    def _probe(self, df: mpq, scale: mpq | int = 1) -> Probe:
+        """For `scale` times a matrix of sums of squares with these degrees of freedom."""
+        return Probe(self._noise, df, mpq(scale), self._width)
+
+    @cached_property
+    def _noise(self) -> list[Noise]:
+        return noise_of(self._summary)
+
+    def _scatter(self, scatter: Matrix) -> Term:
+        return self.determinant(scatter, 1, self._within, self._probe(self._df))
 
     def _blocks(self, matrix: Matrix, orders: Sequence[int]) -> Iterator[tuple[Matrix, int]]:
         for start, stop in pairwise(accumulate(orders, initial=0)):
@@ -64,16 +87,16 @@ class Terms:
     def independence(self, orders: Sequence[int]) -> list[Term]:
         scatter = self._summary.within()
         parts = [self.determinant(part, -1) for part, _ in self._blocks(scatter, orders)]
-        return [self.determinant(scatter, 1, self._within), *parts]
+        return [self._scatter(scatter), *parts]
 
     def block_sphericity(self, orders: Sequence[int]) -> list[Term]:
         scatter = self._summary.within()
         parts = [(self._trace(part) / p, mpq(-p)) for part, p in self._blocks(scatter, orders)]
-        return [self.determinant(scatter, 1, self._within), *parts]
+        return [self._scatter(scatter), *parts]
 
     def compound_symmetry(self, orders: Sequence[int]) -> list[Term]:
         scatter = self._summary.within()
-        terms = [self.determinant(scatter, 1, self._within)]
+        terms = [self._scatter(scatter)]
         for part, p in self._blocks(scatter, orders):
             terms.append((along := self._along_ones(part), mpq(-1)))
             if p > 1:
@@ -92,17 +115,22 @@ class Terms:
             for i in rest
         ]
         names = [f"the difference of {name} from {self._names[0]}" for name in self._names[1:]]
+        noise = [own.plus(self._noise[0]) for own in self._noise[width:]]
+        probe = self._probe(self._df)._replace(noise=noise)
         return [
-            (Determinant(differences, names, self._within), mpq(1, width)),
+            (Determinant(differences, names, self._within, probe), mpq(1, width)),
             (mpq(p), mpq(-1)),
             ((self._trace(a) - self._along_ones(a)) / (p - 1), mpq(1 - p)),
         ]
 
-    def wilks(self, error: Matrix, total: Matrix, where: str) -> list[Term]:
-        return [self.determinant(error, 1, where), self.determinant(total, -1)]
+    def wilks(self, error: Matrix, total: Matrix, where: str, df: mpq | None) -> list[Term]:
+        probe = None if df is None else self._probe(df)
+        return [self.determinant(error, 1, where, probe), self.determinant(total, -1)]
 
     def equal_means(self) -> list[Term]:
-        return self.wilks(self._summary.within(), self._summary.about_grand_mean(), self._within)
+        return self.wilks(
+            self._summary.within(), self._summary.about_grand_mean(), self._within, self._df
+        )
 
     def groups_against(self, pooled: Matrix, unbiased: bool) -> list[Term]:
         """Π det(A_g / k_g)^(k_g / k) / det(pooled / k), where k_g is ν_g or n_g."""
@@ -114,6 +142,7 @@ class Terms:
                 matrices.times(group.scatter, 1 / weight),
                 weight / total,
                 f" in group {group.label!r}",
+                self._probe(group.size - 1, 1 / weight),
             )
             for group, weight in zip(groups, weights, strict=True)
         ]

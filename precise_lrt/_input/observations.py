@@ -1,0 +1,211 @@
+"""The chosen columns of a table as complete rows of exact numbers, with each row's group."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from precise_lrt import _limits
+from precise_lrt._errors import DataError
+from precise_lrt._input.cells import Kind
+from precise_lrt._input.labels import Crossed, Labels
+from precise_lrt._input.numbers import TRUTH_VALUES, Numbers, Values
+from precise_lrt._input.roles import Role, cell_kind, content
+from precise_lrt._input.rounding import Rounding, rounding_of
+from precise_lrt._input.selection import Selection, refuse_too_many
+from precise_lrt._input.table import Chunk, Column, Table
+
+
+class Variable(NamedTuple):
+    """A column of numbers, or the indicator of one level of a factor."""
+
+    name: str
+    #: The key of its values in every `Batch`.
+    slot: int
+    rounding: Rounding = Rounding()
+    unit: str = ""
+    #: The other names that a contrast may give it.
+    aliases: tuple[str, ...] = ()
+    is_named: bool = True
+
+
+class Batch(NamedTuple):
+    """The values by slot, and the places of each group's complete rows among them."""
+
+    values: dict[int, Values]
+    members: dict[Hashable, list[int]]
+
+
+class Observations:
+    """Read `batches` to the end first: only then are the variables and the notes all known."""
+
+    def __init__(self, table: Table, selection: Selection) -> None:
+        self._table, self._selection = table, selection
+        responses = [table.columns[k] for k in selection.responses]
+        factors = [
+            k for k in selection.predictors if _is_factor(table.columns[k], responses, table)
+        ]
+        numeric = [k for k in (*selection.predictors, *selection.responses) if k not in factors]
+        mark = table.decimal_mark(numeric)
+        self._mark = mark or table.usual_mark
+        self._numbers = {k: Numbers(table, k, mark) for k in numeric}
+        self._labels = {
+            k: Labels(table, k, self._mark, responses) for k in (*selection.groups, *factors)
+        }
+        self._slots: dict[tuple[int, Hashable], int] = {(k, None): k for k in numeric}
+        self._gaps = Counter[int]()
+        self._first_gap = ""
+        self._size = self.dropped = 0
+        self.notes = table.notes
+
+    def batches(self, *, drop_missing: bool) -> Iterator[Batch]:
+        positions = [*self._numbers, *self._labels, *self._selection.watched]
+        groups: set[Hashable] = set()
+        for chunk in self._table.read(positions):
+            batch = self._batch(chunk, dict(zip(positions, chunk.columns, strict=True)))
+            groups.update(batch.members)
+            if len(groups) > _limits.MAX_GROUPS:
+                raise DataError(f"there are more than {_limits.MAX_GROUPS:,} groups")
+            # A missing value is reported last, since a later row may show a deeper cause.
+            if drop_missing or not self.dropped:
+                yield batch
+        self._check_gaps(drop_missing)
+
+    def _batch(self, chunk: Chunk, cells: dict[int, Sequence[Any]]) -> Batch:
+        for k in self._selection.watched:
+            self._watch(k, cells[k], chunk.numbers)
+        labels = {k: reader.read(cells[k], chunk.numbers) for k, reader in self._labels.items()}
+        values = {k: reader.read(cells[k], chunk.numbers) for k, reader in self._numbers.items()}
+        gaps = {
+            k: [i for i, label in enumerate(found) if label is None] for k, found in labels.items()
+        }
+        incomplete = self._record(gaps | {k: found.missing for k, found in values.items()}, chunk)
+        kept = [i for i in range(len(chunk.numbers)) if i not in incomplete]
+        for k in labels.keys() - self._selection.groups:
+            for level in dict.fromkeys(labels[k][i] for i in kept):
+                slot = self._slots.setdefault(
+                    (k, level), len(self._table.columns) + len(self._slots)
+                )
+                refuse_too_many(len(self._slots))
+                values[slot] = Values([mpq(label == level) for label in labels[k]], None, [])
+        by = [labels[k] for k in self._selection.groups] or [[None] * len(chunk.numbers)]
+        keys = by[0] if len(by) == 1 else list(map(Crossed, zip(*by, strict=True)))
+        members: dict[Hashable, list[int]] = {}
+        for i in kept:
+            members.setdefault(keys[i], []).append(i)
+        return Batch(values, members)
+
+    def _watch(self, position: int, cells: Sequence[Any], numbers: Sequence[int]) -> None:
+        for cell in dict.fromkeys(cells):
+            if cell_kind(cell) is Kind.NUMBER:
+                raise DataError(
+                    f"column {self._table.columns[position].name!r} holds no number until "
+                    f"{self._table.row_word} {numbers[list(cells).index(cell)]}; name the columns "
+                    "to test with --columns (columns=)"
+                )
+
+    def _record(self, gaps: dict[int, list[int]], chunk: Chunk) -> set[int]:
+        incomplete = set[int]().union(*gaps.values())
+        if incomplete and not self.dropped:
+            first = min(incomplete)
+            name = next(self._table.columns[k].name for k in gaps if first in gaps[k][:1])
+            self._first_gap = f"{self._table.row_word} {chunk.numbers[first]}, column {name!r}"
+        self._gaps.update({k: len(places) for k, places in gaps.items()})
+        self._size += len(chunk.numbers)
+        self.dropped += len(incomplete)
+        return incomplete
+
+    def _check_gaps(self, drop_missing: bool) -> None:
+        """A column with few values is seldom a variable: dropping rows for it loses the data."""
+        if not self._size:
+            raise DataError("there are no rows of data")
+        if not self.dropped:
+            return
+        position, count = self._gaps.most_common(1)[0]
+        column = self._table.columns[position]
+        sparse = f"column {column.name!r} has no value in {count:,} of {self._size:,} rows"
+        is_guess = self._selection.is_default and position in self._selection.responses
+        is_aside = self._table.is_file and _stands_aside(column, self._table)
+        if is_guess and (is_aside or (2 * count > self._size and not drop_missing)):
+            raise DataError(
+                f"{self._first_gap}: the value is missing; {sparse}, so it may be no variable: "
+                "name the columns to test with --columns (columns=)"
+            )
+        if self.dropped == self._size:
+            raise DataError(f"every row has a missing value; {sparse}")
+        if not drop_missing:
+            raise DataError(
+                f"{self._first_gap}: the value is missing; --drop-missing (drop_missing=True) "
+                f"drops such rows, here {self.dropped:,} of {self._size:,}"
+            )
+        if 2 * count > self._size:
+            self.notes.append(sparse)
+
+    def is_complex(self, *, stated: bool) -> bool:
+        readers = [reader for reader in self._numbers.values() if reader.first_complex]
+        if readers and not stated and not any(reader.is_surely_complex for reader in readers):
+            raise DataError(
+                f"{readers[0].first_complex} is an imaginary number among real ones; correct it, "
+                "or write complex data as a+bi throughout"
+            )
+        return stated or bool(readers)
+
+    @property
+    def left_out(self) -> list[str]:
+        return self._selection.left_out
+
+    @property
+    def responses(self) -> list[Variable]:
+        return [self._variable(k) for k in self._selection.responses]
+
+    @property
+    def predictors(self) -> list[Variable]:
+        return [
+            variable
+            for k in self._selection.predictors
+            for variable in ([self._variable(k)] if k in self._numbers else self._indicators(k))
+        ]
+
+    def _variable(self, position: int) -> Variable:
+        column = self._table.columns[position]
+        rounding = rounding_of(column.sample[:100], column.float_bits, self._mark)
+        unit = self._numbers[position].unit
+        return Variable(column.name, position, rounding, unit, column.aliases, column.is_named)
+
+    def _indicators(self, position: int) -> list[Variable]:
+        """In the order of the declared categories, or else sorted."""
+        column = self._table.columns[position]
+        levels: list[Any] = [level for k, level in self._slots if k == position]
+        with suppress(TypeError):
+            levels = sorted(levels)
+        levels = [x for x in dict.fromkeys([*(column.levels or ()), *levels]) if x in levels]
+        return [
+            Variable(
+                f"{column.name}={x}",
+                self._slots[position, x],
+                aliases=(str(x), f"{column.name}_{x}"),
+            )
+            for x in levels
+        ]
+
+
+def _is_factor(column: Column, responses: Sequence[Column], table: Table) -> bool:
+    if column.levels is not None:
+        return True
+    texts = [c for c in column.sample if isinstance(c, str) and cell_kind(c) is not Kind.MISSING]
+    if not texts or {text.lower() for text in texts} <= TRUTH_VALUES.keys():
+        return False
+    role, repeats = content(column), 2 * len(set(texts)) <= len(texts)
+    if role is Role.NUMBERS:
+        # Codes made text on purpose: a frame that was read as text throughout has text responses.
+        is_typed = not any(isinstance(cell, str) for c in responses for cell in c.sample)
+        return repeats and is_typed and column.is_named and not table.is_file
+    return role is Role.TEXT or repeats
+
+
+def _stands_aside(column: Column, table: Table) -> bool:
+    """Like a sum worked out beside the data: it has no name, or it ends in the upper half."""
+    lacks_name = not column.is_named and any(other.is_named for other in table.columns)
+    return lacks_name or not any(column.sample[len(column.sample) // 2 :])
