@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 import click
@@ -48,6 +49,15 @@ def _names(texts: tuple[str, ...], option: str) -> list[str] | None:
 @click.option("--drop-missing", is_flag=True, help="Drop rows with a missing value.")
 @options.field_options
 @click.option("--header/--no-header", default=None, help="Whether the first row names the columns.")
+@options.number("--skip", default="0", help="Pass over this many lines at the top.")
+@options.number("--header-rows", help="How many rows name the columns.")
+@options.number("--skip-footer", help="Pass over this many lines at the foot; 0 says all is data.")
+@click.option(
+    "--missing",
+    metavar="LIST",
+    multiple=True,
+    help="Your own codes for a missing value, such as -99.",
+)
 @options.file_options
 @options.common(_limits.DEFAULT_DPS)
 def test_command(name: str, file: str, style: str, **values: Any) -> None:
@@ -72,9 +82,8 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
         )
     if name == "block_sphericity" and "blocks" not in given:
         raise ParameterError("block-sphericity needs --blocks")
-    source = DataFile(
-        file, *(values[key] for key in ("delimiter", "decimal", "encoding", "header", "sheet"))
-    )
+    settings = {setting.name: values[setting.name] for setting in fields(DataFile)[1:]}
+    source = DataFile(file, **settings | {"missing": _names(values["missing"], "--missing") or ()})
     with warnings.catch_warnings():
         if style != "text":  # The notes, which hold it too, then go to standard error.
             warnings.simplefilter("ignore", RoundingWarning)

@@ -99,11 +99,11 @@ def _check_quotes(cells: list[str], first: int, last: int, delimiter: str) -> No
 
 def _plausibility(
     lines: list[str], delimiter: str, wanted: Sequence[str]
-) -> tuple[bool, int, float, int]:
+) -> tuple[bool, int, bool, float, int]:
     """How well the delimiter explains the lines.
 
-    Whether it yields a table; the wanted names that it finds; the table's share of the text times
-    its share of numbers; and the table's rows.
+    Whether it yields a table; the wanted names that it finds; whether no other delimiter is left;
+    the table's share of the digits times its share of numbers; and the table's rows.
     """
     rows: list[list[str]] = []
     # A quote that is left open is reported later, and must not decide the delimiter.
@@ -113,22 +113,28 @@ def _plausibility(
             break
     names = {normal_name(cell.lstrip("#")).casefold() for cells in rows[:100] for cell in cells}
     found = sum(name.casefold() in names for name in wanted if not name.isdigit())
-    rows = [cells for cells in rows if not cells[0].startswith("#")] or rows
+    plain = [cells for cells in rows if not cells[0].startswith("#")]
+    rows = plain if len(plain) > 3 else rows
     numbers, counts, sizes = Counter[int](), Counter[int](), Counter[int]()
     for cells in rows:
         spread = cells[:: len(cells) // _SNIFFED_CELLS + 1]
-        numbers[len(cells)] += sum(kind(cell) is Kind.NUMBER for cell in spread)
-        sizes[len(cells)] += len(spread)
+        if count := sum(kind(cell) is Kind.NUMBER for cell in spread):
+            numbers[len(cells)] += count
+            sizes[len(cells)] += len(spread)
         counts[len(cells)] += 1
     if not numbers.total():
-        return False, found, 0.0, 0
+        return False, 0, False, 0.0, 0
     width = max(numbers, key=numbers.__getitem__)
     digits = [(len(cells), len(re.findall("[0-9]", "".join(cells)))) for cells in rows]
     covered = sum(n for length, n in digits if length == width) / max(sum(n for _, n in digits), 1)
     is_table = width > 1 and covered > 0.1
-    return (
-        is_table,
-        found * is_table,
-        round(covered * numbers[width] / sizes[width], 9),
-        counts[width],
-    )
+    is_clean = is_table and not (delimiter == " " and _has_other_delimiter(lines, rows))
+    share = round(covered * numbers[width] / sizes[width], 9)
+    return is_table, found * is_table, is_clean, share, counts[width]
+
+
+def _has_other_delimiter(lines: list[str], rows: list[list[str]]) -> bool:
+    """Spaces also stand within cells, as in "75 kg", so any other delimiter comes first."""
+    texts = ("".join(c for c in cells[:_SNIFFED_CELLS] if kind(c) is Kind.TEXT) for cells in rows)
+    marked = sum(bool(re.search("[;,|]", text)) for text in texts)
+    return 4 * max(marked, sum("\t" in line.strip() for line in lines)) > len(rows)

@@ -12,10 +12,13 @@ from precise_lrt._errors import DataError
 from precise_lrt._input.cells import Kind
 from precise_lrt._input.labels import Crossed, Labels
 from precise_lrt._input.numbers import TRUTH_VALUES, Numbers, Values
+from precise_lrt._input.profile import rough_value
 from precise_lrt._input.roles import Role, cell_kind, content
 from precise_lrt._input.rounding import Rounding, rounding_of
 from precise_lrt._input.selection import Selection, refuse_too_many
 from precise_lrt._input.table import Chunk, Column, Table
+
+_NINES = {sign * (10**k - 1) for sign in (1, -1) for k in range(2, 7)}
 
 
 class Variable(NamedTuple):
@@ -170,6 +173,10 @@ class Observations:
 
     def _variable(self, position: int) -> Variable:
         column = self._table.columns[position]
+        if code := _likely_code(column, self._mark):
+            self.notes.append(
+                f"{code} in column {column.name!r} is read as a value, not as missing"
+            )
         rounding = rounding_of(column.sample[:100], column.float_bits, self._mark)
         unit = self._numbers[position].unit
         return Variable(column.name, position, rounding, unit, column.aliases, column.is_named)
@@ -203,6 +210,18 @@ def _is_factor(column: Column, responses: Sequence[Column], table: Table) -> boo
         is_typed = not any(isinstance(cell, str) for c in responses for cell in c.sample)
         return repeats and is_typed and column.is_named and not table.is_file
     return role is Role.TEXT or repeats
+
+
+def _likely_code(column: Column, mark: str) -> int | None:
+    """A run of nines far from the other values, as surveys mark a missing answer."""
+    if not any("99" in str(cell) for cell in column.sample):
+        return None
+    values = {value for cell in column.sample if (value := rough_value(cell, mark)) is not None}
+    if len(rest := values - _NINES) < 3:
+        return None
+    low, high = min(rest), max(rest)
+    far = [code for code in values & _NINES if max(low - code, code - high) > 2 * (high - low)]
+    return int(far[0]) if far else None
 
 
 def _stands_aside(column: Column, table: Table) -> bool:

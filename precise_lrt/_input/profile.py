@@ -2,11 +2,12 @@
 
 import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from precise_lrt._input.cells import decimal_mark, is_missing, parts
+from precise_lrt._input.cells import is_missing, parts
 
 _LARGEST = 1e150  # Squares must stay finite.
 
@@ -21,6 +22,7 @@ class Written(NamedTuple):
         return 10.0**-self.places
 
 
+@lru_cache(maxsize=1 << 15)
 def written(cell: str, mark: str) -> Written | None:
     """A number, or the real part of one, with how finely it is written."""
     found = parts(cell, mark) or parts(cell, "," if mark == "." else ".")
@@ -45,9 +47,8 @@ def rough_value(cell: Any, mark: str) -> float | None:
 class Profile:
     """The values of a column, and how they are written."""
 
-    def __init__(self, cells: Sequence[str], usual_mark: str) -> None:
-        self.mark = decimal_mark(cells, usual_mark) or usual_mark
-        self.numbers = [number for cell in cells if (number := written(cell, self.mark))]
+    def __init__(self, cells: Iterable[Written | None]) -> None:
+        self.numbers = [number for number in cells if number]
         self.values = [number.value for number in self.numbers]
         places = sorted(number.places for number in self.numbers) or [0]
         #: The usual number of decimal places, though trailing zeros may be left off.

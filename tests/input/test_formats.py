@@ -7,8 +7,10 @@ import lzma
 import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 from support import INPUTS
 
 import precise_lrt as lrt
@@ -83,3 +85,34 @@ def test_a_quote_left_open_names_its_line(tmp_path, notes):
 def test_quoted_line_breaks_and_inch_marks_are_text(tmp_path):
     notes = {3: '"cold, wet\nredone on day 2"', 5: 'disc of 5"', 8: '"so" she said'}
     assert statistic(tmp_path / "a", with_notes(notes)) == EXPECTED
+
+
+ROWS = [list(FRAME.columns), *([row[0], *map(float, row[1:])] for row in FRAME.values)]
+
+
+@pytest.mark.parametrize("lines", [[7], [2], [13], range(2, 14)])
+@pytest.mark.parametrize("columns", [[4], [1], [2, 3, 4]])
+def test_formulas_without_a_value_name_their_line(tmp_path, lines, columns):
+    book = openpyxl.Workbook()
+    for row in ROWS:
+        book.active.append(row)
+    for line in lines:
+        for column in columns:
+            book.active.cell(line, column, "=1+1")
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(lrt.DataError, match=f"line {lines[0]}, .*formula has no saved value"):
+        lrt.equal_means_test(tmp_path / "a.xlsx", "G", drop_missing=True)
+
+
+def test_a_formula_counts_only_with_a_real_value(tmp_path):
+    def written(*value):
+        with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+            sheet = book.add_worksheet()
+            for k, row in enumerate(ROWS):
+                sheet.write_row(k, 0, row)
+            sheet.write_formula(4, 2, f"={ROWS[4][2]}", None, *value)
+        return statistic(tmp_path / "a.xlsx")
+
+    assert written(ROWS[4][2]) == EXPECTED
+    with pytest.raises(lrt.DataError, match=r"line 5, .*formula"):
+        written()
