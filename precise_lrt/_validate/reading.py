@@ -1,8 +1,9 @@
 """Another program's results, from a table or from JSON."""
 
 import json
+import re
 from collections.abc import Iterable
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from precise_lrt import _limits
@@ -13,7 +14,7 @@ from precise_lrt._input.encodings import find_encoding
 from precise_lrt._input.options import ReadOptions
 from precise_lrt._input.reading import read_rows
 from precise_lrt._input.rows import Rows
-from precise_lrt._validate.cases import COLUMNS
+from precise_lrt._validate.cases import COLUMNS, whole_numbers
 
 Record = tuple[int, dict[str, str]]
 
@@ -39,6 +40,7 @@ def read_results(path: str, options: ReadOptions) -> list[Record]:
             cells = (row.get(name, "") for _, row in records for name in ("at", "value"))
             # Thousands are not grouped in such files, so a comma there is decimal.
             mark = options.decimal or decimal_mark(cells, None)
+    _refuse_joined_lists(records)
     for _, row in records:
         for name, text in row.items():
             if name != "value" and is_missing(text):
@@ -48,6 +50,19 @@ def read_results(path: str, options: ReadOptions) -> list[Record]:
     return records
 
 
+def _refuse_joined_lists(records: list[Record]) -> None:
+    """R's readr takes the commas of 3,3,4 for grouped digits, and writes 334."""
+    for name, laws in (("sizes", ""), ("blocks", "independence")):
+        lists = [
+            r[name] for _, r in records if not is_missing(r.get(name)) and r["law"].startswith(laws)
+        ]
+        if len(lists) > 1 and all(len(whole_numbers(text)) == 1 for text in lists):
+            raise DataError(
+                f"every entry of {name} is one number, such as {lists[0]}, so its commas were "
+                "lost; have the other program read blocks and sizes as text"
+            )
+
+
 def _limited(records: Iterable[Record]) -> list[Record]:
     found = list(islice(records, _limits.MAX_GRID_CELLS + 1))
     if not 1 <= len(found) <= _limits.MAX_GRID_CELLS:
@@ -55,34 +70,61 @@ def _limited(records: Iterable[Record]) -> list[Record]:
     return found
 
 
+def _column_name(cell: str) -> str:
+    """R writes `function.`, since the word is reserved, and Python programs `function_`."""
+    return re.sub(r"[\W_]+", "_", cell.lower()).strip("_")
+
+
 def _from_table(source: Rows) -> Iterable[Record]:
     for _, cells in islice(source.rows, 50):
-        names = [cell.lower().replace("-", "_").replace(" ", "_") for cell in cells]
+        names = list(map(_column_name, cells))
         if set(_REQUIRED) <= set(names):
             break
     else:
         raise DataError(f"no header row has the columns {', '.join(_REQUIRED)}")
     if repeated := [name for name in _KNOWN if names.count(name) > 1]:
         raise DataError(f"the column {repeated[0]} appears twice")
-    for line, cells in source.rows:
+    first = list(islice(source.rows, 1))
+    # R's write.table has no name above the row numbers, where a law's name would stand.
+    if (
+        any(len(row) == len(names) + 1 and row[0].isdigit() for _, row in first)
+        and names[0] == "law"
+    ):
+        names.insert(0, "")
+    for line, cells in chain(first, source.rows):
         if any(cells[len(names) :]):
             raise DataError(
                 f'line {line} has more cells than the header; quote lists such as "3,3,4"'
             )
+        if source.delimiter == " " and len(cells) < len(names):
+            raise DataError(f"line {line} has fewer cells than the header; write empty ones as NA")
         if any(cells[1:]):
             yield line, dict(zip(names, cells + [""] * len(names), strict=False))
 
 
-def _from_json(text: str) -> Iterable[Record]:
+def _json_entries(text: str) -> Any:
+    """A list of results, one result a line, or pandas' mapping of columns."""
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
     try:
-        content: Any = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
+        content, end = decoder.raw_decode(text := text.strip())
+        if end < len(text):
+            return [decoder.decode(line) for line in text.splitlines() if line.strip()]
     except (ValueError, RecursionError) as error:
         raise DataError(f"the file is not valid JSON: {error}") from error
-    entries = content.get("vectors") if isinstance(content, dict) else content
+    if not isinstance(content, dict):
+        return content
+    if isinstance(content.get("law"), dict) and all(isinstance(c, dict) for c in content.values()):
+        return [{name: cells.get(row) for name, cells in content.items()} for row in content["law"]]
+    return [content] if "law" in content else content.get("vectors")
+
+
+def _from_json(text: str) -> Iterable[Record]:
+    entries = _json_entries(text)
     if not isinstance(entries, list):
         raise DataError("the JSON must be a list of results, or hold one under 'vectors'")
     for number, entry in enumerate(entries, 1):
-        if not isinstance(entry, dict) or not set(_REQUIRED) <= set(entry):
+        entry = {_column_name(k): v for k, v in entry.items()} if isinstance(entry, dict) else {}
+        if not set(_REQUIRED) <= set(entry):
             raise DataError(f"entry {number} must have the keys {', '.join(_REQUIRED)}")
         yield (
             number,
