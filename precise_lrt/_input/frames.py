@@ -178,7 +178,7 @@ def _as_mapping(value: Any) -> Any:
     """A record with named fields as a mapping; anything else as it is."""
     if _is(value, "pandas", "Series") and value.index.is_unique:
         return value.to_dict()
-    return value
+    return value._asdict() if hasattr(value, "_fields") else value
 
 
 def _from_rows(given: Iterable[Any], name: str) -> Frame:

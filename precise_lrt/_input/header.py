@@ -231,7 +231,12 @@ class Header:
             and len(given[1]) < block.width
             and len(given[1]) < min(len(c) for _, c in below or [given])
         )
-        is_odd = (texts or is_default or is_short) and not is_complete
+        is_odd = (texts or is_default) and not is_complete
+        if is_short:
+            raise DataError(
+                f"{quoted_row(given)} has fewer cells than the rows below; if it is no part of the "
+                f"table, give --skip {given[0]}"
+            )
         if odds > limit or is_odd or (texts and is_unlike):
             raise self._doubt(given)
         return False

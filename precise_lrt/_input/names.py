@@ -42,7 +42,11 @@ def named_columns(
     levels = [[normal_name(cell) for cell in padded(cells, width)] for _, cells in rows]
     main = max(
         levels,
-        key=lambda names: (len(set(names) - {""}), header.named(names)),
+        key=lambda names: (
+            len(set(names) - {""}),
+            header.named(names),
+            -sum(map(str.isdigit, names)),
+        ),
         default=[""] * width,
     )
     seen, repeated = set[str](), set[str]()

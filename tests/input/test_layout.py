@@ -114,6 +114,7 @@ def test_what_is_read(run, name):
 
 MEAN_ROW = ",".join(f"{x:.2f}" for x in NUMBERS.mean()) + "\n"
 ADVISED = {
+    "dimensions": "12,3\n" + BARE,
     "doses": "mouse,100,10,1\n" + NAMED,
     "wavelengths": "400.25,410.75,420.5\n" + BARE,
     "years under a title": "Yields\n\n2019,2020,2021\n" + BARE,

@@ -76,6 +76,7 @@ def test_rows_are_matched_by_index():
     columns = {name: Y[name].sort_values() for name in RESPONSES}
     assert_wilks(lrt.equal_means_test(columns, F.soil), *ONE_WAY)
     assert_wilks(lrt.equal_means_test(Y.set_index(F.soil), "soil"), *ONE_WAY)
+    assert_wilks(lrt.equal_means_test(Y.itertuples(), list(F.soil)), *ONE_WAY)
     records = Y.assign(soil=F.soil).to_dict("records")
     assert_wilks(lrt.equal_means_test(records, "soil"), *ONE_WAY)
     assert_wilks(lrt.equal_means_test(Y.assign(g=F.soil).to_records(index=False), "g"), *ONE_WAY)
