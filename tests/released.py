@@ -1,0 +1,216 @@
+"""What a release promises: its signatures, flags, JSON keys and files.
+
+Run with a release on the path, this writes that release's record:
+
+    PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tests/released.py tests/data/release-VERSION
+"""
+
+import contextlib
+import dataclasses
+import inspect
+import io
+import json
+import pickle
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import mpmath
+
+import precise_lrt as lrt
+from precise_lrt import symbolic
+from precise_lrt._cli.main import cli, main
+
+DATA = Path(__file__).parent / "data"
+LAW = "sphericity -p 3 -n 9"
+JSON_COMMANDS = [
+    f"pvalue {LAW} --w 1",
+    f"quantile {LAW}",
+    f"delta {LAW} --moments 2",
+    f"fit {LAW} --moments 2",
+    f"fit {LAW} --method m2gnig --all",
+    "test equal-means DATA/inputs/clean_groups.csv --group G",
+    f"table {LAW} -j 1",
+    "reproduce block-sphericity --table 1 -j 1",
+    f"shapes {LAW}",
+    "shapes sphericity -p 3",
+    "validate DATA/vectors_version_1.csv",
+    "vectors --count 2 -j 1",
+]
+JOURNALS = {
+    "table": "table equal-covariances -p 2:3 --sizes 5,8 --alpha 0.05 -j 1 --format csv",
+    "reproduce": "reproduce block-sphericity --table 1 -j 1 --format csv",
+}
+VECTORS = "vectors --count 48 --seed 7 --dps 20 --set-version 1 -j 1"
+
+
+def output_of(line, *more):
+    words = [word.replace("DATA", str(DATA)) for word in line.split()]
+    with (
+        contextlib.redirect_stdout(io.StringIO()) as text,
+        contextlib.redirect_stderr(io.StringIO()),
+    ):
+        main([*words, *map(str, more)])
+    return text.getvalue()
+
+
+def _parameters(function):
+    try:
+        found = inspect.signature(function).parameters.values()
+    except ValueError:  # An exception class has no signature of its own.
+        return []
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default).split(" at 0x")[0]]
+        for p in found
+    ]
+
+
+def signatures():
+    """Each public name's parameters; None for what is not called."""
+    found = {}
+    for module in map(
+        import_module, ("precise_lrt", "precise_lrt.symbolic", "precise_lrt.strategies")
+    ):
+        for name in module.__all__:
+            item, path = getattr(module, name), f"{module.__name__}.{name}"
+            is_class = inspect.isclass(item)
+            found[path] = _parameters(item) if is_class or inspect.isroutine(item) else None
+            if is_class:
+                fields = (
+                    [f.name for f in dataclasses.fields(item)]
+                    if dataclasses.is_dataclass(item)
+                    else []
+                )
+                for key in {*dir(item), *fields} - {*dir(tuple), *dir(Exception), "errno"}:
+                    member = getattr(item, key, None)
+                    if not key.startswith("_"):
+                        found[f"{path}.{key}"] = (
+                            _parameters(member) if inspect.isfunction(member) else None
+                        )
+                for base in item.__mro__[1:]:
+                    if base.__name__ in (
+                        *lrt.__all__,
+                        "ValueError",
+                        "ArithmeticError",
+                        "ImportError",
+                        "tuple",
+                    ):
+                        found[f"{path} is a {base.__name__}"] = None
+    return found
+
+
+def flags():
+    """Each command's flags and arguments, with whether they take a value and their choices."""
+    return {
+        f"{name} {flag}": [not getattr(p, "is_flag", False), list(getattr(p.type, "choices", []))]
+        for name in cli.list_commands(None)
+        for p in cli.get_command(None, name).params
+        for flag in (*p.opts, *p.secondary_opts)
+    }
+
+
+def _keys(value, path=""):
+    if isinstance(value, dict):
+        return {key for name, item in value.items() for key in _keys(item, f"{path}.{name}")}
+    if isinstance(value, list):
+        return {f"{path}[]"}.union(*(_keys(item, f"{path}[]") for item in value))
+    return {f"{path}: {type(value).__name__}"}
+
+
+def json_keys(line):
+    return sorted(_keys(json.loads(output_of(line, "--format", "json"))))
+
+
+def objects():
+    """One of every public kind, used first so that what it caches is pickled too."""
+    law, groups = lrt.sphericity(p=4, n=9), [5, 8, 9]
+    laws = [
+        law,
+        lrt.sphericity(p=3, df="7.5", field="complex").power(3),
+        lrt.independence(blocks=[1, 3, 3], n=12),
+        lrt.block_sphericity(blocks=[2, 3], n=9),
+        lrt.compound_symmetry(p=4, n=9),
+        lrt.equal_covariances(p=3, sizes=groups, modified=False),
+        lrt.equal_means(p=3, sizes=groups),
+        lrt.wilks(p=3, df_error=8, df_hypothesis=3),
+        lrt.equal_populations(p=2, sizes=groups),
+    ]
+    methods = "exact near-exact gnig m2gnig m2g box chi-square bartlett rao-f pearson beta-mixture"
+    made = {repr(each): each for each in laws}
+    made |= {name: lrt.distribution(law, name, 20) for name in methods.split()}
+    made |= {
+        "real-axis": lrt.exact(lrt.sphericity(p=12, n=20), 10, method="real-axis"),
+        "gig": lrt.gig([1, 2], [3, 4]),
+        "closed gnig": lrt.gnig([1, "2.5"], [3, 4], method="closed-form"),
+        "exact gig": lrt.near_exact(lrt.wilks(p=2, df_error=8, df_hypothesis=3)),
+        "split": law.split(),
+        "factor": law.factors[0],
+        "solutions": lrt.mixture_solutions(law, 2),
+        "largest error": lrt.max_cdf_error(law, made["box"]),
+        "result": lrt.equal_covariances_test(DATA / "inputs" / "clean_groups.csv", "G"),
+        "file": lrt.DataFile("inputs/clean.csv", header=True),
+        "case": lrt.Case(law, "sf", "1.5"),
+        "report": lrt.validate(lambda *_: 0.5, lrt.Case(law, "sf", "1.5")),
+        "table": lrt.critical_value_table("sphericity", p=3, n=9),
+        "cells": lrt.reproduce("block-sphericity", 1)[:3],
+        "derivation": symbolic.derive("sphericity", p=4),
+        "error": lrt.FitError("no solution"),
+    }
+    for item in made.values():
+        behaviour(item)
+    return made
+
+
+def behaviour(item):
+    """Texts that show an object at work."""
+
+    def digits(value):
+        return mpmath.nstr(value, 10)
+
+    if isinstance(item, lrt.Law):
+        splits = [repr(item.split(name)) for name in item.split_names]
+        near = lrt.near_exact(item, 2)
+        return [repr(item), *splits, digits(lrt.exact(item).sf(1)), digits(near.sf(1))]
+    if isinstance(item, lrt.Distribution):
+        w = item.mean()
+        values = [w, item.sf(w), item.isf("0.05"), item.cf(1).real]
+        return [repr(item), *map(digits, values)]
+    if isinstance(item, lrt.LRTResult):
+        return [digits(item.pvalue), digits(item.customary_value), repr(item.law), *item.groups]
+    if isinstance(item, lrt.DataFile):
+        file = dataclasses.replace(item, path=DATA / item.path)
+        return [digits(lrt.sphericity_test(file).pvalue)]
+    if isinstance(item, symbolic.Derivation):
+        return [repr(item), repr(item.verify())]
+    with mpmath.workdps(6):
+        return [str(item)]
+
+
+def record(folder):
+    interface = {
+        "signatures": signatures(),
+        "flags": flags(),
+        "json": {line: json_keys(line) for line in JSON_COMMANDS},
+    }
+    made = objects()
+    interface["behaviour"] = {name: behaviour(item) for name, item in made.items()}
+    lines = (
+        f' "{part}": {{\n'
+        + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in sorted(entries.items()))
+        + "\n }"
+        for part, entries in interface.items()
+    )
+    (folder / "interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    (folder / "objects.pickle").write_bytes(
+        pickle.dumps({k: pickle.dumps(v) for k, v in made.items()})
+    )
+    for style in ("csv", "json"):
+        output_of(VECTORS, "--format", style, "-o", folder / f"vectors.{style}")
+    # A finished run removes its journal.
+    import_module("precise_lrt._cli.tables")._forget = lambda journal: None
+    for name, line in JOURNALS.items():
+        output_of(line, "-o", folder / f"{name}.csv")
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]))
