@@ -16,7 +16,8 @@ from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number, UnitValue
 from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.formatting import decimal_text
-from precise_lrt._numerics.precision import Scaled, bits_for, scaled, size_bits, to_mpf, working
+from precise_lrt._numerics.precision import Scaled, result_bits, scaled, size_bits, to_mpf, working
+from precise_lrt._numerics.printing import printable
 from precise_lrt._numerics.quantile import in_supported_range
 from precise_lrt._numerics.transform import LaplaceTransform, characteristic_function
 
@@ -46,8 +47,7 @@ class Distribution(ABC):
 
     def __init__(self, dps: int) -> None:
         self._dps = arguments.digits(dps)
-        # mpmath prints 15 digits unless told otherwise, so those are right at any dps.
-        self._bits = bits_for(max(self._dps, 10))
+        self._bits = result_bits(self._dps)
 
     @property
     def dps(self) -> int:
@@ -142,7 +142,10 @@ class Distribution(ABC):
         value = UnitValue(statistic, "statistic")
         if value.is_zero:
             return float("inf")
-        return _point(-mpq(value.log(self._bits + _ARGUMENT_GUARD)))
+        # A tail changes by its rate times the error of w, and near a zero of its own by more.
+        rate = getattr(self._transform, "first_rate", None) or 1
+        guard = _ARGUMENT_GUARD + size_bits(rate) + min(value.length, 4 * self._bits)
+        return _point(-mpq(value.log(self._bits + guard)))
 
     def _scaled_at(self, function: Function, points: list[mpq | float]) -> list[Scaled]:
         finite = iter(self._values(function, [w for w in points if _is_finite(w)], self._bits))
@@ -215,7 +218,7 @@ class Distribution(ABC):
         for name, values in self.parameters.items():
             texts = parameter_texts(values, min(self.dps, 12))
             lines.append(f"  {name}: {texts if isinstance(texts, str) else ', '.join(texts)}")
-        return "\n".join([*lines, *(f"  {note}" for note in self.notes)])
+        return printable("\n".join([*lines, *(f"  {note}" for note in self.notes)]))
 
 
 _INFINITIES = (float("inf"), float("-inf"))

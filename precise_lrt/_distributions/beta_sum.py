@@ -58,6 +58,9 @@ class _Transform:
 
         return evaluate
 
+    def rational_form(self) -> None:
+        return None
+
     def guide_cumulants(self, s: mpfr) -> list[mpfr]:
         return self.fit.at()[1][0].guide_cumulants(s)
 

@@ -24,7 +24,15 @@ from precise_lrt._errors import FitError
 from precise_lrt._laws.law import Law, checked_law
 from precise_lrt._laws.split import completed
 from precise_lrt._numerics import arguments, series
-from precise_lrt._numerics.precision import Refinable, bits_for, converged, to_mpc, to_mpf, working
+from precise_lrt._numerics.precision import (
+    Refinable,
+    bits_for,
+    converged,
+    result_bits,
+    to_mpc,
+    to_mpf,
+    working,
+)
 from precise_lrt._numerics.roots import real_roots
 
 
@@ -200,7 +208,10 @@ def mixture_solutions(
 
     They are listed by rising rate. A law that leaves nothing to fit has none.
     """
-    count, bits = arguments.whole(components, "components", 1, 3), bits_for(arguments.digits(dps))
+    count, bits = (
+        arguments.whole(components, "components", 1, 3),
+        result_bits(arguments.digits(dps)),
+    )
     remainder, is_exact = _target(law, split, keep_gig)
 
     def public(value: Any) -> Any:

@@ -10,7 +10,7 @@ from gmpy2 import mpc, mpfr, mpq
 from precise_lrt._numerics.kernel import GammaFactor, GammaKernel
 from precise_lrt._numerics.precision import Refinable, Scaled, fsum, size_bits, working
 from precise_lrt._numerics.series import value_at
-from precise_lrt._numerics.transform import Evaluator
+from precise_lrt._numerics.transform import Evaluator, RationalForm
 
 #: (rate, whole shape) pairs with distinct rates.
 GigPart = tuple[tuple[Fraction, int], ...]
@@ -97,6 +97,15 @@ class GammaSumTransform:
             return Scaled(log + mixed.log, factor * mixed.factor)
 
         return evaluate
+
+    def rational_form(self) -> RationalForm | None:
+        mixture, gig = self.mixture.at(), self.kernel.rational_form()
+        is_whole = all(shape.denominator == 1 for shape in mixture.shapes)
+        # A fitted mixture changes when it is refined; one with rational parameters does not.
+        if not gig or not is_whole or self.mixture.refined() != mixture:
+            return None
+        pairs = zip(mixture.weights, mixture.shapes, strict=True)
+        return [(weight, [*gig[0][1], (mixture.rate, int(shape))]) for weight, shape in pairs]
 
     def guide_cumulants(self, s: mpfr) -> list[mpfr]:
         inverse = 1 / (self.mixture.at().rate + s)

@@ -41,6 +41,7 @@ from precise_lrt._numerics.transform import Evaluator
 
 # Bits that may cancel between an argument and an end of the support, before more are fetched.
 _END_GUARD = 128
+_MAX_LOSS = 4096
 
 
 class _Curve(NamedTuple):
@@ -112,6 +113,9 @@ class _Transform:
 
         return evaluate
 
+    def rational_form(self) -> None:
+        return None
+
 
 class Pearson(Distribution):
     name = "Pearson type I approximation"
@@ -170,6 +174,20 @@ class Pearson(Distribution):
         return converged(compute, bits, 16)[0]
 
     def _moments(self, order: int, bits: int) -> list[mpfr]:
+        """A curve that reaches far past Λ = 1 has moments that are small sums of large terms."""
+        allowed = 0
+        while allowed <= _MAX_LOSS:
+            terms = self._moment_terms(order, bits + allowed)
+            with working(bits + allowed + 64):
+                sums = list(map(fsum, terms))
+                pairs = zip(terms, sums, strict=True)
+                loss = max(size_bits(max(map(abs, parts)) / total) for parts, total in pairs)
+            if loss <= allowed + 8:
+                return sums
+            allowed = loss + 16
+        raise PrecisionError("the Pearson curve's moments cancel too much")
+
+    def _moment_terms(self, order: int, bits: int) -> list[list[mpfr]]:
         precision = bits + 128 + self._transform.guard_bits(1)
         first, second, low, high = self._curve.at(precision)
         with working(precision):
@@ -187,9 +205,10 @@ class Pearson(Distribution):
             integrals = [line_integral(partial(integrand, k), bits + 16) for k in range(order + 1)]
             shift = -gmpy2.log(high)
             return [
-                self._b**n
-                * fsum(math.comb(n, k) * integrals[k] * shift ** (n - k) for k in range(n + 1))
-                / integrals[0]
+                [
+                    self._b**n * math.comb(n, k) * integrals[k] * shift ** (n - k) / integrals[0]
+                    for k in range(n + 1)
+                ]
                 for n in range(order + 1)
             ]
 

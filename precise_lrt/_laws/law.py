@@ -17,7 +17,7 @@ from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import exact_text
 from precise_lrt._numerics.kernel import GammaFactor, GammaKernel
-from precise_lrt._numerics.precision import UNIT, Scaled, bits_for, to_mpf, working
+from precise_lrt._numerics.precision import UNIT, Scaled, result_bits, to_mpf, working
 from precise_lrt._numerics.transform import characteristic_function, size_of, transform_value
 
 Parameter = int | Fraction | bool | tuple[int | Fraction, ...]
@@ -77,18 +77,18 @@ class Law:
     def cumulant(self, order: int, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpf:
         """The cumulant of W of this order."""
         order = arguments.whole(order, "order", 1, 2 * _limits.MAX_MOMENTS)
-        bits = bits_for(arguments.digits(dps))
+        bits = result_bits(arguments.digits(dps))
         return to_mpf(self._kernel.accurate_cumulants(order, bits)[-1], bits)
 
     def moment(self, order: int, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpf:
         """E[W^order]."""
         order = arguments.whole(order, "order", 0, 2 * _limits.MAX_MOMENTS)
-        bits = bits_for(arguments.digits(dps))
+        bits = result_bits(arguments.digits(dps))
         return to_mpf(self._kernel.moments(order, bits)[order], bits)
 
     def statistic_moment(self, h: Number, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpf:
         """E[Λ^h], for any real h right of the first pole."""
-        power, bits = arguments.rational(h, "h"), bits_for(arguments.digits(dps))
+        power, bits = arguments.rational(h, "h"), result_bits(arguments.digits(dps))
         clearance = 1 + power / self._kernel.first_rate
         if clearance <= 0:
             raise ParameterError(f"h must be greater than {-self._kernel.first_rate}")
@@ -99,7 +99,7 @@ class Law:
 
     def cf(self, t: Number, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpc:
         """The characteristic function of W."""
-        bits = bits_for(arguments.digits(dps))
+        bits = result_bits(arguments.digits(dps))
         return characteristic_function(self._kernel, arguments.rational(t, "t"), bits)
 
     def __repr__(self) -> str:

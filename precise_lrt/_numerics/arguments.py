@@ -189,6 +189,8 @@ class UnitValue:
         ):
             raise ParameterError(f"{name} must be from 0 to 1, not {shown(value)}")
         self._number = number
+        #: The bits that it takes to write, short of its exponent.
+        self.length = int(number.mantissa.numerator.bit_length())
         self.is_zero = not number.mantissa
         self.above_half = number.exponent == 0 and 2 * number.mantissa > 1
 

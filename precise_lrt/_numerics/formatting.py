@@ -8,6 +8,7 @@ from gmpy2 import mpfr, mpq
 from mpmath import libmp
 
 from precise_lrt._numerics.precision import bits_for, to_mpf
+from precise_lrt._numerics.result_number import real
 
 
 def decimal_text(value: Any, digits: int, *, exponent: bool = False) -> str:
@@ -47,7 +48,8 @@ def parameter_text(value: Any) -> str:
 
 def as_decimal(value: Any, digits: int) -> mpmath.mpf:
     """Rounded to `digits` decimal digits, so that printing it shows no more than those."""
-    return mpmath.mp.make_mpf(libmp.from_str(decimal_text(value, digits), bits_for(digits + 15)))
+    parts = libmp.from_str(decimal_text(value, digits), bits_for(digits + 15))
+    return real(parts, libmp.dps_to_prec(digits + 2))
 
 
 def near_a_tie(value: Any, digits: int) -> bool:

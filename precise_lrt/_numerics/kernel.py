@@ -17,7 +17,7 @@ from gmpy2 import mpc, mpfr, mpq
 from precise_lrt._numerics.gamma import add_inverse_powers, gamma_parts, hurwitz_sums
 from precise_lrt._numerics.precision import UNIT, Scaled, size_bits, working
 from precise_lrt._numerics.series import moments_from_cumulants
-from precise_lrt._numerics.transform import Evaluator
+from precise_lrt._numerics.transform import Evaluator, RationalForm
 
 # A gap this long in a chain costs more in products than a second log-gamma does.
 _LONGEST_GAP = 64
@@ -163,6 +163,17 @@ class GammaKernel:
             return Scaled(log - origin, factor)
 
         return evaluate
+
+    def rational_form(self) -> RationalForm | None:
+        if any(chain.total for chain in self._chains):
+            return None
+        poles = [
+            ((chain.top - k) / chain.scale, link)
+            for chain in self._chains
+            for k, link in enumerate(chain.links, 1)
+            if link
+        ]
+        return [(mpq(1), poles)]
 
     def cumulants(self, count: int, s: mpfr = 0, accuracy: int | None = None) -> list[mpfr]:
         """(−1)^k K^(k)(s) for k = 1 … count: at s = 0, the cumulants. Sums of polygamma values."""

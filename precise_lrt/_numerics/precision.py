@@ -17,6 +17,7 @@ from gmpy2 import mpc, mpfr
 from mpmath import libmp
 
 from precise_lrt._errors import PrecisionError
+from precise_lrt._numerics.result_number import real
 
 LN2 = math.log(2)
 GUARD_DIGITS = 8
@@ -38,6 +39,11 @@ with working(53):
 def bits_for(dps: int) -> int:
     """The relative accuracy, in bits, that a promise of `dps` digits is computed to."""
     return math.ceil((dps + GUARD_DIGITS) * math.log2(10))
+
+
+def result_bits(dps: int) -> int:
+    """For a number given to users: mpmath prints 15 digits, so those are right at any `dps`."""
+    return bits_for(max(dps, 10))
 
 
 def size_bits(value: Any) -> int:
@@ -91,13 +97,14 @@ def to_mpf(value: Any, bits: int) -> mpmath.mpf:
     if gmpy2.is_nan(rounded):
         raise PrecisionError("the computation left the range of floating-point numbers")
     if gmpy2.is_infinite(rounded):
-        return mpmath.mp.make_mpf(libmp.finf if rounded > 0 else libmp.fninf)
+        return real(libmp.finf if rounded > 0 else libmp.fninf, bits)
     mantissa, exponent = rounded.as_mantissa_exp()
-    return mpmath.mp.make_mpf(libmp.from_man_exp(int(mantissa), int(exponent) + shift))
+    return real(libmp.from_man_exp(int(mantissa), int(exponent) + shift), bits)
 
 
-def to_mpc(real: Any, imaginary: Any, bits: int) -> mpmath.mpc:
-    return mpmath.mp.make_mpc((to_mpf(real, bits)._mpf_, to_mpf(imaginary, bits)._mpf_))
+def to_mpc(first: Any, second: Any, bits: int) -> mpmath.mpc:
+    """From the real and the imaginary part."""
+    return mpmath.mp.make_mpc((to_mpf(first, bits)._mpf_, to_mpf(second, bits)._mpf_))
 
 
 def from_mpf(value: mpmath.mpf) -> Scaled:
@@ -157,3 +164,6 @@ class Refinable(Generic[T]):
             value = self._compute(known)
             self._best = (known, value)
         return value
+
+    def refined(self) -> T:
+        return self.at(self._best[0] + 1)

@@ -39,7 +39,7 @@ def real_axis_value(
             log_size = saddle.tail(function is Function.SF).magnitude()
         if -log_size / LN2 > _MAX_BITS:
             raise _refusal("the tail is too far out")
-        accuracy = bits + _MARGIN_BITS + max(0, math.ceil(-log_size / LN2))
+        accuracy = bits + _MARGIN_BITS + max(0, math.ceil(float(-log_size) / LN2))
         period = 2 * w
         while rough_saddle(transform, period).height > -(accuracy + _MARGIN_BITS) * LN2 or (
             rough_saddle(transform, period).point > 0

@@ -6,6 +6,7 @@ from itertools import pairwise
 import gmpy2
 from gmpy2 import mpfr
 
+from precise_lrt._errors import PrecisionError
 from precise_lrt._numerics.series import derivative, value_at
 
 
@@ -38,7 +39,7 @@ def _root_between(polynomial: Sequence[mpfr], slope: Sequence[mpfr], low: mpfr, 
     for _ in range(4 * precision):
         value = value_at(polynomial, x)
         if abs(value) <= gmpy2.div_2exp(value_at(sizes, abs(x)), precision - 6):
-            break
+            return x
         if (value > 0) == rising:
             high = x
         else:
@@ -46,4 +47,4 @@ def _root_between(polynomial: Sequence[mpfr], slope: Sequence[mpfr], low: mpfr, 
         x -= value / value_at(slope, x)
         if not low < x < high:
             x = (low + high) / 2
-    return x
+    raise PrecisionError("a root of the moment equations did not converge")

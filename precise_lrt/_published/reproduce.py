@@ -7,6 +7,7 @@ from precise_lrt import _limits
 from precise_lrt._errors import FitError
 from precise_lrt._files.runs import Outcome, PathLike, Progress, run_jobs
 from precise_lrt._numerics import arguments
+from precise_lrt._numerics.printing import prints_anywhere
 from precise_lrt._published.cells import Cell, printed_cells, recorded_status
 from precise_lrt._published.readings import READINGS
 from precise_lrt._published.recipes import as_stated
@@ -19,6 +20,7 @@ TABLE_DPS = 6
 COLUMNS = (*Cell._fields, "recomputed", "status", "note")
 
 
+@prints_anywhere
 @dataclass(frozen=True)
 class CellResult:
     """A printed cell beside its recomputed value.

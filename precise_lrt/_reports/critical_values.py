@@ -17,6 +17,7 @@ from precise_lrt._laws.registry import law_from, law_name, parameter_names, with
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import decimal_text, parameter_text
+from precise_lrt._numerics.printing import printable, prints_anywhere
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -26,6 +27,7 @@ DEFAULT_ALPHAS = ("0.1", "0.05", "0.01")
 _AXES = ("p", "blocks", "groups", "df_hypothesis", "sizes", "n", "df", "df_error")
 
 
+@prints_anywhere
 @dataclass(frozen=True)
 class CriticalValue:
     """One cell, in decimal strings. `error` says why `statistic` (Λ) and `w` are empty."""
@@ -53,7 +55,10 @@ class CriticalValueTable:
         wide: dict[tuple[str, ...], list[str]] = {}
         for cell in self.cells:
             wide.setdefault(tuple(cell.parameters.values()), []).append(cell.statistic or "failed")
-        alphas = [f"α = {alpha}" for alpha in dict.fromkeys(cell.alpha for cell in self.cells)]
+        letter = printable("α") if style == "text" else "α"
+        alphas = [
+            f"{letter} = {alpha}" for alpha in dict.fromkeys(cell.alpha for cell in self.cells)
+        ]
         style = arguments.choice(style, "style", ("text", "csv", "json", "markdown", "latex"))
         return render(style, [*names, *alphas], [[*key, *values] for key, values in wide.items()])
 

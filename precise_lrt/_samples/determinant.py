@@ -1,5 +1,6 @@
 """The determinant of an exact symmetric matrix, and why there is none if it is singular."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -82,13 +83,18 @@ class Determinant:
             try:
                 converged(partial(self._rounded_pivots, bits), bits + 16, _GUARD, max_guard=128)
             except PrecisionError:
-                self._factors, self._is_exact = _factorise(self._matrix, mpq), True
+                self.exact()
         pivots = self._factors.pivots
         if pivots[-1] <= 0:
             name = self._name(len(pivots) - 1)
             raise DataError(f"the matrix{self._where} is not positive definite, from {name} on")
         with working(bits + 32):
             return fsum(gmpy2.log(pivot) for pivot in pivots)
+
+    def exact(self) -> mpq:
+        if not self._is_exact:
+            self._factors, self._is_exact = _factorise(self._matrix, mpq), True
+        return math.prod(self._factors.pivots)
 
     def _rounded_pivots(self, bits: int) -> Sequence[mpfr]:
         floor = 0 if self._is_regular else mpq(1, 2 ** (bits // 2))

@@ -17,7 +17,8 @@ from precise_lrt._laws.law import Law
 from precise_lrt._numerics.arguments import as_fraction
 from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.formatting import decimal_text, exact_text
-from precise_lrt._numerics.precision import Scaled, bits_for, to_mpf, working
+from precise_lrt._numerics.precision import Scaled, result_bits, to_mpf, working
+from precise_lrt._numerics.printing import printable, prints_anywhere
 from precise_lrt._samples.statistics import Term, minus_log, rounding_warning
 from precise_lrt._samples.summary import Summary
 
@@ -39,6 +40,7 @@ _CUSTOMS: dict[str, tuple[str, str, tuple[str, str, dict[str, int]]]] = {
 }
 
 
+@prints_anywhere
 @dataclass(frozen=True, repr=False)
 class LRTResult:
     """`statistic` is Λ, `w` is −log Λ, and `pvalue` is exact. All have `dps` right digits."""
@@ -88,7 +90,7 @@ class LRTResult:
             "exact p-value": decimal_text(self.pvalue, self.dps),
             "approximate p-value": f"{approximate} ({self.approximation})",
         }
-        body = [f"  {name:<20} {one_line(text)}" for name, text in lines.items() if text]
+        body = [f"  {printable(name):<20} {one_line(text)}" for name, text in lines.items() if text]
         notes = [
             f"  note: {one_line(note)}".replace("note: warning", "warning") for note in self.notes
         ]
@@ -99,7 +101,7 @@ def make_result(
     law: Law, terms: Sequence[Term], summary: Summary, dps: int, hypothesis: str = ""
 ) -> LRTResult:
     oracle = exact(law, dps)
-    bits = bits_for(oracle.dps)
+    bits = result_bits(oracle.dps)
     w = minus_log(terms, bits + _W_GUARD)
     default_hypothesis, name, (approximation, method, options) = _CUSTOMS[law.name]
     with working(bits + _W_GUARD):

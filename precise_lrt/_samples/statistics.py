@@ -8,19 +8,21 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
-from precise_lrt._errors import DataError
+from precise_lrt._errors import DataError, PrecisionError
 from precise_lrt._numerics.precision import fsum, size_bits, working
 from precise_lrt._samples import matrices
 from precise_lrt._samples.determinant import Determinant
 from precise_lrt._samples.matrices import Matrix
 from precise_lrt._samples.noise import Noise, Probe, noise_of
 from precise_lrt._samples.summary import Summary
+from precise_lrt._samples.unity import is_one
 
 #: Λ = Π base^exponent. Determinants come first, so that they report degenerate data.
 Term = tuple[Determinant | mpq, mpq]
 
-# Below 2^−this, W is under the least supported value, and Λ is 1 to every digit on offer.
-_ZERO_BITS = 3 * _limits.MAX_W_EXPONENT
+# Below 2^−this, W is under the least supported value.
+_ZERO_BITS = 7 * _limits.MAX_W_EXPONENT // 2
+_EXACT_CHECK_BITS = 512
 
 
 def rounding_warning(terms: Sequence[Term]) -> str | None:
@@ -43,9 +45,17 @@ def minus_log(terms: Sequence[Term], bits: int) -> mpfr:
                 if w < 0:
                     raise DataError("Λ exceeds 1: a matrix given is not positive semidefinite")
                 return w
-            if extra > _ZERO_BITS:
+        if extra == _EXACT_CHECK_BITS and is_one(_exact_factors(terms)):
+            with working(bits):
                 return mpfr(0)
+        if extra > _ZERO_BITS:
+            raise PrecisionError(f"W is not 0, but below the limit of 1e-{_limits.MAX_W_EXPONENT}")
         extra = min(8 * extra, _ZERO_BITS + 1)
+
+
+def _exact_factors(terms: Sequence[Term]) -> Iterator[tuple[mpq, mpq]]:
+    for base, exponent in terms:
+        yield (base.exact() if isinstance(base, Determinant) else mpq(base)), exponent
 
 
 class Terms:

@@ -10,6 +10,7 @@ from typing import Any
 from sympy.utilities.iterables import ordered_partitions
 
 from precise_lrt._numerics.arguments import whole
+from precise_lrt._numerics.printing import prints_anywhere
 from precise_lrt._symbolic import closed_forms
 from precise_lrt._symbolic.closed_forms import CLOSED_FORMS, ClosedForm
 from precise_lrt._symbolic.derivation import factorise
@@ -20,6 +21,7 @@ from precise_lrt._symbolic.proofs import is_proved
 _Dimensions = tuple[tuple[int, ...], int]
 
 
+@prints_anywhere
 @dataclass(frozen=True, repr=False)
 class FormulaCheck:
     """`status` is "proved for all p", "checked on a range" or "fails as printed"."""

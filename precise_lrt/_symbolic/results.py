@@ -14,6 +14,7 @@ from precise_lrt._laws.law import Law
 from precise_lrt._laws.registry import law_from, law_name, parameter_names
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
+from precise_lrt._numerics.printing import prints_anywhere
 from precise_lrt._symbolic.derivation import Factorisation, Rate, factorise
 from precise_lrt._symbolic.moments import Expr, Hypothesis, h, n
 from precise_lrt._symbolic.verification import left_over
@@ -41,6 +42,7 @@ class Step(NamedTuple):
         return f"{self.title}: $${sympy.latex(self.expression)}$$"
 
 
+@prints_anywhere
 @dataclass(frozen=True, repr=False)
 class Verification:
     """True if the shapes are right. `left_over` is moments / (GIG part × remainder)."""
@@ -62,6 +64,7 @@ class Verification:
         return rf"$\text{{rejected, with the factor left over }} {sympy.latex(self.left_over)}$"
 
 
+@prints_anywhere
 @dataclass(frozen=True, repr=False)
 class Derivation:
     """W = Σ Gamma(shapes[j], rates[j]) + the Logbeta terms of `remainder`.

@@ -9,6 +9,7 @@ import mpmath
 from precise_lrt._errors import ParameterError
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.precision import bits_for, mpmath_context
+from precise_lrt._numerics.printing import prints_anywhere
 from precise_lrt._validate.cases import Case
 
 FLOAT_DIGITS = 15
@@ -16,6 +17,7 @@ ALPHAS = ("0.05", "0.01")
 _TAIL_FUNCTIONS = ("pvalue", "sf", "cdf", "logsf")
 
 
+@prints_anywhere
 @dataclass(frozen=True)
 class Grade:
     """One checked value. `problem` is empty unless it could not be compared digit by digit."""

@@ -14,6 +14,7 @@ from precise_lrt._input.options import ReadOptions
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._numerics.printing import printable, prints_anywhere
 from precise_lrt._validate.cases import Case, case_from_row, cases_for
 from precise_lrt._validate.grading import Grade, grade
 from precise_lrt._validate.reading import read_results
@@ -35,6 +36,7 @@ COLUMNS = (
 )
 
 
+@prints_anywhere
 @dataclass(frozen=True, repr=False)
 class Report:
     """The grades, worst first."""
@@ -65,7 +67,7 @@ class Report:
         if flips:
             lines.append(f"{flips} would flip a decision at α = 0.05 or 0.01")
         lines += [f"likely cause of {count}: {name}" for name, count in self.diagnoses.items()]
-        return "\n".join(lines)
+        return printable("\n".join(lines))
 
     def rows(self, dps: int | None = None) -> list[list[str]]:
         return [_row(grade, dps or self.dps) for grade in self.grades]

@@ -1,0 +1,28 @@
+"""Text for `print`, where standard output may lack Greek letters, as a Windows pipe does."""
+
+import sys
+from typing import Any, TypeVar
+
+_SPELLED = {
+    "Λ": "Lambda", "Δ": "Delta", "Γ": "Gamma", "Σ": "Sigma", "Φ": "Phi", "Π": "Prod",
+    "α": "alpha", "λ": "lambda", "ν": "nu", "π": "pi", "χ": "chi", "ω": "omega", "ε": "epsilon",
+    "−": "-", "≤": "<=", "≥": ">=", "×": "x", "²": "^2", "½": "1/2", "·": "*", "…": "...",
+}  # fmt: skip
+
+T = TypeVar("T", bound=type)
+
+
+def printable(text: str) -> str:
+    """With each character that standard output cannot encode spelled out, or else escaped."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    lacking = {c for c in set(text) if not c.encode(encoding, "ignore")}
+    spelled = text.translate({ord(c): _SPELLED.get(c, c) for c in lacking})
+    return spelled.encode(encoding, "backslashreplace").decode(encoding) if lacking else text
+
+
+def prints_anywhere(cls: T) -> T:
+    """Passes the class's `repr` through `printable`."""
+    changed: Any = cls
+    plain = changed.__repr__
+    changed.__repr__ = lambda self: printable(plain(self))
+    return cls
