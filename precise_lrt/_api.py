@@ -27,6 +27,7 @@ from precise_lrt._errors import (
     ParameterError,
     PrecisionError,
     RoundingWarning,
+    WorkerError,
 )
 from precise_lrt._input.sources import DataFile
 from precise_lrt._laws.compound_symmetry import compound_symmetry
@@ -88,6 +89,7 @@ __all__ = [
     "Report",
     "RoundingWarning",
     "Split",
+    "WorkerError",
     "assert_accurate",
     "bartlett",
     "beta_mixture",

@@ -24,6 +24,10 @@ class PrecisionError(LRTError, ArithmeticError):
     """The promised digits could not be reached."""
 
 
+class WorkerError(LRTError, RuntimeError):
+    """The workers of a long run were lost, or have another version of this package."""
+
+
 class MissingExtraError(LRTError, ImportError):
     """An optional dependency is not installed."""
 

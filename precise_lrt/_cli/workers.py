@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,11 +14,13 @@ import click
 from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.options import F, Values
-from precise_lrt._errors import ParameterError, import_extra
+from precise_lrt._errors import ParameterError
 from precise_lrt._numerics import arguments
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+_WINDOWS_MAX_JOBS = 61
 
 
 def worker_options(function: F) -> F:
@@ -25,6 +28,13 @@ def worker_options(function: F) -> F:
         options.number("-j", "--jobs", help="Worker processes. The default is one a core."),
         click.option(
             "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."
+        ),
+        options.number(
+            "--wait",
+            metavar="SECONDS",
+            default="20",
+            show_default=True,
+            help="How long the cluster may have no worker.",
         ),
     )
     return decorate(function)
@@ -48,27 +58,22 @@ def _start_worker() -> None:
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator["Executor"]:
-    distributed = import_extra("distributed", "dask")
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ParameterError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-    with client:
-        yield client.get_executor(pure=False)
-
-
-@contextmanager
 def executor_for(values: Values) -> Iterator["Executor | None"]:
     if values["scheduler"]:
         if values["jobs"]:
             raise ParameterError("give jobs or scheduler, not both")
-        with _cluster(values["scheduler"]) as executor:
+        from precise_lrt._cli.cluster import cluster
+
+        with cluster(
+            values["scheduler"], arguments.whole(values["wait"], "wait", 0, 10**9)
+        ) as executor:
             yield executor
         return
     jobs = arguments.whole(
         values["jobs"] or min(_cores(), _limits.MAX_JOBS), "jobs", 1, _limits.MAX_JOBS
     )
+    if sys.platform == "win32":
+        jobs = min(jobs, _WINDOWS_MAX_JOBS)
     if jobs == 1:
         yield None
         return

@@ -1,25 +1,21 @@
-"""Long runs of independent jobs, on any executor, with a journal to resume from.
+"""Long runs of independent jobs, on any executor, with a journal to resume from."""
 
-A journal is JSON lines: the header, then one `[key, result]` for each finished job. A key holds
-all its job's inputs, so an entry is never taken for another job's.
-"""
-
-import json
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Generator, Iterable, Mapping
+from contextlib import ExitStack, closing, suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from precise_lrt._errors import DataError, LRTError
+import precise_lrt
+from precise_lrt._errors import LRTError, WorkerError
+from precise_lrt._files.journal import journal_writer, read_journal
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
+    from concurrent.futures import Executor, Future
 
 Progress = Callable[[int, int], None]
 PathLike = str | os.PathLike[str]
-
-_HEADER = '{"format": "precise-lrt journal", "version": 1}\n'
 
 
 class Outcome(NamedTuple):
@@ -29,49 +25,83 @@ class Outcome(NamedTuple):
     error: str = ""
 
 
-def _failure(error: BaseException) -> Outcome:
-    return Outcome([], str(error) if isinstance(error, LRTError) else repr(error))
-
-
 def _attempt(function: Callable[..., list[str]], arguments: tuple[Any, ...]) -> Outcome:
     try:
         return Outcome(function(*arguments))
     except Exception as error:  # One failing job must not lose the rest.
-        return _failure(error)
+        return Outcome([], str(error) if isinstance(error, LRTError) else repr(error))
 
 
-def _read_journal(path: Path) -> dict[str, Outcome]:
-    text = path.read_text("utf-8", "replace") if path.exists() else ""
-    if not _HEADER.startswith(text[: len(_HEADER)]):
-        raise DataError(f"{path} is not a journal that this version reads; move it away")
-    finished = {}
-    for line in text.splitlines()[1:]:
+@cache
+def _source_digest() -> str:
+    """Two checkouts can differ and still have one version number."""
+    import hashlib
+
+    paths = sorted(Path(precise_lrt.__file__).parent.rglob("*.py"), key=lambda path: path.parts)
+    sources = b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in paths)
+    return hashlib.sha256(sources).hexdigest()[:8]
+
+
+def _build() -> str:
+    return f"{precise_lrt.__version__} ({_source_digest()})"
+
+
+def _on_worker(
+    build: str, function: Callable[..., list[str]], arguments: tuple[Any, ...]
+) -> Outcome:
+    if _build() != build:
+        raise WorkerError(
+            f"a worker has version {_build()} of precise-lrt, but this is {build}; install the "
+            "same version on all"
+        )
+    return _attempt(function, arguments)
+
+
+def _lost(error: BaseException) -> WorkerError:
+    """A job's own errors are outcomes, so this one is the executor's."""
+    if isinstance(error, WorkerError):
+        return error
+    cause = " ".join(f"{type(error).__name__}: {error}".split()).rstrip(":")[:200]
+    if isinstance(error, AttributeError | ImportError) or "serializ" in cause:
+        return WorkerError(f"a worker lacks precise-lrt, or has another version of it ({cause})")
+    return WorkerError(f"a worker was killed or the workers were shut down ({cause})")
+
+
+def _cancel(futures: Iterable["Future[Outcome]"]) -> None:
+    for future in futures:
+        with suppress(Exception):  # A closed cluster cannot be told.
+            future.cancel()
+
+
+def _from_workers(
+    function: Callable[..., list[str]], jobs: Mapping[str, tuple[Any, ...]], executor: "Executor"
+) -> Generator[tuple[str, Outcome], None, None]:
+    """When the workers fail, what they have finished is still given before the error."""
+    from concurrent.futures import CancelledError
+    from queue import SimpleQueue
+
+    keys: dict[Future[Outcome], str] = {}
+    # `as_completed` never wakes for the futures that an executor cancels as it shuts down.
+    ended: SimpleQueue[Future[Outcome]] = SimpleQueue()
+    failure: BaseException | None = None
+    try:
         try:
-            key, values = json.loads(line)
-            finished[key] = Outcome(values)
-        except (ValueError, TypeError):
-            continue  # The line that was being written when the run stopped.
-    return finished
-
-
-def _outcomes(
-    function: Callable[..., list[str]],
-    jobs: Mapping[str, tuple[Any, ...]],
-    executor: "Executor | None",
-    cleanup: ExitStack,
-) -> Iterator[tuple[str, Outcome]]:
-    if executor is None:
-        yield from ((key, _attempt(function, arguments)) for key, arguments in jobs.items())
-        return
-    from concurrent.futures import as_completed
-
-    futures: dict[Any, str] = {}
-    cleanup.callback(lambda: [future.cancel() for future in futures])
-    for key, arguments in jobs.items():
-        futures[executor.submit(_attempt, function, arguments)] = key
-    for future in as_completed(futures):
-        error = future.exception()
-        yield futures[future], _failure(error) if error else future.result()
+            for key, arguments in jobs.items():
+                future = executor.submit(_on_worker, _build(), function, arguments)
+                keys[future] = key
+                future.add_done_callback(ended.put)
+        except Exception as error:
+            failure = error
+        while keys and not (failure and ended.empty()):
+            key = keys.pop(future := ended.get())
+            if lost := CancelledError() if future.cancelled() else future.exception():
+                failure = failure or lost
+            else:
+                yield key, future.result()
+        if failure:
+            raise _lost(failure) from failure
+    finally:
+        _cancel(keys)
 
 
 def run_jobs(
@@ -82,19 +112,21 @@ def run_jobs(
     journal: PathLike | None = None,
 ) -> dict[str, Outcome]:
     """Each job's outcome by its key. Failures are not journalled, so they are tried again."""
-    known = {} if journal is None else _read_journal(Path(journal))
-    results = {key: known[key] for key in jobs if key in known}
+    known = {} if journal is None else read_journal(Path(journal))
+    results = {key: Outcome(known[key]) for key in jobs if key in known}
     pending = {key: arguments for key, arguments in jobs.items() if key not in known}
     report = progress or (lambda done, total: None)
-    with ExitStack() as cleanup:
-        log = None
-        if journal is not None:
-            log = cleanup.enter_context(open(journal, "a" if known else "w", encoding="utf-8"))
-            log.write("\n" if known else _HEADER)
+    outcomes = (
+        ((key, _attempt(function, arguments)) for key, arguments in pending.items())
+        if executor is None
+        else _from_workers(function, pending, executor)
+    )
+    with ExitStack() as stack:
+        record = journal and stack.enter_context(journal_writer(Path(journal), resume=bool(known)))
         report(len(results), len(jobs))
-        for key, outcome in _outcomes(function, pending, executor, cleanup):
+        for key, outcome in stack.enter_context(closing(outcomes)):
             results[key] = outcome
-            if log and not outcome.error:
-                print(json.dumps([key, outcome.values]), file=log, flush=True)
+            if record and not outcome.error:
+                record(key, outcome.values)
             report(len(results), len(jobs))
     return results

@@ -1,6 +1,8 @@
 """Writing a file whole or not at all."""
 
 import os
+import stat
+from contextlib import suppress
 from pathlib import Path
 
 from precise_lrt._errors import DataError
@@ -24,7 +26,21 @@ def write_whole(path: Path, content: str | bytes) -> None:
     target = path.resolve()
     temporary = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
+        temporary.touch(0o600 if target.exists() else 0o666)
         temporary.write_bytes(data)
+        if target.exists():
+            _copy_access(target, temporary)
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def _copy_access(old: Path, new: Path) -> None:
+    """The mode, and the group and owner as far as this user may set them."""
+    status = old.stat()
+    if hasattr(os, "chown"):
+        for owner in ((-1, status.st_gid), (status.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(new, *owner)
+    with suppress(OSError):  # Some file systems have no modes.
+        new.chmod(stat.S_IMODE(status.st_mode))

@@ -22,7 +22,11 @@ def run(line, **options):
 
 def test_serial_parallel_and_dask_runs_are_identical():
     with LocalCluster(
-        n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
+        n_workers=2,
+        threads_per_worker=2,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
     ) as cluster:
         for line in (
             "reproduce block-sphericity --table 2 --format csv",
