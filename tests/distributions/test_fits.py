@@ -11,6 +11,7 @@ from support import assert_digits, mp
 
 import precise_lrt as lrt
 from precise_lrt import strategies
+from precise_lrt._numerics.precision import Refinable
 
 LAW = lrt.sphericity(p=10, n=13)
 
@@ -35,6 +36,35 @@ def test_free_shapes_match_their_moments(law, fit, components):
             assert_digits(mixture.moment(order), law.moment(order, 40), 40)
 
 
+@pytest.mark.parametrize("dps", [1, 3, 30])
+@pytest.mark.parametrize("n", [9, 10**12])
+def test_a_fitted_gamma_has_all_the_digits_shown(dps, n):
+    # One Gamma has the rate mean/variance and the shape mean²/variance.
+    law, digits = lrt.sphericity(p=4, n=n), max(dps, 10) + 7
+    halves = [mp(n - 1 - j) / 2 for j in range(4)]
+    mean = 4 * mpmath.psi(0, 2 * n - 2) - 4 * mpmath.log(4) - sum(mpmath.psi(0, a) for a in halves)
+    variance = sum(mpmath.psi(1, a) for a in halves) - 16 * mpmath.psi(1, 2 * n - 2)
+    for fit in (
+        lrt.gamma_mixture(law, 1, dps),
+        *lrt.mixture_solutions(law, 1, dps, keep_gig=False),
+    ):
+        assert_digits(fit.rate, mean / variance, digits)
+        assert_digits(fit.shapes[0], mean**2 / variance, digits)
+
+
+@pytest.mark.parametrize("name", ["near-exact", "m2gnig", "m3g", "rao-f", "beta-mixture"])
+def test_a_fit_has_the_bits_that_its_own_tails_need(name, monkeypatch):
+    """Solving again is right but slow, and would hide a fit that was made with too few."""
+    solved, real = [], Refinable.__init__
+
+    def counting(self, compute, bits):
+        real(self, lambda bits: solved.append(bits) or compute(bits), bits)
+
+    monkeypatch.setattr(Refinable, "__init__", counting)
+    lrt.distribution(LAW, name, 30).sf(9)
+    assert len(solved) == 1
+
+
 def test_every_listed_solution_solves_the_equations():
     law = lrt.independence(p=50, df=53)
     solutions = lrt.mixture_solutions(law, 3, 60, keep_gig=False) + lrt.mixture_solutions(
@@ -47,7 +77,7 @@ def test_every_listed_solution_solves_the_equations():
                 sum(w * mpmath.rf(r, 6) for w, r in zip(s.weights, s.shapes, strict=True))
                 / s.rate**6
             )
-            assert_digits(sixth, each.moment(6, 60), 45)
+            assert_digits(sixth, each.moment(6, 60), 55)
     assert [s.is_positive for s in lrt.mixture_solutions(law, 3)].count(True) == 1
 
 
@@ -60,11 +90,13 @@ def test_delta_bounds_the_error_of_the_cdf(case, moments):
     assert error <= lrt.delta(case.law, near) + mpmath.mpf("1e-90")
 
 
-def test_a_closed_form_with_delta_below_1e_minus_40_is_within_it():
+def test_a_closed_form_with_delta_below_1e_minus_40_is_within_it(monkeypatch):
     law = lrt.sphericity(p=15, n=100, field="complex")
     near = lrt.near_exact(law, 15, 60, method="closed-form")
     bound, largest = lrt.delta(law, near), lrt.max_cdf_error(law, lrt.near_exact(law, 15))
-    error = abs(near.cdf(largest.w) - lrt.exact(law, 60).cdf(largest.w))
+    true = lrt.exact(law, 60).cdf(largest.w)
+    monkeypatch.delattr("precise_lrt._numerics.contour.Contour")  # No inversion from here on.
+    error = abs(near.cdf(largest.w) - true)
     assert bound / 2 < error <= bound < 1e-40
     assert_digits(largest.error, error, 6)
 

@@ -9,6 +9,28 @@ import precise_lrt as lrt
 METHODS = ["closed-form", "inversion", "auto"]
 
 
+@pytest.fixture(autouse=True)
+def _each_method_is_its_own(monkeypatch):
+    """The two methods check each other only if neither falls back on the other."""
+
+    def forbidden(*_):
+        pytest.fail("one method ran in place of the other")
+
+    def guarded(real):
+        def call(self, *arguments):
+            with monkeypatch.context() as patch:
+                if self.method == "closed-form":
+                    patch.setattr("precise_lrt._numerics.contour.Contour", forbidden)
+                if self.method == "inversion":
+                    patch.setattr("precise_lrt._distributions.closed_form._terms", forbidden)
+                return real(self, *arguments)
+
+        return call
+
+    for name in ("_values", "_solve"):
+        monkeypatch.setattr(lrt.GammaSum, name, guarded(getattr(lrt.GammaSum, name)))
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_two_exponentials(method):
     gig = lrt.gig([1, 1], [2, 5], 50, method=method)
