@@ -44,6 +44,15 @@ def _forget(journal: Path | None) -> None:
 @click.command(epilog=f"PAPER is one of: {', '.join(PAPERS)}.")
 @click.argument("paper", required=False)
 @click.option("--table", help="One table, such as 1 or A.2.")
+@click.option(
+    "--method",
+    metavar="LIST",
+    multiple=True,
+    help="Only these columns, such as near-exact-15, or near-exact for all four.",
+)
+@click.option(
+    "--row", metavar="LABEL", multiple=True, help="Only rows with this label, such as n=50."
+)
 @options.output(_RESUMES)
 @worker_options
 @options.common(published.TABLE_DPS, table=True)
@@ -51,7 +60,8 @@ def reproduce_command(
     paper: str | None, table: str | None, output: Path | None, dps: int, style: str, **values: Any
 ) -> int:
     """Recompute the papers' tables, and show printed beside recomputed."""
-    cells, journal = printed_cells(paper, table), journal_for(output)
+    methods = [name for text in values["method"] for name in split_list(text, "--method")]
+    cells, journal = printed_cells(paper, table, methods, values["row"]), journal_for(output)
     with executor_for(values) as executor, progress("cells") as report:
         results = published.reproduce_cells(cells, dps, executor, report, journal)
     if style == "json":

@@ -1,11 +1,14 @@
 """The printed cells."""
 
 import csv
+import re
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from precise_lrt._errors import ParameterError
 from precise_lrt._numerics.arguments import choice, rational
 
 #: Each paper's authors and title. The figures were read from text copies, some of preprints.
@@ -73,7 +76,19 @@ def _rows(name: str) -> list[list[str]]:
         return list(csv.reader(file))[1:]
 
 
-def printed_cells(paper: str | None = None, table: str | int | None = None) -> list[Cell]:
+def _method_names(cell: Cell) -> set[str]:
+    """As printed, and as the commands name the method: PearsonI is also pearson."""
+    name = cell.method.lower()
+    return {name, re.sub(r"(-\d+|new|(?<=pearson)i)$", "", name).replace("betam", "beta-m")}
+
+
+def printed_cells(
+    paper: str | None = None,
+    table: str | int | None = None,
+    methods: Iterable[str] = (),
+    row: Iterable[str] = (),
+) -> list[Cell]:
+    """Those of any of the `methods`, in the rows that have all the labels in `row`."""
     cells = [Cell(*row) for row in _rows("cells.csv")]
     if paper is not None:
         choice(paper, "paper", PAPERS)
@@ -81,6 +96,13 @@ def printed_cells(paper: str | None = None, table: str | int | None = None) -> l
     if table is not None:
         name = choice(str(table).upper(), "table", dict.fromkeys(cell.table for cell in cells))
         cells = [cell for cell in cells if cell.table == name]
+    known = sorted({name for cell in cells for name in _method_names(cell)})
+    if chosen := {choice(str(name).lower(), "method", known) for name in methods}:
+        cells = [cell for cell in cells if chosen & _method_names(cell)]
+    for label in (label for text in row for label in text.split()):
+        example = cells[0].parameters
+        if not (cells := [cell for cell in cells if label in cell.parameters.split()]):
+            raise ParameterError(f"no row has the label {label!r}; one row is {example}")
     return cells
 
 

@@ -28,7 +28,9 @@ REMARKS = (
     Remark(
         "minus sign lost",
         Cells(_INDEPENDENCE, ("1",), ("GNIG",), ("p=6 n=16 alpha=0.10", "p=6 n=16 alpha=0.20")),
-        "The size is right and the sign is not.",
+        "Both signs are wrong. With the sign restored, the cell at α = 0.20 agrees. That at "
+        "α = 0.10 is still five units off, which is the amount by which M2GNIG is off beside it: "
+        "see the next finding.",
     ),
     Remark(
         "imprecise exact quantile",

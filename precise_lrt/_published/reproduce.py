@@ -1,5 +1,6 @@
 """Recomputing the printed cells and comparing."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -104,13 +105,19 @@ def reproduce(
     table: str | int | None = None,
     dps: int = TABLE_DPS,
     *,
+    method: str | Iterable[str] = (),
+    row: str = "",
     executor: "Executor | None" = None,
     progress: Progress | None = None,
     journal: PathLike | None = None,
 ) -> list[CellResult]:
     """Recompute the published tables, or one paper's, or one table, to at least 6 digits.
 
+    `method` keeps some columns, such as "near-exact-15", and `row` some rows, such as "n=50".
     Cells run on `executor` if one is given. `progress(done, total)` is called as they finish.
     Finished cells are appended to the file `journal`, and a later call resumes from it.
     """
-    return reproduce_cells(printed_cells(paper, table), dps, executor, progress, journal)
+    methods = [method] if isinstance(method, str) else method or ()
+    return reproduce_cells(
+        printed_cells(paper, table, methods, [row]), dps, executor, progress, journal
+    )

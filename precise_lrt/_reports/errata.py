@@ -89,12 +89,26 @@ def _findings(results: Sequence[CellResult]) -> Iterator[str]:
         yield _finding("blanks confirmed", reason, blank)
 
 
+def _caveats(results: Sequence[CellResult]) -> str:
+    inferred = sum(
+        r.status == "agrees-under-reading" and r.cell.method == "BetaMixture" for r in results
+    )
+    remarks = (remark_on(r.cell) for r in results if r.status == "differs")
+    unexplained = sum(remark is None or remark.name.startswith("unexplained") for remark in remarks)
+    return (
+        f"Of the cells that agree under a reading, {inferred} are of the Beta mixture, one of "
+        "whose parameters we inferred from those same cells, so they are weaker evidence. Of "
+        f"the cells that differ, {unexplained} are unexplained."
+    )
+
+
 def errata_page(results: Sequence[CellResult], checks: Sequence[FormulaCheck]) -> str:
     counts = Counter(result.status for result in results)
     rows = [
         [f"{counts[status]:,}", meaning] for status, meaning in _MEANINGS.items() if counts[status]
     ]
     parts = ["# Errata\n", paragraph(_INTRODUCTION), render("markdown", ["Cells", "that"], rows)]
+    parts.append(paragraph(_caveats(results)))
     for paper, (authors, title) in PAPERS.items():
         findings = list(_findings([result for result in results if result.cell.paper == paper]))
         findings += [

@@ -95,3 +95,49 @@ def test_the_blank_pearson_cells_have_no_curve(p):
     for b in range(1, 41):
         with pytest.raises(lrt.FitError):
             lrt.pearson(lrt.sphericity(p=p, n=p + 2, field="complex"), b, 6)
+
+
+def test_choosing_columns_and_rows(cli):
+    status, output, _ = cli(
+        "reproduce complex-normal --table 2 --method near-exact-15 --row n=50 -j 1"
+    )
+    assert (status, output.count("agrees"), output.count("\n")) == (0, 9, 10)
+    assert "4.75e-46  4.75450e-46" in output
+    methods = {cell.method for cell in printed_cells(methods=["Near-Exact", "pearson"])}
+    assert methods == {"PearsonI", *(f"near-exact-{m}" for m in (4, 6, 10, 15))}
+    assert len(lrt.reproduce("complex-normal", 1, method="Box", row="p=3 n=5")) == 1
+    for choice, message in (({"method": "m2g"}, "must be one of box"), ({"row": "n=6"}, "no row")):
+        with pytest.raises(lrt.ParameterError, match=message):
+            lrt.reproduce("complex-normal", 1, **choice)
+
+
+def test_the_readme_gives_the_true_split():
+    rows = list(generated_rows().values())
+    counts = Counter(row[7] for row in rows)
+    inferred = sum(row[3] == "BetaMixture" and row[7].startswith("agrees") for row in rows)
+    unexplained = sum("unexplained" in row[8] for row in rows)
+    least = min(float(row[5]) for row in rows if row[7].startswith("agrees") and "delta" in row[4])
+    readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
+    for claim in (
+        f"{counts['agrees']} agree as stated",
+        f"{counts['agrees-under-reading']} under a reading",
+        f"{inferred} of them with a parameter inferred",
+        f"{counts['differs']} differ, {unexplained} of them unexplained",
+        f"{counts['filled'] + counts['blank']} are blank",
+        f"least Δ that agrees is {least}",
+    ):
+        assert claim in readme
+
+
+def test_the_cells_that_lost_their_sign():
+    rows = generated_rows()
+
+    def excess(alpha, method, sign):
+        row = rows[
+            "independence-sphericity", "1", f"p=6 n=16 alpha={alpha}", method, "tail_error_1e5"
+        ]
+        return sign * float(row[5]) - float(row[6])
+
+    assert abs(excess("0.20", "GNIG", -1)) < 1e-3
+    assert round(excess("0.10", "GNIG", -1) / 1e-4) == 5
+    assert abs(excess("0.10", "GNIG", -1) - excess("0.10", "M2GNIG", 1)) < 1e-4
