@@ -7,7 +7,11 @@ Every digit returned is right, or an error is raised. The public API is `__all__
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
+from precise_lrt._moved import forward_moved_modules as _forward_moved_modules
+
 __version__ = "0.1.0"
+
+_forward_moved_modules()
 
 if TYPE_CHECKING:
     from precise_lrt import strategies as strategies

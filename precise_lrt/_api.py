@@ -1,23 +1,22 @@
 """The public API of the top-level package."""
 
-from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.beta_mixture import beta_mixture
-from precise_lrt._distributions.box import bartlett, box, chi_square
-from precise_lrt._distributions.cdf_error import CdfError, max_cdf_error
-from precise_lrt._distributions.distance import delta, delta1
-from precise_lrt._distributions.free_shapes import (
+from precise_lrt._approximations.beta_mixture import beta_mixture
+from precise_lrt._approximations.box import bartlett, box, chi_square
+from precise_lrt._approximations.free_shapes import (
     MixtureSolution,
     gamma_mixture,
     gnig_mixture,
     mixture_solutions,
 )
+from precise_lrt._approximations.methods import distribution
+from precise_lrt._approximations.near_exact import near_exact
+from precise_lrt._approximations.pearson import pearson
+from precise_lrt._approximations.rao import rao_f
+from precise_lrt._distances.cdf_error import CdfError, max_cdf_error
+from precise_lrt._distances.distance import delta, delta1
+from precise_lrt._distributions.base import Distribution
 from precise_lrt._distributions.gnig import GammaSum, gig, gnig
-from precise_lrt._distributions.methods import distribution
-from precise_lrt._distributions.near_exact import near_exact
 from precise_lrt._distributions.oracle import exact
-from precise_lrt._distributions.pearson import pearson
-from precise_lrt._distributions.plot import plot
-from precise_lrt._distributions.rao import rao_f
 from precise_lrt._errors import (
     DataError,
     FitError,
@@ -29,7 +28,7 @@ from precise_lrt._errors import (
     RoundingWarning,
     WorkerError,
 )
-from precise_lrt._input.sources import DataFile
+from precise_lrt._input.options import DataFile
 from precise_lrt._laws.compound_symmetry import compound_symmetry
 from precise_lrt._laws.equal_covariances import equal_covariances, equal_populations
 from precise_lrt._laws.independence import independence
@@ -45,6 +44,7 @@ from precise_lrt._reports.critical_values import (
     CriticalValueTable,
     critical_value_table,
 )
+from precise_lrt._reports.plot import plot
 from precise_lrt._samples.linear_model import null_mean_test, wilks_test
 from precise_lrt._samples.one_sample import (
     block_sphericity_test,

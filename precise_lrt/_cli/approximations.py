@@ -7,20 +7,20 @@ from typing import Any
 import click
 
 from precise_lrt import _limits
+from precise_lrt._approximations.free_shapes import mixture_solutions
+from precise_lrt._approximations.methods import METHODS
 from precise_lrt._cli import options
 from precise_lrt._cli.output import described, emit, note, record_text
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._distributions import plot as plotting
+from precise_lrt._distances.cdf_error import max_cdf_error
+from precise_lrt._distances.distance import DISTANCE_DPS, delta, delta1
 from precise_lrt._distributions.base import parameter_texts
-from precise_lrt._distributions.cdf_error import max_cdf_error
-from precise_lrt._distributions.distance import DISTANCE_DPS, delta, delta1
-from precise_lrt._distributions.free_shapes import mixture_solutions
-from precise_lrt._distributions.methods import METHODS
 from precise_lrt._errors import ParameterError, PrecisionError
-from precise_lrt._files.render import render
-from precise_lrt._files.writing import write_whole
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._output.render import render
+from precise_lrt._output.writing import write_whole
+from precise_lrt._reports import plot as plotting
 
 _PICTURE_TYPES = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 

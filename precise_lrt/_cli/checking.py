@@ -9,9 +9,9 @@ from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, progress
 from precise_lrt._cli.workers import executor_for, worker_options
-from precise_lrt._files.render import json_text, render
-from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.options import DataFile
 from precise_lrt._numerics.arguments import whole
+from precise_lrt._output.render import json_text, render
 from precise_lrt._validate import report as grading
 from precise_lrt._validate import vectors as vector_set
 from precise_lrt._validate.cases import COLUMNS
@@ -36,7 +36,7 @@ def validate_command(
     The columns are those that `vectors` writes. A value is never held to more digits than it shows.
     """
     with progress("rows") as shown:
-        report = grading.validate_rows(file, ReadOptions(**values), digits, dps, shown)
+        report = grading.validate_rows(DataFile(file, **values), digits, dps, shown)
     if style == "json":
         rows = [dict(zip(grading.COLUMNS, row, strict=True)) for row in report.rows()]
         emit(

@@ -13,7 +13,7 @@ from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, record_text
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._errors import ParameterError, RoundingWarning
-from precise_lrt._input.sources import DataFile
+from precise_lrt._input.options import DataFile
 from precise_lrt._laws.registry import law_name
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._samples.result import LRTResult

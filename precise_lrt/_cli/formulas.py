@@ -8,7 +8,7 @@ from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._files.render import json_text, render
+from precise_lrt._output.render import json_text, render
 
 if TYPE_CHECKING:
     from precise_lrt._symbolic.results import Derivation

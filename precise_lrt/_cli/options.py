@@ -6,14 +6,14 @@ from typing import Any, TypeVar
 
 import click
 
+from precise_lrt._approximations.methods import METHODS, distribution
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.methods import METHODS, distribution
-from precise_lrt._files.render import RENDERERS
-from precise_lrt._files.writing import check_writable
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.registry import LAWS, law_from, parameter_names
 from precise_lrt._numerics import arguments
+from precise_lrt._output.render import RENDERERS
+from precise_lrt._output.writing import check_writable
 
 F = TypeVar("F", bound=Callable[..., Any])
 Values = dict[str, Any]

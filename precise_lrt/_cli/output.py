@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._files.render import json_text, one_line, render
-from precise_lrt._files.runs import Progress
-from precise_lrt._files.writing import write_whole
+from precise_lrt._output.render import json_text, one_line, render
+from precise_lrt._output.writing import write_whole
+from precise_lrt._runs.jobs import Progress
 
 
 def note(text: str) -> None:

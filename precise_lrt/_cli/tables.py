@@ -11,8 +11,8 @@ from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, progress, record_text
 from precise_lrt._cli.ranges import parse_range, split_list
 from precise_lrt._cli.workers import executor_for, journal_for, worker_options
-from precise_lrt._files.render import json_text, render
-from precise_lrt._files.writing import write_whole
+from precise_lrt._output.render import json_text, render
+from precise_lrt._output.writing import write_whole
 from precise_lrt._published import reproduce as published
 from precise_lrt._published.cells import PAPERS, printed_cells, recorded_status
 from precise_lrt._reports import critical_values

@@ -7,6 +7,7 @@ import click
 from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.output import described, emit, record_text
+from precise_lrt._distributions.base import critical_pair
 from precise_lrt._laws.parameters import one_of
 from precise_lrt._numerics.formatting import decimal_text
 
@@ -34,7 +35,7 @@ def pvalue_command(statistic: str | None, w: str | None, style: str, **values: A
 def quantile_command(alpha: str, style: str, **values: Any) -> None:
     """The critical value, as Λ and as W."""
     source = options.distribution_of(values, "exact")
-    statistic, w = (decimal_text(value, source.dps) for value in source._critical(alpha))
+    statistic, w = (decimal_text(value, source.dps) for value in critical_pair(source, alpha))
     context = {"alpha": alpha, **described(source)}
     emit(
         record_text(style, {"statistic": statistic, "w": w, **({} if style == "text" else context)})

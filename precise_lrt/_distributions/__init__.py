@@ -1,1 +1,1 @@
-"""The oracle, the approximations and the distances between them. Knows no hypothesis by name."""
+"""The interface of all distributions, the oracle, and sums of Gamma variables."""

@@ -254,6 +254,28 @@ def parameter_texts(values: Any, digits: int) -> str | list[str]:
     return decimal_text(values, digits) if hasattr(values, "_mpf_") else str(values)
 
 
+# What the other packages need of a distribution. As methods, users would take these for public.
+
+
+def values_of(
+    source: Distribution, function: Function, points: list[mpq], bits: int
+) -> list[Scaled]:
+    return source._values(function, points, bits)
+
+
+def critical_pair(source: Distribution, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf]:
+    """The critical value as Λ and as w."""
+    return source._critical(alpha)
+
+
+def transform_of(source: Distribution) -> LaplaceTransform:
+    return source._transform
+
+
+def decay_of(source: Distribution) -> mpq:
+    return source._decay
+
+
 def checked_distribution(value: object, name: str) -> Distribution:
     if not isinstance(value, Distribution):
         raise ParameterError(

@@ -6,7 +6,7 @@ from gmpy2 import mpfr
 
 from precise_lrt import _limits
 from precise_lrt._distributions.inverted import InvertedDistribution, PointMethod
-from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.kernel import GammaKernel
 from precise_lrt._numerics.precision import Scaled
@@ -35,7 +35,7 @@ class Exact(KernelDistribution):
     law: Law
 
     def __init__(self, law: Law, dps: int, method: str) -> None:
-        super().__init__(checked_law(law)._kernel, dps)
+        super().__init__(kernel_of(checked_law(law)), dps)
         self.law = law
         self.method = choice(method, "method", ("contour", "real-axis"))
 

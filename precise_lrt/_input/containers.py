@@ -1,6 +1,7 @@
 """Opening a file: unpacking it if it is compressed, and naming the formats that are not read."""
 
 import io
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -51,8 +52,9 @@ _FOREIGN_ZIPS = {
 
 
 @contextmanager
-def open_binary(path: str) -> Iterator[BinaryIO]:
+def open_binary(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A seekable, unpacked file of text or a workbook, within the limit. `-` is standard input."""
+    path = os.fspath(path)
     with ExitStack() as stack:
         try:
             file: Any = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))

@@ -12,7 +12,7 @@ from typing import BinaryIO
 from precise_lrt._errors import DataError
 from precise_lrt._input.cells import Kind, kind
 from precise_lrt._input.encodings import find_encoding
-from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.options import DataFile
 from precise_lrt._input.rows import INVISIBLE, Row, Rows, normal_name
 
 _DELIMITERS = "\t;,| "
@@ -25,7 +25,7 @@ _SPACED_SIGN = re.compile(r"(?<=[0-9.]) +([+-]) *(?=[0-9.]+(?:[eE][+-]?[0-9]+)?[
 
 
 @contextmanager
-def text_rows(file: BinaryIO, options: ReadOptions, wanted: Sequence[str]) -> Iterator[Rows]:
+def text_rows(file: BinaryIO, options: DataFile, wanted: Sequence[str]) -> Iterator[Rows]:
     """`wanted` names help to find the encoding and the delimiter."""
     encoding = find_encoding(file, options.encoding, wanted)
     notes = [] if encoding.startswith("utf") or options.encoding else [f"read as {encoding} text"]

@@ -20,7 +20,7 @@ from precise_lrt._input.cells import (
 )
 from precise_lrt._input.header import Header
 from precise_lrt._input.names import header_rows, named_columns, table_width
-from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.options import DataFile, missing_codes
 from precise_lrt._input.roles import Role, roles
 from precise_lrt._input.rows import Row, Rows
 from precise_lrt._input.selection import by_name, refuse_too_many
@@ -29,11 +29,13 @@ from precise_lrt._input.table import Chunk, Column, Table, sampled_rows
 _HEAD_ROWS, _HEAD_CELLS, _FEWEST_HEAD_ROWS = 600, 20_000, 12
 
 
-def file_table(
-    source: Rows, options: ReadOptions, wanted: Sequence[str], *, takes_all: bool
-) -> Table:
+def file_table(source: Rows, options: DataFile, wanted: Sequence[str], *, takes_all: bool) -> Table:
     """`wanted` are the names asked for, and `takes_all` whether the columns are left to choose."""
-    rows = _with_codes_missing(source.rows, options.missing) if options.missing else source.rows
+    rows = (
+        _with_codes_missing(source.rows, codes)
+        if (codes := missing_codes(options))
+        else source.rows
+    )
     head = _head(rows, len(wanted) if takes_all else None)
     block = Block(head, source)
     header = Header(block, options, wanted)
@@ -149,7 +151,7 @@ def _mark_row_names(columns: list[Column], block: Block, header: Header) -> None
 
 def _decimal_mark(
     columns: Sequence[Column],
-    options: ReadOptions,
+    options: DataFile,
     delimiter: str | None,
     notes: list[str],
     chosen: Sequence[int],

@@ -8,7 +8,7 @@ from precise_lrt._errors import DataError
 from precise_lrt._input.block import Block, Likeness
 from precise_lrt._input.cells import Kind, kind, split_unit
 from precise_lrt._input.name_odds import name_odds
-from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.options import DataFile
 from precise_lrt._input.rows import Row, column, extent, normal_name, quoted_row
 
 # The odds of being names at which a row of numbers is in doubt: with no names above it, under names
@@ -23,7 +23,7 @@ _NEAR_TOP = 100
 class Header:
     """`rows` hold names, aligned with the columns; the data start at the row `start`."""
 
-    def __init__(self, block: Block, options: ReadOptions, wanted: Sequence[str]) -> None:
+    def __init__(self, block: Block, options: DataFile, wanted: Sequence[str]) -> None:
         self._block, self._options = block, options
         self._wanted = {name.casefold() for name in wanted if not name.isdigit()}
         self.rows: list[Row] = []

@@ -6,12 +6,12 @@ from typing import BinaryIO
 
 from precise_lrt._input.containers import ZIP, first_bytes
 from precise_lrt._input.delimited import text_rows
-from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.options import DataFile
 from precise_lrt._input.rows import Rows
 
 
 def read_rows(
-    file: BinaryIO, options: ReadOptions, wanted: Sequence[str]
+    file: BinaryIO, options: DataFile, wanted: Sequence[str]
 ) -> AbstractContextManager[Rows]:
     if first_bytes(file).startswith(ZIP):
         from precise_lrt._input.sheets import sheet_rows

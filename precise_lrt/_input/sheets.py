@@ -12,7 +12,7 @@ from precise_lrt import _limits
 from precise_lrt._errors import DataError, LRTError, import_extra
 from precise_lrt._input.cells import UNSAVED_FORMULA, Kind, kind
 from precise_lrt._input.containers import check_size
-from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.options import DataFile
 from precise_lrt._input.rows import INVISIBLE, Row, Rows
 
 _SNIFFED_ROWS = 100
@@ -21,7 +21,7 @@ _TO_BE_CALCULATED = re.compile(rb"fullCalcOnLoad=.(1|true)")
 
 
 @contextmanager
-def sheet_rows(file: BinaryIO, options: ReadOptions) -> Iterator[Rows]:
+def sheet_rows(file: BinaryIO, options: DataFile) -> Iterator[Rows]:
     with ExitStack() as stack:
         with _workbook_errors():
             book = _Workbook(file, stack)

@@ -1,9 +1,7 @@
 """Observations from wherever the data are."""
 
-import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
 from typing import Any
 
 from precise_lrt._errors import DataError
@@ -11,32 +9,11 @@ from precise_lrt._input.containers import open_binary
 from precise_lrt._input.from_file import file_table
 from precise_lrt._input.from_memory import from_memory
 from precise_lrt._input.observations import Observations
-from precise_lrt._input.options import read_options
+from precise_lrt._input.options import checked_file, is_file
 from precise_lrt._input.reading import read_rows
 from precise_lrt._input.rows import normal_name
 from precise_lrt._input.selection import by_name, find_columns, select
-from precise_lrt._numerics.arguments import Number, is_frame, is_sequence, rereadable
-
-
-@dataclass(frozen=True)
-class DataFile:
-    """A CSV, TSV or xlsx file, to pass as `data`. What is left as None is found out.
-
-    A plain path does as well where nothing needs saying; `-` is standard input. `skip` lines are
-    passed over, the next `header_rows` rows name the columns, and the last `skip_footer` rows are
-    not data. `missing` lists the file's own codes for a missing value.
-    """
-
-    path: str | os.PathLike[str]
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    header: bool | None = None
-    sheet: str | None = None
-    skip: int = 0
-    header_rows: int | None = None
-    skip_footer: int | None = None
-    missing: Number | Iterable[Number] = ()
+from precise_lrt._numerics.arguments import is_frame, is_sequence, rereadable
 
 
 @contextmanager
@@ -48,15 +25,14 @@ def observations(
     if isinstance(columns, set | frozenset):
         columns = sorted(columns, key=str)
     keys = None if columns is None else list(columns) if is_sequence(columns) else [columns]
-    if not isinstance(data, str | os.PathLike | DataFile):
+    if not is_file(data):
         yield Observations(*from_memory(data, keys, groups, design))
         return
-    file = data if isinstance(data, DataFile) else DataFile(data)
-    options = read_options(*(getattr(file, setting.name) for setting in fields(file)[1:]))
+    options = checked_file(data)
     by, leading = _names(groups, "groups"), _names(design, "design")
     wanted = [normal_name(str(key)) for key in (*(keys or ()), *leading, *by)]
     wanted += [name.strip() for key in by if "," in str(key) for name in str(key).split(",")]
-    with open_binary(os.fspath(file.path)) as binary, read_rows(binary, options, wanted) as rows:
+    with open_binary(options.path) as binary, read_rows(binary, options, wanted) as rows:
         table = file_table(rows, options, wanted, takes_all=keys is None)
         responses = None if keys is None else find_columns(table.columns, keys, 1)
         if len(by) == 1 and not by_name(table.columns, by[0]):

@@ -116,6 +116,11 @@ def _literal(value: Any) -> str:
     return str(value) if value.denominator == 1 else repr(exact_text(value))
 
 
+def kernel_of(law: Law) -> GammaKernel:
+    """For the other packages; not a method, which users would take for public."""
+    return law._kernel
+
+
 def checked_law(law: object) -> Law:
     if not isinstance(law, Law):
         raise ParameterError(

@@ -7,8 +7,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from precise_lrt._approximations.box import box_rate, expansion
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.box import box_rate, expansion
 from precise_lrt._laws.law import Law
 from precise_lrt._published.cells import Cell
 from precise_lrt._published.recipes import Recipe

@@ -9,9 +9,9 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
+from precise_lrt._approximations.methods import distribution
+from precise_lrt._distances.distance import TIE_DIGITS, delta, delta1
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.distance import TIE_DIGITS, delta, delta1
-from precise_lrt._distributions.methods import distribution
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import FitError, PrecisionError
 from precise_lrt._laws.law import Law

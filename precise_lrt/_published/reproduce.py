@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from precise_lrt import _limits
 from precise_lrt._errors import FitError
-from precise_lrt._files.runs import Outcome, PathLike, Progress, run_jobs
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.printing import prints_anywhere
 from precise_lrt._published.cells import Cell, printed_cells, recorded_status
 from precise_lrt._published.readings import READINGS
 from precise_lrt._published.recipes import as_stated
 from precise_lrt._published.remarks import remark_on
+from precise_lrt._runs.jobs import Outcome, PathLike, Progress, run_jobs
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

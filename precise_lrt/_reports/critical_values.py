@@ -8,16 +8,17 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from precise_lrt import _limits
-from precise_lrt._distributions.methods import distribution
+from precise_lrt._approximations.methods import distribution
+from precise_lrt._distributions.base import critical_pair
 from precise_lrt._errors import FitError, ParameterError
-from precise_lrt._files.render import render
-from precise_lrt._files.runs import PathLike, Progress, run_jobs
 from precise_lrt._laws import parameters
 from precise_lrt._laws.registry import law_from, law_name, parameter_names, with_groups_spelled_out
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import decimal_text, parameter_text
 from precise_lrt._numerics.printing import printable, prints_anywhere
+from precise_lrt._output.render import render
+from precise_lrt._runs.jobs import PathLike, Progress, run_jobs
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -111,7 +112,7 @@ def _cell(
     dps: int,
 ) -> list[str]:
     source = distribution(law_from(name, **given).power(power), method, dps, **options)
-    return [decimal_text(value, dps) for value in source._critical(alpha)]
+    return [decimal_text(value, dps) for value in critical_pair(source, alpha)]
 
 
 def table_of_points(

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from precise_lrt._errors import PrecisionError
-from precise_lrt._files.render import render
+from precise_lrt._output.render import render
 from precise_lrt._published.cells import PAPERS
 from precise_lrt._published.reproduce import COLUMNS, CellResult
 from precise_lrt._reports.critical_values import DEFAULT_ALPHAS, table_of_points

@@ -8,10 +8,10 @@ from fractions import Fraction
 import mpmath
 from gmpy2 import mpfr, mpq
 
-from precise_lrt._distributions.methods import distribution
+from precise_lrt._approximations.methods import distribution
+from precise_lrt._distributions.base import values_of
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import FitError, RoundingWarning
-from precise_lrt._files.render import one_line
 from precise_lrt._input.labels import label_text
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics.arguments import as_fraction
@@ -19,6 +19,7 @@ from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.formatting import decimal_text, exact_text
 from precise_lrt._numerics.precision import Scaled, result_bits, to_mpf, working
 from precise_lrt._numerics.printing import printable, prints_anywhere
+from precise_lrt._output.render import one_line
 from precise_lrt._samples.statistics import Term, minus_log, rounding_warning
 from precise_lrt._samples.summary import Summary
 
@@ -115,7 +116,7 @@ def make_result(
     if is_box and law.parameters["p"] == 1:
         approximation, method, options = "Bartlett's chi-square", "bartlett", {}
     try:
-        tail = distribution(law, method, dps, **options)._values(Function.SF, [mpq(w)], bits)[0]
+        tail = values_of(distribution(law, method, dps, **options), Function.SF, [mpq(w)], bits)[0]
         approximate = to_mpf(tail, bits)
     except FitError:
         approximate = None

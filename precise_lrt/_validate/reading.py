@@ -11,7 +11,7 @@ from precise_lrt._errors import DataError
 from precise_lrt._input.cells import decimal_mark, is_missing, plain_decimal
 from precise_lrt._input.containers import open_binary
 from precise_lrt._input.encodings import find_encoding
-from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.options import DataFile
 from precise_lrt._input.reading import read_rows
 from precise_lrt._input.rows import Rows
 from precise_lrt._validate.cases import COLUMNS, whole_numbers
@@ -23,9 +23,9 @@ _NUMBERS = ("at", "value", "df_error", "df_hypothesis", "p", "n", "power")
 _KNOWN = (*COLUMNS, "df", "modified", "power")
 
 
-def read_results(path: str, options: ReadOptions) -> list[Record]:
+def read_results(options: DataFile) -> list[Record]:
     """Each row by column name, with its line, and its numbers written as Python writes them."""
-    with open_binary(path) as file:
+    with open_binary(options.path) as file:
         if file.read(64).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t")[:1] in (
             b"{",
             b"[",

@@ -8,13 +8,13 @@ from typing import Any
 
 from precise_lrt import _limits
 from precise_lrt._errors import LRTError, ParameterError
-from precise_lrt._files.render import render
-from precise_lrt._files.runs import Progress
-from precise_lrt._input.options import ReadOptions
+from precise_lrt._input.options import DataFile, checked_file
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._numerics.printing import printable, prints_anywhere
+from precise_lrt._output.render import render
+from precise_lrt._runs.jobs import Progress
 from precise_lrt._validate.cases import Case, case_from_row, cases_for
 from precise_lrt._validate.grading import Grade, grade
 from precise_lrt._validate.reading import read_results
@@ -70,7 +70,8 @@ class Report:
         return printable("\n".join(lines))
 
     def rows(self, dps: int | None = None) -> list[list[str]]:
-        return [_row(grade, dps or self.dps) for grade in self.grades]
+        """The references have `dps` digits, or as many as were computed if those are fewer."""
+        return [_row(grade, min(dps or self.dps, self.dps)) for grade in self.grades]
 
     def __repr__(self) -> str:
         return render("text", COLUMNS, [_row(g, 12) for g in self.grades[:10]]) + self.summary()
@@ -159,10 +160,10 @@ def assert_accurate(
 
 
 def validate_rows(
-    path: str, options: ReadOptions, digits: int, dps: int | None, progress: Progress | None
+    file: DataFile, digits: int, dps: int | None, progress: Progress | None
 ) -> Report:
     digits, dps = _settings(digits, dps)
-    rows, grades = read_results(path, options), []
+    rows, grades = read_results(checked_file(file)), []
     for line, row in rows:
         try:
             result = grade(case_from_row(row), row["value"], digits, dps)
@@ -178,4 +179,4 @@ def validate_file(
     path: str | os.PathLike[str], digits: int = DEFAULT_DIGITS, *, dps: int | None = None
 ) -> Report:
     """Grade a CSV, TSV, xlsx or JSON file with the columns that `vectors` writes."""
-    return validate_rows(os.fspath(path), ReadOptions(), digits, dps, None)
+    return validate_rows(DataFile(path), digits, dps, None)

@@ -10,7 +10,7 @@ from typing import Any
 
 import mpmath
 
-from precise_lrt._distributions.methods import distribution
+from precise_lrt._approximations.methods import distribution
 from precise_lrt._errors import LRTError
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.registry import law_from

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from precise_lrt import _limits
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import PrecisionError
-from precise_lrt._files.runs import Progress, run_jobs
 from precise_lrt._laws.registry import law_from, law_name
 from precise_lrt._laws.wishart import FIELDS
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text, parameter_text
+from precise_lrt._runs.jobs import Progress, run_jobs
 from precise_lrt._validate.cases import COLUMNS, QUANTILE_FUNCTIONS, Case
 
 if TYPE_CHECKING:

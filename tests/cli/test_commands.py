@@ -5,7 +5,7 @@ import sys
 import pytest
 from support import IRIS, assert_digits
 
-from precise_lrt._distributions.methods import METHODS
+from precise_lrt._approximations.methods import METHODS
 from precise_lrt._published import cells
 
 LAW = "sphericity -p 10 -n 13"

@@ -88,7 +88,7 @@ def test_a_worker_with_another_version(start, tmp_path):
 
 def test_other_code_under_the_same_version_is_another_build(tmp_path):
     def build():
-        code = "from precise_lrt._files.runs import _build; print(_build())"
+        code = "from precise_lrt._runs.jobs import _build; print(_build())"
         return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path)
 
     shutil.copytree(ROOT / "precise_lrt", tmp_path / "precise_lrt")

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import precise_lrt as lrt
-from precise_lrt._files.render import render
-from precise_lrt._files.runs import run_jobs
+from precise_lrt._output.render import render
+from precise_lrt._runs.jobs import run_jobs
 
 
 def test_text_stays_text():

@@ -9,7 +9,7 @@ from gmpy2 import mpfr, mpq
 from support import assert_digits, mp
 
 import precise_lrt as lrt
-from precise_lrt._distributions.beta_fits import beta_kernel
+from precise_lrt._approximations.beta_fits import beta_kernel
 from precise_lrt._distributions.inverted import InvertedDistribution
 from precise_lrt._distributions.oracle import KernelDistribution
 from precise_lrt._numerics.precision import converged, to_mpf, working

@@ -7,10 +7,10 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
+from precise_lrt._approximations.box import box_coefficient, box_rate
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.box import box_coefficient, box_rate
 from precise_lrt._distributions.oracle import exact
-from precise_lrt._laws.law import Law
+from precise_lrt._laws.law import Law, kernel_of
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number, as_fraction
 from precise_lrt._numerics.kernel import GammaFactor, GammaKernel
@@ -31,16 +31,16 @@ def root_moments(law: Law, b: mpq, count: int) -> list[mpfr]:
     """E[Λ^(k/b)] for k = 1 … count, at the current precision."""
     precision = gmpy2.get_context().precision
     return [
-        transform_value(law._kernel, UNIT * (k / b), precision).plain().real
+        transform_value(kernel_of(law), UNIT * (k / b), precision).plain().real
         for k in range(1, count + 1)
     ]
 
 
 def exact_if_beta(law: Law, b: mpq, dps: int) -> Distribution | None:
     """The oracle, if Λ^(1/b) is itself Beta: the moment equations are then singular."""
-    beta = beta_kernel(law._kernel.first_rate * b, law._kernel.decay, b)
-    with working(_IDENTITY_BITS + law._kernel.guard_bits(law._kernel.first_rate)):
-        pairs = zip(law._kernel.cumulants(6), beta.cumulants(6), strict=True)
+    beta = beta_kernel(kernel_of(law).first_rate * b, kernel_of(law).decay, b)
+    with working(_IDENTITY_BITS + kernel_of(law).guard_bits(kernel_of(law).first_rate)):
+        pairs = zip(kernel_of(law).cumulants(6), beta.cumulants(6), strict=True)
         if any(abs(own / other - 1) > gmpy2.exp2(64 - _IDENTITY_BITS) for own, other in pairs):
             return None
     result = exact(law, dps)
@@ -64,7 +64,7 @@ def roots_to_try(law: Law, b: Number | None) -> Iterator[mpq]:
 
 def rao_root_squared(law: Law) -> mpq:
     """b², where a Beta law for Λ^(1/b) has the ω_2 of Box's expansion for this law."""
-    half = law._kernel.decay
+    half = kernel_of(law).decay
     coefficient = box_coefficient(law, 2, box_rate(law))
     square = half * (half * half - 1) / (24 * coefficient) if coefficient else 0
     return square if square > 0 else mpq(law.exponent) ** 2

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
-from precise_lrt._distributions.beta_fits import beta_kernel
+from precise_lrt._approximations.beta_fits import beta_kernel
+from precise_lrt._approximations.remainder import FIT_GUARD
 from precise_lrt._distributions.inverted import InvertedDistribution
-from precise_lrt._distributions.remainder import FIT_GUARD
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics.kernel import GammaKernel
 from precise_lrt._numerics.precision import Refinable, Scaled, converged, size_bits

@@ -18,7 +18,7 @@ from precise_lrt import _limits
 from precise_lrt._distributions.gamma_sum import GammaMixture
 from precise_lrt._distributions.gnig import GammaSum, rational_mixture
 from precise_lrt._errors import FitError
-from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._numerics import arguments, series
 from precise_lrt._numerics.gamma import even_bernoulli
 
@@ -41,7 +41,7 @@ def box_coefficient(law: Law, k: int, rate: mpq) -> mpq:
 
 def box_rate(law: Law) -> mpq:
     """The λ at which ω_1 vanishes: Bartlett's correction."""
-    return -box_coefficient(law, 1, mpq(0)) / law._kernel.decay
+    return -box_coefficient(law, 1, mpq(0)) / kernel_of(law).decay
 
 
 def expansion(law: Law, omegas: Sequence[mpq], dps: int, method: str = "auto") -> GammaSum:
@@ -55,7 +55,7 @@ def expansion(law: Law, omegas: Sequence[mpq], dps: int, method: str = "auto") -
             parts += [[0] * k + terms[n - k], terms[n - k]]
         terms.append(series.combination(weights, parts))
     weights = series.combination([1] * len(terms), terms)
-    shapes = [law._kernel.decay + k for k in range(len(weights))]
+    shapes = [kernel_of(law).decay + k for k in range(len(weights))]
     name = f"Box expansion (order {len(omegas)})"
     return rational_mixture(name, GammaMixture.of(box_rate(law), shapes, weights), dps, method, law)
 
@@ -77,7 +77,7 @@ def box(
 
 def chi_square(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto") -> GammaSum:
     """Wilks' theorem uncorrected: −2 log(likelihood ratio) taken as chi-square."""
-    mixture = GammaMixture.of(checked_law(law).likelihood_power, [law._kernel.decay], [1])
+    mixture = GammaMixture.of(checked_law(law).likelihood_power, [kernel_of(law).decay], [1])
     return rational_mixture("chi-square approximation", mixture, dps, method, law)
 
 
@@ -90,5 +90,5 @@ def bartlett(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto") 
     divisor = 2 - box_rate(law) / plain
     if divisor <= 0:
         raise FitError("Bartlett's divisor is not positive for this law")
-    mixture = GammaMixture.of(plain / divisor, [law._kernel.decay], [1])
+    mixture = GammaMixture.of(plain / divisor, [kernel_of(law).decay], [1])
     return rational_mixture("Bartlett approximation", mixture, dps, method, law)

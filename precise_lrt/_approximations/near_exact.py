@@ -12,14 +12,14 @@ from functools import partial
 from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
-from precise_lrt._distributions.box import box_rate
-from precise_lrt._distributions.distance import delta
-from precise_lrt._distributions.free_shapes import solve_free_shapes
+from precise_lrt._approximations.box import box_rate
+from precise_lrt._approximations.free_shapes import solve_free_shapes
+from precise_lrt._approximations.remainder import FIT_GUARD, Remainder
+from precise_lrt._distances.distance import delta
 from precise_lrt._distributions.gamma_sum import GammaMixture
 from precise_lrt._distributions.gnig import GammaSum
-from precise_lrt._distributions.remainder import FIT_GUARD, Remainder
 from precise_lrt._errors import FitError, ParameterError, PrecisionError
-from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._laws.split import completed
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
@@ -90,7 +90,7 @@ def _recipe(
     if first_shape is None:
         raise FitError("no mixture of two Gammas fits the remainder, so no shape can be fitted")
     note = "No mixture of two Gammas fits the remainder; the rate is that of Box's expansion."
-    fallback = max(box_rate(remainder.law), remainder.law._kernel.first_rate)
+    fallback = max(box_rate(remainder.law), kernel_of(remainder.law).first_rate)
     return _Recipe(remainder, fallback, first_shape, 0), (note,)
 
 

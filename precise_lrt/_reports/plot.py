@@ -6,10 +6,13 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpq
 
-from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.cdf_error import bits_to_resolve, differences
-from precise_lrt._distributions.distance import delta
-from precise_lrt._distributions.methods import METHODS, distribution
+from precise_lrt._approximations.methods import METHODS, distribution
+from precise_lrt._distances.cdf_error import bits_to_resolve, differences
+from precise_lrt._distances.distance import delta
+from precise_lrt._distributions.base import (
+    Distribution,
+    values_of,
+)
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import FitError, import_extra
 from precise_lrt._laws.law import Law
@@ -62,7 +65,7 @@ def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -
 
     def density(source: Distribution) -> list[float]:
         with working(64):
-            return [float(value.plain()) for value in source._values(Function.PDF, grid, 24)]
+            return [float(value.plain()) for value in values_of(source, Function.PDF, grid, 24)]
 
     true = density(oracle)
     above.fill_between(xs, true, color="0.85", label="exact")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import precise_lrt
 from precise_lrt._errors import LRTError, WorkerError
-from precise_lrt._files.journal import journal_writer, read_journal
+from precise_lrt._runs.journal import journal_writer, read_journal
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future

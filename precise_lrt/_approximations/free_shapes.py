@@ -17,11 +17,11 @@ import mpmath
 from gmpy2 import mpc, mpfr
 
 from precise_lrt import _limits
+from precise_lrt._approximations.remainder import FIT_GUARD, Remainder
 from precise_lrt._distributions.gamma_sum import GammaMixture
 from precise_lrt._distributions.gnig import GammaSum
-from precise_lrt._distributions.remainder import FIT_GUARD, Remainder
 from precise_lrt._errors import FitError
-from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._laws.split import completed
 from precise_lrt._numerics import arguments, series
 from precise_lrt._numerics.precision import (
@@ -138,7 +138,7 @@ def _chosen_index(solutions: Sequence[MixtureSolution], solution: int | None, na
 def _target(law: Law, split: str | None, keep_gig: bool) -> tuple[Remainder, bool]:
     """What is to be fitted, and whether the law is already of the form that would result."""
     checked_law(law)
-    if not keep_gig and law._kernel.decay != 1:
+    if not keep_gig and kernel_of(law).decay != 1:
         return Remainder(law), False
     parts = completed(law.split(split))
     if keep_gig or parts.is_exact:

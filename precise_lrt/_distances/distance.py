@@ -7,10 +7,15 @@ import mpmath
 from gmpy2 import mpfr
 
 from precise_lrt import _limits
-from precise_lrt._distributions.base import Distribution, checked_distribution
+from precise_lrt._distributions.base import (
+    Distribution,
+    checked_distribution,
+    decay_of,
+    transform_of,
+)
 from precise_lrt._distributions.gnig import GammaSum
 from precise_lrt._errors import PrecisionError
-from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._laws.split import completed
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import as_decimal, near_a_tie
@@ -46,10 +51,9 @@ def is_the_law(law: Law, approximation: Distribution) -> bool:
         return True
     if not isinstance(approximation, GammaSum) or approximation.weights:
         return False
-    if (
-        approximation._decay != law._kernel.decay
-        or len(approximation.gig_rates) == 1 < approximation._decay
-    ):
+    if decay_of(approximation) != kernel_of(law).decay or len(
+        approximation.gig_rates
+    ) == 1 < decay_of(approximation):
         return False
     split = completed(law.split())
     return split.is_exact and (split.shapes, split.rates) == (
@@ -63,7 +67,7 @@ def _distance(law: Law, approximation: Distribution, dps: int, density: bool) ->
     dps = arguments.digits(dps, _limits.MAX_DISTANCE_DPS)
     if is_the_law(checked_law(law), approximation):
         return to_mpf(0, 53)
-    if density and min(law._kernel.decay, approximation._decay) <= 1:
+    if density and min(kernel_of(law).decay, decay_of(approximation)) <= 1:
         return to_mpf(float("inf"), 53)
     value = _integral(law, approximation, dps, density)
     return (
@@ -78,7 +82,7 @@ def _integral(law: Law, approximation: Distribution, dps: int, density: bool) ->
     bits = bits_for(dps) - 17
     difference = _Difference(law, approximation)
     with working(bits + 64):
-        centre = 2 / gmpy2.sqrt(law._kernel.accurate_cumulants(2, 53)[1])
+        centre = 2 / gmpy2.sqrt(kernel_of(law).accurate_cumulants(2, 53)[1])
         accuracy = difference.accuracy_for([centre / 3, centre, 3 * centre], bits)
 
         def integrand(y: mpfr) -> mpfr:
@@ -95,7 +99,7 @@ class _Difference:
     """|Φ − Φ*|, to an accuracy relative to |Φ| that must follow the size of the difference."""
 
     def __init__(self, law: Law, approximation: Distribution) -> None:
-        self._transforms = (law._kernel, approximation._transform)
+        self._transforms = (kernel_of(law), transform_of(approximation))
         self._evaluators = cache(self._prepare)
 
     def _prepare(self, precision: int) -> list[Evaluator]:

@@ -9,8 +9,11 @@ import mpmath
 from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
-from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.distance import DISTANCE_DPS, delta
+from precise_lrt._distances.distance import DISTANCE_DPS, delta
+from precise_lrt._distributions.base import (
+    Distribution,
+    values_of,
+)
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import PrecisionError
 from precise_lrt._laws.law import Law
@@ -41,8 +44,8 @@ def differences(
     """approximation − oracle, to `bits` bits relative to the oracle's value."""
     with working(bits + 64):
         pairs = zip(
-            approximation._values(function, ws, bits),
-            oracle._values(function, ws, bits),
+            values_of(approximation, function, ws, bits),
+            values_of(oracle, function, ws, bits),
             strict=True,
         )
         return [fitted.plain() - true.plain() for fitted, true in pairs]
@@ -126,7 +129,7 @@ def _summit(
 
     def gap(w: mpq) -> mpfr:
         """Relative to the larger density, since both may be astronomically small."""
-        fitted, true = (d._values(Function.PDF, [w], needed)[0] for d in (approximation, oracle))
+        fitted, true = (values_of(d, Function.PDF, [w], needed)[0] for d in (approximation, oracle))
         log, factor = fitted.plus(true.times(-1))
         return factor * gmpy2.exp(log - max(fitted.magnitude(), true.magnitude()))
 

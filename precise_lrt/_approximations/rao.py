@@ -6,17 +6,17 @@ import gmpy2
 from gmpy2 import mpq
 
 from precise_lrt import _limits
+from precise_lrt._approximations.beta_fits import exact_if_beta, rao_root_squared
+from precise_lrt._approximations.beta_sum import Betas, BetaSum
+from precise_lrt._approximations.box import box_rate
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.beta_fits import exact_if_beta, rao_root_squared
-from precise_lrt._distributions.beta_sum import Betas, BetaSum
-from precise_lrt._distributions.box import box_rate
 from precise_lrt._errors import FitError
-from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._numerics.precision import working
 
 
 def _fit(law: Law, bits: int) -> Betas:
-    square, half = rao_root_squared(law), law._kernel.decay
+    square, half = rao_root_squared(law), kernel_of(law).decay
     with working(bits + 64):
         root = mpq(gmpy2.sqrt(square.numerator * square.denominator)) / square.denominator
     first = box_rate(law) * root - (half - 1) / 2

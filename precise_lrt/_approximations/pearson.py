@@ -9,15 +9,15 @@ from gmpy2 import mpc, mpfr, mpq
 from mpmath import libmp
 
 from precise_lrt import _limits
-from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.beta_fits import (
+from precise_lrt._approximations.beta_fits import (
     beta_kernel,
     exact_if_beta,
     root_moments,
     roots_to_try,
 )
+from precise_lrt._approximations.remainder import FIT_GUARD, Remainder
+from precise_lrt._distributions.base import Distribution
 from precise_lrt._distributions.oracle import KernelDistribution
-from precise_lrt._distributions.remainder import FIT_GUARD, Remainder
 from precise_lrt._errors import FitError, PrecisionError
 from precise_lrt._laws.law import Law, checked_law
 from precise_lrt._numerics import arguments

@@ -9,16 +9,16 @@ from functools import partial
 from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
-from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.beta_fits import (
+from precise_lrt._approximations.beta_fits import (
     exact_if_beta,
     root_moments,
     roots_to_try,
 )
-from precise_lrt._distributions.beta_sum import Betas, BetaSum
-from precise_lrt._distributions.remainder import Remainder
+from precise_lrt._approximations.beta_sum import Betas, BetaSum
+from precise_lrt._approximations.remainder import Remainder
+from precise_lrt._distributions.base import Distribution
 from precise_lrt._errors import FitError
-from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.precision import (
@@ -32,7 +32,7 @@ _GAP = 3
 
 def _solutions(law: Law, b: mpq, bits: int) -> list[tuple[mpq, mpq]]:
     """Each (a, weight of the second component), by rising a."""
-    near, far = law._kernel.decay, law._kernel.decay + _GAP
+    near, far = kernel_of(law).decay, kernel_of(law).decay + _GAP
 
     def compute() -> list[mpfr]:
         first, second = root_moments(law, b, 2)
@@ -54,7 +54,7 @@ def _solutions(law: Law, b: mpq, bits: int) -> list[tuple[mpq, mpq]]:
 
 def _fit(law: Law, b: mpq, index: int, bits: int) -> Betas:
     a, weight = _solutions(law, b, bits)[index]
-    second = law._kernel.decay
+    second = kernel_of(law).decay
     return Betas(b, a, (second, second + _GAP), (1 - weight, weight))
 
 

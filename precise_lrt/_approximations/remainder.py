@@ -6,7 +6,7 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._distributions.gamma_sum import GigPart, gig_kernel
 from precise_lrt._distributions.gnig import GammaSum
-from precise_lrt._laws.law import Law
+from precise_lrt._laws.law import Law, kernel_of
 from precise_lrt._laws.split import Split
 from precise_lrt._numerics.precision import size_bits
 
@@ -25,16 +25,16 @@ class Remainder:
     @property
     def shape(self) -> mpq:
         """The sum of the second parameters of its Logbeta terms."""
-        return self.law._kernel.decay - sum(shape for _, shape in self.gig)
+        return kernel_of(self.law).decay - sum(shape for _, shape in self.gig)
 
     def cumulants(self, count: int) -> list[mpfr]:
-        whole, part = self.law._kernel.cumulants(count), gig_kernel(self.gig).cumulants(count)
+        whole, part = kernel_of(self.law).cumulants(count), gig_kernel(self.gig).cumulants(count)
         return [a - b for a, b in zip(whole, part, strict=True)]
 
     def guard_bits(self, moments: int) -> int:
         """A first guess at the bits a fit loses: it rests on terms of relative size n^−moments."""
         offsets = [factor.offset for factor in self.law.factors]
-        spread = size_bits(mpq(max(offsets))) + size_bits(self.law._kernel.decay)
+        spread = size_bits(mpq(max(offsets))) + size_bits(kernel_of(self.law).decay)
         return 32 + (moments + 2) * (spread + 2) + size_bits(mpq(1 / min(offsets)))
 
     def as_exact_gig(self, dps: int, method: str) -> GammaSum:

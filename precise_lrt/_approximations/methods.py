@@ -22,20 +22,20 @@ class Method(NamedTuple):
 _NEAR_EXACT = ("moments", "tolerance", "split", "shape", "rate", "method")
 _GNIG, _GAMMAS = ("split", "solution", "method"), ("solution", "method")
 METHODS = {
-    "exact": Method("oracle", "exact", {}, ()),
-    "real-axis": Method("oracle", "exact", {"method": "real-axis"}, ()),
-    "near-exact": Method("near_exact", "near_exact", {}, _NEAR_EXACT),
-    "gnig": Method("free_shapes", "gnig_mixture", {"components": 1}, _GNIG),
-    "m2gnig": Method("free_shapes", "gnig_mixture", {"components": 2}, _GNIG),
-    "m3gnig": Method("free_shapes", "gnig_mixture", {"components": 3}, _GNIG),
-    "m2g": Method("free_shapes", "gamma_mixture", {"components": 2}, _GAMMAS),
-    "m3g": Method("free_shapes", "gamma_mixture", {"components": 3}, _GAMMAS),
-    "box": Method("box", "box", {}, ("order", "method")),
-    "chi-square": Method("box", "chi_square", {}, ("method",)),
-    "bartlett": Method("box", "bartlett", {}, ("method",)),
-    "rao-f": Method("rao", "rao_f", {}, ()),
-    "pearson": Method("pearson", "pearson", {}, ("b",)),
-    "beta-mixture": Method("beta_mixture", "beta_mixture", {}, ("b", "solution")),
+    "exact": Method("_distributions.oracle", "exact", {}, ()),
+    "real-axis": Method("_distributions.oracle", "exact", {"method": "real-axis"}, ()),
+    "near-exact": Method("_approximations.near_exact", "near_exact", {}, _NEAR_EXACT),
+    "gnig": Method("_approximations.free_shapes", "gnig_mixture", {"components": 1}, _GNIG),
+    "m2gnig": Method("_approximations.free_shapes", "gnig_mixture", {"components": 2}, _GNIG),
+    "m3gnig": Method("_approximations.free_shapes", "gnig_mixture", {"components": 3}, _GNIG),
+    "m2g": Method("_approximations.free_shapes", "gamma_mixture", {"components": 2}, _GAMMAS),
+    "m3g": Method("_approximations.free_shapes", "gamma_mixture", {"components": 3}, _GAMMAS),
+    "box": Method("_approximations.box", "box", {}, ("order", "method")),
+    "chi-square": Method("_approximations.box", "chi_square", {}, ("method",)),
+    "bartlett": Method("_approximations.box", "bartlett", {}, ("method",)),
+    "rao-f": Method("_approximations.rao", "rao_f", {}, ()),
+    "pearson": Method("_approximations.pearson", "pearson", {}, ("b",)),
+    "beta-mixture": Method("_approximations.beta_mixture", "beta_mixture", {}, ("b", "solution")),
 }
 
 
@@ -50,6 +50,6 @@ def distribution(
             takers = ", ".join(other for other in METHODS if key in METHODS[other].options)
             hint = f"; these do: {takers}" if takers else ""
             raise ParameterError(f"the method {name} does not take {key}{hint}")
-    make = getattr(import_module(f"{__package__}.{module}"), function)
+    make = getattr(import_module(f"precise_lrt.{module}"), function)
     result: Distribution = make(law, dps=dps, **fixed, **options)
     return result

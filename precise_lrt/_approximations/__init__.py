@@ -1,0 +1,1 @@
+"""The near-exact and the classical approximations of any law."""

@@ -1,0 +1,1 @@
+"""How far an approximation is from a law: Δ, Δ1 and the largest error."""

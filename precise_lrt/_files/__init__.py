@@ -1,1 +1,0 @@
-"""Writing tables, and the journals of long runs."""

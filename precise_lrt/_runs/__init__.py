@@ -1,0 +1,1 @@
+"""Long runs: jobs on an executor, and the journal to resume from."""
