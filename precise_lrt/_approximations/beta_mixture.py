@@ -4,7 +4,7 @@ The components are Beta(a, f/2) and Beta(a, f/2 + 3), for f degrees of freedom. 
 the weight match two moments, which is a quadratic equation in a.
 """
 
-from functools import partial
+from functools import lru_cache, partial
 
 from gmpy2 import mpfr, mpq
 
@@ -15,21 +15,22 @@ from precise_lrt._approximations.beta_fits import (
     roots_to_try,
 )
 from precise_lrt._approximations.beta_sum import Betas, BetaSum
-from precise_lrt._approximations.remainder import Remainder
+from precise_lrt._approximations.remainder import FIT_GUARD, Remainder
 from precise_lrt._distributions.base import Distribution
 from precise_lrt._errors import FitError
 from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.precision import (
-    bits_for,
     converged,
+    result_bits,
 )
 from precise_lrt._numerics.roots import real_roots
 
 _GAP = 3
 
 
+@lru_cache(maxsize=8)
 def _solutions(law: Law, b: mpq, bits: int) -> list[tuple[mpq, mpq]]:
     """Each (a, weight of the second component), by rising a."""
     near, far = kernel_of(law).decay, kernel_of(law).decay + _GAP
@@ -70,7 +71,7 @@ def beta_mixture(
     There are up to two solutions, numbered by rising a. The default is the one that puts the
     least weight on the second component. Without `b`, one near that of Rao's F is chosen.
     """
-    bits = bits_for(arguments.digits(dps))
+    bits = result_bits(arguments.digits(dps)) + FIT_GUARD
     for root in roots_to_try(checked_law(law), b):
         if already := exact_if_beta(law, root, dps):
             return already

@@ -1,6 +1,7 @@
 """What is left of a law once its GIG part is taken out: the target of every moment fit."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from gmpy2 import mpfr, mpq
 
@@ -8,6 +9,7 @@ from precise_lrt._distributions.gamma_sum import GigPart, gig_kernel
 from precise_lrt._distributions.gnig import GammaSum
 from precise_lrt._laws.law import Law, kernel_of
 from precise_lrt._laws.split import Split
+from precise_lrt._numerics.kernel import GammaKernel
 from precise_lrt._numerics.precision import size_bits
 
 FIT_GUARD = 128
@@ -27,8 +29,12 @@ class Remainder:
         """The sum of the second parameters of its Logbeta terms."""
         return kernel_of(self.law).decay - sum(shape for _, shape in self.gig)
 
+    @cached_property
+    def _gig_kernel(self) -> GammaKernel:
+        return gig_kernel(self.gig)
+
     def cumulants(self, count: int) -> list[mpfr]:
-        whole, part = kernel_of(self.law).cumulants(count), gig_kernel(self.gig).cumulants(count)
+        whole, part = kernel_of(self.law).cumulants(count), self._gig_kernel.cumulants(count)
         return [a - b for a, b in zip(whole, part, strict=True)]
 
     def guard_bits(self, moments: int) -> int:

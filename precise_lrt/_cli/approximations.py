@@ -12,10 +12,11 @@ from precise_lrt._approximations.methods import METHODS
 from precise_lrt._cli import options
 from precise_lrt._cli.output import described, emit, note, record_text
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._distances.cdf_error import max_cdf_error
+from precise_lrt._distances.cdf_error import largest_error
 from precise_lrt._distances.distance import DISTANCE_DPS, delta, delta1
 from precise_lrt._distributions.base import parameter_texts
 from precise_lrt._errors import ParameterError, PrecisionError
+from precise_lrt._laws.law import checked_law
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._output.render import render
@@ -37,12 +38,12 @@ def delta_command(bound_only: bool, style: str, **values: Any) -> None:
     true largest error, which occurs at W = at_w.
     """
     source = options.distribution_of(values, "near-exact")
-    law, dps = options.law_of(values), source.dps
+    law, dps = checked_law(source.law), source.dps
     found = {"delta": delta(law, source, dps)}
     try:
         if not bound_only:
             found["delta1"] = delta1(law, source, dps)
-            largest = max_cdf_error(law, source, dps)
+            largest = largest_error(law, source, dps, found["delta"])
             found |= {"max_cdf_error": largest.error, "at_w": largest.w}
     except PrecisionError as error:
         note(f"note: the other measures are left out: {error}")

@@ -1,7 +1,6 @@
 """Lists and ranges of numbers, as typed."""
 
 import re
-from fractions import Fraction
 
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
@@ -31,7 +30,7 @@ def parse_range(text: str, name: str) -> list[str]:
             raise ParameterError(
                 f"a range of {name} is FIRST:LAST or FIRST:LAST:STEP, not {arguments.shown(item)}"
             )
-        first, last, step = (_end(part, name) for part in (*parts, "1")[:3])
+        first, last, step = (arguments.grid_value(part, name) for part in (*parts, "1")[:3])
         if step <= 0 or last < first:
             raise ParameterError(f"the range {arguments.shown(item)} of {name} must rise")
         count = (last - first) // step + 1
@@ -39,10 +38,3 @@ def parse_range(text: str, name: str) -> list[str]:
             raise ParameterError(f"{name} must have at most {_limits.MAX_GRID_CELLS:,} values")
         values += [exact_text(first + k * step) for k in range(count)]
     return values
-
-
-def _end(text: str, name: str) -> Fraction:
-    value = arguments.rational(text, name)
-    if abs(value) > _limits.MAX_SAMPLE_SIZE or value.denominator > _limits.MAX_DF_DENOMINATOR:
-        raise ParameterError(f"a range of {name} is past its limit: {arguments.shown(text)}")
-    return arguments.as_fraction(value)

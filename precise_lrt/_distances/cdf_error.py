@@ -62,7 +62,12 @@ def max_cdf_error(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS
     densities cross.
     """
     dps = arguments.digits(dps, _limits.MAX_DISTANCE_DPS)
-    bound, oracle = delta(law, approximation), exact(law, 5)
+    return largest_error(law, approximation, dps, delta(law, approximation))
+
+
+def largest_error(law: Law, approximation: Distribution, dps: int, bound: mpmath.mpf) -> CdfError:
+    """`bound` is Δ, which says how many digits it takes to see the error."""
+    oracle = exact(law, 5)
     if not bound:
         return CdfError(bound, bound)
     bits = bits_for(dps)

@@ -198,13 +198,18 @@ class Distribution(ABC):
     def _rounded_quantile(self, q: Number, upper: bool) -> mpmath.mpf:
         return to_mpf(self._quantile(UnitValue(q, "q"), upper, self._bits), self._bits)
 
+    def _quantile_size(self, level: UnitValue) -> int:
+        """A cheap guess at log2 of an upper quantile, which saves solving for it twice."""
+        return 0
+
     def _critical(self, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf]:
         """Λ and w. The digits of Λ = exp(−w) need w to an absolute accuracy."""
         level = UnitValue(alpha, "alpha")
-        w = self._quantile(level, True, self._bits + 8)
+        expected = 8 if level.is_zero or level.above_half else max(8, self._quantile_size(level))
+        w = self._quantile(level, True, self._bits + expected)
         if gmpy2.is_infinite(w):
             return to_mpf(0, self._bits), to_mpf(w, self._bits)
-        if size_bits(w) > 8:
+        if size_bits(w) > expected:
             w = self._quantile(level, True, self._bits + size_bits(w))
         with working(w.precision):
             return to_mpf(Scaled(-w, mpfr(1)), self._bits), to_mpf(w, self._bits)

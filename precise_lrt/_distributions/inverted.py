@@ -65,6 +65,10 @@ class InvertedDistribution(Distribution):
                 return start
             extra = size_bits(sensitivity) + 8
 
+    def _quantile_size(self, level: UnitValue) -> int:
+        with working(64):
+            return size_bits((self._decay - level.log(53)) / self._transform.first_rate) + 2
+
     def _rough_quantile(self, log_level: mpfr, upper: bool) -> mpfr:
         def evaluate(w: mpq) -> tuple[Scaled, Scaled]:
             saddle = rough_saddle(self._transform, w)

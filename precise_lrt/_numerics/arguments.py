@@ -130,6 +130,14 @@ def positive(value: Any, name: str, limit: int) -> Fraction:
     return as_fraction(exact)
 
 
+def grid_value(value: Any, name: str) -> Fraction:
+    """A dimension or a size on the axis of a table, before the law has its say."""
+    exact = rational(value, name)
+    if abs(exact) > _limits.MAX_SAMPLE_SIZE or exact.denominator > _limits.MAX_DF_DENOMINATOR:
+        raise ParameterError(f"{name} is past its limit: {shown(value)}")
+    return as_fraction(exact)
+
+
 def digits(dps: Any, limit: int = _limits.MAX_DPS) -> int:
     return whole(dps, "dps", _limits.MIN_DPS, limit)
 

@@ -43,7 +43,8 @@ class Recipe:
     #: Replaces `method`, for an approximation that the engine does not offer.
     build: Callable[[Law], Distribution] | None = None
 
-    def value(self, dps: int) -> str:
+    def value(self, dps: int, known: dict[str, Any]) -> str:
+        """`known` keeps the distances, for a reading that only changes their factor."""
         law = law_from(self.law, **self.parameters).power(self.power)
         digits = dps + _TAIL_ERROR_DIGITS
         fitted = (
@@ -57,13 +58,18 @@ class Recipe:
             if abs(error) < mpq(1, 10**_TAIL_ERROR_DIGITS):
                 raise PrecisionError("the tail error is too small to resolve")
             return decimal_text(error * 10**5, dps, exponent=True)
-        value = self._distance(law, fitted, dps)
+        value = self._distance(law, fitted, dps, known)
         if (self.factor, self.pi_power) != (1, 0) and near_a_tie(value, dps):
-            value = self._distance(law, fitted, min(dps + TIE_DIGITS, _limits.MAX_DISTANCE_DPS))
+            value = self._distance(
+                law, fitted, min(dps + TIE_DIGITS, _limits.MAX_DISTANCE_DPS), known
+            )
         return decimal_text(value, dps, exponent=True)
 
-    def _distance(self, law: Law, fitted: Distribution, dps: int) -> mpfr:
-        distance = (delta1 if self.measure == "delta1" else delta)(law, fitted, dps)
+    def _distance(self, law: Law, fitted: Distribution, dps: int, known: dict[str, Any]) -> mpfr:
+        key = repr((law, self.method, self.options, self.measure, self.build, dps))
+        if key not in known:
+            known[key] = (delta1 if self.measure == "delta1" else delta)(law, fitted, dps)
+        distance = known[key]
         with working(bits_for(dps)):
             return self.factor * gmpy2.const_pi() ** self.pi_power * rational(distance, "delta")
 

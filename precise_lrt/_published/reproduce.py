@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from precise_lrt import _limits
 from precise_lrt._errors import FitError
@@ -49,16 +49,17 @@ class CellResult:
 
 def _values(cell: Cell, dps: int) -> list[str]:
     """The value under the table's readings, the value as stated, and why one is missing."""
+    known: dict[str, Any] = {}
     try:
         stated = read = as_stated(cell)
         for reading in READINGS:
             if cell in reading.cells:
                 read = reading.change(read, cell)
-        value = read.value(dps)
+        value = read.value(dps, known)
     except FitError as error:
         return ["", "", str(error)]
     try:
-        return [value, value if read is stated else stated.value(dps), ""]
+        return [value, value if read is stated else stated.value(dps, known), ""]
     except FitError as error:
         return [value, "", str(error)]
 

@@ -72,12 +72,7 @@ def _exact(value: Any, name: str) -> Any:
         return tuple(
             _exact(item, name) for item in arguments.sequence(value, name, _limits.MAX_GROUPS)
         )
-    if (
-        abs(number := arguments.rational(value, name)) > _limits.MAX_SAMPLE_SIZE
-        or number.denominator > _limits.MAX_DF_DENOMINATOR
-    ):
-        raise ParameterError(f"{name} is past its limit: {arguments.shown(value)}")
-    return arguments.as_fraction(number)
+    return arguments.grid_value(value, name)
 
 
 def _listed(values: Any, name: str) -> list[Any]:
