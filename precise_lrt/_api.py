@@ -28,14 +28,17 @@ from precise_lrt._errors import (
     RoundingWarning,
     WorkerError,
 )
+from precise_lrt._hypotheses.block_sphericity import block_sphericity, block_sphericity_test
+from precise_lrt._hypotheses.compound_symmetry import compound_symmetry, compound_symmetry_test
+from precise_lrt._hypotheses.equal_covariances import equal_covariances, equal_covariances_test
+from precise_lrt._hypotheses.equal_means import equal_means, equal_means_test
+from precise_lrt._hypotheses.equal_populations import equal_populations, equal_populations_test
+from precise_lrt._hypotheses.independence import independence, independence_test
+from precise_lrt._hypotheses.sphericity import sphericity, sphericity_test
+from precise_lrt._hypotheses.wilks import null_mean_test, wilks, wilks_test
 from precise_lrt._input.options import DataFile
-from precise_lrt._laws.compound_symmetry import compound_symmetry
-from precise_lrt._laws.equal_covariances import equal_covariances, equal_populations
-from precise_lrt._laws.independence import independence
 from precise_lrt._laws.law import Law
-from precise_lrt._laws.sphericity import block_sphericity, sphericity
 from precise_lrt._laws.split import LogBeta, Split
-from precise_lrt._laws.wilks import equal_means, wilks
 from precise_lrt._numerics.kernel import GammaFactor
 from precise_lrt._published.cells import Cell
 from precise_lrt._published.reproduce import CellResult, reproduce
@@ -45,19 +48,7 @@ from precise_lrt._reports.critical_values import (
     critical_value_table,
 )
 from precise_lrt._reports.plot import plot
-from precise_lrt._samples.linear_model import null_mean_test, wilks_test
-from precise_lrt._samples.one_sample import (
-    block_sphericity_test,
-    compound_symmetry_test,
-    independence_test,
-    sphericity_test,
-)
 from precise_lrt._samples.result import LRTResult
-from precise_lrt._samples.several_samples import (
-    equal_covariances_test,
-    equal_means_test,
-    equal_populations_test,
-)
 from precise_lrt._validate.cases import Case, cases_for
 from precise_lrt._validate.grading import Grade
 from precise_lrt._validate.report import Report, assert_accurate, validate, validate_file

@@ -10,6 +10,12 @@ _APPROXIMATIONS = "beta_mixture beta_sum free_shapes near_exact pearson rao rema
 _MOVED = {
     **{f"_distributions.{name}": f"_approximations.{name}" for name in _APPROXIMATIONS.split()},
     "_distributions.cdf_error": "_distances.cdf_error",
+    "_laws.compound_symmetry": "_hypotheses.compound_symmetry",
+    "_laws.equal_covariances": "_hypotheses.equal_populations",
+    "_laws.independence": "_hypotheses.independence",
+    "_laws.sphericity": "_hypotheses.block_sphericity",
+    "_laws.wilks": "_hypotheses.wilks",
+    "_symbolic.moments": "_symbolic.released",
     "_samples.from_file": "_input.options",
 }
 _PREFIX = f"{__package__}."

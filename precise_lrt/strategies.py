@@ -6,13 +6,13 @@ Needs the `hypothesis` extra.
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from precise_lrt import _limits
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import import_extra
+from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from
 from precise_lrt._laws.law import Law
-from precise_lrt._laws.registry import LAWS, law_from, law_name
 from precise_lrt._numerics.arguments import whole
 from precise_lrt._validate.cases import QUANTILE_FUNCTIONS, Case, nearest_float
 from precise_lrt._validate.known_data import DataSet, data_set, row_counts
@@ -25,6 +25,47 @@ else:
 __all__ = ["DataSet", "cases", "data_sets", "laws", "levels", "statistics", "w_values"]
 
 
+class _Draws:
+    """A hypothesis's choices, made by Hypothesis."""
+
+    def __init__(
+        self,
+        draw: st.DrawFn,
+        max_p: int,
+        max_n: int,
+        max_groups: int,
+        equal_sizes: bool,
+        variants: bool,
+    ) -> None:
+        self._draw, self._max_p, self._max_n = draw, min(max_p, max_n - 1), max_n
+        self._max_groups, self._equal_sizes, self.variants = max_groups, equal_sizes, variants
+
+    def order(self, least: int, share: int = 1) -> int:
+        return self._draw(st.integers(least, self._max_p // share))
+
+    def size(self, order: int) -> int:
+        near = st.integers(order + 1, min(order + 5, self._max_n))
+        return self._draw(near | st.integers(order + 1, self._max_n))
+
+    def sizes(self, order: int) -> list[int]:
+        q = self._draw(st.integers(2, self._max_groups))
+        return [self.size(order)] * q if self._equal_sizes else [self.size(order) for _ in range(q)]
+
+    def count(self) -> int:
+        return self._draw(st.integers(1, 2 * self._max_groups))
+
+    def flag(self) -> bool:
+        return self._draw(st.booleans())
+
+    def partition(self, order: int) -> list[int]:
+        cuts = sorted(self._draw(st.sets(st.integers(1, order - 1), min_size=1)))
+        return [b - a for a, b in pairwise([0, *cuts, order])]
+
+    def equal_blocks(self) -> list[int]:
+        order = self.order(1, 2)
+        return [order] * self.order(2, order)
+
+
 @st.composite
 def laws(
     draw: st.DrawFn,
@@ -35,29 +76,23 @@ def laws(
     max_n: int = 1000,
     max_groups: int = 4,
     equal_sizes: bool = False,
+    variants: bool | None = None,
 ) -> Law:
-    """Laws of the given names and field (default: all), often with n close to p."""
+    """Laws of the given names and field (default: all), often with n close to p.
+
+    `variants` admits a law's further forms, such as equal covariances that are block diagonal.
+    By default they are drawn only where no names are given.
+    """
     max_p = whole(max_p, "max_p", 2, _limits.MAX_VARIABLES)
     max_n = whole(max_n, "max_n", 3, _limits.MAX_SAMPLE_SIZE)
-    name = law_name(
-        draw(st.sampled_from([names] if isinstance(names, str) else list(names or LAWS)))
+    every = [h for h in HYPOTHESES.values() if h.tests and field in (None, *h.fields)]
+    named = [hypothesis_of(name) for name in ([names] if isinstance(names, str) else names or ())]
+    hypothesis = draw(st.sampled_from(named or every or list(HYPOTHESES.values())))
+    field = field or draw(st.sampled_from(hypothesis.fields))
+    draws = _Draws(
+        draw, max_p, max_n, max_groups, equal_sizes, not named if variants is None else variants
     )
-    field = field or draw(st.sampled_from(["real", "complex"]))
-    grouped = name == "wilks" or name.startswith("equal")
-    p = draw(st.integers(1 if grouped else 2, min(max_p, max_n - 1)))
-    size = st.integers(p + 1, min(p + 5, max_n)) | st.integers(p + 1, max_n)
-    given: dict[str, Any] = {"p": p}
-    if name == "wilks":
-        given |= {"df_error": draw(size) - 1, "df_hypothesis": draw(st.integers(1, 2 * max_groups))}
-    elif grouped:
-        q = draw(st.integers(2, max_groups))
-        given["sizes"] = [draw(size)] * q if equal_sizes else [draw(size) for _ in range(q)]
-    else:
-        given["n"] = draw(size)
-        if name == "block_sphericity" or (name != "sphericity" and draw(st.booleans())):
-            cuts = sorted(draw(st.sets(st.integers(1, p - 1), min_size=1)))
-            given = {"n": given["n"], "blocks": [b - a for a, b in pairwise([0, *cuts, p])]}
-    return law_from(name, **given, field=field)
+    return law_from(hypothesis.name, **hypothesis.draw(draws), field=field)
 
 
 @st.composite
@@ -104,19 +139,24 @@ def cases(
 def data_sets(draw: st.DrawFn, of: st.SearchStrategy[Law] | None = None) -> DataSet:
     """Small data sets of whole numbers, of full rank, with the statistic that they give."""
     law = draw(laws(max_p=4, max_n=9, max_groups=3) if of is None else of)
-    p, counts = row_counts(law)
+    p, rank, counts = row_counts(law)
     entry: st.SearchStrategy[complex] = st.integers(-9, 9)
     if law.field == "complex":
         entry = st.builds(complex, st.integers(-9, 9), st.integers(-9, 9))
     groups = []
     for count in counts:
-        # Row j is 0 before column j and not 0 there, which makes the rank full.
+        # Row j is 0 before column j and not 0 there, which makes the rank full. For a rank above
+        # p, as the real and imaginary parts together have, later rows do the same with i.
         loadings = [
             [
-                draw(st.integers(1, 9)) if k == j else draw(entry) if k > j or j >= p else 0
+                draw(st.integers(1, 9)) * (1j if j >= p else 1)
+                if j < rank and k == j % p
+                else draw(entry)
+                if k > j % p or j >= rank
+                else 0
                 for k in range(p)
             ]
-            for j in range(min(count - 1, p + 3))
+            for j in range(min(count - 1, rank + 3))
         ]
         groups.append((count, loadings, [draw(entry) for _ in range(p)]))
     return data_set(law, groups)

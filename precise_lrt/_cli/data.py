@@ -2,30 +2,49 @@
 
 import inspect
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any
 
 import click
 
-from precise_lrt import _api, _limits
+from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, record_text
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._errors import ParameterError, RoundingWarning
+from precise_lrt._hypotheses.description import Flag
+from precise_lrt._hypotheses.registry import HYPOTHESES
 from precise_lrt._input.options import DataFile
-from precise_lrt._laws.registry import law_name
+from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._samples.result import LRTResult
 
-_FLAGS = {"groups": "--group", "modified": "--unmodified"}
+_SPELLINGS = {"groups": "--group", "modified": "--unmodified"}
+_TESTS = {name: test for each in HYPOTHESES.values() for name, test in each.tests.items()}
+_FLAGS = {
+    flag.declaration.partition("/")[0][2:].replace("-", "_"): flag
+    for each in HYPOTHESES.values()
+    for flag in each.flags
+}
+
+
+def _accepted(test: Callable[..., LRTResult]) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(test).parameters
+
+
+def _own_option(key: str, flag: Flag) -> Callable[[options.F], options.F]:
+    takers = ", ".join(name for name, test in _TESTS.items() if key in _accepted(test))
+    kind: dict[str, Any] = {"metavar": flag.metavar} if flag.metavar else {"is_flag": True}
+    kind |= {"multiple": True} if flag.metavar == "LIST" else {"default": None}
+    return click.option(flag.declaration, help=f"{takers.replace('_', '-')}: {flag.help}", **kind)
 
 
 def _names(texts: tuple[str, ...], option: str) -> list[str] | None:
     return [name for text in texts for name in split_list(text, option)] or None
 
 
-@click.command(epilog=f"{options.LAW_NAMES} Or null-mean, for a zero mean vector or matrix.")
+@click.command(epilog=f"LAW is one of: {', '.join(_TESTS).replace('_', '-')}.")
 @click.argument("name", metavar="LAW")
 @click.argument("file")
 @click.option(
@@ -39,13 +58,7 @@ def _names(texts: tuple[str, ...], option: str) -> list[str] | None:
 )
 @click.argument("more_columns", nargs=-1, metavar="")
 @options.number("--blocks", metavar="LIST", help="Orders of consecutive blocks of the columns.")
-@click.option("--repeated", is_flag=True, help="sphericity: Mauchly's test for repeated measures.")
-@click.option(
-    "--design", metavar="LIST", multiple=True, help="wilks, null-mean: the predictors to test."
-)
-@click.option(
-    "--intercept/--no-intercept", default=None, help="wilks: fit an untested mean (the default)."
-)
+@options.together(*(_own_option(key, flag) for key, flag in _FLAGS.items()))
 @click.option("--drop-missing", is_flag=True, help="Drop rows with a missing value.")
 @options.field_options
 @click.option("--header/--no-header", default=None, help="Whether the first row names the columns.")
@@ -64,24 +77,10 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     """Test a hypothesis on a CSV, TSV or xlsx file, or on standard input (-)."""
     if values["more_columns"] and not values["columns"]:
         raise ParameterError(f"unexpected extra argument {values['more_columns'][0]!r}")
-    name = "null_mean" if name == "null-mean" else law_name(name)
-    test: Callable[..., LRTResult] = getattr(_api, f"{name}_test")
-    given = {
-        "groups": list(values["group"]) or None,
-        "columns": _names(values["columns"] + values["more_columns"], "--columns"),
-        "blocks": values["blocks"] and split_list(values["blocks"], "--blocks"),
-        "design": _names(values["design"], "--design"),
-        "repeated": values["repeated"] or None,
-        "modified": False if values["unmodified"] else None,
-        "intercept": values["intercept"] is not False if name == "wilks" else values["intercept"],
-    }
-    given = {key: value for key, value in given.items() if value is not None}
-    for key in given.keys() - inspect.signature(test).parameters.keys():
-        raise ParameterError(
-            f"{name.replace('_', '-')} does not take {_FLAGS.get(key, f'--{key}')}"
-        )
-    if name == "block_sphericity" and "blocks" not in given:
-        raise ParameterError("block-sphericity needs --blocks")
+    typed = [known.replace("_", "-") for known in _TESTS]
+    name = choice(name.strip().lower().replace("_", "-"), "law", typed)
+    test = _TESTS[name.replace("-", "_")]
+    given = _arguments(name, _accepted(test), values)
     settings = {setting.name: values[setting.name] for setting in fields(DataFile)[1:]}
     source = DataFile(file, **settings | {"missing": _names(values["missing"], "--missing") or ()})
     with warnings.catch_warnings():
@@ -97,6 +96,34 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     for text in (f"used {result.rows} rows of {', '.join(result.columns)}{dropped}", *result.notes):
         note(text)
     emit(record_text(style, _record(result)))
+
+
+def _arguments(
+    name: str, accepted: Mapping[str, inspect.Parameter], values: options.Values
+) -> options.Values:
+    given = {
+        "groups": list(values["group"]) or None,
+        "columns": _names(values["columns"] + values["more_columns"], "--columns"),
+        "blocks": values["blocks"] and split_list(values["blocks"], "--blocks"),
+        "modified": False if values["unmodified"] else None,
+    }
+    for key, flag in _FLAGS.items():
+        given[key] = (
+            _names(values[key], flag.declaration) if flag.metavar == "LIST" else values[key]
+        )
+        if given[key] is None and key in accepted:
+            given[key] = flag.default
+    given = {key: value for key, value in given.items() if value is not None}
+
+    def spelled(key: str) -> str:
+        return _SPELLINGS.get(key, f"--{key.replace('_', '-')}")
+
+    for key in given.keys() - accepted.keys():
+        raise ParameterError(f"{name} does not take {spelled(key)}")
+    for key, parameter in accepted.items():
+        if parameter.default is parameter.empty and key not in (*given, "data"):
+            raise ParameterError(f"{name} needs {spelled(key)}")
+    return given
 
 
 def _record(result: LRTResult) -> dict[str, Any]:

@@ -9,8 +9,8 @@ import click
 from precise_lrt._approximations.methods import METHODS, distribution
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._distributions.base import Distribution
+from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from, names_taking
 from precise_lrt._laws.law import Law
-from precise_lrt._laws.registry import LAWS, law_from, parameter_names
 from precise_lrt._numerics import arguments
 from precise_lrt._output.render import RENDERERS
 from precise_lrt._output.writing import check_writable
@@ -18,7 +18,7 @@ from precise_lrt._output.writing import check_writable
 F = TypeVar("F", bound=Callable[..., Any])
 Values = dict[str, Any]
 
-LAW_NAMES = f"LAW is one of: {', '.join(name.replace('_', '-') for name in LAWS)}."
+LAW_NAMES = f"LAW is one of: {', '.join(name.replace('_', '-') for name in HYPOTHESES)}."
 
 
 def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
@@ -75,7 +75,7 @@ def field_options(function: F) -> F:
         click.option(
             "--unmodified",
             is_flag=True,
-            help="equal-covariances with sizes for degrees of freedom.",
+            help=f"{names_taking('modified')}: sizes in place of degrees of freedom.",
         ),
     )
     return decorate(function)
@@ -99,8 +99,8 @@ def law_options(*, grid: bool = False) -> Callable[[F], F]:
             "--sizes", metavar="LIST", multiple=grid, help="Sizes of the groups, such as 5,8,30."
         ),
         number("-q", "--groups", metavar=kind, help="This many groups, each of size -n."),
-        number("--df-error", metavar=kind, help="For wilks."),
-        number("--df-hypothesis", metavar=kind, help="For wilks."),
+        number("--df-error", metavar=kind, help=f"For {names_taking('df_error')}."),
+        number("--df-hypothesis", metavar=kind, help=f"For {names_taking('df_error')}."),
         field_options,
         number("--power", help="Use Λ to this power as the statistic."),
     )
@@ -112,7 +112,7 @@ def fit_options(function: F) -> F:
         number("--tolerance", help="near-exact: add moments until Δ is below this."),
         click.option("--shape", help="near-exact: the first shape: logbeta, fitted or a number."),
         number("--rate", help="near-exact: the common rate."),
-        click.option("--split", help="Real sphericity: newer (the default) or older."),
+        click.option("--split", help="Where a law has two splits: newer (the default) or older."),
         number("--solution", help="Another solution of the moment equations; see `fit --all`."),
         number("--order", help="box: the order of the expansion (default 2)."),
         number("--root", "b", help="pearson, beta-mixture: fit this root b of Λ."),
@@ -137,7 +137,7 @@ def law_arguments(values: Values) -> Values:
     }
     given |= {key: values[key] and split_list(values[key], key) for key in ("blocks", "sizes")}
     given["modified"] = False if values["unmodified"] else None
-    if "sizes" in parameter_names(values["name"]) and given["df"] and not values["groups"]:
+    if hypothesis_of(values["name"]).has_groups and given["df"] and not values["groups"]:
         given["df"] = split_list(given["df"], "df")
     return given
 

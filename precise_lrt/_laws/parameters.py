@@ -10,6 +10,8 @@ from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 
 Given = dict[str, Parameter]
+#: The parameters that state how much data there is.
+SIZE_NAMES = frozenset({"n", "df", "sizes", "df_error"})
 
 
 def one_of(**options: object) -> str:
@@ -23,15 +25,26 @@ def dimension(p: Number, least: int = 1) -> int:
     return arguments.whole(p, "p", least, _limits.MAX_VARIABLES)
 
 
-def block_orders(blocks: Iterable[Number] | None) -> tuple[int, ...]:
+def block_orders(blocks: Iterable[Number] | None, least: int = 2) -> tuple[int, ...]:
     limit = _limits.MAX_VARIABLES
     orders = tuple(
         arguments.whole(order, "each of blocks", 1, limit)
         for order in arguments.sequence(blocks, "blocks", limit)
     )
-    if not 2 <= sum(orders) <= limit:
-        raise ParameterError(f"blocks must add up to between 2 and {limit}, not {sum(orders)}")
+    if not least <= sum(orders) <= limit:
+        raise ParameterError(
+            f"blocks must add up to between {least} and {limit}, not {sum(orders)}"
+        )
     return orders
+
+
+def shape(
+    p: Number | None, blocks: Iterable[Number] | None, least: int = 2
+) -> tuple[tuple[int, ...], Given]:
+    """The orders of the blocks, of which `p` is one, and the parameter as it was given."""
+    one_of(p=p, blocks=blocks)
+    orders = block_orders(blocks, least) if p is None else (dimension(p, least),)
+    return orders, {"blocks": orders} if p is None else {"p": orders[0]}
 
 
 def freedom(value: Number, name: str, above: int) -> Fraction:
@@ -81,3 +94,9 @@ def groups(
             f"p times the number of different {name} must be at most {_limits.MAX_GAMMA_FACTORS:,}"
         )
     return dfs, given
+
+
+def unused(reason: str, **values: object) -> None:
+    for name, value in values.items():
+        if value is not None:
+            raise ParameterError(f"{name} cannot be given {reason}")

@@ -1,6 +1,7 @@
-"""The moments of a Wishart determinant and trace, from which every law is built."""
+"""The moments of a Wishart determinant, from which every law is built."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from precise_lrt._numerics.arguments import choice
@@ -22,6 +23,15 @@ def determinant(
     return (GammaFactor(unit * (df - j), scale, power) for j in range(p))
 
 
-def inverse_trace(unit: Fraction, p: int, df: Fraction) -> GammaFactor:
-    """1 / E[(tr A / p)^(ph)] ∝ p^(ph) / Γ(eνp + ph)."""
-    return GammaFactor(unit * df * p, Fraction(p), -1)
+def over_parts(unit: Fraction, df: Fraction, parts: Iterable[tuple[int, int]]) -> list[GammaFactor]:
+    """The moments of det A / det π(A), where π averages A over a symmetry.
+
+    In a suitable basis π(A) is block diagonal. Each part is the order of a block and its number of
+    copies k; the block is the mean of k independent Wishart matrices.
+    """
+    counts = Counter((order, copies) for order, copies in parts if copies)
+    total = sum(order * copies * count for (order, copies), count in counts.items())
+    factors = list(determinant(unit, total, df))
+    for (order, copies), count in counts.items():
+        factors += determinant(unit, order, copies * df, -count, Fraction(copies))
+    return factors

@@ -11,8 +11,13 @@ from precise_lrt import _limits
 from precise_lrt._approximations.methods import distribution
 from precise_lrt._distributions.base import critical_pair
 from precise_lrt._errors import FitError, ParameterError
+from precise_lrt._hypotheses.registry import (
+    hypothesis_of,
+    law_from,
+    law_name,
+    with_groups_spelled_out,
+)
 from precise_lrt._laws import parameters
-from precise_lrt._laws.registry import law_from, law_name, parameter_names, with_groups_spelled_out
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import decimal_text, parameter_text
@@ -88,11 +93,14 @@ def _axis(name: str, values: Any, of_lists: bool) -> list[Any]:
 
 
 def _too_small(name: str, given: dict[str, Any]) -> bool:
-    p = parameters.dimension(given["p"]) if "p" in given else sum(given.get("blocks", ()))
-    for key in given.keys() & {"n", "sizes", "df", "df_error"}:
+    if "p" in given:
+        parameters.dimension(given["p"])
+    hypothesis = hypothesis_of(name)
+    p = hypothesis.rank(given)
+    for key in given.keys() & parameters.SIZE_NAMES:
         values = given[key] if isinstance(given[key], tuple) else (given[key],)
         dfs = [value - (key in ("n", "sizes")) for value in values]
-        if min(values) > 0 and (sum(dfs) if name == "equal_means" else min(dfs)) <= p - 1:
+        if min(values) > 0 and (sum(dfs) if hypothesis.is_pooled else min(dfs)) <= p - 1:
             return True
     return False
 
@@ -173,7 +181,7 @@ def critical_value_table(
     """
     name, dps = law_name(law), arguments.digits(dps)
     axes = {key: value for key, value in axes.items() if value is not None}
-    grouped = "sizes" in parameter_names(name)
+    grouped = hypothesis_of(name).has_groups
     for key in axes:
         arguments.choice(key, "each parameter", _AXES)
     if grouped and "n" in axes and "groups" not in axes:

@@ -191,4 +191,4 @@ def summary_of_matrices(
         sums = [part * (df + 1) for pair in pairs for part in pair[: 1 + as_complex]]
         scatter = matrices.times(given.symmetric(like, as_complex), df)
         groups.append(Group(k if len(dfs) > 1 else None, df + 1, sums, scatter))
-    return Summary(like.variables, groups, as_complex)
+    return Summary(like.variables, groups, as_complex, is_of_rows=False)

@@ -22,6 +22,8 @@ class Group:
     size: mpq
     sums: list[mpq]
     scatter: Matrix
+    #: For complex data, the centred products of the parts as real variables.
+    of_parts: Matrix | None = None
 
 
 @dataclass
@@ -35,6 +37,10 @@ class Summary:
     predictors: int = 0
     #: The notes that may explain why there are fewer columns than the user expects.
     left_out: list[str] = field(default_factory=list)
+    #: False if matrices were given in place of the rows of data.
+    is_of_rows: bool = True
+    #: Whether that matrix, read from a file, has lost the variances.
+    is_correlation: bool = False
 
     @property
     def names(self) -> list[str]:
@@ -91,9 +97,9 @@ class _Sums:
         sums = [self.sums[key] for key in keys]
         products = [[self.products[max(i, j), min(i, j)] for j in keys] for i in keys]
         scatter = matrices.total([products, matrices.outer(sums, mpq(-1, self.size))])
-        return Group(
-            label, mpq(self.size), sums, matrices.hermitian(scatter) if is_complex else scatter
-        )
+        if is_complex:
+            return Group(label, mpq(self.size), sums, matrices.hermitian(scatter), scatter)
+        return Group(label, mpq(self.size), sums, scatter)
 
 
 def _as_integers(values: list[mpq]) -> tuple[list[mpz], mpz]:

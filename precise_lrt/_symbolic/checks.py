@@ -9,14 +9,17 @@ from typing import Any
 
 from sympy.utilities.iterables import ordered_partitions
 
+from precise_lrt._hypotheses.notation import Dimensions
+from precise_lrt._hypotheses.registry import HYPOTHESES
 from precise_lrt._numerics.arguments import whole
 from precise_lrt._numerics.printing import prints_anywhere
 from precise_lrt._symbolic import closed_forms
 from precise_lrt._symbolic.closed_forms import CLOSED_FORMS, ClosedForm
 from precise_lrt._symbolic.derivation import factorise
 from precise_lrt._symbolic.evaluation import evaluate
-from precise_lrt._symbolic.moments import Expr, Hypothesis
+from precise_lrt._symbolic.models import model_of
 from precise_lrt._symbolic.proofs import is_proved
+from precise_lrt._symbolic.ratios import Expr
 
 _Dimensions = tuple[tuple[int, ...], int]
 
@@ -73,15 +76,16 @@ def derived(family: str, blocks: tuple[int, ...], q: int) -> tuple[Counter[int],
     if within:
         parts = (derived(f"{field} {name}, p", (p,), 1)[0] for p in blocks if p > 1)
         return sum(parts, Counter()), Fraction(0)
-    if name == "independence" and scope == "p":
-        blocks = (1,) * blocks[0]
-    hypothesis = Hypothesis(name, field == "complex", blocks, q)
-    if not hypothesis.stages(hypothesis.splits[0]):
+    is_cut = scope.startswith("blocks")
+    model = model_of(
+        name, Dimensions(field == "complex", sum(blocks), blocks if is_cut else None, q)
+    )
+    if not model.stages:
         return Counter(), Fraction(0)
-    result = factorise(hypothesis, hypothesis.splits[0])
-    # A rate is size · (n − 1 − j), or for equal means size · n − 1 − j.
+    result = factorise(model)
+    # A rate is size · (n − 1 − j), or where only the pooled size matters, size · n − 1 − j.
     shapes = {
-        int(-offset / (1 if name == "equal_means" else size)) - 1: shape
+        int(-offset / (1 if HYPOTHESES[name].is_pooled else size)) - 1: shape
         for (size, offset), shape in result.shapes.items()
     }
     return Counter(shapes), Fraction(

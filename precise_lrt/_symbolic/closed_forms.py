@@ -6,7 +6,7 @@ import sympy
 from sympy import Eq, Max, Min, Mod, Piecewise, Rational, Sum, ceiling, floor
 
 from precise_lrt._numerics.printing import prints_anywhere
-from precise_lrt._symbolic.moments import Expr
+from precise_lrt._symbolic.ratios import Expr
 
 p, q, m = sympy.symbols("p q m", integer=True, positive=True)
 j = sympy.Symbol("j", integer=True)

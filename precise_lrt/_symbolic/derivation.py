@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from sympy import Rational
 
+from precise_lrt._hypotheses.notation import Pairing
 from precise_lrt._symbolic.identities import doubled, multiplied_out, telescoped
-from precise_lrt._symbolic.moments import Gamma, Hypothesis, Pairing, Ratio, Stage
+from precise_lrt._symbolic.ratios import Gamma, Model, Ratio, Stage
 
 
 class Rate(NamedTuple):
@@ -69,9 +70,8 @@ def _product(parts: list[Ratio]) -> Ratio:
     return result
 
 
-def factorise(hypothesis: Hypothesis, split: str) -> Factorisation:
-    steps = [("Wishart moment formula", hypothesis.moments())]
-    stages = hypothesis.stages(split)
+def factorise(model: Model) -> Factorisation:
+    steps, stages = [("Wishart moment formula", model.moments)], model.stages
     whole_parts: list[tuple[Gamma, Gamma]] = []
     remainder: Counter[tuple[Gamma, Rational]] = Counter()
     for stage in stages:

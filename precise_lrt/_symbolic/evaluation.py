@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from precise_lrt._symbolic.moments import Expr
+from precise_lrt._symbolic.ratios import Expr
 
 _OPERATIONS: dict[Any, Callable[..., Any]] = {
     sympy.Add: lambda *terms: sum(terms),

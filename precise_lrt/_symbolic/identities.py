@@ -6,7 +6,7 @@ from itertools import pairwise
 import sympy
 from sympy import Rational
 
-from precise_lrt._symbolic.moments import Expr, Gamma, Ratio
+from precise_lrt._symbolic.ratios import Expr, Gamma, Ratio
 
 HALF = Rational(1, 2)
 

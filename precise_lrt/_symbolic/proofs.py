@@ -18,7 +18,7 @@ import sympy
 from sympy import ceiling, floor
 
 from precise_lrt._symbolic.closed_forms import ClosedForm, j, p
-from precise_lrt._symbolic.moments import Expr
+from precise_lrt._symbolic.ratios import Expr
 
 _i = sympy.Symbol("i", integer=True)
 _J, _K = sympy.symbols("J K", integer=True, nonnegative=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,13 +11,17 @@ from sympy import Rational
 
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
+from precise_lrt._hypotheses.description import total_order
+from precise_lrt._hypotheses.notation import Dimensions
+from precise_lrt._hypotheses.registry import hypothesis_of, law_from
 from precise_lrt._laws.law import Law
-from precise_lrt._laws.registry import law_from, law_name, parameter_names
+from precise_lrt._laws.parameters import SIZE_NAMES
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.printing import prints_anywhere
 from precise_lrt._symbolic.derivation import Factorisation, Rate, factorise
-from precise_lrt._symbolic.moments import Expr, Hypothesis, h, n
+from precise_lrt._symbolic.models import model_of
+from precise_lrt._symbolic.ratios import Expr, Model, h, n
 from precise_lrt._symbolic.verification import left_over
 
 # p × groups: the number of Gamma factors written out.
@@ -73,7 +78,7 @@ class Derivation:
     """
 
     split: str
-    _hypothesis: Hypothesis
+    _hypothesis: Model
     _size: Expr
     _exponent: Rational
     _parts: Factorisation = field(compare=False)
@@ -137,7 +142,7 @@ class Derivation:
         claimed: dict[Rate, Rational] = {}
         for key, value in zip(keys, values, strict=False):
             claimed[key] = claimed.get(key, 0) + value
-        factor = self._actual(left_over(self._hypothesis, claimed, self._parts.remainder))
+        factor = self._actual(left_over(self._hypothesis.moments, claimed, self._parts.remainder))
         if not all(value.is_integer and value >= 0 for value in values):
             return Verification(factor, "the shapes are not all whole numbers of 0 or more")
         return Verification(factor, "" if factor == 1 else "the product is not the moment formula")
@@ -151,7 +156,7 @@ class Derivation:
             rate = sympy.expand(rate.xreplace({s: n for s in rate.free_symbols if s.name == "n"}))
             size = rate.coeff(n)
         else:
-            gamma = self._hypothesis.moments().below[0]
+            gamma = self._hypothesis.moments.below[0]
             size = gamma.size / gamma.scale
         offset = rate - size * self._size
         if not (size.is_Rational and offset.is_Rational) or rate == 0:
@@ -206,12 +211,12 @@ def _law_and_size(law: Law | str, dimensions: dict[str, Any]) -> tuple[Law, bool
         if dimensions:
             raise ParameterError(f"with a law, {next(iter(dimensions))} cannot be given")
         return law, False
-    name, accepted = law_name(law), parameter_names(law)
-    if dimensions.keys() & {"n", "df", "sizes", "df_error"}:
+    name, accepted = hypothesis_of(law).name, hypothesis_of(law).parameters
+    if dimensions.keys() & SIZE_NAMES or not accepted.keys() & SIZE_NAMES:
         return law_from(name, **dimensions), False
     if "sizes" in accepted and "groups" not in dimensions:
         raise ParameterError(f"{name} needs sizes, or groups for that many groups of size n")
-    stand_in = {"df_error" if name == "wilks" else "n": 10**6}
+    stand_in = {"df_error" if "df_error" in accepted else "n": 10**6}
     return law_from(name, **dimensions, **stand_in), True
 
 
@@ -228,30 +233,37 @@ def derive(
     """
     law, is_symbolic = _law_and_size(law, {k: v for k, v in dimensions.items() if v is not None})
     law = law.power(power)
+    model, size = _model(law, split)
+    return Derivation(
+        model.split,
+        model,
+        n if is_symbolic else size,
+        _rational(law.exponent, "power"),
+        factorise(model),
+    )
+
+
+def _model(law: Law, split: str | None) -> tuple[Model, Rational]:
+    """The law's model, and the value of its n."""
     given: dict[str, Any] = law.parameters
     dfs = given.get("df", ())
     sizes = given.get("sizes") or [df + 1 for df in (dfs if isinstance(dfs, tuple) else [dfs])]
     sizes = [_rational(size, "n") for size in sizes or [given.get("n") or given["df_error"]]]
-    if len(set(sizes)) > 1 and law.name != "equal_means":
+    if len(set(sizes)) > 1 and not hypothesis_of(law.name).is_pooled:
         raise ParameterError(
             "with unequal group sizes there is no factorisation into a GIG part and Logbetas; "
             "the near-exact distributions borrow the GIG part of equal sizes"
         )
-    blocks = given.get("blocks") or (
-        (1,) * given["p"] if law.name == "independence" else (given["p"],)
-    )
-    df_hypothesis = _rational(given.get("df_hypothesis", 0), "df_hypothesis")
-    if sum(blocks) * len(sizes) > _MAX_FACTORS or df_hypothesis > _limits.MAX_SPLIT_DEPTH:
+    p, df_hypothesis = total_order(given), Fraction(given.get("df_hypothesis", 0))
+    if p * len(sizes) > _MAX_FACTORS or df_hypothesis > _limits.MAX_SPLIT_DEPTH:
         raise ParameterError(
             f"a derivation takes p × groups up to {_MAX_FACTORS:,} and df_hypothesis up to "
             f"{_limits.MAX_SPLIT_DEPTH:,}"
         )
-    hypothesis = Hypothesis(law.name, law.field == "complex", blocks, len(sizes), df_hypothesis)
-    split = arguments.choice(split or hypothesis.splits[0], "split", hypothesis.splits)
-    size = n if is_symbolic else sum(sizes) / len(sizes)
-    return Derivation(
-        split, hypothesis, size, _rational(law.exponent, "power"), factorise(hypothesis, split)
+    dimensions = Dimensions(
+        law.field == "complex", p, given.get("blocks"), len(sizes), df_hypothesis
     )
+    return model_of(law.name, dimensions, split), sum(sizes) / len(sizes)
 
 
 def verify(

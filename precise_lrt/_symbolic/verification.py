@@ -12,11 +12,11 @@ from sympy import Rational
 
 from precise_lrt._symbolic.derivation import Rate, shapes_by_rate
 from precise_lrt._symbolic.identities import multiplied_out, telescoped
-from precise_lrt._symbolic.moments import Expr, Gamma, Hypothesis, Ratio, h, n
+from precise_lrt._symbolic.ratios import Expr, Gamma, Ratio, h, n
 
 
 def left_over(
-    hypothesis: Hypothesis,
+    moments: Ratio,
     shapes: Mapping[Rate, Rational],
     remainder: Mapping[tuple[Gamma, Rational], int],
 ) -> Expr:
@@ -29,7 +29,7 @@ def left_over(
         ),
         tuple(g for (g, _), count in remainder.items() for _ in range(count)),
     )
-    quotient = multiplied_out(hypothesis.moments() * inverse)
+    quotient = multiplied_out(moments * inverse)
     poles, gammas = telescoped(quotient)
     powers = shapes_by_rate(poles)
     powers.subtract(shapes)

@@ -11,8 +11,8 @@ import mpmath
 from precise_lrt._distributions.base import Distribution
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import ParameterError
+from precise_lrt._hypotheses.registry import hypothesis_of, law_from
 from precise_lrt._laws.law import Law, checked_law
-from precise_lrt._laws.registry import law_from
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import exact_text
@@ -121,7 +121,7 @@ def case_from_row(row: Mapping[str, str]) -> Case:
     given: dict[str, Any] = {
         name: row.get(name) or None for name in (*COLUMNS[1:8], "df", "modified")
     }
-    grouped = row["law"].lower().startswith("equal")
+    grouped = hypothesis_of(row["law"]).has_groups
     for name in ("blocks", "sizes", *(["df"] if grouped else [])):
         given[name] = given[name] and whole_numbers(given[name])
     given["field"] = given["field"] and given["field"].lower()

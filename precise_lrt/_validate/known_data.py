@@ -6,12 +6,14 @@ orthogonal with squared length j(j + 1), so the scatter matrix is Σ_j j(j + 1) 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
 from typing import Any
 
 import mpmath
 
 from precise_lrt._errors import ParameterError
+from precise_lrt._hypotheses.description import total_order
+from precise_lrt._hypotheses.known import Known
+from precise_lrt._hypotheses.registry import HYPOTHESES
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics.precision import mpmath_context
 
@@ -29,10 +31,11 @@ class DataSet:
     statistic: mpmath.mpf
 
 
-def row_counts(law: Law) -> tuple[int, list[int]]:
-    """The number of variables and the size of each group."""
+def row_counts(law: Law) -> tuple[int, int, list[int]]:
+    """The number of variables, the rank that the data need, and the size of each group."""
     given: dict[str, Any] = law.parameters
-    p = given.get("p") or sum(given["blocks"])
+    if law.name not in HYPOTHESES or not HYPOTHESES[law.name].definition:
+        raise ParameterError(f"data sets need a law with a test on data, not {law!r}")
     if (
         "df" in given
         or law.exponent != 1
@@ -40,12 +43,14 @@ def row_counts(law: Law) -> tuple[int, list[int]]:
         or given.get("df_hypothesis", 1) % 1
     ):
         raise ParameterError("data sets need a law with whole sample sizes and no power")
-    if law.name == "wilks":
-        return p, [int(given["df_error"]) + 1] + [1] * int(given["df_hypothesis"])
+    p = total_order(given)
+    rank = max(p, HYPOTHESES[law.name].rank(given))
+    if "df_error" in given:
+        return p, rank, [int(given["df_error"]) + 1] + [1] * int(given["df_hypothesis"])
     counts = list(given.get("sizes") or [given["n"]])
-    if max(counts) <= p:
-        raise ParameterError("data sets need one group of more than p rows")
-    return p, counts
+    if (max if HYPOTHESES[law.name].is_pooled else min)(counts) <= p:
+        raise ParameterError("data sets need groups of more than p rows")
+    return p, rank, counts
 
 
 def data_set(law: Law, groups: Sequence[Group]) -> DataSet:
@@ -64,52 +69,27 @@ def data_set(law: Law, groups: Sequence[Group]) -> DataSet:
     options: dict[str, Any] = {
         key: law.parameters[key] for key in law.parameters.keys() & {"blocks", "modified"}
     }
+    hypothesis = HYPOTHESES[law.name]
+    options |= hypothesis.test_options(law)
     if len(groups) > 1:
         options["groups"] = [g for g, (size, _, _) in enumerate(groups) for _ in range(size)]
+    assert hypothesis.definition
     with mpmath_context(400) as ctx:
-        statistic = mpmath.mp.make_mpf(ctx.re(_statistic(ctx, law, groups))._mpf_)
-    return DataSet(law, data, options, statistic)
+        value = hypothesis.definition(_known(ctx, law.parameters | options, groups))
+        return DataSet(law, data, options, mpmath.mp.make_mpf(ctx.re(value)._mpf_))
 
 
-def _statistic(ctx: Any, law: Law, groups: Sequence[Group]) -> Any:
+def _known(ctx: Any, given: dict[str, Any], groups: Sequence[Group]) -> Known:
     p = len(groups[0][2])
 
-    def squares(weighted: Any) -> Any:
-        return sum(
-            (weight * ctx.matrix(v) * ctx.matrix(v).H for weight, v in weighted), ctx.zeros(p)
-        )
+    def squares(weighted: Any, turn: str = "H") -> Any:
+        terms = (weight * ctx.matrix(v) * getattr(ctx.matrix(v), turn) for weight, v in weighted)
+        return sum(terms, ctx.zeros(p))
 
-    def det(matrix: Any) -> Any:
-        return ctx.re(ctx.det(matrix))
-
-    scatters = [squares((j * (j + 1), r) for j, r in enumerate(rows, 1)) for _, rows, _ in groups]
-    within, sizes = sum(scatters, ctx.zeros(p)), [size for size, _, _ in groups]
-    if len(groups) == 1:
-        return det(within) / ctx.fprod(_under_hypothesis(ctx, law, within))
+    weighted = [[(j * (j + 1), r) for j, r in enumerate(rows, 1)] for _, rows, _ in groups]
+    scatters, sizes = list(map(squares, weighted)), [size for size, _, _ in groups]
+    within = sum(scatters, ctx.zeros(p))
     grand = sum((size * ctx.matrix(mean) for size, _, mean in groups), ctx.zeros(p, 1)) / sum(sizes)
     total = within + squares((size, ctx.matrix(mean) - grand) for size, _, mean in groups)
-    if law.name in ("wilks", "equal_means"):
-        return det(within) / det(total)
-    covariances_only = law.name == "equal_covariances"
-    weights = [
-        size - bool(covariances_only and law.parameters.get("modified", True)) for size in sizes
-    ]
-    own = ctx.fprod(
-        det(a / w) ** (ctx.mpf(w) / sum(weights)) for a, w in zip(scatters, weights, strict=True)
-    )
-    return own / det((within if covariances_only else total) / sum(weights))
-
-
-def _under_hypothesis(ctx: Any, law: Law, scatter: Any) -> Any:
-    """Each block's determinant, as estimated under the hypothesis."""
-    default = [1] * scatter.rows if law.name == "independence" else [scatter.rows]
-    blocks: Any = law.parameters.get("blocks", default)
-    for start, stop in pairwise(accumulate(blocks, initial=0)):
-        part, p = scatter[start:stop, start:stop], stop - start
-        trace, along = ctx.fsum(part[k, k] for k in range(p)), ctx.fsum(part) / p
-        if law.name == "independence":
-            yield ctx.det(part)
-        elif law.name == "compound_symmetry" and p > 1:
-            yield along * ((trace - along) / (p - 1)) ** (p - 1)
-        else:
-            yield (trace / p) ** p
+    pseudo = squares((pair for pairs in weighted for pair in pairs), "T")
+    return Known(ctx, given, sizes, scatters, within, total, pseudo)

@@ -7,7 +7,8 @@ from itertools import chain, islice
 from typing import Any
 
 from precise_lrt import _limits
-from precise_lrt._errors import DataError
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._hypotheses.registry import hypothesis_of
 from precise_lrt._input.cells import decimal_mark, is_missing, plain_decimal
 from precise_lrt._input.containers import open_binary
 from precise_lrt._input.encodings import find_encoding
@@ -45,22 +46,32 @@ def read_results(options: DataFile) -> list[Record]:
         for name, text in row.items():
             if name != "value" and is_missing(text):
                 row[name] = ""
-            elif name in _NUMBERS or (name == "df" and not row["law"].lower().startswith("equal")):
+            elif name in _NUMBERS or (name == "df" and not _has_groups(row["law"])):
                 row[name] = plain_decimal(text, mark or ("," if "," in text else ".")) or text
     return records
 
 
+def _has_groups(name: str) -> bool:
+    try:
+        return hypothesis_of(name).has_groups
+    except ParameterError:  # An unknown law is a finding of its row.
+        return False
+
+
 def _refuse_joined_lists(records: list[Record]) -> None:
     """R's readr takes the commas of 3,3,4 for grouped digits, and writes 334."""
-    for name, laws in (("sizes", ""), ("blocks", "independence")):
-        lists = [
-            r[name] for _, r in records if not is_missing(r.get(name)) and r["law"].startswith(laws)
-        ]
-        if len(lists) > 1 and all(len(whole_numbers(text)) == 1 for text in lists):
-            raise DataError(
-                f"every entry of {name} is one number, such as {lists[0]}, so its commas were "
-                "lost; have the other program read blocks and sizes as text"
-            )
+    for name in ("sizes", "blocks"):
+        # One block can be meant, but not where it is more variables than the sample allows.
+        rows = [row for _, row in records if not is_missing(row.get(name))]
+        if len(rows) > 1 and all(len(whole_numbers(row[name])) == 1 for row in rows):
+            pairs = ((row[name], row.get("n", "")) for row in rows)
+            if name == "sizes" or any(
+                a.isdigit() and n.isdigit() and len(a) > len(n) for a, n in pairs
+            ):
+                raise DataError(
+                    f"every entry of {name} is one number, such as {rows[0][name]}, so its commas "
+                    "were lost; have the other program read blocks and sizes as text"
+                )
 
 
 def _limited(records: Iterable[Record]) -> list[Record]:

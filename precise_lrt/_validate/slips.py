@@ -12,8 +12,9 @@ import mpmath
 
 from precise_lrt._approximations.methods import distribution
 from precise_lrt._errors import LRTError
+from precise_lrt._hypotheses.registry import law_from
 from precise_lrt._laws.law import Law
-from precise_lrt._laws.registry import law_from
+from precise_lrt._laws.parameters import SIZE_NAMES
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.precision import mpmath_context
 from precise_lrt._validate.cases import Case
@@ -37,7 +38,7 @@ _APPROXIMATIONS: dict[str, tuple[str, dict[str, int]]] = {
 
 def _with_sizes_moved(case: Case, step: int) -> mpmath.mpf:
     given: dict[str, Any] = case.law.parameters
-    for name in given.keys() & {"n", "df", "sizes", "df_error"}:
+    for name in given.keys() & SIZE_NAMES:
         value = given[name]
         given[name] = [x + step for x in value] if isinstance(value, tuple) else value + step
     law = law_from(case.law.name, **given, field=case.law.field).power(case.law.exponent)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from precise_lrt import _limits
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import PrecisionError
-from precise_lrt._laws.registry import law_from, law_name
+from precise_lrt._hypotheses.registry import law_from, law_name
 from precise_lrt._laws.wishart import FIELDS
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text, parameter_text

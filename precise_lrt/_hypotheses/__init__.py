@@ -1,0 +1,1 @@
+"""One file for each hypothesis, with all that is particular to it, and the registry of them."""

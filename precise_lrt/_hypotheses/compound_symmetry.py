@@ -1,0 +1,111 @@
+"""Equal variances and equal correlations, within each of one or more independent blocks."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from precise_lrt import _limits, _samples
+from precise_lrt._hypotheses.block_sphericity import with_natural_rate
+from precise_lrt._hypotheses.description import Hypothesis
+from precise_lrt._hypotheses.independence import (
+    draw_p_or_blocks,
+    independence_betas,
+    independence_stages,
+)
+from precise_lrt._hypotheses.known import Known
+from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Stage
+from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law, make_law
+from precise_lrt._laws.split import LogBeta, Split, split_of
+from precise_lrt._laws.wishart import field_unit, over_parts
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._samples.result import Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._samples.logarithm import Term
+
+
+def compound_symmetry(
+    *,
+    p: Number | None = None,
+    blocks: Iterable[Number] | None = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    field: str = "real",
+) -> Law:
+    """The law of Wilks' L_vc = det A / Π a_k ((tr A_kk − a_k)/(p_k − 1))^(p_k − 1).
+
+    a_k is the sum of the entries of A_kk over p_k. With `p` there is one block. After a Helmert
+    rotation each block is block-spherical with orders 1 and p_k − 1.
+    """
+    unit = field_unit(field)
+    orders, shape = parameters.shape(p, blocks)
+    freedom, size = parameters.one_sample(sum(orders), n, df)
+    factors = over_parts(unit, freedom, [(1, copies) for k in orders for copies in (1, k - 1)])
+    splits = {"standard": partial(_split, unit, orders, freedom)}
+    return make_law("compound_symmetry", field, shape | size, factors, unit * (freedom + 1), splits)
+
+
+def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Split:
+    betas = list(independence_betas(unit, blocks, df))
+    for p in blocks:
+        betas += [LogBeta(unit * (df - j), unit * j + Fraction(j - 1, p - 1)) for j in range(1, p)]
+    return with_natural_rate(split_of(betas), unit, df)
+
+
+def compound_symmetry_test(
+    data: Any = None,
+    *,
+    blocks: Iterable[Number] | None = None,
+    groups: Any = None,
+    columns: Any = None,
+    cov: Any = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Are the variances equal and the correlations equal, or so within independent `blocks`?"""
+    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    shape = sample.shape(blocks)
+    sample.require_one_scale()
+    law = compound_symmetry(**shape, **sample.pooled_size())
+    terms: list[Term] = [sample.scatter_term()]
+    for part, p in sample.blocks(shape.get("blocks", [sample.p])):
+        terms.append((along := sample.along_ones(part), mpq(-1)))
+        if p > 1:
+            terms.append(((sample.trace(part) - along) / (p - 1), mpq(1 - p)))
+    return sample.result(law, terms, Customs("compound symmetry", statistic="Wilks' L_vc"), dps)
+
+
+def _formula(of: Dimensions) -> Formula:
+    orders = of.blocks or (of.p,)
+    own = [
+        Stage(f"compound symmetry of {p}", of.over([(1, 1), (1, p - 1)]), Pairing.IN_ORDER)
+        for p in orders
+        if p > 1
+    ]
+    moments = of.over((1, copies) for p in orders for copies in (1, p - 1))
+    return Formula(moments, {"standard": independence_stages(of, orders) + own})
+
+
+def _definition(known: Known) -> Any:
+    statistic = known.det(known.within)
+    for part in known.blocks(known.within):
+        p, along = part.rows, known.ctx.fsum(part) / part.rows
+        statistic /= along * ((known.trace(part) - along) / max(p - 1, 1)) ** (p - 1)
+    return statistic
+
+
+HYPOTHESIS = Hypothesis(
+    compound_symmetry,
+    [compound_symmetry_test],
+    formula=_formula,
+    draw=draw_p_or_blocks,
+    definition=_definition,
+    vectors_since=1,
+)

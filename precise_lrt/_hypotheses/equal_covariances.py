@@ -1,0 +1,171 @@
+"""Equal covariance matrices, which may be known to be block diagonal."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from precise_lrt import _limits, _samples
+from precise_lrt._errors import ParameterError
+from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._hypotheses.equal_means import draw_groups
+from precise_lrt._hypotheses.known import Known
+from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law, make_law
+from precise_lrt._laws.split import LogBeta, Split, split_of
+from precise_lrt._laws.wishart import HALF, determinant, field_unit
+from precise_lrt._numerics.arguments import Number, shown
+from precise_lrt._numerics.kernel import GammaFactor
+from precise_lrt._samples import matrices
+from precise_lrt._samples.result import CORRECTED, Customs, LRTResult
+
+
+def equal_covariances(
+    *,
+    p: Number | None = None,
+    blocks: Iterable[Number] | None = None,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    modified: bool = True,
+    field: str = "real",
+) -> Law:
+    """The law of Π det(A_g/ν_g)^(ν_g/ν) / det(Σ A_g/ν). Box's M is ν·W.
+
+    With `modified=False` the sample sizes n_g and N stand for ν_g and ν. With `blocks`, the
+    matrices are known to be block diagonal: Λ is the product of each block's, and only the largest
+    block bounds the sizes.
+    """
+    unit = field_unit(field)
+    orders, shape = parameters.shape(p, blocks, 1)
+    if modified not in (True, False):
+        raise ParameterError(f"modified must be True or False, not {shown(modified)}")
+    dfs, given = parameters.groups(max(orders), sizes, df)
+    extra = 0 if modified else 1
+    pooled = Fraction(sum(dfs))
+    factors = [
+        factor._replace(power=factor.power * count)
+        for order, count in Counter(orders).items()
+        for factor in (
+            *group_factors(unit, order, dfs, extra),
+            *determinant(unit, order, pooled, -1),
+        )
+    ]
+    given = {**shape, **given, **({} if modified else {"modified": False})}
+    splits = {"standard": partial(_split, unit, orders, dfs)}
+    power = unit * (pooled + extra * len(dfs))
+    return make_law("equal_covariances", field, given, factors, power, splits)
+
+
+def group_factors(
+    unit: Fraction, p: int, dfs: tuple[Fraction, ...], extra: int
+) -> Iterator[GammaFactor]:
+    """Each determinant to the power of its group's share of Σ (ν_g + extra)."""
+    total = sum(dfs) + extra * len(dfs)
+    for df, count in Counter(dfs).items():
+        yield from determinant(unit, p, df, count, (df + extra) / total)
+
+
+def _split(unit: Fraction, orders: tuple[int, ...], dfs: tuple[Fraction, ...]) -> Split:
+    return split_with(unit, orders, dfs, ())
+
+
+def split_with(
+    unit: Fraction, orders: Sequence[int], dfs: Sequence[Fraction], others: Iterable[LogBeta]
+) -> Split:
+    """Of this statistic times an independent one. Unequal sizes borrow from equal ones."""
+    q, mean = len(dfs), Fraction(sum(dfs)) / len(dfs)
+    own = [beta for order in orders for beta in equal_size_betas(unit, order, q, mean)]
+    return split_of([*own, *others], borrowed=len(set(dfs)) > 1)
+
+
+def equal_size_betas(unit: Fraction, p: int, q: int, df: Fraction) -> Iterator[LogBeta]:
+    """Gauss's multiplication formula on the pooled matrix, real rows first joined in pairs."""
+    if unit == HALF:
+        rows = [(j, Fraction(1), Fraction(2, q)) for j in range(1, p, 2)]
+        rows += [(p - 1, HALF, Fraction(1, q))] * (p % 2)
+    else:
+        rows = [(j, unit, Fraction(1, q)) for j in range(p)]
+    for j, step, scale in rows:
+        for k in range(q):
+            yield LogBeta(step * (df - j), step * j + (k - step * j) / q, scale)
+
+
+def equal_covariances_test(
+    data: Any = None,
+    groups: Any = None,
+    *,
+    modified: bool = True,
+    blocks: Iterable[Number] | None = None,
+    columns: Any = None,
+    cov: Any = None,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Have the groups the same covariance matrix? Box's M test; Bartlett's for one variable.
+
+    With `blocks`, the consecutive blocks of variables are known to be independent.
+    """
+    sample = _samples.several_samples(
+        data, groups, cov, None, sizes, df, columns, drop_missing, field
+    )
+    shape = sample.shape(blocks, 1)
+    orders = shape.get("blocks", [sample.p])
+    law = equal_covariances(**shape, modified=modified, **sample.group_sizes(max(orders)))
+    weights = [group.size - bool(modified) for group in sample.summary.groups]
+    terms = [term for span in sample.spans(orders) for term in sample.group_terms(weights, span)]
+    terms += [
+        sample.determinant(matrices.times(part, 1 / sum(weights)), -1)
+        for part, _ in sample.blocks(orders)
+    ]
+    customs = Customs("equal covariance matrices" + " that are block diagonal" * (len(orders) > 1))
+    if modified and sample.field == "real":
+        usual = ("Bartlett's chi-square", "bartlett", {}) if sample.p == 1 else CORRECTED
+        customs = customs._replace(log_ratio="Box's M", approximation=usual)
+    return sample.result(law, terms, customs, dps)
+
+
+def covariances_stage(of: Dimensions, order: int) -> Stage:
+    quotient = Quotient(of.det(order, scale=Fraction(1, of.groups)) * of.groups, of.pooled(order))
+    return Stage(
+        "equal covariances", quotient, of.unless_complex(Pairing.JOIN_FROM_FIRST), of.groups
+    )
+
+
+def _formula(of: Dimensions) -> Formula:
+    stages = [covariances_stage(of, order) for order in of.blocks or [of.p]]
+    above, below = (
+        sum(side, ()) for side in zip(*(stage.quotient for stage in stages), strict=True)
+    )
+    return Formula(Quotient(above, below), {"standard": stages})
+
+
+def _draw(draws: Draws) -> Arguments:
+    given = draw_groups(draws)
+    if draws.variants and given["p"] > 1 and draws.flag():
+        return {"blocks": draws.partition(given["p"]), "sizes": given["sizes"]}
+    return given
+
+
+def _definition(known: Known) -> Any:
+    weights = [size - known.given.get("modified", True) for size in known.sizes]
+    blocks = zip(*map(known.blocks, (known.within, *known.scatters)), strict=True)
+    return known.ctx.fprod(
+        known.mean_determinant(own, weights) / known.det(pooled / sum(weights))
+        for pooled, *own in blocks
+    )
+
+
+HYPOTHESIS = Hypothesis(
+    equal_covariances,
+    [equal_covariances_test],
+    formula=_formula,
+    draw=_draw,
+    definition=_definition,
+    vectors_since=1,
+    rank=lambda given: given["p"] if "p" in given else max(given.get("blocks", [0])),
+)

@@ -1,0 +1,87 @@
+"""Equal mean vectors: one-way MANOVA."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from precise_lrt import _limits, _samples
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._hypotheses.notation import Dimensions, Formula, Quotient, Stage
+from precise_lrt._hypotheses.wilks import WILKS, means_stage, wilks_law
+from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._samples.result import LRTResult
+
+
+def equal_means(
+    *,
+    p: Number,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    field: str = "real",
+) -> Law:
+    """The law of det(Σ A_g) / det T, the one-way MANOVA statistic."""
+    order = parameters.dimension(p)
+    dfs, given = parameters.groups(order, sizes, df, full_rank=False)
+    if not order - 1 < sum(dfs) <= _limits.MAX_SAMPLE_SIZE:
+        raise ParameterError(
+            f"{next(iter(given))} must leave from {order} to {_limits.MAX_SAMPLE_SIZE:.0e} "
+            f"degrees of freedom within groups for {order} variables, not {sum(dfs)}"
+        )
+    error, hypothesis = Fraction(sum(dfs)), Fraction(len(dfs) - 1)
+    return wilks_law("equal_means", field, {"p": order, **given}, order, error, hypothesis)
+
+
+def equal_means_test(
+    data: Any = None,
+    groups: Any = None,
+    *,
+    means: Any = None,
+    columns: Any = None,
+    cov: Any = None,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Have the groups the same mean vector? One-way MANOVA by Wilks' Λ."""
+    require_means(cov, means)
+    sample = _samples.several_samples(
+        data, groups, cov, means, sizes, df, columns, drop_missing, field
+    )
+    law = equal_means(p=sample.p, **sample.group_sizes(each_group=False))
+    for group in sample.summary.groups:
+        if group.size == 1:
+            raise DataError(
+                f"group {group.label!r} has only one observation; if that is no slip of the "
+                "label, the wilks test accepts it"
+            )
+    terms = [sample.scatter_term(), sample.determinant(sample.summary.about_grand_mean(), -1)]
+    return sample.result(law, terms, WILKS._replace(title="equal mean vectors"), dps)
+
+
+def require_means(cov: Any, means: Any) -> None:
+    if cov is not None and means is None:
+        raise ParameterError("with cov, this test needs means too")
+
+
+def equal_means_stage(of: Dimensions) -> Stage:
+    return means_stage(of, Quotient(of.pooled(of.p), of.det(of.p, of.groups)))
+
+
+def draw_groups(draws: Draws) -> Arguments:
+    return {"p": (p := draws.order(1)), "sizes": draws.sizes(p)}
+
+
+HYPOTHESIS = Hypothesis(
+    equal_means,
+    [equal_means_test],
+    formula=lambda of: Formula((stage := equal_means_stage(of)).quotient, {"standard": [stage]}),
+    draw=draw_groups,
+    definition=lambda known: known.det(known.within) / known.det(known.total),
+    vectors_since=1,
+    is_pooled=True,
+)

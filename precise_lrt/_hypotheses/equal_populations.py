@@ -1,0 +1,91 @@
+"""Equal mean vectors and equal covariance matrices together."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from precise_lrt import _limits, _samples
+from precise_lrt._hypotheses.description import Hypothesis
+from precise_lrt._hypotheses.equal_covariances import covariances_stage, group_factors, split_with
+from precise_lrt._hypotheses.equal_means import draw_groups, equal_means_stage, require_means
+from precise_lrt._hypotheses.known import Known
+from precise_lrt._hypotheses.notation import Dimensions, Formula, Quotient
+from precise_lrt._hypotheses.wilks import wilks_betas
+from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law, make_law
+from precise_lrt._laws.split import Split
+from precise_lrt._laws.wishart import determinant, field_unit
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._samples import matrices
+from precise_lrt._samples.result import Customs, LRTResult
+
+
+def equal_populations(
+    *,
+    p: Number,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    field: str = "real",
+) -> Law:
+    """The law of Π det(A_g/n_g)^(n_g/N) / det(T/N): equal means and equal covariances."""
+    unit, order = field_unit(field), parameters.dimension(p)
+    dfs, given = parameters.groups(order, sizes, df)
+    total = Fraction(sum(dfs) + len(dfs))
+    factors = [*group_factors(unit, order, dfs, 1), *determinant(unit, order, total - 1, -1)]
+    splits = {"standard": partial(_split, unit, order, dfs, True)}
+    given = {"p": order, **given}
+    return make_law("equal_populations", field, given, factors, unit * total, splits)
+
+
+def _split(unit: Fraction, p: int, dfs: tuple[Fraction, ...], with_means: bool) -> Split:
+    """Pickles of release 0.1.0 call this for equal covariances too, without the means."""
+    means = wilks_betas(unit, p, Fraction(sum(dfs)), Fraction(len(dfs) - 1)) if with_means else ()
+    return split_with(unit, [p], dfs, means)
+
+
+def equal_populations_test(
+    data: Any = None,
+    groups: Any = None,
+    *,
+    means: Any = None,
+    columns: Any = None,
+    cov: Any = None,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Have the groups the same mean vector and the same covariance matrix?"""
+    require_means(cov, means)
+    sample = _samples.several_samples(
+        data, groups, cov, means, sizes, df, columns, drop_missing, field
+    )
+    law, summary = equal_populations(p=sample.p, **sample.group_sizes()), sample.summary
+    terms = sample.group_terms([group.size for group in summary.groups])
+    terms.append(
+        sample.determinant(matrices.times(summary.about_grand_mean(), 1 / summary.size), -1)
+    )
+    return sample.result(law, terms, Customs("equal means and covariance matrices"), dps)
+
+
+def _formula(of: Dimensions) -> Formula:
+    own = of.det(of.p, scale=Fraction(1, of.groups)) * of.groups
+    stages = [covariances_stage(of, of.p), equal_means_stage(of)]
+    return Formula(Quotient(own, of.det(of.p, of.groups)), {"standard": stages})
+
+
+def _definition(known: Known) -> Any:
+    own = known.mean_determinant(known.scatters, known.sizes)
+    return own / known.det(known.total / sum(known.sizes))
+
+
+HYPOTHESIS = Hypothesis(
+    equal_populations,
+    [equal_populations_test],
+    formula=_formula,
+    draw=draw_groups,
+    definition=_definition,
+    vectors_since=1,
+)

@@ -1,0 +1,96 @@
+"""Sphericity: the covariance matrix is a multiple of the identity."""
+
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from precise_lrt import _limits, _samples
+from precise_lrt._hypotheses.block_sphericity import (
+    spherical_definition,
+    spherical_formula,
+    spherical_law,
+    spherical_terms,
+)
+from precise_lrt._hypotheses.description import Flag, Hypothesis
+from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._samples.result import TWO_TERMS, Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._samples.logarithm import Term
+    from precise_lrt._samples.sample import Sample
+
+
+def sphericity(
+    *, p: Number, n: Number | None = None, df: Number | None = None, field: str = "real"
+) -> Law:
+    """The law of Mauchly's W = det A / (tr A / p)^p.
+
+    >>> sphericity(p=10, n=13).degrees_of_freedom
+    Fraction(54, 1)
+    """
+    order = parameters.dimension(p, 2)
+    return spherical_law("sphericity", field, {"p": order}, (order,), n, df)
+
+
+def sphericity_test(
+    data: Any = None,
+    *,
+    repeated: bool = False,
+    groups: Any = None,
+    columns: Any = None,
+    cov: Any = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Is the covariance matrix a multiple of the identity?
+
+    With `repeated`, this is asked of p − 1 orthonormal contrasts. That is what R, SPSS and
+    pingouin call Mauchly's test for repeated measures.
+    """
+    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    p = sample.shape(None, 2 + bool(repeated))["p"] - bool(repeated)
+    sample.require_one_scale()
+    law = sphericity(p=p, **sample.pooled_size(p))
+    title = "sphericity of the contrasts (repeated measures)" if repeated else "sphericity"
+    terms = (
+        _contrast_terms(sample)
+        if repeated
+        else [sample.scatter_term(), *spherical_terms(sample, [p])]
+    )
+    return sample.result(law, terms, Customs(title, TWO_TERMS, "Mauchly's W"), dps)
+
+
+def _contrast_terms(sample: "Sample") -> list["Term"]:
+    """Sphericity of orthonormal contrasts, without their square roots.
+
+    The differences D from the first variable span the same space, and det DD′ = p.
+    """
+    a, width, p = sample.within, sample.width, sample.p
+    rest = range(width, len(a))
+    differences = [
+        [a[i][j] - a[i % width][j] - a[i][j % width] + a[i % width][j % width] for j in rest]
+        for i in rest
+    ]
+    names = [f"the difference of {name} from {sample.names[0]}" for name in sample.names[1:]]
+    noise = [own.plus(sample.noise[0]) for own in sample.noise[width:]]
+    return [
+        sample.derived_term(differences, names, noise),
+        (mpq(p), mpq(-1)),
+        ((sample.trace(a) - sample.along_ones(a)) / (p - 1), mpq(1 - p)),
+    ]
+
+
+HYPOTHESIS = Hypothesis(
+    sphericity,
+    [sphericity_test],
+    formula=spherical_formula,
+    draw=lambda draws: {"p": (p := draws.order(2)), "n": draws.size(p)},
+    definition=lambda known: known.det(known.within) / spherical_definition(known, known.within),
+    vectors_since=1,
+    flags=[Flag("--repeated", "Mauchly's test for repeated measures.")],
+)

@@ -1,0 +1,167 @@
+"""Any linear hypothesis on the means, by Wilks' Λ = det E / det(E + H)."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from precise_lrt import _limits, _samples
+from precise_lrt._errors import ParameterError
+from precise_lrt._hypotheses.description import Flag, Hypothesis
+from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law, make_law
+from precise_lrt._laws.parameters import Given
+from precise_lrt._laws.split import LogBeta, Split, split_of
+from precise_lrt._laws.wishart import HALF, determinant, field_unit
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._samples.result import Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._samples.linear_model import LinearHypothesis
+
+
+WILKS = Customs("a linear hypothesis on the means", ("Rao's F", "rao-f", {}), "Wilks' Λ")
+
+
+def wilks(*, p: Number, df_error: Number, df_hypothesis: Number, field: str = "real") -> Law:
+    """The law of det E / det(E + H), for independent Wishart matrices of order p.
+
+    It covers any linear hypothesis on the means, and the nullity of a mean matrix.
+    """
+    order = parameters.dimension(p)
+    error = parameters.freedom(df_error, "df_error", order - 1)
+    hypothesis = parameters.freedom(df_hypothesis, "df_hypothesis", 0)
+    if hypothesis.denominator != 1 and hypothesis < max(order - 1, 1):
+        raise ParameterError(f"df_hypothesis must be whole, or greater than {max(order - 1, 1)}")
+    given: Given = {"p": order, "df_error": error, "df_hypothesis": hypothesis}
+    return wilks_law("wilks", field, given, order, error, hypothesis)
+
+
+def wilks_law(
+    name: str, field: str, given: Given, p: int, error: Fraction, hypothesis: Fraction
+) -> Law:
+    unit = field_unit(field)
+    factors = [*determinant(unit, p, error), *determinant(unit, p, error + hypothesis, -1)]
+    splits = {"standard": partial(_split, unit, p, error, hypothesis)}
+    return make_law(name, field, given, factors, unit * (error + hypothesis + 1), splits)
+
+
+def _split(unit: Fraction, p: int, error: Fraction, hypothesis: Fraction) -> Split:
+    return split_of(wilks_betas(unit, p, error, hypothesis))
+
+
+def wilks_betas(unit: Fraction, p: int, error: Fraction, hypothesis: Fraction) -> Iterator[LogBeta]:
+    """Λ = Π Beta(e(ν − j), e·q). Real neighbours pair up into the square of one Beta."""
+    if unit != HALF:
+        yield from (LogBeta(error - j, hypothesis) for j in range(p))
+        return
+    if p % 2:
+        yield LogBeta(error / 2, hypothesis / 2)
+    for j in range(p % 2 + 1, p, 2):
+        yield LogBeta(error - j, hypothesis, Fraction(2))
+
+
+def wilks_test(
+    data: Any = None,
+    design: Any = None,
+    *,
+    contrast: Any = None,
+    intercept: bool = False,
+    groups: Any = None,
+    columns: Any = None,
+    error: Any = None,
+    hypothesis: Any = None,
+    df_error: Number | None = None,
+    df_hypothesis: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Is contrast · B = 0? Without a contrast, is B = 0?
+
+    `design` is X, or the names of its columns in `data`. A categorical or text column stands for
+    one indicator a level. A contrast with names is matched to the design's. `intercept=True`
+    fits a mean as well, which is not tested, and `groups` one mean a group. With `groups` alone
+    this is one-way MANOVA. In place of the data, give the matrices `error` and `hypothesis` with
+    their degrees of freedom.
+    """
+    stated = {
+        "error": error,
+        "hypothesis": hypothesis,
+        "df_error": df_error,
+        "df_hypothesis": df_hypothesis,
+    }
+    if data is None:
+        parameters.unused(
+            "without data", design=design, contrast=contrast, groups=groups, columns=columns
+        )
+        if any(value is None for value in stated.values()):
+            raise ParameterError(
+                "give data, or all of error, hypothesis, df_error and df_hypothesis"
+            )
+        return _result(_samples.stated_hypothesis(**stated, field=field), " 'error'", WILKS, dps)
+    parameters.unused("with data", **stated)
+    if design is None:
+        parameters.unused("without a design", contrast=contrast)
+        if groups is None:
+            raise ParameterError("give a design or groups; null_mean_test tests for a zero mean")
+    found = _samples.linear_hypothesis(
+        data, design, contrast, intercept, groups, columns, drop_missing, field
+    )
+    return _result(found, " in the residuals", WILKS, dps)
+
+
+def null_mean_test(
+    data: Any,
+    design: Any = None,
+    *,
+    columns: Any = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Is the mean matrix XB zero? Without a design: is the mean vector zero (Hotelling's T²)?"""
+    found = _samples.linear_hypothesis(
+        data, design, None, False, None, columns, drop_missing, field
+    )
+    title = "a null mean vector" if design is None else "a null mean matrix"
+    return _result(found, " in the residuals", WILKS._replace(title=title), dps)
+
+
+def _result(found: "LinearHypothesis", where: str, customs: Customs, dps: int) -> LRTResult:
+    sample, error, total, df_error, df_hypothesis = found
+    law = wilks(p=sample.p, df_error=df_error, df_hypothesis=df_hypothesis, field=sample.field)
+    terms = [sample.scatter_term(error, where, df_error), sample.determinant(total, -1)]
+    return sample.result(law, terms, customs, dps)
+
+
+def means_stage(of: Dimensions, quotient: Quotient) -> Stage:
+    return Stage("equal means", quotient, of.unless_complex(Pairing.JOIN_FROM_LAST))
+
+
+def _formula(of: Dimensions) -> Formula:
+    moments = Quotient(of.det(of.p, 1, 0), of.det(of.p, 1, of.df_hypothesis))
+    return Formula(moments, {"standard": [means_stage(of, moments)]})
+
+
+HYPOTHESIS = Hypothesis(
+    wilks,
+    [wilks_test, null_mean_test],
+    formula=_formula,
+    draw=lambda draws: {
+        "p": (p := draws.order(1)),
+        "df_error": draws.size(p) - 1,
+        "df_hypothesis": draws.count(),
+    },
+    definition=lambda known: known.det(known.within) / known.det(known.total),
+    vectors_since=1,
+    flags=[
+        Flag("--design", "the predictors to test.", "LIST"),
+        Flag(
+            "--intercept/--no-intercept",
+            "fit a mean that is not tested (the default).",
+            default=True,
+        ),
+    ],
+)
