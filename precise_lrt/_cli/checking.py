@@ -66,9 +66,8 @@ def validate_command(
 @options.number(
     "--set-version",
     "version",
-    default=str(vector_set.VERSION),
-    show_default=True,
-    help="The version of the cases.",
+    help=f"The version of the cases, up to {vector_set.VERSION}. The default is the first "
+    "that has the laws named.",
 )
 @options.output()
 @worker_options
@@ -84,7 +83,7 @@ def vectors_command(
     **values: Any,
 ) -> None:
     """Write seeded reference values for another program's tests. The text format is CSV."""
-    seed, version = whole(seed, "seed", 0, 2**63), whole(version, "version", 1, vector_set.VERSION)
+    seed, version = whole(seed, "seed", 0, 2**63), vector_set.version_for(laws, version)
     with executor_for(values) as executor, progress("vectors") as report:
         rows = vector_set.vectors(
             count,

@@ -5,12 +5,13 @@ Draws use SHA-256 and whole numbers, so they do not depend on the platform or on
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from precise_lrt import _limits
 from precise_lrt._distributions.oracle import exact
-from precise_lrt._errors import PrecisionError
-from precise_lrt._hypotheses.registry import law_from, law_name
+from precise_lrt._errors import ParameterError, PrecisionError
+from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from
 from precise_lrt._laws.wishart import FIELDS
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text, parameter_text
@@ -20,13 +21,9 @@ from precise_lrt._validate.cases import COLUMNS, QUANTILE_FUNCTIONS, Case
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-VERSION = 1
+VERSION = max(hypothesis.vectors_since or 1 for hypothesis in HYPOTHESES.values())
 T = TypeVar("T")
 
-_LAWS = (
-    "independence", "sphericity", "block_sphericity", "compound_symmetry",
-    "equal_covariances", "equal_means", "wilks", "equal_populations",
-)  # fmt: skip
 _FUNCTIONS = ("pvalue", "pvalue", "sf", "sf", "cdf", "pdf", "logsf", "critical_value", "isf", "ppf")
 _LEVELS = (
     "0.5",
@@ -46,6 +43,10 @@ _SPARE_ROWS = (1, 1, 1, 2, 2, 3, 5, 10, 30, 100, 1000, 10**6)
 
 
 class _Draws:
+    """Choices that depend on nothing but the seed and the row. None of them may ever change."""
+
+    variants = True
+
     def __init__(self, seed: int, index: int) -> None:
         import hashlib
 
@@ -55,30 +56,49 @@ class _Draws:
         self._state, index = divmod(self._state, len(options))
         return options[index]
 
+    def order(self, least: int, share: int = 1) -> int:
+        return self.pick([p for p in (1, *_ORDERS) if p >= least and p * share <= 50])
 
-def _parameters(draws: _Draws, name: str) -> dict[str, Any]:
+    def size(self, order: int) -> int:
+        return order + self.pick(_SPARE_ROWS)
+
+    def sizes(self, order: int) -> list[int]:
+        return [self.size(order) for _ in range(self.pick((2, 2, 3, 5)))]
+
+    def count(self) -> int:
+        return self.pick((1, 2, 3, 5, 9, 40))
+
+    def flag(self) -> bool:
+        return self.pick((False, True))
+
+    def partition(self, order: int) -> list[int]:
+        cuts = sorted({self.pick(range(1, order)) for _ in range(self.pick((1, 2, 3)))})
+        return [b - a for a, b in pairwise([0, *cuts, order])]
+
+    def equal_blocks(self) -> list[int]:
+        return [self.order(1, 5)] * self.pick((2, 2, 3, 5))
+
+
+def _first_version(draws: _Draws, name: str) -> dict[str, Any]:
+    """Version 1 made its own choices, in this order."""
     if name == "wilks" or name.startswith("equal"):
         p = draws.pick((1, *_ORDERS[:-1]))
         if name == "wilks":
-            error = p - 1 + draws.pick(_SPARE_ROWS)
-            return {"p": p, "df_error": error, "df_hypothesis": draws.pick((1, 2, 3, 5, 9, 40))}
-        return {
-            "p": p,
-            "sizes": [p + draws.pick(_SPARE_ROWS) for _ in range(draws.pick((2, 2, 3, 5)))],
-        }
-    p = draws.pick(_ORDERS)
-    n = p + draws.pick(_SPARE_ROWS)
-    if name == "sphericity" or (name != "block_sphericity" and draws.pick((False, True))):
+            return {"p": p, "df_error": draws.size(p) - 1, "df_hypothesis": draws.count()}
+        return {"p": p, "sizes": draws.sizes(p)}
+    n = draws.size(p := draws.pick(_ORDERS))
+    if name == "sphericity" or (name != "block_sphericity" and draws.flag()):
         return {"p": p, "n": n}
-    cuts = sorted({draws.pick(range(1, p)) for _ in range(draws.pick((1, 2, 3)))})
-    return {"blocks": [b - a for a, b in zip([0, *cuts], [*cuts, p], strict=True)], "n": n}
+    return {"blocks": draws.partition(p), "n": n}
 
 
 def _draw(
-    seed: int, index: int, name: str, fields: Sequence[str], functions: Sequence[str]
+    version: int, seed: int, index: int, name: str, fields: Sequence[str], functions: Sequence[str]
 ) -> Case:
     draws = _Draws(seed, index)
-    law = law_from(name, **_parameters(draws, name), field=draws.pick(fields))
+    hypothesis = HYPOTHESES[name]
+    given = _first_version(draws, name) if version == 1 else hypothesis.draw(draws)
+    law = law_from(name, **given, field=draws.pick([f for f in fields if f in hypothesis.fields]))
     function, level = draws.pick(functions), draws.pick(_LEVELS)
     if function in QUANTILE_FUNCTIONS:
         return Case(law, function, level)
@@ -97,6 +117,18 @@ def _vector(dps: int, *draw: Any) -> list[str]:
     return [row.get(name, "") for name in COLUMNS]
 
 
+def version_for(laws: Sequence[str], version: Any) -> int:
+    """The version given, or else the first that has these laws: old calls keep their rows."""
+    firsts = {name: hypothesis_of(name).vectors_since for name in laws}
+    least = max((first or 1 for first in firsts.values()), default=1)
+    chosen = least if version is None else arguments.whole(version, "version", 1, VERSION)
+    for name, first in firsts.items():
+        if first is None or first > chosen:
+            since = f"; it is from version {first} on" if first else ""
+            raise ParameterError(f"{name} is not in version {chosen} of the vectors{since}")
+    return chosen
+
+
 def vectors(
     count: int = 200,
     seed: int = 0,
@@ -105,19 +137,20 @@ def vectors(
     laws: Iterable[str] | None = None,
     field: str | None = None,
     function: str | None = None,
-    version: int = VERSION,
+    version: int | None = None,
     executor: "Executor | None" = None,
     progress: Progress | None = None,
 ) -> list[dict[str, str]]:
     """Reference values, weighted toward n near p, large p, far tails and very unequal groups.
 
     The same arguments and `version` give the same rows in every release, and a larger `count`
-    adds rows at the end.
+    adds rows at the end. Version 1 has eight laws and version 2 all; the default is the first
+    that has the `laws` named.
     """
     count = arguments.whole(count, "count", 1, _limits.MAX_GRID_CELLS)
     seed, dps = arguments.whole(seed, "seed", 0, 2**63), arguments.digits(dps)
-    arguments.whole(version, "version", 1, VERSION)
-    names = [law_name(name) for name in ([laws] if isinstance(laws, str) else laws or _LAWS)]
+    named = [laws] if isinstance(laws, str) else list(laws or ())
+    version = version_for(named, version)
     fields = (
         ("real", "real", "complex")
         if field is None
@@ -128,7 +161,17 @@ def vectors(
         if function is None
         else (arguments.choice(function, "function", dict.fromkeys(_FUNCTIONS)),)
     )
-    jobs = {str(k): (dps, seed, k, names[k % len(names)], fields, functions) for k in range(count)}
+    every = [h for h in HYPOTHESES.values() if h.vectors_since and h.vectors_since <= version]
+    names = [h.name for h in map(hypothesis_of, named)] or [
+        h.name for h in every if set(fields) & set(h.fields)
+    ]
+    for name in names:
+        if not set(fields) & set(HYPOTHESES[name].fields):
+            raise ParameterError(f"{name} has no {field} form")
+    jobs = {
+        str(k): (dps, version, seed, k, names[k % len(names)], fields, functions)
+        for k in range(count)
+    }
     outcomes = run_jobs(_vector, jobs, executor, progress)
     for key in jobs:
         if outcomes[key].error:

@@ -13,8 +13,8 @@ import precise_lrt as lrt
 FOLDER = DATA / "release-0.1.0"
 RECORD = json.loads((FOLDER / "interface.json").read_text())
 PICKLES = pickle.loads((FOLDER / "objects.pickle").read_bytes())
-# A release's default version of the vectors is its newest.
-MAY_RISE = {("precise_lrt.vectors", "version")}
+# Its default is now worked out from the laws named, which a test below holds to the old rows.
+WORKED_OUT = {("precise_lrt.vectors", "version")}
 
 
 def breaks(path, old, new):
@@ -25,7 +25,7 @@ def breaks(path, old, new):
             yield f"{name} is gone"
         elif kind != "KEYWORD_ONLY" and "VAR" not in kind and now[name][:2] != (place, kind):
             yield f"{name} has moved"
-        elif default not in (None, now[name][2]) and (path, name) not in MAY_RISE:
+        elif default not in (None, now[name][2]) and (path, name) not in WORKED_OUT:
             yield f"{name} has another default"
     for name in now.keys() - {name for name, *_ in old}:
         if now[name][2] is None and "VAR" not in now[name][1]:
@@ -66,6 +66,8 @@ def test_json_keys(line):
 def test_vectors_of_version_1(style):
     written = (FOLDER / f"vectors.{style}").read_text()
     assert released.output_of(released.VECTORS, "--format", style) == written
+    unversioned = released.VECTORS.replace("--set-version 1", "")
+    assert released.output_of(unversioned, "--format", style) == written
     report = lrt.validate_file(FOLDER / f"vectors.{style}", 19)
     assert (report.passed, len(report.grades)) == (True, 48)
 
