@@ -28,6 +28,7 @@ from precise_lrt._errors import (
     RoundingWarning,
     WorkerError,
 )
+from precise_lrt._hypotheses.beta_product import beta_product
 from precise_lrt._hypotheses.block_sphericity import block_sphericity, block_sphericity_test
 from precise_lrt._hypotheses.compound_symmetry import compound_symmetry, compound_symmetry_test
 from precise_lrt._hypotheses.equal_covariances import equal_covariances, equal_covariances_test
@@ -84,6 +85,7 @@ __all__ = [
     "assert_accurate",
     "bartlett",
     "beta_mixture",
+    "beta_product",
     "block_sphericity",
     "block_sphericity_test",
     "box",

@@ -36,6 +36,10 @@ def box_coefficient(law: Law, k: int, rate: mpq) -> mpq:
         m * series.value_at(polynomial, mpq(a) - mpq(c) * rate) / mpq(c) ** k
         for a, c, m in law.factors
     )
+    # For z^z e^−z, a plain power stands in place of the Bernoulli polynomial.
+    total += sum(
+        m * (mpq(a) - mpq(c) * rate) ** (k + 1) / mpq(c) ** k for a, c, m in law.stirling_factors
+    )
     return (-1) ** (k + 1) * total / (k * (k + 1))
 
 
@@ -75,9 +79,18 @@ def box(
     return expansion(law, omegas, dps, method)
 
 
+def _likelihood_power(law: Law) -> mpq:
+    if (power := checked_law(law).likelihood_power) is None:
+        raise FitError(
+            "no power of this statistic is known to be a likelihood ratio, so it has no plain "
+            "chi-square; box of order 1 is the corrected one"
+        )
+    return mpq(power)
+
+
 def chi_square(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto") -> GammaSum:
     """Wilks' theorem uncorrected: −2 log(likelihood ratio) taken as chi-square."""
-    mixture = GammaMixture.of(checked_law(law).likelihood_power, [kernel_of(law).decay], [1])
+    mixture = GammaMixture.of(_likelihood_power(law), [kernel_of(law).decay], [1])
     return rational_mixture("chi-square approximation", mixture, dps, method, law)
 
 
@@ -86,7 +99,7 @@ def bartlett(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto") 
 
     It divides the statistic by 1 + c, where Box's first order multiplies it by 1 − c.
     """
-    plain = mpq(checked_law(law).likelihood_power)
+    plain = _likelihood_power(law)
     divisor = 2 - box_rate(law) / plain
     if divisor <= 0:
         raise FitError("Bartlett's divisor is not positive for this law")

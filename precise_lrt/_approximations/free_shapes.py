@@ -138,7 +138,7 @@ def _chosen_index(solutions: Sequence[MixtureSolution], solution: int | None, na
 def _target(law: Law, split: str | None, keep_gig: bool) -> tuple[Remainder, bool]:
     """What is to be fitted, and whether the law is already of the form that would result."""
     checked_law(law)
-    if not keep_gig and kernel_of(law).decay != 1:
+    if not keep_gig and (kernel_of(law).decay != 1 or not law.split_names):
         return Remainder(law), False
     parts = completed(law.split(split))
     if keep_gig or parts.is_exact:

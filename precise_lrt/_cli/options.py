@@ -11,6 +11,7 @@ from precise_lrt._cli.ranges import split_list
 from precise_lrt._distributions.base import Distribution
 from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from, names_taking
 from precise_lrt._laws.law import Law
+from precise_lrt._laws.parameters import beta_terms
 from precise_lrt._numerics import arguments
 from precise_lrt._output.render import RENDERERS
 from precise_lrt._output.writing import check_writable
@@ -101,6 +102,12 @@ def law_options(*, grid: bool = False) -> Callable[[F], F]:
         number("-q", "--groups", metavar=kind, help="This many groups, each of size -n."),
         number("--df-error", metavar=kind, help=f"For {names_taking('df_error')}."),
         number("--df-hypothesis", metavar=kind, help=f"For {names_taking('df_error')}."),
+        number(
+            "--betas",
+            metavar="LIST",
+            multiple=grid,
+            help=f"For {names_taking('betas')}: a:b or a:b:c a factor, as in 4:0.5,3.5:1:2.",
+        ),
         field_options,
         number("--power", help="Use Λ to this power as the statistic."),
     )
@@ -136,6 +143,7 @@ def law_arguments(values: Values) -> Values:
         key: values[key] for key in ("p", "n", "df", "df_error", "df_hypothesis", "groups", "field")
     }
     given |= {key: values[key] and split_list(values[key], key) for key in ("blocks", "sizes")}
+    given["betas"] = values["betas"] and beta_terms(values["betas"])
     given["modified"] = False if values["unmodified"] else None
     if hypothesis_of(values["name"]).has_groups and given["df"] and not values["groups"]:
         given["df"] = split_list(given["df"], "df")

@@ -11,6 +11,7 @@ from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, progress, record_text
 from precise_lrt._cli.ranges import parse_range, split_list
 from precise_lrt._cli.workers import executor_for, journal_for, worker_options
+from precise_lrt._laws.parameters import beta_terms
 from precise_lrt._output.render import json_text, render
 from precise_lrt._output.writing import write_whole
 from precise_lrt._published import reproduce as published
@@ -108,6 +109,7 @@ def table_command(
     axes |= {
         key: [split_list(text, key) for text in values[key]] or None for key in ("blocks", "sizes")
     }
+    axes["betas"] = list(map(beta_terms, values["betas"])) or None
     method, method_options = options.method_of(values, "exact")
     journal = journal_for(output)
     with executor_for(values) as executor, progress("cells") as report:

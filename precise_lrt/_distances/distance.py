@@ -47,9 +47,10 @@ def delta1(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS) -> mp
 
 def is_the_law(law: Law, approximation: Distribution) -> bool:
     """Whether the two are identical, which no precision could show."""
-    if approximation.is_exact and approximation.law and approximation.law.factors == law.factors:
+    other = approximation.law if approximation.is_exact else None
+    if other and (other.factors, other.stirling_factors) == (law.factors, law.stirling_factors):
         return True
-    if not isinstance(approximation, GammaSum) or approximation.weights:
+    if not isinstance(approximation, GammaSum) or approximation.weights or not law.split_names:
         return False
     if decay_of(approximation) != kernel_of(law).decay or len(
         approximation.gig_rates

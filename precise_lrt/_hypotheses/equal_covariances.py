@@ -11,7 +11,7 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._hypotheses.equal_means import draw_groups
 from precise_lrt._hypotheses.known import Known
-from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage, joined
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.split import LogBeta, Split, split_of
@@ -138,10 +138,7 @@ def covariances_stage(of: Dimensions, order: int) -> Stage:
 
 def _formula(of: Dimensions) -> Formula:
     stages = [covariances_stage(of, order) for order in of.blocks or [of.p]]
-    above, below = (
-        sum(side, ()) for side in zip(*(stage.quotient for stage in stages), strict=True)
-    )
-    return Formula(Quotient(above, below), {"standard": stages})
+    return Formula(joined([stage.quotient for stage in stages]), {"standard": stages})
 
 
 def _draw(draws: Draws) -> Arguments:

@@ -22,6 +22,12 @@ class Quotient(NamedTuple):
     below: Gammas
 
 
+def joined(quotients: Sequence[Quotient]) -> Quotient:
+    """Of the product of independent statistics."""
+    above = tuple(gamma for quotient in quotients for gamma in quotient.above)
+    return Quotient(above, tuple(gamma for quotient in quotients for gamma in quotient.below))
+
+
 class Pairing(Enum):
     """How a stage's numerators are matched with its denominators. This is what a split chooses."""
 
@@ -57,6 +63,8 @@ class Dimensions(NamedTuple):
     blocks: tuple[int, ...] | None = None
     groups: int = 1
     df_hypothesis: Fraction = Fraction(0)
+    #: Each factor's a, b and perhaps c, for a law that is given by those.
+    betas: tuple[tuple[Fraction, ...], ...] = ()
 
     def det(
         self, order: int, size: int = 1, shift: Fraction | int = -1, scale: Fraction | int = 1

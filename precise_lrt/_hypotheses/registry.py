@@ -20,6 +20,7 @@ _NAMES = (
     "equal_means",
     "wilks",
     "equal_populations",
+    "beta_product",
 )
 HYPOTHESES: dict[str, Hypothesis] = {
     name: import_module(f"{__package__}.{name}").HYPOTHESIS for name in _NAMES
@@ -47,6 +48,8 @@ def law_from(name: str, /, **given: Any) -> Law:
     name = law_name(name)
     given = with_groups_spelled_out(name, given)
     accepted = HYPOTHESES[name].parameters
+    if "field" not in accepted and given.get("field") == "real":
+        del given["field"]
     for key in given:
         if key not in accepted:
             raise ParameterError(f"{name} does not take {key}; it takes {', '.join(accepted)}")

@@ -5,22 +5,25 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import mpmath
 
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
-from precise_lrt._laws.split import Split
+from precise_lrt._laws.split import Split, sum_of
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import exact_text
 from precise_lrt._numerics.kernel import GammaFactor, GammaKernel
 from precise_lrt._numerics.precision import UNIT, Scaled, result_bits, to_mpf, working
+from precise_lrt._numerics.stirling_kernel import StirlingKernel
 from precise_lrt._numerics.transform import characteristic_function, size_of, transform_value
 
-Parameter = int | Fraction | bool | tuple[int | Fraction, ...]
+Parameter = int | Fraction | bool | tuple[Any, ...]
+
+PRODUCT = "product"
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,17 +31,20 @@ class Law:
     """E[Λ^h] as a product of `GammaFactor`s. Made by `sphericity` and its siblings.
 
     Immutable, hashable and exact. Laws given by `n` and by the matching `df` are equal.
+    `law_a * law_b` is the law of the product of two independent statistics.
     """
 
     name: str
     field: str
     factors: tuple[GammaFactor, ...]
-    #: The likelihood ratio is Λ^likelihood_power.
-    likelihood_power: Fraction
+    #: The likelihood ratio is Λ^likelihood_power. None if no power of Λ is known to be one.
+    likelihood_power: Fraction | None
     #: This is the law of the hypothesis's statistic raised to `exponent`.
     exponent: Fraction
     _parameters: tuple[tuple[str, Parameter], ...] = dataclasses.field(compare=False)
     _splits: Mapping[str, Callable[[], Split]] = dataclasses.field(compare=False)
+    #: Further factors of E[Λ^h], with z^z e^−z in place of Γ(z). A law that has any has no split.
+    stirling_factors: tuple[GammaFactor, ...] = ()
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -57,6 +63,8 @@ class Law:
 
     @cached_property
     def _kernel(self) -> GammaKernel:
+        if self.stirling_factors:
+            return StirlingKernel(self.factors, self.stirling_factors)
         return GammaKernel(self.factors)
 
     def power(self, c: Number) -> "Law":
@@ -64,13 +72,43 @@ class Law:
         power = arguments.positive(c, "power", _limits.MAX_POWER)
         return replace(
             self,
-            factors=tuple(GammaFactor(a, scale * power, m) for a, scale, m in self.factors),
-            likelihood_power=self.likelihood_power / power,
+            factors=_scaled(self.factors, power),
+            stirling_factors=_scaled(self.stirling_factors, power),
+            likelihood_power=self.likelihood_power and self.likelihood_power / power,
             exponent=arguments.positive(self.exponent * power, "power", _limits.MAX_POWER),
+        )
+
+    def __mul__(self, other: "Law") -> "Law":
+        """The law of the product of two independent statistics."""
+        if not isinstance(other, Law):
+            return NotImplemented
+        parts = (*_parts_of(self), *_parts_of(other))
+        if (
+            len(self.factors) + len(other.factors) > 2 * _limits.MAX_GAMMA_FACTORS
+            or len(parts) > _limits.MAX_GROUPS
+        ):
+            raise ParameterError(
+                f"a product takes up to {_limits.MAX_GROUPS:,} laws and "
+                f"{2 * _limits.MAX_GAMMA_FACTORS:,} Gamma factors"
+            )
+        can_split = self.split_names and other.split_names
+        return make_law(
+            PRODUCT,
+            self.field if self.field == other.field else "real",
+            {"laws": parts},
+            (*self.factors, *other.factors),
+            self.likelihood_power if self.likelihood_power == other.likelihood_power else None,
+            {"standard": partial(_product_split, parts)} if can_split else {},
+            (*self.stirling_factors, *other.stirling_factors),
         )
 
     def split(self, name: str | None = None) -> Split:
         """W as a GIG variable plus an independent remainder."""
+        if not self._splits:
+            raise ParameterError(
+                f"{self!r} has no split into a GIG part and Logbetas, and so no near-exact "
+                "distribution; the exact one, m2g, m3g and box need none"
+            )
         name = self.split_names[0] if name is None else name
         return self._splits[arguments.choice(name, "split", self._splits)]().scaled(self.exponent)
 
@@ -103,11 +141,32 @@ class Law:
         return characteristic_function(self._kernel, arguments.rational(t, "t"), bits)
 
     def __repr__(self) -> str:
-        terms = [f"{name}={_literal(value)}" for name, value in self._parameters]
-        if self.field != "real":
-            terms.append(f"field={self.field!r}")
-        power = "" if self.exponent == 1 else f".power({_literal(self.exponent)})"
-        return f"{self.name}({', '.join(terms)}){power}"
+        return expression(self)
+
+
+def expression(law: Law, prefix: str = "") -> str:
+    """The Python code that makes the law, with `prefix` before each function's name."""
+    given: dict[str, Any] = law.parameters
+    power = "" if law.exponent == 1 else f".power({_literal(law.exponent)})"
+    if law.name == PRODUCT:
+        return f"({' * '.join(expression(part, prefix) for part in given['laws'])}){power}"
+    terms = [f"{name}={_literal(value)}" for name, value in given.items()]
+    if law.field != "real":
+        terms.append(f"field={law.field!r}")
+    return f"{prefix}{law.name}({', '.join(terms)}){power}"
+
+
+def _scaled(factors: Iterable[GammaFactor], power: Fraction) -> tuple[GammaFactor, ...]:
+    return tuple(GammaFactor(a, scale * power, m) for a, scale, m in factors)
+
+
+def _parts_of(law: Law) -> tuple[Any, ...]:
+    given: dict[str, Any] = law.parameters
+    return tuple(given["laws"]) if law.name == PRODUCT and law.exponent == 1 else (law,)
+
+
+def _product_split(parts: Iterable[Law]) -> Split:
+    return sum_of([part.split() for part in parts])
 
 
 def _literal(value: Any) -> str:
@@ -134,19 +193,25 @@ def make_law(
     field: str,
     parameters: Mapping[str, Parameter],
     factors: Iterable[GammaFactor],
-    likelihood_power: Fraction,
+    likelihood_power: Fraction | None,
     splits: Mapping[str, Callable[[], Split]],
+    stirling_factors: Iterable[GammaFactor] = (),
 ) -> Law:
     """A law with its equal factors merged. Each split is built only when asked for."""
-    powers: Counter[tuple[Fraction, Fraction]] = Counter()
-    for offset, scale, power in factors:
-        powers[offset, scale] += power
-    merged = tuple(GammaFactor(*key, power) for key, power in sorted(powers.items()) if power)
+    merged = _merged(factors)
     if not merged:
         raise ParameterError(
             f"{name} has nothing to test with these dimensions: Λ is always 1. It needs at "
             "least 2 variables, blocks or groups to compare"
         )
+    given = tuple(parameters.items())
     return Law(
-        name, field, merged, likelihood_power, Fraction(1), tuple(parameters.items()), splits
+        name, field, merged, likelihood_power, Fraction(1), given, splits, _merged(stirling_factors)
     )
+
+
+def _merged(factors: Iterable[GammaFactor]) -> tuple[GammaFactor, ...]:
+    powers: Counter[tuple[Fraction, Fraction]] = Counter()
+    for offset, scale, power in factors:
+        powers[offset, scale] += power
+    return tuple(GammaFactor(*key, power) for key, power in sorted(powers.items()) if power)

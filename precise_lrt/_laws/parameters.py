@@ -100,3 +100,10 @@ def unused(reason: str, **values: object) -> None:
     for name, value in values.items():
         if value is not None:
             raise ParameterError(f"{name} cannot be given {reason}")
+
+
+def beta_terms(text: str) -> list[list[str]]:
+    """From 4:0.5,3.5:1:2, as commands and files write them."""
+    return [
+        [part.strip() for part in term.split(":")] for term in text.replace(";", ",").split(",")
+    ]

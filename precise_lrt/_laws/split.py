@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -99,8 +99,18 @@ def completed(split: Split) -> Split:
     pairs = list(zip(starts, stops, strict=True))
     if not pairs or any(start[:2] != stop[:2] or start > stop for start, stop in pairs):
         return split
-    whole = [
-        LogBeta(rate, Fraction(1), count=r)
-        for rate, r in zip(split.rates, split.shapes, strict=True)
-    ]
-    return split_of([*whole, *(LogBeta(a, stop[2] - a, scale) for (scale, _, a), stop in pairs)])
+    chained = (LogBeta(a, stop[2] - a, scale) for (scale, _, a), stop in pairs)
+    return split_of([*_exponentials(split), *chained])
+
+
+def _exponentials(split: Split) -> list[LogBeta]:
+    pairs = zip(split.rates, split.shapes, strict=True)
+    return [LogBeta(rate, Fraction(1), count=shape) for rate, shape in pairs]
+
+
+def sum_of(splits: Sequence[Split]) -> Split:
+    """The split of a sum of independent variables."""
+    betas = [beta for split in splits for beta in (*_exponentials(split), *split.logbetas)]
+    rates = {split.natural_rate for split in splits if not split.is_exact}
+    total = split_of(betas, borrowed=any(split.borrowed for split in splits))
+    return replace(total, natural_rate=rates.pop() if len(rates) == 1 else None)

@@ -41,9 +41,11 @@ def exact_text(value: Fraction | int) -> str:
 
 def parameter_text(value: Any) -> str:
     """A law's parameter as it is typed on the command line."""
-    if isinstance(value, tuple):
-        return ",".join(map(parameter_text, value))
-    return str(value).lower() if isinstance(value, bool) else exact_text(value)
+    if isinstance(value, tuple | list):
+        return ",".join(parameter_text(item).replace(",", ":") for item in value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return exact_text(value) if isinstance(value, int | Fraction) else str(value)
 
 
 def as_decimal(value: Any, digits: int) -> mpmath.mpf:

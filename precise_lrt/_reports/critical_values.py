@@ -1,9 +1,10 @@
 """Tables of critical values over a grid."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,7 @@ from precise_lrt._hypotheses.registry import (
     with_groups_spelled_out,
 )
 from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law, checked_law
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import decimal_text, parameter_text
@@ -30,7 +32,7 @@ if TYPE_CHECKING:
 
 TABLE_DPS = 10
 DEFAULT_ALPHAS = ("0.1", "0.05", "0.01")
-_AXES = ("p", "blocks", "groups", "df_hypothesis", "sizes", "n", "df", "df_error")
+_AXES = ("betas", "p", "blocks", "groups", "df_hypothesis", "sizes", "n", "df", "df_error")
 
 
 @prints_anywhere
@@ -85,9 +87,13 @@ def _listed(values: Any, name: str) -> list[Any]:
     return arguments.sequence(many, name, _limits.MAX_GRID_CELLS)
 
 
-def _axis(name: str, values: Any, of_lists: bool) -> list[Any]:
+def _axis(name: str, values: Any, depth: int) -> list[Any]:
+    """One value, or several, of a parameter that is lists nested to this depth."""
     items = _listed(values, name)
-    if of_lists and not arguments.is_sequence(items[0]):
+    inner = items[0] = arguments.rereadable(items[0])
+    if depth > 1 and arguments.is_sequence(inner):
+        inner = next(iter(inner), None)
+    if depth and not arguments.is_sequence(inner):
         items = [items]
     return list(dict.fromkeys(_exact(item, name) for item in items))
 
@@ -105,8 +111,12 @@ def _too_small(name: str, given: dict[str, Any]) -> bool:
     return False
 
 
+def _law_of(law: str | Law, given: dict[str, Any]) -> Law:
+    return law_from(law, **given) if isinstance(law, str) else law
+
+
 def _cell(
-    name: str,
+    name: str | Law,
     given: dict[str, Any],
     power: Number,
     method: str,
@@ -114,12 +124,12 @@ def _cell(
     alpha: Number,
     dps: int,
 ) -> list[str]:
-    source = distribution(law_from(name, **given).power(power), method, dps, **options)
+    source = distribution(_law_of(name, given).power(power), method, dps, **options)
     return [decimal_text(value, dps) for value in critical_pair(source, alpha)]
 
 
 def table_of_points(
-    name: str,
+    name: str | Callable[..., Law],
     points: Sequence[dict[str, Any]],
     alphas: Sequence[Number],
     dps: int,
@@ -132,29 +142,47 @@ def table_of_points(
     progress: Progress | None = None,
     journal: PathLike | None = None,
 ) -> CriticalValueTable:
-    possible = [
-        point for point in points if not _too_small(name, with_groups_spelled_out(name, point))
-    ]
-    for point in [*possible[:1], *possible[-1:]] or points[:1]:
+    # Each point's label, and its law: by name with its arguments, or itself if it is a user's.
+    possible: list[tuple[dict[str, Any], str | Law, dict[str, Any]]]
+    if isinstance(name, str):
+        kept = [p for p in points if not _too_small(name, with_groups_spelled_out(name, p))]
+        possible = [(point, name, point | fixed) for point in kept]
+        if not kept:
+            law_from(name, **points[0], **fixed)
+    else:
+        possible = [(point, checked_law(name(**point)), {}) for point in points]
+    for _, law, given in [*possible[:1], *possible[-1:]]:
         # Bad input is refused before the run, not reported as thousands of failed cells.
-        law = law_from(name, **point, **fixed).power(power)
         with suppress(FitError):
-            distribution(law, method, dps, **(options or {}))
-    jobs, labels = {}, {}
-    for point, alpha in product(possible, alphas):
-        job = (name, point | fixed, power, method, options or {}, alpha, dps)
+            distribution(_law_of(law, given).power(power), method, dps, **(options or {}))
+    jobs, labels = {}, []
+    for (point, law, given), alpha in product(possible, alphas):
+        job = (law, given, power, method, options or {}, alpha, dps)
         jobs[repr(job)] = job
-        labels[repr(job)] = {key: parameter_text(value) for key, value in point.items()}, alpha
+        texts = {key: parameter_text(value) for key, value in point.items()}
+        labels.append((repr(job), texts or {"law": repr(law)}, alpha))
     outcomes = run_jobs(_cell, jobs, executor, progress, journal)
     cells = []
-    for key, (texts, alpha) in labels.items():
+    for key, texts, alpha in labels:
         statistic, w = outcomes[key].values or ("", "")
         cells.append(CriticalValue(texts, str(alpha), statistic, w, outcomes[key].error))
-    return CriticalValueTable(name, tuple(cells), len(points) - len(possible))
+    title = name if isinstance(name, str) else checked_law(possible[0][1]).name
+    return CriticalValueTable(title, tuple(cells), len(points) - len(possible))
+
+
+def _named_axes(name: str, axes: dict[str, Any]) -> dict[str, list[Any]]:
+    grouped = hypothesis_of(name).has_groups
+    for key in axes:
+        arguments.choice(key, "each parameter", _AXES)
+    if grouped and "n" in axes and "groups" not in axes:
+        raise ParameterError(f"with n, {name} needs groups: how many groups of that size")
+    lists = {"blocks", "sizes"} | ({"df"} if grouped and "groups" not in axes else set())
+    depths = {"betas": 2} | dict.fromkeys(lists, 1)
+    return {key: _axis(key, axes[key], depths.get(key, 0)) for key in _AXES if key in axes}
 
 
 def critical_value_table(
-    law: str,
+    law: str | Law | Callable[..., Law],
     alpha: Number | Iterable[Number] = DEFAULT_ALPHAS,
     dps: int = TABLE_DPS,
     *,
@@ -171,6 +199,7 @@ def critical_value_table(
     """Critical values of the law of this name, for every combination of its parameters.
 
     Each parameter is one value or several. `groups=q` with `n` means q groups of size n.
+    In place of a name, give one law, or your own function from any parameters to a law.
     `executor`, `progress` and `journal` are as in `reproduce`.
 
     >>> critical_value_table("sphericity", "0.05", 4, p=[2, 3], n=10)
@@ -179,15 +208,20 @@ def critical_value_table(
     3  10  0.2356
     <BLANKLINE>
     """
-    name, dps = law_name(law), arguments.digits(dps)
-    axes = {key: value for key, value in axes.items() if value is not None}
-    grouped = hypothesis_of(name).has_groups
-    for key in axes:
-        arguments.choice(key, "each parameter", _AXES)
-    if grouped and "n" in axes and "groups" not in axes:
-        raise ParameterError(f"with n, {name} needs groups: how many groups of that size")
-    lists = {"blocks", "sizes"} | ({"df"} if grouped and "groups" not in axes else set())
-    values = {key: _axis(key, axes[key], key in lists) for key in _AXES if key in axes}
+    dps, axes = (
+        arguments.digits(dps),
+        {key: value for key, value in axes.items() if value is not None},
+    )
+    name: str | Callable[..., Law]
+    if isinstance(law, Law):
+        parameters.unused("with a law", **axes)
+        name, values = partial(checked_law, law), {}
+    elif callable(law):
+        name, values = law, {key: _listed(items, key) for key, items in axes.items()}
+    else:
+        name = law_name(law)
+        values, fields = _named_axes(name, axes), hypothesis_of(name).fields
+        field = fields[0] if field == "real" else field
     alphas = list(dict.fromkeys(_listed(alpha, "alpha")))
     for level in alphas:
         arguments.UnitValue(level, "alpha")

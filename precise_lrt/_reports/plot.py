@@ -23,6 +23,7 @@ from precise_lrt._numerics.precision import working
 
 _POINTS = 300
 DEFAULT_METHODS = ("chi-square", "box", "gnig", "m3gnig", "near-exact")
+_WITHOUT_SPLIT = ("chi-square", "box", "m2g", "m3g")
 
 
 def approximations_for(
@@ -30,7 +31,7 @@ def approximations_for(
 ) -> list[Distribution]:
     """Each method with the options it takes. Without names, the default ones that have a fit."""
     fitted = {}
-    for name in names or DEFAULT_METHODS:
+    for name in names or (DEFAULT_METHODS if law.split_names else _WITHOUT_SPLIT):
         try:
             own = {key: value for key, value in options.items() if key in METHODS[name].options}
             approximation = distribution(law, name, **own)

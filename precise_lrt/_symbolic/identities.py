@@ -6,9 +6,11 @@ from itertools import pairwise
 import sympy
 from sympy import Rational
 
+from precise_lrt._errors import ParameterError
 from precise_lrt._symbolic.ratios import Expr, Gamma, Ratio
 
 HALF = Rational(1, 2)
+_MAX_EXPANDED = 500_000
 
 
 def _expand(gammas: tuple[Gamma, ...], scale: Rational) -> tuple[tuple[Gamma, ...], Expr]:
@@ -27,6 +29,8 @@ def _expand(gammas: tuple[Gamma, ...], scale: Rational) -> tuple[tuple[Gamma, ..
 def multiplied_out(ratio: Ratio) -> Ratio:
     """Gauss's Γ(mz) ∝ m^(mz) Π_k Γ(z + k/m), until all factors have one scale."""
     scale = sympy.gcd_list(list({gamma.scale for gamma in ratio.above + ratio.below}))
+    if sum(gamma.scale for gamma in ratio.above + ratio.below) > _MAX_EXPANDED * scale:
+        raise ParameterError("the factors' powers have too fine a common measure for a derivation")
     (above, gained), (below, lost) = _expand(ratio.above, scale), _expand(ratio.below, scale)
     return Ratio(above, below, ratio.base * gained / lost)
 

@@ -14,13 +14,13 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._hypotheses.description import total_order
 from precise_lrt._hypotheses.notation import Dimensions
 from precise_lrt._hypotheses.registry import hypothesis_of, law_from
-from precise_lrt._laws.law import Law
+from precise_lrt._laws.law import PRODUCT, Law
 from precise_lrt._laws.parameters import SIZE_NAMES
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.printing import prints_anywhere
 from precise_lrt._symbolic.derivation import Factorisation, Rate, factorise
-from precise_lrt._symbolic.models import model_of
+from precise_lrt._symbolic.models import model_of, product_model
 from precise_lrt._symbolic.ratios import Expr, Model, h, n
 from precise_lrt._symbolic.verification import left_over
 
@@ -246,9 +246,13 @@ def derive(
 def _model(law: Law, split: str | None) -> tuple[Model, Rational]:
     """The law's model, and the value of its n."""
     given: dict[str, Any] = law.parameters
+    if law.name == PRODUCT:
+        arguments.choice(split or "standard", "split", ["standard"])
+        parts = [(*_model(part, None), _rational(part.exponent, "power")) for part in given["laws"]]
+        return product_model(parts), Rational(0)
     dfs = given.get("df", ())
     sizes = given.get("sizes") or [df + 1 for df in (dfs if isinstance(dfs, tuple) else [dfs])]
-    sizes = [_rational(size, "n") for size in sizes or [given.get("n") or given["df_error"]]]
+    sizes = [_rational(size, "n") for size in sizes or [given.get("n") or given.get("df_error", 0)]]
     if len(set(sizes)) > 1 and not hypothesis_of(law.name).is_pooled:
         raise ParameterError(
             "with unequal group sizes there is no factorisation into a GIG part and Logbetas; "
@@ -260,8 +264,15 @@ def _model(law: Law, split: str | None) -> tuple[Model, Rational]:
             f"a derivation takes p × groups up to {_MAX_FACTORS:,} and df_hypothesis up to "
             f"{_limits.MAX_SPLIT_DEPTH:,}"
         )
+    if "betas" in given:
+        law.split()  # Refuses a GIG part that is past the limit.
     dimensions = Dimensions(
-        law.field == "complex", p, given.get("blocks"), len(sizes), df_hypothesis
+        law.field == "complex",
+        p,
+        given.get("blocks"),
+        len(sizes),
+        df_hypothesis,
+        given.get("betas", ()),
     )
     return model_of(law.name, dimensions, split), sum(sizes) / len(sizes)
 

@@ -12,7 +12,8 @@ from precise_lrt._distributions.base import Distribution
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import ParameterError
 from precise_lrt._hypotheses.registry import hypothesis_of, law_from
-from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.law import Law, checked_law, expression
+from precise_lrt._laws.parameters import beta_terms
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import exact_text
@@ -74,7 +75,8 @@ class Case:
         at: Any = self.at
         if not isinstance(at, str | int | float | None):
             at = _exact_literal(at)
-        return f"lrt.exact(lrt.{self.law!r}).{self.function}({'' if at is None else repr(at)})"
+        law = expression(self.law, "lrt.")
+        return f"lrt.exact({law}).{self.function}({'' if at is None else repr(at)})"
 
 
 def _exact_literal(value: Number) -> str:
@@ -117,13 +119,14 @@ def whole_numbers(text: str) -> list[str]:
 
 
 def case_from_row(row: Mapping[str, str]) -> Case:
-    """From the columns of a `validate` file, and the optional df, modified and power."""
+    """From the columns of a `validate` file, and the optional df, modified, betas and power."""
     given: dict[str, Any] = {
         name: row.get(name) or None for name in (*COLUMNS[1:8], "df", "modified")
     }
     grouped = hypothesis_of(row["law"]).has_groups
     for name in ("blocks", "sizes", *(["df"] if grouped else [])):
         given[name] = given[name] and whole_numbers(given[name])
+    given["betas"] = beta_terms(row["betas"]) if row.get("betas") else None
     given["field"] = given["field"] and given["field"].lower()
     if given["modified"]:
         given["modified"] = _BOOLEANS.get(given["modified"].lower(), given["modified"])

@@ -21,7 +21,7 @@ Record = tuple[int, dict[str, str]]
 
 _REQUIRED = ("law", "function", "value")
 _NUMBERS = ("at", "value", "df_error", "df_hypothesis", "p", "n", "power")
-_KNOWN = (*COLUMNS, "df", "modified", "power")
+_KNOWN = (*COLUMNS, "df", "modified", "betas", "power")
 
 
 def read_results(options: DataFile) -> list[Record]:

@@ -12,6 +12,7 @@ import mpmath
 
 from precise_lrt._approximations.methods import distribution
 from precise_lrt._errors import LRTError
+from precise_lrt._hypotheses.description import total_order
 from precise_lrt._hypotheses.registry import law_from
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.parameters import SIZE_NAMES
@@ -59,13 +60,14 @@ def _other_tail(case: Case) -> mpmath.mpf:
 
 
 def _powers(law: Law) -> dict[str, Fraction]:
-    ratio = law.likelihood_power
-    n = ratio * (2 if law.field == "real" else 1)
-    powers = {"the likelihood ratio": ratio, "its square, as in −2 log LR": 2 * ratio}
-    powers |= {"Λ^((n − 1)/2)": (n - 1) / 2, "Λ^(n − 1)": n - 1, "Λ^(n/2)": n / 2}
-    powers |= {"Λ²": Fraction(2), "√Λ": Fraction(1, 2), "Λ^(2/n)": 2 / n, "Λ^(1/n)": 1 / n}
+    powers = {"Λ²": Fraction(2), "√Λ": Fraction(1, 2)}
+    if ratio := law.likelihood_power:
+        n = ratio * (2 if law.field == "real" else 1)
+        usual = {"the likelihood ratio": ratio, "its square, as in −2 log LR": 2 * ratio}
+        usual |= {"Λ^((n − 1)/2)": (n - 1) / 2, "Λ^(n − 1)": n - 1, "Λ^(n/2)": n / 2}
+        powers = usual | powers | {"Λ^(2/n)": 2 / n, "Λ^(1/n)": 1 / n}
     given: dict[str, Any] = law.parameters
-    powers["Λ^(1/p)"] = Fraction(1, given.get("p") or sum(given["blocks"]))
+    powers["Λ^(1/p)"] = Fraction(1, total_order(given) or 1)
     if groups := given.get("sizes"):
         powers["Λ^q"] = Fraction(len(groups))
     return {name: power for name, power in powers.items() if power > 0 and power != 1}
@@ -78,8 +80,12 @@ def _candidates(case: Case) -> Iterator[tuple[str, Callable[[], mpmath.mpf]]]:
     def powered(power: Fraction) -> mpmath.mpf:
         return replace(case, law=case.law.power(power)).reference(_DPS)
 
-    yield "n taken for the degrees of freedom (one too many)", partial(_with_sizes_moved, case, 1)
-    yield "degrees of freedom taken for n (one too few)", partial(_with_sizes_moved, case, -1)
+    if case.law.parameters.keys() & SIZE_NAMES:
+        yield (
+            "n taken for the degrees of freedom (one too many)",
+            partial(_with_sizes_moved, case, 1),
+        )
+        yield "degrees of freedom taken for n (one too few)", partial(_with_sizes_moved, case, -1)
     if case.function in (*_OTHER_TAIL, "pvalue", "logsf", "critical_value"):
         yield "the other tail", partial(_other_tail, case)
     for name, (method, options) in _APPROXIMATIONS.items():

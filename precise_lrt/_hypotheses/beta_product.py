@@ -1,0 +1,75 @@
+"""A user's own statistic: a product of powers of independent Beta variables."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import partial
+
+from precise_lrt import _limits
+from precise_lrt._errors import ParameterError
+from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage, joined
+from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law, make_law
+from precise_lrt._laws.split import LogBeta, split_of
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._numerics.kernel import GammaFactor
+
+_Term = tuple[Fraction, ...]
+
+
+def beta_product(betas: Iterable[Iterable[Number]]) -> Law:
+    """The law of Π Y^c over independent Y ~ Beta(a, b), from (a, b) or (a, b, c) for each factor.
+
+    >>> beta_product([(4, "1/2"), ("3.5", 1, 2)]).split().rates
+    (Fraction(7, 4),)
+    """
+    terms = tuple(map(_term, arguments.sequence(betas, "betas", _limits.MAX_GROUPS)))
+    logbetas = [LogBeta(a, b, c[0] if c else Fraction(1)) for a, b, *c in terms]
+    factors = [
+        GammaFactor(a + end * b, c, 1 - 2 * end) for a, b, c, _ in logbetas for end in (0, 1)
+    ]
+    splits = {"standard": partial(split_of, logbetas)}
+    return make_law("beta_product", "real", {"betas": terms}, factors, None, splits)
+
+
+def _term(given: Iterable[Number]) -> _Term:
+    values = (
+        list(arguments.in_order(given, "each of betas")) if arguments.is_sequence(given) else []
+    )
+    if len(values) not in (2, 3):
+        raise ParameterError(
+            f"each of betas must be a, b and perhaps c, not {arguments.shown(given)}"
+        )
+    shapes = [
+        parameters.freedom(x, f"a Beta's {name}", 0) for x, name in zip(values, "ab", strict=False)
+    ]
+    return (
+        *shapes,
+        *(arguments.positive(c, "a Beta's power c", _limits.MAX_POWER) for c in values[2:]),
+    )
+
+
+def _formula(of: Dimensions) -> Formula:
+    zero, terms = Fraction(0), [(*term, Fraction(1))[:3] for term in of.betas]
+    quotients = [Quotient(((zero, a, c),), ((zero, a + b, c),)) for a, b, c in terms]
+    stages = [Stage(f"factor {k}", q, Pairing.IN_ORDER) for k, q in enumerate(quotients, 1)]
+    return Formula(joined(quotients), {"standard": stages})
+
+
+def _draw(draws: Draws) -> Arguments:
+    def term() -> _Term:
+        return Fraction(draws.size(1), 2), Fraction(draws.count(), 4), Fraction(1 + draws.flag())
+
+    return {"betas": [term() for _ in range(draws.order(1, 2))]}
+
+
+HYPOTHESIS = Hypothesis(
+    beta_product,
+    [],
+    formula=_formula,
+    draw=_draw,
+    definition=None,
+    vectors_since=None,
+    fields=["real"],
+)
