@@ -1,6 +1,7 @@
 """The command that tests a data file."""
 
 import inspect
+import os
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import fields
@@ -12,12 +13,14 @@ from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, record_text
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._errors import ParameterError, RoundingWarning
+from precise_lrt._errors import DataError, ParameterError, RoundingWarning
 from precise_lrt._hypotheses.description import Flag
 from precise_lrt._hypotheses.registry import HYPOTHESES
 from precise_lrt._input.options import DataFile
+from precise_lrt._laws.parameters import one_of, unused
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._samples.given_matrices import GivenMatrix
 from precise_lrt._samples.result import LRTResult
 
 _SPELLINGS = {"groups": "--group", "modified": "--unmodified"}
@@ -59,6 +62,9 @@ def _names(texts: tuple[str, ...], option: str) -> list[str] | None:
 @click.argument("more_columns", nargs=-1, metavar="")
 @options.number("--blocks", metavar="LIST", help="Orders of consecutive blocks of the columns.")
 @options.together(*(_own_option(key, flag) for key, flag in _FLAGS.items()))
+@click.option("--matrix", is_flag=True, help="FILE is a covariance or correlation matrix.")
+@options.number("-n", "--n", "n", help="With --matrix: the sample size.")
+@options.number("--df", help="With --matrix: the degrees of freedom, in place of -n.")
 @click.option("--drop-missing", is_flag=True, help="Drop rows with a missing value.")
 @options.field_options
 @click.option("--header/--no-header", default=None, help="Whether the first row names the columns.")
@@ -83,12 +89,20 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     given = _arguments(name, _accepted(test), values)
     settings = {setting.name: values[setting.name] for setting in fields(DataFile)[1:]}
     source = DataFile(file, **settings | {"missing": _names(values["missing"], "--missing") or ()})
-    with warnings.catch_warnings():
-        if style != "text":  # The notes, which hold it too, then go to standard error.
-            warnings.simplefilter("ignore", RoundingWarning)
-        result = test(
-            source, **given, **{key: values[key] for key in ("drop_missing", "field", "dps")}
-        )
+    given |= {key: values[key] for key in ("drop_missing", "field", "dps")}
+    given |= _source_arguments(name, _accepted(test), source, values)
+    try:
+        with warnings.catch_warnings():
+            if style != "text":  # The notes, which hold it too, then go to standard error.
+                warnings.simplefilter("ignore", RoundingWarning)
+            result = test(**given)
+    except DataError:
+        if not values["matrix"] and "n" in _accepted(test) and _is_a_matrix(source):
+            raise DataError(
+                "this looks like a covariance or correlation matrix, not rows of data; give "
+                "--matrix, and the sample size with -n"
+            ) from None
+        raise
     if style == "text":
         emit(f"{result}\n")
         return
@@ -124,6 +138,31 @@ def _arguments(
         if parameter.default is parameter.empty and key not in (*given, "data"):
             raise ParameterError(f"{name} needs {spelled(key)}")
     return given
+
+
+def _source_arguments(
+    name: str, accepted: Mapping[str, inspect.Parameter], source: DataFile, values: options.Values
+) -> options.Values:
+    size = {key: values[key] for key in ("n", "df")}
+    if not values["matrix"]:
+        unused("without --matrix", **size)
+        return {"data": source}
+    if "n" not in accepted:
+        raise ParameterError(
+            f"{name} needs more than one matrix, so it takes no --matrix; give the rows of data"
+        )
+    one_of(**{"-n": size["n"], "--df": size["df"]})
+    return {"cov": source, **size}
+
+
+def _is_a_matrix(source: DataFile) -> bool:
+    try:
+        if not os.path.isfile(source.path):
+            return False
+        matrix = GivenMatrix(source, "the matrix")
+        return len(matrix.symmetric(matrix, matrix.is_complex)) > 1
+    except DataError:
+        return False
 
 
 def _record(result: LRTResult) -> dict[str, Any]:

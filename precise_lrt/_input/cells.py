@@ -161,6 +161,8 @@ def is_boolean(cell: Any) -> bool:
 
 def cell_number(cell: Any, mark: str | None) -> mpq | Complex:
     """The exact value of a cell that is not missing. Without a mark, it must be unambiguous."""
+    if isinstance(cell, Complex):
+        return cell
     if not isinstance(cell, str):
         try:
             if is_complex_object(cell):

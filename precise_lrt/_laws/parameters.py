@@ -107,3 +107,10 @@ def beta_terms(text: str) -> list[list[str]]:
     return [
         [part.strip() for part in term.split(":")] for term in text.replace(";", ",").split(",")
     ]
+
+
+def equal_blocks(blocks: Iterable[Number]) -> tuple[int, ...]:
+    orders = block_orders(blocks)
+    if len(orders) < 2 or len(set(orders)) > 1:
+        raise ParameterError(f"blocks must be two or more equal orders, not {list(orders)}")
+    return orders

@@ -9,7 +9,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt._errors import DataError, PrecisionError
-from precise_lrt._numerics.precision import converged, fsum, working
+from precise_lrt._numerics.precision import converged, fsum, size_bits, working
 from precise_lrt._samples.matrices import Matrix, dot
 from precise_lrt._samples.noise import Probe
 
@@ -131,3 +131,33 @@ class Determinant:
                         "measures that rounding; leave the column out"
                     )
         return None
+
+
+class ExponentialOfTrace:
+    """exp(tr(S⁻¹A) − order), for a positive definite S. It is rational only where it is 1."""
+
+    def __init__(self, matrix: Matrix, other: Matrix) -> None:
+        self._matrix, self._other = matrix, other
+
+    def _trace(self, number: Callable[[mpq], Any]) -> Any:
+        factors = _factorise(self._matrix, number)
+        if len(factors.pivots) < len(self._matrix) or factors.pivots[-1] <= 0:
+            raise PrecisionError("a pivot was lost to cancellation")
+        other = [list(map(number, row)) for row in self._other]
+        rows = map(factors.weights, range(len(other)))
+        forms = (dot(w, [dot(w, row) for row in other[: len(w)]]) for w in rows)
+        return sum(form / pivot for form, pivot in zip(forms, factors.pivots, strict=True))
+
+    def log(self, bits: int) -> Any:
+        """To an absolute accuracy."""
+        try:
+            size = size_bits(converged(lambda: [self._trace(mpfr)], 8, _GUARD, max_guard=128)[0])
+            trace = converged(lambda: [self._trace(mpfr)], bits + size + 8, _GUARD, max_guard=128)[
+                0
+            ]
+        except PrecisionError:
+            trace = self._trace(mpq)
+        return mpq(trace) - len(self._matrix)
+
+    def exact(self) -> mpq | None:
+        return mpq(1) if self._trace(mpq) == len(self._matrix) else None

@@ -1,7 +1,7 @@
 """Summaries from covariance matrices, sizes and means, in place of the data."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 from gmpy2 import mpq
 
@@ -9,9 +9,13 @@ from precise_lrt import _limits
 from precise_lrt._errors import DataError
 from precise_lrt._input.cells import Complex, Kind, cell_number
 from precise_lrt._input.frames import Frame, frame_of, positions, vector_of
+from precise_lrt._input.matrix_file import read_matrix
 from precise_lrt._input.observations import Variable
+from precise_lrt._input.options import checked_file, is_file
 from precise_lrt._input.roles import cell_kind
 from precise_lrt._input.rounding import Rounding, rounding_of
+from precise_lrt._input.selection import find_columns
+from precise_lrt._input.table import Column
 from precise_lrt._numerics import arguments
 from precise_lrt._samples import matrices
 from precise_lrt._samples.matrices import Matrix
@@ -35,16 +39,30 @@ def _with_row_names(frame: Frame) -> Frame:
     return frame
 
 
+class Named(Protocol):
+    """The variables that a matrix is matched to."""
+
+    name: str
+    names: list[str]
+    is_named: bool
+
+
 class GivenMatrix:
     """A matrix as the user gave it, exactly, with any names of its rows and columns."""
 
     def __init__(self, table: Any, name: str) -> None:
         self.name = name
-        frame = frame_of(table, name)
+        self.notes: list[str] = []
+        self._is_file = is_file(table)
+        frame = (
+            read_matrix(checked_file(table), self.notes) if self._is_file else frame_of(table, name)
+        )
         if max(frame.size, len(frame.vectors)) > _limits.MAX_GROUPS:
             raise DataError(f"{name} has more than {_limits.MAX_GROUPS:,} rows or columns")
-        frame = _with_row_names(frame)
+        frame = frame if self._is_file else _with_row_names(frame)
         self.names, self.is_named = frame.names, bool(_names_or_none(frame.names))
+        if self._is_file and not frame.given_names:
+            self.names = [str(k + 1) for k in range(len(self.names))]
         #: Whether the columns were given names, even if those are only 0, 1, 2, …
         self.has_names = frame.given_names is not None
         self.row_names = _names_or_none(frame.index)
@@ -70,18 +88,34 @@ class GivenMatrix:
 
     @property
     def variables(self) -> list[Variable]:
-        return [Variable(name, k) for k, name in enumerate(self.names)]
+        return [Variable(name, k, is_named=self.is_named) for k, name in enumerate(self.names)]
 
     def order_rows(self, names: Sequence[str], other: str) -> None:
         if self.row_names is not None:
             order = _order(names, self.row_names, f"the index of {self.name}", other)
             self._values, self.row_names = [self._values[k] for k in order], list(names)
 
-    def order_columns(self, other: "GivenMatrix") -> None:
+    def order_columns(self, other: "Named") -> None:
         if self.is_named and other.is_named:
             order = _order(other.names, self.names, self.name, other.name)
             self._values = [[row[k] for k in order] for row in self._values]
             self.names = other.names
+
+    @property
+    def is_correlation(self) -> bool:
+        """Whether it is a file's with ones on the diagonal, as no sample's variances are."""
+        return self._is_file and all(
+            row[k] == 1 for k, row in enumerate(self.real[: len(self.names)])
+        )
+
+    def keep(self, columns: Any) -> None:
+        """Only these variables, by name or position, in this order."""
+        self.symmetric(self, self.is_complex)
+        keys = list(columns) if arguments.is_sequence(columns) else [columns]
+        named = [Column(name, [], is_named=self.is_named) for name in self.names]
+        kept = find_columns(named, keys, int(self._is_file))
+        self._values = matrices.submatrix(self._values, kept)
+        self.names = self.row_names = [self.names[k] for k in kept]
 
     def _entry(self, cell: Any, row: int, column: int) -> mpq | Complex:
         try:
@@ -89,7 +123,7 @@ class GivenMatrix:
         except DataError as error:
             raise DataError(f"{self.name}, row {row}, column {column}: {error}") from None
 
-    def symmetric(self, like: "GivenMatrix", as_complex: bool) -> Matrix:
+    def symmetric(self, like: "Named", as_complex: bool) -> Matrix:
         """In the order of `like`, with the asymmetry of rounding averaged out; more is an error."""
         order = len(like.names)
         if not len(self._values) == len(self.names) == order:
@@ -191,4 +225,13 @@ def summary_of_matrices(
         sums = [part * (df + 1) for pair in pairs for part in pair[: 1 + as_complex]]
         scatter = matrices.times(given.symmetric(like, as_complex), df)
         groups.append(Group(k if len(dfs) > 1 else None, df + 1, sums, scatter))
-    return Summary(like.variables, groups, as_complex, is_of_rows=False)
+    notes = [note for given in covariances for note in given.notes]
+    is_correlation = any(given.is_correlation for given in covariances)
+    return Summary(
+        like.variables,
+        groups,
+        as_complex,
+        notes=notes,
+        is_of_rows=False,
+        is_correlation=is_correlation,
+    )

@@ -54,9 +54,11 @@ def one_sample(
     if parameters.one_of(data=data, cov=cov) == "data":
         unused("with data", n=n, df=df)
         return Sample(from_data(data, groups, columns, drop_missing, field), field)
-    unused("with a matrix", groups=groups, columns=columns)
+    unused("with a matrix", groups=groups)
     dfs = _dfs(None if n is None else [n], None if df is None else [df], "n")
     matrix = GivenMatrix(cov, "the matrix")
+    if columns is not None:
+        matrix.keep(columns)
     return Sample(summary_of_matrices([matrix], dfs, None, wants_complex(field)), field)
 
 

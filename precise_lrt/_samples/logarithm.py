@@ -1,6 +1,6 @@
 """W = −log Λ, from Λ as a product of powers of determinants and rationals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import gmpy2
 from gmpy2 import mpfr, mpq
@@ -8,15 +8,16 @@ from gmpy2 import mpfr, mpq
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, PrecisionError
 from precise_lrt._numerics.precision import fsum, size_bits, working
-from precise_lrt._samples.determinant import Determinant
+from precise_lrt._samples.determinant import Determinant, ExponentialOfTrace
 from precise_lrt._samples.unity import is_one
 
 #: Λ = Π base^exponent. Determinants come first, so that they report degenerate data.
-Term = tuple[Determinant | mpq, mpq]
+Term = tuple[Determinant | ExponentialOfTrace | mpq, mpq]
 
 # Below 2^−this, W is under the least supported value.
 _ZERO_BITS = 7 * _limits.MAX_W_EXPONENT // 2
 _EXACT_CHECK_BITS = 512
+_COMPUTED = (Determinant, ExponentialOfTrace)
 
 
 def rounding_warning(terms: Sequence[Term]) -> str | None:
@@ -33,7 +34,7 @@ def minus_log(terms: Sequence[Term], bits: int) -> mpfr:
         with working(bits + extra + size + 64):
             w = -fsum(
                 exponent
-                * (base.log(bits + extra) if isinstance(base, Determinant) else gmpy2.log(base))
+                * (base.log(bits + extra) if isinstance(base, _COMPUTED) else gmpy2.log(base))
                 for base, exponent in terms
             )
             if size_bits(w) > size + 32:
@@ -43,7 +44,7 @@ def minus_log(terms: Sequence[Term], bits: int) -> mpfr:
                 if w < 0:
                     raise DataError("Λ exceeds 1: a matrix given is not positive semidefinite")
                 return w
-        if extra == _EXACT_CHECK_BITS and is_one(_exact_factors(terms)):
+        if extra == _EXACT_CHECK_BITS and _is_one(terms):
             with working(bits):
                 return mpfr(0)
         if extra > _ZERO_BITS:
@@ -51,6 +52,6 @@ def minus_log(terms: Sequence[Term], bits: int) -> mpfr:
         extra = min(8 * extra, _ZERO_BITS + 1)
 
 
-def _exact_factors(terms: Sequence[Term]) -> Iterator[tuple[mpq, mpq]]:
-    for base, exponent in terms:
-        yield (base.exact() if isinstance(base, Determinant) else mpq(base)), exponent
+def _is_one(terms: Sequence[Term]) -> bool:
+    exact = [(b.exact() if isinstance(b, _COMPUTED) else mpq(b), power) for b, power in terms]
+    return all(base is not None for base, _ in exact) and is_one(exact)

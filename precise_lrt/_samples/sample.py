@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from types import SimpleNamespace
 from typing import Any
 
 from gmpy2 import mpfr, mpq
@@ -17,7 +18,9 @@ from precise_lrt._laws.law import Law
 from precise_lrt._numerics.arguments import Number, as_fraction, in_order
 from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.precision import Scaled, result_bits, to_mpf, working
+from precise_lrt._samples.given_matrices import GivenMatrix
 from precise_lrt._samples.logarithm import Term, minus_log, rounding_warning
+from precise_lrt._samples.matrices import Matrix
 from precise_lrt._samples.result import Customs, LRTResult
 from precise_lrt._samples.summary import Summary
 from precise_lrt._samples.terms import Terms
@@ -94,11 +97,22 @@ class Sample(Terms):
                 "this test compares their variances; write them as plain numbers on one scale"
             )
         if summary.is_correlation:
-            self.scatter_term()[0].log(64)
+            self.scatter_term()[0].log(64)  # Not being positive definite is the deeper fault.
             raise DataError(
                 "this is a correlation matrix, which has lost the variances that this test "
                 "compares; give the covariance matrix"
             )
+
+    def given_matrix(self, table: Any, name: str) -> Matrix:
+        """A Hermitian matrix of the user's over the same variables, matched by name."""
+        given, variables = GivenMatrix(table, name), self.summary.variables
+        if given.is_complex and not self.summary.is_complex:
+            raise DataError(f"{name} is complex, but the data are real")
+        self.summary.notes += [f"{name}: {note}" for note in given.notes]
+        like = SimpleNamespace(
+            name="the data", names=self.summary.names, is_named=all(v.is_named for v in variables)
+        )
+        return given.symmetric(like, self.summary.is_complex)
 
     def result(self, law: Law, terms: Sequence[Term], customs: Customs, dps: int) -> LRTResult:
         oracle, summary = exact(law, dps), self.summary

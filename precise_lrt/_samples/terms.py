@@ -1,13 +1,13 @@
 """The parts from which a statistic is built: determinants of the data's matrices, and rationals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
 
 from gmpy2 import mpq
 
 from precise_lrt._samples import matrices
-from precise_lrt._samples.determinant import Determinant
+from precise_lrt._samples.determinant import Determinant, ExponentialOfTrace
 from precise_lrt._samples.logarithm import Term
 from precise_lrt._samples.matrices import Matrix
 from precise_lrt._samples.noise import Noise, Probe, noise_of
@@ -56,6 +56,24 @@ class Terms:
         width = len(matrix) // len(names)
         probe = Probe(noise, self.df, mpq(1), width)
         return self._checked(matrix, names, self.where, probe), mpq(1, width)
+
+    def against_fixed(self, matrix: Matrix, name: str) -> list[Term]:
+        """det R · exp(p − tr R), for R = matrix⁻¹ A/ν."""
+        estimate, power = matrices.times(self.within, 1 / self.df), mpq(-1, self.width)
+        return [
+            (Determinant(matrix, self.names, f" in {name}"), power),
+            self.scatter_term(),
+            (self.df, mpq(-self.p)),
+            (ExponentialOfTrace(matrix, estimate), power),
+        ]
+
+    def sum_of_blocks(self, order: int, places: Iterable[tuple[int, int]]) -> Matrix:
+        """Of `within` cut into square blocks of this order: those in these rows and columns."""
+        size, a = order * self.width, self.within
+        return matrices.total(
+            [row[j * size : (j + 1) * size] for row in a[i * size : (i + 1) * size]]
+            for i, j in places
+        )
 
     def spans(self, orders: Sequence[int]) -> Iterator[tuple[int, int]]:
         """The rows at which consecutive blocks start and stop."""
