@@ -14,9 +14,10 @@ from precise_lrt import strategies
 from precise_lrt._numerics.precision import Refinable
 
 LAW = lrt.sphericity(p=10, n=13)
+WITH_SPLIT = strategies.laws(max_n=10**6).filter(lambda law: law.split_names)
 
 
-@given(strategies.laws(max_n=10**6), st.integers(1, 12))
+@given(WITH_SPLIT, st.integers(1, 12))
 def test_near_exact_matches_its_moments(law, moments):
     near = lrt.near_exact(law, moments, 40)
     for order in {0, 1, moments}:
@@ -24,7 +25,7 @@ def test_near_exact_matches_its_moments(law, moments):
 
 
 @given(
-    strategies.laws(max_n=10**6),
+    WITH_SPLIT,
     st.sampled_from([lrt.gnig_mixture, lrt.gamma_mixture]),
     st.integers(1, 3),
 )
@@ -81,7 +82,10 @@ def test_every_listed_solution_solves_the_equations():
     assert [s.is_positive for s in lrt.mixture_solutions(law, 3)].count(True) == 1
 
 
-@given(strategies.cases(function="sf", max_exponent=6), st.sampled_from([2, 4, 10]))
+@given(
+    strategies.cases(strategies.laws().filter(lambda law: law.split_names), "sf", max_exponent=6),
+    st.sampled_from([2, 4, 10]),
+)
 def test_delta_bounds_the_error_of_the_cdf(case, moments):
     near = lrt.near_exact(case.law, moments, 90)
     with warnings.catch_warnings():

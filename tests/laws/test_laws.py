@@ -75,7 +75,8 @@ def test_power_scales_w():
 @given(strategies.laws())
 def test_laws_pickle_and_print_as_code(law):
     law = law.power(Fraction(7, 3))
-    assert pickle.loads(pickle.dumps(law)).split() == law.split()
+    copy = pickle.loads(pickle.dumps(law))
+    assert list(map(copy.split, copy.split_names)) == list(map(law.split, law.split_names))
     assert eval(f"lrt.{law!r}") == law
 
 

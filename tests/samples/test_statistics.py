@@ -49,11 +49,20 @@ def test_data_with_a_known_statistic(sample):
     assert_digits(result.statistic, sample.statistic, 50)
 
 
-@given(strategies.data_sets(strategies.laws(max_p=4, max_n=9, field="real")), st.data())
+SCALED_ALIKE = ["sphericity", "block_sphericity", "compound_symmetry"]
+SCALED_FREELY = ["independence", "equal_covariances", "equal_means", "wilks", "equal_populations"]
+
+
+@given(
+    strategies.data_sets(
+        strategies.laws(SCALED_ALIKE + SCALED_FREELY, max_p=4, max_n=9, field="real")
+    ),
+    st.data(),
+)
 def test_invariance_under_order_shifts_and_scales(sample, data):
     p, factors = len(sample.data[0]), st.integers(-150, 150).map(lambda k: Fraction(10) ** k)
     blocks = sample.options.get("blocks", [p])
-    if sample.law.name not in ("sphericity", "block_sphericity", "compound_symmetry"):
+    if sample.law.name in SCALED_FREELY:
         blocks = [1] * p
     scales = [scale for order in blocks for scale in [data.draw(factors)] * order]
     shifts = [data.draw(factors) for _ in range(p)]

@@ -14,7 +14,7 @@ from precise_lrt._symbolic.checks import derived
 from precise_lrt._symbolic.proofs import FAMILIES, counted_shape, is_proved
 from precise_lrt.symbolic import h, j, n, p
 
-laws = strategies.laws(equal_sizes=True, max_groups=6)
+laws = strategies.laws(equal_sizes=True, max_groups=6).filter(lambda law: law.split_names)
 FORMS = {(form.paper, form.label): form for form in symbolic.CLOSED_FORMS}
 
 
