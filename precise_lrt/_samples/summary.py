@@ -121,12 +121,9 @@ def summarise(data: Observations, *, drop_missing: bool, field: str | None) -> S
             groups[label].add(parts, rows)
     is_complex = data.is_complex(stated=field == "complex")
     if is_complex and not has_imaginary_part and field != "complex":
-        if field is None:
-            raise DataError(
-                "the values are written as complex, but every imaginary part is 0; give the real "
-                "parts alone"
-            )
-        is_complex = False
+        is_complex = field is None
+        if is_complex:
+            data.notes.append("every imaginary part is 0; for a test of real data, give real numbers")
     predictors = data.predictors
     variables = [*predictors, *data.responses]
     summed = [sums.group(label, variables, is_complex) for label, sums in groups.items()]
