@@ -1,5 +1,6 @@
 """The three identities of the Gamma function, on ratios known up to a factor free of h."""
 
+import math
 from collections import Counter, defaultdict
 from itertools import pairwise
 
@@ -28,7 +29,9 @@ def _expand(gammas: tuple[Gamma, ...], scale: Rational) -> tuple[tuple[Gamma, ..
 
 def multiplied_out(ratio: Ratio) -> Ratio:
     """Gauss's Γ(mz) ∝ m^(mz) Π_k Γ(z + k/m), until all factors have one scale."""
-    scale = sympy.gcd_list(list({gamma.scale for gamma in ratio.above + ratio.below}))
+    # sympy's gcd_list stops at the first 1, though a later fraction would lower it.
+    scales = {gamma.scale for gamma in ratio.above + ratio.below}
+    scale = Rational(math.gcd(*(c.p for c in scales)), math.lcm(*(c.q for c in scales)))
     if sum(gamma.scale for gamma in ratio.above + ratio.below) > _MAX_EXPANDED * scale:
         raise ParameterError("the factors' powers have too fine a common measure for a derivation")
     (above, gained), (below, lost) = _expand(ratio.above, scale), _expand(ratio.below, scale)

@@ -3,7 +3,6 @@
 import json
 import re
 
-import mpmath
 import pytest
 from hypothesis import find, given, settings
 from hypothesis import strategies as st
@@ -61,7 +60,7 @@ def a_law(name):
     laws = strategies.laws(name, max_p=6, max_n=40, equal_sizes=True)
     return find(
         laws,
-        lambda law: law.degrees_of_freedom > 4 and law.moment(1, 3) < 1,
+        lambda law: law.degrees_of_freedom > 4 and lrt.box(law).weights and law.moment(1, 3) < 1,
         settings=settings(derandomize=True, database=None),
     )
 
@@ -98,7 +97,7 @@ def test_box_errs_by_the_third_power_of_n(name):
         large = getattr(lrt, name)(**given, field=law.field)
         return lrt.delta(large, lrt.box(large, 2), 3)
 
-    assert mpmath.log10(error(10**4) / error(10**5)) > 2.99
+    assert error(10**5) <= error(10**4) / 990
 
 
 def test_no_other_code_knows_a_hypothesis_by_name():

@@ -113,3 +113,8 @@ def test_the_engine_does_not_import_sympy():
         "sys.exit(bool({'sympy', 'numpy', 'pandas', 'hypothesis'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("powers", [(1, 2, "1/2"), (2, 3, "1/3"), ("1/2", 3, 1)])
+def test_factors_whose_powers_are_whole_and_fractional(powers):
+    assert symbolic.verify(lrt.beta_product([(3, "1.5", c) for c in powers]))
