@@ -30,6 +30,7 @@ from precise_lrt._errors import (
 )
 from precise_lrt._hypotheses.beta_product import beta_product
 from precise_lrt._hypotheses.block_sphericity import block_sphericity, block_sphericity_test
+from precise_lrt._hypotheses.circular_symmetry import circular_symmetry, circular_symmetry_test
 from precise_lrt._hypotheses.compound_symmetry import compound_symmetry, compound_symmetry_test
 from precise_lrt._hypotheses.equal_covariances import equal_covariances, equal_covariances_test
 from precise_lrt._hypotheses.equal_means import equal_means, equal_means_test
@@ -91,6 +92,8 @@ __all__ = [
     "box",
     "cases_for",
     "chi_square",
+    "circular_symmetry",
+    "circular_symmetry_test",
     "compound_symmetry",
     "compound_symmetry_test",
     "critical_value_table",

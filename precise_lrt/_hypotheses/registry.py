@@ -21,6 +21,7 @@ _NAMES = (
     "wilks",
     "equal_populations",
     "beta_product",
+    "circular_symmetry",
 )
 HYPOTHESES: dict[str, Hypothesis] = {
     name: import_module(f"{__package__}.{name}").HYPOTHESIS for name in _NAMES

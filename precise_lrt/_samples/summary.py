@@ -8,7 +8,6 @@ from operator import mul
 import gmpy2
 from gmpy2 import mpq, mpz
 
-from precise_lrt._errors import DataError
 from precise_lrt._input.observations import Observations, Variable
 from precise_lrt._samples import matrices
 from precise_lrt._samples.matrices import Matrix
@@ -123,7 +122,9 @@ def summarise(data: Observations, *, drop_missing: bool, field: str | None) -> S
     if is_complex and not has_imaginary_part and field != "complex":
         is_complex = field is None
         if is_complex:
-            data.notes.append("every imaginary part is 0; for a test of real data, give real numbers")
+            data.notes.append(
+                "every imaginary part is 0; for a test of real data, give real numbers"
+            )
     predictors = data.predictors
     variables = [*predictors, *data.responses]
     summed = [sums.group(label, variables, is_complex) for label, sums in groups.items()]

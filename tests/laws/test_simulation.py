@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import precise_lrt as lrt
+from precise_lrt._hypotheses.registry import HYPOTHESES
 
 REPLICATES = 40_000
 LEVELS = [0.9, 0.5, 0.1, 0.01]
@@ -57,6 +58,20 @@ def wilks(normal):
     return logdet(error + scatter(normal(4, 3))) - logdet(error)
 
 
+def circular(p):
+    def w(normal):
+        a = scatter(normal(9, p))
+        return logdet(sum(np.roll(a, (k, k), (1, 2)) for k in range(p)) / p) - logdet(a)
+
+    return w
+
+
+def diagonal_groups(normal):
+    parts, dfs = [scatter(normal(n, 3)) for n in (3, 4, 9)], [2, 3, 8]
+    blocks = [[a[:, i:j, i:j] for a in parts] for i, j in ((0, 1), (1, 3))]
+    return sum(against(sum(block), block, dfs) for block in blocks)
+
+
 GROUPED = {"p": 3, "sizes": SIZES}
 CASES = [
     (lrt.independence, {"p": 5, "n": 8}, one_sample(logdet, [1] * 5)),
@@ -75,14 +90,19 @@ CASES = [
         GROUPED | {"modified": False},
         groups(lambda a, t: against(sum(a), a, SIZES)),
     ),
+    (lrt.equal_covariances, {"blocks": [1, 2], "sizes": [3, 4, 9]}, diagonal_groups),
     (lrt.equal_means, GROUPED, groups(lambda a, t: logdet(t) - logdet(sum(a)))),
     (lrt.equal_populations, GROUPED, groups(lambda a, t: against(t, a, SIZES))),
     (lrt.wilks, {"p": 3, "df_error": 6, "df_hypothesis": 3}, wilks),
+    (lrt.circular_symmetry, {"p": 5, "n": 9}, circular(5)),
+    (lrt.circular_symmetry, {"p": 4, "n": 9}, circular(4)),
 ]
 
 
-@pytest.mark.parametrize("field", ["real", "complex"])
-@pytest.mark.parametrize(("make", "arguments", "simulate"), CASES)
+@pytest.mark.parametrize(
+    ("make", "arguments", "simulate", "field"),
+    [(*case, field) for case in CASES for field in HYPOTHESES[case[0].__name__].fields],
+)
 def test_law_agrees_with_simulation(make, arguments, simulate, field):
     rng = np.random.default_rng(1)
 

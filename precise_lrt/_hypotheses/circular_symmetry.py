@@ -1,0 +1,105 @@
+"""Circular symmetry: the covariance matrix is circulant."""
+
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from gmpy2 import mpq
+
+from precise_lrt import _limits, _samples
+from precise_lrt._hypotheses.block_sphericity import spherical_betas, spherical_stages
+from precise_lrt._hypotheses.description import Hypothesis
+from precise_lrt._hypotheses.known import Known
+from precise_lrt._hypotheses.notation import Dimensions, Formula
+from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law, make_law
+from precise_lrt._laws.split import Split, split_of
+from precise_lrt._laws.wishart import HALF, field_unit, over_parts
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._samples import matrices
+from precise_lrt._samples.result import Customs, LRTResult
+
+
+def circular_symmetry(
+    *, p: Number, n: Number | None = None, df: Number | None = None, field: str = "real"
+) -> Law:
+    """The law of det A / det Ā, where Ā is A averaged over the p cyclic shifts.
+
+    In the Fourier basis this is block sphericity of real data, and independence of complex data.
+
+    >>> circular_symmetry(p=5, n=8).degrees_of_freedom
+    Fraction(12, 1)
+    """
+    unit, order = field_unit(field), parameters.dimension(p, 2)
+    freedom, size = parameters.one_sample(order, n, df)
+    orders = _eigenspaces(order, unit != HALF)
+    factors = over_parts(unit, freedom, [(1, copies) for copies in orders])
+    splits = {"standard": partial(_split, unit, orders, freedom)}
+    return make_law(
+        "circular_symmetry", field, {"p": order} | size, factors, unit * (freedom + 1), splits
+    )
+
+
+def _eigenspaces(p: int, is_complex: bool) -> tuple[int, ...]:
+    """A real circulant has one eigenvalue for the frequencies k and p − k."""
+    return (1,) * p if is_complex else (2,) * ((p - 1) // 2) + (1,) * (2 - p % 2)
+
+
+def _split(unit: Fraction, orders: tuple[int, ...], df: Fraction) -> Split:
+    return split_of(spherical_betas(unit, orders, df, newer=unit == HALF))
+
+
+def circular_symmetry_test(
+    data: Any = None,
+    *,
+    groups: Any = None,
+    columns: Any = None,
+    cov: Any = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Does the covariance of two variables depend only on how far apart they are on a circle?
+
+    The columns must be in their order round the circle.
+    """
+    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    shape = sample.shape(None)
+    sample.require_one_scale()
+    law, p, width = circular_symmetry(**shape, **sample.pooled_size()), sample.p, sample.width
+    lags = [
+        matrices.times(sample.sum_of_blocks(1, [(k, (k + lag) % p) for k in range(p)]), mpq(1, p))
+        for lag in range(p)
+    ]
+    averaged = [
+        [entry for j in range(p) for entry in lags[(j - i) % p][part]]
+        for i in range(p)
+        for part in range(width)
+    ]
+    terms = [sample.scatter_term(), sample.determinant(averaged, -1)]
+    return sample.result(law, terms, Customs("circular symmetry"), dps)
+
+
+def _formula(of: Dimensions) -> Formula:
+    orders = _eigenspaces(of.p, of.is_complex)
+    return Formula(
+        of.over((1, copies) for copies in orders), {"standard": spherical_stages(of, orders)}
+    )
+
+
+def _definition(known: Known) -> Any:
+    ctx, a, p = known.ctx, known.within, known.within.rows
+    waves = (ctx.matrix([ctx.expjpi(ctx.mpf(2 * j * k) / p) for j in range(p)]) for k in range(p))
+    return known.det(a) / ctx.fprod((wave.H * a * wave)[0] / p for wave in waves)
+
+
+HYPOTHESIS = Hypothesis(
+    circular_symmetry,
+    [circular_symmetry_test],
+    formula=_formula,
+    draw=lambda draws: {"p": (p := draws.order(2)), "n": draws.size(p)},
+    definition=_definition,
+    vectors_since=2,
+)
