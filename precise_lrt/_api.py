@@ -29,6 +29,10 @@ from precise_lrt._errors import (
     WorkerError,
 )
 from precise_lrt._hypotheses.beta_product import beta_product
+from precise_lrt._hypotheses.block_matrix_sphericity import (
+    block_matrix_sphericity,
+    block_matrix_sphericity_test,
+)
 from precise_lrt._hypotheses.block_sphericity import block_sphericity, block_sphericity_test
 from precise_lrt._hypotheses.circular_symmetry import circular_symmetry, circular_symmetry_test
 from precise_lrt._hypotheses.compound_symmetry import compound_symmetry, compound_symmetry_test
@@ -87,6 +91,8 @@ __all__ = [
     "bartlett",
     "beta_mixture",
     "beta_product",
+    "block_matrix_sphericity",
+    "block_matrix_sphericity_test",
     "block_sphericity",
     "block_sphericity_test",
     "box",

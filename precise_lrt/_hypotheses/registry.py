@@ -22,6 +22,7 @@ _NAMES = (
     "equal_populations",
     "beta_product",
     "circular_symmetry",
+    "block_matrix_sphericity",
 )
 HYPOTHESES: dict[str, Hypothesis] = {
     name: import_module(f"{__package__}.{name}").HYPOTHESIS for name in _NAMES

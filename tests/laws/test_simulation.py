@@ -72,6 +72,11 @@ def diagonal_groups(normal):
     return sum(against(sum(block), block, dfs) for block in blocks)
 
 
+def repeated_blocks(normal):
+    a = scatter(normal(9, 6))
+    return 3 * logdet(np.einsum("nkikj->nij", a.reshape(-1, 3, 2, 3, 2)) / 3) - logdet(a)
+
+
 GROUPED = {"p": 3, "sizes": SIZES}
 CASES = [
     (lrt.independence, {"p": 5, "n": 8}, one_sample(logdet, [1] * 5)),
@@ -96,6 +101,7 @@ CASES = [
     (lrt.wilks, {"p": 3, "df_error": 6, "df_hypothesis": 3}, wilks),
     (lrt.circular_symmetry, {"p": 5, "n": 9}, circular(5)),
     (lrt.circular_symmetry, {"p": 4, "n": 9}, circular(4)),
+    (lrt.block_matrix_sphericity, {"blocks": [2] * 3, "n": 9}, repeated_blocks),
 ]
 
 
