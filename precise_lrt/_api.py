@@ -29,6 +29,10 @@ from precise_lrt._errors import (
     WorkerError,
 )
 from precise_lrt._hypotheses.beta_product import beta_product
+from precise_lrt._hypotheses.block_exchangeability import (
+    block_exchangeability,
+    block_exchangeability_test,
+)
 from precise_lrt._hypotheses.block_matrix_sphericity import (
     block_matrix_sphericity,
     block_matrix_sphericity_test,
@@ -91,6 +95,8 @@ __all__ = [
     "bartlett",
     "beta_mixture",
     "beta_product",
+    "block_exchangeability",
+    "block_exchangeability_test",
     "block_matrix_sphericity",
     "block_matrix_sphericity_test",
     "block_sphericity",

@@ -23,6 +23,7 @@ _NAMES = (
     "beta_product",
     "circular_symmetry",
     "block_matrix_sphericity",
+    "block_exchangeability",
 )
 HYPOTHESES: dict[str, Hypothesis] = {
     name: import_module(f"{__package__}.{name}").HYPOTHESIS for name in _NAMES

@@ -77,6 +77,15 @@ def repeated_blocks(normal):
     return 3 * logdet(np.einsum("nkikj->nij", a.reshape(-1, 3, 2, 3, 2)) / 3) - logdet(a)
 
 
+def exchangeable_blocks(normal):
+    a = scatter(normal(9, 6))
+    orders = [
+        np.arange(6).reshape(3, 2)[list(order)].ravel()
+        for order in itertools.permutations(range(3))
+    ]
+    return logdet(sum(a[:, order][:, :, order] for order in orders) / 6) - logdet(a)
+
+
 GROUPED = {"p": 3, "sizes": SIZES}
 CASES = [
     (lrt.independence, {"p": 5, "n": 8}, one_sample(logdet, [1] * 5)),
@@ -102,6 +111,7 @@ CASES = [
     (lrt.circular_symmetry, {"p": 5, "n": 9}, circular(5)),
     (lrt.circular_symmetry, {"p": 4, "n": 9}, circular(4)),
     (lrt.block_matrix_sphericity, {"blocks": [2] * 3, "n": 9}, repeated_blocks),
+    (lrt.block_exchangeability, {"blocks": [2] * 3, "n": 9}, exchangeable_blocks),
 ]
 
 
