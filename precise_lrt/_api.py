@@ -44,6 +44,7 @@ from precise_lrt._hypotheses.equal_covariances import equal_covariances, equal_c
 from precise_lrt._hypotheses.equal_means import equal_means, equal_means_test
 from precise_lrt._hypotheses.equal_populations import equal_populations, equal_populations_test
 from precise_lrt._hypotheses.independence import independence, independence_test
+from precise_lrt._hypotheses.propriety import propriety, propriety_test
 from precise_lrt._hypotheses.sphericity import sphericity, sphericity_test
 from precise_lrt._hypotheses.wilks import null_mean_test, wilks, wilks_test
 from precise_lrt._input.options import DataFile
@@ -131,6 +132,8 @@ __all__ = [
     "null_mean_test",
     "pearson",
     "plot",
+    "propriety",
+    "propriety_test",
     "rao_f",
     "reproduce",
     "sphericity",

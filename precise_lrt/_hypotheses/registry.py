@@ -24,6 +24,7 @@ _NAMES = (
     "circular_symmetry",
     "block_matrix_sphericity",
     "block_exchangeability",
+    "propriety",
 )
 HYPOTHESES: dict[str, Hypothesis] = {
     name: import_module(f"{__package__}.{name}").HYPOTHESIS for name in _NAMES

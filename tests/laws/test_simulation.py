@@ -86,6 +86,11 @@ def exchangeable_blocks(normal):
     return logdet(sum(a[:, order][:, :, order] for order in orders) / 6) - logdet(a)
 
 
+def improper(normal):
+    z = normal(7, 2)
+    return 2 * logdet(scatter(z) / 2) - logdet(scatter(np.concatenate([z.real, z.imag], axis=2)))
+
+
 GROUPED = {"p": 3, "sizes": SIZES}
 CASES = [
     (lrt.independence, {"p": 5, "n": 8}, one_sample(logdet, [1] * 5)),
@@ -112,6 +117,7 @@ CASES = [
     (lrt.circular_symmetry, {"p": 4, "n": 9}, circular(4)),
     (lrt.block_matrix_sphericity, {"blocks": [2] * 3, "n": 9}, repeated_blocks),
     (lrt.block_exchangeability, {"blocks": [2] * 3, "n": 9}, exchangeable_blocks),
+    (lrt.propriety, {"p": 2, "n": 7}, improper),
 ]
 
 

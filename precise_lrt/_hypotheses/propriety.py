@@ -1,0 +1,97 @@
+"""Propriety of complex data: they are uncorrelated with their conjugates."""
+
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from gmpy2 import mpq
+
+from precise_lrt import _limits, _samples
+from precise_lrt._errors import DataError
+from precise_lrt._hypotheses.description import Hypothesis
+from precise_lrt._hypotheses.known import Known
+from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law, make_law
+from precise_lrt._laws.split import LogBeta, Split, split_of
+from precise_lrt._laws.wishart import HALF, ONE, determinant
+from precise_lrt._numerics.arguments import Number, choice
+from precise_lrt._samples import matrices
+from precise_lrt._samples.result import Customs, LRTResult
+
+
+def propriety(
+    *, p: Number, n: Number | None = None, df: Number | None = None, field: str = "complex"
+) -> Law:
+    """The law of det R / det(A/2)², where R is the scatter of the 2p real and imaginary parts.
+
+    The sample must be larger than 2p.
+
+    >>> propriety(p=2, n=7).degrees_of_freedom
+    Fraction(6, 1)
+    """
+    choice(field, "field (for propriety)", ["complex"])
+    order = parameters.dimension(p)
+    freedom, size = parameters.one_sample(2 * order, n, df)
+    factors = [
+        *determinant(HALF, 2 * order, freedom),
+        *determinant(ONE, order, freedom, -1, Fraction(2)),
+    ]
+    splits = {"standard": partial(_split, order, freedom)}
+    return make_law("propriety", field, {"p": order} | size, factors, (freedom + 1) / 2, splits)
+
+
+def _split(p: int, df: Fraction) -> Split:
+    """The real rows join in pairs, and each pair against a complex row leaves a whole Beta."""
+    return split_of(LogBeta(df - 2 * j - 1, Fraction(j + 1), Fraction(2)) for j in range(p))
+
+
+def propriety_test(
+    data: Any,
+    *,
+    groups: Any = None,
+    columns: Any = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Have complex data no pseudo-covariance, as the complex tests assume?
+
+    A covariance matrix does not hold the answer, so this test takes only the data.
+    """
+    sample = _samples.one_sample(data, None, None, None, groups, columns, drop_missing, field)
+    if sample.field != "complex":
+        raise DataError("propriety is a property of complex data, and these are real")
+    law = propriety(p=sample.p, **sample.pooled_size(2 * sample.p))
+    parts = matrices.total(group.of_parts or [] for group in sample.summary.groups)
+    names = [
+        f"the {part} part of {name}" for name in sample.names for part in ("real", "imaginary")
+    ]
+    terms = [
+        sample.derived_term(parts, names, sample.noise),
+        sample.determinant(matrices.times(sample.within, mpq(1, 2)), -2),
+    ]
+    return sample.result(law, terms, Customs("propriety"), dps)
+
+
+def _formula(of: Dimensions) -> Formula:
+    moments = Quotient(of._replace(is_complex=False).det(2 * of.p), of.det(of.p, scale=2))
+    return Formula(moments, {"standard": [Stage("propriety", moments, Pairing.NEAREST)]})
+
+
+def _definition(known: Known) -> Any:
+    """Π (1 − k²) over the canonical correlations k of the data with their conjugates."""
+    a, pseudo = known.within, known.pseudo
+    return known.det(known.ctx.eye(a.rows) - a**-1 * pseudo * a.T**-1 * pseudo.H)
+
+
+HYPOTHESIS = Hypothesis(
+    propriety,
+    [propriety_test],
+    formula=_formula,
+    draw=lambda draws: {"p": (p := draws.order(1, 2)), "n": draws.size(2 * p)},
+    definition=_definition,
+    vectors_since=2,
+    rank=lambda given: 2 * given.get("p", 0),
+    fields=["complex"],
+)
