@@ -44,6 +44,10 @@ from precise_lrt._hypotheses.equal_covariances import equal_covariances, equal_c
 from precise_lrt._hypotheses.equal_means import equal_means, equal_means_test
 from precise_lrt._hypotheses.equal_populations import equal_populations, equal_populations_test
 from precise_lrt._hypotheses.independence import independence, independence_test
+from precise_lrt._hypotheses.multisample_sphericity import (
+    multisample_sphericity,
+    multisample_sphericity_test,
+)
 from precise_lrt._hypotheses.propriety import propriety, propriety_test
 from precise_lrt._hypotheses.sphericity import sphericity, sphericity_test
 from precise_lrt._hypotheses.wilks import null_mean_test, wilks, wilks_test
@@ -128,6 +132,8 @@ __all__ = [
     "independence_test",
     "max_cdf_error",
     "mixture_solutions",
+    "multisample_sphericity",
+    "multisample_sphericity_test",
     "near_exact",
     "null_mean_test",
     "pearson",

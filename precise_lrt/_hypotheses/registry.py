@@ -25,6 +25,7 @@ _NAMES = (
     "block_matrix_sphericity",
     "block_exchangeability",
     "propriety",
+    "multisample_sphericity",
 )
 HYPOTHESES: dict[str, Hypothesis] = {
     name: import_module(f"{__package__}.{name}").HYPOTHESIS for name in _NAMES

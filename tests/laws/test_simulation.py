@@ -91,6 +91,16 @@ def improper(normal):
     return 2 * logdet(scatter(z) / 2) - logdet(scatter(np.concatenate([z.real, z.imag], axis=2)))
 
 
+def spherical_groups(edges):
+    def statistic(parts, total):
+        dfs = [n - 1 for n in SIZES]
+        pooled = sum(parts) / sum(dfs)
+        own = sum(k * logdet(a / k) for a, k in zip(parts, dfs, strict=True)) / sum(dfs)
+        return sum(spherical(pooled[:, i:j, i:j]) for i, j in itertools.pairwise(edges)) - own
+
+    return groups(statistic)
+
+
 GROUPED = {"p": 3, "sizes": SIZES}
 CASES = [
     (lrt.independence, {"p": 5, "n": 8}, one_sample(logdet, [1] * 5)),
@@ -118,6 +128,8 @@ CASES = [
     (lrt.block_matrix_sphericity, {"blocks": [2] * 3, "n": 9}, repeated_blocks),
     (lrt.block_exchangeability, {"blocks": [2] * 3, "n": 9}, exchangeable_blocks),
     (lrt.propriety, {"p": 2, "n": 7}, improper),
+    (lrt.multisample_sphericity, GROUPED, spherical_groups([0, 3])),
+    (lrt.multisample_sphericity, {"blocks": [1, 2], "sizes": SIZES}, spherical_groups([0, 1, 3])),
 ]
 
 

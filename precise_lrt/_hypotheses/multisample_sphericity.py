@@ -1,0 +1,115 @@
+"""Several groups with one covariance matrix, which is spherical or block-spherical."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from gmpy2 import mpq
+
+from precise_lrt import _limits, _samples
+from precise_lrt._hypotheses.block_sphericity import (
+    spherical_betas,
+    spherical_definition,
+    spherical_stages,
+    spherical_terms,
+)
+from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._hypotheses.equal_covariances import covariances_stage, group_factors, split_with
+from precise_lrt._hypotheses.equal_means import draw_groups
+from precise_lrt._hypotheses.known import Known
+from precise_lrt._hypotheses.notation import Dimensions, Formula, Quotient
+from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law, make_law
+from precise_lrt._laws.split import Split
+from precise_lrt._laws.wishart import HALF, determinant, field_unit
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._samples.result import Customs, LRTResult
+
+
+def multisample_sphericity(
+    *,
+    p: Number | None = None,
+    blocks: Iterable[Number] | None = None,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    field: str = "real",
+) -> Law:
+    """The law of Π det(A_g/ν_g)^(ν_g/ν) / Π (tr A_kk / (ν p_k))^p_k, where A = Σ A_g.
+
+    It is equal covariances times the sphericity of A, and the two are independent.
+
+    >>> multisample_sphericity(p=3, sizes=[5, 9]).degrees_of_freedom
+    Fraction(11, 1)
+    """
+    unit = field_unit(field)
+    orders, shape = parameters.shape(p, blocks, 1)
+    dfs, given = parameters.groups(sum(orders), sizes, df)
+    pooled = Fraction(sum(dfs))
+    traces = [f for k in orders for f in determinant(unit, 1, k * pooled, -1, Fraction(k))]
+    factors = [*group_factors(unit, sum(orders), dfs, 0), *traces]
+    splits = {"standard": partial(_split, unit, orders, dfs)}
+    return make_law("multisample_sphericity", field, shape | given, factors, unit * pooled, splits)
+
+
+def _split(unit: Fraction, orders: tuple[int, ...], dfs: tuple[Fraction, ...]) -> Split:
+    spherical = spherical_betas(unit, orders, Fraction(sum(dfs)), newer=unit == HALF)
+    return split_with(unit, [sum(orders)], dfs, spherical)
+
+
+def multisample_sphericity_test(
+    data: Any = None,
+    groups: Any = None,
+    *,
+    blocks: Iterable[Number] | None = None,
+    columns: Any = None,
+    cov: Any = None,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Is every group's covariance matrix the same σ²I, or the same one with spherical `blocks`?"""
+    sample = _samples.several_samples(
+        data, groups, cov, None, sizes, df, columns, drop_missing, field
+    )
+    shape = sample.shape(blocks, 1)
+    sample.require_one_scale()
+    law = multisample_sphericity(**shape, **sample.group_sizes())
+    terms = [
+        *sample.group_terms([group.size - 1 for group in sample.summary.groups]),
+        *spherical_terms(sample, shape.get("blocks", [sample.p])),
+        (sample.df, mpq(sample.p)),
+    ]
+    return sample.result(law, terms, Customs("multi-sample sphericity"), dps)
+
+
+def _formula(of: Dimensions) -> Formula:
+    orders, equal = of.blocks or (of.p,), covariances_stage(of, of.p)
+    moments = Quotient(equal.quotient.above, of.over((1, k) for k in orders).below)
+    return Formula(moments, {"standard": [equal, *spherical_stages(of, orders)]})
+
+
+def _draw(draws: Draws) -> Arguments:
+    given = draw_groups(draws)
+    if given["p"] > 1 and draws.flag():
+        return {"blocks": draws.partition(given["p"]), "sizes": given["sizes"]}
+    return given
+
+
+def _definition(known: Known) -> Any:
+    dfs = [size - 1 for size in known.sizes]
+    return known.mean_determinant(known.scatters, dfs) / spherical_definition(
+        known, known.within / sum(dfs)
+    )
+
+
+HYPOTHESIS = Hypothesis(
+    multisample_sphericity,
+    [multisample_sphericity_test],
+    formula=_formula,
+    draw=_draw,
+    definition=_definition,
+    vectors_since=2,
+)
