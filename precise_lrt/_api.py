@@ -49,6 +49,10 @@ from precise_lrt._hypotheses.multisample_sphericity import (
     multisample_sphericity_test,
 )
 from precise_lrt._hypotheses.propriety import propriety, propriety_test
+from precise_lrt._hypotheses.specified_covariance import (
+    specified_covariance,
+    specified_covariance_test,
+)
 from precise_lrt._hypotheses.sphericity import sphericity, sphericity_test
 from precise_lrt._hypotheses.wilks import null_mean_test, wilks, wilks_test
 from precise_lrt._input.options import DataFile
@@ -142,6 +146,8 @@ __all__ = [
     "propriety_test",
     "rao_f",
     "reproduce",
+    "specified_covariance",
+    "specified_covariance_test",
     "sphericity",
     "sphericity_test",
     "validate",

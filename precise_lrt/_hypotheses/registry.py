@@ -26,6 +26,7 @@ _NAMES = (
     "block_exchangeability",
     "propriety",
     "multisample_sphericity",
+    "specified_covariance",
 )
 HYPOTHESES: dict[str, Hypothesis] = {
     name: import_module(f"{__package__}.{name}").HYPOTHESIS for name in _NAMES

@@ -101,6 +101,15 @@ def spherical_groups(edges):
     return groups(statistic)
 
 
+def specified(p):
+    def w(normal):
+        x = normal(6, p)
+        ratio = scatter(x) / 5 / (2 if np.iscomplexobj(x) else 1)
+        return np.trace(ratio, axis1=1, axis2=2).real - p - logdet(ratio)
+
+    return w
+
+
 GROUPED = {"p": 3, "sizes": SIZES}
 CASES = [
     (lrt.independence, {"p": 5, "n": 8}, one_sample(logdet, [1] * 5)),
@@ -130,6 +139,8 @@ CASES = [
     (lrt.propriety, {"p": 2, "n": 7}, improper),
     (lrt.multisample_sphericity, GROUPED, spherical_groups([0, 3])),
     (lrt.multisample_sphericity, {"blocks": [1, 2], "sizes": SIZES}, spherical_groups([0, 1, 3])),
+    (lrt.specified_covariance, {"p": 3, "n": 6}, specified(3)),
+    (lrt.specified_covariance, {"p": 1, "n": 6}, specified(1)),
 ]
 
 

@@ -1,0 +1,75 @@
+"""A covariance matrix that equals a given one."""
+
+from typing import Any
+
+from precise_lrt import _limits, _samples
+from precise_lrt._hypotheses.description import Arguments, Flag, Hypothesis, total_order
+from precise_lrt._hypotheses.known import Known
+from precise_lrt._laws import parameters
+from precise_lrt._laws.law import Law, make_law
+from precise_lrt._laws.wishart import ONE, determinant, field_unit
+from precise_lrt._numerics.arguments import Number
+from precise_lrt._numerics.kernel import GammaFactor
+from precise_lrt._samples.result import Customs, LRTResult
+
+
+def specified_covariance(
+    *, p: Number, n: Number | None = None, df: Number | None = None, field: str = "real"
+) -> Law:
+    """The law of det R · exp(p − tr R), with R = Σ₀⁻¹A/ν. It does not depend on Σ₀.
+
+    Its moments are the determinant's times exp(ph) b^(−ph) (1 + h/b)^(−p(b + h)), with b = ν/2 for
+    real data and ν for complex. That is no product of Betas, so the law has no split.
+
+    >>> specified_covariance(p=3, n=6).degrees_of_freedom
+    Fraction(6, 1)
+    """
+    unit, order = field_unit(field), parameters.dimension(p)
+    freedom, size = parameters.one_sample(order, n, df)
+    factors, trace = determinant(unit, order, freedom), GammaFactor(unit * freedom, ONE, -order)
+    return make_law(
+        "specified_covariance", field, {"p": order} | size, factors, unit * freedom, {}, [trace]
+    )
+
+
+def specified_covariance_test(
+    data: Any = None,
+    *,
+    sigma: Any,
+    groups: Any = None,
+    columns: Any = None,
+    cov: Any = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = _limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Is the covariance matrix `sigma`? That is a matrix or a file, matched by name."""
+    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    sample.require_one_scale()
+    law = specified_covariance(p=sample.p, **sample.pooled_size())
+    terms = sample.against_fixed(sample.given_matrix(sigma, "sigma"), "sigma")
+    return sample.result(law, terms, Customs("a specified covariance matrix"), dps)
+
+
+def _test_options(law: Law) -> Arguments:
+    order = range(total_order(law.parameters))
+    return {"sigma": [[20 * (i == j) + 10 * min(i, j) for j in order] for i in order]}
+
+
+def _definition(known: Known) -> Any:
+    ratio = known.ctx.matrix(known.given["sigma"]) ** -1 * known.within / (known.sizes[0] - 1)
+    return known.det(ratio) * known.ctx.exp(ratio.rows - known.trace(ratio))
+
+
+HYPOTHESIS = Hypothesis(
+    specified_covariance,
+    [specified_covariance_test],
+    formula=None,
+    draw=lambda draws: {"p": (p := draws.order(1)), "n": draws.size(p)},
+    definition=_definition,
+    vectors_since=2,
+    flags=[Flag("--sigma", "the covariance matrix of the hypothesis.", "FILE")],
+    test_options=_test_options,
+)
