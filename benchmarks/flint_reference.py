@@ -6,9 +6,25 @@ rules along a polygon that rises from the saddle and then turns left.
 
 import functools
 import itertools
+from collections import Counter
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
+
+
+class Stirling(NamedTuple):
+    """A factor with z^z e^−z in place of Γ(z)."""
+
+    a: Fraction
+    c: Fraction
+    m: int
+
+
+def _log_of(factor):
+    if isinstance(factor, Stirling):
+        return lambda z: z * z.log() - z
+    return lambda z: z.lgamma()
 
 
 def _arb(value):
@@ -26,18 +42,39 @@ def gamma_factors(name, field="real", p=None, blocks=None, n=None, df=None, size
     if name == "wilks":
         error, hypothesis = Fraction(rest["df_error"]), Fraction(rest["df_hypothesis"])
         return det(p, error) + det(p, error + hypothesis, -1)
-    if name.startswith("equal"):
+    if name == "beta_product":
+        terms = [[*map(Fraction, term), Fraction(1)][:3] for term in rest["betas"]]
+        return [f for a, b, c in terms for f in ((a, c, 1), (a + b, c, -1))]
+    if name == "equal_covariances" and blocks:
+        return [
+            f for k in blocks for f in gamma_factors(name, field, k, None, n, df, sizes, **rest)
+        ]
+    if name.startswith(("equal", "multisample")):
+        p = p or sum(blocks)
         dfs = [Fraction(size - 1) for size in sizes] if sizes else list(map(Fraction, df))
         within, total = sum(dfs), sum(dfs) + len(dfs) - 1
         if name == "equal_means":
             return det(p, within) + det(p, total, -1)
-        by_df = name == "equal_covariances" and rest.get("modified", True)
+        by_df = name != "equal_populations" and rest.get("modified", True)
         weights = [nu + (not by_df) for nu in dfs]
         own = [
             f for nu, w in zip(dfs, weights, strict=True) for f in det(p, nu, 1, w / sum(weights))
         ]
+        if name == "multisample_sphericity":
+            return own + [(e * within * k, Fraction(k), -1) for k in blocks or [p]]
         return own + det(p, within if name == "equal_covariances" else total, -1)
     nu = Fraction(df) if n is None else Fraction(n - 1)
+    if name == "specified_covariance":
+        return [*det(p, nu), Stirling(e * nu, Fraction(1), -p)]
+    if name == "propriety":
+        return [((nu - j) / 2, Fraction(1), 1) for j in range(2 * p)] + det(p, nu, -1, 2)
+    if name in ("block_matrix_sphericity", "block_exchangeability"):
+        m, alone = blocks[0], name == "block_exchangeability"
+        k = len(blocks) - alone
+        return det(sum(blocks), nu) + det(m, k * nu, -1, k) + det(m * alone, nu, -1)
+    if name == "circular_symmetry":
+        frequencies = Counter(min(k, p - k) if field == "real" else k for k in range(p))
+        blocks = list(frequencies.values())
     blocks = blocks or ([1] * p if name == "independence" else [p])
     if name == "independence":
         return det(sum(blocks), nu) + [f for k in blocks for f in det(k, nu, -1)]
@@ -50,7 +87,8 @@ def flint_value(factors, function, w, dps):
     """pdf, cdf or sf at w, as a ball that covers rounding but not the quadrature; or NaN."""
     saved, ctx.prec = ctx.prec, int(3.4 * dps) + 220
     try:
-        return _integrate([(_arb(a), _arb(c), m) for a, c, m in factors], function, _arb(w), dps)
+        balls = [(_arb(f[0]), _arb(f[1]), f[2], _log_of(f)) for f in factors]
+        return _integrate(balls, function, _arb(w), dps)
     except TimeoutError:
         return arb("nan")
     finally:
@@ -58,12 +96,12 @@ def flint_value(factors, function, w, dps):
 
 
 def _integrate(factors, function, w, dps):
-    origin = sum(m * a.lgamma() for a, _, m in factors)
-    slope = w - sum(m * c * c.log() for _, c, m in factors)
-    pole = min((a / c).mid() for a, c, m in factors if m > 0)
+    origin = sum(m * log_of(a) for a, _, m, log_of in factors)
+    slope = w - sum(m * c * c.log() for _, c, m, _ in factors)
+    pole = min((a / c).mid() for a, c, m, _ in factors if m > 0)
 
     def log_integrand(s):
-        log = s * slope - origin + sum(m * (a + c * s).lgamma() for a, c, m in factors)
+        log = s * slope - origin + sum(m * log_of(a + c * s) for a, c, m, log_of in factors)
         return log if function == "pdf" else log - (s if function == "cdf" else -s).log()
 
     # The saddle, by ternary search on the side of 0 that gives this function.

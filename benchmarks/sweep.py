@@ -25,7 +25,15 @@ LAWS = [
     "equal_means",
     "wilks",
     "equal_populations",
+    "circular_symmetry",
+    "block_matrix_sphericity",
+    "block_exchangeability",
+    "propriety",
+    "multisample_sphericity",
+    "specified_covariance",
+    "beta_product",
 ]
+WITH_BLOCKS = ("independence", "compound_symmetry", "equal_covariances", "multisample_sphericity")
 FUNCTIONS = ["pdf", "cdf", "sf", "logsf", "pvalue", "ppf", "isf", "critical_value"]
 OF_LEVELS = {"ppf": "cdf", "isf": "sf", "critical_value": "pvalue"}
 
@@ -34,9 +42,27 @@ def log_uniform(rng, high):
     return int((high + 1) ** rng.random())
 
 
+def random_beta(rng):
+    a, b = (Fraction(log_uniform(rng, rng.choice([10**3, 10**9])), 100) for _ in range(2))
+    return a, b, Fraction(log_uniform(rng, 100), 10)
+
+
 def random_parameters(rng, name):
-    single = name in ("equal_covariances", "equal_means", "wilks", "equal_populations")
+    if name == "beta_product":
+        return {"betas": [random_beta(rng) for _ in range(log_uniform(rng, 12))]}
+    grouped = name.startswith(("equal", "multisample"))
+    single = grouped or name in ("wilks", "specified_covariance")
     p = max(log_uniform(rng, 200), 1 if single else 2)
+    shape = {"p": p}
+    if name in ("block_matrix_sphericity", "block_exchangeability"):
+        m = log_uniform(rng, p // 2)
+        shape, p = {"blocks": [m] * (p // m)}, p - p % m
+    elif name == "propriety":
+        shape, p = {"p": p // 2, "field": "complex"}, p - p % 2
+    elif name == "block_sphericity" or (name in WITH_BLOCKS and p > 1 and rng.random() < 0.5):
+        cuts = sorted(rng.sample(range(1, p), min(p - 1, log_uniform(rng, 8))))
+        shape = {"blocks": [b - a for a, b in zip([0, *cuts], [*cuts, p], strict=True)]}
+        p = max(shape["blocks"]) if name == "equal_covariances" else p
 
     def size():
         return p + log_uniform(rng, rng.choice([1, 10, 1000, 10**9]))
@@ -49,18 +75,14 @@ def random_parameters(rng, name):
         hypothesis = log_uniform(rng, rng.choice([10, 1000, 10**9]))
         return parameters | {"p": p, "df_error": size() - 1, "df_hypothesis": hypothesis}
     fractional = rng.random() < 0.15
-    if single:
+    if grouped:
         q = 1 + log_uniform(rng, 12)
         draw = df if fractional else size
         values = [draw()] * q if rng.random() < 0.3 else [draw() for _ in range(q)]
         if name == "equal_covariances":
             parameters["modified"] = rng.random() < 0.7
-        return parameters | {"p": p, "df" if fractional else "sizes": values}
-    parameters |= {"df": df()} if fractional else {"n": size()}
-    if name == "sphericity" or (name != "block_sphericity" and rng.random() < 0.4):
-        return parameters | {"p": p}
-    cuts = sorted(rng.sample(range(1, p), min(p - 1, log_uniform(rng, 8))))
-    return parameters | {"blocks": [b - a for a, b in zip([0, *cuts], [*cuts, p], strict=True)]}
+        return parameters | shape | {"df" if fractional else "sizes": values}
+    return parameters | shape | ({"df": df()} if fractional else {"n": size()})
 
 
 def random_argument(rng, law, function):
