@@ -153,3 +153,19 @@ def test_version_1_vectors_keep_their_cases_and_still_open():
     released = DATA / "vectors_version_1.csv"
     assert lrt.vectors(16, version=1) == list(csv.DictReader(released.read_text().splitlines()))
     assert lrt.validate_file(released, 30).passed
+
+
+def test_version_2_of_the_vectors_is_pinned_and_has_every_hypothesis(cli):
+    pinned = (DATA / "vectors_version_2.csv").read_text()
+    assert cli("vectors --set-version 2 --count 42 --dps 20 -j 1")[1] == pinned
+    assert len({line.partition(",")[0] for line in pinned.splitlines()[1:]}) == 14
+    assert {row["law"] for row in lrt.vectors(14, dps=3, field="real", version=2)}.isdisjoint(
+        ["propriety"]
+    )
+    for options in (
+        {"laws": "propriety", "version": 1},
+        {"laws": "propriety", "field": "real"},
+        {"laws": "beta_product"},
+    ):
+        with pytest.raises(lrt.ParameterError, match=r"is not in version|no real form"):
+            lrt.vectors(1, **options)
