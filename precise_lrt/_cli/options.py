@@ -9,7 +9,7 @@ import click
 from precise_lrt._approximations.methods import METHODS, distribution
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from, names_taking
+from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.parameters import beta_terms
 from precise_lrt._numerics import arguments
@@ -76,7 +76,7 @@ def field_options(function: F) -> F:
         click.option(
             "--unmodified",
             is_flag=True,
-            help=f"{names_taking('modified')}: sizes in place of degrees of freedom.",
+            help="Weight the groups by their sizes, not their degrees of freedom.",
         ),
     )
     return decorate(function)
@@ -100,13 +100,13 @@ def law_options(*, grid: bool = False) -> Callable[[F], F]:
             "--sizes", metavar="LIST", multiple=grid, help="Sizes of the groups, such as 5,8,30."
         ),
         number("-q", "--groups", metavar=kind, help="This many groups, each of size -n."),
-        number("--df-error", metavar=kind, help=f"For {names_taking('df_error')}."),
-        number("--df-hypothesis", metavar=kind, help=f"For {names_taking('df_error')}."),
+        number("--df-error", metavar=kind, help="Of the error matrix E."),
+        number("--df-hypothesis", metavar=kind, help="Of the hypothesis matrix H."),
         number(
             "--betas",
             metavar="LIST",
             multiple=grid,
-            help=f"For {names_taking('betas')}: a:b or a:b:c a factor, as in 4:0.5,3.5:1:2.",
+            help="Each Beta factor as a:b or a:b:c, such as 4:0.5,3.5:1:2.",
         ),
         field_options,
         number("--power", help="Use Λ to this power as the statistic."),

@@ -1,5 +1,6 @@
 """The hypotheses by name. The other packages ask here, and know none of them."""
 
+from collections.abc import Iterator, Mapping
 from importlib import import_module
 from typing import Any
 
@@ -28,9 +29,25 @@ _NAMES = (
     "multisample_sphericity",
     "specified_covariance",
 )
-HYPOTHESES: dict[str, Hypothesis] = {
-    name: import_module(f"{__package__}.{name}").HYPOTHESIS for name in _NAMES
-}
+
+
+class _Registry(Mapping[str, Hypothesis]):
+    """Loads a file when it is asked for, so that more hypotheses do not slow a command."""
+
+    def __getitem__(self, name: str) -> Hypothesis:
+        if name not in _NAMES:
+            raise KeyError(name)
+        hypothesis: Hypothesis = import_module(f"{__package__}.{name}").HYPOTHESIS
+        return hypothesis
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_NAMES)
+
+    def __len__(self) -> int:
+        return len(_NAMES)
+
+
+HYPOTHESES = _Registry()
 
 
 def law_name(name: str) -> str:
@@ -41,12 +58,6 @@ def law_name(name: str) -> str:
 
 def hypothesis_of(name: str) -> Hypothesis:
     return HYPOTHESES[law_name(name)]
-
-
-def names_taking(parameter: str) -> str:
-    """For help texts: the laws that have this parameter."""
-    takers = (name for name, each in HYPOTHESES.items() if parameter in each.parameters)
-    return ", ".join(takers).replace("_", "-")
 
 
 def law_from(name: str, /, **given: Any) -> Law:
