@@ -30,7 +30,11 @@ def plain_transform(law, s):
         )
         for a, c, m in law.factors
     )
-    return mpmath.exp(mpmath.fsum(terms))
+    limits = mpmath.fprod(
+        ((z := mp(a) + mp(c) * s) ** z / mp(a) ** mp(a) / (mpmath.e * mp(c)) ** (mp(c) * s)) ** m
+        for a, c, m in law.stirling_factors
+    )
+    return limits * mpmath.exp(mpmath.fsum(terms))
 
 
 @given(coordinates, coordinates.filter(lambda y: abs(y) > 1e-3), st.sampled_from([20, 200, 700]))
