@@ -94,14 +94,18 @@ def chi_square(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto"
     return rational_mixture("chi-square approximation", mixture, dps, method, law)
 
 
+def bartlett_rate(law: Law) -> mpq:
+    plain = _likelihood_power(law)
+    divisor = 2 - box_rate(law) / plain
+    if divisor <= 0:
+        raise FitError("Bartlett's divisor is not positive for this law")
+    return plain / divisor
+
+
 def bartlett(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto") -> GammaSum:
     """The corrected chi-square in Bartlett's form of 1937, as in his test of equal variances.
 
     It divides the statistic by 1 + c, where Box's first order multiplies it by 1 − c.
     """
-    plain = _likelihood_power(law)
-    divisor = 2 - box_rate(law) / plain
-    if divisor <= 0:
-        raise FitError("Bartlett's divisor is not positive for this law")
-    mixture = GammaMixture.of(plain / divisor, [kernel_of(law).decay], [1])
+    mixture = GammaMixture.of(bartlett_rate(law), [kernel_of(law).decay], [1])
     return rational_mixture("Bartlett approximation", mixture, dps, method, law)

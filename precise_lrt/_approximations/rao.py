@@ -15,7 +15,7 @@ from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._numerics.precision import working
 
 
-def _fit(law: Law, bits: int) -> Betas:
+def rao_betas(law: Law, bits: int) -> Betas:
     square, half = rao_root_squared(law), kernel_of(law).decay
     with working(bits + 64):
         root = mpq(gmpy2.sqrt(square.numerator * square.denominator)) / square.denominator
@@ -27,12 +27,15 @@ def _fit(law: Law, bits: int) -> Betas:
     return Betas(root, first, (half,), (mpq(1),))
 
 
+_fit = rao_betas  # The name in released pickles.
+
+
 def rao_f(law: Law, dps: int = _limits.DEFAULT_DPS) -> Distribution:
     """Λ^(1/b) as the Beta law that shares Box's expansion up to n^−2.
 
     For Wilks' Λ this is Rao's F, the approximation that MANOVA software prints.
     """
-    root = _fit(checked_law(law), 512).b
+    root = rao_betas(checked_law(law), 512).b
     return exact_if_beta(law, root, dps) or BetaSum(
-        "Rao F approximation", law, partial(_fit, law), dps
+        "Rao F approximation", law, partial(rao_betas, law), dps
     )

@@ -4,13 +4,13 @@ import inspect
 import os
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import fields
 from typing import Any
 
 import click
 
 from precise_lrt import _limits
 from precise_lrt._cli import options
+from precise_lrt._cli.data_options import data_file, data_file_options, names_in
 from precise_lrt._cli.output import emit, note, record_text
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._errors import DataError, ParameterError, RoundingWarning
@@ -19,7 +19,7 @@ from precise_lrt._hypotheses.registry import HYPOTHESES
 from precise_lrt._input.options import DataFile
 from precise_lrt._laws.parameters import one_of, unused
 from precise_lrt._numerics.arguments import choice
-from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._numerics.formatting import decimal_text, freedom_text
 from precise_lrt._samples.given_matrices import GivenMatrix
 from precise_lrt._samples.result import LRTResult
 
@@ -43,10 +43,6 @@ def _own_option(key: str, flag: Flag) -> Callable[[options.F], options.F]:
     return click.option(flag.declaration, help=f"{takers.replace('_', '-')}: {flag.help}", **kind)
 
 
-def _names(texts: tuple[str, ...], option: str) -> list[str] | None:
-    return [name for text in texts for name in split_list(text, option)] or None
-
-
 @click.command(epilog=f"LAW is one of: {', '.join(_TESTS).replace('_', '-')}.")
 @click.argument("name", metavar="LAW")
 @click.argument("file")
@@ -65,19 +61,8 @@ def _names(texts: tuple[str, ...], option: str) -> list[str] | None:
 @click.option("--matrix", is_flag=True, help="FILE is a covariance or correlation matrix.")
 @options.number("-n", "--n", "n", help="With --matrix: the sample size.")
 @options.number("--df", help="With --matrix: the degrees of freedom, in place of -n.")
-@click.option("--drop-missing", is_flag=True, help="Drop rows with a missing value.")
 @options.field_options
-@click.option("--header/--no-header", default=None, help="Whether the first row names the columns.")
-@options.number("--skip", default="0", help="Pass over this many lines at the top.")
-@options.number("--header-rows", help="How many rows name the columns.")
-@options.number("--skip-footer", help="Pass over this many lines at the foot; 0 says all is data.")
-@click.option(
-    "--missing",
-    metavar="LIST",
-    multiple=True,
-    help="Your own codes for a missing value, such as -99.",
-)
-@options.file_options
+@data_file_options
 @options.common(_limits.DEFAULT_DPS)
 def test_command(name: str, file: str, style: str, **values: Any) -> None:
     """Test a hypothesis on a CSV, TSV or xlsx file, or on standard input (-)."""
@@ -87,8 +72,7 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     name = choice(name.strip().lower().replace("_", "-"), "law", typed)
     test = _TESTS[name.replace("-", "_")]
     given = _arguments(name, _accepted(test), values)
-    settings = {setting.name: values[setting.name] for setting in fields(DataFile)[1:]}
-    source = DataFile(file, **settings | {"missing": _names(values["missing"], "--missing") or ()})
+    source = data_file(file, values)
     given |= {key: values[key] for key in ("drop_missing", "field", "dps")}
     given |= _source_arguments(name, _accepted(test), source, values)
     try:
@@ -117,13 +101,13 @@ def _arguments(
 ) -> options.Values:
     given = {
         "groups": list(values["group"]) or None,
-        "columns": _names(values["columns"] + values["more_columns"], "--columns"),
+        "columns": names_in(values["columns"] + values["more_columns"], "--columns"),
         "blocks": values["blocks"] and split_list(values["blocks"], "--blocks"),
         "modified": False if values["unmodified"] else None,
     }
     for key, flag in _FLAGS.items():
         given[key] = (
-            _names(values[key], flag.declaration) if flag.metavar == "LIST" else values[key]
+            names_in(values[key], flag.declaration) if flag.metavar == "LIST" else values[key]
         )
         if given[key] is None and key in accepted:
             given[key] = flag.default
@@ -166,11 +150,23 @@ def _is_a_matrix(source: DataFile) -> bool:
 
 
 def _record(result: LRTResult) -> dict[str, Any]:
-    numbers = ("statistic", "pvalue", "w", "customary_value", "approximate_pvalue")
+    numbers = (
+        "statistic",
+        "pvalue",
+        "w",
+        "customary_value",
+        "approximate_pvalue",
+        "chi_square",
+        "f",
+    )
     record: dict[str, Any] = {
         name: None if (value := getattr(result, name)) is None else decimal_text(value, result.dps)
         for name in numbers
     }
+    for name in ("chi_square_df", "f_df1", "f_df2"):
+        record[name] = (
+            None if (df := getattr(result, name)) is None else freedom_text(df, result.dps)
+        )
     others = (
         "customary_name",
         "approximation",

@@ -6,6 +6,8 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from gmpy2 import mpq
+
 from precise_lrt import _limits, _samples
 from precise_lrt._errors import ParameterError
 from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
@@ -126,7 +128,24 @@ def equal_covariances_test(
     if modified and sample.field == "real":
         usual = ("Bartlett's chi-square", "bartlett", {}) if sample.p == 1 else CORRECTED
         customs = customs._replace(log_ratio="Box's M", approximation=usual)
+        if len(orders) == 1:
+            customs = customs._replace(f_form=partial(_boxs_f, sample.p, weights))
     return sample.result(law, terms, customs, dps)
+
+
+def _boxs_f(p: int, dfs: Sequence[mpq], w: mpq) -> tuple[mpq, mpq] | None:
+    """The F of Box (1949), which SPSS prints."""
+    q, m, df1 = len(dfs), sum(dfs) * w, mpq((len(dfs) - 1) * p * (p + 1), 2)
+    first, second = (sum(df**-k for df in dfs) - sum(dfs) ** -k for k in (1, 2))
+    first *= mpq(2 * p * p + 3 * p - 1, 6 * (p + 1) * (q - 1))
+    if not (excess := second * mpq((p - 1) * (p + 2), 6 * (q - 1)) - first**2):
+        return None
+    df2 = (df1 + 2) / abs(excess)
+    if excess > 0:
+        factor = 1 - first - df1 / df2
+        return (m * factor / df1, df2) if factor > 0 else None
+    bound = df2 / (1 - first + 2 / df2)
+    return (df2 * m / (df1 * (bound - m)), df2) if m < bound else None
 
 
 def covariances_stage(of: Dimensions, order: int) -> Stage:

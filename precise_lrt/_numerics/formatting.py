@@ -39,6 +39,17 @@ def exact_text(value: Fraction | int) -> str:
     return f"{'-' if value < 0 else ''}{whole}.{str(decimals).zfill(places)}".rstrip("0")
 
 
+def freedom_text(value: Any, digits: int) -> str:
+    """Degrees of freedom: exactly if they are a short decimal."""
+    if isinstance(value, int | Fraction):
+        return (
+            exact_text(value)
+            if 10**4 % value.denominator == 0
+            else decimal_text(mpq(value), digits)
+        )
+    return decimal_text(value, digits)
+
+
 def parameter_text(value: Any) -> str:
     """A law's parameter as it is typed on the command line."""
     if isinstance(value, tuple | list):

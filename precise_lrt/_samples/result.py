@@ -1,14 +1,14 @@
 """The result of a test on data."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import mpmath
 
 from precise_lrt._laws.law import Law
-from precise_lrt._numerics.formatting import decimal_text, exact_text
+from precise_lrt._numerics.formatting import decimal_text, exact_text, freedom_text
 from precise_lrt._numerics.printing import printable, prints_anywhere
 from precise_lrt._output.render import one_line
 
@@ -27,6 +27,8 @@ class Customs(NamedTuple):
     #: The name of Λ, if that is what is printed, and otherwise of −2 log LR.
     statistic: str = ""
     log_ratio: str = "−2 log LR"
+    #: From W to an F that is printed beside the chi-square, and its second degrees of freedom.
+    f_form: Callable[[Any], tuple[Any, Any] | None] | None = None
 
 
 @prints_anywhere
@@ -51,6 +53,19 @@ class LRTResult:
     sizes: tuple[int | Fraction, ...]
     dropped: int
     notes: tuple[str, ...]
+    #: The χ² or the F that other software prints, with its degrees of freedom; else None.
+    chi_square: mpmath.mpf | None = None
+    chi_square_df: Any = None
+    f: mpmath.mpf | None = None
+    f_df1: Any = None
+    f_df2: Any = None
+
+    def _classical(self, value: mpmath.mpf | None, *dfs: Any) -> str:
+        if value is None:
+            return ""
+        digits = min(self.dps, 6)
+        freedom = " and ".join(freedom_text(df, digits) for df in dfs)
+        return f"{decimal_text(value, digits)} on {freedom} df"
 
     @property
     def rows(self) -> int | Fraction:
@@ -77,6 +92,8 @@ class LRTResult:
             "Λ": decimal_text(self.statistic, self.dps),
             self.customary_name: decimal_text(self.customary_value, self.dps),
             "exact p-value": decimal_text(self.pvalue, self.dps),
+            "approximate χ²": self._classical(self.chi_square, self.chi_square_df),
+            "approximate F": self._classical(self.f, self.f_df1, self.f_df2),
             "approximate p-value": f"{approximate} ({self.approximation})",
         }
         body = [f"  {printable(name):<20} {one_line(text)}" for name, text in lines.items() if text]

@@ -18,6 +18,7 @@ from precise_lrt._laws.law import Law
 from precise_lrt._numerics.arguments import Number, as_fraction, in_order
 from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.precision import Scaled, result_bits, to_mpf, working
+from precise_lrt._samples.classical import classical_fields
 from precise_lrt._samples.given_matrices import GivenMatrix
 from precise_lrt._samples.logarithm import Term, minus_log, rounding_warning
 from precise_lrt._samples.matrices import Matrix
@@ -114,7 +115,9 @@ class Sample(Terms):
         )
         return given.symmetric(like, self.summary.is_complex)
 
-    def result(self, law: Law, terms: Sequence[Term], customs: Customs, dps: int) -> LRTResult:
+    def result(
+        self, law: Law, terms: Sequence[Term], customs: Customs, dps: int, warn: bool = True
+    ) -> LRTResult:
         oracle, summary = exact(law, dps), self.summary
         bits = result_bits(oracle.dps)
         w = minus_log(terms, bits + _W_GUARD)
@@ -130,6 +133,7 @@ class Sample(Terms):
         notes = list(summary.notes)
         if warning := rounding_warning(terms):
             notes.append(f"warning: {warning}")
+        if warning and warn:
             warnings.warn(warning, RoundingWarning, stacklevel=3)
         if approximate is not None and not 0 <= approximate <= 1:
             notes.append("the approximation is not a distribution: its p-value leaves [0, 1]")
@@ -150,4 +154,5 @@ class Sample(Terms):
             sizes=tuple(int(size) if size.denominator == 1 else size for size in sizes),
             dropped=summary.dropped,
             notes=tuple(notes),
+            **classical_fields(law, w, customs, bits),
         )

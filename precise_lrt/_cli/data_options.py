@@ -1,0 +1,42 @@
+"""The options of the commands that read a file of data."""
+
+from collections.abc import Callable
+from dataclasses import fields
+
+import click
+
+from precise_lrt._cli import options
+from precise_lrt._cli.options import F, Values
+from precise_lrt._cli.ranges import split_list
+from precise_lrt._input.options import DataFile
+
+
+def names_in(texts: tuple[str, ...], option: str) -> list[str] | None:
+    return [name for text in texts for name in split_list(text, option)] or None
+
+
+def data_file_options(function: F) -> F:
+    decorate: Callable[[F], F] = options.together(
+        click.option("--drop-missing", is_flag=True, help="Drop rows with a missing value."),
+        click.option(
+            "--header/--no-header", default=None, help="Whether the first row names the columns."
+        ),
+        options.number("--skip", default="0", help="Pass over this many lines at the top."),
+        options.number("--header-rows", help="How many rows name the columns."),
+        options.number(
+            "--skip-footer", help="Pass over this many lines at the foot; 0 says all is data."
+        ),
+        click.option(
+            "--missing",
+            metavar="LIST",
+            multiple=True,
+            help="Your own codes for a missing value, such as -99.",
+        ),
+        options.file_options,
+    )
+    return decorate(function)
+
+
+def data_file(file: str, values: Values) -> DataFile:
+    settings = {setting.name: values[setting.name] for setting in fields(DataFile)[1:]}
+    return DataFile(file, **settings | {"missing": names_in(values["missing"], "--missing") or ()})
