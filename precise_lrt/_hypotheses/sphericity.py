@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from gmpy2 import mpq
 
 from precise_lrt import _limits, _samples
+from precise_lrt._errors import DataError
 from precise_lrt._hypotheses.block_sphericity import (
     spherical_definition,
     spherical_formula,
@@ -20,6 +21,9 @@ from precise_lrt._samples.result import TWO_TERMS, Customs, LRTResult
 if TYPE_CHECKING:
     from precise_lrt._samples.logarithm import Term
     from precise_lrt._samples.sample import Sample
+
+
+MAUCHLY = Customs("sphericity", TWO_TERMS, "Mauchly's W")
 
 
 def sphericity(
@@ -52,7 +56,11 @@ def sphericity_test(
     With `repeated`, this is asked of p − 1 orthonormal contrasts. That is what R, SPSS and
     pingouin call Mauchly's test for repeated measures.
     """
-    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    sample = _samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, wide_only=bool(repeated)
+    )
+    if repeated:
+        _require_contrasts(sample)
     p = sample.shape(None, 2 + bool(repeated))["p"] - bool(repeated)
     sample.require_one_scale()
     law = sphericity(p=p, **sample.pooled_size(p))
@@ -62,7 +70,19 @@ def sphericity_test(
         if repeated
         else [sample.scatter_term(), *spherical_terms(sample, [p])]
     )
-    return sample.result(law, terms, Customs(title, TWO_TERMS, "Mauchly's W"), dps)
+    return sample.result(law, terms, MAUCHLY._replace(title=title), dps)
+
+
+def _require_contrasts(sample: "Sample") -> None:
+    if sample.p == 2:
+        message = "with 2 levels there is one contrast, so sphericity holds trivially"
+        raise DataError("; ".join([message, *sample.summary.left_out]))
+    if sample.summary.is_of_rows and sample.df < sample.p - 1:
+        size = sample.summary.size
+        raise DataError(
+            f"{sample.p} levels need at least {size - sample.df + sample.p - 1} subjects, and "
+            f"there are {size} subjects"
+        )
 
 
 def _contrast_terms(sample: "Sample") -> list["Term"]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from precise_lrt._errors import DataError
 from precise_lrt._input.frames import Frame, aligned, frame_of, index_levels, table_of, vector_of
+from precise_lrt._input.long_layout import refuse_long
 from precise_lrt._input.rows import normal_name
 from precise_lrt._input.selection import Selection, find_columns, refuse_too_many, select
 from precise_lrt._input.table import Table
@@ -13,7 +14,13 @@ from precise_lrt._numerics.arguments import is_frame, is_sequence
 
 
 def from_memory(
-    data: Any, columns: list[Any] | None, groups: Any, design: Any
+    data: Any,
+    columns: list[Any] | None,
+    groups: Any,
+    design: Any,
+    *,
+    by_name: bool,
+    wide_only: bool,
 ) -> tuple[Table, Selection]:
     frame = frame_of(data, "data")
     if columns is None and frame.is_array:
@@ -25,6 +32,8 @@ def from_memory(
         "groups": _names(groups, known, frame.size, by_position=True),
         "design": _names(design, known, frame.size, by_position=False),
     }
+    if by_name:
+        keys = {"groups": groups or [], "design": design or []}
     if keys["groups"] is None:
         frames["groups"] = _groups(groups, frame.size)
     if keys["design"] is None:
@@ -44,6 +53,8 @@ def from_memory(
         for column in (table.columns[k] for k in found[name] if not table.columns[k].is_named):
             column.name = name if name == "groups" else f"design {column.name}"
     responses = None if columns is None else find_columns(searched, columns, 0)
+    if wide_only:
+        refuse_long(table, responses)
     return table, select(table, len(frame.vectors), responses, found["design"], found["groups"])
 
 

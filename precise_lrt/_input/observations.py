@@ -63,18 +63,29 @@ class Observations:
         self._size = self.dropped = 0
         self.notes = table.notes
 
-    def batches(self, *, drop_missing: bool) -> Iterator[Batch]:
+    @property
+    def factors(self) -> list[str]:
+        """The predictors that are categorical."""
+        return [
+            self._table.columns[k].name for k in self._selection.predictors if k in self._labels
+        ]
+
+    def all_batches(self) -> Iterator[Batch]:
+        """Of the complete rows, however many groups they are in."""
         positions = [*self._numbers, *self._labels, *self._selection.watched]
-        groups: set[Hashable] = set()
         for chunk in self._table.read(positions):
-            batch = self._batch(chunk, dict(zip(positions, chunk.columns, strict=True)))
+            yield self._batch(chunk, dict(zip(positions, chunk.columns, strict=True)))
+
+    def batches(self, *, drop_missing: bool) -> Iterator[Batch]:
+        groups: set[Hashable] = set()
+        for batch in self.all_batches():
             groups.update(batch.members)
             if len(groups) > _limits.MAX_GROUPS:
                 raise DataError(f"there are more than {_limits.MAX_GROUPS:,} groups")
             # A missing value is reported last, since a later row may show a deeper cause.
             if drop_missing or not self.dropped:
                 yield batch
-        self._check_gaps(drop_missing)
+        self.check_gaps(drop_missing)
 
     def _batch(self, chunk: Chunk, cells: dict[int, Sequence[Any]]) -> Batch:
         for k in self._selection.watched:
@@ -120,7 +131,7 @@ class Observations:
         self.dropped += len(incomplete)
         return incomplete
 
-    def _check_gaps(self, drop_missing: bool) -> None:
+    def check_gaps(self, drop_missing: bool) -> None:
         """A column with few values is seldom a variable: dropping rows for it loses the data."""
         if not self._size:
             raise DataError("there are no rows of data")

@@ -7,7 +7,8 @@ from gmpy2 import mpq
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._input.sources import observations
+from precise_lrt._input.observations import Observations
+from precise_lrt._input.sources import selected
 from precise_lrt._laws import parameters
 from precise_lrt._laws.parameters import unused
 from precise_lrt._laws.wishart import FIELDS
@@ -23,11 +24,17 @@ def wants_complex(field: str | None) -> bool:
 
 
 def from_data(
-    data: Any, groups: Any, columns: Any, drop_missing: bool, field: str | None, design: Any = None
+    data: Any,
+    groups: Any,
+    columns: Any,
+    drop_missing: bool,
+    field: str | None,
+    design: Any = None,
+    wide_only: bool = False,
 ) -> Summary:
     wants_complex(field)
-    with observations(data, columns, groups, design) as rows:
-        return summarise(rows, drop_missing=drop_missing, field=field)
+    with selected(data, columns, groups, design, wide_only=wide_only) as chosen:
+        return summarise(Observations(*chosen), drop_missing=drop_missing, field=field)
 
 
 def _dfs(sizes: Iterable[Number] | None, dfs: Iterable[Number] | None, name: str) -> list[mpq]:
@@ -50,10 +57,11 @@ def one_sample(
     columns: Any,
     drop_missing: bool,
     field: str | None,
+    wide_only: bool = False,
 ) -> Sample:
     if parameters.one_of(data=data, cov=cov) == "data":
         unused("with data", n=n, df=df)
-        return Sample(from_data(data, groups, columns, drop_missing, field), field)
+        return Sample(from_data(data, groups, columns, drop_missing, field, None, wide_only), field)
     unused("with a matrix", groups=groups)
     dfs = _dfs(None if n is None else [n], None if df is None else [df], "n")
     matrix = GivenMatrix(cov, "the matrix")

@@ -58,14 +58,14 @@ class Summary:
         return matrices.total(group.scatter for group in self.groups)
 
     def about_zero(self) -> Matrix:
-        means = (self._square(group.sums, 1 / group.size) for group in self.groups)
+        means = (self.square(group.sums, 1 / group.size) for group in self.groups)
         return matrices.total([self.within(), *means])
 
     def about_grand_mean(self) -> Matrix:
         sums = [sum(parts) for parts in zip(*(group.sums for group in self.groups), strict=True)]
-        return matrices.total([self.about_zero(), self._square(sums, -1 / self.size)])
+        return matrices.total([self.about_zero(), self.square(sums, -1 / self.size)])
 
-    def _square(self, vector: list[mpq], factor: mpq) -> Matrix:
+    def square(self, vector: list[mpq], factor: mpq) -> Matrix:
         product = matrices.outer(vector, factor)
         return matrices.hermitian(product) if self.is_complex else product
 
