@@ -1,0 +1,116 @@
+"""A study's data, long or wide, summed by the cells of its between factors."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from precise_lrt import _limits
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._input.long_form import LongObservations
+from precise_lrt._input.observations import Observations
+from precise_lrt._input.sources import selected
+from precise_lrt._laws.parameters import unused
+from precise_lrt._numerics.arguments import is_sequence, shown, whole
+from precise_lrt._samples.inputs import wants_complex
+from precise_lrt._samples.summary import Summary, summarise
+
+
+class Study(NamedTuple):
+    summary: Summary
+    between: list[str]
+    #: The number of levels of each within factor; the last varies fastest.
+    within: dict[str, int]
+
+
+def column_names(given: Any, name: str) -> list[str]:
+    names = [] if given is None else list(given) if is_sequence(given) else [given]
+    if not all(isinstance(key, str | int) for key in names) or len(set(names)) < len(names):
+        raise ParameterError(
+            f"{name} must be names of columns, each given once, not {shown(given)}"
+        )
+    return list(map(str, names))
+
+
+def read_study(
+    data: Any,
+    columns: Any,
+    between: Any,
+    covariates: Any,
+    within: Any,
+    subject: Any,
+    value: Any,
+    drop_missing: bool,
+    field: str | None,
+) -> Study:
+    wants_complex(field)
+    between, covariates = column_names(between, "between"), column_names(covariates, "covariates")
+    is_long = bool(within) and not isinstance(within, Mapping)
+    if not is_long:
+        unused("without within columns of long data", value=value)
+        counts = {
+            str(name): _level_count(str(name), levels) for name, levels in (within or {}).items()
+        }
+    elif subject is None:
+        raise ParameterError(
+            "long data need subject (--subject); for wide data give each within factor its number "
+            "of levels, as in time=3"
+        )
+    elif value is not None:
+        unused("with value", columns=columns)
+    factors = column_names(within, "within") if is_long else []
+    labels = [*column_names(subject, "subject"), *factors, *between]
+    if len(labels) > len(factors) + len(between) + 1:
+        raise ParameterError("subject must be one column")
+    with selected(
+        data, columns if value is None else value, labels or None, covariates or None, by_name=True
+    ) as (table, selection):
+        names = [table.columns[k].name for k in selection.groups[len(labels) - len(between) :]]
+        if is_long:
+            rows: Observations = LongObservations(table, selection, len(factors))
+        else:
+            if subject is not None:
+                _refuse_repeats(
+                    table.columns[selection.groups[0]].name,
+                    table.columns[selection.groups[0]].sample,
+                )
+            rows = Observations(
+                table, selection._replace(groups=selection.groups[len(labels) - len(between) :])
+            )
+        if rows.factors:
+            raise DataError(
+                f"the covariate {rows.factors[0]} is not numeric; give it as a between factor"
+            )
+        summary = summarise(rows, drop_missing=drop_missing, field=field)
+    if isinstance(rows, LongObservations):
+        counts = {name: len(levels) for name, levels in rows.levels.items()}
+    _check_within(counts, summary, names)
+    return Study(summary, names, counts)
+
+
+def _level_count(name: str, levels: Any) -> int:
+    count = len(list(levels)) if is_sequence(levels) else levels
+    return whole(count, f"the number of levels of {name}", 2, _limits.MAX_VARIABLES)
+
+
+def _refuse_repeats(name: str, subjects: list[Any]) -> None:
+    if len(set(map(str, subjects))) < len(subjects):
+        raise DataError(
+            f"a {name} has several rows, so the data are long; name the column of each within "
+            "factor, with no number of levels"
+        )
+
+
+def _check_within(counts: dict[str, int], summary: Summary, between: list[str]) -> None:
+    responses = summary.names[summary.predictors :]
+    for name, count in counts.items():
+        if count < 2:
+            raise DataError(f"the within factor {name} has only one level")
+        if name in (*between, *summary.names[: summary.predictors]):
+            raise ParameterError(f"{name} is the name of a within factor and of a between term")
+    if counts and math.prod(counts.values()) != len(responses):
+        cells = " × ".join(f"{count} levels of {name}" for name, count in counts.items())
+        message = (
+            f"{cells} need {math.prod(counts.values())} columns, but there are {len(responses)} "
+            f"({', '.join(responses)[:200]}); name them with --columns (columns=)"
+        )
+        raise DataError("; ".join([message, *summary.left_out]))
