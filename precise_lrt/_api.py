@@ -12,6 +12,8 @@ from precise_lrt._approximations.methods import distribution
 from precise_lrt._approximations.near_exact import near_exact
 from precise_lrt._approximations.pearson import pearson
 from precise_lrt._approximations.rao import rao_f
+from precise_lrt._designs.manova import manova
+from precise_lrt._designs.result import Effect, ManovaResult
 from precise_lrt._distances.cdf_error import CdfError, max_cdf_error
 from precise_lrt._distances.distance import delta, delta1
 from precise_lrt._distributions.base import Distribution
@@ -83,6 +85,7 @@ __all__ = [
     "DataError",
     "DataFile",
     "Distribution",
+    "Effect",
     "FitError",
     "GammaFactor",
     "GammaSum",
@@ -91,6 +94,7 @@ __all__ = [
     "LRTResult",
     "Law",
     "LogBeta",
+    "ManovaResult",
     "MissingExtraError",
     "MixtureSolution",
     "NotADistributionWarning",
@@ -134,6 +138,7 @@ __all__ = [
     "gnig_mixture",
     "independence",
     "independence_test",
+    "manova",
     "max_cdf_error",
     "mixture_solutions",
     "multisample_sphericity",

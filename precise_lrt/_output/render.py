@@ -26,6 +26,7 @@ _LATEX = str.maketrans(
         "Δ": r"$\Delta$",
         "α": r"$\alpha$",
         "π": r"$\pi$",
+        "ε": r"$\varepsilon$",
         "ω": r"$\omega$",
         "−": "$-$",
         "×": r"$\times$",
