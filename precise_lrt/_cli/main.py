@@ -18,6 +18,7 @@ _MODULES = {
     "tails": ("pvalue", "quantile"),
     "approximations": ("delta", "fit", "plot"),
     "data": ("test",),
+    "designs": ("manova",),
     "tables": ("reproduce", "table", "regenerate"),
     "formulas": ("shapes", "formulas"),
     "checking": ("validate", "vectors"),
