@@ -14,6 +14,7 @@ from precise_lrt._cli.data_options import data_file, data_file_options, names_in
 from precise_lrt._cli.output import emit, note
 from precise_lrt._designs.manova import manova
 from precise_lrt._errors import ParameterError, RoundingWarning
+from precise_lrt._output.render import note_line
 
 
 def _names(flag: str, help: str) -> Callable[[options.F], options.F]:
@@ -65,4 +66,4 @@ def manova_command(
     )
     emit(result.render(style, dps if is_stated else None), output)
     for text in result.remarks if style != "text" or output else ():
-        note(f"note: {text}")
+        note(note_line(text))

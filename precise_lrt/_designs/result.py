@@ -11,7 +11,7 @@ from precise_lrt._errors import import_extra
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import decimal_text, freedom_text
 from precise_lrt._numerics.printing import printable
-from precise_lrt._output.render import RENDERERS, json_text, one_line, render
+from precise_lrt._output.render import RENDERERS, json_text, note_line, render
 from precise_lrt._samples.result import LRTResult
 
 _SHOWN_DIGITS = 6
@@ -118,7 +118,7 @@ class ManovaResult(Mapping[str, Effect]):
         if style != "text":
             return render(style, keys if style == "csv" else [_HEADINGS[key] for key in keys], rows)
         table = render(style, [printable(_HEADINGS[key]) for key in keys], rows)
-        notes = "".join(f"note: {one_line(text)}\n" for text in self.remarks)
+        notes = "".join(note_line(text) + "\n" for text in self.remarks)
         return f"{self._title}\n{table}{notes}"
 
     @property

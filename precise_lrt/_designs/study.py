@@ -68,6 +68,11 @@ def read_study(
         if is_long:
             rows: Observations = LongObservations(table, selection, len(factors))
         else:
+            for name in counts.keys() & {column.name for column in table.columns}:
+                raise DataError(
+                    f"{name} is a column, so the data look long; give it with no number of levels, "
+                    "and name the subject and the value"
+                )
             if subject is not None:
                 _refuse_repeats(
                     table.columns[selection.groups[0]].name,

@@ -55,6 +55,8 @@ class LongObservations(Observations):
         self._cells = list(product(*self.levels.values()))
         whole = self._complete(subjects, seen, drop_missing)
         self.check_gaps(drop_missing)
+        if self.dropped:
+            self.notes.append(f"rows left out for a missing value: {self.dropped:,}")
         # From here on, what counts is the subjects that were left out.
         self.dropped = len(subjects) - len(whole)
         columns = [[s.covariates[k] for s in whole] for k in range(len(self._selection.predictors))]

@@ -39,6 +39,10 @@ def one_line(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
+def note_line(text: str) -> str:
+    return "note: " * (not text.startswith("warning: ")) + one_line(text)
+
+
 def _text(columns: Row, rows: Sequence[Row]) -> str:
     lines = [[one_line(cell) for cell in row] for row in (columns, *rows)]
     widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]

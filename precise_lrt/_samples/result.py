@@ -10,7 +10,7 @@ import mpmath
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics.formatting import decimal_text, exact_text, freedom_text
 from precise_lrt._numerics.printing import printable, prints_anywhere
-from precise_lrt._output.render import one_line
+from precise_lrt._output.render import note_line, one_line
 
 #: What other software prints as the p-value: its name, and the method with its options.
 Approximation = tuple[str, str, Mapping[str, int]]
@@ -97,7 +97,5 @@ class LRTResult:
             "approximate p-value": f"{approximate} ({self.approximation})",
         }
         body = [f"  {printable(name):<20} {one_line(text)}" for name, text in lines.items() if text]
-        notes = [
-            f"  note: {one_line(note)}".replace("note: warning", "warning") for note in self.notes
-        ]
+        notes = [f"  {note_line(note)}" for note in self.notes]
         return "\n".join([f"Likelihood ratio test of {self.hypothesis}", *body, *notes])

@@ -102,7 +102,8 @@ def changed(column, row, value):
         (LONG[LONG.time == "y1"], {}, "time has only one level"),
         (LONG, {"covariates": "water"}, "covariate water is not numeric"),
         (LONG, {"subject": None}, "long data need subject"),
-        (LONG, {"within": {"time": 3}, "value": None}, "a plot has several rows"),
+        (LONG, {"within": {"time": 2}, "value": None, "subject": None}, "time is a column"),
+        (LONG, {"within": {"day": 2}, "value": None}, "a plot has several rows"),
         (
             LONG,
             {"between": ["soil", "water"], "terms": ["soil", "soil:water"]},
@@ -126,6 +127,9 @@ def test_dropping_leaves_out_the_whole_subject():
     result = lrt.manova(LONG.drop(31), **STUDY, drop_missing=True)
     assert result.render("csv") == lrt.manova(LONG[LONG["plot"] != 3], **STUDY).render("csv")
     assert "subjects left out for missing values: 1" in result.notes
+    unlabelled = lrt.manova(changed("soil", [3, 31, 59], None), **STUDY, drop_missing=True)
+    assert unlabelled.render("csv") == result.render("csv")
+    assert "rows left out for a missing value: 3" in unlabelled.notes
 
 
 def test_an_empty_cell():
