@@ -1,5 +1,6 @@
 """Long data, one row a measurement, as one row a subject."""
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
@@ -49,9 +50,7 @@ class LongObservations(Observations):
         self.levels = {
             name: sorted({cell[k] for cell in seen}, key=str) for k, name in enumerate(self._within)
         }
-        count = 1
-        for levels in self.levels.values():
-            refuse_too_many(count := count * len(levels))
+        refuse_too_many(math.prod(map(len, self.levels.values())))
         self._cells = list(product(*self.levels.values()))
         whole = self._complete(subjects, seen, drop_missing)
         self.check_gaps(drop_missing)

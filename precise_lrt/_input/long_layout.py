@@ -1,5 +1,6 @@
 """Recognising long data, which a test of wide data would take for a table of measurements."""
 
+import math
 import re
 from itertools import combinations
 
@@ -28,9 +29,7 @@ def refuse_long(table: Table, responses: list[int] | None) -> None:
     ]
     numeric = {k for k, column in enumerate(table.columns) if content(column) is Role.NUMBERS}
     for keys in (c for length in (2, 3) for c in combinations(discrete[:_MOST_EXAMINED], length)):
-        crossings = 1
-        for k in keys:
-            crossings *= counts[k]
+        crossings = math.prod(counts[k] for k in keys)
         if 0.8 * crossings > size or len(set(zip(*(cells[k] for k in keys), strict=True))) < size:
             continue
         names = [table.columns[k].name for k in keys]

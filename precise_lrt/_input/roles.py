@@ -15,7 +15,6 @@ from precise_lrt._numerics.arguments import is_sequence
 _ID_WORDS = "id|subject|subj|participant|patient|respondent"
 _IDENTIFIER = re.compile(rf"(?i:(.*[\W_])?({_ID_WORDS})([\W_]?(id|no|nr|number))?\W?)|.*[a-z]I[Dd]")
 _ROW_NUMBER = re.compile(r"(?i:(case|record|obs|row|index|no|nr|unnamed: 0)\.?|#|\.\.\.1)")
-_SIGNED = r"[+−-]?\d+(?:[.,]\d+)?"
 _SYMBOLS = r"(?:[^\w#]|USD|EUR|GBP|CHF|JPY|CAD|AUD|US\$|R\$|kr\.?|Rs\.?)*"
 _WITH_TEXT = re.compile(rf"{_SYMBOLS}\d+(?:[ ,.]\d{{3}})*([^\d]{{0,15}}[23]?|/\d+|\s*[±(].*)")
 _FRACTION = re.compile(r"(?<![\w.,:/])\d*[.,]\d+(?![.,:/]\d)|(?<=[$€£])\d")

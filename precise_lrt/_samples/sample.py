@@ -133,8 +133,8 @@ class Sample(Terms):
         notes = list(summary.notes)
         if warning := rounding_warning(terms):
             notes.append(f"warning: {warning}")
-        if warning and warn:
-            warnings.warn(warning, RoundingWarning, stacklevel=3)
+            if warn:
+                warnings.warn(warning, RoundingWarning, stacklevel=3)
         if approximate is not None and not 0 <= approximate <= 1:
             notes.append("the approximation is not a distribution: its p-value leaves [0, 1]")
         sizes = [as_fraction(group.size) for group in summary.groups]
