@@ -35,7 +35,7 @@ def _names(flag: str, help: str) -> Callable[[options.F], options.F]:
     "--type", "kind", default="2", show_default=True, metavar="2|3", help="Of the sums of squares."
 )
 @_names("--terms", "A smaller model than the full factorial, such as soil,water.")
-@click.option("--complex", "field", flag_value="complex", default=None, help="Complex normal data.")
+@options.complex_option
 @data_file_options
 @options.output()
 @options.common(_limits.DEFAULT_DPS, table=True)

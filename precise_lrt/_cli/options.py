@@ -68,11 +68,15 @@ def output(
     )
 
 
+def complex_option(function: F) -> F:
+    text = "Complex normal data."
+    option = click.option("--complex", "field", flag_value="complex", default=None, help=text)
+    return option(function)
+
+
 def field_options(function: F) -> F:
     decorate: Callable[[F], F] = together(
-        click.option(
-            "--complex", "field", flag_value="complex", default=None, help="Complex normal data."
-        ),
+        complex_option,
         click.option(
             "--unmodified",
             is_flag=True,

@@ -9,6 +9,7 @@ from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._input.long_form import LongObservations
 from precise_lrt._input.observations import Observations
 from precise_lrt._input.sources import selected
+from precise_lrt._input.table import Table
 from precise_lrt._laws.parameters import unused
 from precise_lrt._numerics.arguments import is_sequence, shown, whole
 from precise_lrt._samples.inputs import wants_complex
@@ -64,23 +65,13 @@ def read_study(
     with selected(
         data, columns if value is None else value, labels or None, covariates or None, by_name=True
     ) as (table, selection):
-        names = [table.columns[k].name for k in selection.groups[len(labels) - len(between) :]]
+        cells = selection.groups[len(labels) - len(between) :]
+        names = [table.columns[k].name for k in cells]
         if is_long:
             rows: Observations = LongObservations(table, selection, len(factors))
         else:
-            for name in counts.keys() & {column.name for column in table.columns}:
-                raise DataError(
-                    f"{name} is a column, so the data look long; give it with no number of levels, "
-                    "and name the subject and the value"
-                )
-            if subject is not None:
-                _refuse_repeats(
-                    table.columns[selection.groups[0]].name,
-                    table.columns[selection.groups[0]].sample,
-                )
-            rows = Observations(
-                table, selection._replace(groups=selection.groups[len(labels) - len(between) :])
-            )
+            _refuse_long(table, counts, None if subject is None else selection.groups[0])
+            rows = Observations(table, selection._replace(groups=cells))
         if rows.factors:
             raise DataError(
                 f"the covariate {rows.factors[0]} is not numeric; give it as a between factor"
@@ -97,12 +88,21 @@ def _level_count(name: str, levels: Any) -> int:
     return whole(count, f"the number of levels of {name}", 2, _limits.MAX_VARIABLES)
 
 
-def _refuse_repeats(name: str, subjects: list[Any]) -> None:
-    if len(set(map(str, subjects))) < len(subjects):
-        raise DataError(
-            f"a {name} has several rows, so the data are long; name the column of each within "
-            "factor, with no number of levels"
-        )
+def _refuse_long(table: Table, within: Mapping[str, int], subject: int | None) -> None:
+    """`subject` is the position of the subjects' column."""
+    for column in table.columns:
+        if column.name in within:
+            raise DataError(
+                f"{column.name} is a column, so the data look long; give it with no number of "
+                "levels, and name the subject and the value"
+            )
+    if subject is not None:
+        column = table.columns[subject]
+        if len(set(map(str, column.sample))) < len(column.sample):
+            raise DataError(
+                f"a {column.name} has several rows, so the data are long; name the column of each "
+                "within factor, with no number of levels"
+            )
 
 
 def _check_within(counts: dict[str, int], summary: Summary, between: list[str]) -> None:
@@ -118,4 +118,4 @@ def _check_within(counts: dict[str, int], summary: Summary, between: list[str]) 
             f"{cells} need {math.prod(counts.values())} columns, but there are {len(responses)} "
             f"({', '.join(responses)[:200]}); name them with --columns (columns=)"
         )
-        raise DataError("; ".join([message, *summary.left_out]))
+        raise summary.column_error(message)

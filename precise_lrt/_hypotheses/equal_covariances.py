@@ -160,9 +160,9 @@ def _formula(of: Dimensions) -> Formula:
     return Formula(joined([stage.quotient for stage in stages]), {"standard": stages})
 
 
-def _draw(draws: Draws) -> Arguments:
+def draw_groups_in_blocks(draws: Draws) -> Arguments:
     given = draw_groups(draws)
-    if draws.variants and given["p"] > 1 and draws.flag():
+    if given["p"] > 1 and draws.flag():
         return {"blocks": draws.partition(given["p"]), "sizes": given["sizes"]}
     return given
 
@@ -180,7 +180,7 @@ HYPOTHESIS = Hypothesis(
     equal_covariances,
     [equal_covariances_test],
     formula=_formula,
-    draw=_draw,
+    draw=lambda draws: (draw_groups_in_blocks if draws.variants else draw_groups)(draws),
     definition=_definition,
     vectors_since=1,
     rank=lambda given: given["p"] if "p" in given else max(given.get("blocks", [0])),

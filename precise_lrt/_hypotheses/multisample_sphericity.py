@@ -14,9 +14,13 @@ from precise_lrt._hypotheses.block_sphericity import (
     spherical_stages,
     spherical_terms,
 )
-from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
-from precise_lrt._hypotheses.equal_covariances import covariances_stage, group_factors, split_with
-from precise_lrt._hypotheses.equal_means import draw_groups
+from precise_lrt._hypotheses.description import Hypothesis
+from precise_lrt._hypotheses.equal_covariances import (
+    covariances_stage,
+    draw_groups_in_blocks,
+    group_factors,
+    split_with,
+)
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Quotient
 from precise_lrt._laws import parameters
@@ -91,13 +95,6 @@ def _formula(of: Dimensions) -> Formula:
     return Formula(moments, {"standard": [equal, *spherical_stages(of, orders)]})
 
 
-def _draw(draws: Draws) -> Arguments:
-    given = draw_groups(draws)
-    if given["p"] > 1 and draws.flag():
-        return {"blocks": draws.partition(given["p"]), "sizes": given["sizes"]}
-    return given
-
-
 def _definition(known: Known) -> Any:
     dfs = [size - 1 for size in known.sizes]
     return known.mean_determinant(known.scatters, dfs) / spherical_definition(
@@ -109,7 +106,7 @@ HYPOTHESIS = Hypothesis(
     multisample_sphericity,
     [multisample_sphericity_test],
     formula=_formula,
-    draw=_draw,
+    draw=draw_groups_in_blocks,
     definition=_definition,
     vectors_since=2,
 )

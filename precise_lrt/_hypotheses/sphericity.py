@@ -76,7 +76,7 @@ def sphericity_test(
 def _require_contrasts(sample: "Sample") -> None:
     if sample.p == 2:
         message = "with 2 levels there is one contrast, so sphericity holds trivially"
-        raise DataError("; ".join([message, "for long data, use manova", *sample.summary.left_out]))
+        raise sample.summary.column_error(f"{message}; for long data, use manova")
     if sample.summary.is_of_rows and sample.df < sample.p - 1:
         size = sample.summary.size
         raise DataError(

@@ -40,18 +40,17 @@ class Sample(Terms):
     def shape(self, blocks: Iterable[Number] | None, least: int = 2) -> dict[str, Any]:
         """`p` or `blocks`, as a law takes them."""
         if self.p < least:
-            raise self._column_error(f"this test needs at least {least} columns, not {self.p}")
+            raise self.summary.column_error(
+                f"this test needs at least {least} columns, not {self.p}"
+            )
         if blocks is None:
             return {"p": self.p}
         orders = parameters.block_orders(in_order(blocks, "blocks"), least)
         if sum(orders) != self.p:
-            raise self._column_error(
+            raise self.summary.column_error(
                 f"the blocks add up to {sum(orders)}, but there are {self.p} columns"
             )
         return {"blocks": orders}
-
-    def _column_error(self, message: str) -> DataError:
-        return DataError("; ".join([message, *self.summary.left_out]))
 
     def pooled_size(self, rank: int | None = None) -> dict[str, Any]:
         """`n` or `df`, and `field`, once there are enough observations for `rank` variables."""

@@ -8,6 +8,7 @@ from operator import mul
 import gmpy2
 from gmpy2 import mpq, mpz
 
+from precise_lrt._errors import DataError
 from precise_lrt._input.observations import Observations, Variable
 from precise_lrt._samples import matrices
 from precise_lrt._samples.matrices import Matrix
@@ -53,6 +54,10 @@ class Summary:
     @property
     def size(self) -> mpq:
         return sum(group.size for group in self.groups)
+
+    def column_error(self, message: str) -> DataError:
+        """About the number of columns, with the reason for any that were left out."""
+        return DataError("; ".join([message, *self.left_out]))
 
     def within(self) -> Matrix:
         return matrices.total(group.scatter for group in self.groups)
