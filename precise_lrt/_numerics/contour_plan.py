@@ -26,6 +26,7 @@ SAMPLING_MARGIN = 3.0
 _PLANNING_MARGIN = 5.0
 _LEFT_EDGE_FRACTIONS = (0.85, 0.72, 0.58, 0.45, 0.32, 0.2, 0.1, 0.04)
 _MAX_SAMPLES = 120
+_TINY_DECAY = 0.005
 
 
 class Sample(NamedTuple):
@@ -69,6 +70,9 @@ class ContourPlan:
             # The parabola that osculates the path of steepest descent, unless that is so
             # narrow that its focus would lie right of the first pole.
             self.width = max(self._clearance, 1.5 * variance / abs(third))
+            if transform.decay < _TINY_DECAY:
+                # M is then nearly constant, and exp(sw) alone shapes the integrand.
+                variance = max(variance, self.middle / self._clearance / 4)
             for _ in range(12):
                 self._goals = [goal for end in ends for goal in self._goals_at(end)]
                 if self._survey_contour(variance, centre):
@@ -89,7 +93,8 @@ class ContourPlan:
         ratio = allowed / (saddle.spread * length) ** 2
         shift = min(
             length * (gmpy2.sqrt(2 * ratio) + 0.8 * ratio),
-            math.sqrt(2 * self._nats) / saddle.spread - (saddle.point + rate),
+            # With a tiny decay the spread is huge, and the pole is very near the saddle.
+            max(math.sqrt(2 * self._nats) / saddle.spread, 1 / saddle.w) - (saddle.point + rate),
         )
         shift = max(shift, 0)
         while True:

@@ -8,7 +8,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import gmpy2
@@ -83,6 +83,8 @@ def _folded(powers: _Powers) -> _Powers:
 class GammaKernel:
     """A product of Gamma factors, as a Laplace transform."""
 
+    _gap_bits = 0  # Kernels in the pickles of release 0.1.0 have none of their own.
+
     def __init__(self, factors: Iterable[GammaFactor]) -> None:
         powers: _Powers = defaultdict(int)
         for offset, scale, power in factors:
@@ -101,11 +103,15 @@ class GammaKernel:
         self._gamma_count = sum(abs(chain.total) for chain in self._chains)
         # A tiny offset is reached by subtracting whole numbers from the top of its chain.
         self._tiny_bits = size_bits(1 / min((a for (a, _), _ in items), default=mpq(1)))
+        # Factors that are nearly equal cancel, as those of a Beta with a tiny second shape do.
+        ordered = pairwise(sorted((c, a) for a, c in self._powers))
+        gap = min((b - a for (c, a), (d, b) in ordered if c == d), default=mpq(1))
+        self._gap_bits = max(size_bits(1 / gap) - 8, 0)
 
     def guard_bits(self, reach: mpfr) -> int:
         with working(53):
             size = size_bits(self._offset_weight + self._degree + self._scale_weight * reach)
-        return size + size.bit_length() + self._tiny_bits + 8
+        return size + size.bit_length() + self._tiny_bits + self._gap_bits + 8
 
     def _slope(self) -> mpfr:
         """The logarithm of Π c^(−mc)."""
@@ -203,7 +209,8 @@ class GammaKernel:
             return moments_from_cumulants(self.accurate_cumulants(order + 1, bits))[: order + 1]
 
     def guide_cumulants(self, s: mpfr) -> list[mpfr]:
-        return self.cumulants(3, s, _GUIDE_ACCURACY + self._gamma_count.bit_length())
+        spare = self._gamma_count.bit_length() + self._gap_bits
+        return self.cumulants(3, s, _GUIDE_ACCURACY + spare)
 
     def leading_coefficient(self) -> Scaled:
         """The limit of s^decay · M(s), by Stirling's formula."""

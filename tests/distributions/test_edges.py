@@ -116,3 +116,13 @@ def test_formats_beyond_a_float():
     with pytest.raises(lrt.PrecisionError, match="higher dps"):
         f"{far:.60g}"
     assert f"{lrt.delta(LAW, lrt.box(LAW)):.2e}" == f"{float(lrt.delta(LAW, lrt.box(LAW))):.2e}"
+
+
+@pytest.mark.parametrize("b", ["1e-3", "1e-9", "1e-30", "1e-55"])
+def test_a_beta_with_a_tiny_second_shape(b):
+    law, shape = lrt.beta_product([(3, b)]), mpmath.mpf(b)
+    assert_digits(law.cumulant(1, 15), mpmath.psi(0, 3 + shape) - mpmath.psi(0, 3), 15)
+    assert_digits(law.cumulant(2, 15), mpmath.psi(1, 3) - mpmath.psi(1, 3 + shape), 15)
+    for w in ("1e-40", "1", "20"):
+        tail = mpmath.betainc(3, shape, 0, mpmath.exp(-mpmath.mpf(w)), regularized=True)
+        assert_digits(lrt.exact(law, 15).sf(w), tail, 15)
