@@ -140,12 +140,15 @@ class Inverter:
         raise PrecisionError("the inversion integral cancels too much to give the digits asked for")
 
     def values(self, function: Function, points: list[mpq]) -> list[Scaled]:
-        results = {}
+        results = {w: self.value(function, w) for w in self.covering(points)}
+        return [results[w] for w in points]
+
+    def covering(self, points: list[mpq]) -> Iterator[mpq]:
+        """The distinct points in order, each while a contour for its neighbours is at hand."""
         for group in self._groups(sorted(set(points)), {}):
             if len(group) > 1:
                 self.cover(group[0], group[-1])
-            results.update({w: self.value(function, w) for w in group})
-        return [results[w] for w in points]
+            yield from group
 
     def _groups(self, points: list[mpq], saddles: dict[mpq, Saddle]) -> Iterator[list[mpq]]:
         """Runs of sorted points near enough to share a contour."""

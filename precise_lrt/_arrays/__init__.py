@@ -1,0 +1,1 @@
+"""Exact distributions and statistics for NumPy arrays, in float64."""
