@@ -1,0 +1,64 @@
+"""A smooth function as quartics on equal cells, which NumPy evaluates in a few passes."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from precise_lrt._arrays.floats import Floats
+
+_DEGREE = 4
+_TOLERANCE = 1.5e-12
+_FEWEST_CELLS, _MOST_CELLS = 1 << 10, 1 << 15
+# Chebyshev's nodes, rounded so that their positions on the axis are exact.
+_NODES = np.array([6, 53, 128, 203, 250]) / 256
+_CHECKS = np.array([0, 88]) / 256
+
+
+class Grid:
+    """Equals `function` everywhere, and is fast from about `low` to `high`."""
+
+    def __init__(self, function: Callable[[Floats], Floats], low: float, high: float) -> None:
+        self._function = function
+        self._rows: Floats
+        # With a power of 2, a position's cell and its place in the cell are found exactly.
+        self._scale = 2.0 ** math.ceil(math.log2(_FEWEST_CELLS / (high - low)))
+        while True:
+            first, end = math.ceil(low * self._scale), math.floor(high * self._scale)
+            errors = self._fill(np.arange(first, end))
+            if errors.max() <= _TOLERANCE or 2 * (end - first) > _MOST_CELLS:
+                break
+            halvings = math.ceil(math.log2(errors.max() / _TOLERANCE) / (_DEGREE + 1))
+            self._scale *= min(2**halvings, 2 ** int(math.log2(_MOST_CELLS / (end - first))))
+        # NaN sends a point to the function itself: in a cell that fell short, or past an end.
+        self._rows[0, errors > _TOLERANCE] = np.nan
+        self._rows = np.pad(self._rows, [(0, 0), (1, 1)], constant_values=np.nan)
+        self._first = first - 1
+
+    def _fill(self, cells: NDArray[np.intp]) -> Floats:
+        places = np.concatenate([_NODES, _CHECKS])
+        u = (places[:, np.newaxis] + cells) / self._scale
+        values = self._function(u.ravel()).reshape(u.shape)
+        middle = values[_DEGREE // 2]
+        fitted, checked = np.split(values - middle, [_DEGREE + 1])
+        self._rows = np.linalg.inv(np.vander(_NODES)) @ fitted
+        errors: Floats = abs(np.vander(_CHECKS, _DEGREE + 1) @ self._rows - checked).max(axis=0)
+        self._rows[-1] += middle
+        return errors
+
+    def at(self, u: Floats, otherwise: Callable[[Floats], Floats] | None = None) -> Floats:
+        place = u * self._scale
+        cell = np.floor(place)
+        place -= cell
+        # What is infinite or NaN gets any cell, and a place that is NaN.
+        index = cell.astype(np.intp)
+        index -= self._first
+        total: Floats = self._rows[0].take(index, mode="clip")
+        for row in self._rows[1:]:
+            total *= place
+            total += row.take(index, mode="clip", out=cell)
+        if np.isnan(total.min()):
+            missed = np.isnan(total)
+            total[missed] = (otherwise or self._function)(u[missed])
+        return total
