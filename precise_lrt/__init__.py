@@ -1,7 +1,7 @@
 """Null distributions of the likelihood ratio tests of multivariate analysis, to any precision.
 
 Every digit returned is right, or an error is raised. The public API is `__all__` here and in
-`precise_lrt.symbolic` and `precise_lrt.strategies`; names that start with `_` may change.
+the modules `arrays`, `symbolic` and `strategies`; names that start with `_` may change.
 """
 
 from importlib import import_module as _import_module
@@ -14,6 +14,7 @@ __version__ = "0.1.0"
 _forward_moved_modules()
 
 if TYPE_CHECKING:
+    from precise_lrt import arrays as arrays
     from precise_lrt import strategies as strategies
     from precise_lrt import symbolic as symbolic
     from precise_lrt._api import *  # noqa: F403
@@ -21,7 +22,7 @@ else:
 
     def __getattr__(name):
         """Load on first use: a command then imports only what it needs, and sympy waits."""
-        if name in ("symbolic", "strategies"):
+        if name in ("arrays", "symbolic", "strategies"):
             return _import_module(f"{__name__}.{name}")
         if name == "__all__" or not name.startswith("_"):
             api = _import_module(f"{__name__}._api")

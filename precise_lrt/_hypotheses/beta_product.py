@@ -70,6 +70,7 @@ HYPOTHESIS = Hypothesis(
     formula=_formula,
     draw=_draw,
     definition=None,
+    stacked=None,
     vectors_since=None,
     fields=["real"],
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
@@ -22,6 +22,9 @@ from precise_lrt._laws.wishart import field_unit, over_parts
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import matrices
 from precise_lrt._samples.result import Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
 
 
 def block_exchangeability(
@@ -100,11 +103,19 @@ def _definition(known: Known) -> Any:
     return known.det(a) / known.det([[mean(i, j) for j in range(a.rows)] for i in range(a.rows)])
 
 
+def _stacked(stack: "Stack") -> Any:
+    order, k = stack.given["blocks"][0], len(stack.given["blocks"])
+    along = stack.sum_of_blocks(order, product(range(k), range(k))) / k
+    across = (stack.sum_of_blocks(order, [(j, j) for j in range(k)]) - along) / (k - 1)
+    return stack.log_det(along) + (k - 1) * stack.log_det(across) - stack.log_det(stack.pooled)
+
+
 HYPOTHESIS = Hypothesis(
     block_exchangeability,
     [block_exchangeability_test],
     formula=_formula,
     draw=draw_equal_blocks,
     definition=_definition,
+    stacked=_stacked,
     vectors_since=2,
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
@@ -20,6 +20,9 @@ from precise_lrt._laws.wishart import field_unit, over_parts
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import matrices
 from precise_lrt._samples.result import Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
 
 
 def block_matrix_sphericity(
@@ -102,11 +105,18 @@ def _definition(known: Known) -> Any:
     return known.det(known.within) / known.det(sum(rest, first) / len(parts)) ** len(parts)
 
 
+def _stacked(stack: "Stack") -> Any:
+    order, k = stack.given["blocks"][0], len(stack.given["blocks"])
+    mean = stack.sum_of_blocks(order, [(j, j) for j in range(k)]) / k
+    return k * stack.log_det(mean) - stack.log_det(stack.pooled)
+
+
 HYPOTHESIS = Hypothesis(
     block_matrix_sphericity,
     [block_matrix_sphericity_test],
     formula=_formula,
     draw=draw_equal_blocks,
     definition=_definition,
+    stacked=_stacked,
     vectors_since=2,
 )

@@ -22,6 +22,7 @@ from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import TWO_TERMS, Customs, LRTResult
 
 if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
     from precise_lrt._samples.logarithm import Term
     from precise_lrt._samples.sample import Sample
 
@@ -141,11 +142,20 @@ def spherical_definition(known: Known, matrix: Any) -> Any:
     )
 
 
+def log_spherical_det(stack: "Stack") -> Any:
+    return sum(len(b) * stack.log(stack.trace(b) / len(b)) for b in stack.blocks(stack.pooled))
+
+
+def spherical_stacked(stack: "Stack") -> Any:
+    return log_spherical_det(stack) - stack.log_det(stack.pooled)
+
+
 HYPOTHESIS = Hypothesis(
     block_sphericity,
     [block_sphericity_test],
     formula=spherical_formula,
     draw=lambda draws: {"n": draws.size(p := draws.order(2)), "blocks": draws.partition(p)},
     definition=lambda known: known.det(known.within) / spherical_definition(known, known.within),
+    stacked=spherical_stacked,
     vectors_since=1,
 )

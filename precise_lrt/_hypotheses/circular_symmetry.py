@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
@@ -18,6 +18,9 @@ from precise_lrt._laws.wishart import HALF, field_unit, over_parts
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import matrices
 from precise_lrt._samples.result import Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
 
 
 def circular_symmetry(
@@ -95,11 +98,19 @@ def _definition(known: Known) -> Any:
     return known.det(a) / ctx.fprod((wave.H * a * wave)[0] / p for wave in waves)
 
 
+def _stacked(stack: "Stack") -> Any:
+    p = stack.p
+    lags = [stack.sum_of_blocks(1, [(k, (k + lag) % p) for k in range(p)]) / p for lag in range(p)]
+    averaged = stack.joined([lags[p - i :] + lags[: p - i] for i in range(p)])
+    return stack.log_det(averaged) - stack.log_det(stack.pooled)
+
+
 HYPOTHESIS = Hypothesis(
     circular_symmetry,
     [circular_symmetry_test],
     formula=_formula,
     draw=lambda draws: {"p": (p := draws.order(2)), "n": draws.size(p)},
     definition=_definition,
+    stacked=_stacked,
     vectors_since=2,
 )

@@ -25,6 +25,7 @@ from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import Customs, LRTResult
 
 if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
     from precise_lrt._samples.logarithm import Term
 
 
@@ -101,11 +102,22 @@ def _definition(known: Known) -> Any:
     return statistic
 
 
+def _stacked(stack: "Stack") -> Any:
+    w = -stack.log_det(stack.pooled)
+    for part in stack.blocks(stack.pooled):
+        p, along = len(part), part.sum(axis=(0, 1)).real / len(part)
+        w += stack.log(along)
+        if p > 1:
+            w += (p - 1) * stack.log((stack.trace(part) - along) / (p - 1))
+    return w
+
+
 HYPOTHESIS = Hypothesis(
     compound_symmetry,
     [compound_symmetry_test],
     formula=_formula,
     draw=draw_p_or_blocks,
     definition=_definition,
+    stacked=_stacked,
     vectors_since=1,
 )

@@ -3,12 +3,15 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula
 from precise_lrt._laws.law import Law
 from precise_lrt._samples.result import LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
 
 Arguments = dict[str, Any]
 
@@ -63,7 +66,9 @@ class Hypothesis:
         formula: Callable[[Dimensions], Formula] | None,
         draw: Callable[[Draws], Arguments],
         definition: Callable[[Known], Any] | None,
+        stacked: "Callable[[Stack], Any] | None",
         vectors_since: int | None,
+        stacked_inputs: Sequence[str] = (),
         rank: Callable[[Mapping[str, Any]], Any] = total_order,
         is_pooled: bool = False,
         fields: Sequence[str] = ("real", "complex"),
@@ -80,6 +85,8 @@ class Hypothesis:
         self.draw = draw
         #: Λ straight from its definition, for checking the test.
         self.definition = definition
+        #: W in floats for many pixels at once, and the arrays that this needs besides `cov`.
+        self.stacked, self.stacked_inputs = stacked, stacked_inputs
         #: The first version of the vectors that has this law.
         self.vectors_since = vectors_since
         #: The degrees of freedom must exceed this less 1: each group's, or if pooled their sum.

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
@@ -22,6 +22,9 @@ from precise_lrt._numerics.arguments import Number, shown
 from precise_lrt._numerics.kernel import GammaFactor
 from precise_lrt._samples import matrices
 from precise_lrt._samples.result import CORRECTED, Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
 
 
 def equal_covariances(
@@ -176,12 +179,22 @@ def _definition(known: Known) -> Any:
     )
 
 
+def _stacked(stack: "Stack") -> Any:
+    cov, weights = stack.inputs["cov"], stack.dfs + (not stack.given.get("modified", True))
+    pooled = stack.pooled * (stack.dfs.sum() / weights.sum())
+    return sum(
+        stack.log_det(whole) - stack.mean_log_det(own, weights)
+        for whole, own in zip(stack.blocks(pooled), stack.blocks(cov), strict=True)
+    )
+
+
 HYPOTHESIS = Hypothesis(
     equal_covariances,
     [equal_covariances_test],
     formula=_formula,
     draw=lambda draws: (draw_groups_in_blocks if draws.variants else draw_groups)(draws),
     definition=_definition,
+    stacked=_stacked,
     vectors_since=1,
     rank=lambda given: given["p"] if "p" in given else max(given.get("blocks", [0])),
 )

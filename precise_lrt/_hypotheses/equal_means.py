@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from precise_lrt import _limits, _samples
 from precise_lrt._errors import DataError, ParameterError
@@ -13,6 +13,9 @@ from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
 
 
 def equal_means(
@@ -76,12 +79,18 @@ def draw_groups(draws: Draws) -> Arguments:
     return {"p": (p := draws.order(1)), "sizes": draws.sizes(p)}
 
 
+def _stacked(stack: "Stack") -> Any:
+    return stack.log_det(stack.total) - stack.log_det(stack.pooled)
+
+
 HYPOTHESIS = Hypothesis(
     equal_means,
     [equal_means_test],
     formula=lambda of: Formula((stage := equal_means_stage(of)).quotient, {"standard": [stage]}),
     draw=draw_groups,
     definition=lambda known: known.det(known.within) / known.det(known.total),
+    stacked=_stacked,
+    stacked_inputs=["means"],
     vectors_since=1,
     is_pooled=True,
 )

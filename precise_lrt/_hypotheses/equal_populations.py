@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from precise_lrt import _limits, _samples
 from precise_lrt._hypotheses.description import Hypothesis
@@ -19,6 +19,9 @@ from precise_lrt._laws.wishart import determinant, field_unit
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import matrices
 from precise_lrt._samples.result import Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
 
 
 def equal_populations(
@@ -81,11 +84,19 @@ def _definition(known: Known) -> Any:
     return own / known.det(known.total / sum(known.sizes))
 
 
+def _stacked(stack: "Stack") -> Any:
+    sizes = stack.dfs + 1
+    total = stack.total * (stack.dfs.sum() / sizes.sum())
+    return stack.log_det(total) - stack.mean_log_det(stack.inputs["cov"], sizes)
+
+
 HYPOTHESIS = Hypothesis(
     equal_populations,
     [equal_populations_test],
     formula=_formula,
     draw=draw_groups,
     definition=_definition,
+    stacked=_stacked,
+    stacked_inputs=["means"],
     vectors_since=1,
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from precise_lrt import _limits, _samples
 from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
@@ -17,6 +17,9 @@ from precise_lrt._laws.split import LogBeta, Split, split_of
 from precise_lrt._laws.wishart import field_unit, over_parts
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
 
 
 def independence(
@@ -102,11 +105,17 @@ def _definition(known: Known) -> Any:
     return known.det(known.within) / known.ctx.fprod(map(known.det, parts))
 
 
+def _stacked(stack: "Stack") -> Any:
+    parts = stack.blocks(stack.pooled, [1] * stack.p)
+    return sum(map(stack.log_det, parts)) - stack.log_det(stack.pooled)
+
+
 HYPOTHESIS = Hypothesis(
     independence,
     [independence_test],
     formula=_formula,
     draw=draw_p_or_blocks,
     definition=_definition,
+    stacked=_stacked,
     vectors_since=1,
 )

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
 from precise_lrt import _limits, _samples
 from precise_lrt._hypotheses.block_sphericity import (
+    log_spherical_det,
     spherical_betas,
     spherical_definition,
     spherical_stages,
@@ -29,6 +30,9 @@ from precise_lrt._laws.split import Split
 from precise_lrt._laws.wishart import HALF, determinant, field_unit
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
 
 
 def multisample_sphericity(
@@ -102,11 +106,16 @@ def _definition(known: Known) -> Any:
     )
 
 
+def _stacked(stack: "Stack") -> Any:
+    return log_spherical_det(stack) - stack.mean_log_det(stack.inputs["cov"], stack.dfs)
+
+
 HYPOTHESIS = Hypothesis(
     multisample_sphericity,
     [multisample_sphericity_test],
     formula=_formula,
     draw=draw_groups_in_blocks,
     definition=_definition,
+    stacked=_stacked,
     vectors_since=2,
 )

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
@@ -18,6 +18,9 @@ from precise_lrt._laws.wishart import HALF, ONE, determinant
 from precise_lrt._numerics.arguments import Number, choice
 from precise_lrt._samples import matrices
 from precise_lrt._samples.result import Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
 
 
 def propriety(
@@ -85,12 +88,20 @@ def _definition(known: Known) -> Any:
     return known.det(known.ctx.eye(a.rows) - a**-1 * pseudo * a.T**-1 * pseudo.H)
 
 
+def _stacked(stack: "Stack") -> Any:
+    cov, pseudo = stack.pooled, stack.inputs["pseudo"]
+    augmented = stack.joined([[cov, pseudo], [pseudo.conj(), cov.conj()]])
+    return 2 * stack.log_det(cov) - stack.log_det(augmented)
+
+
 HYPOTHESIS = Hypothesis(
     propriety,
     [propriety_test],
     formula=_formula,
     draw=lambda draws: {"p": (p := draws.order(1, 2)), "n": draws.size(2 * p)},
     definition=_definition,
+    stacked=_stacked,
+    stacked_inputs=["pseudo"],
     vectors_since=2,
     rank=lambda given: 2 * given.get("p", 0),
     fields=["complex"],

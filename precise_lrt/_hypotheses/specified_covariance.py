@@ -1,6 +1,6 @@
 """A covariance matrix that equals a given one."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from precise_lrt import _limits, _samples
 from precise_lrt._hypotheses.description import Arguments, Flag, Hypothesis, total_order
@@ -11,6 +11,9 @@ from precise_lrt._laws.wishart import ONE, determinant, field_unit
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.kernel import GammaFactor
 from precise_lrt._samples.result import Customs, LRTResult
+
+if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
 
 
 def specified_covariance(
@@ -63,12 +66,19 @@ def _definition(known: Known) -> Any:
     return known.det(ratio) * known.ctx.exp(ratio.rows - known.trace(ratio))
 
 
+def _stacked(stack: "Stack") -> Any:
+    cov, sigma = stack.pooled, stack.inputs["sigma"]
+    return stack.trace_of_ratio(cov, sigma) - stack.p + stack.log_det(sigma) - stack.log_det(cov)
+
+
 HYPOTHESIS = Hypothesis(
     specified_covariance,
     [specified_covariance_test],
     formula=None,
     draw=lambda draws: {"p": (p := draws.order(1)), "n": draws.size(p)},
     definition=_definition,
+    stacked=_stacked,
+    stacked_inputs=["sigma"],
     vectors_since=2,
     flags=[Flag("--sigma", "the covariance matrix of the hypothesis.", "FILE")],
     test_options=_test_options,

@@ -10,6 +10,7 @@ from precise_lrt._hypotheses.block_sphericity import (
     spherical_definition,
     spherical_formula,
     spherical_law,
+    spherical_stacked,
     spherical_terms,
 )
 from precise_lrt._hypotheses.description import Flag, Hypothesis
@@ -111,6 +112,7 @@ HYPOTHESIS = Hypothesis(
     formula=spherical_formula,
     draw=lambda draws: {"p": (p := draws.order(2)), "n": draws.size(p)},
     definition=lambda known: known.det(known.within) / spherical_definition(known, known.within),
+    stacked=spherical_stacked,
     vectors_since=1,
     flags=[Flag("--repeated", "Mauchly's test for repeated measures.")],
 )

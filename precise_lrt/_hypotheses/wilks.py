@@ -18,6 +18,7 @@ from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import Customs, LRTResult
 
 if TYPE_CHECKING:
+    from precise_lrt._arrays.stack import Stack
     from precise_lrt._samples.linear_model import LinearHypothesis
 
 
@@ -145,6 +146,12 @@ def _formula(of: Dimensions) -> Formula:
     return Formula(moments, {"standard": [means_stage(of, moments)]})
 
 
+def _stacked(stack: "Stack") -> Any:
+    ratio = float(stack.given["df_hypothesis"] / stack.given["df_error"])
+    total = stack.pooled + ratio * stack.inputs["hypothesis_cov"]
+    return stack.log_det(total) - stack.log_det(stack.pooled)
+
+
 HYPOTHESIS = Hypothesis(
     wilks,
     [wilks_test, null_mean_test],
@@ -155,6 +162,8 @@ HYPOTHESIS = Hypothesis(
         "df_hypothesis": draws.count(),
     },
     definition=lambda known: known.det(known.within) / known.det(known.total),
+    stacked=_stacked,
+    stacked_inputs=["hypothesis_cov"],
     vectors_since=1,
     flags=[
         Flag("--design", "the predictors to test.", "LIST"),

@@ -1,0 +1,124 @@
+"""W for every pixel of the user's stacks: their shapes are checked, and they are read in pieces."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from precise_lrt._arrays.floats import EPSILON, Floats, numeric_array
+from precise_lrt._arrays.stack import Matrices, Stack
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._laws.law import Law
+
+_PIECE_ENTRIES, _FEWEST_PIXELS = 1 << 16, 64
+_MOST_ENTRIES = 1 << 20
+# Of the trace. Enough for matrices that were worked out in single precision.
+_ASYMMETRY = 1e-5
+
+
+class _Input:
+    """One argument: any number of pixel axes, and then the axes of `tail`."""
+
+    def __init__(self, name: str, given: Any, tail: tuple[int, ...], law: Law) -> None:
+        self.name, self.tail = name, tail
+        self.values = numeric_array(given, name, "iufc")
+        self.is_masked = isinstance(given, np.ma.MaskedArray)
+        self._mask = np.ma.getmask(given)
+        if self.values.shape[-len(tail) :] != tail:
+            raise ParameterError(
+                f"for {law!r}, {name} must have the shape (..., {', '.join(map(str, tail))}), not "
+                f"{self.values.shape}; np.moveaxis puts axes in another order"
+            )
+        if self.values.dtype.kind == "c" and law.field == "real":
+            raise DataError(f"{name} is complex, but the law is real; give it field='complex'")
+        self.pixels = self.values.shape[: -len(tail)]
+        is_float = self.values.dtype.kind in "fc"
+        self.epsilon = max(float(np.finfo(self.values.dtype).eps) if is_float else 0, EPSILON)
+
+    def piece(self, pixels: tuple[int, ...], start: int, stop: int) -> Matrices:
+        """With its axes as `Stack` has them. One matrix for all pixels stays one."""
+        values = self._cut(self.values, pixels, start, stop)
+        if self._mask is not np.ma.nomask:
+            values = np.where(self._cut(self._mask, pixels, start, stop), np.nan, values)
+        own = 1 if self.name == "means" else 2
+        axes = [*range(values.ndim - own, values.ndim), *range(1, values.ndim - own), 0]
+        dtype = complex if values.dtype.kind == "c" else float
+        return np.ascontiguousarray(values.transpose(axes), dtype)
+
+    def _cut(self, array: Matrices, pixels: tuple[int, ...], start: int, stop: int) -> Matrices:
+        if not self.pixels and self.name != "cov":
+            return array[np.newaxis]
+        array = np.broadcast_to(array, pixels + self.tail)
+        steps = array.strides
+        if all(steps[k - 1] == steps[k] * pixels[k] for k in range(1, len(pixels))):
+            return array.reshape(-1, *self.tail)[start:stop]
+        # Reshaping this would copy the whole stack.
+        return array[np.unravel_index(np.arange(start, stop), pixels)]
+
+    def asymmetry(self, piece: Matrices) -> Floats:
+        """For each pixel: above 1 if it is more than rounding, and NaN if an entry is missing."""
+        worst = np.zeros(piece.shape[2:])
+        for k in range(len(piece)):
+            mirrored = piece[k, k:] if self.name == "pseudo" else piece[k, k:].conj()
+            np.maximum(worst, abs(piece[k:, k] - mirrored).max(axis=0), out=worst)
+        size = abs(piece).max(axis=(0, 1)) if self.name == "pseudo" else np.trace(piece).real
+        worst /= max(_ASYMMETRY, 4 * self.epsilon) * size + 5e-324
+        return worst
+
+
+def stacked_w(
+    law: Law, statistic: Callable[[Stack], Floats], order: int, given: Mapping[str, Any]
+) -> Any:
+    dfs = _group_dfs(law)
+    groups = (len(dfs),) * (len(dfs) > 1)
+    tails = {"cov": (*groups, order, order), "means": (*groups, order)}
+    inputs = [
+        _Input(name, value, tails.get(name, (order, order)), law) for name, value in given.items()
+    ]
+    try:
+        pixels = np.broadcast_shapes(*(own.pixels for own in inputs))
+    except ValueError:
+        shapes = ", ".join(f"{own.name} {own.pixels}" for own in inputs)
+        raise ParameterError(f"the pixel axes do not match: {shapes}") from None
+    entries, w = math.prod(tails["cov"]), np.empty(math.prod(pixels))
+    step = max(_PIECE_ENTRIES // entries, min(_FEWEST_PIXELS, _MOST_ENTRIES // entries), 1)
+    epsilon = max(own.epsilon for own in inputs if own.name != "means")
+    with np.errstate(all="ignore"):
+        for start in range(0, len(w), step):
+            target = w[start : start + step]
+            pieces = {own.name: own.piece(pixels, start, start + len(target)) for own in inputs}
+            stack = Stack(law.parameters, dfs, pieces, epsilon)
+            target[:] = statistic(stack)
+            target[np.isinf(target)] = np.nan
+            for own in inputs:
+                if own.name != "means":
+                    matrix = stack.pooled if own.name == "cov" else pieces[own.name]
+                    _check_symmetry(own, matrix, target, start, pixels)
+    # Rounding can take W just below 0.
+    np.maximum(w, 0, out=w)
+    w *= float(law.exponent)
+    is_masked = any(own.is_masked for own in inputs)
+    return (np.ma.MaskedArray(w, np.isnan(w)) if is_masked else w).reshape(pixels)[()]
+
+
+def _check_symmetry(
+    own: _Input, piece: Matrices, w: Floats, start: int, pixels: tuple[int, ...]
+) -> None:
+    """A fill value is no fault: only the pixels that gave a number are judged."""
+    found = np.broadcast_to(own.asymmetry(piece), w.shape)
+    w[~np.isfinite(found)] = np.nan
+    if len(wrong := np.flatnonzero((found > 1) & ~np.isnan(w))):
+        place = tuple(map(int, np.unravel_index(start + wrong[0], pixels)))
+        kind = "Hermitian" if piece.dtype.kind == "c" and own.name != "pseudo" else "symmetric"
+        raise DataError(
+            f"{own.name} is not {kind}{f' at pixel {place}' if place else ''}; give whole "
+            "matrices, as the last two axes"
+        )
+
+
+def _group_dfs(law: Law) -> Floats:
+    """One sample's degrees of freedom cancel from its statistic."""
+    given: dict[str, Any] = law.parameters
+    dfs = [size - 1 for size in given["sizes"]] if "sizes" in given else given.get("df")
+    return np.array(dfs if isinstance(dfs, list | tuple) else [1], dtype=float)

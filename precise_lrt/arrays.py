@@ -1,0 +1,109 @@
+"""Exact p-values for whole arrays, in float64. Needs the extra `numpy`."""
+
+from typing import TYPE_CHECKING, Any
+
+from precise_lrt._errors import ParameterError, import_extra
+from precise_lrt._hypotheses.description import total_order
+from precise_lrt._hypotheses.registry import HYPOTHESES
+from precise_lrt._laws.law import Law, checked_law
+
+import_extra("numpy", "numpy")
+
+from precise_lrt._arrays.frozen import ArrayDistribution  # noqa: E402
+from precise_lrt._arrays.statistic import stacked_w  # noqa: E402
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+__all__ = ["ArrayDistribution", "exact", "w"]
+
+
+def exact(law: Law) -> ArrayDistribution:
+    """The exact distribution of W = −log Λ for arrays, like a frozen SciPy distribution.
+
+    It is fitted to the oracle once, in a few tenths of a second. Results above 1e-300 have a
+    relative error below 1e-11, in both tails.
+
+    Parameters
+    ----------
+    law
+        Any law.
+
+    Returns
+    -------
+    ArrayDistribution
+        It pickles, and threads may share it.
+
+    Raises
+    ------
+    PrecisionError
+        If the fit does not agree with the oracle.
+
+    Examples
+    --------
+    >>> import precise_lrt as lrt
+    >>> lrt.arrays.exact(lrt.sphericity(p=10, n=13)).sf([9, 12]).round(8)
+    array([0.11559336, 0.00517094])
+    """
+    return ArrayDistribution(law)
+
+
+def w(
+    law: Law,
+    cov: "ArrayLike",
+    *,
+    means: "ArrayLike | None" = None,
+    sigma: "ArrayLike | None" = None,
+    pseudo: "ArrayLike | None" = None,
+    hypothesis_cov: "ArrayLike | None" = None,
+) -> Any:
+    """W = −log Λ for each pixel of a stack of sample covariance matrices.
+
+    This is floating-point arithmetic, with an absolute error of at most about 1e-15·p·(κ + L). κ is
+    the largest condition number of the pixel's correlation matrices, and L the largest |log| of
+    its variances.
+
+    Parameters
+    ----------
+    law
+        The law of a hypothesis. It gives the statistic, the blocks and the groups' weights.
+    cov
+        Sums of squares over their degrees of freedom, real or complex: (..., p, p), or
+        (..., groups, p, p) for a law that compares groups. For `wilks`, E/df_error.
+    means
+        For `equal_means` and `equal_populations`: (..., groups, p).
+    sigma
+        For `specified_covariance`: the matrix of the hypothesis, or one for each pixel.
+    pseudo
+        For `propriety`: Σ z z′/ν, without the conjugate.
+    hypothesis_cov
+        For `wilks`: H/df_hypothesis.
+
+    Returns
+    -------
+    ndarray
+        Of the shape `...`. A pixel that is missing, masked, not positive definite or singular to
+        the precision of its type gives NaN.
+
+    Raises
+    ------
+    ParameterError
+        If a shape does not fit the law, or an argument that it needs is left out.
+    DataError
+        If a matrix is not symmetric or Hermitian, or is complex under a real law.
+
+    Examples
+    --------
+    >>> import precise_lrt as lrt
+    >>> stack = [[[2, 1], [1, 2]], [[1, 1], [1, 1]]]
+    >>> lrt.arrays.w(lrt.sphericity(p=2, n=10), stack).round(6)
+    array([0.287682,      nan])
+    """
+    hypothesis = HYPOTHESES.get(checked_law(law).name)
+    if hypothesis is None or hypothesis.stacked is None:
+        raise ParameterError(f"{law!r} is not the law of a test on covariance matrices")
+    others = {"means": means, "sigma": sigma, "pseudo": pseudo, "hypothesis_cov": hypothesis_cov}
+    given = {name: value for name, value in others.items() if value is not None}
+    for name in given.keys() ^ set(hypothesis.stacked_inputs):
+        raise ParameterError(f"{law.name} {'does not take' if name in given else 'needs'} {name}")
+    return stacked_w(law, hypothesis.stacked, total_order(law.parameters), {"cov": cov, **given})
