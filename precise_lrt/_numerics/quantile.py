@@ -54,10 +54,12 @@ def solve_tail(
             narrow = not strict and below and above and above - below < w * sensitivity * tolerance
             if abs(excess) < tolerance or narrow:
                 return w, sensitivity
-            if upper:
+            # With a tiny decay, the upper tail too can change only with log w.
+            is_flat = sensitivity > 3 and (step < 0 or above is not None)
+            if upper and not is_flat:
                 proposal = w * max(1 + step, 0.1)
             else:
-                proposal = w * gmpy2.exp(min(-step, -gmpy2.log(_SMALLEST_W)))
+                proposal = w * gmpy2.exp(min(step if upper else -step, -gmpy2.log(_SMALLEST_W)))
                 if proposal < _SMALLEST_W < w / 2:
                     proposal = mpfr(_SMALLEST_W) * 1.5
         if proposal is None or not (below or 0) < proposal < (above or mpfr("inf")):
