@@ -1,4 +1,4 @@
-"""The position u = log(w / mean), on which the distribution is fitted."""
+"""The position u = log(w / centre), on which the distribution is fitted."""
 
 import math
 
@@ -21,7 +21,8 @@ _BITS = 128
 class Axis:
     def __init__(self, kernel: GammaKernel) -> None:
         mean, variance = kernel.accurate_cumulants(2, 64)
-        self.centre = float(mean)
+        #: The mean, or if most of the law is far below that, the scale of its upper tail.
+        self.centre = max(float(mean), float(variance / mean))
         if not 1e-200 < self.centre < 1e200:
             raise PrecisionError("the mean of this law is too near the ends of float64")
         with working(_BITS):

@@ -45,7 +45,7 @@ class Curves:
         self._grids: dict[int, Grid] = {}
 
     def _walk(self, direction: int) -> Iterator[Piece]:
-        """From the mean outward, until both the tail and the density underflow."""
+        """From the centre outward, until both the tail and the density underflow."""
         step = 2.0 ** math.floor(math.log2(min(4.5 * self.axis.spread, 1)))
         edge = 0.0
         while self.axis.lowest <= edge <= self.axis.highest:

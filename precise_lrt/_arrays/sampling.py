@@ -44,15 +44,15 @@ class _Origin(NamedTuple):
 
 
 class Sampler:
-    def __init__(self, kernel: GammaKernel, mean: float) -> None:
-        self._kernel, self._mean = kernel, mpq(mean)
+    def __init__(self, kernel: GammaKernel, centre: float) -> None:
+        self._kernel, self._centre = kernel, mpq(centre)
         # With a small decay d, the upper tail is about d wherever it is 1 − cdf.
         self._origin_bits = _BITS + size_bits(1 / kernel.decay)
         self.precision = self._origin_bits + 2 * _ORIGIN_LOSS + kernel.guard_bits(kernel.first_rate)
 
     def at(self, points: list[mpq]) -> list[Sample]:
         inverter = Inverter(self._kernel, _BITS)
-        found = {w: self._near_zero(w) for w in points if 4 * w < self._mean and self._reaches(w)}
+        found = {w: self._near_zero(w) for w in points if 4 * w < self._centre and self._reaches(w)}
         for w in inverter.covering([w for w in points if w not in found]):
             found[w] = self._inverted(inverter, w)
         return [found[w] for w in points]
@@ -61,7 +61,7 @@ class Sampler:
         return bool(w < self._origin.end)
 
     def _inverted(self, inverter: Inverter, w: mpq) -> Sample:
-        tails = (Function.SF, Function.CDF) if w > self._mean else (Function.CDF, Function.SF)
+        tails = (Function.SF, Function.CDF) if w > self._centre else (Function.CDF, Function.SF)
         with working(self.precision):
             own = inverter.value(tails[0], w).magnitude()
             other = _complement(own) if own < -0.3 else inverter.value(tails[1], w).magnitude()
@@ -78,7 +78,7 @@ class Sampler:
     @cached_property
     def _origin(self) -> _Origin:
         """Accepted when it gives the limits at 0, which are known in closed form."""
-        decay, end = self._kernel.decay, self._mean / 4
+        decay, end = self._kernel.decay, self._centre / 4
         with working(self.precision):
             limits = [self.log_density_factor() - gmpy2.log(decay), self.log_density_factor()]
             while end > 1e-300:

@@ -125,18 +125,21 @@ class Inverter:
         return self._contour.value(Function.PDF, w)[0]
 
     def value(self, function: Function, w: mpq) -> Scaled:
-        if self._contour is not None and self.covers(w):
-            result, right_bits = self._contour.value(function, w)
-            if right_bits >= self._bits:
-                return result
+        if not self.covers(w):
+            self.cover(w, w)
+        assert self._contour is not None
         extra = 0
-        while extra <= _MAX_EXTRA_BITS:
-            self._contour = Contour(self._transform, w, w, self._bits + extra)
+        while True:
             result, right_bits = self._contour.value(function, w)
             if right_bits >= self._bits:
                 return result
             known = right_bits > 4
             extra += math.ceil(self._bits - right_bits) + 8 if known else self._bits + extra
+            if extra > _MAX_EXTRA_BITS:
+                break
+            # The neighbours of w are likely to need these bits too.
+            low, high = self._contour.low, self._contour.high
+            self._contour = Contour(self._transform, low, high, self._bits + extra)
         raise PrecisionError("the inversion integral cancels too much to give the digits asked for")
 
     def values(self, function: Function, points: list[mpq]) -> list[Scaled]:
