@@ -1,0 +1,122 @@
+"""Plain decimals such as -1.25 and 5e-05, read exactly from bytes, many at a time."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from precise_lrt._input.packed import Floats, Packed
+
+Bytes = NDArray[np.uint8]
+Places = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+#: The longest cell that is read here. The text must start with so many spare bytes.
+LONGEST = 32
+_LARGEST_EXPONENT = 99
+# Stata writes a missing value as 1.7014e+38.
+_STATA_EXPONENT = 38
+_PIECE_DIGITS, _MOST_PIECES = 12, 6
+_POWERS = 10 ** np.arange(20, dtype=np.uint64)
+_LOWEST_POWER = -_LARGEST_EXPONENT - LONGEST
+_ROUGH_POWERS = 10.0 ** np.arange(_LOWEST_POWER, _LARGEST_EXPONENT + 1)
+
+
+class Decimals(NamedTuple):
+    """sign · digits · 10^exponent where `is_plain`, and elsewhere 0."""
+
+    sign: NDArray[np.int8]
+    digits: NDArray[np.uint64]
+    exponent: NDArray[np.int16]
+    is_plain: Flags
+
+    def rough(self) -> Floats:
+        values: Floats = self.digits * _ROUGH_POWERS.take(self.exponent - _LOWEST_POWER)
+        values *= self.sign
+        return values
+
+    def only(self, kept: Flags) -> "Decimals":
+        if kept.all():
+            return self
+        return Decimals(self.sign, self.digits * kept, self.exponent * kept, self.is_plain & kept)
+
+    def packed(self) -> Packed | None:
+        """As whole multiples of the finest unit. None if they span too many powers of 10."""
+        used = self.exponent[self.digits > 0]
+        finest = int(used.min()) if len(used) else 0
+        unit, shift = mpq(10) ** finest, np.maximum(self.exponent - finest, 0)
+        whole = self.digits * 10.0**shift if shift.any() else self.digits.astype(float)
+        if (largest := whole.max()) < 2**52:
+            return Packed([(whole * self.sign, unit)])
+        count = int(np.log10(largest) + 0.01) // _PIECE_DIGITS + 1
+        if count > _MOST_PIECES:
+            return None
+        starts = range(0, count * _PIECE_DIGITS, _PIECE_DIGITS)
+        return Packed([(self._piece(start - shift), unit * 10**start) for start in starts])
+
+    def _piece(self, start: NDArray[Any]) -> Floats:
+        """The digits from this place of each number upward, which may begin below its last."""
+        padding = np.clip(-start, 0, _PIECE_DIGITS)
+        kept = self.digits // _POWERS.take(start, mode="clip") * (start < len(_POWERS))
+        piece = kept % _POWERS.take(_PIECE_DIGITS - padding) * _POWERS.take(padding)
+        signed: Floats = piece.astype(float) * self.sign
+        return signed
+
+
+def read_decimals(text: Bytes, starts: Places, ends: Places, mark: str | None) -> Decimals:
+    """The cells from `starts` to `ends`. Without a mark, only whole numbers are plain."""
+    found, characters = _fixed_point(text, starts, ends, mark)
+    others = np.flatnonzero(~found.is_plain & (ends - starts > 2))
+    if len(others):
+        is_e = (characters if len(others) == len(starts) else characters[:, others]) | 32 == 101
+        last = (is_e * np.arange(1, len(is_e) + 1, dtype=np.uint8)[:, np.newaxis]).max(axis=0)
+        middles = ends[others] - len(is_e) + last - 1
+        has_e = (last > 0) & (middles > starts[others]) & (ends[others] - middles < 7)
+        if len(others := others[has_e]):
+            base = _fixed_point(text, starts[others], middles[has_e], mark)[0]
+            power = _fixed_point(text, middles[has_e] + 1, ends[others], None)[0]
+            exponent = power.sign * np.minimum(power.digits, 999).astype(np.int16)
+            found.sign[others], found.digits[others] = base.sign, base.digits
+            found.exponent[others] = base.exponent + exponent
+            is_usual = (abs(exponent) <= _LARGEST_EXPONENT) & (exponent != _STATA_EXPONENT)
+            found.is_plain[others] = base.is_plain & power.is_plain & is_usual
+    return found.only(found.is_plain)
+
+
+def _fixed_point(
+    text: Bytes, starts: Places, ends: Places, mark: str | None
+) -> tuple[Decimals, Bytes]:
+    """Numbers without an exponent, and the last characters of every cell, a cell to a column."""
+    first = text.take(starts)
+    is_negative = first == ord("-")
+    length = np.minimum(ends - starts, 255).astype(np.uint8) - (is_negative | (first == ord("+")))
+    width = min(-(-max(int(length.max()), 1) // 8) * 8, LONGEST)
+    windows = sliding_window_view(text, width).view(f"V{width}")[:, 0]
+    characters = np.ascontiguousarray(windows[ends - width].view(np.uint8).reshape(-1, width).T)
+    from_end = np.arange(width - 1, -1, -1, dtype=np.uint8)[:, np.newaxis]
+    is_inside, digits = from_end < length, characters - np.uint8(ord("0"))
+    is_digit = ((digits < 10) & is_inside).view(np.uint8)
+    is_mark = ((characters == ord(mark or "\0")) & is_inside).view(np.uint8)
+    count, marks = is_digit.sum(axis=0, dtype=np.uint8), is_mark.sum(axis=0, dtype=np.uint8)
+    value, fits = _joined(digits * is_digit, 10 - 9 * is_mark)
+    return Decimals(
+        1 - 2 * is_negative.view(np.int8),
+        value,
+        -(is_mark * from_end).sum(axis=0, dtype=np.uint8).astype(np.int16),
+        fits & (count > 0) & (marks < 2) & (count + marks == length),
+    ), characters
+
+
+def _joined(digits: NDArray[Any], bases: NDArray[Any]) -> tuple[NDArray[np.uint64], Any]:
+    """Horner's rule as a tree, so that most steps are on narrow integers; and whether it fits."""
+    for dtype in (np.uint8, np.uint16, np.uint32):
+        digits, bases = digits.astype(dtype, copy=False), bases.astype(dtype, copy=False)
+        digits, bases = digits[::2] * bases[1::2] + digits[1::2], bases[::2] * bases[1::2]
+    value, fits = digits[0].astype(np.uint64), True
+    for k in range(1, len(digits)):
+        if k > 1:
+            fits = fits & (value.astype(float) * bases[k] < 1.8e19)
+        value = value * bases[k] + digits[k]
+    return value, fits
