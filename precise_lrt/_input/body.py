@@ -2,18 +2,27 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from precise_lrt._errors import DataError
+from precise_lrt._input.acceleration import has_numpy
 from precise_lrt._input.block import Block, Likeness
 from precise_lrt._input.cells import Kind, kind
 from precise_lrt._input.header import refuse_unsplit
+from precise_lrt._input.missing_codes import MissingCodes
 from precise_lrt._input.name_odds import name_odds
-from precise_lrt._input.rows import Row, extent, padded, quoted_row
+from precise_lrt._input.rows import Row, Rows, extent, padded, quoted_row
 from precise_lrt._input.summaries import LAST_ROWS, Summaries
 from precise_lrt._input.table import chunk_rows
 
+if TYPE_CHECKING:
+    from precise_lrt._input.slabs import Slab
+
 _MOST_FOOTNOTES = 200
+# The first and the last rows of data are judged one by one.
+_JUDGED_ROWS = 500
 
 
 class Body:
@@ -23,31 +32,75 @@ class Body:
         self._names = [
             padded(cells, width) for _, cells in header if block.kinds(cells)[Kind.NUMBER]
         ]
-        self._end = 0
+        self._end = self._count = 0
+
+    def with_slabs(
+        self, rows: Iterator[Row], source: Rows, codes: MissingCodes, skip_footer: int | None
+    ) -> Iterator["Row | Slab"]:
+        """The same rows, but in slabs where a long file is regular, away from its two ends."""
+        reserve = _JUDGED_ROWS + (skip_footer or 0)
+        while self._count < _JUDGED_ROWS and (row := next(rows, None)):
+            yield row
+        if source.feed is None or source.delimiter is None or not has_numpy():
+            yield from rows
+            return
+        from precise_lrt._input.slabs import Layout, regular_start
+
+        block = self._block
+        names = [
+            {k: x.value for k in block.numeric if (x := block.written(cells, k))}
+            for cells in self._names
+        ]
+        numeric = [k for k in block.numeric if k < self._width]
+        layout = Layout(source.delimiter, self._width, numeric, block.mark, codes, names)
+        for row in rows:
+            yield row
+            held: deque[Slab] = deque()
+            for slab in source.feed.slabs(partial(regular_start, layout=layout), block.is_spaced):
+                held.append(slab)
+                while sum(map(len, held)) - len(held[0]) >= reserve:
+                    yield held.popleft()
+            for k, slab in enumerate(held):
+                kept = min(reserve - sum(map(len, islice(held, k + 1, None))), len(slab))
+                if kept < len(slab):
+                    yield slab.head(len(slab) - kept)
+                yield from slab.last_rows(kept)
 
     def chunks(
-        self, rows: Iterable[Row], skip_footer: int | None, measures: Sequence[int]
-    ) -> Iterator[list[Row]]:
+        self, rows: Iterable["Row | Slab"], skip_footer: int | None, measures: Sequence[int]
+    ) -> Iterator["list[Row] | Slab"]:
         """The last rows are held back until it is known whether they summarise the others."""
-        regular = self._regular(self._above_footer(rows, skip_footer) if skip_footer else rows)
         summaries = (
             None
             if skip_footer == 0
             else Summaries(self._block, measures, self._notes, skip_footer or 0)
         )
         size = chunk_rows(self._width)
-        held = list(islice(regular, size + LAST_ROWS))
-        while len(held) == size + LAST_ROWS:
-            if summaries:
-                summaries.count(held[:size])
-            yield held[:size]
-            held = [*held[size:], *islice(regular, size)]
+        held: list[Row] = []
+        for item in self._regular(self._above_footer(rows, skip_footer) if skip_footer else rows):
+            if isinstance(item, tuple):
+                held.append(item)
+                if len(held) < size + LAST_ROWS:
+                    continue
+                ready: list[list[Row] | Slab] = [held[:size]]
+                held = held[size:]
+            else:
+                ready, held = [held, item], []
+            for chunk in filter(len, ready):
+                if summaries:
+                    summaries.count(chunk)
+                yield chunk
         if held:
             yield (summaries.data_among(held, self._end) if summaries else held)
 
-    def _above_footer(self, rows: Iterable[Row], lines: int) -> Iterator[Row]:
+    def _above_footer(self, rows: Iterable["Row | Slab"], lines: int) -> Iterator["Row | Slab"]:
         held: deque[Row] = deque()
         for row in rows:
+            if not isinstance(row, tuple):
+                yield from held
+                yield row
+                held.clear()
+                continue
             held.append(row)
             self._end = row[0]
             while held[0][0] <= row[0] - lines:
@@ -55,11 +108,17 @@ class Body:
         if held:
             self._notes.append(f"skipped the rows from line {held[0][0]} on")
 
-    def _regular(self, rows: Iterable[Row]) -> Iterator[Row]:
+    def _regular(self, rows: Iterable["Row | Slab"]) -> Iterator["Row | Slab"]:
         """Text is a footnote only below the last row of data."""
         remarks: list[Row] = []
         comments, width, probe, previous = [], self._width, self._block.numeric[-1], 0
         for row in rows:
+            if not isinstance(row, tuple):
+                yield from map(self._fitted, remarks)
+                yield row
+                remarks.clear()
+                previous = row.lines[-1]
+                continue
             line, cells = row
             self._end = max(self._end, line)
             is_plain = (
@@ -78,6 +137,7 @@ class Body:
             if row[1] in self._names and self._is_outlying(row):
                 raise DataError(f"{quoted_row(row)} repeats the header; remove it")
             previous = row[0]
+            self._count += 1
             yield row
         if comments:
             self._notes.append(

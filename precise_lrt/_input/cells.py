@@ -44,6 +44,8 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+# Only a group of three digits could be thousands.
+_EVIDENT_MARK = re.compile(r"-?[0-9]{1,40}([.,])(?:[0-9]{1,2}|[0-9]{4,40})")
 _TO_PLAIN = {
     ".": str.maketrans("dD", "ee", "," + _SPACES),
     ",": str.maketrans(",dD", ".ee", "." + _SPACES),
@@ -128,6 +130,8 @@ def parts(text: str, mark: str) -> tuple[str, ...] | None:
 
 def marks_that_fit(text: str) -> set[str]:
     """The decimal marks under which this is a number."""
+    if evident := _EVIDENT_MARK.fullmatch(text):
+        return {evident[1]}
     return {mark for mark in _PATTERNS if parts(text, mark)}
 
 

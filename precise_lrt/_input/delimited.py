@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from typing import BinaryIO
@@ -12,16 +12,16 @@ from typing import BinaryIO
 from precise_lrt._errors import DataError
 from precise_lrt._input.cells import Kind, kind
 from precise_lrt._input.encodings import find_encoding
+from precise_lrt._input.line_feed import SPACED_SIGN, LineFeed
 from precise_lrt._input.options import DataFile
 from precise_lrt._input.rows import INVISIBLE, Row, Rows, normal_name
 
 _DELIMITERS = "\t;,| "
 _SNIFFED_LINES, _SNIFFED_CHARACTERS, _SNIFFED_CELLS = 300, 100_000, 30
-_LONGEST_LINE = 1 << 22
+# Bytes from which importing NumPy saves time.
+_LONG_FILE = 1 << 19
 # Follows the last line. A quote that was left open swallows it.
 _END = "\uffff"
-# MATLAB and Octave print 1 - 2i, with spaces.
-_SPACED_SIGN = re.compile(r"(?<=[0-9.]) +([+-]) *(?=[0-9.]+(?:[eE][+-]?[0-9]+)?[ij]\b)")
 
 
 @contextmanager
@@ -29,24 +29,22 @@ def text_rows(file: BinaryIO, options: DataFile, wanted: Sequence[str]) -> Itera
     """`wanted` names help to find the encoding and the delimiter."""
     encoding = find_encoding(file, options.encoding, wanted)
     notes = [] if encoding.startswith("utf") or options.encoding else [f"read as {encoding} text"]
+    size = file.seek(0, io.SEEK_END)
     file.seek(0)
     with io.TextIOWrapper(file, encoding) as text:
-        lines = islice(_lines(text), options.skip, None)
+        feed = LineFeed(text)
+        lines = islice(feed, options.skip, None)
         head, delimiter = _first_lines(lines), options.delimiter
         if head and (hint := head[0].strip(' "\n')).lower().startswith("sep=") and len(hint) == 5:
             head[0], delimiter = "\n", delimiter or hint[4]  # Excel's own hint
         delimiter = delimiter or max(_DELIMITERS, key=lambda d: _plausibility(head, d, wanted))
         if len(delimiter) != 1 or delimiter in '"\r\n':
             raise DataError(f"the delimiter must be one character, not {delimiter!r}")
-        rows = _split(chain(head, lines), delimiter, options.skip)
-        yield Rows(rows, delimiter, notes, dict(enumerate(head, options.skip + 1)))
-
-
-def _lines(text: io.TextIOWrapper) -> Iterator[str]:
-    while line := text.readline(_LONGEST_LINE):
-        if len(line) == _LONGEST_LINE:
-            raise DataError(f"a line is past the limit of {_LONGEST_LINE:,} characters")
-        yield line.lstrip("\ufeff")
+        feed.put_back(head)
+        rows = _split(feed, delimiter, lambda: feed.count)
+        is_long = size > _LONG_FILE and delimiter.isascii()
+        first_lines = dict(enumerate(head, options.skip + 1))
+        yield Rows(rows, delimiter, notes, first_lines, feed if is_long else None)
 
 
 def _first_lines(lines: Iterator[str]) -> list[str]:
@@ -61,24 +59,29 @@ def _first_lines(lines: Iterator[str]) -> list[str]:
 
 def _single_spaced(line: str) -> str:
     line = line.replace("\t", " ").strip() + "\n"
-    return _SPACED_SIGN.sub(r"\1", line) if "i" in line or "j" in line else line
+    return SPACED_SIGN.sub(r"\1", line) if "i" in line or "j" in line else line
 
 
-def _split(lines: Iterable[str], delimiter: str, skipped: int = 0) -> Iterator[Row]:
+def _split(
+    lines: Iterable[str], delimiter: str, lines_read: Callable[[], int] | None = None
+) -> Iterator[Row]:
+    """Between two rows, slabs may take lines from the same source. `lines_read` counts all."""
     lines = map(_single_spaced, lines) if delimiter == " " else lines
     reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
-    line = skipped + 1
-    try:
-        for cells in reader:
-            last = skipped + reader.line_num
-            if last > line:
-                _check_quotes(cells, line, last, delimiter)
-            trimmed = [cell.strip(INVISIBLE) for cell in cells]
-            if any(trimmed) and trimmed != [_END]:
-                yield line, trimmed
-            line = last + 1
-    except csv.Error as error:
-        raise DataError(f"line {line}: {error}; is a quote left open?") from error
+    while True:
+        before = reader.line_num
+        line = 1 + (lines_read() if lines_read else before)
+        try:
+            cells = next(reader, None)
+        except csv.Error as error:
+            raise DataError(f"line {line}: {error}; is a quote left open?") from error
+        if cells is None:
+            return
+        if (length := reader.line_num - before) > 1:
+            _check_quotes(cells, line, line + length - 1, delimiter)
+        trimmed = [cell.strip(INVISIBLE) for cell in cells]
+        if any(trimmed) and trimmed != [_END]:
+            yield line, trimmed
 
 
 def _check_quotes(cells: list[str], first: int, last: int, delimiter: str) -> None:

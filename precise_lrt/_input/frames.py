@@ -3,17 +3,21 @@
 No data frame library is imported: an object of one can exist only if the user has done that.
 """
 
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any
 
 from precise_lrt._errors import DataError
+from precise_lrt._input import acceleration
 from precise_lrt._input.cells import is_missing
 from precise_lrt._input.table import Chunk, Column, Table, chunk_rows, sampled_rows
 from precise_lrt._numerics.arguments import is_frame, is_sequence, shown
 
 _FLOAT_BITS = {2: 11, 4: 24}
+# Arrays take little memory, and each chunk costs time in proportion to its columns squared.
+_ARRAY_CHUNKS = 3
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,10 @@ class Vector:
     cells: Any
     levels: list[Any] | None = None
     float_bits: int = 53
+
+    @property
+    def holds_numbers(self) -> bool:
+        return not isinstance(self.cells, list) and self.cells.dtype.kind in "biufc"
 
     def piece(self, start: int = 0, stop: int | None = None) -> list[Any]:
         cells = self.cells[start:stop]
@@ -140,10 +148,16 @@ def _from_polars(column: Any) -> Vector:
     levels = (
         list(column.dtype.categories) if kind == "Enum" else [] if kind == "Categorical" else None
     )
+    is_number = re.fullmatch(r"(Float|U?Int)(8|16|32|64)", kind)
+    if is_number and not column.null_count() and acceleration.is_worthwhile(len(column)):
+        return _from_numpy(column.to_numpy())
     return Vector(column.to_list(), levels, {"Float32": 24, "Float16": 11}.get(kind, 53))
 
 
 def _from_arrow(column: Any) -> Vector:
+    is_number = re.fullmatch(r"float|double|u?int\d+", str(column.type))
+    if is_number and not column.null_count and acceleration.is_worthwhile(len(column)):
+        return _from_numpy(column.to_numpy())
     levels = None
     if _is(column.type, "pyarrow", "DictionaryType"):
         chunks = column.chunks if _is(column, "pyarrow", "ChunkedArray") else [column]
@@ -270,9 +284,11 @@ def table_of(frames: Sequence[Frame], notes: list[str]) -> Table:
 
     def read(chosen: Sequence[int]) -> Iterator[Chunk]:
         step = chunk_rows(len(chosen))
+        if all(vectors[k].holds_numbers for k in chosen):
+            step *= _ARRAY_CHUNKS
         for start in range(0, size, step):
-            pieces = [vectors[k].piece(start, start + step) for k in chosen]
-            yield Chunk(range(start, min(start + step, size)), list(pieces))
+            pieces = [vectors[k].cells[start : start + step] for k in chosen]
+            yield Chunk(range(start, min(start + step, size)), pieces)
 
     columns = [
         Column(name, sample(v), (), bool(frame.given_names), False, v.levels, v.float_bits)

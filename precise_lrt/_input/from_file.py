@@ -10,15 +10,14 @@ from precise_lrt._errors import DataError
 from precise_lrt._input.block import Block
 from precise_lrt._input.body import Body
 from precise_lrt._input.cells import (
-    DECLARED_MISSING,
     Kind,
     decimal_mark,
     is_missing,
     kind,
     marks_that_fit,
-    plain_decimal,
 )
 from precise_lrt._input.header import Header
+from precise_lrt._input.missing_codes import MissingCodes
 from precise_lrt._input.names import header_rows, named_columns, table_width
 from precise_lrt._input.options import DataFile, missing_codes
 from precise_lrt._input.roles import Role, roles
@@ -31,11 +30,8 @@ _HEAD_ROWS, _HEAD_CELLS, _FEWEST_HEAD_ROWS = 600, 20_000, 12
 
 def file_table(source: Rows, options: DataFile, wanted: Sequence[str], *, takes_all: bool) -> Table:
     """`wanted` are the names asked for, and `takes_all` whether the columns are left to choose."""
-    rows = (
-        _with_codes_missing(source.rows, codes)
-        if (codes := missing_codes(options))
-        else source.rows
-    )
+    codes = MissingCodes(missing_codes(options))
+    rows = ((line, codes.marked(cells)) for line, cells in source.rows)
     head = _head(rows, len(wanted) if takes_all else None)
     block = Block(head, source)
     header = Header(block, options, wanted)
@@ -49,10 +45,11 @@ def file_table(source: Rows, options: DataFile, wanted: Sequence[str], *, takes_
         for k in dict.fromkeys([*block.measures, *asked])
         if k in block.measures or k not in block.counters
     ]
-    chunks = Body(block, width, names, notes).chunks(
-        chain(head[header.start :], rows), options.skip_footer, measures
-    )
+    body = Body(block, width, names, notes)
+    below = chain(head[header.start :], body.with_slabs(rows, source, codes, options.skip_footer))
+    chunks = body.chunks(below, options.skip_footer, measures)
     first = next(chunks, [])
+    assert isinstance(first, list)
     if not first:
         raise DataError("the file has no rows of data")
     columns = named_columns(names, header, first[: sampled_rows(width)], width)
@@ -61,6 +58,9 @@ def file_table(source: Rows, options: DataFile, wanted: Sequence[str], *, takes_
 
     def read(chosen: Sequence[int]) -> Iterator[Chunk]:
         for chunk in chain([first], chunks):
+            if not isinstance(chunk, list):
+                yield Chunk(chunk.lines, [chunk.column(k) for k in chosen])
+                continue
             lines, cells = zip(*chunk, strict=True)
             by_column = list(zip(*cells, strict=True))
             yield Chunk(lines, [by_column[k] for k in chosen])
@@ -85,36 +85,6 @@ def _head(rows: Iterator[Row], other_uses: int | None) -> list[Row]:
     if not head:
         raise DataError("the file is empty")
     return head
-
-
-def _with_codes_missing(rows: Iterator[Row], codes: Sequence[str]) -> Iterator[Row]:
-    """A code that is a number matches however many zeros follow it: -99, -99.0 or -99,00."""
-    patterns = []
-    for code in codes:
-        if number := plain_decimal(code, "."):
-            whole, _, decimals = number.partition(".")
-            tail = f"[.,]{digits}0*" if (digits := decimals.rstrip("0")) else "([.,]0*)?"
-            patterns.append(re.escape(whole).replace(r"\-", "[-−]") + tail)
-        patterns.append(re.escape(code))
-    is_code = re.compile("|".join(patterns)).fullmatch
-    values = {float(number) for code in codes if (number := plain_decimal(code, "."))}
-
-    def is_code_with_exponent(cell: str) -> bool:
-        number = ("e" in cell or "E" in cell or "D" in cell) and plain_decimal(
-            cell.replace(",", "."), "."
-        )
-        return bool(number) and float(number or 0) in values
-
-    for line, cells in rows:
-        yield (
-            line,
-            [
-                DECLARED_MISSING
-                if cell and (is_code(cell) or is_code_with_exponent(cell))
-                else cell
-                for cell in cells
-            ],
-        )
 
 
 def _notes_on_top(head: Sequence[Row], names: Sequence[Row], start: int) -> Iterator[str]:

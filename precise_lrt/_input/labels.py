@@ -37,6 +37,10 @@ class Labels:
 
     def read(self, cells: Sequence[Any], numbers: Sequence[int]) -> list[Hashable]:
         labels, known = [], self._known
+        if (types := set(map(type, cells))) <= {int, bool}:
+            return list(cells)
+        if types == {str} and known.keys() >= set(cells):
+            return list(map(known.__getitem__, cells))
         for cell, number in zip(cells, numbers, strict=True):
             try:
                 labels.append(

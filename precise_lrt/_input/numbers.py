@@ -3,16 +3,24 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from itertools import filterfalse, islice
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gmpy2 import mpq
 
 from precise_lrt._errors import DataError
+from precise_lrt._input import acceleration
 from precise_lrt._input.cells import Complex, Kind, cell_number, is_missing, kind, split_unit
 from precise_lrt._input.table import Table
 from precise_lrt._numerics.arguments import is_sequence, shown
 
-_PLAIN_COLUMN = re.compile(r"(?:-?[0-9]{1,40}(?:\.[0-9]{1,40})?(?:[eE][+-]?[0-9]{1,2})?\n)*")
+if TYPE_CHECKING:
+    from precise_lrt._input.slabs import SlabColumn
+
+# Not with the exponent of 1.7014e+38, Stata's missing value.
+_PLAIN_COLUMN = re.compile(
+    r"(?:-?[0-9]{1,40}(?:\.[0-9]{1,40})?(?:[eE](?!\+?38)[+-]?[0-9]{1,2})?\n)*"
+)
 TRUTH_VALUES = {"true": 1, "false": 0}
 RATIO_SIGNS = ("%", "‰")
 
@@ -20,8 +28,8 @@ RATIO_SIGNS = ("%", "‰")
 class Values(NamedTuple):
     """A missing cell is read as 0, and its place listed."""
 
-    real: list[mpq]
-    imaginary: list[mpq] | None
+    real: Sequence[mpq]
+    imaginary: Sequence[mpq] | None
     missing: list[int]
 
 
@@ -48,7 +56,42 @@ class Numbers:
         is_usual = self._has_both_parts and 2 * self._complex_count >= self._count
         return self._is_typed_complex or is_usual
 
-    def read(self, cells: Sequence[Any], numbers: Sequence[int]) -> Values:
+    def read(self, cells: Any, numbers: Sequence[int]) -> Values:
+        """`cells` are Python's values, a NumPy array or a slab's column."""
+        if hasattr(cells, "slab"):
+            return self._of_slab(cells, numbers)
+        if acceleration.is_worthwhile(len(cells)) and (found := self._of_array(cells, numbers)):
+            return found
+        return self._one_by_one(acceleration.listed(cells), numbers)
+
+    def _of_array(self, cells: Any, numbers: Sequence[int]) -> Values | None:
+        is_array = hasattr(cells, "dtype")
+        if not is_array and not _are_floats_or_short_integers(cells):
+            return None
+        from precise_lrt._input import packed
+
+        if not (parts := packed.of_array(cells)):
+            return None
+        values = Values(*parts)
+        self._count += len(cells) - len(values.missing)
+        if is_array and cells.dtype.kind == "c":
+            # The first value shows that the column is complex.
+            present = filterfalse(set(values.missing).__contains__, range(len(cells)))
+            for first in islice(present, 1):
+                self._number(complex(cells[first]), numbers[first])
+        return values
+
+    def _of_slab(self, column: "SlabColumn", numbers: Sequence[int]) -> Values:
+        decimals, places, others = column.split(self._mark)
+        missing = set(filter(is_missing, set(others)))
+        if not missing.issuperset(others) or (packed := decimals.packed()) is None:
+            return self._one_by_one(column.tolist(), numbers)
+        if len(places) < len(numbers):
+            self._count += len(numbers) - len(places)
+            self._see_unit("", numbers[int(decimals.is_plain.argmax())])
+        return Values(packed, None, places)
+
+    def _one_by_one(self, cells: Sequence[Any], numbers: Sequence[int]) -> Values:
         if plain := self._plain(cells):
             self._count += len(cells)
             if isinstance(cells[0], str):
@@ -116,3 +159,8 @@ class Numbers:
                     f"{self._table.row_word} {seen} has {other or 'none'}; write them in one unit"
                 )
         self._units[unit] = number
+
+
+def _are_floats_or_short_integers(cells: Sequence[Any]) -> bool:
+    types = set(map(type, cells))
+    return types == {float} or (types <= {int, float} and all(abs(x) < 2**53 for x in cells))

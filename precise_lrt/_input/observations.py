@@ -1,7 +1,7 @@
 """The chosen columns of a table as complete rows of exact numbers, with each row's group."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError
+from precise_lrt._input.acceleration import listed
 from precise_lrt._input.cells import Kind
 from precise_lrt._input.labels import Crossed, Labels
 from precise_lrt._input.numbers import TRUTH_VALUES, Numbers, Values
@@ -38,7 +39,7 @@ class Batch(NamedTuple):
     """The values by slot, and the places of each group's complete rows among them."""
 
     values: dict[int, Values]
-    members: dict[Hashable, list[int]]
+    members: Mapping[Hashable, Sequence[int]]
 
 
 class Observations:
@@ -87,24 +88,29 @@ class Observations:
                 yield batch
         self.check_gaps(drop_missing)
 
-    def _batch(self, chunk: Chunk, cells: dict[int, Sequence[Any]]) -> Batch:
+    def _batch(self, chunk: Chunk, cells: dict[int, Any]) -> Batch:
         for k in self._selection.watched:
-            self._watch(k, cells[k], chunk.numbers)
-        labels = {k: reader.read(cells[k], chunk.numbers) for k, reader in self._labels.items()}
+            self._watch(k, listed(cells[k]), chunk.numbers)
+        labels = {
+            k: reader.read(listed(cells[k]), chunk.numbers) for k, reader in self._labels.items()
+        }
         values = {k: reader.read(cells[k], chunk.numbers) for k, reader in self._numbers.items()}
         gaps = {
             k: [i for i, label in enumerate(found) if label is None] for k, found in labels.items()
         }
         incomplete = self._record(gaps | {k: found.missing for k, found in values.items()}, chunk)
-        kept = [i for i in range(len(chunk.numbers)) if i not in incomplete]
+        every = range(len(chunk.numbers))
+        kept = [i for i in every if i not in incomplete] if incomplete else every
+        is_packed = not any(isinstance(own.real, list) for own in values.values())
         for k in labels.keys() - self._selection.groups:
             for level in dict.fromkeys(labels[k][i] for i in kept):
                 slot = self._slots.setdefault(
                     (k, level), len(self._table.columns) + len(self._slots)
                 )
                 refuse_too_many(len(self._slots))
-                values[slot] = Values([mpq(label == level) for label in labels[k]], None, [])
-        by = [labels[k] for k in self._selection.groups] or [[None] * len(chunk.numbers)]
+                values[slot] = _indicator([label == level for label in labels[k]], is_packed)
+        if not (by := [labels[k] for k in self._selection.groups]):
+            return Batch(values, {None: kept} if kept else {})
         keys = by[0] if len(by) == 1 else list(map(Crossed, zip(*by, strict=True)))
         members: dict[Hashable, list[int]] = {}
         for i in kept:
@@ -209,6 +215,14 @@ class Observations:
         ]
 
 
+def _indicator(flags: list[bool], is_packed: bool) -> Values:
+    if not is_packed:
+        return Values(list(map(mpq, flags)), None, [])
+    from precise_lrt._input.packed import of_floats
+
+    return Values(of_floats(flags), None, [])
+
+
 def _is_factor(column: Column, responses: Sequence[Column], table: Table) -> bool:
     if column.levels is not None:
         return True
@@ -225,7 +239,8 @@ def _is_factor(column: Column, responses: Sequence[Column], table: Table) -> boo
 
 def _likely_code(column: Column, mark: str) -> int | None:
     """A run of nines far from the other values, as surveys mark a missing answer."""
-    if not any("99" in str(cell) for cell in column.sample):
+    nines = (cell for cell in column.sample if type(cell) is not float or cell in _NINES)
+    if not any(rough_value(cell, mark) in _NINES for cell in nines if "99" in str(cell)):
         return None
     values = {value for cell in column.sample if (value := rough_value(cell, mark)) is not None}
     if len(rest := values - _NINES) < 3:

@@ -2,7 +2,10 @@
 
 import unicodedata
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from precise_lrt._input.line_feed import LineFeed
 
 #: The line that a row starts on, and its cells. Blank rows are left out.
 Row = tuple[int, list[str]]
@@ -17,6 +20,8 @@ class Rows(NamedTuple):
     notes: list[str]
     #: The first lines as they stand in the file, quotes included, by their number.
     lines: dict[int, str]
+    #: The source of the rows, if the file is long text.
+    feed: "LineFeed | None" = None
 
 
 def normal_name(text: str) -> str:

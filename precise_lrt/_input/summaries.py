@@ -3,8 +3,9 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 from precise_lrt._errors import DataError
 from precise_lrt._input.block import Block, Likeness
@@ -13,9 +14,13 @@ from precise_lrt._input.profile import Profile, Written, written
 from precise_lrt._input.rows import Row, column, quoted_row
 from precise_lrt._input.summary_odds import Match, Reference, Tally, summary_odds
 
+if TYPE_CHECKING:
+    from precise_lrt._input.slabs import Slab
+
 #: So many rows must be at hand at the end of a file.
 LAST_ROWS = 200
 _MOST_SUMMARIES = 12
+_REMEMBERED_ROWS = 1_000
 _DOUBT, _SURE = 60, 1e4
 # What it adds to the odds that a row is set apart: by a word, and by a gap or an unlike label.
 _WORD_ODDS, _APART_ODDS = 300, 20
@@ -42,8 +47,13 @@ class Summaries:
         # Of each column's values, and then of its values in the complete rows only.
         self._tallies = self._empty = [Tally()] * (2 * len(measures))
         self._first_rows: list[Row] = []
+        self._written: dict[int, list[Written | None]] = {}
 
-    def count(self, rows: Sequence[Row]) -> None:
+    def count(self, rows: "list[Row] | Slab") -> None:
+        if not isinstance(rows, list):
+            values, complete = rows.rough_columns(self._measures, self._block.mark)
+            self._tallies = _added(self._tallies, values, complete, Tally.plus_array)
+            return
         if not self._first_rows:
             self._first_rows = list(rows[:500])
             self._refuse_inner(self._first_rows, is_whole=False)
@@ -55,13 +65,14 @@ class Summaries:
         if any(len(part) < len(rows) for part in values):
             full = [row for row in rows if all(self._numbers(row))]
             complete = [_floats(column(full, k), self._block.mark) for k in self._measures]
-        count = len(values)
-        added = list(map(Tally.plus, tallies[:count], values))
-        is_same = complete is values and tallies[:count] == tallies[count:]
-        return added + (added if is_same else list(map(Tally.plus, tallies[count:], complete)))
+        return _added(tallies, values, complete, Tally.plus)
 
     def _numbers(self, row: Row) -> list[Written | None]:
-        return [self._block.written(row[1], k) for k in self._measures]
+        if (numbers := self._written.get(row[0])) is None:
+            numbers = [self._block.written(row[1], k) for k in self._measures]
+            if len(self._written) < _REMEMBERED_ROWS:
+                self._written[row[0]] = numbers
+        return numbers
 
     def _references(self, tallies: Sequence[Tally], rows: Sequence[Row]) -> list[list[Reference]]:
         profiles = list(map(Profile, zip(*map(self._numbers, rows[-LAST_ROWS:]), strict=True)))
@@ -77,6 +88,7 @@ class Summaries:
     def data_among(self, rows: list[Row], last_line: int) -> list[Row]:
         """The last rows of the body, without the summaries that end it."""
         known = [*self._first_rows, *rows]
+        self._written.clear()
         lowest = max(len(rows) - _MOST_SUMMARIES, min(3, len(rows) - 1), 1)
         tallies = self._plus(self._tallies, rows[:lowest])
         words = {k: self._lone_word(rows[k], known) for k in range(lowest, len(rows))}
@@ -181,6 +193,15 @@ class Summaries:
         skipping = f" or give --skip-footer {count}" if line else ""
         keeping = "" if self._skipped else ", and if it is data, give --skip-footer 0"
         return DataError(f"{finding}; if it is a summary, remove it{skipping}{keeping}")
+
+
+def _added(
+    tallies: Sequence[Tally], values: list[Any], complete: list[Any], plus: Callable[..., Tally]
+) -> list[Tally]:
+    count = len(values)
+    added = list(map(plus, tallies[:count], values))
+    is_same = complete is values and tallies[:count] == tallies[count:]
+    return added + (added if is_same else list(map(plus, tallies[count:], complete)))
 
 
 def _is_word(cell: str, position: int, block: Block) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from precise_lrt._input.profile import Profile, Written
 
@@ -32,17 +32,28 @@ class Tally:
     def plus(self, values: Sequence[float]) -> "Tally":
         if not values:
             return self
-        count, mean = self.count + len(values), math.fsum(values) / len(values)
-        centred, shift = [value - mean for value in values], mean - self.mean
+        mean = math.fsum(values) / len(values)
+        centred = [value - mean for value in values]
+        squares = sum(map(mul, centred, centred))
+        return self._joined(Tally(len(values), mean, squares, min(values), max(values), values))
+
+    def plus_array(self, values: Any) -> "Tally":
+        if not len(values):
+            return self
+        mean, low, high = float(values.mean()), float(values.min()), float(values.max())
+        kept = values.tolist() if self.count + len(values) <= _KEPT_VALUES else None
+        squares = float(((values - mean) ** 2).sum())
+        return self._joined(Tally(len(values), mean, squares, low, high, kept))
+
+    def _joined(self, other: "Tally") -> "Tally":
+        count, shift = self.count + other.count, other.mean - self.mean
         return Tally(
             count,
-            self.mean + shift * len(values) / count,
-            self.squares
-            + sum(map(mul, centred, centred))
-            + shift**2 * self.count * len(values) / count,
-            min(self.low, min(values)),
-            max(self.high, max(values)),
-            None if self.values is None or count > _KEPT_VALUES else [*self.values, *values],
+            self.mean + shift * other.count / count,
+            self.squares + other.squares + shift**2 * self.count * other.count / count,
+            min(self.low, other.low),
+            max(self.high, other.high),
+            None if count > _KEPT_VALUES else [*(self.values or ()), *(other.values or ())],
         )
 
     @cached_property

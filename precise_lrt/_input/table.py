@@ -28,7 +28,8 @@ class Chunk(NamedTuple):
     """Consecutive rows: their numbers as messages give them, and the columns asked for."""
 
     numbers: Sequence[int]
-    columns: list[Sequence[Any]]
+    #: Each is a sequence, a NumPy array or a slab's column.
+    columns: list[Any]
 
 
 @dataclass

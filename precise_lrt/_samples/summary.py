@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from operator import mul
+from typing import Any
 
 import gmpy2
 from gmpy2 import mpq, mpz
@@ -83,16 +84,34 @@ class _Sums:
         self.sums: dict[int, mpq] = defaultdict(mpq)
         self.products: dict[tuple[int, int], mpq] = defaultdict(mpq)
 
-    def add(self, parts: dict[int, tuple[list[mpz], mpz]], rows: list[int]) -> None:
+    def add(self, parts: dict[int, Sequence[mpq]], rows: Sequence[int]) -> None:
         self.size += len(rows)
-        chosen = [
-            (key, [values[k] for k in rows], scale)
-            for key, (values, scale) in sorted(parts.items())
+        keys = sorted(parts)
+        columns: list[Any] = [parts[key] for key in keys]
+        if any(isinstance(column, list) for column in columns):
+            self._add_plain(keys, [[column[k] for k in rows] for column in columns])
+            return
+        from precise_lrt._samples.sliced_sums import MOST_ROWS, sums_of_products
+
+        for start in range(0, len(rows), MOST_ROWS):
+            sums, products, left = sums_of_products(columns, rows[start : start + MOST_ROWS])
+            self._add_sums(keys, sums, products)
+            if left:
+                self._add_plain(keys, [column.at(left) for column in columns])
+
+    def _add_plain(self, keys: list[int], columns: list[list[mpq]]) -> None:
+        whole = list(map(_as_integers, columns))
+        products = [
+            [mpq(sum(map(mul, own, other)), scale * divisor) for other, divisor in whole[: k + 1]]
+            for k, (own, scale) in enumerate(whole)
         ]
-        for index, (key, values, scale) in enumerate(chosen):
-            self.sums[key] += mpq(sum(values), scale)
-            for other, partners, divisor in chosen[: index + 1]:
-                self.products[key, other] += mpq(sum(map(mul, values, partners)), scale * divisor)
+        self._add_sums(keys, [mpq(sum(own), scale) for own, scale in whole], products)
+
+    def _add_sums(self, keys: list[int], sums: list[mpq], products: list[list[mpq]]) -> None:
+        for key, total, row in zip(keys, sums, products, strict=True):
+            self.sums[key] += total
+            for other, product in zip(keys, row, strict=False):
+                self.products[key, other] += product
 
     def group(self, label: Hashable, variables: Sequence[Variable], is_complex: bool) -> Group:
         keys = [
@@ -118,9 +137,9 @@ def summarise(data: Observations, *, drop_missing: bool, field: str | None) -> S
     for batch in data.batches(drop_missing=drop_missing):
         parts = {}
         for slot, (real, imaginary, _) in batch.values.items():
-            parts[2 * slot] = _as_integers(real)
+            parts[2 * slot] = real
             if imaginary and any(imaginary):
-                parts[2 * slot + 1], has_imaginary_part = _as_integers(imaginary), True
+                parts[2 * slot + 1], has_imaginary_part = imaginary, True
         for label, rows in batch.members.items():
             groups[label].add(parts, rows)
     is_complex = data.is_complex(stated=field == "complex")
