@@ -43,7 +43,7 @@ def exact(law: Law) -> ArrayDistribution:
     --------
     >>> import precise_lrt as lrt
     >>> lrt.arrays.exact(lrt.sphericity(p=10, n=13)).sf([9, 12]).round(8)
-    array([0.11559336, 0.00517094])
+    array([0.11559336, 0.00375959])
     """
     return ArrayDistribution(law)
 

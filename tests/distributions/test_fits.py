@@ -273,3 +273,18 @@ def test_plot_draws_each_error_under_its_bound():
     ):
         bound = float(mpmath.log10(lrt.delta(LAW, lrt.distribution(LAW, name, **options))))
         assert bound - 0.3 < max(y for y in line.get_ydata() if y == y) <= bound
+
+
+def test_box_of_order_two_is_the_formula_of_radar_change_detection():
+    """Conradsen, Nielsen and Skriver (2016), for p channels, k dates and n looks."""
+    p, k, n, w = 3, 30, mpmath.mpf("4.4"), 2
+    f = (k - 1) * p**2
+    rho = 1 - (2 * p**2 - 1) * (k / n - 1 / (n * k)) / (6 * (k - 1) * p)
+    omega = p**2 * (p**2 - 1) / (24 * rho**2) * (k / n**2 - 1 / (n * k) ** 2)
+    omega -= f * (1 - 1 / rho) ** 2 / 4
+    first, second = (
+        mpmath.gammainc(mpmath.mpf(df) / 2, rho * n * k * w, regularized=True) for df in (f, f + 4)
+    )
+    law = lrt.equal_covariances(p=p, df=["4.4"] * k, field="complex")
+    assert_digits(lrt.box(law, 1).sf(w), first, 30)
+    assert_digits(lrt.box(law, 2).sf(w), first + omega * (second - first), 30)
