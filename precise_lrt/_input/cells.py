@@ -44,8 +44,9 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-# Only a group of three digits could be thousands.
-_EVIDENT_MARK = re.compile(r"-?[0-9]{1,40}([.,])(?:[0-9]{1,2}|[0-9]{4,40})")
+#: Nearly every cell: a decimal with no grouping, as its mark, its places and its exponent. Not with
+#: the exponent of 1.7014e+38, which is Stata's missing value.
+SIMPLE = re.compile(r"-?[0-9]{1,40}(?:([.,])([0-9]{1,40}))?(?:[eE](?!\+?38)([+-]?[0-9]{1,2}))?")
 _TO_PLAIN = {
     ".": str.maketrans("dD", "ee", "," + _SPACES),
     ",": str.maketrans(",dD", ".ee", "." + _SPACES),
@@ -68,6 +69,8 @@ class Kind(Enum):
 
 @lru_cache(maxsize=1 << 15)
 def kind(cell: str) -> Kind:
+    if SIMPLE.fullmatch(cell):
+        return Kind.NUMBER
     if is_missing(cell):
         return Kind.MISSING
     return Kind.NUMBER if marks_that_fit(cell) or is_broken(cell) else Kind.TEXT
@@ -110,6 +113,8 @@ def split_unit(text: str) -> tuple[str, str]:
 
 def parts(text: str, mark: str) -> tuple[str, ...] | None:
     """A real number, or the two parts of a complex one, as Python writes them."""
+    if (simple := SIMPLE.fullmatch(text)) and simple[1] in (mark, None):
+        return (text.replace(",", "."),)
     if real := plain_decimal(text, mark) or plain_decimal(split_unit(text)[0], mark):
         return (real,)
     squeezed = "".join(text.replace("−", "-").split()).removeprefix("(").removesuffix(")")
@@ -130,16 +135,21 @@ def parts(text: str, mark: str) -> tuple[str, ...] | None:
 
 def marks_that_fit(text: str) -> set[str]:
     """The decimal marks under which this is a number."""
-    if evident := _EVIDENT_MARK.fullmatch(text):
-        return {evident[1]}
+    # Only a group of three digits could be thousands.
+    if (simple := SIMPLE.fullmatch(text)) and simple[1] and len(simple[2]) != 3:
+        return {simple[1]}
     return {mark for mark in _PATTERNS if parts(text, mark)}
 
 
 def decimal_mark(cells: Iterable[str], usual: str | None) -> str | None:
     """The mark that the cells prove, else the usual one for such a file, else None."""
-    marked = (cell for cell in cells if "." in cell or "," in cell)
-    votes = [marks.pop() for cell in marked if len(marks := marks_that_fit(cell)) == 1]
-    return max(".,", key=votes.count) if votes else usual
+    marked, votes = [cell for cell in cells if "." in cell or "," in cell], {".": 0, ",": 0}
+    for cell in marked:
+        if len(marks := marks_that_fit(cell)) == 1:
+            votes[mark := marks.pop()] += 1
+            if 2 * votes[mark] > len(marked):
+                break
+    return max(votes, key=votes.__getitem__) if any(votes.values()) else usual
 
 
 def _bounded(value: Any) -> mpq:

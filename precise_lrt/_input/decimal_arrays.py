@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from precise_lrt._input.packed import Floats, Packed
@@ -15,13 +14,14 @@ Flags = NDArray[np.bool_]
 
 #: The longest cell that is read here. The text must start with so many spare bytes.
 LONGEST = 32
-_LARGEST_EXPONENT = 99
+_LARGEST_EXPONENT, _LONGEST_EXPONENT = 99, len("e+099")
 # Stata writes a missing value as 1.7014e+38.
 _STATA_EXPONENT = 38
 _PIECE_DIGITS, _MOST_PIECES = 12, 6
 _POWERS = 10 ** np.arange(20, dtype=np.uint64)
 _LOWEST_POWER = -_LARGEST_EXPONENT - LONGEST
-_ROUGH_POWERS = 10.0 ** np.arange(_LOWEST_POWER, _LARGEST_EXPONENT + 1)
+_TENS = np.array([float(10**k) for k in range(_LARGEST_EXPONENT - _LOWEST_POWER + 1)])
+_ROUGH_POWERS = _TENS * 10.0**_LOWEST_POWER
 
 
 class Decimals(NamedTuple):
@@ -47,7 +47,9 @@ class Decimals(NamedTuple):
         used = self.exponent[self.digits > 0]
         finest = int(used.min()) if len(used) else 0
         unit, shift = mpq(10) ** finest, np.maximum(self.exponent - finest, 0)
-        whole = self.digits * 10.0**shift if shift.any() else self.digits.astype(float)
+        whole = self.digits.astype(float)
+        if shift.any():
+            whole *= _TENS.take(shift)
         if (largest := whole.max()) < 2**52:
             return Packed([(whole * self.sign, unit)])
         count = int(np.log10(largest) + 0.01) // _PIECE_DIGITS + 1
@@ -67,34 +69,35 @@ class Decimals(NamedTuple):
 
 def read_decimals(text: Bytes, starts: Places, ends: Places, mark: str | None) -> Decimals:
     """The cells from `starts` to `ends`. Without a mark, only whole numbers are plain."""
-    found, characters = _fixed_point(text, starts, ends, mark)
-    others = np.flatnonzero(~found.is_plain & (ends - starts > 2))
-    if len(others):
-        is_e = (characters if len(others) == len(starts) else characters[:, others]) | 32 == 101
-        last = (is_e * np.arange(1, len(is_e) + 1, dtype=np.uint8)[:, np.newaxis]).max(axis=0)
-        middles = ends[others] - len(is_e) + last - 1
-        has_e = (last > 0) & (middles > starts[others]) & (ends[others] - middles < 7)
-        if len(others := others[has_e]):
-            base = _fixed_point(text, starts[others], middles[has_e], mark)[0]
-            power = _fixed_point(text, middles[has_e] + 1, ends[others], None)[0]
-            exponent = power.sign * np.minimum(power.digits, 999).astype(np.int16)
-            found.sign[others], found.digits[others] = base.sign, base.digits
-            found.exponent[others] = base.exponent + exponent
-            is_usual = (abs(exponent) <= _LARGEST_EXPONENT) & (exponent != _STATA_EXPONENT)
-            found.is_plain[others] = base.is_plain & power.is_plain & is_usual
+    last = _last_characters(text, ends, 8)[-_LONGEST_EXPONENT:-1]
+    lengths = np.arange(_LONGEST_EXPONENT, 1, -1, dtype=np.uint8)[:, np.newaxis]
+    is_e = (last | 32 == ord("e")) & (lengths < np.minimum(ends - starts, 255).astype(np.uint8))
+    middles = ends - (is_e * lengths).max(axis=0) if is_e.any() else ends
+    found = _fixed_point(text, starts, middles, mark)
+    if middles is not ends:
+        has_e = middles < ends
+        own = slice(None) if has_e.all() else np.flatnonzero(has_e)
+        power = _fixed_point(text, middles[own] + 1, ends[own], None)
+        exponent = power.sign * power.digits.astype(np.int16)
+        found.exponent[own] += exponent
+        is_usual = (abs(exponent) <= _LARGEST_EXPONENT) & (exponent != _STATA_EXPONENT)
+        found.is_plain[own] &= power.is_plain & is_usual
     return found.only(found.is_plain)
 
 
-def _fixed_point(
-    text: Bytes, starts: Places, ends: Places, mark: str | None
-) -> tuple[Decimals, Bytes]:
-    """Numbers without an exponent, and the last characters of every cell, a cell to a column."""
+def _last_characters(text: Bytes, ends: Places, width: int) -> Bytes:
+    """A column for each cell."""
+    windows: NDArray[Any] = np.ndarray((len(text) - width + 1,), f"V{width}", text, strides=(1,))
+    return np.ascontiguousarray(windows[ends - width].view(np.uint8).reshape(-1, width).T)
+
+
+def _fixed_point(text: Bytes, starts: Places, ends: Places, mark: str | None) -> Decimals:
+    """Numbers without an exponent."""
     first = text.take(starts)
     is_negative = first == ord("-")
     length = np.minimum(ends - starts, 255).astype(np.uint8) - (is_negative | (first == ord("+")))
     width = min(-(-max(int(length.max()), 1) // 8) * 8, LONGEST)
-    windows = sliding_window_view(text, width).view(f"V{width}")[:, 0]
-    characters = np.ascontiguousarray(windows[ends - width].view(np.uint8).reshape(-1, width).T)
+    characters = _last_characters(text, ends, width)
     from_end = np.arange(width - 1, -1, -1, dtype=np.uint8)[:, np.newaxis]
     is_inside, digits = from_end < length, characters - np.uint8(ord("0"))
     is_digit = ((digits < 10) & is_inside).view(np.uint8)
@@ -106,7 +109,7 @@ def _fixed_point(
         value,
         -(is_mark * from_end).sum(axis=0, dtype=np.uint8).astype(np.int16),
         fits & (count > 0) & (marks < 2) & (count + marks == length),
-    ), characters
+    )
 
 
 def _joined(digits: NDArray[Any], bases: NDArray[Any]) -> tuple[NDArray[np.uint64], Any]:

@@ -37,7 +37,7 @@ def text_rows(file: BinaryIO, options: DataFile, wanted: Sequence[str]) -> Itera
         head, delimiter = _first_lines(lines), options.delimiter
         if head and (hint := head[0].strip(' "\n')).lower().startswith("sep=") and len(hint) == 5:
             head[0], delimiter = "\n", delimiter or hint[4]  # Excel's own hint
-        delimiter = delimiter or max(_DELIMITERS, key=lambda d: _plausibility(head, d, wanted))
+        delimiter = delimiter or _likeliest_delimiter(head, wanted)
         if len(delimiter) != 1 or delimiter in '"\r\n':
             raise DataError(f"the delimiter must be one character, not {delimiter!r}")
         feed.put_back(head)
@@ -100,6 +100,14 @@ def _check_quotes(cells: list[str], first: int, last: int, delimiter: str) -> No
                 )
 
 
+def _likeliest_delimiter(lines: list[str], wanted: Sequence[str]) -> str:
+    # All that do not occur fare alike, so one of them is enough. Tabs count as spaces too.
+    text = "".join(lines)
+    absent = [d for d in _DELIMITERS if d not in text and not (d == " " and "\t" in text)]
+    candidates = [d for d in _DELIMITERS if d not in absent[1:]]
+    return max(candidates, key=lambda delimiter: _plausibility(lines, delimiter, wanted))
+
+
 def _plausibility(
     lines: list[str], delimiter: str, wanted: Sequence[str]
 ) -> tuple[bool, int, bool, float, int]:
@@ -128,7 +136,7 @@ def _plausibility(
     if not numbers.total():
         return False, 0, False, 0.0, 0
     width = max(numbers, key=numbers.__getitem__)
-    digits = [(len(cells), len(re.findall("[0-9]", "".join(cells)))) for cells in rows]
+    digits = [(len(cells), sum(map("".join(cells).count, "0123456789"))) for cells in rows]
     covered = sum(n for length, n in digits if length == width) / max(sum(n for _, n in digits), 1)
     is_table = width > 1 and covered > 0.1
     is_clean = is_table and not (delimiter == " " and _has_other_delimiter(lines, rows))

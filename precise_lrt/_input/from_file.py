@@ -12,7 +12,6 @@ from precise_lrt._input.body import Body
 from precise_lrt._input.cells import (
     Kind,
     decimal_mark,
-    is_missing,
     kind,
     marks_that_fit,
 )
@@ -129,8 +128,8 @@ def _decimal_mark(
     """The mark that these columns prove, or the usual one. None if that would be a guess."""
     if options.decimal:
         return options.decimal
-    cells = [cell for k in chosen for cell in columns[k].sample if not is_missing(cell)]
-    signs = {re.sub("[^.,]", "", cell) for cell in cells}
+    cells = [cell for k in chosen for cell in columns[k].sample if kind(cell) is not Kind.MISSING]
+    signs = {re.sub("[^.,]+", "", cell) for cell in cells if delimiter not in (None, ",", " ")}
     usual = "." if delimiter in (None, ",", " ") or signs == {"."} else None
     if delimiter == ";" and signs - {""} == {","}:
         usual = ","

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from precise_lrt._input.cells import is_missing, parts
+from precise_lrt._input.cells import SIMPLE, is_missing, parts
 
 _LARGEST = 1e150  # Squares must stay finite.
 
@@ -25,6 +25,8 @@ class Written(NamedTuple):
 @lru_cache(maxsize=1 << 15)
 def written(cell: str, mark: str) -> Written | None:
     """A number, or the real part of one, with how finely it is written."""
+    if (simple := SIMPLE.fullmatch(cell)) and simple[1] in (mark, None):
+        return Written(float(cell.replace(",", ".")), len(simple[2] or "") - int(simple[3] or 0))
     found = parts(cell, mark) or parts(cell, "," if mark == "." else ".")
     if not found or is_missing(cell) or not abs(value := float(found[0])) < _LARGEST:
         return None
@@ -49,14 +51,17 @@ class Profile:
 
     def __init__(self, cells: Iterable[Written | None]) -> None:
         self.numbers = [number for number in cells if number]
-        self.values = [number.value for number in self.numbers]
-        places = sorted(number.places for number in self.numbers) or [0]
+        self.values = [value for value, _ in self.numbers]
+        places = sorted([own for _, own in self.numbers]) or [0]
+        is_fixed = len(places) > 4 and 4 * places.count(places[-1]) >= 3 * len(places)
+        #: The most decimal places, if the values are evidently rounded to them.
+        self.fixed_places = places[-1] if is_fixed else None
         #: The usual number of decimal places, though trailing zeros may be left off.
         self.places = places[3 * len(places) // 4]
         self.unit = 10.0**-self.places
         self.mean = math.fsum(self.values) / max(len(self.values), 1)
-        squares = math.fsum((value - self.mean) ** 2 for value in self.values)
-        self.deviation = math.sqrt(squares / max(len(self.values) - 1, 1))
+        length = math.dist(self.values, [self.mean] * len(self.values))
+        self.deviation = length / math.sqrt(max(len(self.values) - 1, 1))
 
     def chance_of(self, value: float, width: float) -> float:
         """About how likely one more datum is to lie within an interval of this width.

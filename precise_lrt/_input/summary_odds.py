@@ -123,9 +123,7 @@ def _ratio(cells: Sequence[tuple[Written, Reference]], name: str, *, is_loose: b
 
 def _is_finer(cell: Written, profile: Profile) -> bool:
     """Computed values have more decimals than data that are rounded to a fixed place."""
-    places = [number.places for number in profile.numbers]
-    is_fixed = len(places) > 4 and 4 * places.count(max(places)) >= 3 * len(places)
-    return is_fixed and cell.places > max(places) and max(places) < 12
+    return profile.fixed_places is not None and profile.fixed_places < min(cell.places, 12)
 
 
 def _chance(cell: Written, column: Reference, name: str, is_loose: bool) -> float:
@@ -136,10 +134,11 @@ def _chance(cell: Written, column: Reference, name: str, is_loose: bool) -> floa
     tally, profile = column
     if (value := tally.statistics.get(name)) is None:
         return math.inf
-    reach = cell.unit / 2 + 1e-12 * (abs(value) + abs(tally.mean) + profile.deviation)
+    unit = cell.unit
+    reach = unit / 2 + 1e-12 * (abs(value) + abs(tally.mean) + profile.deviation)
     if is_loose:
         spread = math.sqrt(tally.count) ** (1 if name == "sum" else -1)
-        reach += cell.unit / 2 + profile.unit * spread + 1e-6 * abs(value)
+        reach += unit / 2 + profile.unit * spread + 1e-6 * abs(value)
     if abs(cell.value - value) > reach:
         return math.inf
-    return profile.chance_of(cell.value, 2 * reach * min(1, profile.unit / cell.unit))
+    return profile.chance_of(cell.value, 2 * reach * min(1, profile.unit / unit))
