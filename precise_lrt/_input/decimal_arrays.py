@@ -1,5 +1,6 @@
 """Plain decimals such as -1.25 and 5e-05, read exactly from bytes, many at a time."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +34,16 @@ class Decimals(NamedTuple):
     is_plain: Flags
 
     def rough(self) -> Floats:
-        values: Floats = self.digits * _ROUGH_POWERS.take(self.exponent - _LOWEST_POWER)
+        values, lowest = self._signed_digits(), self.exponent.min()
+        places = lowest if lowest == self.exponent.max() else self.exponent
+        values *= _ROUGH_POWERS.take(places - _LOWEST_POWER)
+        return values
+
+    def _signed_digits(self) -> Floats:
+        # Processors convert signed integers much faster.
+        values = (self.digits.view(np.int64) if self.digits.max() < 2**63 else self.digits).astype(
+            float
+        )
         values *= self.sign
         return values
 
@@ -44,14 +54,14 @@ class Decimals(NamedTuple):
 
     def packed(self) -> Packed | None:
         """As whole multiples of the finest unit. None if they span too many powers of 10."""
-        used = self.exponent[self.digits > 0]
-        finest = int(used.min()) if len(used) else 0
-        unit, shift = mpq(10) ** finest, np.maximum(self.exponent - finest, 0)
-        whole = self.digits.astype(float)
-        if shift.any():
-            whole *= _TENS.take(shift)
-        if (largest := whole.max()) < 2**52:
-            return Packed([(whole * self.sign, unit)])
+        whole, finest = self._signed_digits(), int(self.exponent.min())
+        if finest < self.exponent.max():
+            finest = int(self.exponent.min(where=self.digits > 0, initial=_LARGEST_EXPONENT))
+            whole *= _TENS.take(self.exponent - finest, mode="clip")
+        unit = mpq(10) ** finest
+        if (largest := max(whole.max(), -whole.min())) < 2**52:
+            return Packed([(whole, unit)])
+        shift = np.maximum(self.exponent - finest, 0)
         count = int(np.log10(largest) + 0.01) // _PIECE_DIGITS + 1
         if count > _MOST_PIECES:
             return None
@@ -67,8 +77,30 @@ class Decimals(NamedTuple):
         return signed
 
 
-def read_decimals(text: Bytes, starts: Places, ends: Places, mark: str | None) -> Decimals:
+class TextColumn(NamedTuple):
+    """Cells that have been read one by one."""
+
+    cells: Sequence[str]
+
+    def tolist(self) -> Sequence[str]:
+        return self.cells
+
+    def split(self, mark: str | None) -> tuple[Decimals, list[int], list[str]]:
+        """The plain decimals, and the places and the text of the other cells."""
+        lengths = np.fromiter(map(len, self.cells), np.intp)
+        ends = LONGEST - 1 + np.cumsum(lengths + 1)
+        text = bytes(LONGEST) + " ".join([*self.cells, ""]).encode("ascii", "replace")
+        found = read_decimals(text, ends - lengths, ends, mark)
+        others = np.flatnonzero(~found.is_plain).tolist()
+        return found, others, [self.cells[k] for k in others]
+
+
+def read_decimals(given: bytes, starts: Places, ends: Places, mark: str | None) -> Decimals:
     """The cells from `starts` to `ends`. Without a mark, only whole numbers are plain."""
+    text = np.frombuffer(given, np.uint8)
+    if b"e" not in given and b"E" not in given:
+        found = _fixed_point(text, starts, ends, mark)
+        return found.only(found.is_plain)
     last = _last_characters(text, ends, 8)[-_LONGEST_EXPONENT:-1]
     lengths = np.arange(_LONGEST_EXPONENT, 1, -1, dtype=np.uint8)[:, np.newaxis]
     is_e = (last | 32 == ord("e")) & (lengths < np.minimum(ends - starts, 255).astype(np.uint8))
@@ -101,14 +133,14 @@ def _fixed_point(text: Bytes, starts: Places, ends: Places, mark: str | None) ->
     from_end = np.arange(width - 1, -1, -1, dtype=np.uint8)[:, np.newaxis]
     is_inside, digits = from_end < length, characters - np.uint8(ord("0"))
     is_digit = ((digits < 10) & is_inside).view(np.uint8)
-    is_mark = ((characters == ord(mark or "\0")) & is_inside).view(np.uint8)
+    is_mark = ((characters == ord(mark or ".")) & is_inside).view(np.uint8)
     count, marks = is_digit.sum(axis=0, dtype=np.uint8), is_mark.sum(axis=0, dtype=np.uint8)
     value, fits = _joined(digits * is_digit, 10 - 9 * is_mark)
     return Decimals(
         1 - 2 * is_negative.view(np.int8),
         value,
         -(is_mark * from_end).sum(axis=0, dtype=np.uint8).astype(np.int16),
-        fits & (count > 0) & (marks < 2) & (count + marks == length),
+        fits & (count > 0) & (marks <= bool(mark)) & (count + marks == length),
     )
 
 

@@ -15,6 +15,7 @@ from precise_lrt._input.table import Table
 from precise_lrt._numerics.arguments import is_sequence, shown
 
 if TYPE_CHECKING:
+    from precise_lrt._input.decimal_arrays import TextColumn
     from precise_lrt._input.slabs import SlabColumn
 
 # Not with the exponent of 1.7014e+38, Stata's missing value.
@@ -59,9 +60,14 @@ class Numbers:
     def read(self, cells: Any, numbers: Sequence[int]) -> Values:
         """`cells` are Python's values, a NumPy array or a slab's column."""
         if hasattr(cells, "slab"):
-            return self._of_slab(cells, numbers)
-        if acceleration.is_worthwhile(len(cells)) and (found := self._of_array(cells, numbers)):
-            return found
+            return self._of_text(cells, numbers)
+        if acceleration.is_worthwhile(len(cells)):
+            if not hasattr(cells, "dtype") and set(map(type, cells)) == {str}:
+                from precise_lrt._input.decimal_arrays import TextColumn
+
+                return self._of_text(TextColumn(cells), numbers)
+            if found := self._of_array(cells, numbers):
+                return found
         return self._one_by_one(acceleration.listed(cells), numbers)
 
     def _of_array(self, cells: Any, numbers: Sequence[int]) -> Values | None:
@@ -81,10 +87,9 @@ class Numbers:
                 self._number(complex(cells[first]), numbers[first])
         return values
 
-    def _of_slab(self, column: "SlabColumn", numbers: Sequence[int]) -> Values:
+    def _of_text(self, column: "SlabColumn | TextColumn", numbers: Sequence[int]) -> Values:
         decimals, places, others = column.split(self._mark)
-        missing = set(filter(is_missing, set(others)))
-        if not missing.issuperset(others) or (packed := decimals.packed()) is None:
+        if not all(map(is_missing, set(others))) or (packed := decimals.packed()) is None:
             return self._one_by_one(column.tolist(), numbers)
         if len(places) < len(numbers):
             self._count += len(numbers) - len(places)

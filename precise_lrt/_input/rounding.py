@@ -3,7 +3,6 @@
 import struct
 from collections.abc import Iterable
 from decimal import Decimal
-from itertools import islice
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -29,8 +28,13 @@ class Rounding(NamedTuple):
 
 def rounding_of(cells: Iterable[Any], float_bits: int, mark: str) -> Rounding:
     """Judged from the first distinct cells. A float shows the digits of its shortest decimal."""
-    distinct = dict.fromkeys(part for cell in cells for part in _parts(cell, mark))
-    given = list(islice((part for part in distinct if not _is_whole(part)), _EXAMINED))
+    distinct: set[Any] = set()
+    given = []
+    for part in (part for cell in cells for part in _parts(cell, mark) if part not in distinct):
+        distinct.add(part)
+        given += [] if _is_whole(part) else [part]
+        if len(given) == _EXAMINED:
+            break
     if not given:
         return Rounding(is_whole=bool(distinct))
     floats = [part for part in given if isinstance(part, float)]

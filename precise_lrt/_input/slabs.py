@@ -69,8 +69,9 @@ class Slab:
         unread = [k for k in columns if (k, mark) not in self._decimals]
         step = _CELLS_AT_ONCE // len(self) + 1
         for own in (unread[k : k + step] for k in range(0, len(unread), step)):
-            text = np.frombuffer(self._text, np.uint8)
-            found = read_decimals(text, self._starts[own].ravel(), self._ends[own].ravel(), mark)
+            found = read_decimals(
+                self._text, self._starts[own].ravel(), self._ends[own].ravel(), mark
+            )
             for code in self._layout.codes.values:
                 found = found.only(~_is_near(found, code))
             for place, column in enumerate(own):
@@ -113,13 +114,13 @@ def regular_start(block: str, line: int, layout: Layout) -> Slab | None:
     """The lines of `block` before the first that is not regular. It must end with a newline."""
     text = bytes(LONGEST) + block.encode()
     characters = np.frombuffer(text, np.uint8)
-    newlines = np.flatnonzero(characters == _NEWLINE)
     if layout.delimiter == " ":
         starts, ends = _words(characters)
+        counts = np.searchsorted(ends, np.flatnonzero(characters == _NEWLINE), side="right")
     else:
         ends = np.flatnonzero((characters == ord(layout.delimiter)) | (characters == _NEWLINE))
         starts = np.concatenate([[LONGEST], ends[:-1] + 1])
-    counts = np.searchsorted(ends, newlines, side="right")
+        counts = np.flatnonzero(characters.take(ends) == _NEWLINE) + 1
     count = _before(counts != layout.width * np.arange(1, len(counts) + 1))
     starts, ends = starts[: count * layout.width], ends[: count * layout.width]
     if layout.delimiter != " " and " " in block:

@@ -18,7 +18,7 @@ from support import ROOT
 import precise_lrt as lrt
 from precise_lrt._input import acceleration, body, delimited, line_feed, slabs
 from precise_lrt._input.cells import cell_number
-from precise_lrt._input.decimal_arrays import LONGEST, read_decimals
+from precise_lrt._input.decimal_arrays import TextColumn
 from precise_lrt._input.packed import of_floats
 from precise_lrt._samples import sliced_sums
 from precise_lrt._samples.inputs import from_data
@@ -106,13 +106,11 @@ NUMERALS = st.from_regex(r"[+-]?[0-9]{0,22}[.,]?[0-9]{0,22}([eE][+-]?[0-9]{1,3})
 
 @settings(max_examples=150)
 @given(
-    st.lists(NUMERALS | st.text("0123456789+-.,eE x", max_size=8), min_size=1, max_size=8),
+    st.lists(NUMERALS | st.text("0123456789+-.,eE x−\0", max_size=8), min_size=1, max_size=8),
     st.sampled_from([".", ",", None]),
 )
 def test_a_decimal_is_read_as_the_cell_reader_reads_it_or_left_to_it(cells, mark):
-    ends = LONGEST - 1 + np.cumsum([len(cell) + 1 for cell in cells])
-    text = np.frombuffer(bytes(LONGEST) + ";".join([*cells, ""]).encode(), np.uint8)
-    found = read_decimals(text, ends - list(map(len, cells)), ends, mark)
+    found = TextColumn(cells).split(mark)[0]
     expected = [
         cell_number(c, mark) if ok else 0 for c, ok in zip(cells, found.is_plain, strict=True)
     ]
