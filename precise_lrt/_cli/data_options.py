@@ -39,4 +39,5 @@ def data_file_options(function: F) -> F:
 
 def data_file(file: str, values: Values) -> DataFile:
     settings = {setting.name: values[setting.name] for setting in fields(DataFile)[1:]}
-    return DataFile(file, **settings | {"missing": names_in(values["missing"], "--missing") or ()})
+    settings["missing"] = names_in(values["missing"], "--missing") or ()
+    return DataFile(file, **settings)

@@ -192,8 +192,8 @@ class _Responses:
         }
 
     def effect(self, name: str, test: TermTest) -> Effect:
-        sizes = {"p": self._p, "df_error": self._df, "df_hypothesis": test.rank}
+        sizes: dict[str, Any] = {"p": self._p, "df_error": self._df, "df_hypothesis": test.rank}
         law = wilks(**sizes, field=self._sample.field)
         terms = [self._term, (Determinant(self._of(test.total), self._names), -self._term[1])]
         result = self._result(law, terms, WILKS._replace(title=f"the effect {name}"))
-        return Effect(**vars(result) | sizes | self._sphericity)
+        return Effect(**vars(result), **sizes, **self._sphericity)
