@@ -40,12 +40,12 @@ class RoundingWarning(UserWarning):
     """A column is collinear with others but for its rounding, so the p-value measures that."""
 
 
-def import_extra(module: str, extra: str) -> ModuleType:
+def import_extra(module: str, extra: str, package: str = "") -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
+        package = package or module.partition(".")[0]
         raise MissingExtraError(
             f'this needs {package}: run pip install ".[{extra}]" in a precise-lrt checkout, '
             f"or pip install {package}"
