@@ -1,0 +1,44 @@
+"""Upper bounds on Re K near a point, from its Taylor polynomial and a bound on the rest."""
+
+from typing import NamedTuple
+
+from flint import acb, arb
+
+ORDER = 6
+
+
+class Disc(NamedTuple):
+    """K(centre + u) = Σ taylor[n] uⁿ + R, with |R| ≤ weight |u|^(ORDER+1) / (1 − |u|/distance)."""
+
+    taylor: list[acb]
+    distance: arb
+    weight: arb
+
+    def tilted(self, level: acb, slope: arb) -> "Disc":
+        """That of K + level + slope · u."""
+        first, second, *rest = self.taylor
+        return self._replace(taylor=[first + level, second + slope, *rest])
+
+    def rest(self, radius: arb) -> arb:
+        if not radius < self.distance:
+            return arb.pos_inf()
+        return self.weight * radius ** (ORDER + 1) / (1 - radius / self.distance)
+
+    def top(self, radius: arb) -> arb:
+        """Re K is at most this for |u| ≤ radius."""
+        total = arb(0)
+        for coefficient in self.taylor[:0:-1]:
+            total = (total + coefficient.abs_upper()) * radius
+        return (self.taylor[0].real + total + self.rest(radius)).upper()
+
+    def top_along(self, half: acb) -> arb:
+        """Re K is at most this on the segment from u = −half to half."""
+        total, power = self.taylor[0].real, acb(1)
+        for coefficient in self.taylor[1:]:
+            power *= half
+            total += (coefficient * power).real.abs_upper()
+        return (total + self.rest(half.abs_upper())).upper()
+
+    def slope_at(self, u: acb) -> acb:
+        """About K′, to steer by."""
+        return sum(n * self.taylor[n] * u ** (n - 1) for n in range(1, ORDER + 1))
