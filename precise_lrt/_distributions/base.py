@@ -77,39 +77,39 @@ class Distribution(ABC):
 
     def pdf(self, w: Any) -> Any:
         """The density of W."""
-        return _each(w, lambda ws: self._at(Function.PDF, [_point(w) for w in ws]))
+        return for_each(w, lambda ws: self._at(Function.PDF, [checked_point(w) for w in ws]))
 
     def cdf(self, w: Any) -> Any:
         """P(W ≤ w)."""
-        return _each(w, lambda ws: self._at(Function.CDF, [_point(w) for w in ws]))
+        return for_each(w, lambda ws: self._at(Function.CDF, [checked_point(w) for w in ws]))
 
     def sf(self, w: Any) -> Any:
         """P(W > w): the p-value of an observed w."""
-        return _each(w, lambda ws: self._at(Function.SF, [_point(w) for w in ws]))
+        return for_each(w, lambda ws: self._at(Function.SF, [checked_point(w) for w in ws]))
 
     def logsf(self, w: Any) -> Any:
         """log P(W > w), with all its digits also where it is close to 0."""
-        return _each(w, lambda ws: self._logsf([_point(w) for w in ws]))
+        return for_each(w, lambda ws: self._logsf([checked_point(w) for w in ws]))
 
     def pvalue(self, statistic: Any) -> Any:
         """P(Λ ≤ statistic)."""
-        return _each(statistic, lambda xs: self._at(Function.SF, [self._w_of(x) for x in xs]))
+        return for_each(statistic, lambda xs: self._at(Function.SF, [self._w_of(x) for x in xs]))
 
     def ppf(self, q: Any) -> Any:
         """The w with P(W ≤ w) = q."""
-        return _each(q, lambda qs: [self._rounded_quantile(q, False) for q in qs])
+        return for_each(q, lambda qs: [self._rounded_quantile(q, False) for q in qs])
 
     def isf(self, q: Any) -> Any:
         """The w with P(W > w) = q."""
-        return _each(q, lambda qs: [self._rounded_quantile(q, True) for q in qs])
+        return for_each(q, lambda qs: [self._rounded_quantile(q, True) for q in qs])
 
     def critical_value(self, alpha: Any) -> Any:
         """The Λ at or below which a test of level alpha rejects."""
-        return _each(alpha, lambda alphas: [self._critical(alpha)[0] for alpha in alphas])
+        return for_each(alpha, lambda alphas: [self._critical(alpha)[0] for alpha in alphas])
 
     def cf(self, t: Any) -> Any:
         """The characteristic function E[exp(itW)], as an mpc."""
-        return _each(t, lambda ts: [self._cf(arguments.rational(t, "t")) for t in ts])
+        return for_each(t, lambda ts: [self._cf(arguments.rational(t, "t")) for t in ts])
 
     def moment(self, order: int) -> mpmath.mpf:
         """E[W^order]."""
@@ -145,7 +145,7 @@ class Distribution(ABC):
         # A tail changes by its rate times the error of w, and near a zero of its own by more.
         rate = getattr(self._transform, "first_rate", None) or 1
         guard = _ARGUMENT_GUARD + size_bits(rate) + min(value.length, 4 * self._bits)
-        return _point(-mpq(value.log(self._bits + guard)))
+        return checked_point(-mpq(value.log(self._bits + guard)))
 
     def _scaled_at(self, function: Function, points: list[mpq | float]) -> list[Scaled]:
         finite = iter(self._values(function, [w for w in points if _is_finite(w)], self._bits))
@@ -229,7 +229,7 @@ class Distribution(ABC):
 _INFINITIES = (float("inf"), float("-inf"))
 
 
-def _each(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
+def for_each(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
     if arguments.is_sequence(x) or arguments.is_frame(x):
         return function(list(arguments.in_order(x, "the argument")))
     return function([x])[0]
@@ -239,7 +239,7 @@ def _is_finite(point: mpq | float) -> bool:
     return not isinstance(point, float)
 
 
-def _point(w: Number) -> mpq | float:
+def checked_point(w: Number) -> mpq | float:
     if sign := arguments.infinity_sign(w):
         return sign * float("inf")
     number = arguments.scientific(w, "w")
@@ -271,6 +271,10 @@ def values_of(
 def critical_pair(source: Distribution, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf]:
     """The critical value as Λ and as w."""
     return source._critical(alpha)
+
+
+def quantile_of(source: Distribution, level: UnitValue, upper: bool, bits: int) -> mpfr:
+    return source._quantile(level, upper, bits)
 
 
 def transform_of(source: Distribution) -> LaplaceTransform:

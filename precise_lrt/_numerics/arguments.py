@@ -196,19 +196,20 @@ class UnitValue:
             or (number.exponent == 0 and number.mantissa > 1)
         ):
             raise ParameterError(f"{name} must be from 0 to 1, not {shown(value)}")
-        self._number = number
+        self.number = number
         #: The bits that it takes to write, short of its exponent.
         self.length = int(number.mantissa.numerator.bit_length())
         self.is_zero = not number.mantissa
+        self.is_one = number.exponent == 0 and number.mantissa == 1
         self.above_half = number.exponent == 0 and 2 * number.mantissa > 1
 
     def complement(self) -> "UnitValue":
         """1 − value, for a value above one half."""
-        return UnitValue(1 - self._number.mantissa, "complement")
+        return UnitValue(1 - self.number.mantissa, "complement")
 
     def log(self, bits: int) -> mpfr:
         """The logarithm, to `bits` bits both relatively and absolutely."""
-        mantissa, base, exponent = self._number
+        mantissa, base, exponent = self.number
         with working(bits + size_bits(exponent) + 32):
             if self.above_half:
                 return gmpy2.log1p(mpfr(mantissa - 1))
