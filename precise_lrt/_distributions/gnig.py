@@ -118,6 +118,11 @@ class GammaSum(InvertedDistribution):
         return list(converged(compute, bits, self._transform.guard_bits(1)))
 
 
+def parts_of(source: GammaSum) -> tuple[GigPart, Refinable[GammaMixture] | None]:
+    """For the other packages; not a method, which users would take for public."""
+    return source._gig, source._mixture
+
+
 def _constant(mixture: GammaMixture, bits: int) -> GammaMixture:
     return mixture
 

@@ -157,6 +157,10 @@ class Refinable(Generic[T]):
         self._compute = compute
         self._best = (bits, compute(bits))
 
+    @property
+    def source(self) -> Callable[[int], T]:
+        return self._compute
+
     def at(self, bits: int = 0) -> T:
         known, value = self._best
         if known < bits:
