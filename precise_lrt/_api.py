@@ -61,6 +61,8 @@ from precise_lrt._input.options import DataFile
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.split import LogBeta, Split
 from precise_lrt._numerics.kernel import GammaFactor
+from precise_lrt._proofs.enclosure import Enclosure
+from precise_lrt._proofs.entry import Proof, proved, proved_delta
 from precise_lrt._published.cells import Cell
 from precise_lrt._published.reproduce import CellResult, reproduce
 from precise_lrt._reports.critical_values import (
@@ -86,6 +88,7 @@ __all__ = [
     "DataFile",
     "Distribution",
     "Effect",
+    "Enclosure",
     "FitError",
     "GammaFactor",
     "GammaSum",
@@ -100,6 +103,7 @@ __all__ = [
     "NotADistributionWarning",
     "ParameterError",
     "PrecisionError",
+    "Proof",
     "Report",
     "RoundingWarning",
     "Split",
@@ -149,6 +153,8 @@ __all__ = [
     "plot",
     "propriety",
     "propriety_test",
+    "proved",
+    "proved_delta",
     "rao_f",
     "reproduce",
     "specified_covariance",

@@ -36,5 +36,7 @@ def test_page(page, cli):
 
 @pytest.mark.parametrize("name", MODULES)
 def test_docstrings(name):
-    failed, attempted = doctest.testmod(importlib.import_module(name))
+    failed, attempted = doctest.testmod(
+        importlib.import_module(name), extraglobs={"lrt": precise_lrt}
+    )
     assert (failed, attempted > 0) == (0, True)

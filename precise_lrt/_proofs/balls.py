@@ -14,7 +14,7 @@ from gmpy2 import mpfr, mpq
 from mpmath import libmp
 
 from precise_lrt._errors import PrecisionError
-from precise_lrt._numerics.arguments import Scientific
+from precise_lrt._numerics.arguments import Scientific, rational
 from precise_lrt._numerics.result_number import real
 from precise_lrt._proofs.enclosure import Enclosure
 
@@ -101,3 +101,10 @@ def enclosure(value: arb, dps: int) -> Enclosure:
         ends = (map(int, end.man_exp()) for end in (wide.lower(), wide.upper()))
         lower, upper = (real(libmp.from_man_exp(*end), bits) for end in ends)
     return Enclosure(lower, upper, dps)
+
+
+def scaled(box: Enclosure, factor: int, pi_power: int, dps: int) -> Enclosure:
+    """Times factor · π^pi_power, for an enclosure of more than `dps` digits."""
+    with precision(goal_bits(box.dps) + 32):
+        lower, upper = (ball(rational(end, "an end")) for end in (box.lower, box.upper))
+        return enclosure(lower.union(upper) * factor * arb.pi() ** pi_power, dps)
