@@ -31,6 +31,10 @@ def cauchy_rest(largest: arb, ratio: arb, order: int) -> arb:
     return largest / (ratio**order * (ratio - 1))
 
 
+def order_needed(nats: float, ratio: float) -> int:
+    return math.ceil(nats / math.log(ratio))
+
+
 def law_tail_bound(top: arb, t: arb, poles: PoleCount) -> arb:
     """Bound 7, on the integral of |Φ|/t from t on, where log |Φ(t)| is at most `top`."""
     settling = (ball(poles.unsettled) / t + top).exp()
@@ -118,7 +122,7 @@ class _Difference:
         for ratio in _DISC_RATIOS:
             if (largest := self._largest(piece, half * ratio)).is_finite():
                 nats = max(float((span * largest.upper() / self._allowed).log()), 1)
-                options.append((math.ceil(nats / math.log(ratio)), ratio, largest, nats))
+                options.append((order_needed(nats, ratio), ratio, largest, nats))
         depth = float((piece.law.taylor[0].real.exp() / self._allowed).max(1).log())
         affordable = 14 + 0.55 * depth
         if not options or (best := min(options, key=lambda o: o[0]))[0] > affordable:

@@ -197,6 +197,8 @@ def test_bound_8_cauchy(order, ratio, beyond):
     pole = arb(ratio) * beyond
     rest = 1 / (pole - 1) - sum(pole ** -(n + 1) for n in range(order + 1))
     assert 0 < rest < distance.cauchy_rest(1 / (pole - ratio), arb(ratio), order)
+    # All of (x/ratio)^(order + 1) is left out.
+    assert arb(ratio) ** -(order + 1) < distance.cauchy_rest(arb(1), arb(ratio), order)
 
 
 @given(st.floats(-1.5, 1.5), st.sampled_from([0, 1e-6, 0.3]), st.sampled_from([1e-1, 1e-10]))

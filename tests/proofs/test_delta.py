@@ -1,5 +1,6 @@
 import pickle
 
+import flint
 import mpmath
 import pytest
 from support import DATA, mp
@@ -55,13 +56,14 @@ def test_zero_is_shown_and_not_believed(monkeypatch):
 
 
 def test_short_series_widen_the_enclosure_and_it_still_holds(monkeypatch):
-    approximation, balls = lrt.near_exact(LAW, 4), []
+    approximation = lrt.near_exact(LAW, 4)
     parts, true = entry._gamma_sum_parts(approximation), lrt.delta(LAW, approximation, 15)
-    guess = entry.arguments.rational(true, "delta")
-    for bits in (0, 30):
-        balls.append(distance.enclosed_delta(LAW, *parts, guess * 2 ** (30 - bits), bits))
-        assert balls[-1].overlaps(type(balls[-1])(mpmath.nstr(true, 18)))
-    assert balls[0].rad() > 1e9 * balls[1].rad()
+    given = LAW, *parts, entry.arguments.rational(true, "delta"), 20
+    fine, needed = distance.enclosed_delta(*given), distance.order_needed
+    monkeypatch.setattr(distance, "order_needed", lambda *both: min(needed(*both), 3))
+    coarse, true = distance.enclosed_delta(*given), flint.arb(mpmath.nstr(true, 18))
+    assert fine.contains(true) and coarse.contains(true) and coarse.rad() > 1e6 * fine.rad()
+    assert abs(coarse.mid() - true) > 100 * fine.rad()
 
 
 def test_a_wrong_fit_is_not_trusted(monkeypatch):
