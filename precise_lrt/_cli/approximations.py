@@ -21,6 +21,8 @@ from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._output.render import render
 from precise_lrt._output.writing import write_whole
+from precise_lrt._proofs.enclosure import bounds_of
+from precise_lrt._proofs.entry import proved_delta
 from precise_lrt._reports import plot as plotting
 
 _PICTURE_TYPES = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
@@ -30,8 +32,9 @@ _PICTURE_TYPES = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 @options.law_options()
 @options.method_option("near-exact")
 @click.option("--bound-only", is_flag=True, help="Only Δ: skip Δ1 and the true largest error.")
+@options.prove_option("Also give a lower and an upper bound on Δ, proved in ball arithmetic.")
 @options.common(DISTANCE_DPS)
-def delta_command(bound_only: bool, style: str, **values: Any) -> None:
+def delta_command(bound_only: bool, prove: bool, style: str, **values: Any) -> None:
     """How far an approximation is from the exact law.
 
     delta bounds the error of the c.d.f. and delta1 that of the density. max_cdf_error is the
@@ -39,7 +42,8 @@ def delta_command(bound_only: bool, style: str, **values: Any) -> None:
     """
     source = options.distribution_of(values, "near-exact")
     law, dps = checked_law(source.law), source.dps
-    found = {"delta": delta(law, source, dps)}
+    box = proved_delta(law, source, dps) if prove else None
+    found = {"delta": box.middle if box else delta(law, source, dps)}
     try:
         if not bound_only:
             found["delta1"] = delta1(law, source, dps)
@@ -48,7 +52,8 @@ def delta_command(bound_only: bool, style: str, **values: Any) -> None:
     except PrecisionError as error:
         note(f"note: the other measures are left out: {error}")
     record = {name: decimal_text(value, dps) for name, value in found.items()}
-    emit(record_text(style, record | described(source)))
+    bounds = {"delta": record["delta"], **bounds_of(box)} if box else {}
+    emit(record_text(style, bounds | record | described(source)))
 
 
 @click.command(epilog=options.LAW_NAMES)

@@ -68,6 +68,10 @@ def output(
     )
 
 
+def prove_option(help: str) -> Callable[[F], F]:
+    return click.option("--prove", is_flag=True, help=f"{help} Needs the extra `proof`.")
+
+
 def complex_option(function: F) -> F:
     text = "Complex normal data."
     option = click.option("--complex", "field", flag_value="complex", default=None, help=text)

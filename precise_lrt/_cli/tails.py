@@ -1,6 +1,6 @@
 """The commands pvalue and quantile."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -8,8 +8,28 @@ from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.output import described, emit, record_text
 from precise_lrt._distributions.base import critical_pair
+from precise_lrt._errors import ParameterError
 from precise_lrt._laws.parameters import one_of
 from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._proofs.enclosure import bounds_of
+
+if TYPE_CHECKING:
+    from precise_lrt._proofs.entry import Proof
+
+
+_PROVE = "Also give a lower and an upper bound, proved in ball arithmetic."
+
+
+def _proof_of(values: options.Values) -> "Proof":
+    from precise_lrt._proofs.entry import proved
+
+    if options.method_of(values, "exact") != ("exact", {}):
+        raise ParameterError("--prove is for the exact distribution, and takes no other method")
+    return proved(options.law_of(values), values["dps"])
+
+
+def _about(proof: "Proof") -> dict[str, str]:
+    return {"law": repr(proof.law), "method": "exact distribution, proved"}
 
 
 @click.command(epilog=options.LAW_NAMES)
@@ -17,10 +37,19 @@ from precise_lrt._numerics.formatting import decimal_text
 @options.number("--statistic", help="The observed Λ.")
 @options.number("--w", help="The observed W = −log Λ.")
 @options.method_option("exact")
+@options.prove_option(_PROVE)
 @options.common(_limits.DEFAULT_DPS)
-def pvalue_command(statistic: str | None, w: str | None, style: str, **values: Any) -> None:
+def pvalue_command(
+    statistic: str | None, w: str | None, prove: bool, style: str, **values: Any
+) -> None:
     """The p-value of an observed statistic."""
     one_of(**{"--statistic": statistic, "--w": w})
+    if prove:
+        proof = _proof_of(values)
+        box = proof.sf(w) if statistic is None else proof.pvalue(statistic)
+        record = {"pvalue": decimal_text(box.middle, box.dps), **bounds_of(box)}
+        emit(record_text(style, record | ({} if style == "text" else _about(proof))))
+        return
     source = options.distribution_of(values, "exact")
     text = decimal_text(source.sf(w) if statistic is None else source.pvalue(statistic), source.dps)
     record = {"pvalue": text, **described(source)}
@@ -31,12 +60,20 @@ def pvalue_command(statistic: str | None, w: str | None, style: str, **values: A
 @options.law_options()
 @options.number("--alpha", default="0.05", show_default=True, help="The level of the test.")
 @options.method_option("exact")
+@options.prove_option(_PROVE)
 @options.common(_limits.DEFAULT_DPS)
-def quantile_command(alpha: str, style: str, **values: Any) -> None:
+def quantile_command(alpha: str, prove: bool, style: str, **values: Any) -> None:
     """The critical value, as Λ and as W."""
-    source = options.distribution_of(values, "exact")
-    statistic, w = (decimal_text(value, source.dps) for value in critical_pair(source, alpha))
-    context = {"alpha": alpha, **described(source)}
-    emit(
-        record_text(style, {"statistic": statistic, "w": w, **({} if style == "text" else context)})
-    )
+    bounds = {}
+    if prove:
+        from precise_lrt._proofs.entry import critical_enclosures
+
+        boxes = critical_enclosures(proof := _proof_of(values), alpha)
+        pair, about = (boxes[0].middle, boxes[1].middle), _about(proof)
+        bounds = bounds_of(boxes[0]) | bounds_of(boxes[1], "w_")
+    else:
+        source = options.distribution_of(values, "exact")
+        pair, about = critical_pair(source, alpha), described(source)
+    statistic, w = (decimal_text(value, values["dps"]) for value in pair)
+    context = {} if style == "text" else {"alpha": alpha, **about}
+    emit(record_text(style, {"statistic": statistic, "w": w, **bounds, **context}))
