@@ -14,7 +14,6 @@ from precise_lrt._numerics.arguments import whole
 from precise_lrt._output.render import json_text, render
 from precise_lrt._validate import report as grading
 from precise_lrt._validate import vectors as vector_set
-from precise_lrt._validate.cases import COLUMNS
 
 
 @click.command()
@@ -25,20 +24,32 @@ from precise_lrt._validate.cases import COLUMNS
     show_default=True,
     help="Fail below this many right digits.",
 )
+@options.prove_option("Confirm each failure by an enclosure of the true value.")
 @options.file_options
 @options.output()
 @options.common(None, table=True)
 def validate_command(
-    file: str, digits: Any, output: Path | None, dps: int | None, style: str, **values: Any
+    file: str,
+    digits: Any,
+    prove: bool,
+    output: Path | None,
+    dps: int | None,
+    style: str,
+    **values: Any,
 ) -> int:
     """Grade another program's results, from a file or standard input, worst first.
 
     The columns are those that `vectors` writes. A value is never held to more digits than it shows.
     """
     with progress("rows") as shown:
-        report = grading.validate_rows(DataFile(file, **values), digits, dps, shown)
+        report = grading.validate_rows(DataFile(file, **values), digits, dps, shown, prove)
+    columns, table = list(grading.COLUMNS), report.rows()
+    if prove:
+        columns += ("lower", "upper")
+        for row, grade in zip(table, report.grades, strict=True):
+            row += grade.enclosure.texts() if grade.enclosure else ("", "")
     if style == "json":
-        rows = [dict(zip(grading.COLUMNS, row, strict=True)) for row in report.rows()]
+        rows = [dict(zip(columns, row, strict=True)) for row in table]
         emit(
             json_text(
                 {
@@ -51,7 +62,7 @@ def validate_command(
             output,
         )
     else:
-        emit(render(style, grading.COLUMNS, report.rows()), output)
+        emit(render(style, columns, table), output)
     for line in report.summary().splitlines():
         note(line)
     return int(not report.passed)
@@ -69,6 +80,7 @@ def validate_command(
     help=f"The version of the cases, up to {vector_set.VERSION}. The default is the first "
     "that has the laws named.",
 )
+@options.prove_option("Add the columns lower and upper, proved in ball arithmetic.")
 @options.output()
 @worker_options
 @options.common(_limits.DEFAULT_DPS, table=True)
@@ -93,6 +105,7 @@ def vectors_command(
             field=values["field"],
             function=values["function"],
             version=version,
+            prove=values["prove"],
             executor=executor,
             progress=report,
         )
@@ -111,9 +124,5 @@ def vectors_command(
             output,
         )
     else:
-        emit(
-            render(
-                "csv" if style == "text" else style, COLUMNS, [list(row.values()) for row in rows]
-            ),
-            output,
-        )
+        table = [list(row.values()) for row in rows]
+        emit(render("csv" if style == "text" else style, list(rows[0]), table), output)

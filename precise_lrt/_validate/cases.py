@@ -17,6 +17,7 @@ from precise_lrt._laws.parameters import beta_terms
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import exact_text
+from precise_lrt._proofs.entry import Proof
 
 FUNCTIONS = (
     "pvalue",
@@ -62,7 +63,7 @@ class Case:
         checked_law(self.law)
         arguments.choice(self.function, "function", FUNCTIONS)
 
-    def on(self, distribution: Distribution) -> mpmath.mpf:
+    def on(self, distribution: Distribution | Proof) -> Any:
         method = getattr(distribution, self.function)
         return method() if self.function in _WITHOUT_ARGUMENT else method(self.at)
 

@@ -1,18 +1,25 @@
 """How many digits of a value are right."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import mpmath
 
-from precise_lrt._errors import ParameterError
+from precise_lrt._errors import LRTError, ParameterError
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.precision import bits_for, mpmath_context
 from precise_lrt._numerics.printing import prints_anywhere
+from precise_lrt._proofs.enclosure import Enclosure
+from precise_lrt._proofs.entry import proved
 from precise_lrt._validate.cases import Case
 
 FLOAT_DIGITS = 15
+UNCONFIRMED = "not confirmed"
+#: The enclosure is then far narrower than the range of values that pass.
+PROOF_GUARD = 4
 ALPHAS = ("0.05", "0.01")
 _TAIL_FUNCTIONS = ("pvalue", "sf", "cdf", "logsf")
 
@@ -36,6 +43,8 @@ class Grade:
     diagnosis: str = ""
     #: The line of the file it came from.
     line: int | None = None
+    #: With `prove`, the enclosure of the true value that confirms a failure.
+    enclosure: Enclosure | None = None
 
 
 class Claim(NamedTuple):
@@ -97,15 +106,36 @@ def _flips(case: Case, claim: Claim, reference: mpmath.mpf) -> tuple[str, ...]:
         )
 
 
-def grade(case: Case, value: Any, digits: int, dps: int) -> Grade:
+def grade(case: Case, value: Any, digits: int, dps: int, prove: bool = False) -> Grade:
     """Hold `value` to `digits` digits, or to those it shows if they are fewer."""
-    text = value if isinstance(value, str) else _as_text(value, digits)
     try:
         claim = Claim.read(value, digits)
     except ParameterError:
         claim = None
     dps = max(dps, digits + 2, min(claim.shown + 2, 100) if claim else 0)
-    reference = case.reference(dps)
+    against = partial(_against, case, value, claim, digits)
+    result = against(dps, case.reference(dps))
+    return _confirmed(result, against, dps) if prove and not result.passed else result
+
+
+def _confirmed(failure: Grade, against: Callable[[int, mpmath.mpf], Grade], dps: int) -> Grade:
+    """The grade that holds wherever in an enclosure the true value lies."""
+    assert failure.case
+    try:
+        box = failure.case.on(proved(failure.case.law, dps + PROOF_GUARD))
+    except LRTError as error:
+        return Grade(failure.case, failure.value, False, problem=f"{UNCONFIRMED}: {error}")
+    lower, middle, upper = (against(dps, x) for x in (box.lower, box.middle, box.upper))
+    if lower.passed != upper.passed:
+        problem = f"{UNCONFIRMED}: the value is on the very edge of passing"
+        return Grade(failure.case, failure.value, False, box.middle, problem=problem)
+    return replace(middle, enclosure=box)
+
+
+def _against(
+    case: Case, value: Any, claim: Claim | None, digits: int, dps: int, reference: mpmath.mpf
+) -> Grade:
+    text = value if isinstance(value, str) else _as_text(value, digits)
     is_zero = claim is not None and not claim.number.mantissa
     if claim is None or not reference or arguments.infinity_sign(reference):
         sign = arguments.infinity_sign(value)

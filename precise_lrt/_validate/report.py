@@ -14,9 +14,10 @@ from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._numerics.printing import printable, prints_anywhere
 from precise_lrt._output.render import render
+from precise_lrt._proofs.entry import require_flint
 from precise_lrt._runs.jobs import Progress
 from precise_lrt._validate.cases import Case, case_from_row, cases_for
-from precise_lrt._validate.grading import Grade, grade
+from precise_lrt._validate.grading import PROOF_GUARD, UNCONFIRMED, Grade, grade
 from precise_lrt._validate.reading import read_results
 from precise_lrt._validate.slips import diagnosed
 
@@ -64,6 +65,8 @@ class Report:
             f"{total - len(self.failures)} of {total} values are right to {self.digits} digits, "
             "or to all that they show"
         ]
+        if confirmed := sum(grade.enclosure is not None for grade in self.failures):
+            lines.append(f"{confirmed} of {len(self.failures)} failures are confirmed by a proof")
         if flips:
             lines.append(f"{flips} would flip a decision at α = 0.05 or 0.01")
         lines += [f"likely cause of {count}: {name}" for name, count in self.diagnoses.items()]
@@ -91,9 +94,15 @@ def _row(grade: Grade, dps: int) -> list[str]:
         else decimal_text(grade.relative_error, 2, exponent=True),
         str(grade.right_digits),
         " ".join(grade.flips),
-        "ok" if grade.passed else f"FAIL: {grade.problem}" if grade.problem else "FAIL",
+        _status(grade),
         grade.diagnosis,
     ]
+
+
+def _status(grade: Grade) -> str:
+    if grade.passed or grade.problem.startswith(UNCONFIRMED):
+        return grade.problem or "ok"
+    return f"FAIL: {grade.problem}" if grade.problem else "FAIL"
 
 
 def _report(grades: list[Grade], digits: int, dps: int) -> Report:
@@ -104,9 +113,12 @@ def _report(grades: list[Grade], digits: int, dps: int) -> Report:
     return Report(tuple(ranked), digits, dps)
 
 
-def _settings(digits: int, dps: int | None) -> tuple[int, int]:
-    digits = arguments.whole(digits, "digits", 1, _limits.MAX_DPS - 2)
-    return digits, max(digits + 2, 17) if dps is None else arguments.digits(dps)
+def _settings(digits: int, dps: int | None, prove: bool) -> tuple[int, int]:
+    limit = _limits.MAX_PROOF_DPS - PROOF_GUARD if prove else _limits.MAX_DPS
+    if prove:
+        require_flint()
+    digits = arguments.whole(digits, "digits", 1, limit - 2)
+    return digits, max(digits + 2, 17) if dps is None else arguments.digits(dps, limit)
 
 
 def validate(
@@ -116,13 +128,14 @@ def validate(
     *,
     function: str = "pvalue",
     dps: int | None = None,
+    prove: bool = False,
 ) -> Report:
     """Grade `candidate(law, at)` against the oracle.
 
     A law among `cases` stands for `cases_for(law, function)`. A float is held to 15 digits at
     most. An exception from the candidate is a finding.
     """
-    digits, dps = _settings(digits, dps)
+    digits, dps = _settings(digits, dps, prove)
     grades = []
     for item in [cases] if isinstance(cases, Law | Case) else cases:
         for case in [item] if isinstance(item, Case) else cases_for([item], function):
@@ -133,7 +146,7 @@ def validate(
                     Grade(case, "", False, case.reference(dps), problem=f"raised {error!r}")
                 )
             else:
-                grades.append(grade(case, arguments.python_scalar(value), digits, dps))
+                grades.append(grade(case, arguments.python_scalar(value), digits, dps, prove))
     return _report(grades, digits, dps)
 
 
@@ -160,13 +173,13 @@ def assert_accurate(
 
 
 def validate_rows(
-    file: DataFile, digits: int, dps: int | None, progress: Progress | None
+    file: DataFile, digits: int, dps: int | None, progress: Progress | None, prove: bool
 ) -> Report:
-    digits, dps = _settings(digits, dps)
+    digits, dps = _settings(digits, dps, prove)
     rows, grades = read_results(checked_file(file)), []
     for line, row in rows:
         try:
-            result = grade(case_from_row(row), row["value"], digits, dps)
+            result = grade(case_from_row(row), row["value"], digits, dps, prove)
         except LRTError as error:
             result = Grade(None, row["value"], False, problem=f"cannot be checked: {error}")
         grades.append(replace(result, line=line))
@@ -176,7 +189,11 @@ def validate_rows(
 
 
 def validate_file(
-    path: str | os.PathLike[str], digits: int = DEFAULT_DIGITS, *, dps: int | None = None
+    path: str | os.PathLike[str],
+    digits: int = DEFAULT_DIGITS,
+    *,
+    dps: int | None = None,
+    prove: bool = False,
 ) -> Report:
     """Grade a CSV, TSV, xlsx or JSON file with the columns that `vectors` writes."""
-    return validate_rows(DataFile(path), digits, dps, None)
+    return validate_rows(DataFile(path), digits, dps, None, prove)

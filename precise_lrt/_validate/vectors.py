@@ -15,6 +15,8 @@ from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from
 from precise_lrt._laws.wishart import FIELDS
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text, parameter_text
+from precise_lrt._proofs.enclosure import bounds_of
+from precise_lrt._proofs.entry import proved, require_flint
 from precise_lrt._runs.jobs import Progress, run_jobs
 from precise_lrt._validate.cases import COLUMNS, QUANTILE_FUNCTIONS, Case
 
@@ -109,12 +111,21 @@ def _draw(
     return Case(law, function, decimal_text((oracle.ppf if lower else oracle.isf)(level), 6))
 
 
-def _vector(dps: int, *draw: Any) -> list[str]:
+def _vector(dps: int, prove: bool, *draw: Any) -> list[str]:
     case = _draw(*draw)
     row = {name: parameter_text(value) for name, value in case.law.parameters.items()}
     row |= {"law": case.law.name, "field": case.law.field, "function": case.function, "at": case.at}
-    row["value"] = decimal_text(case.reference(dps), dps)
-    return [row.get(name, "") for name in COLUMNS]
+    row["value"] = decimal_text(value := case.reference(dps), dps)
+    if prove:
+        box = case.on(proved(case.law, dps))
+        if value not in box:
+            raise PrecisionError(f"{case} is {row['value']}, which is outside {box}")
+        row |= bounds_of(box)
+    return [row.get(name, "") for name in _columns(prove)]
+
+
+def _columns(prove: bool) -> tuple[str, ...]:
+    return (*COLUMNS, "lower", "upper") if prove else COLUMNS
 
 
 def version_for(laws: Sequence[str], version: Any) -> int:
@@ -138,6 +149,7 @@ def vectors(
     field: str | None = None,
     function: str | None = None,
     version: int | None = None,
+    prove: bool = False,
     executor: "Executor | None" = None,
     progress: Progress | None = None,
 ) -> list[dict[str, str]]:
@@ -149,6 +161,9 @@ def vectors(
     """
     count = arguments.whole(count, "count", 1, _limits.MAX_GRID_CELLS)
     seed, dps = arguments.whole(seed, "seed", 0, 2**63), arguments.digits(dps)
+    if prove:
+        arguments.digits(dps, _limits.MAX_PROOF_DPS)
+        require_flint()
     named = [laws] if isinstance(laws, str) else list(laws or ())
     version = version_for(named, version)
     fields = (
@@ -169,11 +184,11 @@ def vectors(
         if not set(fields) & set(HYPOTHESES[name].fields):
             raise ParameterError(f"{name} has no {field} form")
     jobs = {
-        str(k): (dps, version, seed, k, names[k % len(names)], fields, functions)
+        str(k): (dps, prove, version, seed, k, names[k % len(names)], fields, functions)
         for k in range(count)
     }
     outcomes = run_jobs(_vector, jobs, executor, progress)
     for key in jobs:
         if outcomes[key].error:
             raise PrecisionError(f"vector {key}: {outcomes[key].error}")
-    return [dict(zip(COLUMNS, outcomes[key].values, strict=True)) for key in jobs]
+    return [dict(zip(_columns(prove), outcomes[key].values, strict=True)) for key in jobs]
