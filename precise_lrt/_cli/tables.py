@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,7 @@ def _account(results: Sequence[published.CellResult]) -> int:
     note(
         f"{len(results)} cells: "
         + ", ".join(f"{count} {status}" for status, count in counts.most_common())
+        + (f"; {proved} proved" if (proved := sum(result.proved for result in results)) else "")
     )
     departures = [result for result in results if not result.as_recorded]
     for result in departures:
@@ -54,27 +56,33 @@ def _forget(journal: Path | None) -> None:
 @click.option(
     "--row", metavar="LABEL", multiple=True, help="Only rows with this label, such as n=50."
 )
+@options.prove_option("Enclose each Δ of a mixture of Gammas, and mark the cells that this proves.")
 @options.output(_RESUMES)
 @worker_options
 @options.common(published.TABLE_DPS, table=True)
 def reproduce_command(
-    paper: str | None, table: str | None, output: Path | None, dps: int, style: str, **values: Any
+    paper: str | None,
+    prove: bool,
+    table: str | None,
+    output: Path | None,
+    dps: int,
+    style: str,
+    **values: Any,
 ) -> int:
     """Recompute the papers' tables, and show printed beside recomputed."""
     methods = [name for text in values["method"] for name in split_list(text, "--method")]
     cells, journal = printed_cells(paper, table, methods, values["row"]), journal_for(output)
     with executor_for(values) as executor, progress("cells") as report:
-        results = published.reproduce_cells(cells, dps, executor, report, journal)
+        to_prove = cells if prove else ()
+        results = published.reproduce_cells(cells, dps, executor, report, journal, to_prove)
+    columns, rows = published.table_of(results, prove)
     if style == "json":
-        text = json_text(
-            [
-                dict(zip(published.COLUMNS, r.row(), strict=True)) | {"as_labelled": r.as_labelled}
-                for r in results
-            ]
-        )
+        records = (dict(zip(columns, row, strict=True)) for row in rows)
+        pairs = zip(records, results, strict=True)
+        text = json_text([record | {"as_labelled": r.as_labelled} for record, r in pairs])
     else:
         skip = int(style == "text" and paper is not None)
-        text = render(style, published.COLUMNS[skip:], [result.row()[skip:] for result in results])
+        text = render(style, columns[skip:], [row[skip:] for row in rows])
     emit(text, output)
     if not any(result.status == "failed" for result in results):
         _forget(journal)
@@ -143,18 +151,29 @@ def table_command(
 
 @click.command()
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path), default="tables")
+@click.option(
+    "--prove/--no-prove",
+    default=None,
+    help="Prove the near-exact cells of two papers; by default, if the extra `proof` is installed.",
+)
 @worker_options
 @options.common(published.TABLE_DPS)
-def regenerate_command(folder: Path, dps: int, style: str, **values: Any) -> int:
+def regenerate_command(
+    folder: Path, prove: bool | None, dps: int, style: str, **values: Any
+) -> int:
     """Write all published tables, the errata and the critical values into FOLDER (tables)."""
-    from precise_lrt._reports.folder import folder_files
+    from precise_lrt._reports.folder import folder_files, is_to_prove
     from precise_lrt._symbolic.checks import check_closed_forms
 
+    if prove is None and not (prove := bool(find_spec("flint"))):
+        note('note: no cell will be marked as proved; that needs pip install ".[proof]"')
+    cells = printed_cells()
+    to_prove = filter(is_to_prove, cells) if prove else ()
     folder.mkdir(parents=True, exist_ok=True)
     journal = folder / "cells.partial"
     with executor_for(values) as executor:
         with progress("cells") as report:
-            results = published.reproduce_cells(printed_cells(), dps, executor, report, journal)
+            results = published.reproduce_cells(cells, dps, executor, report, journal, to_prove)
         note("checking the closed forms, and computing critical values")
         checks = check_closed_forms()
         files = folder_files(results, checks, executor)

@@ -67,8 +67,12 @@ class Cell(NamedTuple):
 
     def agrees_with(self, value: str) -> bool:
         """Within one unit of the last printed digit."""
-        unit = rational(f"1e{Decimal(self.printed).as_tuple().exponent}", "unit")
-        return bool(abs(rational(value, "value") - rational(self.printed, "printed")) <= unit)
+        return within_a_unit(self.printed, value)
+
+
+def within_a_unit(printed: str, value: str) -> bool:
+    unit = rational(f"1e{Decimal(printed).as_tuple().exponent}", "unit")
+    return bool(abs(rational(value, "value") - rational(printed, "printed")) <= unit)
 
 
 def _rows(name: str) -> list[list[str]]:

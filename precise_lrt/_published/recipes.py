@@ -19,6 +19,8 @@ from precise_lrt._laws.law import Law
 from precise_lrt._numerics.arguments import rational
 from precise_lrt._numerics.formatting import decimal_text, near_a_tie
 from precise_lrt._numerics.precision import bits_for, working
+from precise_lrt._proofs.enclosure import Enclosure
+from precise_lrt._proofs.entry import proved_delta
 from precise_lrt._published.cells import Cell
 
 _METHOD_NAMES = {"PearsonI": "pearson", "BetaMixture": "beta-mixture"}
@@ -43,15 +45,29 @@ class Recipe:
     #: Replaces `method`, for an approximation that the engine does not offer.
     build: Callable[[Law], Distribution] | None = None
 
+    def _law_and_fit(self, dps: int) -> tuple[Law, Distribution]:
+        law = law_from(self.law, **self.parameters).power(self.power)
+        fit = self.build(law) if self.build else distribution(law, self.method, dps, **self.options)
+        return law, fit
+
+    @property
+    def is_provable(self) -> bool:
+        """Whether it is the Δ of a mixture of Gammas."""
+        return self.measure == "delta2" and self.method not in _METHOD_NAMES.values()
+
+    def enclosure(self, dps: int) -> Enclosure:
+        from precise_lrt._proofs.balls import scaled
+
+        law, fitted = self._law_and_fit(dps + _TAIL_ERROR_DIGITS)
+        if (self.factor, self.pi_power) == (1, 0):
+            return proved_delta(law, fitted, dps)
+        box = proved_delta(law, fitted, min(dps + 1, _limits.MAX_DISTANCE_DPS))
+        return scaled(box, self.factor, self.pi_power, box.dps - 1)
+
     def value(self, dps: int, known: dict[str, Any]) -> str:
         """`known` keeps the distances, for a reading that only changes their factor."""
-        law = law_from(self.law, **self.parameters).power(self.power)
         digits = dps + _TAIL_ERROR_DIGITS
-        fitted = (
-            self.build(law)
-            if self.build
-            else distribution(law, self.method, digits, **self.options)
-        )
+        law, fitted = self._law_and_fit(digits)
         if self.measure == "tail_error_1e5":
             tail = fitted.sf(exact(law, digits).isf(self.alpha))
             error = rational(tail, "tail") - rational(self.alpha, "alpha")

@@ -1,16 +1,17 @@
 """Recomputing the printed cells and comparing."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from precise_lrt import _limits
-from precise_lrt._errors import FitError
+from precise_lrt._errors import FitError, PrecisionError
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.printing import prints_anywhere
-from precise_lrt._published.cells import Cell, printed_cells, recorded_status
+from precise_lrt._proofs.entry import require_flint
+from precise_lrt._published.cells import Cell, printed_cells, recorded_status, within_a_unit
 from precise_lrt._published.readings import READINGS
-from precise_lrt._published.recipes import as_stated
+from precise_lrt._published.recipes import Recipe, as_stated
 from precise_lrt._published.remarks import remark_on
 from precise_lrt._runs.jobs import Outcome, PathLike, Progress, run_jobs
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 TABLE_DPS = 6
 COLUMNS = (*Cell._fields, "recomputed", "status", "note")
+PROOF_COLUMNS = ("proved", "lower", "upper")
 
 
 @prints_anywhere
@@ -37,6 +39,11 @@ class CellResult:
     note: str
     readings: tuple[str, ...] = ()
     as_labelled: str = ""
+    #: With `prove`, the ends of an enclosure of `recomputed`.
+    lower: str = field(default="", repr=False)
+    upper: str = field(default="", repr=False)
+    #: Whether enclosures, of the value as labelled too, leave no other status possible.
+    proved: bool = field(default=False, repr=False)
 
     @property
     def as_recorded(self) -> bool:
@@ -47,14 +54,28 @@ class CellResult:
         return [*self.cell, self.recomputed, self.status, self.note]
 
 
+def table_of(results: Sequence[CellResult], proofs: bool) -> tuple[Sequence[str], list[list[str]]]:
+    """The columns and the rows."""
+    if not proofs:
+        return COLUMNS, [result.row() for result in results]
+    rows = [[*r.row(), "yes" if r.proved else "", r.lower, r.upper] for r in results]
+    return (*COLUMNS, *PROOF_COLUMNS), rows
+
+
+def _recipes(cell: Cell) -> tuple[Recipe, Recipe]:
+    """Under the table's readings, and as stated."""
+    stated = read = as_stated(cell)
+    for reading in READINGS:
+        if cell in reading.cells:
+            read = reading.change(read, cell)
+    return read, stated
+
+
 def _values(cell: Cell, dps: int) -> list[str]:
     """The value under the table's readings, the value as stated, and why one is missing."""
     known: dict[str, Any] = {}
     try:
-        stated = read = as_stated(cell)
-        for reading in READINGS:
-            if cell in reading.cells:
-                read = reading.change(read, cell)
+        read, stated = _recipes(cell)
         value = read.value(dps, known)
     except FitError as error:
         return ["", "", str(error)]
@@ -64,10 +85,36 @@ def _values(cell: Cell, dps: int) -> list[str]:
         return [value, "", str(error)]
 
 
+def _ends(recipe: Recipe, value: str, dps: int) -> tuple[str, str]:
+    """Those of an enclosure, which must bear out the digits of the engine's value."""
+    box = recipe.enclosure(dps)
+    if not all(within_a_unit(value, end) for end in box.texts()):
+        raise PrecisionError(f"the recomputed {value} is not borne out by {box}")
+    return box.texts()
+
+
+def _job(cell: Cell, dps: int, prove: bool) -> list[str]:
+    """With `prove`, the ends of an enclosure of each value follow, where there can be one."""
+    value, stated_value, _ = found = _values(cell, dps)
+    if prove and value:
+        read, stated = _recipes(cell)
+        if read.is_provable:
+            found += _ends(read, value, dps)
+            if stated_value and read is not stated:
+                found += _ends(stated, stated_value, dps)
+    return found
+
+
+def _is_decided(cell: Cell, ends: Sequence[str]) -> bool:
+    """No enclosure lies across the edge of agreement. Each is too narrow to hold both edges."""
+    pairs = zip(ends[::2], ends[1::2], strict=True)
+    return not cell.printed or all(cell.agrees_with(a) == cell.agrees_with(b) for a, b in pairs)
+
+
 def _result(cell: Cell, outcome: Outcome) -> CellResult:
     if outcome.error:
         return CellResult(cell, "", "failed", outcome.error)
-    value, stated, missing = outcome.values
+    value, stated, missing, *ends = outcome.values
     readings = tuple(reading.name for reading in READINGS if cell in reading.cells)
     if not value:
         return CellResult(cell, "", "failed" if cell.printed else "blank", missing)
@@ -83,7 +130,11 @@ def _result(cell: Cell, outcome: Outcome) -> CellResult:
         notes = [f"reading: {', '.join(readings)}", plain]
     if status == "differs" and (remark := remark_on(cell)):
         notes.append(remark.name)
-    return CellResult(cell, value, status, "; ".join(notes), readings, stated)
+    result = CellResult(cell, value, status, "; ".join(notes), readings, stated)
+    if not ends:
+        return result
+    proved = _is_decided(cell, ends) and _is_decided(cell, [value, ends[0]])
+    return replace(result, lower=ends[0], upper=ends[1], proved=proved)
 
 
 def reproduce_cells(
@@ -92,12 +143,14 @@ def reproduce_cells(
     executor: "Executor | None" = None,
     progress: Progress | None = None,
     journal: PathLike | None = None,
+    to_prove: Iterable[Cell] = (),
 ) -> list[CellResult]:
     dps = max(arguments.digits(dps, _limits.MAX_DISTANCE_DPS), TABLE_DPS)
-    keys = {cell: "|".join([*cell.key, str(dps)]) for cell in cells}
-    outcomes = run_jobs(
-        _values, {keys[cell]: (cell, dps) for cell in cells}, executor, progress, journal
-    )
+    if proving := set(to_prove):
+        require_flint()
+    keys = {c: "|".join([*c.key, str(dps), *["proved"] * (c in proving)]) for c in cells}
+    jobs = {keys[cell]: (cell, dps, cell in proving) for cell in cells}
+    outcomes = run_jobs(_job, jobs, executor, progress, journal)
     return [_result(cell, outcomes[keys[cell]]) for cell in cells]
 
 
@@ -108,6 +161,7 @@ def reproduce(
     *,
     method: str | Iterable[str] = (),
     row: str = "",
+    prove: bool = False,
     executor: "Executor | None" = None,
     progress: Progress | None = None,
     journal: PathLike | None = None,
@@ -119,6 +173,5 @@ def reproduce(
     Finished cells are appended to the file `journal`, and a later call resumes from it.
     """
     methods = [method] if isinstance(method, str) else method or ()
-    return reproduce_cells(
-        printed_cells(paper, table, methods, [row]), dps, executor, progress, journal
-    )
+    cells = printed_cells(paper, table, methods, [row])
+    return reproduce_cells(cells, dps, executor, progress, journal, cells if prove else ())

@@ -48,13 +48,17 @@ def _evidence(result: CellResult) -> str:
     values = [f"printed {cell.printed or 'blank'}", f"recomputed {result.recomputed or 'none'}"]
     if result.status == "agrees-under-reading" and result.as_labelled:
         values.append(f"as labelled {result.as_labelled}")
+    if result.proved:
+        values.append("proved")
     return f"Table {cell.table}, {cell.parameters}, {cell.method}: {', '.join(values)}."
 
 
 def _finding(title: str, reason: str, results: Sequence[CellResult]) -> str:
     """With one cell as evidence, or all where there is no explanation to stand for them."""
     example = next((r for r in results if r.status != "agrees"), results[0])
-    heading = f"**{title}** ({len(results)} cell{'s' * (len(results) > 1)}). {reason}"
+    proved = sum(result.proved for result in results)
+    count = f"{len(results)} cell{'s' * (len(results) > 1)}" + f", {proved} proved" * bool(proved)
+    heading = f"**{title}** ({count}). {reason}"
     command = f"  `precise-lrt reproduce {example.cell.paper} --table {example.cell.table}`\n"
     if title != "unexplained":
         return paragraph(f"{heading} {_evidence(example)}", bullet=True) + command
@@ -109,6 +113,16 @@ def errata_page(results: Sequence[CellResult], checks: Sequence[FormulaCheck]) -
     ]
     parts = ["# Errata\n", paragraph(_INTRODUCTION), render("markdown", ["Cells", "that"], rows)]
     parts.append(paragraph(_caveats(results)))
+    if proved := [result for result in results if result.proved]:
+        tiny = sum(float(result.upper) < 1e-40 for result in proved)
+        differing = sum(result.status == "differs" for result in proved)
+        parts.append(
+            paragraph(
+                f"The status of {len(proved)} near-exact cells is [proved](../docs/proofs.md) in "
+                f"ball arithmetic. {tiny} of them have Δ below 1e-40, and {differing} differ from "
+                "the print. The pages of their papers mark them."
+            )
+        )
     for paper, (authors, title) in PAPERS.items():
         findings = list(_findings([result for result in results if result.cell.paper == paper]))
         findings += [

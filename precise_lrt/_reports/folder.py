@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from precise_lrt._errors import PrecisionError
 from precise_lrt._output.render import render
-from precise_lrt._published.cells import PAPERS
-from precise_lrt._published.reproduce import COLUMNS, CellResult
+from precise_lrt._published.cells import PAPERS, Cell
+from precise_lrt._published.reproduce import CellResult, table_of
 from precise_lrt._reports.critical_values import DEFAULT_ALPHAS, table_of_points
 from precise_lrt._reports.errata import errata_page, paragraph
 from precise_lrt._symbolic.checks import FormulaCheck
@@ -29,7 +29,16 @@ _SHAPES: dict[str, Sequence[dict[str, Any]]] = {
     "wilks": [{"p": p, "df_hypothesis": q} for p in (3, 4, 5) for q in (3, 5)],
     "equal_populations": _GROUPS,
 }
+_PROVED_PAPERS = ("complex-normal", "block-compound-symmetry")
+_PROVED = (
+    "Where `proved` says yes, Δ is [proved](../docs/proofs.md) to lie between `lower` and `upper`, "
+    "and the status follows from that. A value as labelled was then proved too."
+)
 _GENERATED = "Written by `precise-lrt regenerate`."
+
+
+def is_to_prove(cell: Cell) -> bool:
+    return cell.paper in _PROVED_PAPERS and cell.method.startswith("near-exact")
 
 
 def _paper_page(paper: str, results: Sequence[CellResult]) -> str:
@@ -38,11 +47,11 @@ def _paper_page(paper: str, results: Sequence[CellResult]) -> str:
         f"{authors}, *{title}*. The notes are explained in the [errata](errata.md). {_GENERATED}"
     )
     parts = [f"# {paper}\n", paragraph(introduction)]
+    if proofs := any(result.lower for result in results):
+        parts.append(paragraph(_PROVED))
     for table, group in groupby(results, key=lambda result: result.cell.table):
-        parts += [
-            f"## Table {table}\n",
-            render("markdown", COLUMNS[2:], [r.row()[2:] for r in group]),
-        ]
+        columns, rows = table_of(list(group), proofs)
+        parts += [f"## Table {table}\n", render("markdown", columns[2:], [r[2:] for r in rows])]
     return "\n".join(parts)
 
 
@@ -69,6 +78,6 @@ def folder_files(
     files = {"errata.md": errata_page(results, checks), **dict(_critical_value_files(executor))}
     for paper in PAPERS:
         own = [result for result in results if result.cell.paper == paper]
-        files[f"{paper}.csv"] = render("csv", COLUMNS, [result.row() for result in own])
+        files[f"{paper}.csv"] = render("csv", *table_of(own, any(r.lower for r in own)))
         files[f"{paper}.md"] = _paper_page(paper, own)
     return files

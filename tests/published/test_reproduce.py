@@ -38,7 +38,7 @@ def test_a_sample_of_each_table_recomputes(table):
     rows = generated_rows()
     for result in reproduce_cells([cells[0], *by_kind.values()]):
         assert result.as_recorded
-        assert result.row() == rows[result.cell.key]
+        assert result.row() == rows[result.cell.key][:9]
 
 
 def test_complex_sphericity_down_to_1e_minus_47():
