@@ -161,6 +161,15 @@ def growth():
         row(label, ", ".join(map(seconds, times)), ", ".join(digits), *verdict)
 
 
+def proofs():
+    heading("One 30-digit p-value", "proved", "oracle", "ratio", "target")
+    for p, n, w in ((10, 13, 9), (50, 53, 47)):
+        own, _ = timed(lambda p=p, n=n, w=w: lrt.proved(lrt.sphericity(p=p, n=n), 30).sf(w), 15)
+        base, _ = timed(lambda p=p, n=n, w=w: new_pvalue(p, n, w, 30), 15)
+        label = f"sphericity, p = {p}, n = {n}, w = {w}"
+        row(label, seconds(own), seconds(base), *judged(own / base, most=50))
+
+
 def command(*arguments):
     return subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
@@ -196,7 +205,7 @@ def memory():
 
 
 if __name__ == "__main__":
-    parts = (against_talbot, reuse, distance, growth, commands, memory)
+    parts = (against_talbot, reuse, distance, growth, proofs, commands, memory)
     for part in parts:
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

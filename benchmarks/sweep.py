@@ -104,12 +104,18 @@ def random_argument(rng, law, function):
     return Fraction(f"{w:.12g}")
 
 
-def run_case(seed):
+def draw_case(seed):
+    """A law, its parameters, a function, its argument and the digits asked for."""
     rng = random.Random(seed)
     name, function, dps = rng.choice(LAWS), rng.choice(FUNCTIONS), rng.choice([15, 50, 150])
     parameters = random_parameters(rng, name)
     law = getattr(lrt, name)(**parameters)
-    at, factors = random_argument(rng, law, function), gamma_factors(name, **parameters)
+    return law, parameters, function, random_argument(rng, law, function), dps
+
+
+def run_case(seed):
+    law, parameters, function, at, dps = draw_case(seed)
+    factors = gamma_factors(law.name, **parameters)
     label = f"seed {seed}: exact({law!r}, {dps}).{function}({str(at)[:30]})"
     try:
         value = getattr(lrt.exact(law, dps), function)(at)
