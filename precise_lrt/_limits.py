@@ -19,6 +19,12 @@ MAX_SHAPE = 10**9
 MAX_RATE = 10**100
 MAX_CLOSED_FORM_SHAPE = 3_000  # sum of the whole shapes
 
+MAX_RANK = 8  # of a noncentrality matrix
+MAX_NONCENTRALITY = 100_000  # its trace at rank 1; at rank r, this over r · 2^(r − 1)
+MAX_SPHERICITY_WORK = 2_000_000  # terms of the series × different eigenvalues
+MAX_EIGENVALUES = 100  # computed from a matrix
+MIN_POWER_ALPHA_EXPONENT = 300
+
 MAX_DIGITS = 10_000  # of one number as typed, and its decimal exponent
 MAX_W_EXPONENT = 5_000
 

@@ -1,0 +1,1 @@
+"""Distributions under an alternative: the null transform times a series of positive parts."""
