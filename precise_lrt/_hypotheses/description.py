@@ -11,7 +11,10 @@ from precise_lrt._laws.law import Law
 from precise_lrt._samples.result import LRTResult
 
 if TYPE_CHECKING:
+    from gmpy2 import mpq
+
     from precise_lrt._arrays.stack import Stack
+    from precise_lrt._noncentral.series import Series
 
 Arguments = dict[str, Any]
 
@@ -74,6 +77,7 @@ class Hypothesis:
         fields: Sequence[str] = ("real", "complex"),
         flags: Sequence[Flag] = (),
         test_options: Callable[[Law], Arguments] = lambda _: {},
+        alternative: "Callable[[Law, Sequence[mpq]], Series | None] | None" = None,
     ) -> None:
         #: Makes the law. Its name and its parameters are the hypothesis's.
         self.law, self.name = law, law.__name__
@@ -95,6 +99,8 @@ class Hypothesis:
         self.flags = flags
         #: What the test needs besides the data, the groups and the law's `blocks` and `modified`.
         self.test_options = test_options
+        #: From eigenvalues, the series that gives the non-null law; None from it means no effect.
+        self.alternative = alternative
 
     @cached_property
     def parameters(self) -> Mapping[str, inspect.Parameter]:

@@ -1,14 +1,16 @@
 """Equal mean vectors: one-way MANOVA."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
 
 from precise_lrt import _limits, _samples
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Quotient, Stage
-from precise_lrt._hypotheses.wilks import WILKS, means_stage, wilks_law
+from precise_lrt._hypotheses.wilks import WILKS, means_stage, shifted_means, wilks_law
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics.arguments import Number
@@ -16,6 +18,7 @@ from precise_lrt._samples.result import LRTResult
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
+    from precise_lrt._noncentral.series import Series
 
 
 def equal_means(
@@ -79,6 +82,11 @@ def draw_groups(draws: Draws) -> Arguments:
     return {"p": (p := draws.order(1)), "sizes": draws.sizes(p)}
 
 
+def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> "Series | None":
+    dfs = parameters.freedoms_of(law.parameters)
+    return shifted_means(law, eigenvalues, sum(dfs, Fraction(0)), Fraction(len(dfs) - 1))
+
+
 def _stacked(stack: "Stack") -> Any:
     return stack.log_det(stack.total) - stack.log_det(stack.pooled)
 
@@ -93,4 +101,5 @@ HYPOTHESIS = Hypothesis(
     stacked_inputs=["means"],
     vectors_since=1,
     is_pooled=True,
+    alternative=_alternative,
 )

@@ -1,5 +1,6 @@
 """Sphericity: the covariance matrix is a multiple of the identity."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
@@ -16,10 +17,12 @@ from precise_lrt._hypotheses.block_sphericity import (
 from precise_lrt._hypotheses.description import Flag, Hypothesis
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law
+from precise_lrt._laws.wishart import field_unit
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import TWO_TERMS, Customs, LRTResult
 
 if TYPE_CHECKING:
+    from precise_lrt._noncentral.series import Series
     from precise_lrt._samples.logarithm import Term
     from precise_lrt._samples.sample import Sample
 
@@ -106,6 +109,14 @@ def _contrast_terms(sample: "Sample") -> list["Term"]:
     ]
 
 
+def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> "Series | None":
+    from precise_lrt._noncentral.unequal_variances import variance_series
+
+    given: dict[str, Any] = law.parameters
+    (df,) = parameters.freedoms_of(given)
+    return variance_series(field_unit(law.field), given["p"], df, eigenvalues)
+
+
 HYPOTHESIS = Hypothesis(
     sphericity,
     [sphericity_test],
@@ -114,5 +125,6 @@ HYPOTHESIS = Hypothesis(
     definition=lambda known: known.det(known.within) / spherical_definition(known, known.within),
     stacked=spherical_stacked,
     vectors_since=1,
+    alternative=_alternative,
     flags=[Flag("--repeated", "Mauchly's test for repeated measures.")],
 )

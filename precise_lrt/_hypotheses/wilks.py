@@ -1,9 +1,11 @@
 """Any linear hypothesis on the means, by Wilks' Λ = det E / det(E + H)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
 
 from precise_lrt import _limits, _samples
 from precise_lrt._errors import ParameterError
@@ -19,6 +21,7 @@ from precise_lrt._samples.result import Customs, LRTResult
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
+    from precise_lrt._noncentral.series import Series
     from precise_lrt._samples.linear_model import LinearHypothesis
 
 
@@ -137,6 +140,15 @@ def _result(found: "LinearHypothesis", where: str, customs: Customs, dps: int) -
     return sample.result(law, terms, customs, dps)
 
 
+def shifted_means(law: Law, eigenvalues: Sequence[mpq], *freedoms: Fraction) -> "Series | None":
+    """`freedoms` are those of the error and the hypothesis, where the law does not name them."""
+    from precise_lrt._noncentral.shifted_means import mean_series
+
+    given: dict[str, Any] = law.parameters
+    error, hypothesis = freedoms or (given["df_error"], given["df_hypothesis"])
+    return mean_series(field_unit(law.field), given["p"], error, hypothesis, eigenvalues)
+
+
 def means_stage(of: Dimensions, quotient: Quotient) -> Stage:
     return Stage("equal means", quotient, of.unless_complex(Pairing.JOIN_FROM_LAST))
 
@@ -165,6 +177,7 @@ HYPOTHESIS = Hypothesis(
     stacked=_stacked,
     stacked_inputs=["hypothesis_cov"],
     vectors_since=1,
+    alternative=shifted_means,
     flags=[
         Flag("--design", "the predictors to test.", "LIST"),
         Flag(

@@ -1,7 +1,8 @@
 """Checking dimensions and sample sizes, in one place for all laws."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from typing import Any
 
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
@@ -94,6 +95,13 @@ def groups(
             f"p times the number of different {name} must be at most {_limits.MAX_GAMMA_FACTORS:,}"
         )
     return dfs, given
+
+
+def freedoms_of(given: Mapping[str, Any]) -> list[Fraction]:
+    """Those of each group, or of the one sample, from a law's parameters."""
+    if "df" in given:
+        return list(given["df"]) if isinstance(given["df"], tuple) else [given["df"]]
+    return [Fraction(size - 1) for size in given.get("sizes") or [given["n"]]]
 
 
 def unused(reason: str, **values: object) -> None:
