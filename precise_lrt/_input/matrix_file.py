@@ -27,19 +27,32 @@ def _has_numbers(cells: Sequence[str]) -> bool:
     return Kind.NUMBER in map(kind, cells)
 
 
-def read_matrix(file: DataFile, notes: list[str]) -> Frame:
-    """The full matrix, in exact numbers. `notes` is told how a triangle was read."""
+def small_table(file: DataFile, most_rows: int) -> tuple[list[Row], str | None]:
+    """The rows that are not comments, and the delimiter."""
     with open_binary(file.path) as binary, read_rows(binary, file, ()) as source:
-        rows = list(islice(source.rows, _limits.MAX_VARIABLES + 2 * _MOST_TITLES))
+        rows = list(islice(source.rows, most_rows + 2 * _MOST_TITLES))
         if any(len(cells) > 2 * _limits.MAX_VARIABLES for _, cells in rows) or any(source.rows):
-            raise DataError(f"a matrix may have at most {_limits.MAX_VARIABLES} rows and columns")
+            raise DataError(
+                f"a matrix may have at most {most_rows} rows and {_limits.MAX_VARIABLES} columns"
+            )
     if file.skip_footer and rows:
         rows = [row for row in rows if row[0] <= rows[-1][0] - file.skip_footer]
-    names, labels, body = _parts([row for row in rows if not row[1][0].startswith("#")])
+    return [row for row in rows if not row[1][0].startswith("#")], source.delimiter
+
+
+def numbers_in(body: Sequence[Row], file: DataFile, delimiter: str | None) -> list[list[Any]]:
+    """The filled cells of each row, exactly."""
     texts = [cell for _, cells in body for cell in _filled(cells)]
-    usual = {";": ",", "\t": None}.get(source.delimiter or ",", ".")
+    usual = {";": ",", "\t": None}.get(delimiter or ",", ".")
     mark = file.decimal or decimal_mark(texts, usual if any("," in text for text in texts) else ".")
-    values = [[_number(cell, mark, line) for cell in _filled(cells)] for line, cells in body]
+    return [[_number(cell, mark, line) for cell in _filled(cells)] for line, cells in body]
+
+
+def read_matrix(file: DataFile, notes: list[str]) -> Frame:
+    """The full matrix, in exact numbers. `notes` is told how a triangle was read."""
+    rows, delimiter = small_table(file, _limits.MAX_VARIABLES)
+    names, labels, body = _parts(rows)
+    values = numbers_in(body, file, delimiter)
     full = _completed(values, len(names or labels or values), notes)
     index = labels if len(labels) == len(full) else None
     return Frame([Vector(list(cells)) for cells in zip(*full, strict=True)], names or index, index)

@@ -35,6 +35,11 @@ _WORD = re.compile(
 )
 
 
+def is_summary_label(label: str) -> bool:
+    """Whether it is no more than a word such as Total, Mean or SD."""
+    return any(word.fullmatch(label) for word in (_TOTAL, _SPREAD, _MEAN))
+
+
 class Summaries:
     """Sees each row of the body once: `count` for all but the last, and `data_among` for those."""
 

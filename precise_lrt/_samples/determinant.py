@@ -133,6 +133,20 @@ class Determinant:
         return None
 
 
+def whitened(matrix: Matrix, vectors: Sequence[Sequence[Any]]) -> list[list[mpfr]]:
+    """L⁻¹v for each vector, at the current precision, where LL′ is the positive definite matrix."""
+    factors = _factorise(matrix, mpfr)
+    if len(factors.pivots) < len(matrix) or factors.pivots[-1] <= 0:
+        raise PrecisionError("a pivot was lost to cancellation")
+    roots, results = list(map(gmpy2.sqrt, factors.pivots)), []
+    for vector in vectors:
+        solved: list[mpfr] = []
+        for entry, row in zip(vector, factors.lower, strict=True):
+            solved.append(entry - dot(solved, row))
+        results.append([entry / root for entry, root in zip(solved, roots, strict=True)])
+    return results
+
+
 class ExponentialOfTrace:
     """exp(tr(S⁻¹A) − order), for a positive definite S. It is rational only where it is 1."""
 

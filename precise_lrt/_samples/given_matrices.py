@@ -1,6 +1,6 @@
 """Summaries from covariance matrices, sizes and means, in place of the data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from gmpy2 import mpq
@@ -11,7 +11,7 @@ from precise_lrt._input.cells import Complex, Kind, cell_number
 from precise_lrt._input.frames import Frame, frame_of, positions, vector_of
 from precise_lrt._input.matrix_file import read_matrix
 from precise_lrt._input.observations import Variable
-from precise_lrt._input.options import checked_file, is_file
+from precise_lrt._input.options import DataFile, checked_file, is_file
 from precise_lrt._input.roles import cell_kind
 from precise_lrt._input.rounding import Rounding, rounding_of
 from precise_lrt._input.selection import find_columns
@@ -50,13 +50,13 @@ class Named(Protocol):
 class GivenMatrix:
     """A matrix as the user gave it, exactly, with any names of its rows and columns."""
 
-    def __init__(self, table: Any, name: str) -> None:
+    def __init__(
+        self, table: Any, name: str, read: Callable[[DataFile, list[str]], Frame] = read_matrix
+    ) -> None:
         self.name = name
         self.notes: list[str] = []
         self._is_file = is_file(table)
-        frame = (
-            read_matrix(checked_file(table), self.notes) if self._is_file else frame_of(table, name)
-        )
+        frame = read(checked_file(table), self.notes) if self._is_file else frame_of(table, name)
         if max(frame.size, len(frame.vectors)) > _limits.MAX_GROUPS:
             raise DataError(f"{name} has more than {_limits.MAX_GROUPS:,} rows or columns")
         frame = frame if self._is_file else _with_row_names(frame)
