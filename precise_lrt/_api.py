@@ -61,6 +61,8 @@ from precise_lrt._input.options import DataFile
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.split import LogBeta, Split
 from precise_lrt._numerics.kernel import GammaFactor
+from precise_lrt._power.power import non_null, statistical_power
+from precise_lrt._power.search import sample_size
 from precise_lrt._proofs.enclosure import Enclosure
 from precise_lrt._proofs.entry import Proof, proved, proved_delta
 from precise_lrt._published.cells import Cell
@@ -148,6 +150,7 @@ __all__ = [
     "multisample_sphericity",
     "multisample_sphericity_test",
     "near_exact",
+    "non_null",
     "null_mean_test",
     "pearson",
     "plot",
@@ -157,10 +160,12 @@ __all__ = [
     "proved_delta",
     "rao_f",
     "reproduce",
+    "sample_size",
     "specified_covariance",
     "specified_covariance_test",
     "sphericity",
     "sphericity_test",
+    "statistical_power",
     "validate",
     "validate_file",
     "vectors",
