@@ -1,6 +1,5 @@
 """Commands that examine an approximation: delta, fit and plot."""
 
-import io
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ from precise_lrt import _limits
 from precise_lrt._approximations.free_shapes import mixture_solutions
 from precise_lrt._approximations.methods import METHODS
 from precise_lrt._cli import options
-from precise_lrt._cli.output import described, emit, note, record_text
+from precise_lrt._cli.output import PICTURE_TYPES, described, emit, note, record_text, save_picture
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._distances.cdf_error import largest_error
 from precise_lrt._distances.distance import DISTANCE_DPS, delta, delta1
@@ -20,12 +19,9 @@ from precise_lrt._laws.law import checked_law
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._output.render import render
-from precise_lrt._output.writing import write_whole
 from precise_lrt._proofs.enclosure import bounds_of
 from precise_lrt._proofs.entry import proved_delta
 from precise_lrt._reports import plot as plotting
-
-_PICTURE_TYPES = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 
 
 @click.command(epilog=options.LAW_NAMES)
@@ -106,11 +102,11 @@ def fit_command(list_all: bool, style: str, **values: Any) -> None:
     help=f"Approximations to draw, from: {', '.join(METHODS)}.",
 )
 @options.fit_options
-@options.output(f"The picture: {', '.join(_PICTURE_TYPES)}.", required=True)
+@options.output(f"The picture: {', '.join(PICTURE_TYPES)}.", required=True)
 @options.common(_limits.DEFAULT_DPS)
 def plot_command(methods: tuple[str, ...], output: Path, style: str, **values: Any) -> None:
     """Draw the densities, and each approximation's error on a log scale."""
-    kind = choice(output.suffix.lower().lstrip("."), "the picture's file type", _PICTURE_TYPES)
+    choice(output.suffix.lower().lstrip("."), "the picture's file type", PICTURE_TYPES)
     law, given = options.law_of(values), options.method_of(values | {"method": None}, "")[1]
     names = [
         choice(name.lower(), "method", METHODS)
@@ -120,9 +116,5 @@ def plot_command(methods: tuple[str, ...], output: Path, style: str, **values: A
     for key in given:
         if not any(key in METHODS[name].options for name in names or plotting.DEFAULT_METHODS):
             raise ParameterError(f"none of the methods drawn takes {key}")
-    picture = io.BytesIO()
-    plotting.plot(law, plotting.approximations_for(law, names, given)).savefig(
-        picture, format=kind, dpi=110
-    )
-    write_whole(output, picture.getvalue())
+    save_picture(plotting.plot(law, plotting.approximations_for(law, names, given)), output)
     emit(record_text(style, {"output": str(output)}))

@@ -19,6 +19,7 @@ _MODULES = {
     "approximations": ("delta", "fit", "plot"),
     "data": ("test",),
     "designs": ("manova",),
+    "power": ("power", "sample-size"),
     "tables": ("reproduce", "table", "regenerate"),
     "formulas": ("shapes", "formulas"),
     "checking": ("validate", "vectors"),
@@ -35,7 +36,8 @@ class _LazyGroup(click.Group):
         for module, names in _MODULES.items():
             if cmd_name in names:
                 command: click.Command = getattr(
-                    import_module(f"precise_lrt._cli.{module}"), f"{cmd_name}_command"
+                    import_module(f"precise_lrt._cli.{module}"),
+                    f"{cmd_name.replace('-', '_')}_command",
                 )
                 return command
         return None

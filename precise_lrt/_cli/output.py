@@ -1,5 +1,6 @@
 """Results go to standard output or a file; notes and progress to standard error."""
 
+import io
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -10,6 +11,8 @@ from precise_lrt._distributions.base import Distribution
 from precise_lrt._output.render import json_text, one_line, render
 from precise_lrt._output.writing import write_whole
 from precise_lrt._runs.jobs import Progress
+
+PICTURE_TYPES = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 
 
 def note(text: str) -> None:
@@ -28,6 +31,12 @@ def emit(text: str, output: Path | None = None) -> None:
         sys.stdout.write(text)
     else:
         write_whole(output, text)
+
+
+def save_picture(figure: Any, output: Path) -> None:
+    picture = io.BytesIO()
+    figure.savefig(picture, format=output.suffix.lower().lstrip("."), dpi=110)
+    write_whole(output, picture.getvalue())
 
 
 def record_text(style: str, record: Mapping[str, Any]) -> str:

@@ -26,6 +26,22 @@ DEFAULT_METHODS = ("chi-square", "box", "gnig", "m3gnig", "near-exact")
 _WITHOUT_SPLIT = ("chi-square", "box", "m2g", "m3g")
 
 
+def new_figure(width: float, height: float) -> Any:
+    figures = import_extra("matplotlib.figure", "plot")
+    return figures.Figure(figsize=(width, height), layout="constrained")
+
+
+def draw_power_curve(figure: Any, points: Mapping[float, float], alpha: float, *texts: str) -> None:
+    """`texts` are the name of the size and the title."""
+    axes = figure.subplots()
+    axes.plot(*zip(*sorted(points.items()), strict=True), marker="." if len(points) < 60 else "")
+    axes.axhline(alpha, color="0.5", linestyle=":", label=f"α = {alpha:g}")
+    axes.set(xlabel=texts[0], ylabel="exact power", title=texts[1], ylim=(0, 1.02))
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.grid(alpha=0.3)
+    axes.legend(loc="center right", frameon=False)
+
+
 def approximations_for(
     law: Law, names: Sequence[str], options: Mapping[str, Any]
 ) -> list[Distribution]:
@@ -48,7 +64,7 @@ def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -
 
     Approximations are distributions or method names. Needs the `plot` extra.
     """
-    figure = import_extra("matplotlib.figure", "plot").Figure(figsize=(8, 7), layout="constrained")
+    figure = new_figure(8, 7)
     oracle = exact(law, 5)
     fitted = (
         approximations_for(law, (), {})

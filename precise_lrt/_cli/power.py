@@ -1,0 +1,226 @@
+"""The commands power and sample-size."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+from gmpy2 import mpq
+
+from precise_lrt._cli import options
+from precise_lrt._cli.options import F, Values
+from precise_lrt._cli.output import PICTURE_TYPES, emit, note, progress, record_text, save_picture
+from precise_lrt._cli.ranges import parse_range, split_list
+from precise_lrt._cli.workers import executor_for, worker_options
+from precise_lrt._errors import ParameterError, PrecisionError
+from precise_lrt._hypotheses.description import Hypothesis
+from precise_lrt._hypotheses.registry import HYPOTHESES, law_from, law_name
+from precise_lrt._input.options import DataFile
+from precise_lrt._laws.law import Law
+from precise_lrt._laws.parameters import unused
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.formatting import decimal_text
+from precise_lrt._output.render import render
+from precise_lrt._power import power
+from precise_lrt._power.effects import Effect, is_of_means, with_alternative
+from precise_lrt._power.search import least_size
+from precise_lrt._power.study import Study, agreed
+from precise_lrt._runs.jobs import run_jobs
+
+_NAMES = ", ".join(key.replace("_", "-") for key, value in HYPOTHESES.items() if value.alternative)
+_EPILOG = f"LAW is one of: {_NAMES}."
+
+
+def _effect_options(function: F) -> F:
+    decorate: Callable[[F], F] = options.together(
+        click.argument("name", metavar="LAW"),
+        options.number(
+            "--eigenvalues",
+            metavar="LIST",
+            help="Of the noncentrality matrix, or for sphericity of the covariance matrix.",
+        ),
+        click.option("--means", metavar="FILE", help="The true means, a row for each group."),
+        click.option("--cov", metavar="FILE", help="The true covariance matrix."),
+        options.number("-p", "--p", "p", help="Number of variables, unless the effect shows it."),
+        options.number("-q", "--groups", help="Number of groups, unless the means show it."),
+        options.number("--df-hypothesis", help="Of the hypothesis matrix H."),
+        options.number(
+            "--predictors",
+            help="wilks: the columns of the design, so that df_error is n less this.",
+        ),
+        options.complex_option,
+        options.number("--alpha", default="0.05", show_default=True, help="The level of the test."),
+        options.file_options,
+    )
+    return decorate(function)
+
+
+def _effect_of(values: Values) -> tuple[Hypothesis, Effect]:
+    hypothesis = with_alternative(law_name(values["name"]))
+    settings = {key: values[key] for key in ("delimiter", "decimal", "encoding", "sheet")}
+    means, cov = (values[key] and DataFile(values[key], **settings) for key in ("means", "cov"))
+    listed = values["eigenvalues"] and split_list(values["eigenvalues"], "eigenvalues")
+    effect = Effect(hypothesis, listed, means, cov)
+    for text in effect.notes:
+        note(f"note: {text}")
+    return hypothesis, effect
+
+
+def _study_of(hypothesis: Hypothesis, effect: Effect, values: Values) -> Study:
+    keys = ("p", "groups", "df_hypothesis", "predictors", "field")
+    return Study(hypothesis, effect, **{key: values[key] for key in keys})
+
+
+class _Point(NamedTuple):
+    law: Law
+    eigenvalues: list[mpq]
+
+
+def _point(hypothesis: Hypothesis, effect: Effect, values: Values, level: mpq) -> _Point:
+    """The law and its eigenvalues at one size."""
+    stated = {key: values[key] for key in ("df", "df_error", "sizes")}
+    if values["n"] is not None:
+        unused("with -n", **stated)
+        study = _study_of(hypothesis, effect, values)
+        size = arguments.whole(values["n"], "n", study.least, study.most)
+        if values["per_subject"] or not effect.is_listed:
+            bits = power.effect_bits(level, values["dps"])
+            return _Point(study.law_at(size), study.eigenvalues_at(size, bits))
+        return _Point(study.law_at(size), effect.eigenvalues(0))
+    unused(
+        "without -n",
+        predictors=values["predictors"],
+        **{"--per-subject": values["per_subject"] or None},
+    )
+    for key in ("sizes", "df") if hypothesis.has_groups and not values["groups"] else ("sizes",):
+        stated[key] = stated[key] and split_list(stated[key], key)
+    law = law_from(
+        hypothesis.name,
+        **stated,
+        p=agreed("p", values["p"], effect.p),
+        groups=values["groups"],
+        df_hypothesis=values["df_hypothesis"],
+        field=values["field"] or effect.field,
+    )
+    return _Point(law, power.eigenvalues_for(law, effect, level, values["dps"]))
+
+
+def _power_text(point: _Point, level: mpq, dps: int) -> list[str]:
+    return [decimal_text(power.power_of(*point, level, dps), dps)]
+
+
+def _axis(values: Values) -> tuple[str, list[str]]:
+    """The size that is given as a range, and its values; none if it is one number."""
+    for key in ("n", "df_error"):
+        if values[key] and (sizes := parse_range(values[key], key)) != [values[key]]:
+            return key, list(dict.fromkeys(sizes))
+    return "n", []
+
+
+def _powers(points: dict[str, _Point], level: mpq, values: Values) -> dict[str, str]:
+    jobs = {size: (point, level, values["dps"]) for size, point in points.items()}
+    with executor_for(values) as executor, progress("sizes") as report:
+        outcomes = run_jobs(_power_text, jobs, executor, report)
+    for size in points:
+        if outcomes[size].error:
+            raise PrecisionError(f"at a size of {size}: {outcomes[size].error}")
+    return {size: outcomes[size].values[0] for size in points}
+
+
+@click.command(epilog=_EPILOG)
+@_effect_options
+@options.number("-n", "--n", "n", metavar="RANGE", help="Sample size; with groups, that of each.")
+@options.number("--sizes", metavar="LIST", help="Sizes of unequal groups, such as 5,8,30.")
+@options.number("--df", help="Degrees of freedom, in place of -n or --sizes (one a group).")
+@options.number("--df-error", metavar="RANGE", help="Of the error matrix E.")
+@click.option(
+    "--per-subject", is_flag=True, help="The eigenvalues are for n = 1, and are multiplied by n."
+)
+@options.output(f"Write to this file. For a range, {', '.join(PICTURE_TYPES)} give a power curve.")
+@worker_options
+@options.common(power.POWER_DPS, table=True)
+def power_command(output: Path | None, style: str, **values: Any) -> None:
+    """The exact power of a test, at one sample size or over a range of them.
+
+    A RANGE is a number, or numbers and inclusive ranges FIRST:LAST[:STEP] with commas between.
+    """
+    from precise_lrt._reports.plot import draw_power_curve, new_figure
+
+    level, (hypothesis, effect) = power.checked_level(values["alpha"]), _effect_of(values)
+    key, sizes = _axis(values)
+    is_picture = bool(output and output.suffix.lower().lstrip(".") in PICTURE_TYPES)
+    if is_picture and not sizes:
+        raise ParameterError("a power curve needs a range of sizes, such as -n 5:40")
+    if not sizes:
+        point = _point(hypothesis, effect, values, level)
+        emit(_one_power(point, level, style, values), output)
+        return
+    figure = new_figure(7, 4.5) if is_picture else None
+    points = _points_over(key, sizes, hypothesis, effect, values, level)
+    powers = _powers(points, level, values)
+    if figure and output:
+        curve = {float(mpq(size)): float(text) for size, text in powers.items()}
+        label = "size of each group" if hypothesis.has_groups else key
+        law = next(iter(points.values())).law
+        title = f"{law.name.replace('_', ' ')}, p = {law.parameters['p']}"
+        draw_power_curve(figure, curve, float(level), label, title)
+        save_picture(figure, output)
+    emit(render(style, [key, "power"], list(powers.items())), None if figure else output)
+
+
+def _one_power(point: _Point, level: mpq, style: str, values: Values) -> str:
+    (text,) = _power_text(point, level, values["dps"])
+    if style == "text":
+        return text + "\n"
+    if style not in ("json", "csv"):
+        return render(style, ["law", "alpha", "power"], [[repr(point.law), values["alpha"], text]])
+    record = {"power": text, "alpha": values["alpha"], "law": repr(point.law)}
+    listed = [decimal_text(value, values["dps"]) for value in point.eigenvalues]
+    return record_text(style, {**record, "eigenvalues": listed})
+
+
+def _points_over(
+    key: str, sizes: list[str], hypothesis: Hypothesis, effect: Effect, values: Values, level: mpq
+) -> dict[str, _Point]:
+    """Every size is checked against the limits before any power is computed."""
+    if key == "n":
+        least = _study_of(hypothesis, effect, values).least
+        kept = [size for size in sizes if arguments.rational(size, key) >= least]
+        if 0 < len(kept) < len(sizes):
+            note(f"note: sizes below {least} have no test, and are left out")
+            sizes = kept
+    points = {size: _point(hypothesis, effect, values | {key: size}, level) for size in sizes}
+    for point in points.values():
+        power.series_of(*point)
+    if effect.is_listed and is_of_means(hypothesis) and not values["per_subject"]:
+        note(
+            "note: the eigenvalues are the same at every size; --per-subject makes them grow with n"
+        )
+    return points
+
+
+@click.command(epilog=_EPILOG)
+@_effect_options
+@options.number("--target", default="0.8", show_default=True, help="The power to reach.")
+@options.common(power.POWER_DPS)
+def sample_size_command(target: str, dps: int, style: str, **values: Any) -> None:
+    """The least sample size that reaches a power; with groups, that of each group.
+
+    The eigenvalues of a noncentrality matrix are those for n = 1, and are multiplied by n.
+    """
+    hypothesis, effect = _effect_of(values)
+    study = _study_of(hypothesis, effect, values)
+    found = least_size(study, target, values["alpha"], dps)
+    if effect.is_listed and study.grows:
+        note("note: the eigenvalues are taken as those for n = 1, and are multiplied by n")
+    below = found.power_one_below
+    record = {
+        "sample_size": found.size,
+        "subjects": found.size * study.groups,
+        "power": decimal_text(found.power, dps),
+        "power_one_below": None if below is None else decimal_text(below, dps),
+        "target": target,
+        "alpha": values["alpha"],
+        "law": repr(study.law_at(found.size)),
+    }
+    emit(record_text(style, record))
