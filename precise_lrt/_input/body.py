@@ -10,9 +10,9 @@ from precise_lrt._errors import DataError
 from precise_lrt._input.acceleration import has_numpy
 from precise_lrt._input.block import Block, Likeness
 from precise_lrt._input.cells import Kind, kind
-from precise_lrt._input.header import refuse_unsplit
 from precise_lrt._input.missing_codes import MissingCodes
 from precise_lrt._input.name_odds import name_odds
+from precise_lrt._input.row_judge import refuse_unsplit
 from precise_lrt._input.rows import Row, Rows, extent, padded, quoted_row
 from precise_lrt._input.summaries import LAST_ROWS, Summaries
 from precise_lrt._input.table import chunk_rows

@@ -15,7 +15,7 @@ def header_rows(header: Header) -> list[Row]:
     start = len(rows) - 1
     while start > 0 and rows[start - 1][0] == rows[start][0] - 1:
         start -= 1
-    return [row for k, row in enumerate(rows) if k >= start or header.named(row[1])]
+    return [row for k, row in enumerate(rows) if k >= start or header.judge.named(row[1])]
 
 
 def table_width(rows: Sequence[Row], block: Block, header: Header, wanted: Sequence[str]) -> int:
@@ -44,7 +44,7 @@ def named_columns(
         levels,
         key=lambda names: (
             len(set(names) - {""}),
-            header.named(names),
+            header.judge.named(names),
             -sum(map(str.isdigit, names)),
         ),
         default=[""] * width,
