@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
-from typing import Any, NamedTuple, SupportsFloat
+from typing import Any, NamedTuple, Protocol, SupportsFloat
 
 import gmpy2
 from gmpy2 import mpfr, mpq, mpz
@@ -17,6 +17,18 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._numerics.precision import size_bits, working
 
 Number = str | SupportsFloat
+
+
+class _NotText(Protocol):
+    """A collection other than a string, whose `in` takes only strings."""
+
+    def __iter__(self) -> Iterator[Number]: ...
+
+    def __contains__(self, value: object, /) -> bool: ...
+
+
+#: Several numbers, as opposed to the digits of one.
+Numbers = _NotText | Iterator[Number]
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]{1,18}))?")
 _RATIO = re.compile(r"([+-]?[0-9]+)/(0*[1-9][0-9]*)")

@@ -1,0 +1,1 @@
+"""The text that many docstrings share, and the decorator that fills it in."""

@@ -1,0 +1,269 @@
+"""Sections of docstrings that hold for a whole family of functions."""
+
+EVERYWHERE = """
+Parameters
+----------
+law : Law
+    The law of the statistic, such as ``sphericity(p=3, n=10)``.
+dps : int
+    The number of significant digits, all of which are right.
+field : {"real", "complex"}
+    Whether the data are real or complex normal.
+split : str, optional
+    Which of ``law.split_names`` to use. The default is the first.
+alpha : number
+    The level of the test. A float is its binary value, so write ``"0.05"`` for five hundredths.
+approximation : Distribution
+    The approximation to judge, such as ``near_exact(law)``. Its own `dps` does not matter.
+style : {"text", "csv", "json", "markdown", "latex"}
+    The format of the text.
+executor : concurrent.futures.Executor, optional
+    Where to run the cells. By default they run in this process.
+progress : callable, optional
+    Called as ``progress(done, total)`` whenever a cell is finished.
+journal : path, optional
+    A file to which finished cells are appended. A later call resumes from it.
+
+Raises
+------
+ParameterError
+    If an argument is not allowed, or is past a stated limit.
+"""
+
+DIGITS = """
+Raises
+------
+PrecisionError
+    If the digits cannot be reached.
+"""
+
+LAW = """
+Parameters
+----------
+p : int
+    The number of variables.
+blocks : sequence of int
+    The orders of consecutive blocks of variables. Where there is a `p` too, give one of the two.
+n : int
+    The sample size. The mean counts as estimated.
+sizes : sequence of int
+    The sample size of each group.
+df : number, or a sequence for groups
+    In place of the sample size: the Wishart degrees of freedom, which may be fractional.
+
+Returns
+-------
+Law
+    The null law of Λ, to pass to `exact` or to an approximation.
+"""
+
+TABLE = """
+Parameters
+----------
+data : table, path or DataFile
+    One row for each observation: nested lists, a NumPy array, a pandas, polars or Arrow table, a
+    mapping of columns, a list of records, or a CSV, TSV or xlsx file.
+columns : sequence of str or int, optional
+    The variables, by name or position. By default, all columns of numbers that are not labels or
+    counters.
+drop_missing : bool
+    Whether to leave out rows with a missing value. Otherwise such a row is an error.
+field : {"real", "complex"}, optional
+    By default the test is complex if any value is.
+
+Raises
+------
+DataError
+    If the data cannot be read beyond doubt, are too few, or are collinear.
+"""
+
+TEST = """
+Parameters
+----------
+groups : str or sequence, optional
+    A column's name, or a label for each row. The matrix is then pooled within these groups.
+blocks : sequence of int
+    The orders of consecutive blocks of variables.
+cov : matrix or path, optional
+    In place of the data: their covariance matrix, with the divisor n − 1.
+n : int, optional
+    With a matrix: the sample size.
+df : number, optional
+    With a matrix: its degrees of freedom, in place of the sample size.
+
+Returns
+-------
+LRTResult
+    The statistic, its exact p-value, and the approximation that other software prints.
+"""
+
+GROUPS = """
+Parameters
+----------
+groups : str or sequence
+    A column's name, or a label for each row. Several names are crossed.
+cov : sequence or mapping of matrices, optional
+    In place of the data: each group's covariance matrix, with the divisor n − 1.
+means : matrix, optional
+    With `cov`: the sample means, a row for each group.
+sizes : sequence of int, optional
+    With `cov`: the size of each group.
+df : sequence of numbers, optional
+    With `cov`: each group's degrees of freedom, in place of `sizes`.
+"""
+
+MODIFIED = """
+Parameters
+----------
+modified : bool
+    Whether the groups are weighted by their degrees of freedom, as in Box's M, or by their sizes.
+"""
+
+GAMMAS = """
+Parameters
+----------
+method : {"auto", "closed-form", "inversion"}
+    How to evaluate it: by finite sums and Kummer's function, by inversion, or by the faster.
+components : int
+    The number of Gamma laws in the mixture: 1, 2 or 3.
+solution : int, optional
+    An index into `mixture_solutions`. The default is the solution with positive weights.
+shapes : sequence of numbers
+    The shape of each Gamma variable.
+rates : sequence of numbers
+    The rate of each.
+
+Returns
+-------
+GammaSum
+    A distribution of W, with its weights, shapes and rates.
+"""
+
+FIT = """
+Parameters
+----------
+b : number, optional
+    The root of Λ that is fitted. By default, one near that of Rao's F.
+
+Returns
+-------
+Distribution
+    An approximate distribution of W.
+
+Raises
+------
+FitError
+    If this approximation does not exist for the law.
+"""
+
+POINTS = """
+Parameters
+----------
+w : number or sequence
+    A value of W = −log Λ, or several.
+statistic : number or sequence
+    A value of Λ, from 0 to 1, or several.
+q : number or sequence
+    A probability, or several.
+alpha : number or sequence
+    The level of the test, or several.
+t : number or sequence
+    A real argument, or several.
+order : int
+    From 0 to 200.
+"""
+
+VALUES = """
+Returns
+-------
+mpmath.mpf or list
+    With `dps` right digits. A sequence gives a list, and is much faster than a loop.
+"""
+
+ENCLOSURES = """
+Returns
+-------
+Enclosure or list
+    A sequence gives a list.
+
+Raises
+------
+PrecisionError
+    If no proof is reached.
+"""
+
+FLINT = """
+Raises
+------
+MissingExtraError
+    If a proof is asked for and the extra ``proof`` is not installed.
+"""
+
+EFFECT = """
+Parameters
+----------
+eigenvalues : number or sequence
+    For `wilks` and `equal_means`, those of the noncentrality matrix; zeros may be left out. For
+    `sphericity`, all those of the true covariance matrix.
+means : matrix or path, optional
+    For `equal_means`, with `cov`: the true means, a row for each group.
+cov : matrix or path, optional
+    The true covariance matrix, in place of `eigenvalues`.
+"""
+
+GRADING = """
+Parameters
+----------
+candidate : callable
+    Your implementation, called as ``candidate(law, at)``. An exception from it is a finding.
+cases : Law, Case, or a sequence of them
+    What to check. A law stands for ``cases_for(law, function)``.
+digits : int
+    A value fails if it has fewer right digits, unless all that it shows are right.
+function : str
+    The method of `Distribution` that is checked, such as ``"pvalue"`` or ``"isf"``.
+dps : int, optional
+    The digits of the reference values. By default a few more than `digits`.
+prove : bool
+    Whether to confirm each failure by an enclosure of the true value.
+
+Returns
+-------
+Report
+    A grade for each value, worst first.
+"""
+
+DERIVATION = """
+Parameters
+----------
+law : Law or str
+    A law, or a law's name.
+shapes : sequence of int, optional
+    Your shapes. By default, the derived ones.
+rates : sequence, optional
+    The rate of each shape, as a number or linear in `n`. By default, the derived rates in order.
+power : number
+    The statistic is Λ to this power.
+**dimensions
+    With a name: the law's parameters, and ``groups`` for that many groups of size n.
+max_p : int
+    The largest number of variables that is checked.
+max_q : int
+    The largest number of groups that is checked.
+max_partition : int
+    The largest number of variables whose every partition into blocks is checked.
+"""
+
+STRATEGY = """
+Parameters
+----------
+max_exponent : int
+    Tail probabilities go down to 10 to the minus this.
+of : strategy of laws, optional
+    Where the laws come from. By default, `laws` with small dimensions.
+
+Returns
+-------
+hypothesis.strategies.SearchStrategy
+    It shrinks toward small, simple cases.
+"""
