@@ -16,7 +16,10 @@ from precise_lrt._designs.within import Contrasts
 from precise_lrt._errors import DataError, ParameterError, RoundingWarning
 from precise_lrt._hypotheses.sphericity import MAUCHLY, sphericity
 from precise_lrt._hypotheses.wilks import WILKS, wilks
+from precise_lrt._input.accepted import Columns, Table
 from precise_lrt._laws.law import Law
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.precision import result_bits, to_mpf
 from precise_lrt._samples.determinant import Determinant
@@ -28,10 +31,11 @@ from precise_lrt._samples.sample import Sample
 _TYPES = {"2": 2, "3": 3, "II": 2, "III": 3}
 
 
+@documented(shared.TABLE, shared.DIGITS)
 def manova(
-    data: Any,
+    data: Table,
     *,
-    columns: Any = None,
+    columns: Columns | None = None,
     between: str | Iterable[str] | None = None,
     covariates: str | Iterable[str] | None = None,
     within: Mapping[str, int] | str | Iterable[str] | None = None,
@@ -45,15 +49,38 @@ def manova(
 ) -> ManovaResult:
     """Wilks' Λ with its exact p-value for each effect of a study.
 
-    The effects and types are those of R's car::Anova with sum-to-zero contrasts.
-    The model is the full factorial of the columns `between`, plus the `covariates`; `terms` such
-    as ["soil", "water"] names another. `type` is 2 or 3.
+    The effects and types are those of R's car::Anova with sum-to-zero contrasts. Within effects
+    also get Mauchly's exact test and the two ε.
 
-    For wide data, `within` gives each factor's number of levels, and the last varies fastest over
-    `columns`. For long data it names the factors' columns, beside those of the `subject` and the
-    `value`. Within effects also get Mauchly's exact test and the two ε.
+    Parameters
+    ----------
+    between : str or sequence of str, optional
+        The columns of the factors between subjects. They are crossed.
+    covariates : str or sequence of str, optional
+        Columns of numbers to adjust for.
+    within : mapping, str or sequence of str, optional
+        For wide data, each factor's number of levels; the last varies fastest over `columns`. For
+        long data, the factors' columns.
+    subject : str, optional
+        For long data, the column that names the subject.
+    value : str, optional
+        For long data, the column of the measurements.
+    type : {2, 3}
+        The type of the sums of squares.
+    terms : str or sequence of str, optional
+        Another model than the full factorial plus the covariates, such as ``["soil", "water"]``.
 
-    An effect that cannot be tested is listed, with the reason, in the result's `untested`.
+    Returns
+    -------
+    ManovaResult
+        It maps each effect's name to its test. An effect that cannot be tested is listed, with the
+        reason, in ``untested``.
+
+    Examples
+    --------
+    >>> study = lrt.manova("examples/plots.csv", columns=["y1", "y2", "y3"], between="soil")
+    >>> f"{study['soil'].pvalue:.4g}"
+    '0.001174'
     """
     kind, dps = _TYPES[arguments.choice(str(type).upper(), "type", _TYPES)], arguments.digits(dps)
     study = read_study(

@@ -8,6 +8,7 @@ from typing import Any
 import mpmath
 
 from precise_lrt._errors import import_extra
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import decimal_text, freedom_text
 from precise_lrt._numerics.printing import printable
@@ -26,7 +27,25 @@ _COUNTS = ("p", "df_hypothesis", "df_error")
 
 @dataclass(frozen=True, repr=False)
 class Effect(LRTResult):
-    """Wilks' test of one effect. The last three are None with fewer than two within contrasts."""
+    """Wilks' test of one effect of a study, with all that an `LRTResult` has.
+
+    Attributes
+    ----------
+    p, df_error, df_hypothesis : int
+        The parameters of Wilks' law.
+    mauchly : LRTResult or None
+        The test of sphericity, if the effect has two or more within contrasts.
+    gg_epsilon, hf_epsilon : mpmath.mpf or None
+        Then also the ε of Greenhouse and Geisser, and that of Huynh and Feldt.
+
+    Examples
+    --------
+    >>> study = lrt.manova(
+    ...     "examples/plots.csv", columns=["y1", "y2", "y3"], between="soil", within={"time": 3}
+    ... )
+    >>> f"{study['time'].gg_epsilon:.4f}"
+    '0.9896'
+    """
 
     p: int = 0
     df_error: int = 0
@@ -38,10 +57,29 @@ class Effect(LRTResult):
 
 @dataclass(frozen=True, repr=False)
 class ManovaResult(Mapping[str, Effect]):
-    """Maps each effect's name, such as "soil:time", to its test."""
+    """Maps each effect's name, such as "soil:time", to its test.
+
+    Attributes
+    ----------
+    effects : dict
+        The same mapping, as a plain dict.
+    untested : dict
+        Why each of the other effects could not be tested.
+    type, subjects, dps : int
+        The type of the sums of squares, the number of subjects, and the right digits.
+    notes : tuple of str
+        Each choice that was made in reading the data.
+
+    Examples
+    --------
+    >>> study = lrt.manova(
+    ...     "examples/plots.csv", columns=["y1", "y2", "y3"], between="soil", within={"time": 3}
+    ... )
+    >>> list(study)
+    ['soil', 'time', 'soil:time']
+    """
 
     effects: dict[str, Effect]
-    #: Why each of the other effects could not be tested.
     untested: dict[str, str]
     type: int
     subjects: int
@@ -108,8 +146,15 @@ class ManovaResult(Mapping[str, Effect]):
         context = {"type": self.type, "subjects": self.subjects, "notes": self.notes}
         return json_text({"effects": effects, "untested": untested, **context})
 
+    @documented()
     def render(self, style: str = "text", digits: int | None = None) -> str:
-        """As text, csv, json, markdown or latex. CSV and JSON have all digits, and the others 6."""
+        """The table of effects as text.
+
+        Parameters
+        ----------
+        digits : int, optional
+            By default CSV and JSON have all digits, and the other styles 6.
+        """
         if choice(style, "style", RENDERERS) == "json":
             return self._json()
         keys, rows = self._table(

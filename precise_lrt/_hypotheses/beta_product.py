@@ -11,6 +11,8 @@ from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Quoti
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.split import LogBeta, split_of
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.kernel import GammaFactor
@@ -18,11 +20,20 @@ from precise_lrt._numerics.kernel import GammaFactor
 _Term = tuple[Fraction, ...]
 
 
+@documented(shared.LAW)
 def beta_product(betas: Iterable[Iterable[Number]]) -> Law:
     """The law of Π Y^c over independent Y ~ Beta(a, b), from (a, b) or (a, b, c) for each factor.
 
-    >>> beta_product([(4, "1/2"), ("3.5", 1, 2)]).split().rates
-    (Fraction(7, 4),)
+    Parameters
+    ----------
+    betas : sequence of tuples
+        For each factor, its two shapes a and b, and optionally its power c. All are positive.
+
+    Examples
+    --------
+    >>> law = lrt.beta_product([(4, "1/2"), ("3.5", 1, 2)])
+    >>> f"{lrt.exact(law).pvalue('0.1'):.6f}"
+    '0.024263'
     """
     terms = tuple(map(_term, arguments.sequence(betas, "betas", _limits.MAX_GROUPS)))
     logbetas = [LogBeta(a, b, c[0] if c else Fraction(1)) for a, b, *c in terms]

@@ -16,9 +16,12 @@ from precise_lrt._hypotheses.block_matrix_sphericity import (
 from precise_lrt._hypotheses.description import Hypothesis
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula
+from precise_lrt._input.accepted import Columns, Labels, Table
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.wishart import field_unit, over_parts
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import matrices
 from precise_lrt._samples.result import Customs, LRTResult
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
 
 
+@documented(shared.LAW)
 def block_exchangeability(
     *,
     blocks: Iterable[Number],
@@ -39,8 +43,15 @@ def block_exchangeability(
     D is the sum of the diagonal blocks, and B the sum of all blocks over k. After a Helmert
     rotation of the blocks, they are independent and all but the first are alike.
 
-    >>> block_exchangeability(blocks=[2, 2, 2], n=9).degrees_of_freedom
-    Fraction(15, 1)
+    See Also
+    --------
+    block_exchangeability_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.block_exchangeability(blocks=[2, 2, 2], n=9)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.00545375'
     """
     unit, orders = field_unit(field), parameters.equal_blocks(blocks)
     freedom, size = parameters.one_sample(sum(orders), n, df)
@@ -56,20 +67,34 @@ def block_exchangeability(
     )
 
 
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
 def block_exchangeability_test(
-    data: Any = None,
+    data: Table | None = None,
     *,
     blocks: Iterable[Number],
-    groups: Any = None,
-    columns: Any = None,
-    cov: Any = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Is the covariance matrix the same in any order of the consecutive, equal `blocks`?"""
+    """Is the covariance matrix the same in any order of the consecutive, equal `blocks`?
+
+    See Also
+    --------
+    block_exchangeability : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.block_exchangeability_test(
+    ...     "examples/iris.csv", groups="Species", blocks=[2, 2]
+    ... )
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.7001, p = 1.74e-10'
+    """
     sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
     shape = sample.shape(blocks)
     sample.require_one_scale()

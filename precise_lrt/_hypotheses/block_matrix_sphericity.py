@@ -13,10 +13,13 @@ from precise_lrt._hypotheses.equal_covariances import equal_size_betas
 from precise_lrt._hypotheses.independence import independence_betas, independence_stages
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._input.accepted import Columns, Labels, Table
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.split import Split, split_of
 from precise_lrt._laws.wishart import field_unit, over_parts
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import matrices
 from precise_lrt._samples.result import Customs, LRTResult
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
 
 
+@documented(shared.LAW)
 def block_matrix_sphericity(
     *,
     blocks: Iterable[Number],
@@ -34,8 +38,18 @@ def block_matrix_sphericity(
 ) -> Law:
     """The law of det A / det(D/k)^k, where D is the sum of the k equal diagonal blocks.
 
-    >>> block_matrix_sphericity(blocks=[2, 2, 2], n=9).degrees_of_freedom
-    Fraction(18, 1)
+    A is the matrix of centred sums of squares and products. The hypothesis is that the blocks are
+    independent and have one covariance matrix.
+
+    See Also
+    --------
+    block_matrix_sphericity_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.block_matrix_sphericity(blocks=[2, 2, 2], n=9)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.00332215'
     """
     unit, orders = field_unit(field), parameters.equal_blocks(blocks)
     freedom, size = parameters.one_sample(sum(orders), n, df)
@@ -60,20 +74,34 @@ def repeated_block_split(
     return split_of([*independence_betas(unit, orders, df), *(powered if copies > 1 else ())])
 
 
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
 def block_matrix_sphericity_test(
-    data: Any = None,
+    data: Table | None = None,
     *,
     blocks: Iterable[Number],
-    groups: Any = None,
-    columns: Any = None,
-    cov: Any = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Are the consecutive, equal `blocks` of variables independent, with one covariance matrix?"""
+    """Are the consecutive, equal `blocks` of variables independent, with one covariance matrix?
+
+    See Also
+    --------
+    block_matrix_sphericity : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.block_matrix_sphericity_test(
+    ...     "examples/iris.csv", groups="Species", blocks=[2, 2]
+    ... )
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.2750, p = 5.66e-37'
+    """
     sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
     shape = sample.shape(blocks)
     sample.require_one_scale()

@@ -13,11 +13,14 @@ from precise_lrt._hypotheses.description import Hypothesis
 from precise_lrt._hypotheses.independence import independence_betas, independence_stages
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Stage
+from precise_lrt._input.accepted import Columns, Labels, Table
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.parameters import Given
 from precise_lrt._laws.split import LogBeta, Split, split_of
 from precise_lrt._laws.wishart import HALF, field_unit, over_parts
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import TWO_TERMS, Customs, LRTResult
 
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from precise_lrt._samples.sample import Sample
 
 
+@documented(shared.LAW, references.BLOCK_SPHERICITY)
 def block_sphericity(
     *,
     blocks: Iterable[Number],
@@ -34,7 +38,21 @@ def block_sphericity(
     df: Number | None = None,
     field: str = "real",
 ) -> Law:
-    """The law of det A / Π (tr A_kk / p_k)^p_k."""
+    """The law of det A / Π (tr A_kk / p_k)^p_k.
+
+    A is the matrix of centred sums of squares and products, and A_kk its k-th diagonal block, of
+    order p_k. The hypothesis is that the blocks are independent, and each is spherical.
+
+    See Also
+    --------
+    block_sphericity_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.block_sphericity(blocks=[2, 3], n=10)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.0357878'
+    """
     orders = parameters.block_orders(blocks)
     return spherical_law("block_sphericity", field, {"blocks": orders}, orders, n, df)
 
@@ -90,20 +108,32 @@ def _newer_betas(p: int, df: Fraction) -> Iterator[LogBeta]:
         yield LogBeta(df / 2 - joined, joined + Fraction(j, p))
 
 
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
 def block_sphericity_test(
-    data: Any = None,
+    data: Table | None = None,
     *,
     blocks: Iterable[Number],
-    groups: Any = None,
-    columns: Any = None,
-    cov: Any = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Are the consecutive `blocks` of variables independent, and each of them spherical?"""
+    """Are the consecutive `blocks` of variables independent, and each of them spherical?
+
+    See Also
+    --------
+    block_sphericity : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.block_sphericity_test("examples/iris.csv", groups="Species", blocks=[2, 2])
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.1015, p = 5.91e-67'
+    """
     sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
     shape = sample.shape(blocks)
     sample.require_one_scale()

@@ -11,10 +11,13 @@ from precise_lrt._hypotheses.block_sphericity import spherical_betas, spherical_
 from precise_lrt._hypotheses.description import Hypothesis
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula
+from precise_lrt._input.accepted import Columns, Labels, Table
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.split import Split, split_of
 from precise_lrt._laws.wishart import HALF, field_unit, over_parts
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import matrices
 from precise_lrt._samples.result import Customs, LRTResult
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
 
 
+@documented(shared.LAW)
 def circular_symmetry(
     *, p: Number, n: Number | None = None, df: Number | None = None, field: str = "real"
 ) -> Law:
@@ -30,8 +34,15 @@ def circular_symmetry(
 
     In the Fourier basis this is block sphericity of real data, and independence of complex data.
 
-    >>> circular_symmetry(p=5, n=8).degrees_of_freedom
-    Fraction(12, 1)
+    See Also
+    --------
+    circular_symmetry_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.circular_symmetry(p=5, n=8)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.009158'
     """
     unit, order = field_unit(field), parameters.dimension(p, 2)
     freedom, size = parameters.one_sample(order, n, df)
@@ -52,12 +63,13 @@ def _split(unit: Fraction, orders: tuple[int, ...], df: Fraction) -> Split:
     return split_of(spherical_betas(unit, orders, df, newer=unit == HALF))
 
 
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
 def circular_symmetry_test(
-    data: Any = None,
+    data: Table | None = None,
     *,
-    groups: Any = None,
-    columns: Any = None,
-    cov: Any = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
     drop_missing: bool = False,
@@ -67,6 +79,16 @@ def circular_symmetry_test(
     """Does the covariance of two variables depend only on how far apart they are on a circle?
 
     The columns must be in their order round the circle.
+
+    See Also
+    --------
+    circular_symmetry : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.circular_symmetry_test("examples/iris.csv", groups="Species")
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.3507, p = 1.56e-29'
     """
     sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
     shape = sample.shape(None)

@@ -17,10 +17,13 @@ from precise_lrt._hypotheses.independence import (
 )
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Stage
+from precise_lrt._input.accepted import Columns, Labels, Table
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.split import LogBeta, Split, split_of
 from precise_lrt._laws.wishart import field_unit, over_parts
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import Customs, LRTResult
 
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
     from precise_lrt._samples.logarithm import Term
 
 
+@documented(shared.LAW, references.COMPOUND_SYMMETRY)
 def compound_symmetry(
     *,
     p: Number | None = None,
@@ -41,6 +45,16 @@ def compound_symmetry(
 
     a_k is the sum of the entries of A_kk over p_k. With `p` there is one block. After a Helmert
     rotation each block is block-spherical with orders 1 and p_k − 1.
+
+    See Also
+    --------
+    compound_symmetry_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.compound_symmetry(p=4, n=10)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.113527'
     """
     unit = field_unit(field)
     orders, shape = parameters.shape(p, blocks)
@@ -57,20 +71,32 @@ def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Split:
     return with_natural_rate(split_of(betas), unit, df)
 
 
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
 def compound_symmetry_test(
-    data: Any = None,
+    data: Table | None = None,
     *,
     blocks: Iterable[Number] | None = None,
-    groups: Any = None,
-    columns: Any = None,
-    cov: Any = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Are the variances equal and the correlations equal, or so within independent `blocks`?"""
+    """Are the variances equal and the correlations equal, or so within independent `blocks`?
+
+    See Also
+    --------
+    compound_symmetry : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.compound_symmetry_test("examples/iris.csv", groups="Species")
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.2492, p = 2.67e-39'
+    """
     sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
     shape = sample.shape(blocks)
     sample.require_one_scale()

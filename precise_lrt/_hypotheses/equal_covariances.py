@@ -14,10 +14,13 @@ from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._hypotheses.equal_means import draw_groups
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage, joined
+from precise_lrt._input.accepted import Columns, Labels, Table, Tables
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.split import LogBeta, Split, split_of
 from precise_lrt._laws.wishart import HALF, determinant, field_unit
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number, shown
 from precise_lrt._numerics.kernel import GammaFactor
 from precise_lrt._samples import matrices
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
 
 
+@documented(shared.LAW, shared.MODIFIED, references.EQUAL_COVARIANCES, references.COMPLEX)
 def equal_covariances(
     *,
     p: Number | None = None,
@@ -41,6 +45,19 @@ def equal_covariances(
     With `modified=False` the sample sizes n_g and N stand for ν_g and ν. With `blocks`, the
     matrices are known to be block diagonal: Λ is the product of each block's, and only the largest
     block bounds the sizes.
+
+    A_g is the matrix of centred sums of squares and products of group g, ν_g = n_g − 1, and ν is
+    their sum.
+
+    See Also
+    --------
+    equal_covariances_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.equal_covariances(p=3, sizes=[8, 12])
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.416269'
     """
     unit = field_unit(field)
     orders, shape = parameters.shape(p, blocks, 1)
@@ -97,14 +114,15 @@ def equal_size_betas(unit: Fraction, p: int, q: int, df: Fraction) -> Iterator[L
             yield LogBeta(step * (df - j), step * j + (k - step * j) / q, scale)
 
 
+@documented(shared.GROUPS, shared.MODIFIED, shared.TEST, shared.TABLE, shared.DIGITS)
 def equal_covariances_test(
-    data: Any = None,
-    groups: Any = None,
+    data: Table | None = None,
+    groups: Labels | None = None,
     *,
     modified: bool = True,
     blocks: Iterable[Number] | None = None,
-    columns: Any = None,
-    cov: Any = None,
+    columns: Columns | None = None,
+    cov: Tables | None = None,
     sizes: Iterable[Number] | None = None,
     df: Iterable[Number] | None = None,
     drop_missing: bool = False,
@@ -114,6 +132,16 @@ def equal_covariances_test(
     """Have the groups the same covariance matrix? Box's M test; Bartlett's for one variable.
 
     With `blocks`, the consecutive blocks of variables are known to be independent.
+
+    See Also
+    --------
+    equal_covariances : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.equal_covariances_test("examples/iris.csv", groups="Species")
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.3687, p = 3.6e-20'
     """
     sample = _samples.several_samples(
         data, groups, cov, None, sizes, df, columns, drop_missing, field

@@ -11,8 +11,11 @@ from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Quotient, Stage
 from precise_lrt._hypotheses.wilks import WILKS, means_stage, shifted_means, wilks_law
+from precise_lrt._input.accepted import Columns, Labels, Table, Tables
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import LRTResult
 
@@ -21,6 +24,7 @@ if TYPE_CHECKING:
     from precise_lrt._noncentral.series import Series
 
 
+@documented(shared.LAW, references.COMPLEX)
 def equal_means(
     *,
     p: Number,
@@ -28,7 +32,21 @@ def equal_means(
     df: Iterable[Number] | None = None,
     field: str = "real",
 ) -> Law:
-    """The law of det(Σ A_g) / det T, the one-way MANOVA statistic."""
+    """The law of det(Σ A_g) / det T, the one-way MANOVA statistic.
+
+    A_g is the matrix of centred sums of squares and products of group g, and T that of all groups
+    joined. The groups are taken to share one covariance matrix.
+
+    See Also
+    --------
+    equal_means_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.equal_means(p=3, sizes=[5, 6, 7])
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.405206'
+    """
     order = parameters.dimension(p)
     dfs, given = parameters.groups(order, sizes, df, full_rank=False)
     if not order - 1 < sum(dfs) <= _limits.MAX_SAMPLE_SIZE:
@@ -40,20 +58,32 @@ def equal_means(
     return wilks_law("equal_means", field, {"p": order, **given}, order, error, hypothesis)
 
 
+@documented(shared.GROUPS, shared.TEST, shared.TABLE, shared.DIGITS)
 def equal_means_test(
-    data: Any = None,
-    groups: Any = None,
+    data: Table | None = None,
+    groups: Labels | None = None,
     *,
-    means: Any = None,
-    columns: Any = None,
-    cov: Any = None,
+    means: Table | None = None,
+    columns: Columns | None = None,
+    cov: Tables | None = None,
     sizes: Iterable[Number] | None = None,
     df: Iterable[Number] | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Have the groups the same mean vector? One-way MANOVA by Wilks' Λ."""
+    """Have the groups the same mean vector? One-way MANOVA by Wilks' Λ.
+
+    See Also
+    --------
+    equal_means : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.equal_means_test("examples/iris.csv", groups="Species")
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.0234, p = 1.37e-112'
+    """
     require_means(cov, means)
     sample = _samples.several_samples(
         data, groups, cov, means, sizes, df, columns, drop_missing, field

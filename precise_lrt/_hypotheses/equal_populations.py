@@ -12,10 +12,13 @@ from precise_lrt._hypotheses.equal_means import draw_groups, equal_means_stage, 
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Quotient
 from precise_lrt._hypotheses.wilks import wilks_betas
+from precise_lrt._input.accepted import Columns, Labels, Table, Tables
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.split import Split
 from precise_lrt._laws.wishart import determinant, field_unit
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import matrices
 from precise_lrt._samples.result import Customs, LRTResult
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
 
 
+@documented(shared.LAW)
 def equal_populations(
     *,
     p: Number,
@@ -31,7 +35,21 @@ def equal_populations(
     df: Iterable[Number] | None = None,
     field: str = "real",
 ) -> Law:
-    """The law of Π det(A_g/n_g)^(n_g/N) / det(T/N): equal means and equal covariances."""
+    """The law of Π det(A_g/n_g)^(n_g/N) / det(T/N): equal means and equal covariances.
+
+    A_g is the matrix of centred sums of squares and products of group g, T that of all groups
+    joined, and N the sum of the sizes n_g.
+
+    See Also
+    --------
+    equal_populations_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.equal_populations(p=2, sizes=[8, 12])
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.501236'
+    """
     unit, order = field_unit(field), parameters.dimension(p)
     dfs, given = parameters.groups(order, sizes, df)
     total = Fraction(sum(dfs) + len(dfs))
@@ -47,20 +65,32 @@ def _split(unit: Fraction, p: int, dfs: tuple[Fraction, ...], with_means: bool) 
     return split_with(unit, [p], dfs, means)
 
 
+@documented(shared.GROUPS, shared.TEST, shared.TABLE, shared.DIGITS)
 def equal_populations_test(
-    data: Any = None,
-    groups: Any = None,
+    data: Table | None = None,
+    groups: Labels | None = None,
     *,
-    means: Any = None,
-    columns: Any = None,
-    cov: Any = None,
+    means: Table | None = None,
+    columns: Columns | None = None,
+    cov: Tables | None = None,
     sizes: Iterable[Number] | None = None,
     df: Iterable[Number] | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Have the groups the same mean vector and the same covariance matrix?"""
+    """Have the groups the same mean vector and the same covariance matrix?
+
+    See Also
+    --------
+    equal_populations : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.equal_populations_test("examples/iris.csv", groups="Species")
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.0086, p = 6.96e-124'
+    """
     require_means(cov, means)
     sample = _samples.several_samples(
         data, groups, cov, means, sizes, df, columns, drop_missing, field

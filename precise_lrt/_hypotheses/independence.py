@@ -10,11 +10,14 @@ from precise_lrt._hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Stage
 from precise_lrt._hypotheses.wilks import wilks_betas
+from precise_lrt._input.accepted import Columns, Labels, Table
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.parameters import Given
 from precise_lrt._laws.split import LogBeta, Split, split_of
 from precise_lrt._laws.wishart import field_unit, over_parts
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import Customs, LRTResult
 
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
 
 
+@documented(shared.LAW, references.SPHERICITY, references.COMPLEX)
 def independence(
     *,
     p: Number | None = None,
@@ -30,7 +34,21 @@ def independence(
     df: Number | None = None,
     field: str = "real",
 ) -> Law:
-    """The law of det A / Π det A_kk. With `p`, every variable is a block of its own."""
+    """The law of det A / Π det A_kk. With `p`, every variable is a block of its own.
+
+    A is the matrix of centred sums of squares and products, and A_kk its k-th diagonal block. The
+    hypothesis is that the blocks are independent.
+
+    See Also
+    --------
+    independence_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.independence(p=3, n=10)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.336214'
+    """
     unit = field_unit(field)
     parameters.one_of(p=p, blocks=blocks)
     orders = parameters.block_orders(blocks) if p is None else (1,) * parameters.dimension(p, 2)
@@ -53,14 +71,15 @@ def independence_betas(unit: Fraction, blocks: tuple[int, ...], df: Fraction) ->
         yield from wilks_betas(unit, order, df - rest, Fraction(rest))
 
 
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
 def independence_test(
-    data: Any = None,
+    data: Table | None = None,
     *,
     blocks: Iterable[Number] | None = None,
-    corr: Any = None,
-    groups: Any = None,
-    columns: Any = None,
-    cov: Any = None,
+    corr: Table | None = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
     drop_missing: bool = False,
@@ -70,6 +89,21 @@ def independence_test(
     """Are the variables, or the consecutive `blocks` of them, independent?
 
     The statistic ignores scale, so a correlation matrix `corr` serves as well as `cov`.
+
+    Parameters
+    ----------
+    corr : matrix or path, optional
+        In place of the data: their correlation matrix.
+
+    See Also
+    --------
+    independence : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.independence_test("examples/iris.csv", groups="Species", blocks=[2, 2])
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.3627, p = 1.13e-30'
     """
     if corr is not None:
         parameters.unused("with corr", cov=cov)

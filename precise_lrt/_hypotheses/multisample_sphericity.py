@@ -24,10 +24,13 @@ from precise_lrt._hypotheses.equal_covariances import (
 )
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Quotient
+from precise_lrt._input.accepted import Columns, Labels, Table, Tables
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.split import Split
 from precise_lrt._laws.wishart import HALF, determinant, field_unit
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import Customs, LRTResult
 
@@ -35,6 +38,7 @@ if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
 
 
+@documented(shared.LAW)
 def multisample_sphericity(
     *,
     p: Number | None = None,
@@ -47,8 +51,15 @@ def multisample_sphericity(
 
     It is equal covariances times the sphericity of A, and the two are independent.
 
-    >>> multisample_sphericity(p=3, sizes=[5, 9]).degrees_of_freedom
-    Fraction(11, 1)
+    See Also
+    --------
+    multisample_sphericity_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.multisample_sphericity(p=3, sizes=[5, 9])
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.106709'
     """
     unit = field_unit(field)
     orders, shape = parameters.shape(p, blocks, 1)
@@ -65,20 +76,32 @@ def _split(unit: Fraction, orders: tuple[int, ...], dfs: tuple[Fraction, ...]) -
     return split_with(unit, [sum(orders)], dfs, spherical)
 
 
+@documented(shared.GROUPS, shared.TEST, shared.TABLE, shared.DIGITS)
 def multisample_sphericity_test(
-    data: Any = None,
-    groups: Any = None,
+    data: Table | None = None,
+    groups: Labels | None = None,
     *,
     blocks: Iterable[Number] | None = None,
-    columns: Any = None,
-    cov: Any = None,
+    columns: Columns | None = None,
+    cov: Tables | None = None,
     sizes: Iterable[Number] | None = None,
     df: Iterable[Number] | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Is every group's covariance matrix the same σ²I, or the same one with spherical `blocks`?"""
+    """Is every group's covariance matrix the same σ²I, or the same one with spherical `blocks`?
+
+    See Also
+    --------
+    multisample_sphericity : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.multisample_sphericity_test("examples/iris.csv", groups="Species")
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.0328, p = 2.87e-84'
+    """
     sample = _samples.several_samples(
         data, groups, cov, None, sizes, df, columns, drop_missing, field
     )

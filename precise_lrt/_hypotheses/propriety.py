@@ -11,10 +11,13 @@ from precise_lrt._errors import DataError
 from precise_lrt._hypotheses.description import Hypothesis
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._input.accepted import Columns, Labels, Table
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.split import LogBeta, Split, split_of
 from precise_lrt._laws.wishart import HALF, ONE, determinant
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number, choice
 from precise_lrt._samples import matrices
 from precise_lrt._samples.result import Customs, LRTResult
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
 
 
+@documented(shared.LAW)
 def propriety(
     *, p: Number, n: Number | None = None, df: Number | None = None, field: str = "complex"
 ) -> Law:
@@ -30,8 +34,20 @@ def propriety(
 
     The sample must be larger than 2p.
 
-    >>> propriety(p=2, n=7).degrees_of_freedom
-    Fraction(6, 1)
+    Parameters
+    ----------
+    field : {"complex"}
+        The data are always complex.
+
+    See Also
+    --------
+    propriety_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.propriety(p=2, n=7)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.0358176'
     """
     choice(field, "field (for propriety)", ["complex"])
     order = parameters.dimension(p)
@@ -49,11 +65,12 @@ def _split(p: int, df: Fraction) -> Split:
     return split_of(LogBeta(df - 2 * j - 1, Fraction(j + 1), Fraction(2)) for j in range(p))
 
 
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
 def propriety_test(
-    data: Any,
+    data: Table,
     *,
-    groups: Any = None,
-    columns: Any = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
@@ -61,6 +78,16 @@ def propriety_test(
     """Have complex data no pseudo-covariance, as the complex tests assume?
 
     A covariance matrix does not hold the answer, so this test takes only the data.
+
+    See Also
+    --------
+    propriety : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.propriety_test([[1 + 1j], [2 + 3j], [-1 - 2j], [4 + 3j], [0.5j]])
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.1844, p = 0.0792'
     """
     sample = _samples.one_sample(data, None, None, None, groups, columns, drop_missing, field)
     if sample.field != "complex":

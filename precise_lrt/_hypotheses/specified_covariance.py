@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING, Any
 from precise_lrt import _limits, _samples
 from precise_lrt._hypotheses.description import Arguments, Flag, Hypothesis, total_order
 from precise_lrt._hypotheses.known import Known
+from precise_lrt._input.accepted import Columns, Labels, Table
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.wishart import ONE, determinant, field_unit
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.kernel import GammaFactor
 from precise_lrt._samples.result import Customs, LRTResult
@@ -16,6 +19,7 @@ if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
 
 
+@documented(shared.LAW)
 def specified_covariance(
     *, p: Number, n: Number | None = None, df: Number | None = None, field: str = "real"
 ) -> Law:
@@ -24,8 +28,15 @@ def specified_covariance(
     Its moments are the determinant's times exp(ph) b^(−ph) (1 + h/b)^(−p(b + h)), with b = ν/2 for
     real data and ν for complex. That is no product of Betas, so the law has no split.
 
-    >>> specified_covariance(p=3, n=6).degrees_of_freedom
-    Fraction(6, 1)
+    See Also
+    --------
+    specified_covariance_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.specified_covariance(p=3, n=6)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.034585'
     """
     unit, order = field_unit(field), parameters.dimension(p)
     freedom, size = parameters.one_sample(order, n, df)
@@ -35,20 +46,37 @@ def specified_covariance(
     )
 
 
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
 def specified_covariance_test(
-    data: Any = None,
+    data: Table | None = None,
     *,
-    sigma: Any,
-    groups: Any = None,
-    columns: Any = None,
-    cov: Any = None,
+    sigma: Table,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Is the covariance matrix `sigma`? That is a matrix or a file, matched by name."""
+    """Is the covariance matrix `sigma`? That is a matrix or a file, matched by name.
+
+    Parameters
+    ----------
+    sigma : matrix or path
+        The covariance matrix of the hypothesis.
+
+    See Also
+    --------
+    specified_covariance : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.specified_covariance_test(cov=[[2, 1], [1, 2]], n=20, sigma=[[1, 0], [0, 1]])
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.4060, p = 0.000912'
+    """
     sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
     sample.require_one_scale()
     law = specified_covariance(p=sample.p, **sample.pooled_size())

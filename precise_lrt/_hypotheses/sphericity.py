@@ -15,9 +15,12 @@ from precise_lrt._hypotheses.block_sphericity import (
     spherical_terms,
 )
 from precise_lrt._hypotheses.description import Flag, Hypothesis
+from precise_lrt._input.accepted import Columns, Labels, Table
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.wishart import field_unit
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import TWO_TERMS, Customs, LRTResult
 
@@ -30,25 +33,36 @@ if TYPE_CHECKING:
 MAUCHLY = Customs("sphericity", TWO_TERMS, "Mauchly's W")
 
 
+@documented(shared.LAW, references.SPHERICITY, references.COMPLEX)
 def sphericity(
     *, p: Number, n: Number | None = None, df: Number | None = None, field: str = "real"
 ) -> Law:
     """The law of Mauchly's W = det A / (tr A / p)^p.
 
-    >>> sphericity(p=10, n=13).degrees_of_freedom
-    Fraction(54, 1)
+    A is the matrix of centred sums of squares and products. The hypothesis is that Σ = σ²I.
+
+    See Also
+    --------
+    sphericity_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=10, n=13)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '5.37057e-05'
     """
     order = parameters.dimension(p, 2)
     return spherical_law("sphericity", field, {"p": order}, (order,), n, df)
 
 
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
 def sphericity_test(
-    data: Any = None,
+    data: Table | None = None,
     *,
     repeated: bool = False,
-    groups: Any = None,
-    columns: Any = None,
-    cov: Any = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
     drop_missing: bool = False,
@@ -59,6 +73,21 @@ def sphericity_test(
 
     With `repeated`, this is asked of p − 1 orthonormal contrasts. That is what R, SPSS and
     pingouin call Mauchly's test for repeated measures.
+
+    Parameters
+    ----------
+    repeated : bool
+        Whether the columns are repeated measures, of which only the contrasts are to be spherical.
+
+    See Also
+    --------
+    sphericity : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.sphericity_test("examples/iris.csv", groups="Species", repeated=True)
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.5581, p = 7.65e-17'
     """
     sample = _samples.one_sample(
         data, cov, n, df, groups, columns, drop_missing, field, wide_only=bool(repeated)

@@ -11,11 +11,14 @@ from precise_lrt import _limits, _samples
 from precise_lrt._errors import ParameterError
 from precise_lrt._hypotheses.description import Flag, Hypothesis
 from precise_lrt._hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._input.accepted import Columns, Contrast, Labels, Table
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, make_law
 from precise_lrt._laws.parameters import Given
 from precise_lrt._laws.split import LogBeta, Split, split_of
 from precise_lrt._laws.wishart import HALF, determinant, field_unit
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples.result import Customs, LRTResult
 
@@ -28,10 +31,28 @@ if TYPE_CHECKING:
 WILKS = Customs("a linear hypothesis on the means", ("Rao's F", "rao-f", {}), "Wilks' Λ")
 
 
+@documented(shared.LAW, references.COMPLEX)
 def wilks(*, p: Number, df_error: Number, df_hypothesis: Number, field: str = "real") -> Law:
     """The law of det E / det(E + H), for independent Wishart matrices of order p.
 
     It covers any linear hypothesis on the means, and the nullity of a mean matrix.
+
+    Parameters
+    ----------
+    df_error : number
+        The degrees of freedom of the error matrix E. They must exceed p − 1.
+    df_hypothesis : number
+        Those of the hypothesis matrix H.
+
+    See Also
+    --------
+    wilks_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.wilks(p=3, df_error=15, df_hypothesis=3)
+    >>> f"{lrt.exact(law).pvalue('0.3'):.6f}"
+    '0.043635'
     """
     order = parameters.dimension(p)
     error = parameters.freedom(df_error, "df_error", order - 1)
@@ -66,29 +87,62 @@ def wilks_betas(unit: Fraction, p: int, error: Fraction, hypothesis: Fraction) -
         yield LogBeta(error - j, hypothesis, Fraction(2))
 
 
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
 def wilks_test(
-    data: Any = None,
-    design: Any = None,
+    data: Table | None = None,
+    design: Table | None = None,
     *,
-    contrast: Any = None,
+    contrast: Contrast | None = None,
     intercept: bool = False,
-    groups: Any = None,
-    columns: Any = None,
-    error: Any = None,
-    hypothesis: Any = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    error: Table | None = None,
+    hypothesis: Table | None = None,
     df_error: Number | None = None,
     df_hypothesis: Number | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Is contrast · B = 0? Without a contrast, is B = 0?
+    """Wilks' test of a linear hypothesis in the model Y = XB + errors.
 
-    `design` is X, or the names of its columns in `data`. A categorical or text column stands for
-    one indicator a level. A contrast with names is matched to the design's. `intercept=True`
-    fits a mean as well, which is not tested, and `groups` one mean a group. With `groups` alone
-    this is one-way MANOVA. In place of the data, give the matrices `error` and `hypothesis` with
-    their degrees of freedom.
+    The hypothesis is that contrast · B = 0, or without a contrast that B = 0. With `groups` and no
+    design, this is one-way MANOVA.
+
+    Parameters
+    ----------
+    design : matrix or names, optional
+        The design X, or the names of its columns in `data`. A categorical or text column stands for
+        one indicator a level.
+    contrast : matrix or mapping, optional
+        A row for each combination of the rows of B that is to be 0. Names are matched to the
+        design's columns or levels.
+    intercept : bool
+        Whether to fit a mean as well, which is not tested.
+    groups : str or sequence, optional
+        A column's name, or a label for each row. With a design, each group gets a mean that is not
+        tested.
+    error : matrix, optional
+        In place of the data: the error sums of squares and products E.
+    hypothesis : matrix, optional
+        With `error`: those of the hypothesis, H.
+    df_error : number, optional
+        The degrees of freedom of `error`.
+    df_hypothesis : number, optional
+        The degrees of freedom of `hypothesis`.
+
+    See Also
+    --------
+    wilks : The statistic and its law.
+    manova : Every effect of a study at once.
+
+    Examples
+    --------
+    >>> result = lrt.wilks_test(
+    ...     "examples/iris.csv", ["Petal.Width"], columns=[1, 2], intercept=True
+    ... )
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.2571, p = 4.36e-44'
     """
     stated = {
         "error": error,
@@ -116,16 +170,30 @@ def wilks_test(
     return _result(found, " in the residuals", WILKS, dps)
 
 
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
 def null_mean_test(
-    data: Any,
-    design: Any = None,
+    data: Table,
+    design: Table | None = None,
     *,
-    columns: Any = None,
+    columns: Columns | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Is the mean matrix XB zero? Without a design: is the mean vector zero (Hotelling's T²)?"""
+    """Is the mean matrix XB zero? Without a design: is the mean vector zero (Hotelling's T²)?
+
+    Parameters
+    ----------
+    design : matrix or names, optional
+        The design X, or the names of its columns in `data`. A categorical or text column stands for
+        one indicator a level.
+
+    Examples
+    --------
+    >>> result = lrt.null_mean_test([[1, 2], [2, 1], [3, 5], [2, 2], [4, 3]])
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.1409, p = 0.0529'
+    """
     found = _samples.linear_hypothesis(
         data, design, None, False, None, columns, drop_missing, field
     )

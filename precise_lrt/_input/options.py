@@ -14,11 +14,38 @@ _MAX_HEADER_ROWS = 100
 
 @dataclass(frozen=True)
 class DataFile:
-    """A CSV, TSV or xlsx file, to pass as `data`. What is left as None is found out.
+    """A CSV, TSV or xlsx file with what you know about it, to pass as `data`.
 
-    A plain path does as well where nothing needs saying; `-` is standard input. `skip` lines are
-    passed over, the next `header_rows` rows name the columns, and the last `skip_footer` rows are
-    not data. `missing` lists the file's own codes for a missing value.
+    A plain path does as well where nothing needs saying. What is left as None is found out.
+
+    Parameters
+    ----------
+    path : str or path
+        The file; ``"-"`` is standard input.
+    delimiter : str, optional
+        What stands between cells.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        Such as ``"cp1251"``.
+    header : bool, optional
+        Whether the first row names the columns.
+    sheet : str, optional
+        The sheet of a workbook.
+    skip : int
+        Lines to pass over at the top.
+    header_rows : int, optional
+        How many rows, after those, name the columns.
+    skip_footer : int, optional
+        Rows at the foot that are not data.
+    missing : number, str or sequence
+        The file's own codes for a missing value.
+
+    Examples
+    --------
+    >>> file = lrt.DataFile("examples/iris.csv", skip_footer=50)
+    >>> lrt.equal_means_test(file, groups="Species").groups
+    ('setosa', 'versicolor')
     """
 
     path: str | os.PathLike[str]

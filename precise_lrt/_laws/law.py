@@ -13,6 +13,8 @@ import mpmath
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
 from precise_lrt._laws.split import Split, sum_of
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import exact_text
@@ -28,22 +30,41 @@ PRODUCT = "product"
 
 @dataclass(frozen=True, repr=False)
 class Law:
-    """E[Λ^h] as a product of `GammaFactor`s. Made by `sphericity` and its siblings.
+    """The null law of a statistic Λ, as exact data. Made by `sphericity` and its siblings.
 
-    Immutable, hashable and exact. Laws given by `n` and by the matching `df` are equal.
-    `law_a * law_b` is the law of the product of two independent statistics.
+    It holds E[Λ^h] as a product of Gamma functions, and is immutable and hashable. Laws given by
+    `n` and by the matching `df` are equal. ``law_a * law_b`` is the law of the product of two
+    independent statistics.
+
+    Attributes
+    ----------
+    name : str
+        That of the function that made it.
+    field : str
+        ``"real"`` or ``"complex"``.
+    factors : tuple of GammaFactor
+        Their product is E[Λ^h].
+    likelihood_power : Fraction or None
+        The likelihood ratio is Λ to this power. None if no power of Λ is known to be one.
+    exponent : Fraction
+        This is the law of the hypothesis's statistic raised to this power.
+    stirling_factors : tuple of GammaFactor
+        Further factors of E[Λ^h], with z^z e^−z in place of Γ(z). A law that has any has no split.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=4, n=10)
+    >>> law == lrt.sphericity(p=4, df=9), law.degrees_of_freedom
+    (True, Fraction(9, 1))
     """
 
     name: str
     field: str
     factors: tuple[GammaFactor, ...]
-    #: The likelihood ratio is Λ^likelihood_power. None if no power of Λ is known to be one.
     likelihood_power: Fraction | None
-    #: This is the law of the hypothesis's statistic raised to `exponent`.
     exponent: Fraction
     _parameters: tuple[tuple[str, Parameter], ...] = dataclasses.field(compare=False)
     _splits: Mapping[str, Callable[[], Split]] = dataclasses.field(compare=False)
-    #: Further factors of E[Λ^h], with z^z e^−z in place of Γ(z). A law that has any has no split.
     stirling_factors: tuple[GammaFactor, ...] = ()
 
     @property
@@ -67,8 +88,20 @@ class Law:
             return StirlingKernel(self.factors, self.stirling_factors)
         return GammaKernel(self.factors)
 
+    @documented()
     def power(self, c: Number) -> "Law":
-        """The law of Λ^c, for c > 0."""
+        """The law of Λ^c, for c > 0.
+
+        Parameters
+        ----------
+        c : number
+            From 1e-18 to 1e18.
+
+        Returns
+        -------
+        Law
+            Its W is c times this one's.
+        """
         power = arguments.positive(c, "power", _limits.MAX_POWER)
         return replace(
             self,
@@ -102,8 +135,20 @@ class Law:
             (*self.stirling_factors, *other.stirling_factors),
         )
 
+    @documented()
     def split(self, name: str | None = None) -> Split:
-        """W as a GIG variable plus an independent remainder."""
+        """W as a GIG variable plus an independent remainder.
+
+        Parameters
+        ----------
+        name : str, optional
+            One of `split_names`. The default is the first.
+
+        Returns
+        -------
+        Split
+            The shapes and rates of the GIG part, and the remainder.
+        """
         if not self._splits:
             raise ParameterError(
                 f"{self!r} has no split into a GIG part and Logbetas, and so no near-exact "
@@ -112,20 +157,51 @@ class Law:
         name = self.split_names[0] if name is None else name
         return self._splits[arguments.choice(name, "split", self._splits)]().scaled(self.exponent)
 
+    @documented()
     def cumulant(self, order: int, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpf:
-        """The cumulant of W of this order."""
+        """The cumulant of W of this order.
+
+        Parameters
+        ----------
+        order : int
+            From 1 to 200.
+
+        Returns
+        -------
+        mpmath.mpf
+            With `dps` right digits.
+        """
         order = arguments.whole(order, "order", 1, 2 * _limits.MAX_MOMENTS)
         bits = result_bits(arguments.digits(dps))
         return to_mpf(self._kernel.accurate_cumulants(order, bits)[-1], bits)
 
+    @documented(shared.POINTS)
     def moment(self, order: int, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpf:
-        """E[W^order]."""
+        """E[W^order].
+
+        Returns
+        -------
+        mpmath.mpf
+            With `dps` right digits.
+        """
         order = arguments.whole(order, "order", 0, 2 * _limits.MAX_MOMENTS)
         bits = result_bits(arguments.digits(dps))
         return to_mpf(self._kernel.moments(order, bits)[order], bits)
 
+    @documented()
     def statistic_moment(self, h: Number, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpf:
-        """E[Λ^h], for any real h right of the first pole."""
+        """E[Λ^h], for any real h right of the first pole.
+
+        Parameters
+        ----------
+        h : number
+            The power of Λ.
+
+        Returns
+        -------
+        mpmath.mpf
+            With `dps` right digits.
+        """
         power, bits = arguments.rational(h, "h"), result_bits(arguments.digits(dps))
         clearance = 1 + power / self._kernel.first_rate
         if clearance <= 0:
@@ -135,8 +211,20 @@ class Law:
             log, factor = transform_value(self._kernel, UNIT * power, accuracy)
             return to_mpf(Scaled(log.real, factor.real), bits)
 
+    @documented(shared.DIGITS)
     def cf(self, t: Number, dps: int = _limits.DEFAULT_DPS) -> mpmath.mpc:
-        """The characteristic function of W."""
+        """The characteristic function of W.
+
+        Parameters
+        ----------
+        t : number
+            A real argument.
+
+        Returns
+        -------
+        mpmath.mpc
+            Each part has `dps` right digits.
+        """
         bits = result_bits(arguments.digits(dps))
         return characteristic_function(self._kernel, arguments.rational(t, "t"), bits)
 

@@ -13,7 +13,23 @@ from precise_lrt._errors import ParameterError
 
 
 class LogBeta(NamedTuple):
-    """The sum of `count` independent copies of −scale · log Y, with Y ~ Beta(a, b)."""
+    """The sum of `count` independent copies of −scale · log Y, with Y ~ Beta(a, b).
+
+    Attributes
+    ----------
+    a, b : Fraction
+        The shapes of the Beta law.
+    scale : Fraction
+        The power of Y.
+    count : int
+        The number of copies.
+
+    Examples
+    --------
+    >>> term = lrt.independence(p=2, n=9).split().logbetas[0]
+    >>> str(term.a), str(term.b)
+    ('7/2', '1/2')
+    """
 
     a: Fraction
     b: Fraction
@@ -23,17 +39,32 @@ class LogBeta(NamedTuple):
 
 @dataclass(frozen=True)
 class Split:
-    """W = Σ Gamma(shapes[j], rates[j]) + remainder, all independent. Rates fall with j.
+    """W as a GIG variable plus an independent remainder. Made by `Law.split`.
 
-    A `borrowed` split has the GIG part of equal group sizes. Its remainder is only the quotient
-    of two characteristic functions and need not be a distribution, so `logbetas` is empty.
+    Attributes
+    ----------
+    shapes : tuple of int
+        The whole shapes r_j of the Gamma variables in the GIG part.
+    rates : tuple of Fraction
+        Their rates, which fall with j.
+    logbetas : tuple of LogBeta
+        The terms of the remainder.
+    borrowed : bool
+        Whether the GIG part is that of equal group sizes. The remainder is then only a quotient of
+        characteristic functions, which need not be a distribution, and `logbetas` is empty.
+    natural_rate : Fraction or None
+        The rate for the near-exact mixture, where theory gives one.
+
+    Examples
+    --------
+    >>> lrt.sphericity(p=4, n=10).split().shapes
+    (2, 1, 1)
     """
 
     shapes: tuple[int, ...]
     rates: tuple[Fraction, ...]
     logbetas: tuple[LogBeta, ...]
     borrowed: bool = False
-    #: The rate for the near-exact mixture, where theory gives one and none is fitted.
     natural_rate: Fraction | None = None
 
     @property
@@ -42,7 +73,13 @@ class Split:
         return not self.logbetas and not self.borrowed
 
     def scaled(self, factor: Fraction) -> "Split":
-        """The split of factor · W."""
+        """The split of factor · W.
+
+        Parameters
+        ----------
+        factor : Fraction
+            A positive number.
+        """
         return replace(
             self,
             rates=tuple(rate / factor for rate in self.rates),

@@ -26,7 +26,22 @@ _GUIDE_ACCURACY = 20
 
 
 class GammaFactor(NamedTuple):
-    """[Γ(offset + scale·h) / (Γ(offset) · scale^(scale·h))]^power."""
+    """One factor of E[Λ^h]: [Γ(a + ch) / (Γ(a) c^(ch))]^m.
+
+    Attributes
+    ----------
+    offset : Fraction
+        a.
+    scale : Fraction
+        c.
+    power : int
+        m, of either sign.
+
+    Examples
+    --------
+    >>> lrt.independence(p=2, n=9).factors[0]
+    GammaFactor(offset=Fraction(7, 2), scale=Fraction(1, 1), power=1)
+    """
 
     offset: Fraction
     scale: Fraction

@@ -34,7 +34,39 @@ class Customs(NamedTuple):
 @prints_anywhere
 @dataclass(frozen=True, repr=False)
 class LRTResult:
-    """`statistic` is Λ, `w` is −log Λ, and `pvalue` is exact. All have `dps` right digits."""
+    """The result of a test on data. Printing it gives a report.
+
+    Attributes
+    ----------
+    hypothesis : str
+        What was tested, in words.
+    law : Law
+        The null law of the statistic.
+    statistic, w, pvalue : mpmath.mpf
+        Λ, −log Λ and the exact p-value.
+    dps : int
+        Their number of right digits.
+    customary_name, customary_value
+        The statistic as other software prints it, such as Box's M.
+    approximation, approximate_pvalue
+        The name of the usual approximation, and its p-value or None.
+    chi_square, chi_square_df, f, f_df1, f_df2
+        The χ² or the F that other software prints, with its degrees of freedom; else None.
+    columns, groups : tuple of str
+        The names of the variables and of the groups.
+    sizes : tuple
+        The size of each group.
+    dropped : int
+        The rows left out for a missing value.
+    notes : tuple of str
+        Each choice that was made in reading the data.
+
+    Examples
+    --------
+    >>> result = lrt.equal_covariances_test("examples/iris.csv", groups="Species")
+    >>> result.customary_name, f"{result.customary_value:.2f}", result.sizes
+    ("Box's M", '146.66', (50, 50, 50))
+    """
 
     hypothesis: str
     law: Law
@@ -42,10 +74,8 @@ class LRTResult:
     w: mpmath.mpf
     pvalue: mpmath.mpf
     dps: int
-    #: The statistic as other software prints it, such as Box's M.
     customary_name: str
     customary_value: mpmath.mpf
-    #: The usual approximation, whose p-value is None where it does not exist.
     approximation: str
     approximate_pvalue: mpmath.mpf | None
     columns: tuple[str, ...]
@@ -53,7 +83,6 @@ class LRTResult:
     sizes: tuple[int | Fraction, ...]
     dropped: int
     notes: tuple[str, ...]
-    #: The χ² or the F that other software prints, with its degrees of freedom; else None.
     chi_square: mpmath.mpf | None = None
     chi_square_df: Any = None
     f: mpmath.mpf | None = None
