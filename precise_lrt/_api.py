@@ -64,7 +64,8 @@ from precise_lrt._numerics.kernel import GammaFactor
 from precise_lrt._power.power import non_null, statistical_power
 from precise_lrt._power.search import sample_size
 from precise_lrt._proofs.enclosure import Enclosure
-from precise_lrt._proofs.entry import Proof, proved, proved_delta
+from precise_lrt._proofs.entry import Proof, proved
+from precise_lrt._proofs.proved_delta import proved_delta
 from precise_lrt._published.cells import Cell
 from precise_lrt._published.reproduce import CellResult, reproduce
 from precise_lrt._reports.critical_values import (

@@ -1,6 +1,6 @@
 """Exact p-values for whole arrays, in float64. Needs the extra `numpy`."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from precise_lrt._errors import ParameterError, import_extra
 from precise_lrt._hypotheses.description import total_order
@@ -13,7 +13,8 @@ from precise_lrt._arrays.frozen import ArrayDistribution  # noqa: E402
 from precise_lrt._arrays.statistic import stacked_w  # noqa: E402
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
 
 __all__ = ["ArrayDistribution", "exact", "w"]
 
@@ -41,7 +42,6 @@ def exact(law: Law) -> ArrayDistribution:
 
     Examples
     --------
-    >>> import precise_lrt as lrt
     >>> lrt.arrays.exact(lrt.sphericity(p=10, n=13)).sf([9, 12]).round(8)
     array([0.11559336, 0.00375959])
     """
@@ -56,7 +56,7 @@ def w(
     sigma: "ArrayLike | None" = None,
     pseudo: "ArrayLike | None" = None,
     hypothesis_cov: "ArrayLike | None" = None,
-) -> Any:
+) -> "NDArray[np.float64]":
     """W = −log Λ for each pixel of a stack of sample covariance matrices.
 
     This is floating-point arithmetic, with an absolute error of at most about 1e-15·p·(κ + L). κ is
@@ -94,7 +94,6 @@ def w(
 
     Examples
     --------
-    >>> import precise_lrt as lrt
     >>> stack = [[[2, 1], [1, 2]], [[1, 1], [1, 1]]]
     >>> lrt.arrays.w(lrt.sphericity(p=2, n=10), stack).round(6)
     array([0.287682,      nan])
@@ -106,4 +105,6 @@ def w(
     given = {name: value for name, value in others.items() if value is not None}
     for name in given.keys() ^ set(hypothesis.stacked_inputs):
         raise ParameterError(f"{law.name} {'does not take' if name in given else 'needs'} {name}")
-    return stacked_w(law, hypothesis.stacked, total_order(law.parameters), {"cov": cov, **given})
+    order = total_order(law.parameters)
+    result: NDArray[np.float64] = stacked_w(law, hypothesis.stacked, order, {"cov": cov, **given})
+    return result

@@ -19,6 +19,8 @@ from precise_lrt._approximations.remainder import FIT_GUARD, Remainder
 from precise_lrt._distributions.base import Distribution
 from precise_lrt._errors import FitError
 from precise_lrt._laws.law import Law, checked_law, kernel_of
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.precision import (
@@ -59,6 +61,7 @@ def _fit(law: Law, b: mpq, index: int, bits: int) -> Betas:
     return Betas(b, a, (second, second + _GAP), (1 - weight, weight))
 
 
+@documented(shared.FIT, references.COMPLEX)
 def beta_mixture(
     law: Law,
     b: Number | None = None,
@@ -66,10 +69,21 @@ def beta_mixture(
     *,
     solution: int | None = None,
 ) -> Distribution:
-    """Λ^(1/b) as a mixture of Beta(a, f/2) and Beta(a, f/2 + 3), matching two moments.
+    """Λ^(1/b) as a mixture of Beta(a, f/2) and Beta(a, f/2 + 3) that matches two moments.
 
-    There are up to two solutions, numbered by rising a. The default is the one that puts the
-    least weight on the second component. Without `b`, one near that of Rao's F is chosen.
+    f is ``law.degrees_of_freedom``.
+
+    Parameters
+    ----------
+    solution : int, optional
+        Which of up to two solutions, numbered by rising a. The default puts the least weight on the
+        second component.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.beta_mixture(law).sf(3):.8f}, and exactly {lrt.exact(law).sf(3):.8f}"
+    '0.23185579, and exactly 0.23134012'
     """
     bits = result_bits(arguments.digits(dps)) + FIT_GUARD
     for root in roots_to_try(checked_law(law), b):

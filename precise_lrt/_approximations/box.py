@@ -19,6 +19,8 @@ from precise_lrt._distributions.gamma_sum import GammaMixture
 from precise_lrt._distributions.gnig import GammaSum, rational_mixture
 from precise_lrt._errors import FitError
 from precise_lrt._laws.law import Law, checked_law, kernel_of
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments, series
 from precise_lrt._numerics.gamma import even_bernoulli
 
@@ -64,12 +66,23 @@ def expansion(law: Law, omegas: Sequence[mpq], dps: int, method: str = "auto") -
     return rational_mixture(name, GammaMixture.of(box_rate(law), shapes, weights), dps, method, law)
 
 
+@documented(shared.GAMMAS, shared.FIT, references.BOX)
 def box(
     law: Law, order: int = 2, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto"
 ) -> GammaSum:
-    """Box's expansion, with the terms up to n^−order.
+    """Box's expansion of the distribution of W in chi-squares.
 
-    Order 1 is the chi-square with Bartlett's correction; order 2 is the usual two-term form.
+    Parameters
+    ----------
+    order : int
+        The terms up to n^−order are kept. Order 1 is the corrected chi-square, and order 2 the
+        usual two-term form.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.box(law).sf(3):.8f}, and exactly {lrt.exact(law).sf(3):.8f}"
+    '0.22517591, and exactly 0.23134012'
     """
     order = arguments.whole(order, "order", 1, _limits.MAX_MOMENTS)
     rate = box_rate(checked_law(law))
@@ -88,8 +101,16 @@ def _likelihood_power(law: Law) -> mpq:
     return mpq(power)
 
 
+@documented(shared.GAMMAS, shared.FIT)
 def chi_square(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto") -> GammaSum:
-    """Wilks' theorem uncorrected: −2 log(likelihood ratio) taken as chi-square."""
+    """Wilks' theorem uncorrected: −2 log(likelihood ratio) taken as chi-square.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.chi_square(law).sf(3):.8f}, and exactly {lrt.exact(law).sf(3):.8f}"
+    '0.01925362, and exactly 0.23134012'
+    """
     mixture = GammaMixture.of(_likelihood_power(law), [kernel_of(law).decay], [1])
     return rational_mixture("chi-square approximation", mixture, dps, method, law)
 
@@ -102,10 +123,17 @@ def bartlett_rate(law: Law) -> mpq:
     return plain / divisor
 
 
+@documented(shared.GAMMAS, shared.FIT, references.BARTLETT)
 def bartlett(law: Law, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto") -> GammaSum:
     """The corrected chi-square in Bartlett's form of 1937, as in his test of equal variances.
 
     It divides the statistic by 1 + c, where Box's first order multiplies it by 1 − c.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.bartlett(law).sf(3):.8f}, and exactly {lrt.exact(law).sf(3):.8f}"
+    '0.11744123, and exactly 0.23134012'
     """
     mixture = GammaMixture.of(bartlett_rate(law), [kernel_of(law).decay], [1])
     return rational_mixture("Bartlett approximation", mixture, dps, method, law)

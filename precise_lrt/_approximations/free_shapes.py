@@ -23,6 +23,8 @@ from precise_lrt._distributions.gnig import GammaSum
 from precise_lrt._errors import FitError
 from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._laws.split import completed
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments, series
 from precise_lrt._numerics.precision import (
     Refinable,
@@ -38,7 +40,21 @@ from precise_lrt._numerics.roots import real_roots
 
 @dataclass(frozen=True)
 class MixtureSolution:
-    """One solution of the moment equations. Shapes and weights may be complex."""
+    """One solution of the moment equations, from `mixture_solutions`.
+
+    Attributes
+    ----------
+    rate : mpmath.mpf
+        The common rate of the Gammas.
+    shapes, weights : tuple
+        Those of each Gamma. They may be negative or complex.
+
+    Examples
+    --------
+    >>> (solution,) = lrt.mixture_solutions(lrt.sphericity(p=4, n=10), 1)
+    >>> f"{solution.shapes[0]:.4f}"
+    '0.5004'
+    """
 
     rate: mpmath.mpf
     shapes: tuple[Any, ...]
@@ -168,6 +184,7 @@ def _fit(
     return GammaSum(f"{name} approximation", remainder.gig, mixture, dps, method, law)
 
 
+@documented(shared.GAMMAS, shared.FIT, references.SPHERICITY)
 def gnig_mixture(
     law: Law,
     components: int = 1,
@@ -179,11 +196,16 @@ def gnig_mixture(
 ) -> GammaSum:
     """GNIG, M2GNIG or M3GNIG: the GIG part, and 1, 2 or 3 Gammas matching 2, 4 or 6 moments.
 
-    `solution` is an index into `mixture_solutions`; the default has positive weights.
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.gnig_mixture(law, 2).sf(3):.8f}, and exactly {lrt.exact(law).sf(3):.8f}"
+    '0.23134013, and exactly 0.23134012'
     """
     return _fit(law, components, dps, split=split, keep_gig=True, solution=solution, method=method)
 
 
+@documented(shared.GAMMAS, shared.FIT, references.EQUAL_COVARIANCES)
 def gamma_mixture(
     law: Law,
     components: int = 2,
@@ -192,10 +214,18 @@ def gamma_mixture(
     solution: int | None = None,
     method: str = "auto",
 ) -> GammaSum:
-    """M2G or M3G: 2 or 3 Gammas (or one) matching twice as many moments of the whole law."""
+    """M2G or M3G: 2 or 3 Gammas (or one) matching twice as many moments of the whole law.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.gamma_mixture(law, 2).sf(3):.8f}, and exactly {lrt.exact(law).sf(3):.8f}"
+    '0.23122790, and exactly 0.23134012'
+    """
     return _fit(law, components, dps, split=None, keep_gig=False, solution=solution, method=method)
 
 
+@documented(shared.GAMMAS, shared.DIGITS)
 def mixture_solutions(
     law: Law,
     components: int,
@@ -204,9 +234,23 @@ def mixture_solutions(
     split: str | None = None,
     keep_gig: bool = True,
 ) -> list[MixtureSolution]:
-    """All solutions behind `gnig_mixture`, or with `keep_gig=False` behind `gamma_mixture`.
+    """All solutions of the moment equations behind `gnig_mixture` or `gamma_mixture`.
 
-    They are listed by rising rate. A law that leaves nothing to fit has none.
+    Parameters
+    ----------
+    keep_gig : bool
+        True for those of `gnig_mixture`, and False for those of `gamma_mixture`.
+
+    Returns
+    -------
+    list of MixtureSolution
+        By rising rate. A law that leaves nothing to fit has none.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> [(f"{s.rate:.4f}", s.is_positive) for s in lrt.mixture_solutions(law, 2)]
+    [('3.7702', False), ('3.8492', False), ('3.9853', True)]
     """
     count, bits = (
         arguments.whole(components, "components", 1, 3),

@@ -7,7 +7,9 @@ from precise_lrt import _limits
 from precise_lrt._distributions.base import Distribution
 from precise_lrt._errors import ParameterError
 from precise_lrt._laws.law import Law
-from precise_lrt._numerics.arguments import choice
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
+from precise_lrt._numerics.arguments import Number, choice
 
 
 class Method(NamedTuple):
@@ -39,10 +41,31 @@ METHODS = {
 }
 
 
+@documented(shared.FIT)
 def distribution(
-    law: Law, name: str, dps: int = _limits.DEFAULT_DPS, **options: Any
+    law: Law, name: str, dps: int = _limits.DEFAULT_DPS, **options: Number | None
 ) -> Distribution:
-    """The distribution of this name, as on the command line: "exact", "m3gnig", "box", …"""
+    """A distribution of a law, by the name that it has on the command line.
+
+    Parameters
+    ----------
+    name : str
+        One of exact, real-axis, near-exact, gnig, m2gnig, m3gnig, m2g, m3g, box, chi-square,
+        bartlett, rao-f, pearson and beta-mixture.
+    **options
+        Those of the function that makes it, such as ``moments``.
+
+    Returns
+    -------
+    Distribution
+        The distribution of W.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.distribution(law, 'm2gnig').sf(3):.8f}, and exactly {lrt.exact(law).sf(3):.8f}"
+    '0.23134013, and exactly 0.23134012'
+    """
     module, function, fixed, accepted = METHODS[choice(name, "method", METHODS)]
     options = {key: value for key, value in options.items() if value is not None}
     for key in options:

@@ -21,6 +21,8 @@ from precise_lrt._distributions.gnig import GammaSum
 from precise_lrt._errors import FitError, ParameterError, PrecisionError
 from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._laws.split import completed
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import decimal_text
@@ -94,6 +96,9 @@ def _recipe(
     return _Recipe(remainder, fallback, first_shape, 0), (note,)
 
 
+@documented(
+    shared.GAMMAS, shared.FIT, shared.DIGITS, references.COMPLEX, references.COMPOUND_SYMMETRY
+)
 def near_exact(
     law: Law,
     moments: int | None = None,
@@ -105,17 +110,33 @@ def near_exact(
     rate: Number | None = None,
     method: str = "auto",
 ) -> GammaSum:
-    """The near-exact distribution that matches `moments` moments of W (10 by default).
+    """The near-exact distribution that matches the first moments of W.
 
-    With `tolerance`, moments are added until Δ is below it, or `PrecisionError` is raised.
-    The rate λ is the split's natural one or else that of a two-Gamma fit to the remainder. The
-    first shape r is the sum of the Logbetas' second parameters ("logbeta"), or the smaller
-    shape of that fit ("fitted"). Where the split leaves no remainder the result is the exact GIG.
+    It keeps the GIG part of the law, and replaces the remainder by a mixture of Gamma(r + l, λ) for
+    l = 0 … moments. Where the split leaves no remainder, the result is the exact GIG.
 
-    >>> import mpmath, precise_lrt as lrt
-    >>> law = lrt.sphericity(p=3, n=5, field="complex")
-    >>> mpmath.nstr(lrt.delta(law, lrt.near_exact(law, moments=4)), 3)
-    '1.09e-8'
+    Parameters
+    ----------
+    moments : int, optional
+        How many moments to match, up to 100. The default is 10.
+    tolerance : number, optional
+        In place of `moments`: add moments until Δ is below this.
+    shape : {"logbeta", "fitted"} or number
+        The first shape r: the sum of the Logbetas' second parameters, the smaller shape of a
+        two-Gamma fit to the remainder, or your own.
+    rate : number, optional
+        The rate λ. The default is the split's natural one, or else that of the two-Gamma fit.
+
+    Raises
+    ------
+    PrecisionError
+        If no number of moments reaches `tolerance`.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.near_exact(law, moments=4).sf(3):.8f}, and exactly {lrt.exact(law).sf(3):.8f}"
+    '0.23134011, and exactly 0.23134012'
     """
     if moments is not None and tolerance is not None:
         raise ParameterError("give moments or tolerance, not both")

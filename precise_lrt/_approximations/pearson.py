@@ -20,6 +20,8 @@ from precise_lrt._distributions.base import Distribution
 from precise_lrt._distributions.oracle import KernelDistribution
 from precise_lrt._errors import FitError, PrecisionError
 from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number, UnitValue
 from precise_lrt._numerics.contour import Function
@@ -213,8 +215,16 @@ class Pearson(Distribution):
             ]
 
 
+@documented(shared.FIT, references.COMPLEX)
 def pearson(law: Law, b: Number | None = None, dps: int = _limits.DEFAULT_DPS) -> Distribution:
-    """Λ^(1/b) as a Pearson type I curve. Without `b`, one near that of Rao's F is chosen."""
+    """Λ^(1/b) as a Pearson type I curve that matches four moments.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.pearson(law).sf(3):.8f}, and exactly {lrt.exact(law).sf(3):.8f}"
+    '0.23135329, and exactly 0.23134012'
+    """
     failure = None
     for root in roots_to_try(checked_law(law), b):
         try:

@@ -12,6 +12,8 @@ from precise_lrt._approximations.box import box_rate
 from precise_lrt._distributions.base import Distribution
 from precise_lrt._errors import FitError
 from precise_lrt._laws.law import Law, checked_law, kernel_of
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.precision import working
 
 
@@ -30,10 +32,17 @@ def rao_betas(law: Law, bits: int) -> Betas:
 _fit = rao_betas  # The name in released pickles.
 
 
+@documented(shared.FIT)
 def rao_f(law: Law, dps: int = _limits.DEFAULT_DPS) -> Distribution:
     """Λ^(1/b) as the Beta law that shares Box's expansion up to n^−2.
 
     For Wilks' Λ this is Rao's F, the approximation that MANOVA software prints.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.rao_f(law).sf(3):.8f}, and exactly {lrt.exact(law).sf(3):.8f}"
+    '0.22744679, and exactly 0.23134012'
     """
     root = rao_betas(checked_law(law), 512).b
     return exact_if_beta(law, root, dps) or BetaSum(

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from precise_lrt._arrays.curves import curves_of
 from precise_lrt._arrays.floats import Floats, elementwise
@@ -25,49 +25,100 @@ class ArrayDistribution:
 
     Each function takes a number or an array of any shape, and keeps the shape and any mask.
     NaN gives NaN. Results above 1e-300 have a relative error below 1e-11.
+
+    Parameters
+    ----------
+    law : Law
+        Any law.
+
+    Examples
+    --------
+    >>> fast = lrt.arrays.exact(lrt.sphericity(p=2, n=6))
+    >>> fast.pvalue([[0.1, 0.5]]).round(8)
+    array([[0.01, 0.25]])
     """
 
     def __init__(self, law: Law) -> None:
         self.law = checked_law(law)
         self._curves = curves_of(self.law)
 
+    @overload
+    def sf(self, w: float) -> float: ...
+    @overload
+    def sf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def sf(self, w: ArrayLike) -> Any:
         """P(W > w): the p-value of an observed w."""
         return elementwise(lambda x: _logistic(self._odds(x)), w, "w")
 
+    @overload
+    def cdf(self, w: float) -> float: ...
+    @overload
+    def cdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def cdf(self, w: ArrayLike) -> Any:
         """P(W ≤ w)."""
         return elementwise(lambda x: _logistic(-self._odds(x)), w, "w")
 
+    @overload
+    def logsf(self, w: float) -> float: ...
+    @overload
+    def logsf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def logsf(self, w: ArrayLike) -> Any:
         """log P(W > w), also where that probability is too small for a float, or rounds to 1."""
         return elementwise(lambda x: _log_logistic(self._odds(x, 1)), w, "w")
 
+    @overload
+    def logcdf(self, w: float) -> float: ...
+    @overload
+    def logcdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def logcdf(self, w: ArrayLike) -> Any:
         """log P(W ≤ w), also where that probability is too small for a float, or rounds to 1."""
         return elementwise(lambda x: _log_logistic(-self._odds(x, -1)), w, "w")
 
+    @overload
+    def pdf(self, w: float) -> float: ...
+    @overload
+    def pdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def pdf(self, w: ArrayLike) -> Any:
         """The density of W."""
         return elementwise(lambda x: np.exp(self._curves.log_density(x, far=False)), w, "w")
 
+    @overload
+    def logpdf(self, w: float) -> float: ...
+    @overload
+    def logpdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def logpdf(self, w: ArrayLike) -> Any:
         """The log of the density. Where it is between −1 and 1, its error bound is absolute."""
         return elementwise(partial(self._curves.log_density, far=True), w, "w")
 
+    @overload
+    def pvalue(self, statistic: float) -> float: ...
+    @overload
+    def pvalue(self, statistic: ArrayLike) -> NDArray[np.float64]: ...
     def pvalue(self, statistic: ArrayLike) -> Any:
         """P(Λ ≤ statistic)."""
         odds, position = self._curves.log_odds, self._curves.axis.of_statistic
         return elementwise(lambda x: _logistic(odds(position(x))), statistic, "statistic")
 
+    @overload
+    def ppf(self, q: float) -> float: ...
+    @overload
+    def ppf(self, q: ArrayLike) -> NDArray[np.float64]: ...
     def ppf(self, q: ArrayLike) -> Any:
         """The w with P(W ≤ w) = q; NaN for a q outside [0, 1]."""
         return elementwise(partial(self._quantile, "ppf"), q, "q")
 
+    @overload
+    def isf(self, q: float) -> float: ...
+    @overload
+    def isf(self, q: ArrayLike) -> NDArray[np.float64]: ...
     def isf(self, q: ArrayLike) -> Any:
         """The w with P(W > w) = q; NaN for a q outside [0, 1]."""
         return elementwise(partial(self._quantile, "isf"), q, "q")
 
+    @overload
+    def critical_value(self, alpha: float) -> float: ...
+    @overload
+    def critical_value(self, alpha: ArrayLike) -> NDArray[np.float64]: ...
     def critical_value(self, alpha: ArrayLike) -> Any:
         """The Λ at or below which a test of level alpha rejects."""
         return elementwise(partial(self._quantile, "critical_value"), alpha, "alpha")

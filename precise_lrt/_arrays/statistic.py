@@ -10,6 +10,7 @@ from precise_lrt._arrays.floats import EPSILON, Floats, numeric_array
 from precise_lrt._arrays.stack import Matrices, Stack
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._laws.law import Law
+from precise_lrt._laws.parameters import freedoms_of
 
 _PIECE_ENTRIES, _FEWEST_PIXELS = 1 << 16, 64
 _MOST_ENTRIES = 1 << 20
@@ -120,5 +121,5 @@ def _check_symmetry(
 def _group_dfs(law: Law) -> Floats:
     """One sample's degrees of freedom cancel from its statistic."""
     given: dict[str, Any] = law.parameters
-    dfs = [size - 1 for size in given["sizes"]] if "sizes" in given else given.get("df")
-    return np.array(dfs if isinstance(dfs, list | tuple) else [1], dtype=float)
+    dfs = [] if "df_error" in given else freedoms_of(given)
+    return np.array(dfs if len(dfs) > 1 else [1], dtype=float)

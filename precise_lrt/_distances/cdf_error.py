@@ -17,6 +17,8 @@ from precise_lrt._distributions.base import (
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import PrecisionError
 from precise_lrt._laws.law import Law
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.formatting import as_decimal
@@ -32,7 +34,21 @@ _FLAT = 1e-6
 
 @dataclass(frozen=True)
 class CdfError:
-    """max |F* − F| = error, reached at W = w."""
+    """The largest error of an approximate distribution function, from `max_cdf_error`.
+
+    Attributes
+    ----------
+    error : mpmath.mpf
+        Its absolute size.
+    w : mpmath.mpf
+        The value of W at which it occurs.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=3, n=9)
+    >>> f"{lrt.max_cdf_error(law, lrt.chi_square(law)).error:.3f}"
+    '0.181'
+    """
 
     error: mpmath.mpf
     w: mpmath.mpf
@@ -55,11 +71,24 @@ def bits_to_resolve(distance: mpmath.mpf) -> int:
     return size_bits(1 / arguments.rational(distance, "delta"))
 
 
+@documented(shared.DIGITS)
 def max_cdf_error(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS) -> CdfError:
     """The largest |F* − F| against the oracle, and where it occurs.
 
     The error's lobes are located on a grid, and the highest are climbed to where the two
     densities cross.
+
+    Returns
+    -------
+    CdfError
+        The error, and the w at which it occurs.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> found = lrt.max_cdf_error(law, lrt.box(law))
+    >>> f"{found.error:.4f} at w = {found.w:.3f}"
+    '0.0062 at w = 3.032'
     """
     dps = arguments.digits(dps, _limits.MAX_DISTANCE_DPS)
     return largest_error(law, approximation, dps, delta(law, approximation))

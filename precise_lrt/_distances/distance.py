@@ -17,6 +17,8 @@ from precise_lrt._distributions.gnig import GammaSum
 from precise_lrt._errors import PrecisionError
 from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._laws.split import completed
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import as_decimal, near_a_tie
 from precise_lrt._numerics.precision import IMAGINARY, bits_for, size_bits, to_mpf, working
@@ -32,16 +34,43 @@ _MAX_LOG_T = 5000
 _STRETCH = 3
 
 
+@documented(shared.DIGITS, references.COMPLEX)
 def delta(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS) -> mpmath.mpf:
-    """Δ = (1/2π) ∫ |Φ − Φ*| / |t| dt, a bound on the error of the distribution function.
+    """Δ, a bound on the error of an approximation's distribution function.
 
-    It has `dps` right digits however small it is, whatever the approximation's own `dps`.
+    Δ = (1/2π) ∫ |Φ − Φ*| / |t| dt, where Φ and Φ* are the two characteristic functions.
+
+    Returns
+    -------
+    mpmath.mpf
+        With `dps` right digits, up to 50, however small it is.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.delta(law, lrt.near_exact(law)):.5e}"
+    '1.12858e-14'
     """
     return _distance(law, approximation, dps, density=False)
 
 
+@documented(shared.DIGITS, references.SPHERICITY)
 def delta1(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS) -> mpmath.mpf:
-    """Δ1 = (1/2π) ∫ |Φ − Φ*| dt, a bound on the error of the density. It can be infinite."""
+    """Δ1, a bound on the error of an approximation's density.
+
+    Δ1 = (1/2π) ∫ |Φ − Φ*| dt. It is infinite if either characteristic function is not integrable.
+
+    Returns
+    -------
+    mpmath.mpf
+        With `dps` right digits, up to 50, however small it is.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=5, n=9)
+    >>> f"{lrt.delta1(law, lrt.near_exact(law)):.5e}"
+    '5.80564e-14'
+    """
     return _distance(law, approximation, dps, density=True)
 
 

@@ -3,7 +3,7 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, overload
 
 import gmpy2
 import mpmath
@@ -12,8 +12,10 @@ from gmpy2 import mpfr, mpq
 from precise_lrt import _limits
 from precise_lrt._errors import FitError, NotADistributionWarning, ParameterError, PrecisionError
 from precise_lrt._laws.law import Law
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
-from precise_lrt._numerics.arguments import Number, UnitValue
+from precise_lrt._numerics.arguments import Number, Numbers, UnitValue
 from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._numerics.precision import Scaled, result_bits, scaled, size_bits, to_mpf, working
@@ -26,21 +28,37 @@ _ARGUMENT_GUARD = 192
 
 
 class Distribution(ABC):
-    """A distribution of W whose every result has `dps` right significant digits.
+    """A distribution of W = −log Λ whose every result has `dps` right significant digits.
 
-    Each function of a point or a level also takes a sequence and then returns a list, which is
-    much faster than a loop.
+    It is made by `exact`, `non_null` or an approximation. Each function of a point or a level also
+    takes a sequence, and then returns a list. It pickles, and threads may share it.
+
+    Attributes
+    ----------
+    name : str
+        The kind of distribution, in words.
+    law : Law or None
+        The law that it stands for.
+    is_exact : bool
+        Whether it is that law's exact null distribution.
+    notes : tuple of str
+        What you should know about it.
+    is_distribution : bool or None
+        False if the density is negative somewhere; None if negative weights leave that open.
+
+    Examples
+    --------
+    >>> oracle = lrt.exact(lrt.sphericity(p=3, n=10))
+    >>> f"{oracle.sf(1):.6f}"
+    '0.175321'
+    >>> [f"{w:.4f}" for w in oracle.isf(["0.05", "0.01"])]
+    ['1.4454', '1.9734']
     """
 
-    #: The kind of distribution, in words.
     name: str
-    #: The law this stands for, if any.
     law: Law | None = None
-    #: Whether it is that law's exact distribution.
     is_exact = False
-    #: What a user should know about it, in sentences.
     notes: tuple[str, ...] = ()
-    #: False if the density is negative somewhere; None if negative weights leave that open.
     is_distribution: bool | None = True
 
     _transform: LaplaceTransform
@@ -51,6 +69,7 @@ class Distribution(ABC):
 
     @property
     def dps(self) -> int:
+        """The number of right significant digits of each result."""
         return self._dps
 
     @property
@@ -75,51 +94,111 @@ class Distribution(ABC):
     def _decay(self) -> mpq:
         """|Φ(t)| falls like t to the minus this."""
 
-    def pdf(self, w: Any) -> Any:
+    @overload
+    def pdf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def pdf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def pdf(self, w: Number | Numbers) -> Any:
         """The density of W."""
         return for_each(w, lambda ws: self._at(Function.PDF, [checked_point(w) for w in ws]))
 
-    def cdf(self, w: Any) -> Any:
+    @overload
+    def cdf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def cdf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def cdf(self, w: Number | Numbers) -> Any:
         """P(W ≤ w)."""
         return for_each(w, lambda ws: self._at(Function.CDF, [checked_point(w) for w in ws]))
 
-    def sf(self, w: Any) -> Any:
+    @overload
+    def sf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def sf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def sf(self, w: Number | Numbers) -> Any:
         """P(W > w): the p-value of an observed w."""
         return for_each(w, lambda ws: self._at(Function.SF, [checked_point(w) for w in ws]))
 
-    def logsf(self, w: Any) -> Any:
+    @overload
+    def logsf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def logsf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def logsf(self, w: Number | Numbers) -> Any:
         """log P(W > w), with all its digits also where it is close to 0."""
         return for_each(w, lambda ws: self._logsf([checked_point(w) for w in ws]))
 
-    def pvalue(self, statistic: Any) -> Any:
+    @overload
+    def pvalue(self, statistic: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def pvalue(self, statistic: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def pvalue(self, statistic: Number | Numbers) -> Any:
         """P(Λ ≤ statistic)."""
         return for_each(statistic, lambda xs: self._at(Function.SF, [self._w_of(x) for x in xs]))
 
-    def ppf(self, q: Any) -> Any:
+    @overload
+    def ppf(self, q: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def ppf(self, q: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def ppf(self, q: Number | Numbers) -> Any:
         """The w with P(W ≤ w) = q."""
         return for_each(q, lambda qs: [self._rounded_quantile(q, False) for q in qs])
 
-    def isf(self, q: Any) -> Any:
+    @overload
+    def isf(self, q: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def isf(self, q: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def isf(self, q: Number | Numbers) -> Any:
         """The w with P(W > w) = q."""
         return for_each(q, lambda qs: [self._rounded_quantile(q, True) for q in qs])
 
-    def critical_value(self, alpha: Any) -> Any:
+    @overload
+    def critical_value(self, alpha: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def critical_value(self, alpha: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def critical_value(self, alpha: Number | Numbers) -> Any:
         """The Λ at or below which a test of level alpha rejects."""
         return for_each(alpha, lambda alphas: [self._critical(alpha)[0] for alpha in alphas])
 
-    def cf(self, t: Any) -> Any:
-        """The characteristic function E[exp(itW)], as an mpc."""
+    @overload
+    def cf(self, t: Numbers) -> list[mpmath.mpc]: ...
+    @overload
+    def cf(self, t: Number) -> mpmath.mpc: ...
+    @documented(shared.POINTS, shared.DIGITS)
+    def cf(self, t: Number | Numbers) -> Any:
+        """The characteristic function E[exp(itW)].
+
+        Returns
+        -------
+        mpmath.mpc or list
+            Each part has `dps` right digits.
+        """
         return for_each(t, lambda ts: [self._cf(arguments.rational(t, "t")) for t in ts])
 
+    @documented(shared.POINTS)
     def moment(self, order: int) -> mpmath.mpf:
-        """E[W^order]."""
+        """E[W^order].
+
+        Returns
+        -------
+        mpmath.mpf
+            With `dps` right digits.
+        """
         order = arguments.whole(order, "order", 0, 2 * _limits.MAX_MOMENTS)
         return to_mpf(self._moments(order, self._bits)[order], self._bits)
 
     def mean(self) -> mpmath.mpf:
+        """E[W]."""
         return self.moment(1)
 
     def var(self) -> mpmath.mpf:
+        """The variance of W."""
         extra = 64
         while True:
             _, first, second = self._moments(2, self._bits + extra)

@@ -22,6 +22,8 @@ from precise_lrt._distributions.gamma_sum import (
 from precise_lrt._distributions.inverted import InvertedDistribution, PointMethod
 from precise_lrt._errors import ParameterError
 from precise_lrt._laws.law import Law
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.contour import Function, Inverter
@@ -33,10 +35,25 @@ _QUICK_SHAPE = 40
 
 
 class GammaSum(InvertedDistribution):
-    """W = Σ Gamma(gig_shapes[j], gig_rates[j]) + Σ weights[l] · Gamma(shapes[l], rate).
+    """A GIG variable plus an independent mixture of Gammas. Made by `near_exact` and its siblings.
 
-    The second part is a mixture; a GIG has none. Parameters are `Fraction`s where they are
-    rational, and otherwise mpf values good to `dps` digits.
+    It has all the functions of a `Distribution`. Parameters are fractions where they are rational,
+    and otherwise mpf values good to `dps` digits.
+
+    Attributes
+    ----------
+    gig_shapes, gig_rates : tuple
+        The whole shape and the rate of each Gamma variable of the GIG part.
+    weights, shapes : tuple
+        The weight and the shape of each Gamma law of the mixture. A GIG has none.
+    rate : number or None
+        The common rate of the mixture.
+
+    Examples
+    --------
+    >>> near = lrt.near_exact(lrt.sphericity(p=4, n=10), moments=2)
+    >>> near.gig_shapes, [f"{weight:.4f}" for weight in near.weights]
+    ((2, 1, 1), ['0.9870', '0.0129', '0.0000'])
     """
 
     def __init__(
@@ -166,6 +183,7 @@ def _read(
     )
 
 
+@documented(shared.GAMMAS, references.GIG)
 def gig(
     shapes: Iterable[Number],
     rates: Iterable[Number],
@@ -173,14 +191,18 @@ def gig(
     *,
     method: str = "auto",
 ) -> GammaSum:
-    """The Generalized Integer Gamma distribution: Σ Gamma(shapes[j], rates[j]), shapes whole.
+    """The Generalized Integer Gamma distribution: a sum of independent Gammas with whole shapes.
 
-    `method` is "closed-form" (finite sums), "inversion", or "auto" for the faster of the two.
+    Examples
+    --------
+    >>> f"{lrt.gig([2, 1], [3, 5]).sf(1):.8f}"
+    '0.32632956'
     """
     whole, last = _read(shapes, rates, whole_last=True)
     return rational_mixture("GIG distribution", last, dps, method, None, whole)
 
 
+@documented(shared.GAMMAS, references.GNIG)
 def gnig(
     shapes: Iterable[Number],
     rates: Iterable[Number],
@@ -191,6 +213,11 @@ def gnig(
     """The Generalized Near-Integer Gamma distribution: as `gig`, with any positive last shape.
 
     Its closed form is a sum of Kummer functions.
+
+    Examples
+    --------
+    >>> f"{lrt.gnig([2, 0.5], [3, 5]).sf(1):.8f}"
+    '0.25851599'
     """
     whole, last = _read(shapes, rates, whole_last=False)
     return rational_mixture("GNIG distribution", last, dps, method, None, whole)

@@ -10,8 +10,11 @@ from precise_lrt import _limits
 from precise_lrt._distributions.base import Distribution, quantile_of, values_of
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import ParameterError
+from precise_lrt._input.accepted import Table
 from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._laws.parameters import freedoms_of
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._noncentral.distribution import NonNull
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number, UnitValue
@@ -22,11 +25,24 @@ from precise_lrt._power.effects import Effect, listed_eigenvalues, with_alternat
 POWER_DPS = 10
 
 
+@documented(shared.EFFECT)
 def non_null(
     law: Law, eigenvalues: Number | Iterable[Number], dps: int = _limits.DEFAULT_DPS
 ) -> Distribution:
     """The exact distribution of W when the null hypothesis is false.
 
+    Parameters
+    ----------
+    law : Law
+        A law made by `wilks`, `equal_means` or `sphericity`.
+
+    Returns
+    -------
+    Distribution
+        Each of its functions gives `dps` right digits, in both tails.
+
+    Examples
+    --------
     >>> law = lrt.wilks(p=3, df_error=12, df_hypothesis=1)
     >>> f"{lrt.non_null(law, [9]).pvalue('0.5'):.6f}"
     '0.584331'
@@ -85,17 +101,39 @@ def power_of(law: Law, eigenvalues: Sequence[mpq], level: mpq, dps: int) -> mpma
     return to_mpf(values_of(alternative, Function.SF, [mpq(w)], bits)[0], bits)
 
 
+@documented(shared.EFFECT, shared.DIGITS)
 def statistical_power(
     law: Law,
     eigenvalues: Number | Iterable[Number] | None = None,
     alpha: Number = "0.05",
     dps: int = POWER_DPS,
     *,
-    means: Any = None,
-    cov: Any = None,
+    means: Table | None = None,
+    cov: Table | Number | None = None,
 ) -> mpmath.mpf:
     """The probability that the exact test of level alpha rejects.
 
+    Parameters
+    ----------
+    law : Law
+        A law made by `wilks`, `equal_means` or `sphericity`, at the planned sample size.
+
+    Returns
+    -------
+    mpmath.mpf
+        The power. With no effect it is alpha.
+
+    Raises
+    ------
+    DataError
+        If a matrix cannot be read, has the wrong shape, or is not a covariance matrix.
+
+    See Also
+    --------
+    sample_size : The size that reaches a power.
+
+    Examples
+    --------
     >>> law = lrt.wilks(p=3, df_error=8, df_hypothesis=3)
     >>> f"{lrt.statistical_power(law, [30]):.3f}"
     '0.618'

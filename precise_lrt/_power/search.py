@@ -7,7 +7,7 @@ nearly linear in the size. That only chooses which size to try next.
 import math
 from collections.abc import Iterable
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import gmpy2
 import mpmath
@@ -15,7 +15,10 @@ from gmpy2 import mpq
 
 from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._hypotheses.registry import law_name
+from precise_lrt._input.accepted import Table
 from precise_lrt._laws.wishart import field_unit
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.precision import size_bits, working
@@ -32,8 +35,6 @@ class Found(NamedTuple):
     power: mpmath.mpf
     #: None if no smaller sample has a test.
     power_one_below: mpmath.mpf | None
-    #: How many powers were computed.
-    evaluations: int
 
 
 def _normal_score(probability: mpq) -> float:
@@ -89,7 +90,7 @@ def least_size(study: Study, target: Number, alpha: Number, dps: int = POWER_DPS
     if series_of(smallest, values := study.eigenvalues_at(study.least, bits)) is None:
         if goal > level:
             raise ParameterError("there is no effect, so the power is alpha at every sample size")
-        return Found(study.least, power_of(smallest, values, level, dps), None, 1)
+        return Found(study.least, power_of(smallest, values, level, dps), None)
     df, slope = float(smallest.degrees_of_freedom), _rate(study, bits)
     wanted = _noncentrality(goal, level, df)
     last_size, last = study.least - 1, 0.0
@@ -110,17 +111,18 @@ def least_size(study: Study, target: Number, alpha: Number, dps: int = POWER_DPS
         if len(powers) > 1 and (secant := (reached - last) / (size - last_size)) > 0:
             slope = secant
         last_size, last = size, reached
-    return Found(short + 1, powers[short + 1], powers.get(short), len(powers))
+    return Found(short + 1, powers[short + 1], powers.get(short))
 
 
+@documented(shared.EFFECT, shared.DIGITS)
 def sample_size(
     law: str,
     target: Number = "0.8",
     alpha: Number = "0.05",
     *,
     eigenvalues: Number | Iterable[Number] | None = None,
-    means: Any = None,
-    cov: Any = None,
+    means: Table | None = None,
+    cov: Table | Number | None = None,
     p: Number | None = None,
     groups: Number | None = None,
     df_hypothesis: Number | None = None,
@@ -129,6 +131,37 @@ def sample_size(
 ) -> int:
     """The least sample size at which the exact test reaches a power.
 
+    A noncentrality grows with the sample, so `eigenvalues` of one are those for a size of 1.
+
+    Parameters
+    ----------
+    law : {"equal_means", "wilks", "sphericity"}
+        The name of the test.
+    target : number
+        The power to reach.
+    p : int, optional
+        The number of variables, unless the effect shows it.
+    groups : int, optional
+        For `equal_means`, the number of groups, unless `means` shows it.
+    df_hypothesis : int, optional
+        For `wilks`, the rank of the hypothesis.
+    predictors : int, optional
+        For `wilks`, the rank of the design, so that df_error = n − predictors.
+
+    Returns
+    -------
+    int
+        The size of each group, or where there are none, the number of subjects.
+
+    Raises
+    ------
+    ParameterError
+        If no size reaches the target, as when there is no effect, or an argument is not allowed.
+    DataError
+        If a matrix cannot be read, has the wrong shape, or is not a covariance matrix.
+
+    Examples
+    --------
     >>> lrt.sample_size("equal_means", means=[[0], [0.5]], cov=[[1]])
     64
     """

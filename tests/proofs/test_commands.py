@@ -53,10 +53,12 @@ def test_vectors_keep_their_rows_and_validate(cli, tmp_path):
     assert cli("validate --prove", tmp_path / "v.csv")[0] == 0
 
 
-def test_reproduce_proves_what_it_can(cli):
-    rows = run_json(cli, "reproduce complex-normal --table 1 --row n=5 -j 1 --prove")
-    assert {row["method"] for row in rows if not row["proved"]} == {"PearsonI"}
-    for row in rows[:-1]:
+def test_reproduce_proves_agreement_and_difference(cli):
+    rows = run_json(
+        cli, "reproduce complex-normal --table 1 --row n=5 --method near-exact,box -j 1 --prove"
+    )
+    assert [row["proved"] for row in rows] == ["yes"] * 5
+    for row in rows:
         assert within_a_unit(row["printed"], row["lower"]) == (row["method"] != "Box")
 
 
@@ -65,7 +67,7 @@ def test_a_cell_that_is_divided_by_pi():
         "independence-sphericity", 4, method="gnig", row="p=10 n=12", prove=True
     )
     proved = [result for result in results if result.proved]
-    assert proved and all(r.cell.measure == "delta2" for r in proved)
+    assert proved == [r for r in results if r.cell.measure == "delta2"] != results
     assert all(r.cell.agrees_with(r.lower) and r.status == "agrees-under-reading" for r in proved)
 
 

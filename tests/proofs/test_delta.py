@@ -6,7 +6,7 @@ import pytest
 from support import DATA, mp
 
 import precise_lrt as lrt
-from precise_lrt._proofs import distance, entry, mixtures
+from precise_lrt._proofs import distance, mixtures, proved_delta
 
 LAW = lrt.sphericity(p=5, n=9)
 UNEQUAL = lrt.equal_covariances(p=3, sizes=[5, 8, 11], field="complex")
@@ -50,15 +50,15 @@ def test_zero_is_shown_and_not_believed(monkeypatch):
     for law in (lrt.compound_symmetry(p=3, n=9), lrt.wilks(p=4, df_error=9, df_hypothesis=3)):
         for same in (lrt.near_exact(law), lrt.exact(law)):
             assert lrt.proved_delta(law, same).upper == 0
-    monkeypatch.setattr(entry, "delta", lambda *_: 0)
+    monkeypatch.setattr(proved_delta, "delta", lambda *_: 0)
     with pytest.raises(lrt.PrecisionError, match="could not be shown"):
         lrt.proved_delta(LAW, lrt.gig([14], [3]))
 
 
 def test_short_series_widen_the_enclosure_and_it_still_holds(monkeypatch):
     approximation = lrt.near_exact(LAW, 4)
-    parts, true = entry._gamma_sum_parts(approximation), lrt.delta(LAW, approximation, 15)
-    given = LAW, *parts, entry.arguments.rational(true, "delta"), 20
+    parts, true = proved_delta._gamma_sum_parts(approximation), lrt.delta(LAW, approximation, 15)
+    given = LAW, *parts, proved_delta.arguments.rational(true, "delta"), 20
     fine, needed = distance.enclosed_delta(*given), distance.order_needed
     monkeypatch.setattr(distance, "order_needed", lambda *both: min(needed(*both), 3))
     coarse, true = distance.enclosed_delta(*given), flint.arb(mpmath.nstr(true, 18))

@@ -1,0 +1,94 @@
+"""The public face of a proved Δ. python-flint is imported only when one is asked for."""
+
+from fractions import Fraction
+from functools import partial
+
+from precise_lrt import _limits
+from precise_lrt._approximations.definitions import Definition, definition_of
+from precise_lrt._distances.distance import delta
+from precise_lrt._distributions.base import (
+    Distribution,
+    checked_distribution,
+)
+from precise_lrt._distributions.gamma_sum import GammaMixture, GigPart
+from precise_lrt._distributions.gnig import GammaSum, parts_of
+from precise_lrt._distributions.oracle import Exact
+from precise_lrt._errors import ParameterError, PrecisionError
+from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
+from precise_lrt._numerics import arguments
+from precise_lrt._numerics.kernel import GammaFactor
+from precise_lrt._proofs.enclosure import Enclosure, exactly
+from precise_lrt._proofs.entry import require_flint
+
+PROVED_DELTA_DPS = 3
+
+
+def _gamma_sum_parts(approximation: Distribution) -> tuple[GigPart, Definition]:
+    """A GIG's last Gamma stands as its mixture."""
+    if not isinstance(approximation, GammaSum):
+        raise ParameterError(
+            f"Δ can be proved for GIG, GNIG and Gamma mixtures, not for the {approximation.name}"
+        )
+    gig, mixture = parts_of(approximation)
+    if mixture:
+        return gig, definition_of(mixture)
+    return gig[:-1], GammaMixture.of(gig[-1][0], [gig[-1][1]], [1])
+
+
+def _is_shown_equal(law: Law, approximation: Distribution) -> bool:
+    from precise_lrt._proofs.poles import cancel_out
+
+    if isinstance(approximation, Exact):
+        other = approximation.law
+        return (other.factors, other.stirling_factors) == (law.factors, law.stirling_factors)
+    if not isinstance(approximation, GammaSum) or approximation.weights or law.stirling_factors:
+        return False
+    one = Fraction(1)
+    inverse = [
+        factor
+        for rate, shape in parts_of(approximation)[0]
+        for factor in (GammaFactor(rate, one, -shape), GammaFactor(rate + 1, one, shape))
+    ]
+    return cancel_out([*law.factors, *inverse])
+
+
+@documented(shared.ENCLOSURES, shared.FLINT)
+def proved_delta(law: Law, approximation: Distribution, dps: int = PROVED_DELTA_DPS) -> Enclosure:
+    """An enclosure of Δ, for a near-exact distribution or another mixture of Gammas.
+
+    Parameters
+    ----------
+    dps : int
+        The ends differ by at most 10^−dps of Δ. Up to 50.
+
+    Returns
+    -------
+    Enclosure
+        Of Δ for the exact solution of the approximation's moment equations.
+
+    See Also
+    --------
+    delta : The same value, much faster, from an error estimate.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=10, n=13)
+    >>> lrt.proved_delta(law, lrt.near_exact(law, moments=10))
+    Enclosure(1.5080e-22, 1.5082e-22)
+    """
+    checked_law(law)
+    checked_distribution(approximation, "approximation")
+    dps = arguments.digits(dps, _limits.MAX_DISTANCE_DPS)
+    require_flint()
+    from precise_lrt._proofs import balls
+    from precise_lrt._proofs.distance import enclosed_delta
+
+    if _is_shown_equal(law, approximation):
+        return exactly(0, dps)
+    gig, definition = _gamma_sum_parts(approximation)
+    if not (guess := arguments.rational(delta(law, approximation, 1), "delta")):
+        raise PrecisionError("no proof was reached: Δ seems to be 0, but that could not be shown")
+    compute = partial(enclosed_delta, law, gig, definition, guess)
+    return balls.enclosure(balls.narrowed(compute, balls.goal_bits(dps)), dps)
