@@ -13,6 +13,8 @@ from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import import_extra
 from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from
 from precise_lrt._laws.law import Law
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import whole
 from precise_lrt._validate.cases import QUANTILE_FUNCTIONS, Case, nearest_float
 from precise_lrt._validate.known_data import DataSet, data_set, row_counts
@@ -66,6 +68,7 @@ class _Draws:
         return [order] * self.order(2, order)
 
 
+@documented(shared.STRATEGY)
 @st.composite
 def laws(
     draw: st.DrawFn,
@@ -78,10 +81,34 @@ def laws(
     equal_sizes: bool = False,
     variants: bool | None = None,
 ) -> Law:
-    """Laws of the given names and field (default: all), often with n close to p.
+    """Draw laws, often with n close to p.
 
-    `variants` admits a law's further forms, such as equal covariances that are block diagonal.
-    By default they are drawn only where no names are given.
+    Parameters
+    ----------
+    names : str or sequence of str, optional
+        The laws' names. By default all that have a test on data.
+    field : {"real", "complex"}, optional
+        By default both.
+    max_p : int
+        The largest number of variables.
+    max_n : int
+        The largest sample size.
+    max_groups : int
+        The largest number of groups.
+    equal_sizes : bool
+        Whether all groups have one size.
+    variants : bool, optional
+        Whether to draw a law's further forms, such as equal covariances that are block diagonal. By
+        default they are drawn only where no names are given.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(lrt.strategies.laws("sphericity", max_p=4))
+    ... def test(law):
+    ...     assert lrt.exact(law).pvalue(1) == 1
+    >>> test()
     """
     max_p = whole(max_p, "max_p", 2, _limits.MAX_VARIABLES)
     max_n = whole(max_n, "max_n", 3, _limits.MAX_SAMPLE_SIZE)
@@ -95,23 +122,56 @@ def laws(
     return law_from(hypothesis.name, **hypothesis.draw(draws), field=field)
 
 
+@documented(shared.STRATEGY)
 @st.composite
 def levels(draw: st.DrawFn, *, max_exponent: int = 30) -> Fraction:
-    """Probabilities from 10^−max_exponent to 1 − 10^−max_exponent, shrinking to 1/10."""
+    """Probabilities from 10^−max_exponent to 1 − 10^−max_exponent, shrinking to 1/10.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(lrt.strategies.levels())
+    ... def test(level):
+    ...     assert 0 < level < 1
+    >>> test()
+    """
     exponent = draw(st.integers(1, min(3, max_exponent)) | st.integers(1, max_exponent))
     level = Fraction(draw(st.integers(1, 9)), 10**exponent)
     return 1 - level if draw(st.booleans()) else level
 
 
+@documented(shared.STRATEGY)
 def w_values(law: Law, *, max_exponent: int = 30) -> st.SearchStrategy[float]:
-    """Values of W across both tails of `law`, as floats."""
+    """Values of W across both tails of `law`, as floats.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(lrt.strategies.w_values(lrt.sphericity(p=3, n=9)))
+    ... def test(w):
+    ...     assert w > 0
+    >>> test()
+    """
     oracle = exact(law, 17)
     points = levels(max_exponent=max_exponent).map(lambda level: nearest_float(oracle.isf(level)))
     return points.filter(lambda w: w > 0)
 
 
+@documented(shared.STRATEGY)
 def statistics(law: Law, *, max_exponent: int = 30) -> st.SearchStrategy[float]:
-    """Values of Λ across both tails of `law`, as floats in (0, 1]."""
+    """Values of Λ across both tails of `law`, as floats in (0, 1].
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(lrt.strategies.statistics(lrt.sphericity(p=3, n=9)))
+    ... def test(statistic):
+    ...     assert 0 < statistic <= 1
+    >>> test()
+    """
     oracle = exact(law, 17)
     points = levels(max_exponent=max_exponent).map(
         lambda level: nearest_float(oracle.critical_value(level))
@@ -119,6 +179,7 @@ def statistics(law: Law, *, max_exponent: int = 30) -> st.SearchStrategy[float]:
     return points.map(lambda statistic: max(statistic, 1e-300))
 
 
+@documented(shared.STRATEGY, shared.GRADING)
 @st.composite
 def cases(
     draw: st.DrawFn,
@@ -127,7 +188,17 @@ def cases(
     *,
     max_exponent: int = 30,
 ) -> Case:
-    """A `Case` for `assert_accurate`: a law from `of`, and a float argument for `function`."""
+    """A `Case` for `assert_accurate`: a law from `of`, and a float argument for `function`.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(lrt.strategies.cases(lrt.strategies.laws("sphericity", max_p=2, field="real")))
+    ... def test(case):
+    ...     lrt.assert_accurate(lambda law, x: x ** (law.parameters["n"] / 2 - 1), case)
+    >>> test()
+    """
     law = draw(laws() if of is None else of)
     if function in QUANTILE_FUNCTIONS:
         return Case(law, function, float(draw(levels(max_exponent=min(max_exponent, 15)))))
@@ -135,9 +206,21 @@ def cases(
     return Case(law, function, draw(points(law, max_exponent=max_exponent)))
 
 
+@documented(shared.STRATEGY)
 @st.composite
 def data_sets(draw: st.DrawFn, of: st.SearchStrategy[Law] | None = None) -> DataSet:
-    """Small data sets of whole numbers, of full rank, with the statistic that they give."""
+    """Small data sets of whole numbers, of full rank, with the statistic that they give.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(lrt.strategies.data_sets(lrt.strategies.laws("sphericity", max_p=3, max_n=6)))
+    ... def test(drawn):
+    ...     result = lrt.sphericity_test(drawn.data, **drawn.options)
+    ...     assert abs(result.statistic - drawn.statistic) < 1e-14
+    >>> test()
+    """
     law = draw(laws(max_p=4, max_n=9, max_groups=3) if of is None else of)
     p, rank, counts = row_counts(law)
     entry: st.SearchStrategy[complex] = st.integers(-9, 9)

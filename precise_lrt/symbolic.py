@@ -2,14 +2,13 @@
 
 from precise_lrt._symbolic.checks import FormulaCheck, check_closed_form, check_closed_forms
 from precise_lrt._symbolic.closed_forms import CLOSED_FORMS, ClosedForm, blocks, j, m, p, q
+from precise_lrt._symbolic.deriving import derive, verify
 from precise_lrt._symbolic.ratios import h, n
 from precise_lrt._symbolic.results import (
     Derivation,
     LogBetaTerm,
     Step,
     Verification,
-    derive,
-    verify,
 )
 
 __all__ = [

@@ -9,40 +9,30 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from precise_lrt._errors import ParameterError
+from precise_lrt._manual.references import PAPERS
 from precise_lrt._numerics.arguments import choice, rational
-
-#: Each paper's authors and title. The figures were read from text copies, some of preprints.
-PAPERS = {
-    "independence-sphericity": (
-        "Coelho and Marques",
-        "Near-exact distributions for the independence and sphericity likelihood ratio test "
-        "statistics",
-    ),
-    "block-sphericity": (
-        "Marques and Coelho",
-        "The exact and near-exact distributions of the likelihood ratio statistic for the block "
-        "sphericity test",
-    ),
-    "equal-covariances": (
-        "Coelho and Marques",
-        "Near-exact approximations for the likelihood ratio test statistic for testing equality "
-        "of several variance-covariance matrices",
-    ),
-    "complex-normal": (
-        "Coelho, Marques and Arnold",
-        "A general approach to the exact and near-exact distributions of the main likelihood "
-        "ratio test statistics used in the complex multivariate Normal setting",
-    ),
-    "block-compound-symmetry": (
-        "Coelho and Marques",
-        "Near-exact distributions for the block equicorrelation and equivariance likelihood "
-        "ratio test statistic",
-    ),
-}
 
 
 class Cell(NamedTuple):
-    """One printed figure. `printed` is empty where the paper left a blank."""
+    """One printed figure of a published table.
+
+    Attributes
+    ----------
+    paper, table : str
+        The paper's short name, and the table's number.
+    parameters : str
+        The labels of the row.
+    method, measure : str
+        The approximation of the column, and which distance is shown.
+    printed : str
+        The figure; empty where the paper left a blank.
+
+    Examples
+    --------
+    >>> (result,) = lrt.reproduce("complex-normal", 1, method="near-exact-6", row="n=5")
+    >>> result.cell.labels(), result.cell.printed
+    ({'p': 3, 'n': 5}, '2.74e-11')
+    """
 
     paper: str
     table: str
@@ -53,6 +43,7 @@ class Cell(NamedTuple):
 
     @property
     def key(self) -> tuple[str, ...]:
+        """All that names the cell: every field but `printed`."""
         return self[:5]
 
     def labels(self) -> dict[str, Any]:
@@ -66,7 +57,13 @@ class Cell(NamedTuple):
         return labels
 
     def agrees_with(self, value: str) -> bool:
-        """Within one unit of the last printed digit."""
+        """Whether a value is within one unit of the last printed digit.
+
+        Parameters
+        ----------
+        value : str
+            A decimal number.
+        """
         return within_a_unit(self.printed, value)
 
 

@@ -20,7 +20,7 @@ from precise_lrt._numerics.arguments import rational
 from precise_lrt._numerics.formatting import decimal_text, near_a_tie
 from precise_lrt._numerics.precision import bits_for, working
 from precise_lrt._proofs.enclosure import Enclosure
-from precise_lrt._proofs.entry import proved_delta
+from precise_lrt._proofs.proved_delta import proved_delta
 from precise_lrt._published.cells import Cell
 
 _METHOD_NAMES = {"PearsonI": "pearson", "BetaMixture": "beta-mixture"}

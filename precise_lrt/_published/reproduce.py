@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from precise_lrt import _limits
 from precise_lrt._errors import FitError, PrecisionError
+from precise_lrt._manual import references, shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.printing import prints_anywhere
 from precise_lrt._proofs.entry import require_flint
@@ -26,11 +28,33 @@ PROOF_COLUMNS = ("proved", "lower", "upper")
 @prints_anywhere
 @dataclass(frozen=True)
 class CellResult:
-    """A printed cell beside its recomputed value.
+    """A printed cell beside its recomputed value, from `reproduce`.
 
-    `status` is "agrees" (as the paper states it), "agrees-under-reading", "differs", "filled"
-    (blank in the paper), "blank" (here too) or "failed". Where `readings` are named, `recomputed`
-    follows them and `as_labelled` is the value of the cell as the paper states it.
+    Attributes
+    ----------
+    cell : Cell
+        What the paper prints.
+    recomputed : str
+        The value, under the table's readings.
+    status : str
+        One of agrees (as the paper states it), agrees-under-reading, differs, filled (blank in the
+        paper), blank (here too) and failed.
+    note : str
+        The readings and remarks, in words.
+    readings : tuple of str
+        The ways in which the table is read otherwise than its paper states.
+    as_labelled : str
+        The value of the cell as the paper states it.
+    lower, upper : str
+        With ``prove``, the ends of an enclosure of `recomputed`.
+    proved : bool
+        Whether enclosures, of the value as labelled too, leave no other status possible.
+
+    Examples
+    --------
+    >>> (result,) = lrt.reproduce("complex-normal", 1, method="near-exact-6", row="n=5")
+    >>> result.recomputed, result.status
+    ('2.73568e-11', 'agrees')
     """
 
     cell: Cell
@@ -39,10 +63,8 @@ class CellResult:
     note: str
     readings: tuple[str, ...] = ()
     as_labelled: str = ""
-    #: With `prove`, the ends of an enclosure of `recomputed`.
     lower: str = field(default="", repr=False)
     upper: str = field(default="", repr=False)
-    #: Whether enclosures, of the value as labelled too, leave no other status possible.
     proved: bool = field(default=False, repr=False)
 
     @property
@@ -51,6 +73,7 @@ class CellResult:
         return self.status == recorded_status(self.cell)
 
     def row(self) -> list[str]:
+        """The cell and its verdict as strings, as the command prints them."""
         return [*self.cell, self.recomputed, self.status, self.note]
 
 
@@ -154,6 +177,14 @@ def reproduce_cells(
     return [_result(cell, outcomes[keys[cell]]) for cell in cells]
 
 
+@documented(
+    shared.FLINT,
+    references.SPHERICITY,
+    references.BLOCK_SPHERICITY,
+    references.EQUAL_COVARIANCES,
+    references.COMPLEX,
+    references.COMPOUND_SYMMETRY,
+)
 def reproduce(
     paper: str | None = None,
     table: str | int | None = None,
@@ -166,11 +197,34 @@ def reproduce(
     progress: Progress | None = None,
     journal: PathLike | None = None,
 ) -> list[CellResult]:
-    """Recompute the published tables, or one paper's, or one table, to at least 6 digits.
+    """Recompute the published tables, or a part of them, and compare with the print.
 
-    `method` keeps some columns, such as "near-exact-15", and `row` some rows, such as "n=50".
-    Cells run on `executor` if one is given. `progress(done, total)` is called as they finish.
-    Finished cells are appended to the file `journal`, and a later call resumes from it.
+    Parameters
+    ----------
+    paper : str, optional
+        One of independence-sphericity, block-sphericity, equal-covariances, complex-normal and
+        block-compound-symmetry. By default all, which takes minutes.
+    table : str or int, optional
+        One table of it, such as 1 or ``"A.2"``.
+    dps : int
+        The digits of each value, from 6 to 50.
+    method : str or sequence of str
+        Only these columns, such as ``"near-exact-15"``.
+    row : str
+        Only the rows with these labels, such as ``"p=5 n=50"``.
+    prove : bool
+        Whether to enclose each Δ of a mixture of Gammas.
+
+    Returns
+    -------
+    list of CellResult
+        One for each cell, in the order of the print.
+
+    Examples
+    --------
+    >>> (result,) = lrt.reproduce("complex-normal", 1, method="near-exact-4", row="n=5")
+    >>> result.cell.printed, result.recomputed, result.status
+    ('1.09e-8', '1.08792e-8', 'agrees')
     """
     methods = [method] if isinstance(method, str) else method or ()
     cells = printed_cells(paper, table, methods, [row])

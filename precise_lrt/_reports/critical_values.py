@@ -20,6 +20,8 @@ from precise_lrt._hypotheses.registry import (
 )
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import decimal_text, parameter_text
@@ -38,7 +40,25 @@ _AXES = ("betas", "p", "blocks", "groups", "df_hypothesis", "sizes", "n", "df", 
 @prints_anywhere
 @dataclass(frozen=True)
 class CriticalValue:
-    """One cell, in decimal strings. `error` says why `statistic` (Λ) and `w` are empty."""
+    """One cell of a `CriticalValueTable`, in decimal strings.
+
+    Attributes
+    ----------
+    parameters : dict
+        The law's parameters at this cell.
+    alpha : str
+        The level.
+    statistic, w : str
+        The critical value as Λ and as W.
+    error : str
+        Why they are empty, if they are.
+
+    Examples
+    --------
+    >>> table = lrt.critical_value_table("sphericity", "0.05", 4, p=2, n=10)
+    >>> table.cells[0].statistic
+    '0.4729'
+    """
 
     parameters: dict[str, str]
     alpha: str
@@ -49,13 +69,34 @@ class CriticalValue:
 
 @dataclass(frozen=True, repr=False)
 class CriticalValueTable:
+    """Critical values over a grid, from `critical_value_table`.
+
+    Attributes
+    ----------
+    law : str
+        The law's name.
+    cells : tuple of CriticalValue
+        One for each combination of parameters and level.
+    skipped : int
+        The combinations left out because the sample is too small for p.
+
+    Examples
+    --------
+    >>> table = lrt.critical_value_table("sphericity", "0.05", 4, p=2, n=10)
+    >>> table.render("csv").splitlines()
+    ['p,n,alpha,statistic,w', '2,10,0.05,0.4729,0.7489']
+    """
+
     law: str
     cells: tuple[CriticalValue, ...]
-    #: Combinations left out because the sample is too small for p.
     skipped: int
 
+    @documented()
     def render(self, style: str = "text") -> str:
-        """CSV and JSON have a row a cell; the other styles have a column of Λ for each α."""
+        """The table as text.
+
+        CSV and JSON have a row for each cell. The other styles have a column of Λ for each α.
+        """
         names = list(self.cells[0].parameters)
         if style in ("csv", "json"):
             rows = [[*c.parameters.values(), c.alpha, c.statistic, c.w] for c in self.cells]
@@ -181,6 +222,7 @@ def _named_axes(name: str, axes: dict[str, Any]) -> dict[str, list[Any]]:
     return {key: _axis(key, axes[key], depths.get(key, 0)) for key in _AXES if key in axes}
 
 
+@documented(shared.MODIFIED)
 def critical_value_table(
     law: str | Law | Callable[..., Law],
     alpha: Number | Iterable[Number] = DEFAULT_ALPHAS,
@@ -194,15 +236,34 @@ def critical_value_table(
     executor: "Executor | None" = None,
     progress: Progress | None = None,
     journal: PathLike | None = None,
-    **axes: Any,
+    **axes: Number | Iterable[Any] | None,
 ) -> CriticalValueTable:
-    """Critical values of the law of this name, for every combination of its parameters.
+    """Critical values of Λ for every combination of a law's parameters.
 
-    Each parameter is one value or several. `groups=q` with `n` means q groups of size n.
-    In place of a name, give one law, or your own function from any parameters to a law.
-    `executor`, `progress` and `journal` are as in `reproduce`.
+    Parameters
+    ----------
+    law : str, Law or callable
+        A law's name, one law, or your own function from any parameters to a law.
+    alpha : number or sequence
+        The levels.
+    power : number
+        The statistic is Λ to this power.
+    method : str
+        The distribution that is used, by its name in `distribution`.
+    options : dict, optional
+        The options of that distribution.
+    **axes
+        The law's parameters, each one value or several. ``groups=q`` with ``n`` means q groups of
+        size n.
 
-    >>> critical_value_table("sphericity", "0.05", 4, p=[2, 3], n=10)
+    Returns
+    -------
+    CriticalValueTable
+        A cell that fails holds its reason, and the others are kept.
+
+    Examples
+    --------
+    >>> lrt.critical_value_table("sphericity", "0.05", 4, p=[2, 3], n=10)
     p  n   α = 0.05
     2  10  0.4729
     3  10  0.2356

@@ -4,8 +4,8 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from precise_lrt._manual.references import PAPERS
 from precise_lrt._output.render import render
-from precise_lrt._published.cells import PAPERS
 from precise_lrt._published.readings import READINGS
 from precise_lrt._published.remarks import REMARKS, remark_on
 from precise_lrt._published.reproduce import CellResult

@@ -5,8 +5,9 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from precise_lrt._errors import PrecisionError
+from precise_lrt._manual.references import PAPERS
 from precise_lrt._output.render import render
-from precise_lrt._published.cells import PAPERS, Cell
+from precise_lrt._published.cells import Cell
 from precise_lrt._published.reproduce import CellResult, table_of
 from precise_lrt._reports.critical_values import DEFAULT_ALPHAS, table_of_points
 from precise_lrt._reports.errata import errata_page, paragraph

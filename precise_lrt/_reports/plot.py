@@ -1,7 +1,7 @@
 """Pictures of densities and of each approximation's error."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import gmpy2
 from gmpy2 import mpq
@@ -16,10 +16,14 @@ from precise_lrt._distributions.base import (
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import FitError, import_extra
 from precise_lrt._laws.law import Law
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._numerics.precision import working
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _POINTS = 300
 DEFAULT_METHODS = ("chi-square", "box", "gnig", "m3gnig", "near-exact")
@@ -59,12 +63,32 @@ def approximations_for(
     return list(fitted.values())
 
 
-def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -> Any:
-    """A matplotlib figure: the densities, and below them each c.d.f. error on a log scale.
+@documented()
+def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -> "Figure":
+    """Draw the densities of W, and below them each approximation's error on a log scale.
 
-    Approximations are distributions or method names. Needs the `plot` extra.
+    Parameters
+    ----------
+    approximations : sequence of Distribution or str, optional
+        Distributions, or their names as in `distribution`. The default is up to five usual ones.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Its ``savefig`` writes a file.
+
+    Raises
+    ------
+    MissingExtraError
+        If the extra ``plot`` is not installed.
+
+    Examples
+    --------
+    >>> figure = lrt.plot(lrt.sphericity(p=3, n=9), ["box"])
+    >>> figure.axes[1].get_ylabel()
+    'absolute error of the c.d.f.'
     """
-    figure = new_figure(8, 7)
+    figure: Figure = new_figure(8, 7)
     oracle = exact(law, 5)
     fitted = (
         approximations_for(law, (), {})

@@ -11,6 +11,8 @@ from sympy.utilities.iterables import ordered_partitions
 
 from precise_lrt._hypotheses.notation import Dimensions
 from precise_lrt._hypotheses.registry import HYPOTHESES
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import whole
 from precise_lrt._numerics.printing import prints_anywhere
 from precise_lrt._symbolic import closed_forms
@@ -27,14 +29,31 @@ _Dimensions = tuple[tuple[int, ...], int]
 @prints_anywhere
 @dataclass(frozen=True, repr=False)
 class FormulaCheck:
-    """`status` is "proved for all p", "checked on a range" or "fails as printed"."""
+    """The verdict of `check_closed_form`.
+
+    Attributes
+    ----------
+    form : ClosedForm
+        The formula.
+    status : str
+        "proved for all p", "checked on a range" or "fails as printed".
+    checked : str
+        The range.
+    counterexample : str
+        The smallest case in which the formula fails.
+    correction_holds : bool or None
+        Whether the corrected form, if there is one, holds on the range.
+
+    Examples
+    --------
+    >>> lrt.symbolic.check_closed_form(lrt.symbolic.CLOSED_FORMS[0], max_p=6).detail()
+    'also checked for p ≤ 6'
+    """
 
     form: ClosedForm
     status: str
     checked: str
-    #: The smallest case in which the formula fails.
     counterexample: str = ""
-    #: Whether the corrected form, if there is one, holds on the range.
     correction_holds: bool | None = None
 
     @property
@@ -43,6 +62,7 @@ class FormulaCheck:
         return self.correction_holds is True if self.counterexample else self.form.corrected is None
 
     def detail(self) -> str:
+        """The range that was checked, or the counterexample and its mend, in words."""
         if not self.counterexample:
             return f"also checked for {self.checked}" if "proved" in self.status else self.checked
         sentences = [f"At {self.counterexample}."]
@@ -122,10 +142,27 @@ def _counterexample(form: ClosedForm, expression: Expr, cases: list[_Dimensions]
     return ""
 
 
+@documented(shared.DERIVATION)
 def check_closed_form(
     form: ClosedForm, max_p: int = 40, max_q: int = 15, max_partition: int = 12
 ) -> FormulaCheck:
-    """Compare with the derivation on a range and, where there is one parameter, try a proof."""
+    """Compare with the derivation on a range and, where there is one parameter, try a proof.
+
+    Parameters
+    ----------
+    form : ClosedForm
+        One of ``CLOSED_FORMS``, or a formula of your own.
+
+    Returns
+    -------
+    FormulaCheck
+        The verdict, with the smallest counterexample if there is one.
+
+    Examples
+    --------
+    >>> lrt.symbolic.check_closed_form(lrt.symbolic.CLOSED_FORMS[0], max_p=6).status
+    'proved for all p'
+    """
     max_p, max_q = whole(max_p, "max_p", 2, 100), whole(max_q, "max_q", 2, 30)
     max_partition = whole(max_partition, "max_partition", 2, 20)
     scope = form.family.partition(", ")[2]
@@ -144,8 +181,21 @@ def check_closed_form(
     )
 
 
+@documented(shared.DERIVATION)
 def check_closed_forms(
     max_p: int = 40, max_q: int = 15, max_partition: int = 12
 ) -> list[FormulaCheck]:
-    """`check_closed_form` for every formula of the papers."""
+    """`check_closed_form` for every formula of the papers.
+
+    Returns
+    -------
+    list of FormulaCheck
+        One for each of ``CLOSED_FORMS``.
+
+    Examples
+    --------
+    >>> checks = lrt.symbolic.check_closed_forms(max_p=6, max_q=2, max_partition=4)
+    >>> sorted({check.status for check in checks})
+    ['checked on a range', 'fails as printed', 'proved for all p']
+    """
     return [check_closed_form(form, max_p, max_q, max_partition) for form in CLOSED_FORMS]

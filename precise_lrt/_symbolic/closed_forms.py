@@ -21,11 +21,32 @@ class ClosedForm:
 
     j runs from `first` to `last`, and every other shape is 0. ν is one sample's degrees of
     freedom (all N − 1 for equal means), and with q covariance matrices the rate is q times this.
+
+    Attributes
+    ----------
+    paper, label : str
+        Where it is printed.
+    family : str
+        The law and field that it is about, and the dimensions that it ranges over.
+    expression : sympy expression
+        The formula, in `p`, `q`, `j`, `m` and `blocks`.
+    first, last, shift
+        The range of j, and the shift of the rate.
+    is_remainder : bool
+        Whether it is a formula for r.
+    corrected : sympy expression or None
+        The formula that holds, where the printed one does not.
+    correction : str
+        What is wrong in print, and the mend.
+
+    Examples
+    --------
+    >>> lrt.symbolic.CLOSED_FORMS[0]
+    <independence-sphericity (20)>
     """
 
     paper: str
     label: str
-    #: The law and field it is about, and the dimensions it ranges over.
     family: str
     expression: Expr
     first: int = 1
@@ -33,7 +54,6 @@ class ClosedForm:
     shift: int = 0
     is_remainder: bool = False
     corrected: Expr | None = None
-    #: What is wrong in print, and the mend.
     correction: str = ""
 
     def __repr__(self) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,25 +10,33 @@ from sympy import Rational
 
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
-from precise_lrt._hypotheses.description import total_order
-from precise_lrt._hypotheses.notation import Dimensions
-from precise_lrt._hypotheses.registry import hypothesis_of, law_from
-from precise_lrt._laws.law import PRODUCT, Law
-from precise_lrt._laws.parameters import SIZE_NAMES
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
-from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.printing import prints_anywhere
-from precise_lrt._symbolic.derivation import Factorisation, Rate, factorise
-from precise_lrt._symbolic.models import model_of, product_model
+from precise_lrt._symbolic.derivation import Factorisation, Rate
 from precise_lrt._symbolic.ratios import Expr, Model, h, n
 from precise_lrt._symbolic.verification import left_over
 
-# p × groups: the number of Gamma factors written out.
-_MAX_FACTORS = 20_000
-
 
 class LogBetaTerm(NamedTuple):
-    """`copies` independent terms −scale · log Beta(a, b)."""
+    """`copies` independent terms −scale · log Beta(a, b).
+
+    Attributes
+    ----------
+    a, b : sympy expression
+        The shapes of the Beta law.
+    scale : sympy expression
+        Its power.
+    copies : int
+        How many there are.
+
+    Examples
+    --------
+    >>> derivation = lrt.symbolic.derive("sphericity", p=4)
+    >>> derivation.remainder[0]
+    LogBetaTerm(a=n/2 - 1/2, b=1/4, scale=1, copies=1)
+    """
 
     a: Expr
     b: Expr
@@ -38,7 +45,21 @@ class LogBetaTerm(NamedTuple):
 
 
 class Step(NamedTuple):
-    """E[Λ^h], or a stage's share of it, up to a factor free of h."""
+    """E[Λ^h], or a stage's share of it, up to a factor free of h.
+
+    Attributes
+    ----------
+    title : str
+        What was done.
+    expression : sympy expression
+        The result, in `h`.
+
+    Examples
+    --------
+    >>> derivation = lrt.symbolic.derive("sphericity", p=4)
+    >>> derivation.steps[-1].title
+    'the remainder'
+    """
 
     title: str
     expression: Expr
@@ -50,7 +71,21 @@ class Step(NamedTuple):
 @prints_anywhere
 @dataclass(frozen=True, repr=False)
 class Verification:
-    """True if the shapes are right. `left_over` is moments / (GIG part × remainder)."""
+    """The outcome of `verify`. It is true if the shapes are right.
+
+    Attributes
+    ----------
+    left_over : sympy expression
+        The moments over those of the GIG part and the remainder; 1 if all is well.
+    problem : str
+        What is wrong, if anything.
+
+    Examples
+    --------
+    >>> derivation = lrt.symbolic.derive("sphericity", p=4)
+    >>> derivation.verify([2, 2, 1]).left_over
+    (h + n/2 - 3/2)/(n/2 - 3/2)
+    """
 
     left_over: Expr
     problem: str
@@ -75,6 +110,17 @@ class Derivation:
     """W = Σ Gamma(shapes[j], rates[j]) + the Logbeta terms of `remainder`.
 
     Rates fall with j. They hold the symbol `n` unless the sample size was given.
+
+    Attributes
+    ----------
+    split : str
+        The name of the split.
+
+    Examples
+    --------
+    >>> derivation = lrt.symbolic.derive("sphericity", p=4)
+    >>> derivation.shapes, derivation.rates
+    ((2, 1, 1), (n/2 - 1, n/2 - 3/2, n/2 - 2))
     """
 
     split: str
@@ -88,16 +134,19 @@ class Derivation:
 
     @cached_property
     def shapes(self) -> tuple[int, ...]:
+        """The whole shapes r_j of the GIG part."""
         return tuple(self._parts.shapes.values())
 
     @cached_property
     def rates(self) -> tuple[Expr, ...]:
+        """The rate of each shape, as a sympy expression."""
         return tuple(
             (size * self._size + offset) / self._exponent for size, offset in self._parts.shapes
         )
 
     @cached_property
     def remainder(self) -> tuple[LogBetaTerm, ...]:
+        """The Logbeta terms that are left."""
         return tuple(
             LogBetaTerm(g.size * self._size + g.offset, b, g.scale * self._exponent, copies)
             for (g, b), copies in self._parts.remainder.items()
@@ -105,6 +154,7 @@ class Derivation:
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
+        """The derivation, step by step."""
         gig = sympy.Mul(
             *((rate + h) ** -shape for rate, shape in zip(self.rates, self.shapes, strict=True))
         )
@@ -120,12 +170,16 @@ class Derivation:
             Step("the remainder", rest),
         )
 
+    @documented(shared.DERIVATION)
     def verify(
         self, shapes: Iterable[Any] | None = None, rates: Iterable[Any] | None = None
     ) -> Verification:
         """Check the derived shapes, or a list of your own, in exact arithmetic.
 
-        Your shapes belong to `rates`, or without them to this derivation's rates in order.
+        Returns
+        -------
+        Verification
+            True if the shapes are right.
         """
         limit = _limits.MAX_SPLIT_DEPTH
         listed = self.shapes if shapes is None else arguments.sequence(shapes, "shapes", limit)
@@ -136,7 +190,7 @@ class Derivation:
         )
         if len(listed) > len(keys) or (rates is not None and len(listed) != len(keys)):
             raise ParameterError(f"there are {len(listed)} shapes for {len(keys)} rates")
-        values = [_rational(shape, "each of shapes") for shape in listed]
+        values = [exact_rational(shape, "each of shapes") for shape in listed]
         if any(abs(value) > _limits.MAX_SHAPE for value in values):
             raise ParameterError(f"each of shapes must be at most {_limits.MAX_SHAPE:,}")
         claimed: dict[Rate, Rational] = {}
@@ -150,7 +204,7 @@ class Derivation:
     def _rate(self, value: Any) -> Rate:
         """A user's rate, as size · n + offset at exponent 1."""
         rate = (
-            value if isinstance(value, sympy.Expr) else _rational(value, "each of rates")
+            value if isinstance(value, sympy.Expr) else exact_rational(value, "each of rates")
         ) * self._exponent
         if self._size == n:
             rate = sympy.expand(rate.xreplace({s: n for s in rate.free_symbols if s.name == "n"}))
@@ -166,6 +220,8 @@ class Derivation:
         return Rate(size, offset)
 
     def latex(self) -> str:
+        """The decomposition of W as a LaTeX formula."""
+
         def times(factor: Any) -> str:
             return "" if factor == 1 else sympy.latex(factor) + r"\,"
 
@@ -200,90 +256,6 @@ class Derivation:
         return "\n".join(lines)
 
 
-def _rational(value: Any, name: str) -> Rational:
+def exact_rational(value: Any, name: str) -> Rational:
     exact = arguments.rational(value, name)
     return Rational(int(exact.numerator), int(exact.denominator))
-
-
-def _law_and_size(law: Law | str, dimensions: dict[str, Any]) -> tuple[Law, bool]:
-    """The law, which checks the dimensions, and whether its sample size is only a stand-in."""
-    if isinstance(law, Law):
-        if dimensions:
-            raise ParameterError(f"with a law, {next(iter(dimensions))} cannot be given")
-        return law, False
-    name, accepted = hypothesis_of(law).name, hypothesis_of(law).parameters
-    if dimensions.keys() & SIZE_NAMES or not accepted.keys() & SIZE_NAMES:
-        return law_from(name, **dimensions), False
-    if "sizes" in accepted and "groups" not in dimensions:
-        raise ParameterError(f"{name} needs sizes, or groups for that many groups of size n")
-    stand_in = {"df_error" if "df_error" in accepted else "n": 10**6}
-    return law_from(name, **dimensions, **stand_in), True
-
-
-def derive(
-    law: Law | str, *, split: str | None = None, power: Number = 1, **dimensions: Any
-) -> Derivation:
-    """Derive the shapes, rates and remainder of a law, or of a law's name and dimensions.
-
-    Leave out the sample size to keep `n` a symbol: the size of each of `groups` groups where
-    there are groups, and the error degrees of freedom for `wilks`.
-
-    >>> derive("sphericity", p=4).shapes
-    (2, 1, 1)
-    """
-    law, is_symbolic = _law_and_size(law, {k: v for k, v in dimensions.items() if v is not None})
-    law = law.power(power)
-    model, size = _model(law, split)
-    return Derivation(
-        model.split,
-        model,
-        n if is_symbolic else size,
-        _rational(law.exponent, "power"),
-        factorise(model),
-    )
-
-
-def _model(law: Law, split: str | None) -> tuple[Model, Rational]:
-    """The law's model, and the value of its n."""
-    given: dict[str, Any] = law.parameters
-    if law.name == PRODUCT:
-        arguments.choice(split or "standard", "split", ["standard"])
-        parts = [(*_model(part, None), _rational(part.exponent, "power")) for part in given["laws"]]
-        return product_model(parts), Rational(0)
-    dfs = given.get("df", ())
-    sizes = given.get("sizes") or [df + 1 for df in (dfs if isinstance(dfs, tuple) else [dfs])]
-    sizes = [_rational(size, "n") for size in sizes or [given.get("n") or given.get("df_error", 0)]]
-    if len(set(sizes)) > 1 and not hypothesis_of(law.name).is_pooled:
-        raise ParameterError(
-            "with unequal group sizes there is no factorisation into a GIG part and Logbetas; "
-            "the near-exact distributions borrow the GIG part of equal sizes"
-        )
-    p, df_hypothesis = total_order(given), Fraction(given.get("df_hypothesis", 0))
-    if p * len(sizes) > _MAX_FACTORS or df_hypothesis > _limits.MAX_SPLIT_DEPTH:
-        raise ParameterError(
-            f"a derivation takes p × groups up to {_MAX_FACTORS:,} and df_hypothesis up to "
-            f"{_limits.MAX_SPLIT_DEPTH:,}"
-        )
-    if "betas" in given:
-        law.split()  # Refuses a GIG part that is past the limit.
-    dimensions = Dimensions(
-        law.field == "complex",
-        p,
-        given.get("blocks"),
-        len(sizes),
-        df_hypothesis,
-        given.get("betas", ()),
-    )
-    return model_of(law.name, dimensions, split), sum(sizes) / len(sizes)
-
-
-def verify(
-    law: Law | str,
-    shapes: Iterable[Any] | None = None,
-    rates: Iterable[Any] | None = None,
-    *,
-    split: str | None = None,
-    **dimensions: Any,
-) -> Verification:
-    """`derive(law, …).verify(shapes, rates)`."""
-    return derive(law, split=split, **dimensions).verify(shapes, rates)

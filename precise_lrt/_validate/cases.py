@@ -14,6 +14,8 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._hypotheses.registry import hypothesis_of, law_from
 from precise_lrt._laws.law import Law, checked_law, expression
 from precise_lrt._laws.parameters import beta_terms
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import exact_text
@@ -53,20 +55,49 @@ _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
 @dataclass(frozen=True)
 class Case:
-    """`function` is the name of a distribution's method, and `at` its argument."""
+    """One function of one law at one argument: what `validate` checks.
+
+    Parameters
+    ----------
+    law : Law
+        The law.
+    function : str
+        The name of a method of `Distribution`, such as ``"sf"``.
+    at : number, optional
+        Its argument; none for the mean and the variance.
+
+    Raises
+    ------
+    ParameterError
+        If there is no such function.
+
+    Examples
+    --------
+    >>> case = lrt.Case(lrt.sphericity(p=2, n=6), "pvalue", "0.1")
+    >>> f"{case.reference():.6f}"
+    '0.010000'
+    """
 
     law: Law
     function: str
-    at: Any = None
+    at: Number | None = None
 
     def __post_init__(self) -> None:
         checked_law(self.law)
         arguments.choice(self.function, "function", FUNCTIONS)
 
     def on(self, distribution: Distribution | Proof) -> Any:
+        """The function's value under another distribution.
+
+        Parameters
+        ----------
+        distribution : Distribution or Proof
+            Such as ``box(case.law)``.
+        """
         method = getattr(distribution, self.function)
         return method() if self.function in _WITHOUT_ARGUMENT else method(self.at)
 
+    @documented(shared.DIGITS)
     def reference(self, dps: int = 30) -> mpmath.mpf:
         """The oracle's value."""
         return self.on(exact(self.law, dps))
@@ -87,6 +118,7 @@ def _exact_literal(value: Number) -> str:
     return exact_text(arguments.as_fraction(number.expand()))
 
 
+@documented(shared.GRADING)
 def cases_for(
     laws: Law | Iterable[Law], function: str = "pvalue", levels: Iterable[Number] = LEVELS
 ) -> list[Case]:
@@ -94,6 +126,24 @@ def cases_for(
 
     The arguments are floats, so a program in double precision is given them without rounding.
     A level whose argument no float can hold is left out.
+
+    Parameters
+    ----------
+    laws : Law or sequence of Law
+        The laws to check.
+    levels : sequence of numbers
+        The upper-tail probabilities. The default runs from 0.99 to 1e-30.
+
+    Returns
+    -------
+    list of Case
+        To pass to `validate`.
+
+    Examples
+    --------
+    >>> (case,) = lrt.cases_for(lrt.sphericity(p=2, n=6), levels=["0.25"])
+    >>> print(case)
+    lrt.exact(lrt.sphericity(p=2, n=6)).pvalue(0.5)
     """
     arguments.choice(function, "function", FUNCTIONS[:8])
     levels, cases = list(levels), []

@@ -27,23 +27,49 @@ _TAIL_FUNCTIONS = ("pvalue", "sf", "cdf", "logsf")
 @prints_anywhere
 @dataclass(frozen=True)
 class Grade:
-    """One checked value. `problem` is empty unless it could not be compared digit by digit."""
+    """One checked value of a `Report`.
+
+    Attributes
+    ----------
+    case : Case or None
+        What was checked; None for a row that could not be understood.
+    value : str
+        What your program gave.
+    passed : bool
+        Whether it has the digits asked for, or all that it shows.
+    reference, relative_error : mpmath.mpf or None
+        The true value, and how far off yours is.
+    right_digits : int
+        Leading significant digits that are right, at most those printed.
+    flips : tuple of str
+        The levels, of 0.05 and 0.01, at which the value gives the other decision.
+    problem : str
+        Why it could not be compared digit by digit, if so.
+    diagnosis : str
+        The common slip that gives this value, if any.
+    line : int or None
+        The line of the file that it came from.
+    enclosure : Enclosure or None
+        With ``prove``, the enclosure of the true value that confirms a failure.
+
+    Examples
+    --------
+    >>> case = lrt.Case(lrt.sphericity(p=2, n=6), "pvalue", 0.1)
+    >>> report = lrt.validate(lambda law, x: 0.0100003, case)
+    >>> report.grades[0].right_digits
+    5
+    """
 
     case: Case | None
     value: str
     passed: bool
     reference: mpmath.mpf | None = None
     relative_error: mpmath.mpf | None = None
-    #: Leading significant digits that are right, at most those printed.
     right_digits: int = 0
-    #: The levels, of 0.05 and 0.01, at which the value gives the other decision.
     flips: tuple[str, ...] = ()
     problem: str = ""
-    #: The common slip that gives this value, if any.
     diagnosis: str = ""
-    #: The line of the file it came from.
     line: int | None = None
-    #: With `prove`, the enclosure of the true value that confirms a failure.
     enclosure: Enclosure | None = None
 
 

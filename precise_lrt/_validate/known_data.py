@@ -23,7 +23,28 @@ Group = tuple[int, Sequence[Sequence[complex]], Sequence[complex]]
 
 @dataclass(frozen=True)
 class DataSet:
-    """`<law.name>_test(data, **options)` must give `statistic`, which has 60 right digits."""
+    """Data with a known statistic, drawn by `data_sets`.
+
+    Attributes
+    ----------
+    law : Law
+        The law of the test that they are for.
+    data : list of rows
+        Whole numbers.
+    options : dict
+        The further arguments of that test.
+    statistic : mpmath.mpf
+        The Λ that it must give, to 60 digits.
+
+    Examples
+    --------
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5, deadline=None)
+    ... @given(lrt.strategies.data_sets(lrt.strategies.laws("sphericity", max_p=3, max_n=6)))
+    ... def test(drawn):
+    ...     assert len(drawn.data) == drawn.law.parameters["n"]
+    >>> test()
+    """
 
     law: Law
     data: list[list[complex]]

@@ -10,7 +10,10 @@ from precise_lrt import _limits
 from precise_lrt._errors import LRTError, ParameterError
 from precise_lrt._input.options import DataFile, checked_file
 from precise_lrt._laws.law import Law
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
+from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._numerics.printing import printable, prints_anywhere
 from precise_lrt._output.render import render
@@ -40,7 +43,22 @@ COLUMNS = (
 @prints_anywhere
 @dataclass(frozen=True, repr=False)
 class Report:
-    """The grades, worst first."""
+    """The outcome of `validate` or `validate_file`.
+
+    Attributes
+    ----------
+    grades : tuple of Grade
+        Worst first.
+    digits, dps : int
+        The digits that were asked of each value, and those of the references.
+
+    Examples
+    --------
+    >>> case = lrt.Case(lrt.sphericity(p=2, n=6), "pvalue", 0.1)
+    >>> report = lrt.validate(lambda law, x: 0.0100003, case)
+    >>> print(report.summary())
+    0 of 1 values are right to 10 digits, or to all that they show
+    """
 
     grades: tuple[Grade, ...]
     digits: int
@@ -48,10 +66,12 @@ class Report:
 
     @property
     def passed(self) -> bool:
+        """Whether every value passed."""
         return not self.failures
 
     @property
     def failures(self) -> list[Grade]:
+        """The grades that did not pass, worst first."""
         return [grade for grade in self.grades if not grade.passed]
 
     @property
@@ -60,6 +80,7 @@ class Report:
         return dict(Counter(g.diagnosis for g in self.grades if g.diagnosis).most_common())
 
     def summary(self) -> str:
+        """A few lines on how many values are right, and on the likely causes of the rest."""
         total, flips = len(self.grades), sum(bool(grade.flips) for grade in self.grades)
         lines = [
             f"{total - len(self.failures)} of {total} values are right to {self.digits} digits, "
@@ -73,7 +94,13 @@ class Report:
         return printable("\n".join(lines))
 
     def rows(self, dps: int | None = None) -> list[list[str]]:
-        """The references have `dps` digits, or as many as were computed if those are fewer."""
+        """The grades as rows of strings, as the command prints them.
+
+        Parameters
+        ----------
+        dps : int, optional
+            The digits of the references, or as many as were computed if those are fewer.
+        """
         return [_row(grade, min(dps or self.dps, self.dps)) for grade in self.grades]
 
     def __repr__(self) -> str:
@@ -121,8 +148,9 @@ def _settings(digits: int, dps: int | None, prove: bool) -> tuple[int, int]:
     return digits, max(digits + 2, 17) if dps is None else arguments.digits(dps, limit)
 
 
+@documented(shared.GRADING, shared.FLINT)
 def validate(
-    candidate: Callable[[Law, Any], Any],
+    candidate: Callable[[Law, Any], Number | None],
     cases: Law | Case | Iterable[Law | Case],
     digits: int = DEFAULT_DIGITS,
     *,
@@ -130,10 +158,18 @@ def validate(
     dps: int | None = None,
     prove: bool = False,
 ) -> Report:
-    """Grade `candidate(law, at)` against the oracle.
+    """Grade your own function against the oracle.
 
-    A law among `cases` stands for `cases_for(law, function)`. A float is held to 15 digits at
-    most. An exception from the candidate is a finding.
+    A float is held to 15 digits at most. Failures are compared with common slips, and one that
+    explains them is named.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=2, n=10)
+    >>> lrt.validate(lambda law, x: x**4, law).passed
+    True
+    >>> lrt.validate(lambda law, x: x**4.5, law).diagnoses
+    {'n taken for the degrees of freedom (one too many)': 9}
     """
     digits, dps = _settings(digits, dps, prove)
     grades = []
@@ -150,14 +186,31 @@ def validate(
     return _report(grades, digits, dps)
 
 
+@documented(shared.GRADING)
 def assert_accurate(
-    candidate: Callable[[Law, Any], Any],
+    candidate: Callable[[Law, Any], Number | None],
     cases: Law | Case | Iterable[Law | Case],
     digits: int = DEFAULT_DIGITS,
     *,
     function: str = "pvalue",
 ) -> None:
-    """As `validate`, but raise `AssertionError` with the worst cases as runnable expressions."""
+    """Grade your own function as `validate` does, for use in a test suite.
+
+    Returns
+    -------
+    None
+        If every value passes.
+
+    Raises
+    ------
+    AssertionError
+        If a value fails. It shows the worst cases as expressions to paste.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=2, n=10)
+    >>> lrt.assert_accurate(lambda law, x: x**4, law, digits=12)
+    """
     __tracebackhide__ = True
     report = validate(candidate, cases, digits, function=function)
     if not report.passed:
@@ -188,6 +241,7 @@ def validate_rows(
     return _report(grades, digits, dps)
 
 
+@documented(shared.GRADING, shared.FLINT)
 def validate_file(
     path: str | os.PathLike[str],
     digits: int = DEFAULT_DIGITS,
@@ -195,5 +249,22 @@ def validate_file(
     dps: int | None = None,
     prove: bool = False,
 ) -> Report:
-    """Grade a CSV, TSV, xlsx or JSON file with the columns that `vectors` writes."""
+    """Grade a CSV, TSV, xlsx or JSON file with the columns that `vectors` writes.
+
+    Parameters
+    ----------
+    path : str or path
+        The file. A row that cannot be checked is a finding.
+
+    Raises
+    ------
+    DataError
+        If the file cannot be read, or lacks the columns.
+
+    Examples
+    --------
+    >>> report = lrt.validate_file("examples/results.csv", digits=4)
+    >>> report.passed, len(report.failures)
+    (False, 7)
+    """
     return validate_rows(DataFile(path), digits, dps, None, prove)

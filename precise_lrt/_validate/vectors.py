@@ -13,6 +13,8 @@ from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from
 from precise_lrt._laws.wishart import FIELDS
+from precise_lrt._manual import shared
+from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text, parameter_text
 from precise_lrt._proofs.enclosure import bounds_of
@@ -114,7 +116,12 @@ def _draw(
 def _vector(dps: int, prove: bool, *draw: Any) -> list[str]:
     case = _draw(*draw)
     row = {name: parameter_text(value) for name, value in case.law.parameters.items()}
-    row |= {"law": case.law.name, "field": case.law.field, "function": case.function, "at": case.at}
+    row |= {
+        "law": case.law.name,
+        "field": case.law.field,
+        "function": case.function,
+        "at": str(case.at),
+    }
     row["value"] = decimal_text(value := case.reference(dps), dps)
     if prove:
         box = case.on(proved(case.law, dps))
@@ -140,6 +147,7 @@ def version_for(laws: Sequence[str], version: Any) -> int:
     return chosen
 
 
+@documented(shared.FLINT, shared.DIGITS)
 def vectors(
     count: int = 200,
     seed: int = 0,
@@ -153,11 +161,39 @@ def vectors(
     executor: "Executor | None" = None,
     progress: Progress | None = None,
 ) -> list[dict[str, str]]:
-    """Reference values, weighted toward n near p, large p, far tails and very unequal groups.
+    """Seeded reference values for another program's tests.
 
-    The same arguments and `version` give the same rows in every release, and a larger `count`
-    adds rows at the end. Version 1 has eight laws and version 2 all; the default is the first
-    that has the `laws` named.
+    They are weighted toward n near p, large p, far tails and very unequal groups. The same
+    arguments and `version` give the same rows in every release.
+
+    Parameters
+    ----------
+    count : int
+        How many. A larger count adds rows at the end.
+    seed : int
+        Chooses the cases.
+    laws : sequence of str, optional
+        Only the laws of these names.
+    field : {"real", "complex"}, optional
+        Only this field.
+    function : str, optional
+        Only this function, such as ``"pvalue"``.
+    version : int, optional
+        Version 1 has eight laws and version 2 all. The default is the first that has the `laws`
+        named.
+    prove : bool
+        Whether to add proved bounds, as ``lower`` and ``upper``.
+
+    Returns
+    -------
+    list of dict
+        A row for each case, in strings, with the columns that `validate_file` reads.
+
+    Examples
+    --------
+    >>> (row,) = lrt.vectors(1, dps=8, laws=["sphericity"], function="sf")
+    >>> row["p"], row["n"], row["at"], row["value"]
+    ('3', '5', '116.602', '9.9959792e-101')
     """
     count = arguments.whole(count, "count", 1, _limits.MAX_GRID_CELLS)
     seed, dps = arguments.whole(seed, "seed", 0, 2**63), arguments.digits(dps)

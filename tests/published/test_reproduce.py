@@ -9,7 +9,8 @@ from scipy.special import loggamma
 from support import ROOT
 
 import precise_lrt as lrt
-from precise_lrt._published.cells import PAPERS, printed_cells, recorded_status
+from precise_lrt._manual.references import PAPERS
+from precise_lrt._published.cells import printed_cells, recorded_status
 from precise_lrt._published.readings import READINGS
 from precise_lrt._published.recipes import as_stated
 from precise_lrt._published.reproduce import reproduce_cells
