@@ -207,7 +207,7 @@ def record(folder):
     for style in ("csv", "json"):
         output_of(VECTORS, "--format", style, "-o", folder / f"vectors.{style}")
     # A finished run removes its journal.
-    import_module("precise_lrt._cli.tables")._forget = lambda journal: None
+    Path.unlink = lambda *_, **__: None
     for name, line in JOURNALS.items():
         output_of(line, "-o", folder / f"{name}.csv")
 

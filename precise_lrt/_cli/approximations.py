@@ -20,7 +20,7 @@ from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._output.render import render
 from precise_lrt._proofs.enclosure import bounds_of
-from precise_lrt._proofs.entry import proved_delta
+from precise_lrt._proofs.proved_delta import proved_delta
 from precise_lrt._reports import plot as plotting
 
 

@@ -51,7 +51,7 @@ def shapes_command(steps: bool, verify: str | None, style: str, **values: Any) -
 
     Leave out the sample size to keep n a symbol; with groups, give their number with -q.
     """
-    from precise_lrt._symbolic.results import derive
+    from precise_lrt._symbolic.deriving import derive
 
     derivation = derive(
         values["name"],

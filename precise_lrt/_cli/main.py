@@ -5,53 +5,27 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
 
 import click
 
 from precise_lrt import __version__
+from precise_lrt._cli.catalogue import Commands
 from precise_lrt._cli.output import note
 from precise_lrt._errors import LRTError, NotADistributionWarning, RoundingWarning
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
-_MODULES = {
-    "tails": ("pvalue", "quantile"),
-    "approximations": ("delta", "fit", "plot"),
-    "data": ("test",),
-    "designs": ("manova",),
-    "power": ("power", "sample-size"),
-    "tables": ("reproduce", "table", "regenerate"),
-    "formulas": ("shapes", "formulas"),
-    "checking": ("validate", "vectors"),
-}
-
-
-class _LazyGroup(click.Group):
-    """Imports only the module of the command that is run."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for names in _MODULES.values() for name in names]
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        for module, names in _MODULES.items():
-            if cmd_name in names:
-                command: click.Command = getattr(
-                    import_module(f"precise_lrt._cli.{module}"),
-                    f"{cmd_name.replace('-', '_')}_command",
-                )
-                return command
-        return None
 
 
 @click.group(
-    cls=_LazyGroup,
+    cls=Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="precise-lrt")
 def cli() -> None:
-    """Exact null distributions of multivariate likelihood ratio tests, to any precision.
+    """Exact p-values and power for multivariate likelihood ratio tests, to any precision.
 
-    Λ is the determinant ratio, W = −log Λ, and n is always a sample size.
+    Λ is the determinant ratio, W = −log Λ, and n is always a sample size. Each command has its own
+    --help. The files in the examples are those of the project's folder examples.
     """
 
 

@@ -1,4 +1,4 @@
-"""Commands that write tables: reproduce, table and regenerate."""
+"""Commands for the published tables: reproduce and regenerate."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -10,16 +10,13 @@ import click
 
 from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, progress, record_text
-from precise_lrt._cli.ranges import parse_range, split_list
-from precise_lrt._cli.workers import executor_for, journal_for, worker_options
-from precise_lrt._laws.parameters import beta_terms
+from precise_lrt._cli.ranges import split_list
+from precise_lrt._cli.workers import RESUMES, executor_for, forget, journal_for, worker_options
+from precise_lrt._manual.references import PAPERS
 from precise_lrt._output.render import json_text, render
 from precise_lrt._output.writing import write_whole
 from precise_lrt._published import reproduce as published
-from precise_lrt._published.cells import PAPERS, printed_cells, recorded_status
-from precise_lrt._reports import critical_values
-
-_RESUMES = "Write to this file. An interrupted run keeps its cells in FILE.partial and resumes."
+from precise_lrt._published.cells import printed_cells, recorded_status
 
 
 def _account(results: Sequence[published.CellResult]) -> int:
@@ -39,11 +36,6 @@ def _account(results: Sequence[published.CellResult]) -> int:
     return int(bool(departures))
 
 
-def _forget(journal: Path | None) -> None:
-    if journal:
-        journal.unlink(missing_ok=True)
-
-
 @click.command(epilog=f"PAPER is one of: {', '.join(PAPERS)}.")
 @click.argument("paper", required=False)
 @click.option("--table", help="One table, such as 1 or A.2.")
@@ -57,7 +49,7 @@ def _forget(journal: Path | None) -> None:
     "--row", metavar="LABEL", multiple=True, help="Only rows with this label, such as n=50."
 )
 @options.prove_option("Enclose each Δ of a mixture of Gammas, and mark the cells that this proves.")
-@options.output(_RESUMES)
+@options.output(RESUMES)
 @worker_options
 @options.common(published.TABLE_DPS, table=True)
 def reproduce_command(
@@ -85,68 +77,8 @@ def reproduce_command(
         text = render(style, columns[skip:], [row[skip:] for row in rows])
     emit(text, output)
     if not any(result.status == "failed" for result in results):
-        _forget(journal)
+        forget(journal)
     return _account(results)
-
-
-@click.command(epilog=options.LAW_NAMES)
-@options.law_options(grid=True)
-@options.number(
-    "--alpha",
-    metavar="RANGE",
-    default=",".join(critical_values.DEFAULT_ALPHAS),
-    show_default=True,
-    help="Levels.",
-)
-@options.method_option("exact")
-@options.output(_RESUMES)
-@worker_options
-@options.common(critical_values.TABLE_DPS, table=True)
-def table_command(
-    name: str, alpha: str, output: Path | None, dps: int, style: str, **values: Any
-) -> int:
-    """Critical values of Λ over a grid.
-
-    A RANGE is numbers and inclusive ranges FIRST:LAST[:STEP] with commas between, such as
-    2:5,10,20:100:20. --blocks and --sizes may be repeated.
-    """
-    axes: dict[str, Any] = {
-        key: values[key] and parse_range(values[key], key)
-        for key in ("p", "n", "df", "groups", "df_error", "df_hypothesis")
-    }
-    axes |= {
-        key: [split_list(text, key) for text in values[key]] or None for key in ("blocks", "sizes")
-    }
-    axes["betas"] = list(map(beta_terms, values["betas"])) or None
-    method, method_options = options.method_of(values, "exact")
-    journal = journal_for(output)
-    with executor_for(values) as executor, progress("cells") as report:
-        table = critical_values.critical_value_table(
-            name,
-            parse_range(alpha, "alpha"),
-            dps,
-            field=values["field"] or "real",
-            modified=False if values["unmodified"] else None,
-            power=values["power"] or 1,
-            method=method,
-            options=method_options,
-            executor=executor,
-            progress=report,
-            journal=journal,
-            **axes,
-        )
-    emit(table.render(style), output)
-    if table.skipped:
-        note(f"left out {table.skipped} combinations whose sample is too small for p")
-    failures = [cell for cell in table.cells if cell.error]
-    for cell in failures:
-        note(
-            f"failed: {' '.join(f'{k}={v}' for k, v in cell.parameters.items())} "
-            f"alpha={cell.alpha}: {cell.error}"
-        )
-    if not failures:
-        _forget(journal)
-    return int(bool(failures))
 
 
 @click.command()
@@ -179,6 +111,6 @@ def regenerate_command(
         files = folder_files(results, checks, executor)
     for name, text in files.items():
         write_whole(folder / name, text)
-    _forget(journal)
+    forget(journal)
     emit(record_text(style, {"folder": str(folder), "files": len(files)}))
     return max(_account(results), *(int(not check.as_recorded) for check in checks))

@@ -39,9 +39,7 @@ def _about(proof: "Proof") -> dict[str, str]:
 @options.method_option("exact")
 @options.prove_option(_PROVE)
 @options.common(_limits.DEFAULT_DPS)
-def pvalue_command(
-    statistic: str | None, w: str | None, prove: bool, style: str, **values: Any
-) -> None:
+def pvalue_command(statistic: Any, w: Any, prove: bool, style: str, **values: Any) -> None:
     """The p-value of an observed statistic."""
     one_of(**{"--statistic": statistic, "--w": w})
     if prove:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _WINDOWS_MAX_JOBS = 61
+RESUMES = "Write to this file. An interrupted run keeps its cells in FILE.partial and resumes."
 
 
 def worker_options(function: F) -> F:
@@ -99,3 +100,8 @@ def journal_for(output: Path | None) -> Path | None:
     if output is None or (output.exists() and not output.is_file()):
         return None
     return output.with_name(output.name + ".partial")
+
+
+def forget(journal: Path | None) -> None:
+    if journal:
+        journal.unlink(missing_ok=True)
