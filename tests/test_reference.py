@@ -1,0 +1,81 @@
+"""Every public name is documented in full, typed, and listed; every command has an example."""
+
+import inspect
+import re
+import shlex
+import shutil
+
+import pytest
+from support import ROOT
+
+import precise_lrt as lrt
+from precise_lrt._cli import catalogue
+from precise_lrt._manual.filling import documented, entries, sections
+
+PUBLIC = {
+    prefix + name: item
+    for prefix, module in [
+        ("", lrt),
+        *((f"{m}.", getattr(lrt, m)) for m in ("arrays", "strategies", "symbolic")),
+    ]
+    for name in module.__all__
+    if inspect.isclass(item := getattr(module, name)) or inspect.isfunction(item)
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_docstring(name):
+    item = PUBLIC[name]
+    found = sections(item.__doc__)
+    assert found[""] and ">>>" in found["Examples"]
+    if inspect.isclass(item):
+        members = {key: value for key, value in vars(item).items() if not key.startswith("_")}
+        assert [
+            key for key, value in members.items() if callable(value) and not value.__doc__
+        ] == []
+        return
+    signature = inspect.signature(item)
+    assert list(entries(found["Parameters"])) == list(signature.parameters)
+    assert found["Returns"] and found["Raises"]
+    annotations = [
+        signature.return_annotation,
+        *(p.annotation for p in signature.parameters.values()),
+    ]
+    assert not {"typing.Any", str(signature.empty)} & set(map(str, annotations))
+
+
+def test_shared_text_yields_to_a_functions_own():
+    @documented("Parameters\n----------\na\n    Shared.\nb\n    Shared.\nunused\n    Shared.")
+    def function(b, a, dps):
+        """Summary.
+
+        Parameters
+        ----------
+        a
+            Own.
+        """
+
+    found = entries(sections(function.__doc__)["Parameters"])
+    assert [text.split()[-1] for text in found.values()] == ["Shared.", "Own.", "right."]
+
+
+def test_the_reference_lists_every_name_and_the_index_every_page():
+    docs = ROOT / "docs"
+    listed = re.findall(
+        r"`([\w.]+)`", (docs / "reference.md").read_text("utf-8").partition("## ")[2]
+    )
+    assert sorted(listed) == sorted(PUBLIC)
+    pages = re.findall(r"(?m)^- \[.*?\]\(([\w-]+\.md)\)", (docs / "index.md").read_text("utf-8"))
+    assert {*pages, "index.md"} == {page.name for page in docs.glob("*.md")}
+
+
+@pytest.mark.parametrize("name", catalogue.ENTRIES)
+def test_each_command_shows_an_example_that_works(name, cli, tmp_path, monkeypatch):
+    example, overview = catalogue.example_of(name), cli("--help")[1]
+    assert (
+        example in overview and example in cli(f"{name} --help")[1] and "..\n" not in overview[60:]
+    )
+    if name != "regenerate":  # It takes minutes.
+        monkeypatch.chdir(shutil.copytree(ROOT / "examples", tmp_path / "examples"))
+        status, out, notes = cli("", *shlex.split(example)[1:])
+        assert status == (name == "validate") and out + notes
