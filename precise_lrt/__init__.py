@@ -1,4 +1,4 @@
-"""Null distributions of the likelihood ratio tests of multivariate analysis, to any precision.
+"""Exact distributions of the likelihood ratio tests of multivariate analysis, to any precision.
 
 Every digit returned is right, or an error is raised. The public API is `__all__` here and in
 the modules `arrays`, `symbolic` and `strategies`; names that start with `_` may change.
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from precise_lrt._moved import forward_moved_modules as _forward_moved_modules
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _forward_moved_modules()
 

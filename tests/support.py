@@ -1,3 +1,4 @@
+import os
 from fractions import Fraction
 from pathlib import Path
 
@@ -5,6 +6,7 @@ import mpmath
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+IS_LONG_RUN = os.environ.get("HYPOTHESIS_PROFILE") == "long"
 IRIS = ROOT / "examples" / "iris.csv"
 
 

@@ -9,7 +9,7 @@ import pytest
 from flint_reference import flint_value, gamma_factors
 from hypothesis import given
 from hypothesis import strategies as st
-from support import DATA, IRIS, assert_digits, mp
+from support import DATA, IRIS, IS_LONG_RUN, assert_digits, mp
 
 import precise_lrt as lrt
 from precise_lrt import strategies
@@ -41,10 +41,11 @@ def test_closed_forms_to_200_digits(w):
     assert_digits(lrt.exact(lrt.wilks(p=2, df_error=11, df_hypothesis=5), 200).sf(w), tail, 200)
 
 
-def test_a_thousand_digits():
-    with mpmath.workdps(1050):
+def test_hundreds_of_digits():
+    dps = 1000 if IS_LONG_RUN else 450
+    with mpmath.workdps(dps + 50):
         expected = mpmath.betainc(3.5, 0.5, 0, mpmath.mpf(1) / 4, regularized=True)
-        assert_digits(lrt.exact(lrt.independence(p=2, n=9), 1000).pvalue("0.25"), expected, 1000)
+        assert_digits(lrt.exact(lrt.independence(p=2, n=9), dps).pvalue("0.25"), expected, dps)
 
 
 def test_tails_beyond_any_float():

@@ -6,7 +6,7 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
-from support import assert_digits
+from support import IS_LONG_RUN, assert_digits
 
 import precise_lrt as lrt
 from precise_lrt import strategies, symbolic
@@ -72,8 +72,8 @@ def test_the_largest_published_case_and_unequal_sizes():
         symbolic.derive(lrt.equal_covariances(p=3, sizes=[5, 8]))
 
 
-def test_the_papers_closed_forms_on_the_full_range():
-    checks = symbolic.check_closed_forms()
+def test_the_papers_closed_forms():
+    checks = symbolic.check_closed_forms(*(() if IS_LONG_RUN else (16, 5, 8)))
     assert all(check.as_recorded for check in checks)
     assert [c.form.label for c in checks if c.counterexample] == ["(14)", "(21)", "(33)", "(13)"]
     assert [c.form.label for c in checks if c.status == "proved for all p"] == [
