@@ -42,7 +42,7 @@ FEATURES = {
 def main(installed):
     shutil.copy(EXAMPLES / "plots.csv", ".")
     with zipfile.ZipFile("data.xlsx", "w") as workbook:
-        workbook.writestr("xl/workbook.xml", "")
+        workbook.writestr("[Content_Types].xml", "")
     failures = 0
     for extra, code in FEATURES.items():
         program = f"import sys, precise_lrt as lrt\nfrom importlib.util import find_spec\n{code}"
