@@ -22,7 +22,7 @@ from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._output.render import render
 from precise_lrt._power import power
-from precise_lrt._power.effects import Effect, is_of_means, with_alternative
+from precise_lrt._power.effects import PlannedEffect, is_of_means, with_alternative
 from precise_lrt._power.search import least_size
 from precise_lrt._power.study import Study, agreed
 from precise_lrt._runs.jobs import run_jobs
@@ -55,18 +55,18 @@ def _effect_options(function: F) -> F:
     return decorate(function)
 
 
-def _effect_of(values: Values) -> tuple[Hypothesis, Effect]:
+def _effect_of(values: Values) -> tuple[Hypothesis, PlannedEffect]:
     hypothesis = with_alternative(law_name(values["name"]))
     settings = {key: values[key] for key in ("delimiter", "decimal", "encoding", "sheet")}
     means, cov = (values[key] and DataFile(values[key], **settings) for key in ("means", "cov"))
     listed = values["eigenvalues"] and split_list(values["eigenvalues"], "eigenvalues")
-    effect = Effect(hypothesis, listed, means, cov)
+    effect = PlannedEffect(hypothesis, listed, means, cov)
     for text in effect.notes:
         note(f"note: {text}")
     return hypothesis, effect
 
 
-def _study_of(hypothesis: Hypothesis, effect: Effect, values: Values) -> Study:
+def _study_of(hypothesis: Hypothesis, effect: PlannedEffect, values: Values) -> Study:
     keys = ("p", "groups", "df_hypothesis", "predictors", "field")
     return Study(hypothesis, effect, **{key: values[key] for key in keys})
 
@@ -76,7 +76,7 @@ class _Point(NamedTuple):
     eigenvalues: list[mpq]
 
 
-def _point(hypothesis: Hypothesis, effect: Effect, values: Values, level: mpq) -> _Point:
+def _point(hypothesis: Hypothesis, effect: PlannedEffect, values: Values, level: mpq) -> _Point:
     """The law and its eigenvalues at one size."""
     stated = {key: values[key] for key in ("df", "df_error", "sizes")}
     if values["n"] is not None:
@@ -180,7 +180,12 @@ def _one_power(point: _Point, level: mpq, style: str, values: Values) -> str:
 
 
 def _points_over(
-    key: str, sizes: list[str], hypothesis: Hypothesis, effect: Effect, values: Values, level: mpq
+    key: str,
+    sizes: list[str],
+    hypothesis: Hypothesis,
+    effect: PlannedEffect,
+    values: Values,
+    level: mpq,
 ) -> dict[str, _Point]:
     """Every size is checked against the limits before any power is computed."""
     if key == "n":

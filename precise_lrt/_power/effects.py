@@ -52,7 +52,7 @@ def listed_eigenvalues(values: Number | Iterable[Number]) -> list[mpq]:
     return [arguments.rational(value, "each of eigenvalues") for value in entries]
 
 
-class Effect:
+class PlannedEffect:
     """`p`, `groups` and `field` are what the matrices show, or None."""
 
     def __init__(self, hypothesis: Hypothesis, eigenvalues: Any, means: Any, cov: Any) -> None:
@@ -65,6 +65,8 @@ class Effect:
             unused(
                 f"for {hypothesis.name}", means=means, cov=cov if is_of_means(hypothesis) else None
             )
+            if is_of_means(hypothesis):
+                one_of(eigenvalues=eigenvalues)
         if one_of(eigenvalues=eigenvalues, cov=cov) == "eigenvalues":
             unused("with eigenvalues", means=means)
             self._listed = listed_eigenvalues(eigenvalues)

@@ -20,7 +20,7 @@ from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number, UnitValue
 from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.precision import result_bits, size_bits, to_mpf
-from precise_lrt._power.effects import Effect, listed_eigenvalues, with_alternative
+from precise_lrt._power.effects import PlannedEffect, listed_eigenvalues, with_alternative
 
 POWER_DPS = 10
 
@@ -76,7 +76,7 @@ def effect_bits(level: mpq, dps: int) -> int:
     return result_bits(dps) + size_bits(1 / level)
 
 
-def eigenvalues_for(law: Law, effect: Effect, level: mpq, dps: int) -> list[mpq]:
+def eigenvalues_for(law: Law, effect: PlannedEffect, level: mpq, dps: int) -> list[mpq]:
     """Those of an effect at the law's own sizes, which must fit its matrices."""
     given: dict[str, Any] = law.parameters
     if effect.is_listed:
@@ -139,5 +139,5 @@ def statistical_power(
     '0.618'
     """
     hypothesis, dps = with_alternative(checked_law(law).name), arguments.digits(dps)
-    level, effect = checked_level(alpha), Effect(hypothesis, eigenvalues, means, cov)
+    level, effect = checked_level(alpha), PlannedEffect(hypothesis, eigenvalues, means, cov)
     return power_of(law, eigenvalues_for(law, effect, level, dps), level, dps)

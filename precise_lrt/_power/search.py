@@ -22,7 +22,7 @@ from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.precision import size_bits, working
-from precise_lrt._power.effects import Effect, with_alternative
+from precise_lrt._power.effects import PlannedEffect, with_alternative
 from precise_lrt._power.power import POWER_DPS, checked_level, effect_bits, power_of, series_of
 from precise_lrt._power.study import Study
 
@@ -166,7 +166,7 @@ def sample_size(
     64
     """
     hypothesis = with_alternative(law_name(law))
-    effect = Effect(hypothesis, eigenvalues, means, cov)
+    effect = PlannedEffect(hypothesis, eigenvalues, means, cov)
     dimensions = {
         "p": p,
         "groups": groups,

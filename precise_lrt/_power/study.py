@@ -13,7 +13,7 @@ from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._power.effects import Effect, is_of_means
+from precise_lrt._power.effects import PlannedEffect, is_of_means
 
 
 def agreed(name: str, stated: Any, shown: Any) -> Any:
@@ -33,7 +33,7 @@ class Study:
     def __init__(
         self,
         hypothesis: Hypothesis,
-        effect: Effect,
+        effect: PlannedEffect,
         *,
         p: Number | None,
         groups: Number | None,
