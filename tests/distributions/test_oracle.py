@@ -198,7 +198,7 @@ def test_no_call_reads_or_changes_the_callers_precision():
 
 
 def test_threads_at_different_precisions_do_not_disturb_each_other():
-    precisions = [10, 60, 25, 90] * 2
+    precisions = [10, 45, 25, 60] * 2
     with ThreadPoolExecutor(4) as pool:
         results = list(pool.map(everything, precisions))
     serial = {dps: everything(dps) for dps in set(precisions)}

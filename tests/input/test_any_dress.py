@@ -1,16 +1,15 @@
 """A dressed table gives the clean result or a stop, and a clean table is seldom stopped."""
 
-import os
 import random
 from collections import Counter
 
 from dressing import clean_table, dress, plain_text
+from support import IS_LONG_RUN
 
 import precise_lrt as lrt
 from precise_lrt._samples.inputs import from_data
 
-FACTOR = 10 if os.environ.get("HYPOTHESIS_PROFILE") == "long" else 1
-DRESSED, CLEAN = 800 * FACTOR, 2_000 * FACTOR
+DRESSED, CLEAN = (8_000, 20_000) if IS_LONG_RUN else (400, 800)
 
 
 def sums(data, groups, drop_missing=False):

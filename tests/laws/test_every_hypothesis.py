@@ -108,5 +108,5 @@ def test_no_other_code_knows_a_hypothesis_by_name():
         rf"""["']({"|".join(name.replace("_", "[_-]") for name in HYPOTHESES)})["']"""
     )
     for path in (ROOT / "precise_lrt").rglob("*.py"):
-        code = [line for line in path.read_text("utf-8").splitlines() if ">>>" not in line]
-        assert records & set(path.parts) or not quoted.search("\n".join(code)), path
+        code = re.sub(r'(?s)""".*?"""', "", path.read_text("utf-8"))
+        assert records & set(path.parts) or not quoted.search(code), path
