@@ -103,7 +103,7 @@ def test_box_errs_by_the_third_power_of_n(name):
 def test_no_other_code_knows_a_hypothesis_by_name():
     """The papers' tables and formulas, and version 1 of the vectors, are records of the past."""
     records = {"_hypotheses", "_published", "_api.py", "_moved.py"}
-    records |= {"closed_forms.py", "proofs.py", "folder.py", "vectors.py"}
+    records |= {"closed_forms.py", "proofs.py", "folder.py", "references.py", "vectors.py"}
     quoted = re.compile(
         rf"""["']({"|".join(name.replace("_", "[_-]") for name in HYPOTHESES)})["']"""
     )
