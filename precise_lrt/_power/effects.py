@@ -74,7 +74,8 @@ class PlannedEffect:
             return
         if hypothesis.has_groups and means is None:
             raise ParameterError("with cov, give the means of the groups too")
-        given = GivenMatrix(cov if is_file(cov) or arguments.is_sequence(cov) else [[cov]], "cov")
+        is_matrix = is_file(cov) or arguments.is_sequence(cov) or arguments.is_frame(cov)
+        given = GivenMatrix(cov if is_matrix else [[cov]], "cov")
         self.p, self.notes = len(given.names), given.notes
         centres = None if means is None else _centres(means, given)
         self.notes += centres.notes if centres else []

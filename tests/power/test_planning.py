@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from scipy import stats
 from statsmodels.stats.power import FTestAnovaPower
@@ -38,6 +39,8 @@ def test_frames_are_matched_by_name(expected):
     cov = pd.DataFrame([[8, 2], [2, 2]], columns=["a", "b"], index=["a", "b"])
     means = pd.DataFrame({"group": list("xyz"), "b": [0, 0, 2], "a": [0, 2, 0]})
     assert_digits(lrt.statistical_power(LAW, means=means, cov=cov), expected, 10)
+    tables = {"means": pa.table(means), "cov": pa.table({"a": [8, 2], "b": [2, 2]})}
+    assert_digits(lrt.statistical_power(LAW, **tables), expected, 10)
     by_group = dict(zip("xyz", MEANS, strict=True))
     assert_digits(lrt.statistical_power(LAW, means=by_group, cov=np.array(COV)), expected, 10)
 
