@@ -9,7 +9,15 @@ from precise_lrt import _limits
 from precise_lrt._approximations.free_shapes import mixture_solutions
 from precise_lrt._approximations.methods import METHODS
 from precise_lrt._cli import options
-from precise_lrt._cli.output import PICTURE_TYPES, described, emit, note, record_text, save_picture
+from precise_lrt._cli.output import (
+    PICTURE_TYPES,
+    described,
+    emit,
+    file_type,
+    note,
+    record_text,
+    save_picture,
+)
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._distances.cdf_error import largest_error
 from precise_lrt._distances.distance import DISTANCE_DPS, delta, delta1
@@ -106,7 +114,7 @@ def fit_command(list_all: bool, style: str, **values: Any) -> None:
 @options.common(_limits.DEFAULT_DPS)
 def plot_command(methods: tuple[str, ...], output: Path, style: str, **values: Any) -> None:
     """Draw the densities, and each approximation's error on a log scale."""
-    choice(output.suffix.lower().lstrip("."), "the picture's file type", PICTURE_TYPES)
+    choice(file_type(output), "the picture's file type", PICTURE_TYPES)
     law, given = options.law_of(values), options.method_of(values | {"method": None}, "")[1]
     names = [
         choice(name.lower(), "method", METHODS)

@@ -33,9 +33,13 @@ def emit(text: str, output: Path | None = None) -> None:
         write_whole(output, text)
 
 
+def file_type(output: Path) -> str:
+    return output.suffix.lower().lstrip(".")
+
+
 def save_picture(figure: Any, output: Path) -> None:
     picture = io.BytesIO()
-    figure.savefig(picture, format=output.suffix.lower().lstrip("."), dpi=110)
+    figure.savefig(picture, format=file_type(output), dpi=110)
     write_whole(output, picture.getvalue())
 
 

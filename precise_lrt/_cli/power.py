@@ -9,7 +9,15 @@ from gmpy2 import mpq
 
 from precise_lrt._cli import options
 from precise_lrt._cli.options import F, Values
-from precise_lrt._cli.output import PICTURE_TYPES, emit, note, progress, record_text, save_picture
+from precise_lrt._cli.output import (
+    PICTURE_TYPES,
+    emit,
+    file_type,
+    note,
+    progress,
+    record_text,
+    save_picture,
+)
 from precise_lrt._cli.ranges import parse_range, split_list
 from precise_lrt._cli.workers import executor_for, worker_options
 from precise_lrt._errors import ParameterError, PrecisionError
@@ -148,7 +156,7 @@ def power_command(output: Path | None, style: str, **values: Any) -> None:
 
     level, (hypothesis, effect) = power.checked_level(values["alpha"]), _effect_of(values)
     key, sizes = _axis(values)
-    is_picture = bool(output and output.suffix.lower().lstrip(".") in PICTURE_TYPES)
+    is_picture = bool(output and file_type(output) in PICTURE_TYPES)
     if is_picture and not sizes:
         raise ParameterError("a power curve needs a range of sizes, such as -n 5:40")
     if not sizes:

@@ -11,7 +11,7 @@ from precise_lrt._input.cells import Kind, kind
 from precise_lrt._input.frames import Frame, Vector
 from precise_lrt._input.matrix_file import numbers_in, small_table
 from precise_lrt._input.options import DataFile
-from precise_lrt._input.rows import Row, normal_name
+from precise_lrt._input.rows import Row, extent, normal_name
 from precise_lrt._input.summaries import is_summary_label
 
 
@@ -34,15 +34,11 @@ def _label_column(
     return 0 if width == len(variables) + 1 and (is_spare or is_mixed) else None
 
 
-def _trimmed(row: Row) -> Row:
-    line, cells = row
-    return line, cells[: max((k + 1 for k, cell in enumerate(cells) if cell), default=0)]
-
-
 def read_means(variables: Sequence[str], file: DataFile, notes: list[str]) -> Frame:
     """`variables` are the names, or else the numbers, of the covariance matrix's columns."""
     rows, delimiter = small_table(file, _limits.MAX_GROUPS)
-    body, header, p = [row for row in map(_trimmed, rows) if row[1]], list[str](), len(variables)
+    body = [(line, cells[: extent(cells)]) for line, cells in rows if any(cells)]
+    header, p = list[str](), len(variables)
     while body and _is_header(body[0][1]):
         header = list(map(normal_name, body.pop(0)[1]))
     if not body:

@@ -111,9 +111,10 @@ def _values(cell: Cell, dps: int) -> list[str]:
 def _ends(recipe: Recipe, value: str, dps: int) -> tuple[str, str]:
     """Those of an enclosure, which must bear out the digits of the engine's value."""
     box = recipe.enclosure(dps)
-    if not all(within_a_unit(value, end) for end in box.texts()):
+    ends = box.texts()
+    if not all(within_a_unit(value, end) for end in ends):
         raise PrecisionError(f"the recomputed {value} is not borne out by {box}")
-    return box.texts()
+    return ends
 
 
 def _job(cell: Cell, dps: int, prove: bool) -> list[str]:

@@ -47,6 +47,14 @@ def _factorise(matrix: Matrix, number: Callable[[mpq], Any], floor: Any = 0) -> 
     return _Factors(lower, pivots)
 
 
+def _positive_factors(matrix: Matrix, number: Callable[[mpq], Any]) -> _Factors:
+    """Of a matrix that is known to be positive definite."""
+    factors = _factorise(matrix, number)
+    if len(factors.pivots) < len(matrix) or factors.pivots[-1] <= 0:
+        raise PrecisionError("a pivot was lost to cancellation")
+    return factors
+
+
 def _first_zero_pivot(matrix: Matrix) -> int | None:
     """In modular arithmetic, which is as quick as floating point where rationals take minutes."""
     lower: list[list[Any]] = []
@@ -135,9 +143,7 @@ class Determinant:
 
 def whitened(matrix: Matrix, vectors: Sequence[Sequence[Any]]) -> list[list[mpfr]]:
     """L⁻¹v for each vector, at the current precision, where LL′ is the positive definite matrix."""
-    factors = _factorise(matrix, mpfr)
-    if len(factors.pivots) < len(matrix) or factors.pivots[-1] <= 0:
-        raise PrecisionError("a pivot was lost to cancellation")
+    factors = _positive_factors(matrix, mpfr)
     roots, results = list(map(gmpy2.sqrt, factors.pivots)), []
     for vector in vectors:
         solved: list[mpfr] = []
@@ -154,9 +160,7 @@ class ExponentialOfTrace:
         self._matrix, self._other = matrix, other
 
     def _trace(self, number: Callable[[mpq], Any]) -> Any:
-        factors = _factorise(self._matrix, number)
-        if len(factors.pivots) < len(self._matrix) or factors.pivots[-1] <= 0:
-            raise PrecisionError("a pivot was lost to cancellation")
+        factors = _positive_factors(self._matrix, number)
         other = [list(map(number, row)) for row in self._other]
         rows = map(factors.weights, range(len(other)))
         forms = (dot(w, [dot(w, row) for row in other[: len(w)]]) for w in rows)

@@ -12,7 +12,7 @@ from precise_lrt._hypotheses.description import total_order
 from precise_lrt._hypotheses.notation import Dimensions
 from precise_lrt._hypotheses.registry import hypothesis_of, law_from
 from precise_lrt._laws.law import PRODUCT, Law
-from precise_lrt._laws.parameters import SIZE_NAMES
+from precise_lrt._laws.parameters import SIZE_NAMES, freedoms_of
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
@@ -85,11 +85,10 @@ def _model(law: Law, split: str | None) -> tuple[Model, Rational]:
             (*_model(part, None), exact_rational(part.exponent, "power")) for part in given["laws"]
         ]
         return product_model(parts), Rational(0)
-    dfs = given.get("df", ())
-    sizes = given.get("sizes") or [df + 1 for df in (dfs if isinstance(dfs, tuple) else [dfs])]
-    sizes = [
-        exact_rational(size, "n") for size in sizes or [given.get("n") or given.get("df_error", 0)]
-    ]
+    if given.keys() & {"n", "df", "sizes"}:
+        sizes = [exact_rational(df + 1, "n") for df in freedoms_of(given)]
+    else:
+        sizes = [exact_rational(given.get("df_error", 0), "n")]
     if len(set(sizes)) > 1 and not hypothesis_of(law.name).is_pooled:
         raise ParameterError(
             "with unequal group sizes there is no factorisation into a GIG part and Logbetas; "
