@@ -22,7 +22,10 @@ from precise_lrt import symbolic
 from precise_lrt._cli.main import cli, main
 
 DATA = Path(__file__).parent / "data"
+EXAMPLES = Path(__file__).parent.parent / "examples"
+PLAN = "--means EXAMPLES/planned_means.csv --cov EXAMPLES/planned_cov.csv"
 LAW = "sphericity -p 3 -n 9"
+MODULES = ["precise_lrt", *(f"precise_lrt.{name}" for name in ("symbolic", "strategies", "arrays"))]
 JSON_COMMANDS = [
     f"pvalue {LAW} --w 1",
     f"quantile {LAW}",
@@ -36,16 +39,38 @@ JSON_COMMANDS = [
     "shapes sphericity -p 3",
     "validate DATA/vectors_version_1.csv",
     "vectors --count 2 -j 1",
+    f"pvalue {LAW} --w 1 --prove",
+    f"quantile {LAW} --prove",
+    f"delta {LAW} --moments 2 --prove",
+    "vectors --count 2 --set-version 2 --prove --dps 10 -j 1",
+    "reproduce complex-normal --table 1 --row n=5 --method near-exact-4 --prove -j 1",
+    "validate EXAMPLES/results.csv --prove",
+    "test equal-covariances EXAMPLES/iris.csv --group Species",
+    "test sphericity EXAMPLES/planned_cov.csv --matrix -n 20",
+    "manova EXAMPLES/plots.csv --columns y1,y2,y3 --between soil",
+    "manova EXAMPLES/plots.csv --columns y1,y2,y3 --between soil,water --within time=3",
+    "manova EXAMPLES/plots.csv --columns y1,y2 --between soil,water,soil_code",
+    "power sphericity --eigenvalues 1,2 -n 9",
+    "power wilks -p 3 --eigenvalues 5 --df-error 9:10 --df-hypothesis 2 -j 1",
+    f"power equal-means {PLAN} -n 9",
+    f"sample-size equal-means {PLAN}",
+    "formulas --max-p 4 --max-q 2 --max-partition 3",
 ]
 JOURNALS = {
     "table": "table equal-covariances -p 2:3 --sizes 5,8 --alpha 0.05 -j 1 --format csv",
     "reproduce": "reproduce block-sphericity --table 1 -j 1 --format csv",
+    "proved": "reproduce complex-normal --table 2 --row n=50 --row p=5 --row q=3 --method near-exact-4 "
+    "--prove -j 1 --format csv",
 }
-VECTORS = "vectors --count 48 --seed 7 --dps 20 --set-version 1 -j 1"
+VECTORS = "vectors --count 48 --seed 7 --dps 20 -j 1"
+#: The newest version of the vectors in each release.
+VECTORS_VERSION = {"0.1.0": 1, "0.2.0": 2}
 
 
 def output_of(line, *more):
-    words = [word.replace("DATA", str(DATA)) for word in line.split()]
+    words = [
+        word.replace("DATA", str(DATA)).replace("EXAMPLES", str(EXAMPLES)) for word in line.split()
+    ]
     with (
         contextlib.redirect_stdout(io.StringIO()) as text,
         contextlib.redirect_stderr(io.StringIO()),
@@ -68,9 +93,7 @@ def _parameters(function):
 def signatures():
     """Each public name's parameters; None for what is not called."""
     found = {}
-    for module in map(
-        import_module, ("precise_lrt", "precise_lrt.symbolic", "precise_lrt.strategies")
-    ):
+    for module in map(import_module, MODULES):
         for name in module.__all__:
             item, path = getattr(module, name), f"{module.__name__}.{name}"
             is_class = inspect.isclass(item)
@@ -93,6 +116,9 @@ def signatures():
                         "ValueError",
                         "ArithmeticError",
                         "ImportError",
+                        "RuntimeError",
+                        "UserWarning",
+                        "Mapping",
                         "tuple",
                     ):
                         found[f"{path} is a {base.__name__}"] = None
@@ -134,6 +160,15 @@ def objects():
         lrt.equal_means(p=3, sizes=groups),
         lrt.wilks(p=3, df_error=8, df_hypothesis=3),
         lrt.equal_populations(p=2, sizes=groups),
+        lrt.equal_covariances(blocks=[1, 2], sizes=groups),
+        lrt.circular_symmetry(p=5, n=9),
+        lrt.block_matrix_sphericity(blocks=[2, 2], n=9),
+        lrt.block_exchangeability(blocks=[2, 2, 2], n=12),
+        lrt.propriety(p=2, n=9),
+        lrt.multisample_sphericity(p=3, sizes=groups),
+        lrt.specified_covariance(p=3, n=9),
+        lrt.beta_product([(4, "1/2"), ("3.5", 1, 2)]),
+        law * lrt.independence(p=3, n=9),
     ]
     methods = "exact near-exact gnig m2gnig m2g box chi-square bartlett rao-f pearson beta-mixture"
     made = {repr(each): each for each in laws}
@@ -156,6 +191,33 @@ def objects():
         "derivation": symbolic.derive("sphericity", p=4),
         "error": lrt.FitError("no solution"),
     }
+    study = lrt.manova(
+        EXAMPLES / "plots.csv", columns=["y1", "y2", "y3"], between="soil", within={"time": 3}
+    )
+    means = lrt.wilks(p=3, df_error=12, df_hypothesis=2)
+    derivation = symbolic.derive("sphericity", p=4)
+    made |= {
+        "study": study,
+        "effect": study["soil:time"],
+        "result from a matrix": lrt.sphericity_test(cov=[[2, 1], [1, 3]], n=20),
+        "file with a layout": lrt.DataFile("inputs/clean.csv", skip_footer=2, missing=[-99]),
+        "non-null of rank 1": lrt.non_null(means, [9], 12),
+        "non-null of rank 2": lrt.non_null(means, [3, 1], 12),
+        "non-null of two variances": lrt.non_null(lrt.sphericity(p=2, n=9), [1, 2], 12),
+        "non-null of three variances": lrt.non_null(lrt.sphericity(p=3, n=6), [2, 3, 4], 12),
+        "proof": lrt.proved(law, 12),
+        "enclosure": lrt.proved(law, 12).sf(1),
+        "proved report": lrt.validate(lambda *_: 0.5, lrt.Case(law, "sf", "1.5"), prove=True),
+        "proved cells": lrt.reproduce(
+            "complex-normal", 1, method="near-exact-4", row="n=5", prove=True
+        ),
+        "array distribution": lrt.arrays.exact(law),
+        "number": lrt.exact(law).sf(1),
+        "verification": derivation.verify([2, 2, 1]),
+        "formula check": symbolic.check_closed_form(symbolic.CLOSED_FORMS[0], max_p=4),
+        "worker error": lrt.WorkerError("lost"),
+        "rounding warning": lrt.RoundingWarning("collinear"),
+    }
     for item in made.values():
         behaviour(item)
     return made
@@ -169,14 +231,26 @@ def behaviour(item):
 
     if isinstance(item, lrt.Law):
         splits = [repr(item.split(name)) for name in item.split_names]
-        near = lrt.near_exact(item, 2)
+        near = lrt.near_exact(item, 2) if splits else lrt.box(item)
         return [repr(item), *splits, digits(lrt.exact(item).sf(1)), digits(near.sf(1))]
     if isinstance(item, lrt.Distribution):
         w = item.mean()
         values = [w, item.sf(w), item.isf("0.05"), item.cf(1).real]
         return [repr(item), *map(digits, values)]
     if isinstance(item, lrt.LRTResult):
+        assert item.hypothesis in repr(item)
         return [digits(item.pvalue), digits(item.customary_value), repr(item.law), *item.groups]
+    if isinstance(item, lrt.ManovaResult):
+        assert repr(item) and item.render("json") and item._repr_html_()
+        return [
+            item.render("csv"),
+            *(text for effect in item.values() for text in behaviour(effect)),
+        ]
+    if isinstance(item, lrt.Proof | lrt.arrays.ArrayDistribution):
+        tail = item.sf(1)
+        return [repr(item), digits(mpmath.mpf(getattr(tail, "middle", tail)))]
+    if isinstance(item, mpmath.mpf):
+        return [f"{item:.25f}"]
     if isinstance(item, lrt.DataFile):
         file = dataclasses.replace(item, path=DATA / item.path)
         return [digits(lrt.sphericity_test(file).pvalue)]
@@ -205,7 +279,8 @@ def record(folder):
         pickle.dumps({k: pickle.dumps(v) for k, v in made.items()})
     )
     for style in ("csv", "json"):
-        output_of(VECTORS, "--format", style, "-o", folder / f"vectors.{style}")
+        version = ("--set-version", VECTORS_VERSION[lrt.__version__])
+        output_of(VECTORS, *version, "--format", style, "-o", folder / f"vectors.{style}")
     # A finished run removes its journal.
     Path.unlink = lambda *_, **__: None
     for name, line in JOURNALS.items():

@@ -10,9 +10,21 @@ from support import DATA
 
 import precise_lrt as lrt
 
-FOLDER = DATA / "release-0.1.0"
-RECORD = json.loads((FOLDER / "interface.json").read_text())
-PICKLES = pickle.loads((FOLDER / "objects.pickle").read_bytes())
+FOLDERS = {release: DATA / f"release-{release}" for release in released.VECTORS_VERSION}
+RECORDS = {
+    release: json.loads((folder / "interface.json").read_text())
+    for release, folder in FOLDERS.items()
+}
+PICKLES = {
+    release: pickle.loads((folder / "objects.pickle").read_bytes())
+    for release, folder in FOLDERS.items()
+}
+JOURNALS = [
+    (release, path.name.removesuffix(".csv.partial"))
+    for release, folder in FOLDERS.items()
+    for path in sorted(folder.glob("*.partial"))
+]
+each_release = pytest.mark.parametrize("release", FOLDERS)
 # Its default is now worked out from the laws named, which a test below holds to the old rows.
 WORKED_OUT = {("precise_lrt.vectors", "version")}
 
@@ -32,12 +44,13 @@ def breaks(path, old, new):
             yield f"{name} is new and required"
 
 
-def test_signatures():
-    now = released.signatures()
-    assert RECORD["signatures"].keys() - now.keys() == set()
+@each_release
+def test_signatures(release):
+    now, promised = released.signatures(), RECORDS[release]["signatures"]
+    assert promised.keys() - now.keys() == set()
     found = {
         path: list(breaks(path, old, now[path] or []))
-        for path, old in RECORD["signatures"].items()
+        for path, old in promised.items()
         if old is not None
     }
     assert {path: faults for path, faults in found.items() if faults} == {}
@@ -50,43 +63,51 @@ def test_the_comparison_of_signatures_sees_each_kind_of_break():
     assert not list(breaks("f", [a, b], [a, b, ["c", "KEYWORD_ONLY", "0"]]))
 
 
-def test_flags():
+@each_release
+def test_flags(release):
     now = released.flags()
-    for flag, (takes_value, choices) in RECORD["flags"].items():
+    for flag, (takes_value, choices) in RECORDS[release]["flags"].items():
         assert now[flag][0] == takes_value, flag
         assert set(choices) <= set(now[flag][1]), flag
 
 
-@pytest.mark.parametrize("line", RECORD["json"])
+@pytest.mark.parametrize("line", sorted({x for record in RECORDS.values() for x in record["json"]}))
 def test_json_keys(line):
-    assert set(RECORD["json"][line]) <= set(released.json_keys(line))
+    promised = {key for record in RECORDS.values() for key in record["json"].get(line, ())}
+    assert promised <= set(released.json_keys(line))
 
 
+@each_release
 @pytest.mark.parametrize("style", ["csv", "json"])
-def test_vectors_of_version_1(style):
-    written = (FOLDER / f"vectors.{style}").read_text()
-    assert released.output_of(released.VECTORS, "--format", style) == written
-    unversioned = released.VECTORS.replace("--set-version 1", "")
-    assert released.output_of(unversioned, "--format", style) == written
-    report = lrt.validate_file(FOLDER / f"vectors.{style}", 19)
+def test_vectors(release, style):
+    path, version = FOLDERS[release] / f"vectors.{style}", released.VECTORS_VERSION[release]
+    again = released.output_of(released.VECTORS, "--set-version", version, "--format", style)
+    assert again == path.read_text()
+    report = lrt.validate_file(path, 19)
     assert (report.passed, len(report.grades)) == (True, 48)
 
 
-@pytest.mark.parametrize("name", released.JOURNALS)
-def test_a_journal_resumes_with_nothing_left_to_compute(name, tmp_path, monkeypatch):
+def test_the_default_vectors_stay_those_of_version_1():
+    written = (FOLDERS["0.1.0"] / "vectors.csv").read_text()
+    assert released.output_of(released.VECTORS, "--format", "csv") == written
+
+
+@pytest.mark.parametrize(("release", "name"), JOURNALS)
+def test_a_journal_resumes_with_nothing_left_to_compute(release, name, tmp_path, monkeypatch):
+    folder = FOLDERS[release]
     monkeypatch.setattr(lrt.Distribution, "__init__", lambda *_: pytest.fail("recomputed"))
     # The table command tries its input on the first cell before it reads the journal.
     monkeypatch.setattr("precise_lrt._reports.critical_values.distribution", lambda *_, **__: None)
-    shutil.copy(FOLDER / f"{name}.csv.partial", tmp_path)
+    shutil.copy(folder / f"{name}.csv.partial", tmp_path)
     released.output_of(released.JOURNALS[name], "-o", tmp_path / f"{name}.csv")
-    assert (tmp_path / f"{name}.csv").read_bytes() == (FOLDER / f"{name}.csv").read_bytes()
+    assert (tmp_path / f"{name}.csv").read_bytes() == (folder / f"{name}.csv").read_bytes()
 
 
-@pytest.mark.parametrize("name", PICKLES)
-def test_pickles_open_and_work(name):
-    item = pickle.loads(PICKLES[name])
-    assert released.behaviour(item) == RECORD["behaviour"][name]
-    assert released.behaviour(pickle.loads(pickle.dumps(item))) == RECORD["behaviour"][name]
+@pytest.mark.parametrize(("release", "name"), [(r, name) for r in PICKLES for name in PICKLES[r]])
+def test_pickles_open_and_work(release, name):
+    item, recorded = pickle.loads(PICKLES[release][name]), RECORDS[release]["behaviour"][name]
+    assert released.behaviour(item) == recorded
+    assert released.behaviour(pickle.loads(pickle.dumps(item))) == recorded
     if isinstance(item, lrt.Law):
         made = eval(name, {key: getattr(lrt, key) for key in lrt.__all__})
         assert (item, hash(item)) == (made, hash(made))
