@@ -59,8 +59,8 @@ JSON_COMMANDS = [
 JOURNALS = {
     "table": "table equal-covariances -p 2:3 --sizes 5,8 --alpha 0.05 -j 1 --format csv",
     "reproduce": "reproduce block-sphericity --table 1 -j 1 --format csv",
-    "proved": "reproduce complex-normal --table 2 --row n=50 --row p=5 --row q=3 --method near-exact-4 "
-    "--prove -j 1 --format csv",
+    "proved": "reproduce complex-normal --table 2 --row n=50 --row p=5 --row q=3 "
+    "--method near-exact-4 --prove -j 1 --format csv",
 }
 VECTORS = "vectors --count 48 --seed 7 --dps 20 -j 1"
 #: The newest version of the vectors in each release.

@@ -8,6 +8,9 @@ import mpmath
 from mpmath import libmp
 
 from precise_lrt._errors import PrecisionError
+from precise_lrt._numerics.old_pickles import supply_missing_names
+
+supply_missing_names()
 
 _SPECIFICATION = re.compile(r"(?s)(.*?)(?:\.([0-9]+))?([eEfFgG%]?)")
 _FLOAT_DIGITS = 15
