@@ -45,10 +45,20 @@ def errors_of(law, rng, count=2):
                     yield name, np.nan_to_num(error, nan=np.inf), point
 
 
+def random_law(rng):
+    """One law, or in a third of the cases its product with a narrow one or with any other."""
+    first, second = (rng.choice(LAWS) for _ in range(2))
+    law = getattr(lrt, first)(**random_parameters(rng, first))
+    if (choice := rng.random()) < 1 / 6:
+        return law * getattr(lrt, second)(**random_parameters(rng, second))
+    if choice < 1 / 3:
+        error, hypothesis = (10 ** rng.randint(4, 12) for _ in range(2))
+        return law * lrt.wilks(p=rng.randint(1, 5), df_error=error, df_hypothesis=hypothesis)
+    return law
+
+
 def run_case(seed):
-    rng = random.Random(seed)
-    name = rng.choice(LAWS)
-    law = getattr(lrt, name)(**random_parameters(rng, name))
+    law = random_law(rng := random.Random(seed))
     try:
         return f"seed {seed}: {law!r}", list(errors_of(law, rng))
     except lrt.LRTError as error:

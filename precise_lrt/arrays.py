@@ -59,9 +59,9 @@ def w(
 ) -> "NDArray[np.float64]":
     """W = −log Λ for each pixel of a stack of sample covariance matrices.
 
-    This is floating-point arithmetic, with an absolute error of at most about 1e-15·p·(κ + L). κ is
-    the largest condition number of the pixel's correlation matrices, and L the largest |log| of
-    its variances.
+    This is floating-point arithmetic, with an absolute error of at most 1e-15·p·(κ·(1 + W) + L).
+    κ is the largest condition number of the correlation matrices that the statistic uses, and L
+    the largest |log| of their variances. The manual's page on arrays has the details.
 
     Parameters
     ----------
@@ -83,7 +83,7 @@ def w(
     -------
     ndarray
         Of the shape `...`. A pixel that is missing, masked, not positive definite or singular to
-        the precision of its type gives NaN.
+        the precision of its type gives NaN. `hypothesis_cov` need only be semidefinite.
 
     Raises
     ------

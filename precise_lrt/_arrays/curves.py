@@ -8,13 +8,13 @@ fitted when a logarithm is first asked for there. No value depends on what was a
 import math
 import threading
 from collections.abc import Iterator
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from precise_lrt._arrays import pieces
-from precise_lrt._arrays.axis import Axis
+from precise_lrt._arrays.axis import Axis, Points
 from precise_lrt._arrays.floats import EPSILON, Floats
 from precise_lrt._arrays.grid import Grid
 from precise_lrt._arrays.pieces import DENSITY, ODDS, UNDERFLOW, Piece
@@ -53,7 +53,7 @@ class Curves:
             found = pieces.fit(self._sampler, self.axis, min(start, edge), max(start, edge), False)
             yield from found
             odds, density = (
-                pieces.evaluate(found, curve, np.array([edge]), self.axis)[0]
+                pieces.evaluate(found, curve, Points(np.array([edge])), self.axis)[0]
                 for curve in (ODDS, DENSITY)
             )
             if direction * odds > UNDERFLOW and density < -UNDERFLOW:
@@ -73,16 +73,18 @@ class Curves:
                 self._far[index] = pieces.fit(self._sampler, self.axis, low, high, low > 0)
             return self._far[index]
 
-    def _from_pieces(self, curve: int, u: Floats, *, far: bool = False) -> Floats:
+    def _from_pieces(self, curve: int, points: Points, far_sides: tuple[int, ...] = ()) -> Floats:
+        """Infinite beyond the core, except on `far_sides`: 1 for the upper, −1 for the lower."""
+        u = points.u
         values = np.where(np.isnan(u), u, np.copysign(np.inf, u) if curve == ODDS else -np.inf)
         inside = (self._low <= u) & (u <= self._high)
-        values[inside] = pieces.evaluate(self._core, curve, u[inside], self.axis)
-        if far:
-            beyond = np.flatnonzero(np.isfinite(u) & ~inside)
+        values[inside] = pieces.evaluate(self._core, curve, points.only(inside), self.axis)
+        if far_sides:
+            beyond = np.flatnonzero(np.isfinite(u) & ~inside & np.isin(np.sign(u), far_sides))
             stretches = np.searchsorted(self._far_edges, u[beyond], side="right") - 1
             for index in np.unique(stretches):
-                own = beyond[stretches == index]
-                values[own] = pieces.evaluate(self._stretch(int(index)), curve, u[own], self.axis)
+                own, stretch = beyond[stretches == index], self._stretch(int(index))
+                values[own] = pieces.evaluate(stretch, curve, points.only(own), self.axis)
         return values
 
     def _grid(self, curve: int) -> Grid:
@@ -90,22 +92,24 @@ class Curves:
             odds, u = self._table
             low = max(np.interp(_LOWEST_GRID_ODDS, odds, u), _LOWEST_GRID_POSITION)
             high = np.interp(UNDERFLOW, odds, u)
-            self._grids[curve] = Grid(partial(self._from_pieces, curve), low, high)
+            self._grids[curve] = Grid(
+                lambda u: self._from_pieces(curve, Points(u)), low, high, self.axis.rounding
+            )
         return self._grids[curve]
 
-    def log_odds(self, u: Floats, far_side: int = 0) -> Floats:
+    def _at(self, curve: int, points: Points, far_sides: tuple[int, ...] = ()) -> Floats:
+        values = self._grid(curve).at(points.u)
+        if np.isnan(values.min()):
+            missed = np.isnan(values)
+            values[missed] = self._from_pieces(curve, points.only(missed), far_sides)
+        return values
+
+    def log_odds(self, points: Points, far_side: int = 0) -> Floats:
         """Infinite beyond the core, except on `far_side`: 1 for the upper, −1 for the lower."""
-
-        def beyond_grid(rest: Floats) -> Floats:
-            values, own = self._from_pieces(ODDS, rest), far_side * rest > 0
-            values[own] = self._from_pieces(ODDS, rest[own], far=True)
-            return values
-
-        return self._grid(ODDS).at(u, beyond_grid if far_side else None)
+        return self._at(ODDS, points, (far_side,) if far_side else ())
 
     def log_density(self, w: Floats, *, far: bool) -> Floats:
-        beyond_grid = partial(self._from_pieces, DENSITY, far=far)
-        values = self._grid(DENSITY).at(self.axis.of_w(w), beyond_grid)
+        values = self._at(DENSITY, self.axis.points(w), (-1, 1) if far else ())
         values[w == 0] = self._density_at_zero
         return values
 
@@ -114,17 +118,17 @@ class Curves:
         """Log odds, and their positions."""
         edges = [self._low, *(piece.high for piece in self._core)]
         u = np.unique([np.linspace(a, b, _TABLE_POINTS) for a, b in pairwise(edges)])
-        return self._from_pieces(ODDS, u), u
+        return self._from_pieces(ODDS, Points(u)), u
 
     def position(self, odds: Floats) -> tuple[Floats, Floats]:
         """Where the log odds have these finite values, and a bound on the error of that."""
         u = np.interp(odds, *self._table)
         for step in range(_NEWTON_STEPS):
             is_last = step == _NEWTON_STEPS - 1
-            found = self._from_pieces(ODDS, u) if is_last else self.log_odds(u)
+            found = (self._from_pieces if is_last else self._at)(ODDS, Points(u))
             log_tails = -abs(found) - 2 * np.log1p(np.exp(-abs(found)))
             log_w = u + math.log(self.axis.centre)
-            slope = np.exp(self._grid(DENSITY).at(u) + log_w - log_tails)
+            slope = np.exp(self._at(DENSITY, Points(u)) + log_w - log_tails)
             change = (odds - found) / slope
             u = np.clip(u + change, self._low, self._high)
         errors = np.array([piece.error for piece in self._core])[pieces.locate(self._core, u)]

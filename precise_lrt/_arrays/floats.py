@@ -1,6 +1,6 @@
-"""Users' arrays in and out, a cache-sized piece at a time."""
+"""Users' arrays as NumPy arrays, with no number rounded on the way."""
 
-from collections.abc import Callable
+import numbers
 from typing import Any
 
 import numpy as np
@@ -12,39 +12,60 @@ from precise_lrt._numerics.arguments import shown
 Floats = NDArray[np.float64]
 
 EPSILON = 2.0**-52
-_PIECE = 1 << 14
+_LARGEST_EXACT_INTEGER = 2**53
 
 
 def numeric_array(given: Any, name: str, kinds: str = "iuf") -> NDArray[Any]:
-    """Without a copy where that can be. Of a masked array, these are the data under the mask."""
+    """Without a copy where that can be. Of a masked array, these are the data under the mask.
+
+    Numbers that NumPy has no type for, and whole numbers too long for a float, stay objects.
+    """
     try:
         array = np.asarray(given)
-        if array.dtype == object and not any(isinstance(x, str | bytes) for x in array.flat):
-            array = array.astype(complex if "c" in kinds else float)
-            array = array if np.any(array.imag) else array.real
-    except (TypeError, ValueError, OverflowError):
+        # NumPy rounds the whole numbers of a list that also has floats.
+        may_round = array.dtype.kind in ("iufc" if isinstance(given, list | tuple) else "iu")
+        if may_round and array.size and np.any(abs(array) >= _LARGEST_EXACT_INTEGER):
+            entries = np.asarray(given, dtype=object)
+            if any(isinstance(x, numbers.Integral) for x in entries.flat):
+                return entries
+    except (TypeError, ValueError):
         array = np.asarray("")
-    if array.dtype.kind not in kinds:
+    if array.dtype == object:
+        kind = complex if "c" in kinds else float
+        is_numeric = all(_is_number(x, kind) for x in array.flat)
+    else:
+        is_numeric = array.dtype.kind in kinds
+    if not is_numeric:
         what = "numbers" if "c" in kinds else "real numbers"
         raise ParameterError(f"{name} must be an array of {what}, not {shown(given)}")
     return array
 
 
-def elementwise(function: Callable[[Floats], Floats], given: Any, name: str) -> Any:
-    """The shape and any mask are kept, and a scalar gives a scalar."""
-    operands: list[Any] = [numeric_array(given, name), None]
-    is_masked = isinstance(given, np.ma.MaskedArray)
-    if is_masked:
-        operands.append(np.ma.getmaskarray(given))
-    pieces = np.nditer(
-        operands,
-        ["external_loop", "buffered", "zerosize_ok"],
-        op_dtypes=[float, float, bool][: len(operands)],
-        casting="same_kind",
-        buffersize=_PIECE,
-    )
-    with pieces, np.errstate(all="ignore"):
-        for piece, target, *mask in pieces:
-            target[...] = function(np.where(mask[0], np.nan, piece) if mask else piece)
-        result = pieces.operands[1]
-    return (np.ma.MaskedArray(result, operands[2].copy()) if is_masked else result)[()]
+def _is_number(value: Any, kind: type) -> bool:
+    try:
+        kind(0 if value is None else value)
+    except OverflowError:
+        return True
+    except (TypeError, ValueError):
+        return False
+    return not isinstance(value, str | bytes)
+
+
+def is_wider_than_float(array: NDArray[Any]) -> bool:
+    is_float = array.dtype.kind in "fc"
+    return bool(array.dtype == object or (is_float and np.finfo(array.dtype).eps < EPSILON))
+
+
+def as_floats(array: NDArray[Any], name: str) -> NDArray[Any]:
+    """A wider array, rounded to real or complex float64. An entry out of that range is refused."""
+    try:
+        with np.errstate(all="ignore"):
+            rounded = array.astype(complex)
+            size = np.maximum(abs(rounded.real), abs(rounded.imag))
+            extreme = (size < np.finfo(float).tiny) | np.isinf(size)
+            fits = bool(np.all(rounded[extreme] == array[extreme]))
+    except OverflowError:
+        fits = False
+    if not fits:
+        raise ParameterError(f"{name} has a number beyond the range of float64; change its units")
+    return rounded if np.any(rounded.imag[~np.isnan(rounded.real)]) else rounded.real

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from precise_lrt._arrays.curves import curves_of
-from precise_lrt._arrays.floats import Floats, elementwise
+from precise_lrt._arrays.elementwise import elementwise
+from precise_lrt._arrays.floats import Floats
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import ParameterError
 from precise_lrt._laws.law import Law, checked_law
 from precise_lrt._numerics.arguments import shown
+from precise_lrt._numerics.precision import mpmath_context
 
 # A quantile whose error may be larger is left to the oracle.
 _QUANTILE_TOLERANCE = 5e-12
@@ -24,7 +26,8 @@ class ArrayDistribution:
     """The exact distribution of W = −log Λ in float64, made by `arrays.exact`.
 
     Each function takes a number or an array of any shape, and keeps the shape and any mask.
-    NaN gives NaN. Results above 1e-300 have a relative error below 1e-11.
+    NaN gives NaN, and no argument is rounded. Results above 1e-300 have a relative error below
+    1e-11.
 
     Parameters
     ----------
@@ -48,7 +51,7 @@ class ArrayDistribution:
     def sf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def sf(self, w: ArrayLike) -> Any:
         """P(W > w): the p-value of an observed w."""
-        return elementwise(lambda x: _logistic(self._odds(x)), w, "w")
+        return self._each("sf", lambda x: _logistic(self._odds(x)), w, "w")
 
     @overload
     def cdf(self, w: float) -> float: ...
@@ -56,7 +59,7 @@ class ArrayDistribution:
     def cdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def cdf(self, w: ArrayLike) -> Any:
         """P(W ≤ w)."""
-        return elementwise(lambda x: _logistic(-self._odds(x)), w, "w")
+        return self._each("cdf", lambda x: _logistic(-self._odds(x)), w, "w")
 
     @overload
     def logsf(self, w: float) -> float: ...
@@ -64,7 +67,7 @@ class ArrayDistribution:
     def logsf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def logsf(self, w: ArrayLike) -> Any:
         """log P(W > w), also where that probability is too small for a float, or rounds to 1."""
-        return elementwise(lambda x: _log_logistic(self._odds(x, 1)), w, "w")
+        return self._each("logsf", lambda x: _log_logistic(self._odds(x, 1)), w, "w")
 
     @overload
     def logcdf(self, w: float) -> float: ...
@@ -72,7 +75,7 @@ class ArrayDistribution:
     def logcdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def logcdf(self, w: ArrayLike) -> Any:
         """log P(W ≤ w), also where that probability is too small for a float, or rounds to 1."""
-        return elementwise(lambda x: _log_logistic(-self._odds(x, -1)), w, "w")
+        return self._each("logcdf", lambda x: _log_logistic(-self._odds(x, -1)), w, "w")
 
     @overload
     def pdf(self, w: float) -> float: ...
@@ -80,7 +83,7 @@ class ArrayDistribution:
     def pdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def pdf(self, w: ArrayLike) -> Any:
         """The density of W."""
-        return elementwise(lambda x: np.exp(self._curves.log_density(x, far=False)), w, "w")
+        return self._each("pdf", lambda x: np.exp(self._curves.log_density(x, far=False)), w, "w")
 
     @overload
     def logpdf(self, w: float) -> float: ...
@@ -88,7 +91,7 @@ class ArrayDistribution:
     def logpdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
     def logpdf(self, w: ArrayLike) -> Any:
         """The log of the density. Where it is between −1 and 1, its error bound is absolute."""
-        return elementwise(partial(self._curves.log_density, far=True), w, "w")
+        return self._each("logpdf", partial(self._curves.log_density, far=True), w, "w")
 
     @overload
     def pvalue(self, statistic: float) -> float: ...
@@ -96,8 +99,8 @@ class ArrayDistribution:
     def pvalue(self, statistic: ArrayLike) -> NDArray[np.float64]: ...
     def pvalue(self, statistic: ArrayLike) -> Any:
         """P(Λ ≤ statistic)."""
-        odds, position = self._curves.log_odds, self._curves.axis.of_statistic
-        return elementwise(lambda x: _logistic(odds(position(x))), statistic, "statistic")
+        odds, points = self._curves.log_odds, partial(self._curves.axis.points, is_statistic=True)
+        return self._each("pvalue", lambda x: _logistic(odds(points(x))), statistic, "statistic")
 
     @overload
     def ppf(self, q: float) -> float: ...
@@ -105,7 +108,7 @@ class ArrayDistribution:
     def ppf(self, q: ArrayLike) -> NDArray[np.float64]: ...
     def ppf(self, q: ArrayLike) -> Any:
         """The w with P(W ≤ w) = q; NaN for a q outside [0, 1]."""
-        return elementwise(partial(self._quantile, "ppf"), q, "q")
+        return self._each("ppf", partial(self._quantile, "ppf"), q, "q")
 
     @overload
     def isf(self, q: float) -> float: ...
@@ -113,7 +116,7 @@ class ArrayDistribution:
     def isf(self, q: ArrayLike) -> NDArray[np.float64]: ...
     def isf(self, q: ArrayLike) -> Any:
         """The w with P(W > w) = q; NaN for a q outside [0, 1]."""
-        return elementwise(partial(self._quantile, "isf"), q, "q")
+        return self._each("isf", partial(self._quantile, "isf"), q, "q")
 
     @overload
     def critical_value(self, alpha: float) -> float: ...
@@ -121,7 +124,9 @@ class ArrayDistribution:
     def critical_value(self, alpha: ArrayLike) -> NDArray[np.float64]: ...
     def critical_value(self, alpha: ArrayLike) -> Any:
         """The Λ at or below which a test of level alpha rejects."""
-        return elementwise(partial(self._quantile, "critical_value"), alpha, "alpha")
+        return self._each(
+            "critical_value", partial(self._quantile, "critical_value"), alpha, "alpha"
+        )
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
         """Random values of W. `random_state` is a seed, a `Generator` or a `RandomState`."""
@@ -160,8 +165,20 @@ class ArrayDistribution:
         """The ends of the range of W."""
         return 0.0, float("inf")
 
+    def _each(self, name: str, function: Callable[[Floats], Floats], given: Any, label: str) -> Any:
+        return elementwise(function, partial(self._from_oracle, name), given, label)
+
+    def _from_oracle(self, name: str, argument: Any) -> float:
+        oracle = exact(self.law, _ORACLE_DIGITS)
+        if name not in ("logcdf", "logpdf"):
+            return float(getattr(oracle, name)(argument))
+        value = getattr(oracle, name.removeprefix("log"))(argument)
+        rest = oracle.sf(argument) if name == "logcdf" and value > 0.5 else None
+        with mpmath_context(64) as ctx:
+            return float(ctx.log(value) if rest is None else ctx.log1p(-ctx.mpf(rest)))
+
     def _odds(self, w: Floats, far_side: int = 0) -> Floats:
-        return self._curves.log_odds(self._curves.axis.of_w(w), far_side)
+        return self._curves.log_odds(self._curves.axis.points(w), far_side)
 
     def _quantile(self, name: str, q: Floats) -> Floats:
         odds = (np.log(q) - np.log1p(-q)) * (1 if name == "ppf" else -1)
@@ -172,7 +189,7 @@ class ArrayDistribution:
             errors = np.where(values < _LARGEST_EXPONENT, errors * values, 0)
             values = np.exp(-values)
         for k in np.flatnonzero(is_inner & ~(errors <= _QUANTILE_TOLERANCE)):
-            values[k] = float(getattr(exact(self.law, _ORACLE_DIGITS), name)(float(q[k])))
+            values[k] = self._from_oracle(name, float(q[k]))
         return values
 
     def __reduce__(self) -> tuple[Callable[..., "ArrayDistribution"], tuple[Law]]:

@@ -13,13 +13,22 @@ _TOLERANCE = 1.5e-12
 _FEWEST_CELLS, _MOST_CELLS = 1 << 10, 1 << 15
 # Chebyshev's nodes, rounded so that their positions on the axis are exact.
 _NODES = np.array([6, 53, 128, 203, 250]) / 256
-_CHECKS = np.array([0, 88]) / 256
+_CHECKS = np.array([0, 88, 256]) / 256
 
 
 class Grid:
-    """Equals `function` everywhere, and is fast from about `low` to `high`."""
+    """Equals `function` from about `low` to `high`, and is NaN wherever it could not follow it.
 
-    def __init__(self, function: Callable[[Floats], Floats], low: float, high: float) -> None:
+    `rounding` bounds the error of the positions that it will be given.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Floats], Floats],
+        low: float,
+        high: float,
+        rounding: Callable[[Floats], Floats],
+    ) -> None:
         self._function = function
         self._rows: Floats
         # With a power of 2, a position's cell and its place in the cell are found exactly.
@@ -31,8 +40,9 @@ class Grid:
                 break
             halvings = math.ceil(math.log2(errors.max() / _TOLERANCE) / (_DEGREE + 1))
             self._scale *= min(2**halvings, 2 ** int(math.log2(_MOST_CELLS / (end - first))))
-        # NaN sends a point to the function itself: in a cell that fell short, or past an end.
-        self._rows[0, errors > _TOLERANCE] = np.nan
+        slopes = abs(self._rows[:-1].sum(axis=0)) * self._scale
+        is_steep = slopes * rounding(np.arange(first, end) / self._scale) > 2 * _TOLERANCE
+        self._rows[0, is_steep | (errors > _TOLERANCE)] = np.nan
         self._rows = np.pad(self._rows, [(0, 0), (1, 1)], constant_values=np.nan)
         self._first = first - 1
 
@@ -47,7 +57,7 @@ class Grid:
         self._rows[-1] += middle
         return errors
 
-    def at(self, u: Floats, otherwise: Callable[[Floats], Floats] | None = None) -> Floats:
+    def at(self, u: Floats) -> Floats:
         place = u * self._scale
         cell = np.floor(place)
         place -= cell
@@ -58,7 +68,4 @@ class Grid:
         for row in self._rows[1:]:
             total *= place
             total += row.take(index, mode="clip", out=cell)
-        if np.isnan(total.min()):
-            missed = np.isnan(total)
-            total[missed] = (otherwise or self._function)(u[missed])
         return total

@@ -9,7 +9,7 @@ from gmpy2 import mpfr
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from precise_lrt._arrays.axis import Axis
+from precise_lrt._arrays.axis import Axis, Origin, Points
 from precise_lrt._arrays.floats import EPSILON, Floats
 from precise_lrt._arrays.sampling import Sampler
 from precise_lrt._errors import PrecisionError
@@ -23,7 +23,8 @@ _NODES = 24
 #: Where a fit is held against the oracle. The ends are where an interpolant is at its worst.
 _CHECKS = (-1.0, -0.39, 0.27, 1.0)
 _TOLERANCE = 5e-13
-_MOST_HALVINGS = 12
+# The narrowest part of a law within the limits spans about 2^-30 of the axis.
+_MOST_HALVINGS = 40
 
 with working(128):
     _ANGLES = [gmpy2.const_pi() * (k + 0.5) / _NODES for k in range(_NODES)]
@@ -42,11 +43,14 @@ class Piece(NamedTuple):
     is_over_w: bool
     #: Of the log odds.
     error: float
+    #: At the middle of the piece.
+    origin: Origin | None
 
-    def at(self, curve: int, u: Floats, axis: Axis) -> Floats:
+    def at(self, curve: int, points: Points, axis: Axis) -> Floats:
         half = (self.high - self.low) / 2
-        values: Floats = chebyshev.chebval((u - (self.low + half)) / half, self.coefficients[curve])
-        return values * axis.w(u) if self.is_over_w else values
+        places = points.offsets(self.low + half, self.origin) / half
+        values: Floats = chebyshev.chebval(places, self.coefficients[curve])
+        return values * axis.w(points.u) if self.is_over_w else values
 
 
 def fit(
@@ -70,7 +74,9 @@ def fit(
     errors = np.maximum(abs(misses).max(axis=1), abs(coefficients[:, -2:]).sum(axis=1))
     coefficients[:, 0] += middle
     if np.all(errors <= _tolerances(values, is_over_w)):
-        return [Piece(low, high, coefficients, is_over_w, float(errors[ODDS]))]
+        return [
+            Piece(low, high, coefficients, is_over_w, float(errors[ODDS]), axis.origin(low + half))
+        ]
     if depth == _MOST_HALVINGS:
         raise PrecisionError("the distribution could not be fitted to the precision of float64")
     ends = ((low, low + half), (low + half, high))
@@ -86,12 +92,12 @@ def _tolerances(values: Floats, is_over_w: bool) -> Floats:
     return tolerances
 
 
-def evaluate(pieces: Sequence[Piece], curve: int, u: Floats, axis: Axis) -> Floats:
-    """`pieces` are in order, and cover all of u."""
-    values, places = np.empty_like(u), locate(pieces, u)
+def evaluate(pieces: Sequence[Piece], curve: int, points: Points, axis: Axis) -> Floats:
+    """`pieces` are in order, and cover all the points."""
+    values, places = np.empty_like(points.u), locate(pieces, points.u)
     for place in np.flatnonzero(np.bincount(places)).tolist():
         inside = places == place
-        values[inside] = pieces[place].at(curve, u[inside], axis)
+        values[inside] = pieces[place].at(curve, points.only(inside), axis)
     return values
 
 

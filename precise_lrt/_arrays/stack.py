@@ -12,12 +12,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from precise_lrt._arrays.floats import Floats
+from precise_lrt._arrays.floats import EPSILON, Floats
 
 Matrices = NDArray[Any]
 
 # From this order on, LAPACK's eigenvalues are faster than elimination in NumPy.
 _LARGE_ORDER = 20
+#: How far from symmetric or semidefinite a matrix may be, on the scale of its own variances. It is
+#: enough for matrices that were worked out in single precision.
+SLACK = 1e-5
 
 
 class Stack:
@@ -27,40 +30,64 @@ class Stack:
         #: The law's parameters, and each group's degrees of freedom.
         self.given, self.dfs = given, dfs
         #: The user's arrays, by the name of their argument.
-        self.inputs, self._epsilon = inputs, epsilon
+        self.inputs, self.epsilon = inputs, epsilon
         self.p = len(inputs["cov"])
+
+    @cached_property
+    def group_covs(self) -> Matrices:
+        """Of the groups that have one. A group of one may hold NaN in its place."""
+        cov = self.inputs["cov"]
+        return cov if self.dfs.all() else np.ascontiguousarray(cov[:, :, self.dfs > 0])
 
     @cached_property
     def pooled(self) -> Matrices:
         """The covariance matrix within groups: A/ν."""
-        cov, weights = self.inputs["cov"], self.dfs / self.dfs.sum()
-        if cov.ndim == 3:
-            return cov
-        # A group of one has no covariance matrix, and may hold NaN in its place.
-        if not weights.all():
-            cov, weights = np.ascontiguousarray(cov[:, :, weights > 0]), weights[weights > 0]
-        return _weighted(cov, weights)
+        cov, dfs = self.group_covs, self.dfs[self.dfs > 0]
+        return cov if cov.ndim == 3 else _weighted(cov, dfs / dfs.sum())
 
-    @cached_property
-    def total(self) -> Matrices:
-        """The sums of squares about the grand mean, over ν."""
+    def log_det_of_total(self) -> Floats:
+        """Of the sums of squares about the grand mean, over ν.
+
+        It is taken by QR from square roots: in the sum itself, means that lie far apart would
+        round the spread within the groups away.
+        """
         means, sizes = self.inputs["means"], self.dfs + 1
-        shifted = means - means[:, :1]
-        centred = shifted - _weighted(shifted, sizes / sizes.sum())[:, np.newaxis]
-        between = np.einsum("igx,jgx,g->ijx", centred, centred.conj(), sizes / self.dfs.sum())
-        total: Matrices = self.pooled + between
-        return total
+        shifted, so_far = means - means[:, :1], np.cumsum(sizes)
+        earlier = np.cumsum(shifted * sizes[:, np.newaxis], axis=1) / so_far[:, np.newaxis]
+        weights = np.sqrt(sizes[1:] * so_far[:-1] / so_far[1:] / self.dfs.sum())
+        helmert = (shifted[:, 1:] - earlier[:, :-1]) * weights[:, np.newaxis]
+        is_usable = np.isfinite(self.log_det(self.pooled)) & np.isfinite(helmert).all(axis=(0, 1))
+        within = np.linalg.cholesky(_pixels_first(self.pooled, is_usable))
+        between = np.moveaxis(np.where(is_usable, helmert, 0), -1, 0)
+        root = np.linalg.qr(np.concatenate([between, within], axis=2).swapaxes(1, 2), mode="r")
+        logs = 2 * np.log(abs(np.diagonal(root, axis1=1, axis2=2))).sum(axis=1)
+        return np.where(is_usable, logs, np.nan)
 
-    def log_det(self, matrix: Matrices) -> Floats:
-        """NaN for a matrix that is missing, not positive definite, or singular but for rounding."""
+    def if_semidefinite(self, w: Floats, matrices: Matrices, rounded_at: Any = 0) -> Floats:
+        """NaN where one of these matrices, which may be singular, is no covariance matrix.
+
+        `rounded_at` holds larger variances, on whose scale the matrices may have been rounded.
+        """
+        order, own = len(matrices), abs(self.variances(matrices))
+        margin = SLACK * own + 4 * order * self.epsilon * (own + rounded_at)
+        lifted = np.array(np.broadcast_to(matrices, (order, *margin.shape)))
+        lifted[range(order), range(order)] += np.maximum(margin, np.finfo(float).tiny)
+        is_possible = np.isfinite(self.log_det(lifted, is_derived=True))
+        return np.where(is_possible.reshape(-1, lifted.shape[-1]).all(axis=0), w, np.nan)
+
+    def log_det(self, matrix: Matrices, *, is_derived: bool = False) -> Floats:
+        """NaN for a matrix that is missing, not positive definite, or singular but for rounding.
+
+        That is the rounding of the user's type, or for a derived matrix only of our own arithmetic.
+        """
         order = len(matrix)
-        diagonal = np.array([matrix[k, k].real for k in range(order)])
+        diagonal = self.variances(matrix)
         if order == 1:
             return self.log(diagonal[0])
-        floor = 2 * order * self._epsilon
+        floor = 2 * order * (EPSILON if is_derived else self.epsilon)
         if order >= _LARGE_ORDER:
             return _by_eigenvalues(matrix, diagonal, floor)
-        share = _share(matrix, diagonal)
+        share = _correlation_determinant(matrix, diagonal)
         scale = diagonal.prod(axis=0)
         logs: Floats = np.log(share * scale)
         if (is_extreme := (diagonal < 1e-250 ** (1 / order)).any(axis=0) | (scale > 1e290)).any():
@@ -79,6 +106,9 @@ class Stack:
         offset = len(matrices) * float(shares @ np.log(self.dfs / weights))
         return _weighted(self.log_det(matrices), shares) + offset
 
+    def variances(self, matrix: Matrices) -> Floats:
+        return np.array([matrix[k, k].real for k in range(len(matrix))])
+
     def trace(self, matrix: Matrices) -> Floats:
         trace: Floats = np.trace(matrix).real
         return trace
@@ -86,9 +116,12 @@ class Stack:
     def trace_of_ratio(self, matrix: Matrices, divisor: Matrices) -> Floats:
         """tr(divisor⁻¹ · matrix)."""
         is_regular = np.isfinite(self.log_det(divisor))
-        usable = np.where(is_regular, divisor, np.eye(len(divisor))[..., np.newaxis])
-        inverse = np.linalg.inv(np.moveaxis(usable, -1, 0))
-        return np.where(is_regular, np.einsum("...ij,ji...->...", inverse, matrix).real, np.nan)
+        # Elimination is accurate for correlations, whatever the units of the variables.
+        scale = self.variances(divisor) ** -0.5
+        scale = scale * scale[:, np.newaxis]
+        inverse = np.linalg.inv(_pixels_first(divisor * scale, is_regular))
+        trace = np.einsum("...ij,ji...->...", inverse, matrix * scale).real
+        return np.where(is_regular, trace, np.nan)
 
     def blocks(self, matrix: Matrices, default: Sequence[int] = ()) -> Iterator[Matrices]:
         """The diagonal blocks of the law's orders, or of `default`, or else the whole matrix."""
@@ -107,13 +140,18 @@ class Stack:
         return np.concatenate([np.concatenate(np.broadcast_arrays(*row), axis=1) for row in rows])
 
 
+def _pixels_first(matrix: Matrices, is_usable: NDArray[np.bool_]) -> Matrices:
+    """As LAPACK takes a stack, with the identity for each matrix that would stop it."""
+    return np.moveaxis(np.where(is_usable, matrix, np.eye(len(matrix))[..., np.newaxis]), -1, 0)
+
+
 def _weighted(values: Matrices, weights: Floats) -> Matrices:
     """The sum over groups, which are the last axis but one."""
     total: Matrices = (weights @ values.view(float)).view(values.dtype)
     return total
 
 
-def _share(matrix: Matrices, diagonal: Floats) -> Floats:
+def _correlation_determinant(matrix: Matrices, diagonal: Floats) -> Floats:
     """The determinant over the product of the diagonal, by elimination; NaN at a pivot ≤ 0."""
     share, pivot = np.ones(matrix.shape[2:]), diagonal[0]
     least, rest = pivot, [list(row[: k + 1]) for k, row in enumerate(matrix)]

@@ -6,16 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from precise_lrt._arrays.floats import EPSILON, Floats, numeric_array
-from precise_lrt._arrays.stack import Matrices, Stack
+from precise_lrt._arrays.floats import (
+    EPSILON,
+    Floats,
+    as_floats,
+    is_wider_than_float,
+    numeric_array,
+)
+from precise_lrt._arrays.stack import SLACK, Matrices, Stack
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.parameters import freedoms_of
 
 _PIECE_ENTRIES, _FEWEST_PIXELS = 1 << 16, 64
 _MOST_ENTRIES = 1 << 20
-# Of the trace. Enough for matrices that were worked out in single precision.
-_ASYMMETRY = 1e-5
 
 
 class _Input:
@@ -31,11 +35,22 @@ class _Input:
                 f"for {law!r}, {name} must have the shape (..., {', '.join(map(str, tail))}), not "
                 f"{self.values.shape}; np.moveaxis puts axes in another order"
             )
+        if is_wider_than_float(self.values):
+            self.values = as_floats(self._differences() if name == "means" else self.values, name)
         if self.values.dtype.kind == "c" and law.field == "real":
             raise DataError(f"{name} is complex, but the law is real; give it field='complex'")
         self.pixels = self.values.shape[: -len(tail)]
         is_float = self.values.dtype.kind in "fc"
         self.epsilon = max(float(np.finfo(self.values.dtype).eps) if is_float else 0, EPSILON)
+
+    def _differences(self) -> Matrices:
+        """From the first group's means. Only these matter, and rounding first could lose them."""
+        means = np.where(np.equal(self.values, np.array(None)), np.nan, self.values)
+        try:
+            differences: Matrices = means - means[..., :1, :]
+        except TypeError:
+            raise ParameterError("means must be numbers of one type") from None
+        return differences
 
     def piece(self, pixels: tuple[int, ...], start: int, stop: int) -> Matrices:
         """With its axes as `Stack` has them. One matrix for all pixels stays one."""
@@ -56,16 +71,6 @@ class _Input:
             return array.reshape(-1, *self.tail)[start:stop]
         # Reshaping this would copy the whole stack.
         return array[np.unravel_index(np.arange(start, stop), pixels)]
-
-    def asymmetry(self, piece: Matrices) -> Floats:
-        """For each pixel: above 1 if it is more than rounding, and NaN if an entry is missing."""
-        worst = np.zeros(piece.shape[2:])
-        for k in range(len(piece)):
-            mirrored = piece[k, k:] if self.name == "pseudo" else piece[k, k:].conj()
-            np.maximum(worst, abs(piece[k:, k] - mirrored).max(axis=0), out=worst)
-        size = abs(piece).max(axis=(0, 1)) if self.name == "pseudo" else np.trace(piece).real
-        worst /= max(_ASYMMETRY, 4 * self.epsilon) * size + 5e-324
-        return worst
 
 
 def stacked_w(
@@ -92,28 +97,48 @@ def stacked_w(
             stack = Stack(law.parameters, dfs, pieces, epsilon)
             target[:] = statistic(stack)
             target[np.isinf(target)] = np.nan
-            for own in inputs:
-                if own.name != "means":
-                    matrix = stack.pooled if own.name == "cov" else pieces[own.name]
-                    _check_symmetry(own, matrix, target, start, pixels)
-    # Rounding can take W just below 0.
+            for name in pieces.keys() - {"means"}:
+                _check_symmetry(name, stack, target, start, pixels)
+    # Every matrix is a possible one by now, so only rounding can take W below 0.
     np.maximum(w, 0, out=w)
     w *= float(law.exponent)
     is_masked = any(own.is_masked for own in inputs)
     return (np.ma.MaskedArray(w, np.isnan(w)) if is_masked else w).reshape(pixels)[()]
 
 
+def _asymmetry(name: str, stack: Stack) -> Floats:
+    """For each pixel, the largest over its entries, each on the scale of its own two variables.
+
+    It is above 1 if it is more than rounding, and NaN if an entry is missing.
+    """
+    matrix = stack.group_covs if name == "cov" else stack.inputs[name]
+    variances = abs(stack.variances(stack.pooled if name == "pseudo" else matrix))
+    slack = max(SLACK, 4 * stack.epsilon)
+    if name == "hypothesis_cov":  # It is often found as the difference of two larger matrices.
+        rounding = 4 * stack.epsilon * stack.given["df_error"] / stack.given["df_hypothesis"]
+        variances = variances + rounding / slack * abs(stack.variances(stack.pooled))
+    scale = np.maximum(slack * variances, np.finfo(float).tiny) ** -0.5
+    worst = np.zeros(scale.shape[1:])
+    for k in range(len(matrix)):
+        mirrored = matrix[k, k:] if name == "pseudo" else matrix[k, k:].conj()
+        misses = abs(matrix[k:, k] - mirrored) * scale[k:]
+        np.maximum(worst, misses.max(axis=0) * scale[k], out=worst)
+    largest: Floats = np.atleast_2d(worst).max(axis=0)
+    return largest
+
+
 def _check_symmetry(
-    own: _Input, piece: Matrices, w: Floats, start: int, pixels: tuple[int, ...]
+    name: str, stack: Stack, w: Floats, start: int, pixels: tuple[int, ...]
 ) -> None:
     """A fill value is no fault: only the pixels that gave a number are judged."""
-    found = np.broadcast_to(own.asymmetry(piece), w.shape)
+    found = np.broadcast_to(_asymmetry(name, stack), w.shape)
     w[~np.isfinite(found)] = np.nan
     if len(wrong := np.flatnonzero((found > 1) & ~np.isnan(w))):
         place = tuple(map(int, np.unravel_index(start + wrong[0], pixels)))
-        kind = "Hermitian" if piece.dtype.kind == "c" and own.name != "pseudo" else "symmetric"
+        is_complex = stack.inputs[name].dtype.kind == "c"
+        kind = "Hermitian" if is_complex and name != "pseudo" else "symmetric"
         raise DataError(
-            f"{own.name} is not {kind}{f' at pixel {place}' if place else ''}; give whole "
+            f"{name} is not {kind}{f' at pixel {place}' if place else ''}; give whole "
             "matrices, as the last two axes"
         )
 

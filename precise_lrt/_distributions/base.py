@@ -101,7 +101,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def pdf(self, w: Number | Numbers) -> Any:
         """The density of W."""
-        return for_each(w, lambda ws: self._at(Function.PDF, [checked_point(w) for w in ws]))
+        return _for_each_value(w, lambda ws: self._at(Function.PDF, [checked_point(w) for w in ws]))
 
     @overload
     def cdf(self, w: Numbers) -> list[mpmath.mpf]: ...
@@ -110,7 +110,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def cdf(self, w: Number | Numbers) -> Any:
         """P(W ≤ w)."""
-        return for_each(w, lambda ws: self._at(Function.CDF, [checked_point(w) for w in ws]))
+        return _for_each_value(w, lambda ws: self._at(Function.CDF, [checked_point(w) for w in ws]))
 
     @overload
     def sf(self, w: Numbers) -> list[mpmath.mpf]: ...
@@ -119,7 +119,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def sf(self, w: Number | Numbers) -> Any:
         """P(W > w): the p-value of an observed w."""
-        return for_each(w, lambda ws: self._at(Function.SF, [checked_point(w) for w in ws]))
+        return _for_each_value(w, lambda ws: self._at(Function.SF, [checked_point(w) for w in ws]))
 
     @overload
     def logsf(self, w: Numbers) -> list[mpmath.mpf]: ...
@@ -128,7 +128,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def logsf(self, w: Number | Numbers) -> Any:
         """log P(W > w), with all its digits also where it is close to 0."""
-        return for_each(w, lambda ws: self._logsf([checked_point(w) for w in ws]))
+        return _for_each_value(w, lambda ws: self._logsf([checked_point(w) for w in ws]))
 
     @overload
     def pvalue(self, statistic: Numbers) -> list[mpmath.mpf]: ...
@@ -137,7 +137,9 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def pvalue(self, statistic: Number | Numbers) -> Any:
         """P(Λ ≤ statistic)."""
-        return for_each(statistic, lambda xs: self._at(Function.SF, [self._w_of(x) for x in xs]))
+        return _for_each_value(
+            statistic, lambda xs: self._at(Function.SF, [self._w_of(x) for x in xs])
+        )
 
     @overload
     def ppf(self, q: Numbers) -> list[mpmath.mpf]: ...
@@ -146,7 +148,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def ppf(self, q: Number | Numbers) -> Any:
         """The w with P(W ≤ w) = q."""
-        return for_each(q, lambda qs: [self._rounded_quantile(q, False) for q in qs])
+        return _for_each_value(q, lambda qs: [self._rounded_quantile(q, False) for q in qs])
 
     @overload
     def isf(self, q: Numbers) -> list[mpmath.mpf]: ...
@@ -155,7 +157,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def isf(self, q: Number | Numbers) -> Any:
         """The w with P(W > w) = q."""
-        return for_each(q, lambda qs: [self._rounded_quantile(q, True) for q in qs])
+        return _for_each_value(q, lambda qs: [self._rounded_quantile(q, True) for q in qs])
 
     @overload
     def critical_value(self, alpha: Numbers) -> list[mpmath.mpf]: ...
@@ -164,7 +166,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def critical_value(self, alpha: Number | Numbers) -> Any:
         """The Λ at or below which a test of level alpha rejects."""
-        return for_each(alpha, lambda alphas: [self._critical(alpha)[0] for alpha in alphas])
+        return _for_each_value(alpha, lambda alphas: [self._critical(alpha)[0] for alpha in alphas])
 
     @overload
     def cf(self, t: Numbers) -> list[mpmath.mpc]: ...
@@ -179,7 +181,7 @@ class Distribution(ABC):
         mpmath.mpc or list
             Each part has `dps` right digits.
         """
-        return for_each(t, lambda ts: [self._cf(arguments.rational(t, "t")) for t in ts])
+        return _for_each_value(t, lambda ts: [self._cf(arguments.rational(t, "t")) for t in ts])
 
     @documented(shared.POINTS)
     def moment(self, order: int) -> mpmath.mpf:
@@ -312,6 +314,11 @@ def for_each(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
     if arguments.is_sequence(x) or arguments.is_frame(x):
         return function(list(arguments.in_order(x, "the argument")))
     return function([x])[0]
+
+
+def _for_each_value(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
+    """As `for_each`, with a constant such as `mpmath.pi` taken to as many digits as are needed."""
+    return for_each(x, lambda values: function(list(map(arguments.evaluated, values))))
 
 
 def _is_finite(point: mpq | float) -> bool:

@@ -210,10 +210,11 @@ def _definition(known: Known) -> Any:
 def _stacked(stack: "Stack") -> Any:
     cov, weights = stack.inputs["cov"], stack.dfs + (not stack.given.get("modified", True))
     pooled = stack.pooled * (stack.dfs.sum() / weights.sum())
-    return sum(
+    w: Any = sum(
         stack.log_det(whole) - stack.mean_log_det(own, weights)
         for whole, own in zip(stack.blocks(pooled), stack.blocks(cov), strict=True)
     )
+    return stack.if_semidefinite(w, cov) if "blocks" in stack.given else w
 
 
 HYPOTHESIS = Hypothesis(

@@ -118,7 +118,8 @@ def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> "Series | None":
 
 
 def _stacked(stack: "Stack") -> Any:
-    return stack.log_det(stack.total) - stack.log_det(stack.pooled)
+    w = stack.log_det_of_total() - stack.log_det(stack.pooled)
+    return stack.if_semidefinite(w, stack.group_covs)
 
 
 HYPOTHESIS = Hypothesis(

@@ -1,5 +1,6 @@
 """Equal mean vectors and equal covariance matrices together."""
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
@@ -116,8 +117,8 @@ def _definition(known: Known) -> Any:
 
 def _stacked(stack: "Stack") -> Any:
     sizes = stack.dfs + 1
-    total = stack.total * (stack.dfs.sum() / sizes.sum())
-    return stack.log_det(total) - stack.mean_log_det(stack.inputs["cov"], sizes)
+    total = stack.log_det_of_total() + stack.p * math.log(stack.dfs.sum() / sizes.sum())
+    return total - stack.mean_log_det(stack.inputs["cov"], sizes)
 
 
 HYPOTHESIS = Hypothesis(

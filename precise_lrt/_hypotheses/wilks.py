@@ -228,8 +228,10 @@ def _formula(of: Dimensions) -> Formula:
 
 def _stacked(stack: "Stack") -> Any:
     ratio = float(stack.given["df_hypothesis"] / stack.given["df_error"])
-    total = stack.pooled + ratio * stack.inputs["hypothesis_cov"]
-    return stack.log_det(total) - stack.log_det(stack.pooled)
+    hypothesis = ratio * stack.inputs["hypothesis_cov"]
+    total = stack.pooled + hypothesis
+    w = stack.log_det(total, is_derived=True) - stack.log_det(stack.pooled)
+    return stack.if_semidefinite(w, hypothesis, stack.variances(total))
 
 
 HYPOTHESIS = Hypothesis(

@@ -15,6 +15,7 @@ from gmpy2 import mpfr, mpq, mpz
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
 from precise_lrt._numerics.precision import size_bits, working
+from precise_lrt._numerics.result_number import real
 
 Number = str | SupportsFloat
 
@@ -30,6 +31,7 @@ class _NotText(Protocol):
 #: Several numbers, as opposed to the digits of one.
 Numbers = _NotText | Iterator[Number]
 
+_CONSTANT_BITS = 5 * _limits.MAX_DPS
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]{1,18}))?")
 _RATIO = re.compile(r"([+-]?[0-9]+)/(0*[1-9][0-9]*)")
 _INFINITIES = {"inf": 1, "+inf": 1, "infinity": 1, "+infinity": 1, "-inf": -1, "-infinity": -1}
@@ -69,6 +71,19 @@ def is_masked(value: Any) -> bool:
     return getattr(value, "ndim", None) == 0 and bool(getattr(value, "mask", False))
 
 
+def _is_constant(value: Any) -> bool:
+    """Whether it is a constant of mpmath's, such as pi, that has no last digit."""
+    is_lazy = callable(value) and hasattr(value, "_mpf_")
+    return is_lazy and bool(value.func(_CONSTANT_BITS, "n")[3] > _CONSTANT_BITS // 2)
+
+
+def evaluated(value: Any) -> Any:
+    """A constant as a number of more digits than any result has; all else as it is."""
+    if not _is_constant(value):
+        return value
+    return real(value.func(_CONSTANT_BITS, "n"), _CONSTANT_BITS)
+
+
 def scientific(value: Any, name: str) -> Scientific:
     """Read a finite real number without rounding it."""
     if is_masked(value):
@@ -77,6 +92,11 @@ def scientific(value: Any, name: str) -> Scientific:
     if isinstance(value, str | Decimal):
         return _from_text(str(value), name)
     if hasattr(value, "_mpf_") and not isinstance(value, mpfr):
+        if _is_constant(value) or (hasattr(value, "is_exact") and not value.is_exact()):
+            raise ParameterError(
+                f"{name} must be one exact number, not the constant or ball {shown(value)}; give "
+                "the digits that you mean"
+            )
         sign, mantissa, exponent, _ = value._mpf_
         if mantissa or not exponent:
             return Scientific(mpq(-mantissa if sign else mantissa), 2, int(exponent))

@@ -19,7 +19,7 @@ class _OldReal(mpmath.mpf):  # type: ignore[misc]
     __slots__ = ()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._mpf_ = _parts(state)
+        self._mpf_ = _parts(state)  # type: ignore[misc]
         self.__class__ = mpmath.mpf
 
 
@@ -27,7 +27,7 @@ class _OldComplex(mpmath.mpc):  # type: ignore[misc]
     __slots__ = ()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self._mpc_ = tuple(map(_parts, state))
+        self._mpc_ = tuple(map(_parts, state))  # type: ignore[misc]
         self.__class__ = mpmath.mpc
 
 

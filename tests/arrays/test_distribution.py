@@ -3,6 +3,7 @@
 import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 from fractions import Fraction
 
 import dask.array
@@ -38,8 +39,9 @@ def fast():
         lrt.specified_covariance(p=2, n=5).power(1000),
         lrt.beta_product([(3, "1e-30")]),
         lrt.beta_product([(10**7, "0.5"), ("0.1", "0.2")]),
+        lrt.beta_product([(1, 1), (10**9, 10**9)]),
     ],
-    ids=["usual", "one-df", "narrow", "slow-tail", "power", "tiny-shape", "two-scales"],
+    ids=["usual", "one-df", "narrow", "slow-tail", "power", "tiny-shape", "two-scales", "edge"],
 )
 def test_against_the_oracle(law):
     found = list(errors_of(law, random.Random(1), 1))
@@ -154,4 +156,46 @@ def test_a_grid_leaves_to_the_function_what_it_cannot_follow():
         return np.tanh(3000 * u)
 
     u = np.linspace(-0.01, 0.01, 5001)
-    assert_allclose(Grid(steep, -1, 1).at(u), steep(u), 0, 3e-12)
+    values = Grid(steep, -1, 1, lambda u: 0 * u).at(u)
+    followed = ~np.isnan(values)
+    assert 0.2 < followed.mean() < 0.9
+    assert_allclose(values[followed], steep(u[followed]), 0, 3e-12)
+
+
+def test_a_law_with_one_narrow_part():
+    law = lrt.sphericity(p=3, n=10) * lrt.wilks(p=2, df_error=10**9, df_hypothesis=10**9)
+    fast, oracle = arrays.exact(law), lrt.exact(law, 15)
+    w = [1.384697, 1.3852, 1.3859, 1.3861, 1.38625, 1.3864]
+    for name in ("cdf", "pdf"):
+        assert_allclose(getattr(fast, name)(w), np.array(getattr(oracle, name)(w), float), 1e-12)
+    between_floats = Fraction("1.384697")
+    assert fast.cdf(between_floats) == pytest.approx(float(oracle.cdf("1.384697")), 1e-12, 0)
+
+
+def test_a_number_wider_than_a_float_is_not_rounded():
+    law = lrt.sphericity(p=50, n=53).power(26.5)
+    assert arrays.exact(law).pvalue(lrt.exact(law).critical_value("0.05")) == pytest.approx(
+        0.05, 1e-12
+    )
+    # W is exponential with rate 3.
+    fast, tiny, log = arrays.exact(lrt.beta_product([(3, 1)])), Fraction(1, 10**400), np.log(10)
+    assert fast.isf([tiny, Decimal("1e-999999"), 0.5, None]) == pytest.approx(
+        [400 * log / 3, 999999 * log / 3, np.log(2) / 3, np.nan], 1e-12, nan_ok=True
+    )
+    assert fast.ppf(1 - tiny) == pytest.approx(400 * log / 3, 1e-12)
+    assert fast.logcdf(tiny) == pytest.approx(np.log(3) - 400 * log, 1e-12)
+    assert fast.isf(1 - Fraction(1, 10**12)) == pytest.approx((1e-12 + 5e-25) / 3, 1e-12, 0)
+    assert fast.sf(mpmath.pi) == pytest.approx(np.exp(-3 * np.pi), 1e-12)
+    assert_array_equal(fast.pdf([-tiny, 10**400]), [0, 0])
+    assert_array_equal(fast.ppf([1 + tiny, -tiny]), [np.nan, np.nan])
+    near_one = np.ma.array([1, 1 - np.longdouble(2) ** -np.finfo(np.longdouble).nmant], mask=[1, 0])
+    expected = np.finfo(np.longdouble).nmant * np.log(2) / 3
+    assert fast.ppf(near_one).tolist() == [None, pytest.approx(expected, 1e-12)]
+
+
+def test_long_whole_numbers_are_not_rounded():
+    law = lrt.wilks(p=1, df_error=10**12, df_hypothesis=10**12).power(10**18)
+    fast, oracle = arrays.exact(law), lrt.exact(law, 15)
+    w = int(oracle.isf("1e-100")) // 128 * 128 + 63
+    for given in ([w, 0.5], np.array([w])):
+        assert fast.sf(given)[0] == pytest.approx(float(oracle.sf(w)), 1e-12, 0)

@@ -1,5 +1,9 @@
 """`arrays.w`, against the tests on data, which are exact."""
 
+from decimal import Decimal
+from fractions import Fraction
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -52,17 +56,101 @@ def test_it_is_the_statistic_of_the_definition(name, data):
     assert_allclose(arrays.w(sample.law.power(2), **given), np.full((2, 3), 2 * expected), 0, 1e-7)
 
 
-@pytest.mark.parametrize("p", [2, 3, 12, 45])
-@pytest.mark.parametrize(("correlation", "scale"), [(0, 1), (1 - 1e-9, 1), (0.5, 1e-150)])
-def test_the_stated_accuracy(p, correlation, scale):
-    root = np.linalg.cholesky(correlation + (1 - correlation) * np.eye(p))
-    cov = root @ wishart((3,), p, p + 3, seed=p) @ root.T
-    cov = (cov + cov.conj().swapaxes(1, 2)) * scale
-    variances = np.einsum("gii->gi", cov).real
-    kappa = np.linalg.cond(cov / np.sqrt(variances[:, None] * variances[..., None])).max()
-    exact = lrt.equal_covariances_test(cov=list(cov), df=[p, p + 1, p + 2], dps=20)
-    bound = 1e-15 * p * (kappa + abs(np.log(variances)).max())
-    assert abs(arrays.w(exact.law, cov) - float(exact.w)) < bound
+def condition_and_logs(matrices):
+    variances = np.einsum("...ii->...i", matrices).real
+    roots = np.sqrt(variances)
+    kappa = np.linalg.cond(matrices / roots[..., None] / roots[..., None, :])
+    return np.max(kappa), abs(np.log(variances)).max()
+
+
+def stated_bound(p, w, given, total):
+    """As docs/arrays.md has it. `total` is the matrix about the grand mean."""
+    cov, pseudo = given["cov"], given.get("pseudo")
+    used = [cov, given.get("sigma", cov), total if "hypothesis_cov" in given else cov]
+    if pseudo is not None:
+        used.append(np.block([[cov, pseudo], [pseudo.conj(), cov.conj()]]))
+    kappa, logs = np.max(list(map(condition_and_logs, used)), axis=0)
+    if "means" in given:
+        kappa = max(kappa, condition_and_logs(total)[0] ** 0.5)
+    return 1e-15 * p * (kappa * (1 + w) + max(logs, condition_and_logs(total)[1]))
+
+
+@pytest.mark.parametrize("name", [name for name, own in HYPOTHESES.items() if own.tests])
+@pytest.mark.parametrize("p", [4, 22])
+@pytest.mark.parametrize("kind", ["plain", "correlated", "tiny", "unlike units", "far"])
+def test_the_stated_accuracy(name, p, kind):
+    """Whole numbers in groups of 64, so that the means and the sums of squares are exact floats."""
+    rng, hypothesis = np.random.default_rng(p), HYPOTHESES[name]
+    count = 3 if hypothesis.has_groups or name == "wilks" else 1
+    is_complex = name == "propriety" or (p == 4 and kind != "far")
+    data = rng.integers(-50, 50, (count, 64, p, 2)) @ [1, 1j * is_complex]
+    data += 200 * data[..., :1] * (kind == "correlated")
+    data += 3000 * rng.integers(-9, 9, (count, 1, p)) * (kind == "far")
+    units = {"tiny": -250, "unlike units": rng.integers(-40, 40, p)}.get(kind, 0)
+    data = (data if is_complex else data.real).reshape(-1, p) * 2.0**units
+    options = {"groups": np.repeat(range(count), 64).tolist()} if count > 1 else {}
+    if name.startswith("block"):
+        options["blocks"] = [p // 2] * 2
+    if name == "specified_covariance":
+        scales = np.ones(p) * 2.0**units / (1e5 if kind == "far" else 1)
+        options["sigma"] = (np.eye(p) + 1) * np.outer(scales, scales)
+    exact = hypothesis.tests[name](data, **options, dps=20)
+    given = arguments_for(name, SimpleNamespace(data=data, law=exact.law, options=options))
+    w, total = float(exact.w), np.cov(data.T)
+    bound = stated_bound(p, w, given, total)
+    assert abs(arrays.w(exact.law, **given) - w) < bound < 1e-5 * max(w, 1)
+
+
+@pytest.mark.parametrize(("dtype", "shift"), [(np.float32, 3e3), (np.float32, 1e9), (float, 1e100)])
+def test_the_strongest_changes_have_a_value(dtype, shift):
+    cov, means = np.array([np.eye(2)] * 2, dtype), np.array([[0, 0], [shift, shift]], dtype)
+    expected = np.log1p(5 * 2 * shift**2 / 18)
+    for law in (lrt.equal_means, lrt.equal_populations):
+        w = arrays.w(law(p=2, sizes=[10, 10]), cov, means=means)
+        assert w == pytest.approx(expected, 1e-13)
+
+
+def test_a_strong_effect_in_single_precision():
+    law, effect = lrt.wilks(p=2, df_error=8, df_hypothesis=1), np.full((2, 2), 2**26, np.float32)
+    w = arrays.w(law, np.eye(2, dtype=np.float32), hypothesis_cov=effect)
+    assert w == pytest.approx(np.log1p(2**24), abs=1e-7)
+
+
+def test_an_impossible_matrix_gives_nan_also_where_it_may_be_singular():
+    eye, ones, indefinite = np.eye(2), np.ones((2, 2)), np.array([[1, 1.01], [1.01, 1]])
+    matrices = np.array([-eye, -1e-9 * eye, indefinite, 1e-6 * indefinite, ones, 0 * eye])
+    is_impossible = [True] * 4 + [False] * 2
+    w = arrays.w(lrt.wilks(p=2, df_error=8, df_hypothesis=2), eye, hypothesis_cov=matrices)
+    assert_allclose(w, [np.nan] * 4 + [np.log(1.5), 0], 1e-14)
+    groups = np.array([[3 * eye, matrix] for matrix in matrices])
+    w = arrays.w(lrt.equal_means(p=2, sizes=[9, 9]), groups, means=eye)
+    assert_array_equal(np.isnan(w), is_impossible)
+    w = arrays.w(lrt.equal_covariances(blocks=[1, 1], sizes=[9, 9]), groups[2:5])
+    assert_array_equal(np.isnan(w), is_impossible[2:5])
+
+
+def test_asymmetry_is_judged_on_the_scale_of_each_entry():
+    lopsided, eye = np.array([[1e5, 0, 0], [0, 1, 0.9], [0, 0, 1]]), np.eye(3)
+    large = np.diag([1e12, 1, 1])
+    for law, cov, others in [
+        (lrt.independence(p=3, n=9), lopsided, {}),
+        (lrt.equal_covariances(p=3, sizes=[9, 9]), [1e9 * eye, lopsided], {}),
+        (lrt.equal_covariances(p=3, sizes=[9, 9]), [lopsided.T, lopsided], {}),
+        (lrt.specified_covariance(p=3, n=9), eye, {"sigma": lopsided}),
+        (lrt.wilks(p=3, df_error=9, df_hypothesis=3), 1e6 * eye, {"hypothesis_cov": lopsided}),
+        (lrt.propriety(p=3, n=9), large, {"pseudo": lopsided / 9 * [1e6, 1, 1]}),
+    ]:
+        with pytest.raises(lrt.DataError, match="not symmetric"):
+            arrays.w(law, cov, **others)
+
+
+def test_wide_numbers_are_not_rounded_away():
+    law, cov = lrt.equal_means(p=1, sizes=[10, 10]), [[[1]], [[Fraction(1)]]]
+    for means in ([[10**30], [10**30 + 3]], np.array([[2**62], [2**62 + 3]])):
+        assert arrays.w(law, cov, means=means) == pytest.approx(np.log1p(5 * 9 / 18), 1e-14)
+    for extreme in (Fraction(1, 10**320), 10**400, Decimal("1e400")):
+        with pytest.raises(lrt.ParameterError, match="beyond the range of float64"):
+            arrays.w(lrt.sphericity(p=2, n=9), [[extreme, 0], [0, 1]])
 
 
 @pytest.mark.parametrize("dtype", [np.complex64, np.complex128])
