@@ -27,8 +27,11 @@ def _in_the_checkout(monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, cli):
     text = page.read_text("utf-8")
-    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
-    for line, expected in re.findall(r"```console\n\$ precise-lrt (.*)\n((?:.*\n)*?)```", text):
+    failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert (failed, attempted) == (0, len(re.findall(r"\n>>> (?!.*doctest: \+SKIP)", text)))
+    sessions = re.findall(r"```console\n\$ precise-lrt (.*)\n((?:.*\n)*?)```", text)
+    assert len(sessions) == text.count("```console")
+    for line, expected in sessions:
         assert cli("", *shlex.split(line))[:2] == (0, expected)
     for target in re.findall(r"\]\(([^)#]+)", text):
         assert (page.parent / target).exists()

@@ -210,11 +210,12 @@ class Distribution(ABC):
                     return to_mpf(variance, self._bits)
             extra *= 2
 
-    def _shown(self, value: mpq) -> Any:
-        """A parameter for users: a `Fraction` if it is rational, else an mpf."""
+    def _shown(self, *values: mpq) -> tuple[Any, ...]:
+        """Parameters for users: all `Fraction` or all mpf, since the two cannot be compared."""
         # Fitted values are binary fractions of over 128 bits.
-        is_short = value.denominator < 1 << 64 and abs(value.numerator) < 1 << 96
-        return arguments.as_fraction(value) if is_short else to_mpf(value, self._bits)
+        if all(x.denominator < 1 << 64 and abs(x.numerator) < 1 << 96 for x in values):
+            return tuple(map(arguments.as_fraction, values))
+        return tuple(to_mpf(x, self._bits) for x in values)
 
     def _cf(self, t: mpq) -> mpmath.mpc:
         return characteristic_function(self._transform, t, self._bits)

@@ -37,8 +37,8 @@ _QUICK_SHAPE = 40
 class GammaSum(InvertedDistribution):
     """A GIG variable plus an independent mixture of Gammas. Made by `near_exact` and its siblings.
 
-    It has all the functions of a `Distribution`. Parameters are fractions where they are rational,
-    and otherwise mpf values good to `dps` digits.
+    It has all the functions of a `Distribution`. The entries of a parameter are fractions if all
+    are short rationals, and otherwise mpf values good to `dps` digits.
 
     Attributes
     ----------
@@ -79,9 +79,9 @@ class GammaSum(InvertedDistribution):
                 f"{_limits.MAX_CLOSED_FORM_SHAPE:,}, not {sum(self.gig_shapes):,}"
             )
         fitted = mixture.at(self._bits) if mixture else None
-        self.rate = self._shown(fitted.rate) if fitted else None
-        self.shapes = tuple(map(self._shown, fitted.shapes)) if fitted else ()
-        self.weights = tuple(map(self._shown, fitted.weights)) if fitted else ()
+        self.rate = self._shown(fitted.rate)[0] if fitted else None
+        self.shapes = self._shown(*fitted.shapes) if fitted else ()
+        self.weights = self._shown(*fitted.weights) if fitted else ()
         if fitted and min(fitted.weights) < 0:
             self._judge_signs(fitted)
 

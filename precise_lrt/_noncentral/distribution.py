@@ -123,7 +123,7 @@ class NonNull(Distribution):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return {"eigenvalues": tuple(map(self._shown, self._eigenvalues))}
+        return {"eigenvalues": self._shown(*self._eigenvalues)}
 
     @property
     def _decay(self) -> mpq:

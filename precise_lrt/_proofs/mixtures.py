@@ -9,6 +9,7 @@ from flint import acb, acb_series, arb, arb_mat
 from precise_lrt._approximations.definitions import Definition, FreeShapes, WholeSteps
 from precise_lrt._approximations.free_shapes import solve_free_shapes
 from precise_lrt._approximations.remainder import Remainder
+from precise_lrt._distributions.gamma_sum import GammaMixture
 from precise_lrt._errors import PrecisionError
 from precise_lrt._proofs.balls import ball, coefficients, current_bits, line, precision, within
 from precise_lrt._proofs.logarithm import Logarithm, Product
@@ -133,3 +134,28 @@ def enclosed_mixture(definition: Definition, bits: int) -> Mixture:
                 return mixture
         extra += bits - reached + 32 if reached > 0 else extra + bits
     raise PrecisionError("no proof was reached: the moment equations are singular or nearly so")
+
+
+def check_belongs(definition: Definition, fitted: GammaMixture, bits: int) -> None:
+    """The solution that is enclosed must be the fit's, which has `bits` right bits.
+
+    A definition names its solution by an index, which another precision could give to another.
+    """
+    proved = enclosed_mixture(definition, bits + 8)
+    with precision(bits + 64):
+        unit = arb(2) ** -bits
+        shapes = [proved.shape + gap for gap in proved.gaps]
+        pairs = [(proved.rate, fitted.rate), *zip(shapes, fitted.shapes, strict=False)]
+        largest = ball(max(map(abs, fitted.weights)))
+        if not (
+            len(shapes) == len(fitted.shapes)
+            and all(abs(x - ball(y)) < unit * x for x, y in pairs)
+            and all(
+                abs(x - ball(y)) < unit * largest
+                for x, y in zip(proved.weights, fitted.weights, strict=True)
+            )
+        ):
+            raise PrecisionError(
+                "no proof was reached: the solution of the moment equations that could be enclosed "
+                "is not that of this fit"
+            )

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 from precise_lrt import _limits
 from precise_lrt._approximations.definitions import Definition, definition_of
@@ -19,6 +20,7 @@ from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.kernel import GammaFactor
+from precise_lrt._numerics.precision import result_bits
 from precise_lrt._proofs.enclosure import Enclosure, exactly
 from precise_lrt._proofs.entry import require_flint
 
@@ -35,6 +37,15 @@ def _gamma_sum_parts(approximation: Distribution) -> tuple[GigPart, Definition]:
     if mixture:
         return gig, definition_of(mixture)
     return gig[:-1], GammaMixture.of(gig[-1][0], [gig[-1][1]], [1])
+
+
+def _shown_mixture(approximation: Any) -> GammaMixture:
+    """From the parameters that the user sees, which no later refinement changes."""
+    (rate,), shapes, weights = (
+        tuple(arguments.rational(value, "a parameter") for value in values)
+        for values in ([approximation.rate], approximation.shapes, approximation.weights)
+    )
+    return GammaMixture(rate, shapes, weights)
 
 
 def _is_shown_equal(law: Law, approximation: Distribution) -> bool:
@@ -84,10 +95,14 @@ def proved_delta(law: Law, approximation: Distribution, dps: int = PROVED_DELTA_
     require_flint()
     from precise_lrt._proofs import balls
     from precise_lrt._proofs.distance import enclosed_delta
+    from precise_lrt._proofs.mixtures import check_belongs
 
     if _is_shown_equal(law, approximation):
         return exactly(0, dps)
     gig, definition = _gamma_sum_parts(approximation)
+    if not isinstance(definition, GammaMixture):
+        bits = result_bits(min(approximation.dps, _limits.MAX_DISTANCE_DPS)) - 8
+        check_belongs(definition, _shown_mixture(approximation), bits)
     if not (guess := arguments.rational(delta(law, approximation, 1), "delta")):
         raise PrecisionError("no proof was reached: Δ seems to be 0, but that could not be shown")
     compute = partial(enclosed_delta, law, gig, definition, guess)

@@ -124,15 +124,21 @@ def _job(cell: Cell, dps: int, prove: bool) -> list[str]:
         read, stated = _recipes(cell)
         if read.is_provable:
             found += _ends(read, value, dps)
-            if stated_value and read is not stated:
+            if stated_value and read is not stated and stated.is_provable:
                 found += _ends(stated, stated_value, dps)
     return found
 
 
-def _is_decided(cell: Cell, ends: Sequence[str]) -> bool:
-    """No enclosure lies across the edge of agreement. Each is too narrow to hold both edges."""
-    pairs = zip(ends[::2], ends[1::2], strict=True)
-    return not cell.printed or all(cell.agrees_with(a) == cell.agrees_with(b) for a, b in pairs)
+def _agreement(cell: Cell, value: str, ends: Sequence[str]) -> tuple[bool, bool]:
+    """Whether a value agrees with the print, and whether the ends of its enclosure prove that.
+
+    An enclosure is too narrow to hold both edges of agreement.
+    """
+    if not cell.printed or not value:
+        return False, bool(ends)
+    if ends and (verdict := cell.agrees_with(ends[0])) == cell.agrees_with(ends[1]):
+        return verdict, True
+    return cell.agrees_with(value), False
 
 
 def _result(cell: Cell, outcome: Outcome) -> CellResult:
@@ -142,12 +148,14 @@ def _result(cell: Cell, outcome: Outcome) -> CellResult:
     readings = tuple(reading.name for reading in READINGS if cell in reading.cells)
     if not value:
         return CellResult(cell, "", "failed" if cell.printed else "blank", missing)
+    agrees, is_proved = _agreement(cell, value, ends[:2])
+    agrees_as_stated, is_proved_as_stated = _agreement(cell, stated, ends[2:] if readings else ends)
     if not cell.printed:
         status = "filled"
-    elif not cell.agrees_with(value):
+    elif not agrees:
         status = "differs"
     else:
-        status = "agrees" if stated and cell.agrees_with(stated) else "agrees-under-reading"
+        status = "agrees" if agrees_as_stated else "agrees-under-reading"
     notes = []
     if readings:
         plain = f"as labelled: {stated}" if stated else "as labelled, no default solution"
@@ -157,7 +165,7 @@ def _result(cell: Cell, outcome: Outcome) -> CellResult:
     result = CellResult(cell, value, status, "; ".join(notes), readings, stated)
     if not ends:
         return result
-    proved = _is_decided(cell, ends) and _is_decided(cell, [value, ends[0]])
+    proved = is_proved and is_proved_as_stated
     return replace(result, lower=ends[0], upper=ends[1], proved=proved)
 
 

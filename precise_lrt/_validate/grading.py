@@ -105,14 +105,17 @@ def right_digits(claim: Claim, reference: mpmath.mpf, dps: int) -> tuple[int, mp
     with mpmath_context(bits + 64) as ctx:
         true, value = ctx.mpf(reference), claim.at(ctx)
         error, slack = abs(value - true), 1 + ctx.mpf(10) ** -4
-        decade = int(ctx.floor(ctx.log10(abs(true) * (1 + ctx.mpf(10) ** -(dps + 2))))) + 1
+        doubt = ctx.mpf(10) ** -(dps + 2)
+        decade = int(ctx.floor(ctx.log10(abs(true) * (1 + doubt)))) + 1
         relative = mpmath.mp.make_mpf((error / abs(true))._mpf_)
         limit = min(claim.shown, dps)
         # A value in a lower decade shows finer digits, and is held to them.
         lower = claim.is_text and 0 < abs(value) * (1 + ctx.eps * 16) < ctx.mpf(10) ** (decade - 1)
         unit = ctx.mpf(10) ** (decade - limit - lower)
+        # If the truth is a short decimal, its own rounding must not hide a whole unit.
+        is_within_a_unit = error < unit - abs(true) * doubt
         if error <= unit * slack / 2 or (
-            error < unit and (abs(value) < abs(true) or not claim.is_text)
+            is_within_a_unit and (abs(value) < abs(true) or not claim.is_text)
         ):
             return limit, relative
         count = int(ctx.ceil(decade - ctx.log10(error * slack))) - 1

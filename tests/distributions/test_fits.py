@@ -1,10 +1,9 @@
 import warnings
-from contextlib import suppress
 from fractions import Fraction
 
 import mpmath
 import pytest
-from hypothesis import given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from support import assert_digits, mp
@@ -24,17 +23,36 @@ def test_near_exact_matches_its_moments(law, moments):
         assert_digits(near.moment(order), law.moment(order, 40), 40)
 
 
-@given(
-    WITH_SPLIT,
-    st.sampled_from([lrt.gnig_mixture, lrt.gamma_mixture]),
-    st.integers(1, 3),
-)
-def test_free_shapes_match_their_moments(law, fit, components):
-    with suppress(lrt.FitError):
-        mixture = fit(law, components, 40)
-        assert all(weight > 0 for weight in mixture.weights)
+@pytest.mark.parametrize("fit", [lrt.gnig_mixture, lrt.gamma_mixture])
+@pytest.mark.parametrize("components", [1, 2, 3])
+def test_free_shapes_match_their_moments(fit, components):
+    fitted = []
+
+    @settings(max_examples=settings().max_examples // 3)
+    @given(WITH_SPLIT)
+    @example(lrt.sphericity(p=5, n=9))
+    def check(law):
+        try:
+            mixture = fit(law, components, 40)
+        except lrt.FitError:
+            found = lrt.mixture_solutions(law, components, keep_gig=fit is lrt.gnig_mixture)
+            assert components > 1 and not any(solution.is_positive for solution in found)
+            return
+        fitted.extend(mixture.weights)
         for order in (1, 2 * components):
             assert_digits(mixture.moment(order), law.moment(order, 40), 40)
+
+    check()
+    assert len(fitted) >= 2 * components and min(fitted) > 0
+
+
+def test_the_entries_of_a_parameter_can_be_compared():
+    law = lrt.beta_product([("0.5", "0.2", 7), (3, "1.5", "1/9")])
+    weights = lrt.box(law, 4).weights
+    assert min(weights) < max(weights)
+    assert_digits(sum(weights), 1, 20)
+    eigenvalues = lrt.non_null(lrt.sphericity(p=2, n=9), [1, "1." + "3" * 40]).parameters
+    assert min(eigenvalues["eigenvalues"]) == 1
 
 
 @pytest.mark.parametrize("dps", [1, 3, 30])

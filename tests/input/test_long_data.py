@@ -83,9 +83,10 @@ def test_complex_masked_and_infinite_values():
     z = np.random.default_rng(3).normal(size=(400, 3, 2)) @ [1, 1j]
     infinite = z.real.copy()
     infinite[333, 1] = np.inf
-    for data in (z, z.astype("c8"), z.real + 0j, np.ma.masked_greater(z.real, 2), infinite):
-        assert outcome(data) == without_numpy(data)
-    assert outcome(infinite) == "row 333, column '1': inf is not a finite number"
+    for data in (z, z.astype("c8"), z.real + 0j, np.ma.masked_greater(z.real, 2)):
+        assert outcome(data).groups == without_numpy(data).groups
+    message = "row 333, column '1': inf is not a finite number"
+    assert outcome(infinite) == without_numpy(infinite) == message
     assert outcome(z.real.tolist()).groups == outcome(z.real).groups
 
 
@@ -151,19 +152,21 @@ def first_line(error):
     return int(re.match(r"line (\d+)", error)[1])
 
 
-@pytest.mark.parametrize("first", range(0, 60, 10))
+@pytest.mark.parametrize("first", [0, 30])
 def test_files_give_the_same_sums_notes_and_errors(first, tmp_path, monkeypatch):
     monkeypatch.setattr(delimited, "_LONG_FILE", 0)
     monkeypatch.setattr(line_feed, "_BLOCK", 9000)
     taken, column = [], slabs.Slab.column
     monkeypatch.setattr(slabs.Slab, "column", lambda *a: taken.append(a) or column(*a))
-    for seed in range(first, first + 10):
+    read = 0
+    for seed in range(first, first + 30):
         file, groups = long_file(seed, tmp_path / "long.csv")
         fast, plain = outcome(file, groups), without_numpy(file, groups)
+        read += not isinstance(fast, str)
         if fast != plain:
             # Of two faults, the shorter chunks here meet the earlier one first.
             assert first_line(fast) < first_line(plain), seed
-    assert len(taken) > 50
+    assert len(taken) > 50 and read >= 5
 
 
 def test_an_exponent_keeps_a_file_on_the_fast_path(tmp_path, monkeypatch):

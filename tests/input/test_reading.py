@@ -176,14 +176,20 @@ def damaged_files(draw):
     return content
 
 
-@given(
-    damaged_files()
-    | st.binary(max_size=60)
-    | st.lists(pieces, max_size=60).map("".join).map(str.encode)
-)
-def test_any_file_gives_a_result_or_a_clear_error(folder, content):
-    (folder / "fuzz").write_bytes(content)
-    with suppress(lrt.LRTError):
-        assert 0 <= lrt.sphericity_test(folder / "fuzz", dps=5).pvalue <= 1
-    with suppress(lrt.LRTError):
-        assert not lrt.validate_file(folder / "fuzz").passed
+def test_any_file_gives_a_result_or_a_clear_error(folder):
+    pvalues = []
+
+    @given(
+        damaged_files()
+        | st.binary(max_size=60)
+        | st.lists(pieces, max_size=60).map("".join).map(str.encode)
+    )
+    def check(content):
+        (folder / "fuzz").write_bytes(content)
+        with suppress(lrt.DataError):
+            pvalues.append(lrt.sphericity_test(folder / "fuzz", dps=5).pvalue)
+        with suppress(lrt.DataError):
+            assert not lrt.validate_file(folder / "fuzz").passed
+
+    check()
+    assert pvalues and all(0 <= pvalue <= 1 for pvalue in pvalues)

@@ -9,6 +9,14 @@ from support import INPUTS
 
 with (INPUTS / "files.csv").open(newline="") as listing:
     CASES = list(csv.DictReader(listing))
+STOPPED = {
+    "dose_names.csv",
+    "years_over_counts.csv",
+    "open_quote.csv",
+    "typo_i.csv",
+    "uncached_formulas.xlsx",
+    "groups.sav",
+}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["command"])
@@ -16,7 +24,8 @@ def test_the_result_is_the_twins(cli, monkeypatch, case):
     monkeypatch.chdir(INPUTS)
     line = case["command"] + " --format json"
     status, output, message = cli(line)
-    if status == 2 and "stop" in case["right"]:
+    if case["file"] in STOPPED:
+        assert status == 2 and "stop" in case["right"]
         assert re.search(case["message_names"], message)
         assert "--drop-missing" not in message
         return

@@ -45,17 +45,28 @@ def test_what_is_no_number_is_refused_by_name(value):
         rational(value, "x")
 
 
-@given(number_like)
-@example("1:1e15")
-@example("0:1:1e-50")
-@example("1e999999999")
-def test_parsers_give_a_result_or_a_clear_error(text):
-    with suppress(lrt.ParameterError):
-        assert 0 <= whole(text, "n", 0, 99) <= 99
-    with suppress(lrt.ParameterError):
-        assert UnitValue(text, "q").log(53) <= 0
-    with suppress(lrt.ParameterError):
-        assert 1 <= len(parse_range(text, "n")) <= 100_000
+@pytest.mark.parametrize(
+    "is_in_range",
+    [
+        lambda text: 0 <= whole(text, "n", 0, 99) <= 99,
+        lambda text: UnitValue(text, "q").log(53) <= 0,
+        lambda text: 1 <= len(parse_range(text, "n")) <= 100_000,
+    ],
+)
+def test_parsers_give_a_result_or_a_clear_error(is_in_range):
+    verdicts = []
+
+    @given(number_like)
+    @example("1")
+    @example("1:1e15")
+    @example("0:1:1e-50")
+    @example("1e999999999")
+    def check(text):
+        with suppress(lrt.ParameterError):
+            verdicts.append(is_in_range(text))
+
+    check()
+    assert verdicts and all(verdicts)
 
 
 def test_ranges():

@@ -141,3 +141,23 @@ def test_the_missing_extra_is_named_at_once(line, cli, results, monkeypatch):
     monkeypatch.setitem(sys.modules, "flint", None)
     status, out, error = cli(f"{line} --prove")
     assert (status, out, '".[proof]"' in error) == (2, "", True)
+
+
+@pytest.mark.parametrize(
+    ("as_labelled", "ends", "status", "proved"),
+    [
+        # The print is 1.67e-14, so 1.68e-14 is the edge of agreement.
+        ("1.68000e-14", ["1.6800001e-14", "1.6800003e-14"], "agrees-under-reading", True),
+        ("1.68000e-14", ["1.6799997e-14", "1.6799999e-14"], "agrees", True),
+        ("1.68000e-14", ["1.6799999e-14", "1.6800001e-14"], "agrees", False),
+        ("", [], "agrees-under-reading", False),
+    ],
+)
+def test_the_verdict_as_labelled_is_proved_only_by_its_enclosure(
+    as_labelled, ends, status, proved, monkeypatch
+):
+    found = ["1.67369e-14", as_labelled, "", "1.673689e-14", "1.673691e-14", *ends]
+    monkeypatch.setattr("precise_lrt._published.reproduce._job", lambda *_: found)
+    row = "p=5 q=10 n=50"
+    (cell,) = lrt.reproduce("complex-normal", 2, method="near-exact-4", row=row, prove=True)
+    assert (cell.status, cell.proved) == (status, proved)

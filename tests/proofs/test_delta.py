@@ -86,3 +86,11 @@ def test_other_approximations_are_refused_by_name():
     law = lrt.wilks(p=3, df_error=9, df_hypothesis=3)
     with pytest.raises(lrt.ParameterError, match="not for the Rao"):
         lrt.proved_delta(law, lrt.rao_f(law))
+
+
+@pytest.mark.parametrize("method", ["m2gnig", "near-exact"])
+def test_another_solution_of_the_same_equations_is_not_taken_for_the_fit(method, monkeypatch):
+    approximation, honest = lrt.distribution(LAW, method, 5), mixtures.solve_free_shapes
+    monkeypatch.setattr(mixtures, "solve_free_shapes", lambda *given: honest(*given)[1:2] * 3)
+    with pytest.raises(lrt.PrecisionError, match="not that of this fit"):
+        lrt.proved_delta(LAW, approximation)

@@ -176,3 +176,16 @@ def test_pickles_limits_and_the_missing_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "flint", None)
     with pytest.raises(lrt.MissingExtraError, match=r'"\.\[proof\]".*python-flint'):
         lrt.proved(LAW)
+
+
+def test_a_ball_or_a_constant_is_not_read_as_its_midpoint():
+    law = lrt.sphericity(p=2, n=6)  # P(W > w) = exp(−2w)
+    proof = lrt.proved(law, 40)
+    with mpmath.workdps(15):
+        for inexact in (flint.arb(0.5, 0.1), flint.arb("0.1"), mpmath.euler, mpmath.fraction(1, 3)):
+            for use in (proof.sf, proof.pvalue, proof.isf, proof.sf(1).__contains__, law.power):
+                with pytest.raises(lrt.ParameterError, match="one exact number"):
+                    use(inexact)
+        of_pi = lrt.exact(law, 40).sf(mpmath.pi)
+    assert abs(of_pi / mpmath.exp(-2 * mpmath.pi) - 1) < 1e-40
+    assert "0.25" in proof.pvalue(flint.arb(0.5)) and flint.arb(0.25) in proof.pvalue("0.5")

@@ -169,3 +169,24 @@ def test_version_2_of_the_vectors_is_pinned_and_has_every_hypothesis(cli):
     ):
         with pytest.raises(lrt.ParameterError, match=r"is not in version|no real form"):
             lrt.vectors(1, **options)
+
+
+@pytest.mark.parametrize("prove", [False, True])
+@pytest.mark.parametrize(
+    ("at", "right", "wrong"),
+    [
+        ("0.5", ["0.25", "0.2", "0.3", "0.250"], ["0.24", "0.26", "0.249", "0.1"]),
+        ("1", ["1", "1.0"], ["0.9", "0.99", "2", "1.1"]),
+        ("0.3", ["0.09", "0.090"], ["0.08", "0.089", "0.091"]),
+        ("0.1", ["0.01"], ["0.009", "0.0099", "0.02"]),
+        ("0.49999999", ["0.24", "0.249", "0.25"], ["0.23"]),
+    ],
+)
+def test_a_whole_unit_off_a_short_decimal_fails(at, right, wrong, prove):
+    case = lrt.Case(lrt.sphericity(p=2, n=6), "pvalue", at)  # The p-value is Λ².
+    passed = [
+        value
+        for value in right + wrong
+        if lrt.validate(lambda *_, value=value: value, case, prove=prove).passed
+    ]
+    assert passed == right
