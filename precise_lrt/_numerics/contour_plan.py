@@ -137,7 +137,9 @@ class ContourPlan:
         self.path = [self._sample(0, 0)]
         while len(self.path) < _MAX_SAMPLES:
             sample = self._sample(len(self.path) * self.spacing, 0)
-            if sample.log > self.path[0].log + 10 + self._nats / 8:
+            # It can rise for the lowest w of a range, and not for the middle one.
+            highest = max(sample.at(goal.stretch, False) for goal in self._goals)
+            if highest > self.path[0].log + 10 + self._nats / 8:
                 return False
             self.path.append(sample)
             if all(sample.at(stretch, tail) < limit for stretch, tail, limit in self._goals):

@@ -150,3 +150,13 @@ def test_a_point_next_to_the_end_of_a_pearson_curve():
 def test_the_default_beta_mixture_has_the_smaller_second_weight():
     weights = [abs(lrt.beta_mixture(LAW, 5, solution=k).weights[1]) for k in (0, 1)]
     assert abs(lrt.beta_mixture(LAW, 5).weights[1]) == min(weights) < max(weights)
+
+
+def test_a_contour_is_widened_if_it_rises_for_any_point_that_shares_it(monkeypatch):
+    monkeypatch.setattr("precise_lrt._numerics.contour._MAX_NODES", 2000)
+    law = lrt.wilks(p=136, df_error=216, df_hypothesis=9) * lrt.multisample_sphericity(
+        blocks=[109, 47], sizes=[159, 454]
+    )
+    oracle, points = lrt.exact(law, 15), [46.67, 50.43, 65.25, 68, 69.5, 72.4, 76, 90, 100]
+    for together, w in zip(oracle.cdf(points), points, strict=True):
+        assert abs(together / oracle.cdf(w) - 1) < 1e-15
