@@ -28,11 +28,18 @@ if find_spec("openpyxl"):
         book.active.append(row)
     book.save("data.xlsx")
 """
+PARQUET = """
+if find_spec("pyarrow"):
+    import pyarrow, pyarrow.parquet
+    table = pyarrow.table({"a": [1.5, 4, 2, 5], "b": [2, 1, 7, 3.5]})
+    pyarrow.parquet.write_table(table, "data.parquet")
+"""
 FEATURES = {
     "numpy": f"lrt.arrays.exact({LAW}).sf([1.0])",
     "proof": f"lrt.proved({LAW}).sf(1)",
     "plot": COMMAND.format("'power sphericity --eigenvalues 1,2 -n 5:7 -j 1 -o curve.png'"),
     "excel": WORKBOOK + "lrt.sphericity_test('data.xlsx')",
+    "formats": PARQUET + "lrt.sphericity_test('data.parquet')",
     "pandas": "lrt.manova('plots.csv', columns=['y1', 'y2'], between='soil').to_frame()",
     "dask": CLUSTER + COMMAND.format("f'vectors --count 1 --scheduler {address}'"),
     "hypothesis": "lrt.strategies.laws()",
@@ -43,6 +50,7 @@ def main(installed):
     shutil.copy(EXAMPLES / "plots.csv", ".")
     with zipfile.ZipFile("data.xlsx", "w") as workbook:
         workbook.writestr("[Content_Types].xml", "")
+    Path("data.parquet").write_bytes(b"PAR1\x15")
     failures = 0
     for extra, code in FEATURES.items():
         program = f"import sys, precise_lrt as lrt\nfrom importlib.util import find_spec\n{code}"

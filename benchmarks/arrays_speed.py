@@ -17,7 +17,7 @@ from speed import heading, judged, missed, row, seconds, timed
 import precise_lrt as lrt
 from precise_lrt import arrays
 from precise_lrt._arrays import curves
-from precise_lrt._input import cells, profile
+from precise_lrt._input.cells import rough, syntax
 
 RADAR = lrt.equal_covariances(p=3, df=[5] * 10, field="complex")
 LAW = lrt.sphericity(p=10, n=13)
@@ -52,8 +52,8 @@ def build(law):
 
 def test_file(path):
     """What the reader remembers of cells would not help with another file."""
-    cells.kind.cache_clear()
-    profile.written.cache_clear()
+    syntax.kind.cache_clear()
+    rough.written.cache_clear()
     lrt.sphericity_test(path)
 
 

@@ -21,6 +21,7 @@ from precise_lrt._distributions.gnig import GammaSum, gig, gnig
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import (
     DataError,
+    DataWarning,
     FitError,
     LRTError,
     MissingExtraError,
@@ -89,6 +90,7 @@ __all__ = [
     "CriticalValueTable",
     "DataError",
     "DataFile",
+    "DataWarning",
     "Distribution",
     "Effect",
     "Enclosure",

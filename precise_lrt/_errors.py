@@ -107,7 +107,21 @@ class NotADistributionWarning(UserWarning):
     """
 
 
-class RoundingWarning(UserWarning):
+class DataWarning(UserWarning):
+    """A result stands, but something in the data looks suspicious. It is in `warnings` too.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> data = {"a": [4.1, 3.8, 5.2, 4.4, 4.9, -999], "b": [7.2, 6.1, 6.6, 7.9, 6.4, 7.0]}
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", lrt.DataWarning)
+    ...     print(lrt.independence_test(data).warnings[0][:52])
+    row 5, column 'a': -999 is far from the other values
+    """
+
+
+class RoundingWarning(DataWarning):
     """A column is collinear with others but for its rounding, so the p-value measures that.
 
     Examples

@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -11,9 +10,9 @@ import click
 from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.data_options import data_file, data_file_options, names_in
-from precise_lrt._cli.output import emit, note, record_text
+from precise_lrt._cli.output import emit, note, print_notes, record_text
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._errors import DataError, ParameterError, RoundingWarning
+from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._hypotheses.description import Flag
 from precise_lrt._hypotheses.registry import HYPOTHESES
 from precise_lrt._input.options import DataFile
@@ -65,7 +64,7 @@ def _own_option(key: str, flag: Flag) -> Callable[[options.F], options.F]:
 @data_file_options
 @options.common(_limits.DEFAULT_DPS)
 def test_command(name: str, file: str, style: str, **values: Any) -> None:
-    """Test a hypothesis on a CSV, TSV or xlsx file, or on standard input (-)."""
+    """Test a hypothesis on a file of data, or on standard input (-)."""
     if values["more_columns"] and not values["columns"]:
         raise ParameterError(f"unexpected extra argument {values['more_columns'][0]!r}")
     typed = [known.replace("_", "-") for known in _TESTS]
@@ -76,10 +75,7 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     given |= {key: values[key] for key in ("drop_missing", "field", "dps")}
     given |= _source_arguments(name, _accepted(test), source, values)
     try:
-        with warnings.catch_warnings():
-            if style != "text":  # The notes, which hold it too, then go to standard error.
-                warnings.simplefilter("ignore", RoundingWarning)
-            result = test(**given)
+        result = test(**given)
     except DataError:
         if not values["matrix"] and "n" in _accepted(test) and _is_a_matrix(source):
             raise DataError(
@@ -91,8 +87,8 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
         emit(f"{result}\n")
         return
     dropped = f", {result.dropped} dropped for missing values" if result.dropped else ""
-    for text in (f"used {result.rows} rows of {', '.join(result.columns)}{dropped}", *result.notes):
-        note(text)
+    note(f"used {result.rows} rows of {', '.join(result.columns)}{dropped}")
+    print_notes(result.notes)
     emit(record_text(style, _record(result)))
 
 
@@ -177,5 +173,6 @@ def _record(result: LRTResult) -> dict[str, Any]:
         "groups",
         "sizes",
         "notes",
+        "warnings",
     )
     return record | {"law": repr(result.law)} | {name: getattr(result, name) for name in others}

@@ -1,6 +1,5 @@
 """The command for factorial and repeated-measures studies."""
 
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,10 +10,9 @@ from click.core import ParameterSource
 from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.data_options import data_file, data_file_options, names_in
-from precise_lrt._cli.output import emit, note
+from precise_lrt._cli.output import emit, print_notes
 from precise_lrt._designs.manova import manova
-from precise_lrt._errors import ParameterError, RoundingWarning
-from precise_lrt._output.render import note_line
+from precise_lrt._errors import ParameterError
 
 
 def _names(flag: str, help: str) -> Callable[[options.F], options.F]:
@@ -58,12 +56,10 @@ def manova_command(
             )
         lists["within"] = {name.strip(): count for name, _, count in counted}
     others = {key: values[key] for key in ("subject", "value", "drop_missing", "field")}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RoundingWarning)  # It is among the notes.
-        result = manova(data_file(file, values), **lists, **others, type=kind, dps=dps)
+    result = manova(data_file(file, values), **lists, **others, type=kind, dps=dps)
     is_stated = (
         click.get_current_context().get_parameter_source("dps") is not ParameterSource.DEFAULT
     )
     emit(result.render(style, dps if is_stated else None), output)
-    for text in result.remarks if style != "text" or output else ():
-        note(note_line(text))
+    if style != "text" or output:
+        print_notes(result.remarks)

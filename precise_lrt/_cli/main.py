@@ -11,7 +11,7 @@ import click
 from precise_lrt import __version__
 from precise_lrt._cli.catalogue import Commands
 from precise_lrt._cli.output import note
-from precise_lrt._errors import LRTError, NotADistributionWarning, RoundingWarning
+from precise_lrt._errors import DataWarning, LRTError, NotADistributionWarning
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 
@@ -33,7 +33,7 @@ def _run(arguments: list[str]) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", NotADistributionWarning)
-            warnings.simplefilter("always", RoundingWarning)
+            warnings.simplefilter("always", DataWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
             with cli.make_context("precise-lrt", arguments or ["--help"]) as context:
                 return int(cli.invoke(context) or 0)

@@ -196,6 +196,6 @@ def file_options(function: F) -> F:
             help="The decimal mark, where the file leaves it open.",
         ),
         click.option("--encoding", help="Such as cp1251, if names look wrong."),
-        click.option("--sheet", help="The sheet of an xlsx workbook."),
+        click.option("--sheet", help="The sheet of a workbook."),
     )
     return decorate(function)

@@ -2,12 +2,13 @@
 
 import io
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from precise_lrt._distributions.base import Distribution
+from precise_lrt._notes import WARNING
 from precise_lrt._output.render import json_text, one_line, render
 from precise_lrt._output.writing import write_whole
 from precise_lrt._runs.jobs import Progress
@@ -17,6 +18,13 @@ PICTURE_TYPES = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 
 def note(text: str) -> None:
     print(one_line(text), file=sys.stderr)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """Without the warnings, which were printed when they were issued."""
+    for text in notes:
+        if not text.startswith(WARNING):
+            note(f"note: {text}")
 
 
 def described(source: Distribution) -> dict[str, Any]:

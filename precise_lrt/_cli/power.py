@@ -14,6 +14,7 @@ from precise_lrt._cli.output import (
     emit,
     file_type,
     note,
+    print_notes,
     progress,
     record_text,
     save_picture,
@@ -69,8 +70,7 @@ def _effect_of(values: Values) -> tuple[Hypothesis, PlannedEffect]:
     means, cov = (values[key] and DataFile(values[key], **settings) for key in ("means", "cov"))
     listed = values["eigenvalues"] and split_list(values["eigenvalues"], "eigenvalues")
     effect = PlannedEffect(hypothesis, listed, means, cov)
-    for text in effect.notes:
-        note(f"note: {text}")
+    print_notes(effect.notes)
     return hypothesis, effect
 
 

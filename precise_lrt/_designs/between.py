@@ -9,7 +9,8 @@ from gmpy2 import mpq
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._input.long_form import cell_text
+from precise_lrt._input.columns.selection import rejoined
+from precise_lrt._input.shapes.long_form import cell_text
 from precise_lrt._samples import matrices
 from precise_lrt._samples.matrices import Matrix
 from precise_lrt._samples.noise import Noise, noise_of
@@ -49,7 +50,7 @@ def model_terms(
             f"{len(factors)} between factors have too many interactions; name the terms"
         )
     terms = [*interactions(factors), *((name,) for name in covariates)] if given is None else []
-    for text in given or ():
+    for text in rejoined(list(given or ()), lambda text: set(text.split(":")) <= set(names)):
         parts = [text] if text in names else [part.strip() for part in str(text).split(":")]
         for part in parts:
             if part not in names:

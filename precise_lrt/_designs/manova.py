@@ -1,7 +1,6 @@
 """Wilks' test of every effect of a factorial or repeated-measures study."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -13,13 +12,14 @@ from precise_lrt._designs.between import BetweenModel, Term, TermTest, interacti
 from precise_lrt._designs.result import Effect, ManovaResult
 from precise_lrt._designs.study import Study, read_study
 from precise_lrt._designs.within import Contrasts
-from precise_lrt._errors import DataError, ParameterError, RoundingWarning
+from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._hypotheses.sphericity import MAUCHLY, sphericity
 from precise_lrt._hypotheses.wilks import WILKS, wilks
 from precise_lrt._input.accepted import Columns, Table
 from precise_lrt._laws.law import Law
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
+from precise_lrt._notes import WARNING, issue_warnings
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.precision import result_bits, to_mpf
 from precise_lrt._samples.determinant import Determinant
@@ -119,9 +119,7 @@ def manova(
         notes += responses.notes
     if not effects:
         raise DataError(f"no effect can be tested: {'; '.join(dict.fromkeys(untested.values()))}")
-    for note in dict.fromkeys(notes):
-        if note.startswith("warning: "):
-            warnings.warn(note.removeprefix("warning: "), RoundingWarning, stacklevel=2)
+    issue_warnings(notes, of_rounding=notes[len(summary.notes) :])
     return ManovaResult(
         effects, untested, kind, int(summary.size), dps, tuple(dict.fromkeys(notes))
     )
@@ -197,7 +195,7 @@ class _Responses:
     def _result(self, law: Law, terms: list[Any], customs: Customs) -> LRTResult:
         """The study warns once, whatever the number of its effects."""
         result = self._sample.result(law, terms, customs, self._dps, warn=False)
-        self.notes += [note for note in result.notes if note.startswith("warning: ")]
+        self.notes += [note for note in result.notes if note.startswith(WARNING)]
         return result
 
     def _sphericity_fields(self, label: str) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import mpmath
 
 from precise_lrt._errors import import_extra
 from precise_lrt._manual.filling import documented
+from precise_lrt._notes import warnings_among
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import decimal_text, freedom_text
 from precise_lrt._numerics.printing import printable
@@ -121,6 +122,11 @@ class ManovaResult(Mapping[str, Effect]):
         return list(records[0]), [[text(*item) for item in record.items()] for record in records]
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """What looks suspicious. `notes` has these too, each after the word "warning:"."""
+        return warnings_among(self.notes)
+
+    @property
     def remarks(self) -> list[str]:
         """The effects that were not tested, and the notes, each as a sentence."""
         return [
@@ -144,6 +150,7 @@ class ManovaResult(Mapping[str, Effect]):
             effects.append(record)
         untested = [{"effect": name, "reason": why} for name, why in self.untested.items()]
         context = {"type": self.type, "subjects": self.subjects, "notes": self.notes}
+        context["warnings"] = self.warnings
         return json_text({"effects": effects, "untested": untested, **context})
 
     @documented()

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._input.long_form import LongObservations
-from precise_lrt._input.observations import Observations
-from precise_lrt._input.sources import selected
-from precise_lrt._input.table import Table
+from precise_lrt._input.columns.observations import Observations
+from precise_lrt._input.columns.selection import find_columns, select
+from precise_lrt._input.columns.table import Table
+from precise_lrt._input.shapes.long_form import LongObservations
+from precise_lrt._input.shapes.sources import keys_of, open_table
 from precise_lrt._laws.parameters import unused
 from precise_lrt._numerics.arguments import is_sequence, shown, whole
 from precise_lrt._samples.inputs import wants_complex
@@ -59,19 +60,31 @@ def read_study(
     elif value is not None:
         unused("with value", columns=columns)
     factors = column_names(within, "within") if is_long else []
-    labels = [*column_names(subject, "subject"), *factors, *between]
-    if len(labels) > len(factors) + len(between) + 1:
+    if len(subjects := column_names(subject, "subject")) > 1:
         raise ParameterError("subject must be one column")
-    with selected(
-        data, columns if value is None else value, labels or None, covariates or None, by_name=True
-    ) as (table, selection):
-        cells = selection.groups[len(labels) - len(between) :]
+    keys = keys_of(columns if value is None else value)
+    wanted = [*(keys or ()), *covariates, *subjects, *factors, *between]
+    with open_table(data, wanted, takes_all=keys is None) as table:
+        responses, predictors, ids, inner, cells = (
+            find_columns(table.columns, own or (), int(table.is_file))
+            for own in (keys, covariates, subjects, factors, between)
+        )
+        least = math.prod(counts.values()) if not is_long else 1
+        selection = select(
+            table,
+            len(table.columns),
+            None if keys is None else responses,
+            predictors,
+            [*ids, *inner, *cells],
+            least,
+        )
         names = [table.columns[k].name for k in cells]
         if is_long:
-            rows: Observations = LongObservations(table, selection, len(factors))
+            rows: Observations = LongObservations(table, selection, len(inner))
         else:
-            _refuse_long(table, counts, None if subject is None else selection.groups[0])
-            rows = Observations(table, selection._replace(groups=cells))
+            _refuse_long(table, counts, ids[0] if ids else None)
+            responses = _by_coordinates(table, selection.responses, counts)
+            rows = Observations(table, selection._replace(groups=cells, responses=responses))
         if rows.factors:
             raise DataError(
                 f"the covariate {rows.factors[0]} is not numeric; give it as a between factor"
@@ -103,6 +116,21 @@ def _refuse_long(table: Table, within: Mapping[str, int], subject: int | None) -
                 f"a {column.name} has several rows, so the data are long; name the column of each "
                 "within factor, with no number of levels"
             )
+
+
+def _by_coordinates(table: Table, responses: list[int], counts: dict[str, int]) -> list[int]:
+    """Where a frame's column index has a level for each within factor, the cells go by those."""
+    places = [table.columns[k].coordinates for k in responses]
+    if not counts or not all(counts.keys() <= own.keys() for own in places):
+        return responses
+    levels = {name: list(dict.fromkeys(own[name] for own in places)) for name in counts}
+    for name, count in counts.items():
+        if len(levels[name]) != count:
+            raise DataError(f"the columns have {len(levels[name])} levels of {name}, not {count}")
+    cells = [[levels[name].index(own[name]) for name in counts] for own in places]
+    if len(set(map(tuple, cells))) < len(cells):
+        raise DataError(f"two columns have the same {' and '.join(counts)}")
+    return [k for _, k in sorted(zip(cells, responses, strict=True))]
 
 
 def _check_within(counts: dict[str, int], summary: Summary, between: list[str]) -> None:

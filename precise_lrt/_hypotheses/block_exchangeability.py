@@ -95,7 +95,10 @@ def block_exchangeability_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.7001, p = 1.74e-10'
     """
-    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    least = parameters.columns_needed(blocks, 2)
+    sample = _samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, least=least
+    )
     shape = sample.shape(blocks)
     sample.require_one_scale()
     law = block_exchangeability(**shape, **sample.pooled_size())

@@ -102,7 +102,10 @@ def block_matrix_sphericity_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.2750, p = 5.66e-37'
     """
-    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    least = parameters.columns_needed(blocks, 2)
+    sample = _samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, least=least
+    )
     shape = sample.shape(blocks)
     sample.require_one_scale()
     law = block_matrix_sphericity(**shape, **sample.pooled_size())

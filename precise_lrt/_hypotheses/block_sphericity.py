@@ -134,7 +134,10 @@ def block_sphericity_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.1015, p = 5.91e-67'
     """
-    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    least = parameters.columns_needed(blocks, 2)
+    sample = _samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, least=least
+    )
     shape = sample.shape(blocks)
     sample.require_one_scale()
     law = block_sphericity(**shape, **sample.pooled_size())

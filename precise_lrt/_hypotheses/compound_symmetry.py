@@ -97,7 +97,10 @@ def compound_symmetry_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.2492, p = 2.67e-39'
     """
-    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    least = parameters.columns_needed(blocks, 2)
+    sample = _samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, least=least
+    )
     shape = sample.shape(blocks)
     sample.require_one_scale()
     law = compound_symmetry(**shape, **sample.pooled_size())

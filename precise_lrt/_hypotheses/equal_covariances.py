@@ -143,8 +143,9 @@ def equal_covariances_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.3687, p = 3.6e-20'
     """
+    least = parameters.columns_needed(blocks, 1)
     sample = _samples.several_samples(
-        data, groups, cov, None, sizes, df, columns, drop_missing, field
+        data, groups, cov, None, sizes, df, columns, drop_missing, field, least
     )
     shape = sample.shape(blocks, 1)
     orders = shape.get("blocks", [sample.p])

@@ -108,7 +108,10 @@ def independence_test(
     if corr is not None:
         parameters.unused("with corr", cov=cov)
         cov = corr
-    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    least = parameters.columns_needed(blocks, 2)
+    sample = _samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, least=least
+    )
     shape = sample.shape(blocks)
     law = independence(**shape, **sample.pooled_size())
     parts = sample.blocks(shape.get("blocks", (1,) * sample.p))

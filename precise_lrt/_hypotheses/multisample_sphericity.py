@@ -102,8 +102,9 @@ def multisample_sphericity_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.0328, p = 2.87e-84'
     """
+    least = parameters.columns_needed(blocks, 1)
     sample = _samples.several_samples(
-        data, groups, cov, None, sizes, df, columns, drop_missing, field
+        data, groups, cov, None, sizes, df, columns, drop_missing, field, least
     )
     shape = sample.shape(blocks, 1)
     sample.require_one_scale()

@@ -89,7 +89,9 @@ def propriety_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.1844, p = 0.0792'
     """
-    sample = _samples.one_sample(data, None, None, None, groups, columns, drop_missing, field)
+    sample = _samples.one_sample(
+        data, None, None, None, groups, columns, drop_missing, field, least=1
+    )
     if sample.field != "complex":
         raise DataError("propriety is a property of complex data, and these are real")
     law = propriety(p=sample.p, **sample.pooled_size(2 * sample.p))

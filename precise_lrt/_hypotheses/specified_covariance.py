@@ -77,7 +77,7 @@ def specified_covariance_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.4060, p = 0.000912'
     """
-    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=1)
     sample.require_one_scale()
     law = specified_covariance(p=sample.p, **sample.pooled_size())
     terms = sample.against_fixed(sample.given_matrix(sigma, "sigma"), "sigma")

@@ -90,7 +90,7 @@ def sphericity_test(
     'Λ = 0.5581, p = 7.65e-17'
     """
     sample = _samples.one_sample(
-        data, cov, n, df, groups, columns, drop_missing, field, wide_only=bool(repeated)
+        data, cov, n, df, groups, columns, drop_missing, field, bool(repeated), 3 if repeated else 2
     )
     if repeated:
         _require_contrasts(sample)

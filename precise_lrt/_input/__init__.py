@@ -1,1 +1,4 @@
-"""Files, data frames and arrays, as one table of named columns."""
+"""Users' files, frames and arrays as exact numbers. `docs/files.md` states every rule.
+
+Data move one way through four stages: `formats`, `layout`, `columns` and `shapes`.
+"""

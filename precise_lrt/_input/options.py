@@ -1,10 +1,11 @@
-"""What a user can say about a file."""
+"""What a user can say about a file, and the limits of what is read."""
 
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._numerics.arguments import Number, is_sequence, shown, whole
 
@@ -14,7 +15,7 @@ _MAX_HEADER_ROWS = 100
 
 @dataclass(frozen=True)
 class DataFile:
-    """A CSV, TSV or xlsx file with what you know about it, to pass as `data`.
+    """A file of data with what you know about it, to pass as `data`.
 
     A plain path does as well where nothing needs saying. What is left as None is found out.
 
@@ -89,3 +90,10 @@ def missing_codes(file: DataFile) -> list[str]:
 
 def is_file(data: object) -> bool:
     return isinstance(data, str | os.PathLike | DataFile)
+
+
+def refuse_too_many(count: int) -> None:
+    if count > _limits.MAX_VARIABLES:
+        raise DataError(
+            f"the data must have from 1 to {_limits.MAX_VARIABLES} numeric columns, not {count:,}"
+        )

@@ -122,3 +122,10 @@ def equal_blocks(blocks: Iterable[Number]) -> tuple[int, ...]:
     if len(orders) < 2 or len(set(orders)) > 1:
         raise ParameterError(f"blocks must be two or more equal orders, not {list(orders)}")
     return orders
+
+
+def columns_needed(blocks: Any, otherwise: int) -> int:
+    """Before the blocks are checked, and without using up an iterator."""
+    orders = list(map(str, blocks)) if isinstance(blocks, list | tuple) else []
+    is_plain = orders and all(order.isdecimal() and len(order) < 9 for order in orders)
+    return sum(map(int, orders)) if is_plain else otherwise

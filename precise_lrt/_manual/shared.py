@@ -62,7 +62,7 @@ Parameters
 ----------
 data : table, path or DataFile
     One row for each observation: nested lists, a NumPy array, a pandas, polars or Arrow table, a
-    mapping of columns, a list of records, or a CSV, TSV or xlsx file.
+    mapping of columns, a list of records, or a file of text, Excel, SPSS, Stata, SAS or Parquet.
 columns : sequence of str or int, optional
     The variables, by name or position. By default, all columns of numbers that are not labels or
     counters.

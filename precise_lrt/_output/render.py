@@ -6,6 +6,8 @@ import json
 import re
 from collections.abc import Callable, Sequence
 
+from precise_lrt._notes import WARNING
+
 Row = Sequence[str]
 
 _NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|inf)")
@@ -40,7 +42,7 @@ def one_line(text: str) -> str:
 
 
 def note_line(text: str) -> str:
-    return "note: " * (not text.startswith("warning: ")) + one_line(text)
+    return "note: " * (not text.startswith(WARNING)) + one_line(text)
 
 
 def _text(columns: Row, rows: Sequence[Row]) -> str:

@@ -12,9 +12,10 @@ from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError, PrecisionError
 from precise_lrt._hypotheses.description import Hypothesis
 from precise_lrt._hypotheses.registry import HYPOTHESES
-from precise_lrt._input.means_file import read_means
 from precise_lrt._input.options import is_file
+from precise_lrt._input.shapes.means_file import read_means
 from precise_lrt._laws.parameters import one_of, unused
+from precise_lrt._notes import issue_warnings
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.precision import converged, from_mpf, mpmath_context, to_mpf
@@ -76,9 +77,10 @@ class PlannedEffect:
             raise ParameterError("with cov, give the means of the groups too")
         is_matrix = is_file(cov) or arguments.is_sequence(cov) or arguments.is_frame(cov)
         given = GivenMatrix(cov if is_matrix else [[cov]], "cov")
-        self.p, self.notes = len(given.names), given.notes
+        self.p, self.notes = len(given.names), given.named_notes
         centres = None if means is None else _centres(means, given)
-        self.notes += centres.notes if centres else []
+        self.notes += centres.named_notes if centres else []
+        issue_warnings(self.notes)
         self._is_complex = given.is_complex or bool(centres and centres.is_complex)
         self.field = "complex" if self._is_complex else None
         self.groups = len(centres.real) if centres else None

@@ -6,9 +6,9 @@ from typing import Any
 from gmpy2 import mpq
 
 from precise_lrt._errors import DataError
-from precise_lrt._input.frames import vector_of
-from precise_lrt._input.observations import Variable
-from precise_lrt._input.rounding import Rounding
+from precise_lrt._input.columns.frames import vector_of
+from precise_lrt._input.columns.observations import Variable
+from precise_lrt._input.columns.rounding import Rounding
 from precise_lrt._numerics.arguments import is_frame, is_sequence, rereadable
 from precise_lrt._samples import matrices
 from precise_lrt._samples.given_matrices import GivenMatrix

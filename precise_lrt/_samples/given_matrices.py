@@ -7,15 +7,15 @@ from gmpy2 import mpq
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError
-from precise_lrt._input.cells import Complex, Kind, cell_number
-from precise_lrt._input.frames import Frame, frame_of, positions, vector_of
-from precise_lrt._input.matrix_file import read_matrix
-from precise_lrt._input.observations import Variable
+from precise_lrt._input.cells.syntax import Complex, Kind, cell_number
+from precise_lrt._input.columns.frames import Frame, frame_of, positions, vector_of
+from precise_lrt._input.columns.observations import Variable
+from precise_lrt._input.columns.roles import cell_kind
+from precise_lrt._input.columns.rounding import Rounding, rounding_of
+from precise_lrt._input.columns.selection import find_columns
+from precise_lrt._input.columns.table import Column
 from precise_lrt._input.options import DataFile, checked_file, is_file
-from precise_lrt._input.roles import cell_kind
-from precise_lrt._input.rounding import Rounding, rounding_of
-from precise_lrt._input.selection import find_columns
-from precise_lrt._input.table import Column
+from precise_lrt._input.shapes.matrix_file import read_matrix
 from precise_lrt._numerics import arguments
 from precise_lrt._samples import matrices
 from precise_lrt._samples.matrices import Matrix
@@ -75,6 +75,11 @@ class GivenMatrix:
         self.is_complex = any(isinstance(value, Complex) for row in self._values for value in row)
 
     @property
+    def named_notes(self) -> list[str]:
+        """For a matrix that is one of several inputs."""
+        return [f"{note} ({self.name})" for note in self.notes]
+
+    @property
     def real(self) -> Matrix:
         return [[v.real if isinstance(v, Complex) else v for v in row] for row in self._values]
 
@@ -97,7 +102,10 @@ class GivenMatrix:
 
     def order_columns(self, other: "Named") -> None:
         if self.is_named and other.is_named:
-            order = _order(other.names, self.names, self.name, other.name)
+            is_typed = self._is_file or getattr(other, "_is_file", False)
+            names = _spelled_like(other.names, self.names) if is_typed else self.names
+            self.row_names = self.row_names and _spelled_like(names, self.row_names)
+            order = _order(other.names, names, self.name, other.name)
             self._values = [[row[k] for k in order] for row in self._values]
             self.names = other.names
 
@@ -149,6 +157,12 @@ class GivenMatrix:
         return matrices.times(
             matrices.total([matrix, [list(c) for c in zip(*matrix, strict=True)]]), mpq(1, 2)
         )
+
+
+def _spelled_like(wanted: Sequence[str], names: list[str]) -> list[str]:
+    """In a file, a name may be written in another case."""
+    spelled = {name.casefold(): name for name in wanted}
+    return [name if name in wanted else spelled.get(name.casefold(), name) for name in names]
 
 
 def _order(wanted: Sequence[str], names: Sequence[str], name: str, other: str) -> list[int]:
@@ -225,7 +239,8 @@ def summary_of_matrices(
         sums = [part * (df + 1) for pair in pairs for part in pair[: 1 + as_complex]]
         scatter = matrices.times(given.symmetric(like, as_complex), df)
         groups.append(Group(k if len(dfs) > 1 else None, df + 1, sums, scatter))
-    notes = [note for given in covariances for note in given.notes]
+    every = [*covariances, *([means] if means else [])]
+    notes = [x for given in every for x in (given.named_notes if len(every) > 1 else given.notes)]
     is_correlation = any(given.is_correlation for given in covariances)
     return Summary(
         like.variables,

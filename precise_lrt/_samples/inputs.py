@@ -7,8 +7,8 @@ from gmpy2 import mpq
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._input.observations import Observations
-from precise_lrt._input.sources import selected
+from precise_lrt._input.columns.observations import Observations
+from precise_lrt._input.shapes.sources import selected
 from precise_lrt._laws import parameters
 from precise_lrt._laws.parameters import unused
 from precise_lrt._laws.wishart import FIELDS
@@ -31,9 +31,10 @@ def from_data(
     field: str | None,
     design: Any = None,
     wide_only: bool = False,
+    least: int = 1,
 ) -> Summary:
     wants_complex(field)
-    with selected(data, columns, groups, design, wide_only=wide_only) as chosen:
+    with selected(data, columns, groups, design, least=least, wide_only=wide_only) as chosen:
         return summarise(Observations(*chosen), drop_missing=drop_missing, field=field)
 
 
@@ -58,10 +59,13 @@ def one_sample(
     drop_missing: bool,
     field: str | None,
     wide_only: bool = False,
+    least: int = 2,
 ) -> Sample:
+    """The test needs `least` columns."""
     if parameters.one_of(data=data, cov=cov) == "data":
         unused("with data", n=n, df=df)
-        return Sample(from_data(data, groups, columns, drop_missing, field, None, wide_only), field)
+        summary = from_data(data, groups, columns, drop_missing, field, None, wide_only, least)
+        return Sample(summary, field)
     unused("with a matrix", groups=groups)
     dfs = _dfs(None if n is None else [n], None if df is None else [df], "n")
     matrix = GivenMatrix(cov, "the matrix")
@@ -80,6 +84,7 @@ def several_samples(
     columns: Any,
     drop_missing: bool,
     field: str | None,
+    least: int = 1,
 ) -> Sample:
     if parameters.one_of(data=data, cov=cov) == "cov":
         unused("with matrices", groups=groups, columns=columns)
@@ -91,7 +96,7 @@ def several_samples(
         unused("with data", means=means, sizes=sizes, df=df)
         if groups is None:
             raise ParameterError("this test compares groups: give groups (--group)")
-        summary = from_data(data, groups, columns, drop_missing, field)
+        summary = from_data(data, groups, columns, drop_missing, field, least=least)
     if len(summary.groups) < 2:
         raise DataError("there is only one group; this test needs at least 2")
     return Sample(summary, field)

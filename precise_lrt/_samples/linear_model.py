@@ -94,5 +94,6 @@ def stated_hypothesis(
     like = first_named(given)
     is_complex = inputs.wants_complex(field) or any(matrix.is_complex for matrix in given)
     parts = [matrix.symmetric(like, is_complex) for matrix in given]
-    sample = Sample(Summary(like.variables, [], is_complex, is_of_rows=False), field)
+    notes = [note for matrix in given for note in matrix.named_notes]
+    sample = Sample(Summary(like.variables, [], is_complex, notes=notes, is_of_rows=False), field)
     return LinearHypothesis(sample, parts[0], matrices.total(parts), df_error, df_hypothesis)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import mpmath
 
 from precise_lrt._laws.law import Law
+from precise_lrt._notes import warnings_among
 from precise_lrt._numerics.formatting import decimal_text, exact_text, freedom_text
 from precise_lrt._numerics.printing import printable, prints_anywhere
 from precise_lrt._output.render import note_line, one_line
@@ -59,7 +60,7 @@ class LRTResult:
     dropped : int
         The rows left out for a missing value.
     notes : tuple of str
-        Each choice that was made in reading the data.
+        Each choice that was made in reading the data, and for a file the lines that were used.
 
     Examples
     --------
@@ -95,6 +96,11 @@ class LRTResult:
         digits = min(self.dps, 6)
         freedom = " and ".join(freedom_text(df, digits) for df in dfs)
         return f"{decimal_text(value, digits)} on {freedom} df"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What looks suspicious. `notes` has these too, each after the word "warning:"."""
+        return warnings_among(self.notes)
 
     @property
     def rows(self) -> int | Fraction:

@@ -1,6 +1,5 @@
 """Summed data, on their way to a law and a result."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from types import SimpleNamespace
 from typing import Any
@@ -10,11 +9,12 @@ from gmpy2 import mpfr, mpq
 from precise_lrt._approximations.methods import distribution
 from precise_lrt._distributions.base import values_of
 from precise_lrt._distributions.oracle import exact
-from precise_lrt._errors import DataError, FitError, RoundingWarning
-from precise_lrt._input.labels import label_text
-from precise_lrt._input.numbers import RATIO_SIGNS
+from precise_lrt._errors import DataError, FitError
+from precise_lrt._input.columns.labels import label_text
+from precise_lrt._input.columns.numbers import RATIO_SIGNS
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import Law
+from precise_lrt._notes import WARNING, issue_warnings
 from precise_lrt._numerics.arguments import Number, as_fraction, in_order
 from precise_lrt._numerics.contour import Function
 from precise_lrt._numerics.precision import Scaled, result_bits, to_mpf, working
@@ -108,7 +108,7 @@ class Sample(Terms):
         given, variables = GivenMatrix(table, name), self.summary.variables
         if given.is_complex and not self.summary.is_complex:
             raise DataError(f"{name} is complex, but the data are real")
-        self.summary.notes += [f"{name}: {note}" for note in given.notes]
+        self.summary.notes += given.named_notes
         like = SimpleNamespace(
             name="the data", names=self.summary.names, is_named=all(v.is_named for v in variables)
         )
@@ -129,11 +129,10 @@ class Sample(Terms):
             approximate = to_mpf(tail[0], bits)
         except FitError:
             approximate = None
-        notes = list(summary.notes)
-        if warning := rounding_warning(terms):
-            notes.append(f"warning: {warning}")
-            if warn:
-                warnings.warn(warning, RoundingWarning, stacklevel=3)
+        rounding = [WARNING + text for text in [rounding_warning(terms)] if text]
+        notes = [*summary.notes, *rounding]
+        if warn:
+            issue_warnings(notes, rounding)
         if approximate is not None and not 0 <= approximate <= 1:
             notes.append("the approximation is not a distribution: its p-value leaves [0, 1]")
         sizes = [as_fraction(group.size) for group in summary.groups]

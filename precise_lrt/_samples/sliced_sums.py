@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from precise_lrt._errors import PrecisionError
-from precise_lrt._input.packed import Floats, Packed
+from precise_lrt._input.cells.packed import Floats, Packed
 
 _SLICE_BITS, _MOST_SLICES = 20, 8
 _BLOCK_ROWS, _FEWEST_BLOCK_ROWS, _BLOCK_CELLS = 1 << 12, 1 << 9, 1 << 15

@@ -10,7 +10,7 @@ import gmpy2
 from gmpy2 import mpq, mpz
 
 from precise_lrt._errors import DataError
-from precise_lrt._input.observations import Observations, Variable
+from precise_lrt._input.columns.observations import Observations, Variable
 from precise_lrt._samples import matrices
 from precise_lrt._samples.matrices import Matrix
 

@@ -9,12 +9,12 @@ from typing import Any
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._hypotheses.registry import hypothesis_of
-from precise_lrt._input.cells import decimal_mark, is_missing, plain_decimal
-from precise_lrt._input.containers import open_binary
-from precise_lrt._input.encodings import find_encoding
+from precise_lrt._input.cells.syntax import is_missing, plain_decimal, proved_mark
+from precise_lrt._input.formats.containers import open_binary
+from precise_lrt._input.formats.encodings import find_encoding
+from precise_lrt._input.formats.opening import open_rows
+from precise_lrt._input.formats.rows import Source
 from precise_lrt._input.options import DataFile
-from precise_lrt._input.reading import read_rows
-from precise_lrt._input.rows import Rows
 from precise_lrt._validate.cases import COLUMNS, whole_numbers
 
 Record = tuple[int, dict[str, str]]
@@ -36,11 +36,11 @@ def read_results(options: DataFile) -> list[Record]:
             records = _limited(_from_json(file.read().decode(encoding)))
             mark: str | None = "."
         else:
-            with read_rows(file, options, _REQUIRED) as source:
+            with open_rows(file, options, _REQUIRED) as source:
                 records = _limited(_from_table(source))
             cells = (row.get(name, "") for _, row in records for name in ("at", "value"))
             # Thousands are not grouped in such files, so a comma there is decimal.
-            mark = options.decimal or decimal_mark(cells, None)
+            mark = options.decimal or proved_mark(cells)
     _refuse_joined_lists(records)
     for _, row in records:
         for name, text in row.items():
@@ -86,8 +86,9 @@ def _column_name(cell: str) -> str:
     return re.sub(r"[\W_]+", "_", cell.lower()).strip("_")
 
 
-def _from_table(source: Rows) -> Iterable[Record]:
-    for _, cells in islice(source.rows, 50):
+def _from_table(source: Source) -> Iterable[Record]:
+    rows = source.rows()
+    for _, cells in islice(rows, 50):
         names = list(map(_column_name, cells))
         if set(_REQUIRED) <= set(names):
             break
@@ -95,14 +96,14 @@ def _from_table(source: Rows) -> Iterable[Record]:
         raise DataError(f"no header row has the columns {', '.join(_REQUIRED)}")
     if repeated := [name for name in _KNOWN if names.count(name) > 1]:
         raise DataError(f"the column {repeated[0]} appears twice")
-    first = list(islice(source.rows, 1))
+    first = list(islice(rows, 1))
     # R's write.table has no name above the row numbers, where a law's name would stand.
     if (
         any(len(row) == len(names) + 1 and row[0].isdigit() for _, row in first)
         and names[0] == "law"
     ):
         names.insert(0, "")
-    for line, cells in chain(first, source.rows):
+    for line, cells in chain(first, rows):
         if any(cells[len(names) :]):
             raise DataError(
                 f'line {line} has more cells than the header; quote lists such as "3,3,4"'

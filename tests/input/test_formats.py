@@ -9,8 +9,10 @@ import zipfile
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyreadstat
 import pytest
 import xlsxwriter
+import xlwt
 from support import INPUTS
 
 import precise_lrt as lrt
@@ -49,15 +51,11 @@ def zipped(name):
 @pytest.mark.parametrize(
     ("write", "name"),
     [
-        (FRAME.to_parquet, "Parquet"),
         (FRAME.to_feather, "Feather"),
-        (FRAME.to_stata, "Stata"),
-        (lambda file: FRAME.to_stata(file, version=118), "Stata"),
         (FRAME.to_pickle, "pickle"),
         (lambda file: np.save(file, np.eye(3)), "NumPy"),
         (lambda file: file.write(FRAME.to_html().encode()), "HTML"),
         (lambda file: file.write(gzip.compress(b"X\n\0\0\0\3\0\4\2\2")), "R data"),
-        (zipped("content.xml"), "ods"),
         (zipped("data.csv"), "zip archive"),
     ],
 )
@@ -116,3 +114,88 @@ def test_a_formula_counts_only_with_a_real_value(tmp_path):
     assert written(ROWS[4][2]) == EXPECTED
     with pytest.raises(lrt.DataError, match=r"line 5, .*formula"):
         written()
+
+
+TYPED = FRAME.astype(dict.fromkeys(FRAME.columns[1:], float))
+
+
+def write_xls(path):
+    sheet = (book := xlwt.Workbook()).add_sheet("data")
+    for i, row in enumerate([["A title"], [], *ROWS]):
+        for j, value in enumerate(row):
+            sheet.write(i, j, value)
+    book.save(path)
+
+
+WRITERS = {
+    "sav": lambda path: pyreadstat.write_sav(TYPED, path),
+    "zsav": lambda path: pyreadstat.write_sav(TYPED, path, compress=True),
+    "dta": lambda path: TYPED.astype({"G": "category"}).to_stata(path, write_index=False),
+    "dta 118": lambda path: TYPED.to_stata(path, version=118),
+    "xpt": lambda path: pyreadstat.write_xport(TYPED, path),
+    "parquet": lambda path: TYPED.set_axis(range(50, 2, -4)).to_parquet(path),
+    "ods": lambda path: TYPED.to_excel(path, index=False, engine="odf"),
+    "xls": write_xls,
+}
+
+
+@pytest.mark.parametrize("format", WRITERS)
+def test_other_programs_files_give_the_result_of_the_text(tmp_path, format):
+    WRITERS[format](path := tmp_path / f"a.{format.split()[0]}")
+    assert statistic(path) == EXPECTED
+    whole = path.read_bytes()
+    with pytest.raises(lrt.DataError, match=r"not a readable|damaged"):
+        statistic(path, whole[: 700 if format == "xpt" else len(whole) // 3])
+
+
+@pytest.mark.parametrize("write", [pyreadstat.write_sav, pyreadstat.write_dta])
+def test_value_labels_name_the_groups_and_declared_codes_are_missing(tmp_path, write):
+    codes = {"ctrl": 3, "low": 1, "high": 2}
+    frame = TYPED.assign(G=TYPED.G.map(codes), likert=[1, 2, 2, 3, 1, 3] * 2)
+    frame = frame if write is pyreadstat.write_sav else frame.astype(object)
+    frame.loc[12] = [1, 170, 70, -9 if write is pyreadstat.write_sav else "a", 2]
+    labels = {"G": {3: "control", 1: "dosed", 2: "dosed"}, "likert": {1: "no", 2: "so", 3: "yes"}}
+    declared = {"missing_ranges": {"score": [-9]}} if frame.score[12] == -9 else {}
+    declared = declared or {"missing_user_values": {"score": ["a"]}}
+    write(frame, tmp_path / "a", variable_value_labels=labels, **declared)
+    with pytest.warns(lrt.DataWarning, match="'likert' has a value label for every code"):
+        result = lrt.equal_means_test(tmp_path / "a", "G", drop_missing=True)
+    assert (result.statistic, result.groups) == (EXPECTED, ("control", "dosed (1)", "dosed (2)"))
+    assert "used rows 1 to 12" in result.notes
+    named = lrt.independence_test(tmp_path / "a", columns=["height", "likert"])
+    expected = 1 - np.corrcoef(frame[["height", "likert"]].T.astype(float))[0, 1] ** 2
+    assert float(named.statistic) == pytest.approx(expected)
+
+
+def test_a_matrix_and_results_in_another_format(tmp_path):
+    cov = TYPED.cov(numeric_only=True)
+    cov.reset_index().to_parquet(tmp_path / "cov")
+    found = lrt.sphericity_test(cov=tmp_path / "cov", n=12).statistic
+    assert float(found) == pytest.approx(np.linalg.det(cov) / (np.trace(cov) / 3) ** 3)
+    row = {"law": "sphericity", "p": 2, "n": 6, "function": "pvalue", "at": 0.3, "value": 0.09}
+    pd.DataFrame([row]).to_parquet(tmp_path / "results")
+    assert lrt.validate_file(tmp_path / "results").passed
+
+
+def test_merged_names_and_hidden_rows(tmp_path):
+    sheet = (book := openpyxl.Workbook()).active
+    for row in [["G", 2019, None, 2020], [None, "a", "b", "a"], *ROWS[1:]]:
+        sheet.append(row)
+    sheet.merge_cells("A1:A2")
+    sheet.merge_cells("B1:C1")
+    book.save(tmp_path / "a.xlsx")
+    result = lrt.equal_means_test(tmp_path / "a.xlsx", "G")
+    assert (result.statistic, result.columns) == (EXPECTED, ("2019 a", "b", "2020 a"))
+    sheet.row_dimensions[5].hidden = sheet.row_dimensions[9].hidden = True
+    book.save(tmp_path / "a.xlsx")
+    with pytest.warns(lrt.DataWarning, match="lines 5, 9 are hidden"):
+        assert statistic(tmp_path / "a.xlsx") == EXPECTED
+
+
+def test_truth_values_are_numbers_in_a_file_as_in_a_frame(tmp_path):
+    frame = FRAME.assign(passed=[True, False, False, True, True, False] * 2)
+    expected = lrt.equal_means_test(frame, "G")
+    frame.to_csv(tmp_path / "a.csv", index=False)
+    frame.to_excel(tmp_path / "a.xlsx", index=False)
+    assert "passed" in expected.columns
+    assert statistic(tmp_path / "a.csv") == statistic(tmp_path / "a.xlsx") == expected.statistic

@@ -7,6 +7,7 @@ import statistics
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from support import INPUTS
 
 import precise_lrt as lrt
@@ -44,6 +45,13 @@ def changed(column, form, rows=slice(None)):
     return frame.to_csv(index=False)
 
 
+SUBTOTALS = "".join(
+    part.to_csv(index=False, header=False)
+    + f"{group} mean,"
+    + ",".join(map(str, part.mean(numeric_only=True)))
+    + "\n"
+    for group, part in FRAME.groupby("G")
+)
 READ = {
     "R's quoted years": ('"2019","2020","2021"\n' + BARE, ""),
     "R's years above row names": (re.sub(",", " ", '"2019","2020","2021"\n' + NAMED), ""),
@@ -100,6 +108,13 @@ READ = {
         f"{HEADER}\nlow,-99.0,71,2\n{BODY}low,170,?,2\n9,160,70,3\n",
         "--group G --missing -99,? --missing 9 --drop-missing",
     ),
+    "a stale total": ("id,a,b,c\n" + NAMED + "Total,1900.1,800.25,7.25\n", ""),
+    "numbers above the names": ("1.5,2.5,1.5\na,b,c\n" + BARE, ""),
+    "subtotals": (HEADER + "\n" + SUBTOTALS, ""),
+    "a group below a blank row": (
+        f"{HEADER}\n" + BODY.replace("\nhigh", "\n\nhigh", 1),
+        "--group G",
+    ),
     "Stata's codes": (
         f"{HEADER}\nlow,.a,1,2\n{BODY}.z,1,3,2\nlow,8.98847e+307,1,2\n",
         "--group G --drop-missing",
@@ -120,17 +135,10 @@ ADVISED = {
     "years under a title": "Yields\n\n2019,2020,2021\n" + BARE,
     "numbered columns": "a,b,c\n1,2,3\n" + BARE,
     "weeks under a span": "Week,Week,Week\n0,4,8\n" + BARE,
-    "gains above the names": "1.5,2.5,1.5\na,b,c\n" + BARE,
+    "a row above the names": "170.5,62.5,1.5\na,b,c\n" + BARE,
     "an unlabelled mean": "a,b,c\n" + BARE + MEAN_ROW,
     "a mean above a footnote": f"a,b,c\n{BARE}\n{MEAN_ROW}\nSource: ours\n",
-    "a median in another language": "id,a,b,c\n"
-    + NAMED
-    + "Medyan,"
-    + ",".join(map(str, NUMBERS.median().round(3)))
-    + "\n",
-    "an unknown statistic": "a,b,c\n" + BARE + ",".join(map(str, NUMBERS.skew())) + "\n",
-    "a stale total": "id,a,b,c\n" + NAMED + "Total,1900.1,800.25,7.25\n",
-    "a stale mean": "id,a,b,c\n" + NAMED + "Mean,168.2,70.85,0.71\n",
+    "a block below a gap": "a,b,c\n" + BARE + "\n1,0.5,9\n0.5,1,8\n",
 }
 
 
@@ -140,6 +148,23 @@ def test_the_advice_gives_the_clean_result(run, name):
     assert run(ADVISED[name], re.search(r"give ((?:--[a-z-]+(?: \d+)? ?)+)", message)[1]) is True
 
 
+WARNED = {
+    "a median in another language": "id,a,b,c\n" + NAMED + "Medyan,167.7,68.03,0.63\n",
+    "an unknown statistic": "a,b,c\n" + BARE + ",".join(map(str, NUMBERS.median() / 0.99)) + "\n",
+    "a row below a gap": "a,b,c\n" + BARE + "\n167.7,68.03,0.63\n",
+}
+
+
+@pytest.mark.parametrize("name", WARNED)
+def test_the_advice_of_a_warning_gives_the_clean_result(tmp_path, run, name):
+    assert run(WARNED[name]) is False
+    with pytest.warns(lrt.DataWarning) as caught:
+        (warning,) = lrt.sphericity_test(tmp_path / "a").warnings
+    assert [(str(own.message), own.filename) for own in caught] == [(warning, __file__)]
+    assert run(WARNED[name], re.search(r"give (--.*)", warning)[1]) is True
+
+
+@pytest.mark.filterwarnings("ignore::precise_lrt.DataWarning")
 def test_rows_in_doubt_can_be_declared_data(tmp_path):
     (tmp_path / "a").write_text("1,2,3\n" + BARE)
     assert lrt.sphericity_test(lrt.DataFile(tmp_path / "a", header=False)).rows == 13
@@ -149,19 +174,16 @@ def test_rows_in_doubt_can_be_declared_data(tmp_path):
     assert lrt.sphericity_test(lrt.DataFile(tmp_path / "a", skip_footer=0)).rows == 13
 
 
-SUBTOTALS = "".join(
-    part.to_csv(index=False, header=False)
-    + f"{group} mean,"
-    + ",".join(map(str, part.mean(numeric_only=True)))
-    + "\n"
-    for group, part in FRAME.groupby("G")
-)
+def test_no_option_is_advised_that_would_cut_off_data(run):
+    message = run("a,b,c\n" + BARE + MEAN_ROW + "171.2,66.35,0.21\n")
+    assert "line 14" in message and re.findall(r"--skip-footer \d+", message) == ["--skip-footer 0"]
+
+
 STOPPED = {
-    "subtotals": (HEADER + "\n" + SUBTOTALS, "", "looks like"),
-    "a total first": (
-        "a,b,c\n" + ",".join(f"{x:.2f}" for x in NUMBERS.sum()) + "\n" + BARE,
+    "a total among the rows": (
+        f"id,a,b,c\nSum,9,9,9\n{NAMED}",
         "",
-        "line 2",
+        "line 2 .*labelled as a summary",
     ),
     "two files joined": (
         ("2019,2020,2021\n" + BARE) * 2,
@@ -222,27 +244,79 @@ def test_what_stops(run, name):
     assert "--drop-missing" not in message
 
 
-def test_a_likely_code_for_missing_gets_a_note(tmp_path):
-    (tmp_path / "a").write_text("a,b,c\n" + BARE + "170.1,-999,0.5\n")
+def test_codes_for_missing_get_a_note_even_if_no_one_is_an_outlier(tmp_path):
+    (tmp_path / "a").write_text("a,b,c\n" + BARE + "170.1,-999,0.5\n160.2,-999,0.1\n" * 2)
     assert "-999 in column 'b' is read as a value" in str(lrt.sphericity_test(tmp_path / "a"))
 
 
-def test_the_end_of_a_file_of_many_chunks(tmp_path, monkeypatch):
-    monkeypatch.setattr("precise_lrt._input.table._CHUNK_CELLS", 1)
-    values = np.random.default_rng(4).normal(50, 9, size=(1900, 2)).round(2)
-    text = "id,a,b,later\n" + "".join(f"s{k},{a},{b},\n" for k, (a, b) in enumerate(values))
-    means = ",".join(f"{statistics.fmean(column):.4f}" for column in values.T)
-    (tmp_path / "a").write_text(f"{text}Mean,{means},\n")
-    assert (
-        lrt.sphericity_test(tmp_path / "a").pvalue == lrt.sphericity_test(values.astype(str)).pvalue
-    )
-    for last, message in (
-        (f"s1900,{means},", "line 1902 looks like the mean"),
-        ("s1900,1,2,3", "no number until line 1902"),
-    ):
-        (tmp_path / "a").write_text(text + last)
-        with pytest.raises(lrt.DataError, match=message):
-            lrt.sphericity_test(tmp_path / "a")
+LONG = np.random.default_rng(4).normal(50, 9, size=(3000, 2)).round(2)
+
+
+def long_file(path, place, extra):
+    lines = [f"s{k},{'ab'[k >= 2000]},{a},{b}," for k, (a, b) in enumerate(LONG)]
+    lines[place:place] = [extra]
+    path.write_text("\n".join(["id,g,a,b,later", *lines]))
+    return path
+
+
+@pytest.fixture(params=[False, True], ids=["one block", "many"])
+def blocks(request, monkeypatch):
+    if request.param:
+        monkeypatch.setattr("precise_lrt._input.formats.delimited._LONG_FILE", 0)
+        monkeypatch.setattr("precise_lrt._input.formats.delimited._BLOCK_CHARACTERS", 7000)
+
+
+def summary(statistic, rows):
+    return ",".join(f"{statistic(column):.4f}" for column in LONG[rows].T)
+
+
+@pytest.mark.parametrize("place", [1500, 3000])
+@pytest.mark.parametrize("name", ["Total", "average"])
+def test_a_labelled_summary_is_found_anywhere(tmp_path, blocks, place, name):
+    numbers = summary(sum if name == "Total" else statistics.fmean, slice(place))
+    path = long_file(tmp_path / "a", place, f"{name},,{numbers},")
+    result = lrt.sphericity_test(path)
+    assert result.pvalue == lrt.sphericity_test(LONG.astype(str)).pvalue
+    assert f"used lines 2 to {place + 1}" + ", 1503 to 3002" * (place < 3000) in result.notes
+
+
+@pytest.mark.parametrize(
+    ("place", "extra", "message"),
+    [
+        (3000, f"s0,b,{summary(statistics.fmean, slice(None))},", "3002 .* mean of the rows above"),
+        (3000, f"s0,b,{summary(sum, slice(2000, None))},", "3002 .* sum of its group"),
+        (2000, f"s0,a,{summary(statistics.fmean, slice(2000))},", "2002 .* mean of its group"),
+        (1500, "s0,a,51,52,3", "no number until line 1502"),
+        (1500, 's0,a,"51,5",52,', "line 1502, column 'a'.*decimal mark"),
+    ],
+)
+def test_the_rules_hold_to_the_end_of_the_file(tmp_path, blocks, place, extra, message):
+    with pytest.raises(lrt.DataError, match=message):
+        lrt.sphericity_test(long_file(tmp_path / "a", place, extra))
+
+
+def test_an_outlier_is_named_with_its_line(tmp_path, blocks):
+    with pytest.warns(lrt.DataWarning, match="line 1502, column 'b': 5123 is far"):
+        lrt.sphericity_test(long_file(tmp_path / "a", 1500, "s0,a,50.1,5123,"))
+
+
+def test_the_level_of_the_outlier_check_is_grubbs():
+    """Of 10 values in one column, by Grubbs' formula with Student's t at the level 1e-3."""
+    rest, t = np.array([-4.0, -3, -2, -1, 0, 1, 2, 3, 4]), stats.t.isf(1e-3 / 20, 8)
+    edge = t * rest.std(ddof=1) * (10 / 9) ** 0.5
+    data = {"x": [0.999 * edge, *rest]}
+    assert not lrt.null_mean_test(data).warnings
+    data["x"][0] = 1.001 * edge
+    assert not lrt.null_mean_test([[x] for x in data["x"]]).warnings
+    with pytest.warns(lrt.DataWarning, match="row 0, column 'x'"):
+        lrt.null_mean_test(data)
+
+
+def test_a_name_with_a_comma(tmp_path, cli):
+    FRAME.rename(columns={"height": "h, cm", "G": "dose,mg"}).to_csv(tmp_path / "a", index=False)
+    line = "test equal-means --format json --group dose,mg"
+    output = cli(line, tmp_path / "a", "--columns", "weight,h, cm,score")[1]
+    assert float(json.loads(output)["pvalue"]) == pytest.approx(float(MEANS), 1e-12)
 
 
 def test_too_many_columns_are_refused_before_the_rows_are_read(tmp_path):
@@ -256,3 +330,10 @@ def test_too_many_columns_are_refused_before_the_rows_are_read(tmp_path):
         file.write('"a quote that would stop a reader who got this far')
     with pytest.raises(lrt.DataError, match="500 numeric columns, not 3,000"):
         lrt.sphericity_test(tmp_path / "a")
+
+
+def test_a_shuffled_row_number_in_a_long_file(tmp_path):
+    frame = pd.DataFrame(LONG, columns=["a", "b"]).assign(k=np.argsort(LONG[:, 0]) + 1)
+    frame.to_csv(tmp_path / "a", index=False)
+    with pytest.warns(lrt.DataWarning, match="'k' numbers the rows in another order"):
+        lrt.independence_test(tmp_path / "a")

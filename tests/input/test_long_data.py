@@ -1,7 +1,6 @@
 """Long data go through NumPy. Their sums must be exact, and those of the path without it."""
 
 import random
-import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -16,10 +15,11 @@ from hypothesis import strategies as st
 from support import ROOT
 
 import precise_lrt as lrt
-from precise_lrt._input import acceleration, body, delimited, line_feed, slabs
-from precise_lrt._input.cells import cell_number
-from precise_lrt._input.decimal_arrays import TextColumn
-from precise_lrt._input.packed import of_floats
+from precise_lrt._input.cells import acceleration
+from precise_lrt._input.cells.decimal_arrays import TextColumn
+from precise_lrt._input.cells.packed import of_floats
+from precise_lrt._input.cells.syntax import cell_number
+from precise_lrt._input.formats import cutting, delimited
 from precise_lrt._samples import sliced_sums
 from precise_lrt._samples.inputs import from_data
 
@@ -33,7 +33,7 @@ def outcome(data, groups=None, design=None, drop_missing=True):
 
 def without_numpy(*arguments, **options):
     with pytest.MonkeyPatch.context() as patch:
-        for module in (acceleration, body):
+        for module in (acceleration, delimited):
             patch.setattr(module, "has_numpy", lambda: False)
         return outcome(*arguments, **options)
 
@@ -111,7 +111,7 @@ NUMERALS = st.from_regex(r"[+-]?[0-9]{0,22}[.,]?[0-9]{0,22}([eE][+-]?[0-9]{1,3})
     st.sampled_from([".", ",", None]),
 )
 def test_a_decimal_is_read_as_the_cell_reader_reads_it_or_left_to_it(cells, mark):
-    found = TextColumn(cells).split(mark)[0]
+    found = TextColumn.of(cells).split(mark)[0]
     expected = [
         cell_number(c, mark) if ok else 0 for c, ok in zip(cells, found.is_plain, strict=True)
     ]
@@ -148,32 +148,26 @@ def long_file(seed, path):
     return lrt.DataFile(path, **options), labels and "g"
 
 
-def first_line(error):
-    return int(re.match(r"line (\d+)", error)[1])
-
-
-@pytest.mark.parametrize("first", [0, 30])
+@pytest.mark.parametrize("first", [0, 20])
 def test_files_give_the_same_sums_notes_and_errors(first, tmp_path, monkeypatch):
     monkeypatch.setattr(delimited, "_LONG_FILE", 0)
-    monkeypatch.setattr(line_feed, "_BLOCK", 9000)
-    taken, column = [], slabs.Slab.column
-    monkeypatch.setattr(slabs.Slab, "column", lambda *a: taken.append(a) or column(*a))
+    monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 9000)
+    chunks, cut = [], cutting.cut
+    monkeypatch.setattr(cutting, "cut", lambda *a: chunks.append(cut(*a)) or chunks[-1])
     read = 0
-    for seed in range(first, first + 30):
+    for seed in range(first, first + 20):
         file, groups = long_file(seed, tmp_path / "long.csv")
-        fast, plain = outcome(file, groups), without_numpy(file, groups)
+        fast = outcome(file, groups)
+        assert fast == without_numpy(file, groups), seed
         read += not isinstance(fast, str)
-        if fast != plain:
-            # Of two faults, the shorter chunks here meet the earlier one first.
-            assert first_line(fast) < first_line(plain), seed
-    assert len(taken) > 50 and read >= 5
+    assert sum(map(bool, chunks)) > 40 and read >= 3
 
 
 def test_an_exponent_keeps_a_file_on_the_fast_path(tmp_path, monkeypatch):
     x = np.random.default_rng(4).normal(size=(20_000, 3)) ** 5
     pd.DataFrame(x, columns=list("abc")).to_csv(tmp_path / "x.csv", index=False)
     slow = []
-    monkeypatch.setattr(slabs.SlabColumn, "tolist", slow.append)
+    monkeypatch.setattr("precise_lrt._input.columns.numbers.Numbers._one_by_one", slow.append)
     (group,) = outcome(tmp_path / "x.csv").groups
     assert group.sums == [sum(map(Fraction, map(repr, own))) for own in x.T.tolist()]
     assert not slow

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from support import INPUTS
 
 import precise_lrt as lrt
@@ -30,6 +31,11 @@ FORMS = {
     "lower, zeros": LOWER.fillna(0).to_csv(index=False, header=False),
     "lower, ragged": "4\n1.5 3\n-0.5 0.25 2\n",
     "lower, ragged, named": "Table 2 here\n a b c\na 4\nb 1.5 3\nc -0.5 0.25 2\nn = 50\n",
+    "remarks": COV.assign(note=["ok", "", "see 2b"]).to_csv(),
+    "remarks, no row names": COV.assign(note=["ok", "fine", ""]).to_csv(index=False),
+    "no remarks yet": COV.assign(note="").to_csv(),
+    "units, rows in another order": COV.iloc[::-1].to_csv().replace("\n", "\n,cm,kg,s\n", 1),
+    "another case, rows in another order": COV.iloc[::-1].rename(index=str.upper).to_csv(),
     "upper, ragged": "# comment\n4,1.5,-0.5\n3,0.25\n2\n",
 }
 
@@ -90,6 +96,12 @@ def test_the_size_reaches_the_law(tmp_path):
         ),
         ("independence", (INPUTS / "corr_not_pd.csv").read_text(), "", "give --matrix"),
         ("sphericity", (INPUTS / "clean.csv").read_text(), "--matrix -n 50", "neither a square"),
+        (
+            "sphericity",
+            COV.to_csv().replace("0.25\n", "\n"),
+            "--matrix -n 9",
+            "line 3 has an empty",
+        ),
         ("sphericity", "4,1\n2,3\n", "--matrix -n 50", "not symmetric"),
         ("sphericity", "4,1\n1,3\n", "--matrix", "give -n or --df"),
         ("sphericity", "4,1\n1,3\n", "-n 9", "without --matrix"),
@@ -99,3 +111,23 @@ def test_the_size_reaches_the_law(tmp_path):
 )
 def test_what_stops(run, law, text, options, message):
     assert message in run(law, text, options)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "group,a,b,c,note\nx,0,1,2,control\ny,1,1,4,\n",
+        "group,C,B,A\n,s,kg,cm\nx,2,1,0\ny,4,1,1\n",
+        "Plan\n\nc,a,b,group\n2,0,1,x\n4,1,1,y\nFrom the pilot\n",
+        "dose,a,b,c\n10,0,1,2\n20,1,1,4\n",
+    ],
+)
+def test_means_with_remarks_units_or_other_spellings(tmp_path, text):
+    law, path = lrt.equal_means(p=3, sizes=[9, 9]), tmp_path / "means"
+    path.write_text(text)
+    effect = np.array([1, 0, 2]) @ np.linalg.solve(COV, [1, 0, 2]) * 4.5
+    found = lrt.statistical_power(law, means=path, cov=COV)
+    assert float(found) == pytest.approx(stats.ncf.sf(stats.f.isf(0.05, 3, 14), 3, 14, effect))
+    path.write_text(text.replace(",1,", ",,", 1))
+    with pytest.raises(lrt.DataError, match=r"line \d of the means has an empty cell"):
+        lrt.statistical_power(law, means=path, cov=COV)

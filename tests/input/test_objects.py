@@ -1,5 +1,7 @@
 """Frames, labels and designs in memory. The figures are R 4.2's unless a library is named."""
 
+import dask.array
+import dask.dataframe
 import mpmath
 import numpy as np
 import pandas as pd
@@ -7,6 +9,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 import scipy.sparse
+import xarray
 from statsmodels.multivariate.manova import MANOVA
 from support import INPUTS
 
@@ -189,7 +192,6 @@ def test_matrices_are_matched_by_name():
     ("name", "values"),
     [
         ("k", range(28)),
-        ("k", np.arange(28) / 4),
         ("k", [1, 2, 3, 4] * 7),
         ("ID", np.arange(28) ** 2),
     ],
@@ -259,3 +261,59 @@ def test_wilks_says_whether_an_intercept_is_fitted(cli):
     output = cli(line + " --no-intercept", FILE)[1]
     assert "no intercept is fitted" in output
     assert "df_error=27" in output
+
+
+def test_a_column_with_a_fixed_step_is_tested_only_where_it_is_needed():
+    # R's women, from The World Almanac and Book of Facts (1975).
+    weight = [115, 117, 120, 123, 126, 129, 132, 135, 139, 142, 146, 150, 154, 159, 164]
+    women = pd.DataFrame({"height": range(58, 73), "weight": weight})
+    with pytest.warns(lrt.DataWarning, match="only ever rises|fixed step"):
+        result = lrt.independence_test(women)
+    assert float(result.statistic) == pytest.approx(1 - 0.9954948**2, abs=2e-7)
+    frame = Y.assign(year=range(1947, 1975))
+    with pytest.warns(lrt.DataWarning, match="'year' moves by a fixed step.* left out"):
+        assert lrt.independence_test(frame).columns == tuple(RESPONSES)
+    with pytest.warns(lrt.DataWarning, match="'year' only ever rises"):
+        assert len(lrt.independence_test(frame, blocks=[2, 2]).columns) == 4
+    with pytest.raises(lrt.DataError, match=r"at least 2 columns.*'ID' only counts"):
+        lrt.independence_test(Y[["y1"]].assign(ID=range(28)))
+
+
+def test_the_order_of_categories_is_kept():
+    levels = ["sand", "clay", "loam"]
+    ordered = pd.Categorical(F.soil, levels)
+    arrow = pa.array(ordered)
+    for design in (pd.Series(pd.arrays.ArrowExtensionArray(arrow)), arrow, ordered):
+        result = lrt.wilks_test(Y, design, contrast=[0, 1, -1])
+        assert float(result.statistic) == pytest.approx(0.6361235)
+
+
+def test_dask_xarray_bytes_and_long_doubles():
+    lazy = dask.dataframe.from_pandas(F.assign(code=pd.Categorical(F.soil_code)), npartitions=2)
+    assert_wilks(lrt.wilks_test(lazy, ["code"], columns=RESPONSES, intercept=True), *ONE_WAY)
+    assert_wilks(lrt.wilks_test(Y, lazy[["code"]], intercept=True), *ONE_WAY)
+    labels = np.array([f"é{soil}".encode() for soil in F.soil])
+    result = lrt.equal_means_test(dask.array.from_array(Y.to_numpy(), 9), labels)
+    assert_wilks(result, *ONE_WAY)
+    assert "éclay" in result.groups
+    data = xarray.DataArray(Y.to_numpy(), {"plot": range(100, 128)}, ["plot", "time"])
+    groups = xarray.DataArray(list(F.soil), {"plot": range(100, 128)}).sortby(
+        data[:, 0].drop_vars("time", errors="ignore")
+    )
+    assert_wilks(lrt.equal_means_test(data, groups), *ONE_WAY)
+    assert_wilks(lrt.equal_means_test(data, F.soil), *ONE_WAY)
+    z = Y.to_numpy() + 1j * Y.to_numpy()[::-1] ** 2
+    assert lrt.sphericity_test(z.astype(np.clongdouble)).w == lrt.sphericity_test(z).w
+
+
+def test_the_levels_of_a_column_index_are_matched_to_the_within_factors():
+    values = np.random.default_rng(3).normal(size=(12, 2, 3)) + np.array([0, 1, 3])
+    within = {"side": 2, "time": 3}
+    expected = lrt.manova(values.reshape(12, 6), within=within)
+    columns = pd.MultiIndex.from_product([[1, 2, 3], ["l", "r"]], names=["time", "side"])
+    frame = pd.DataFrame(values.swapaxes(1, 2).reshape(12, 6), columns=columns)
+    assert {k: e.w for k, e in lrt.manova(frame, within=within).items()} == {
+        k: e.w for k, e in expected.items()
+    }
+    with pytest.raises(lrt.DataError, match="2 levels of side, not 3"):
+        lrt.manova(frame, within={"side": 3, "time": 2})

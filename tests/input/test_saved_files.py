@@ -15,7 +15,6 @@ STOPPED = {
     "open_quote.csv",
     "typo_i.csv",
     "uncached_formulas.xlsx",
-    "groups.sav",
 }
 
 

@@ -1,0 +1,30 @@
+"""Whether NumPy takes over long data. It changes the time that they take, and no digit."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+# With fewer rows, NumPy's overhead is not repaid.
+_FEWEST_ROWS = 200
+_ROWS_WORTH_THE_IMPORT = 2_000
+
+
+def is_worthwhile(rows: int) -> bool:
+    least = _FEWEST_ROWS if sys.modules.get("numpy") else _ROWS_WORTH_THE_IMPORT
+    return rows >= least and has_numpy()
+
+
+def has_numpy() -> bool:
+    """This imports it, so ask only when there is much to do."""
+    try:
+        import_module("numpy")
+    except ImportError:
+        return False
+    return True
+
+
+def listed(cells: Any) -> Sequence[Any]:
+    """A chunk's cells as Python's values, from an array or a `TextColumn` too."""
+    values: Sequence[Any] = cells.tolist() if hasattr(cells, "tolist") else cells
+    return values

@@ -1,0 +1,77 @@
+"""Columns of exact numbers held in NumPy arrays, so that no cell becomes a Python object."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+#: The real parts, any imaginary parts, and the places of missing cells, which are read as 0.
+Parts = tuple["Packed", "Packed | None", list[int]]
+_STEP = 64
+
+
+class Packed(Sequence[mpq]):
+    """Each value is a sum over `pieces`, of a float times that piece's unit."""
+
+    def __init__(self, pieces: list[tuple[Floats, mpq]]) -> None:
+        self.pieces = pieces
+
+    def __len__(self) -> int:
+        return len(self.pieces[0][0])
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._values[index]
+
+    def __iter__(self) -> Iterator[mpq]:
+        """A few values at a time, since the first often settle a question."""
+        for start in range(0, len(self), _STEP):
+            yield from self.at(slice(start, start + _STEP))
+
+    @cached_property
+    def _values(self) -> list[mpq]:
+        return self.at(slice(None))
+
+    def rough(self) -> Floats:
+        total: Any = sum(floats * float(unit) for floats, unit in self.pieces)
+        return np.asarray(total)
+
+    def at(self, rows: Any) -> list[mpq]:
+        parts = ([unit * mpq(x) for x in floats[rows].tolist()] for floats, unit in self.pieces)
+        return list(map(sum, zip(*parts, strict=True)))
+
+
+def of_floats(values: Any) -> Packed:
+    return Packed([(np.asarray(values, dtype=float), mpq(1))])
+
+
+def of_array(cells: Any) -> Parts | None:
+    """None if the cells must be read one by one, as an infinity must be to be reported."""
+    values = np.asarray(cells)
+    if not holds_plain_numbers(values):
+        return None
+    is_missing = np.ma.getmask(cells)
+    if not np.isfinite(values).all():
+        is_missing = is_missing | np.isnan(values)
+        if (np.isinf(values) & ~is_missing).any():
+            return None
+    if missing := np.flatnonzero(is_missing).tolist():
+        values = np.where(is_missing, values.dtype.type(0), values)
+    if values.dtype.kind == "c":
+        return (
+            of_floats(values.real),
+            of_floats(values.imag) if values.imag.any() else None,
+            missing,
+        )
+    if values.dtype.kind in "iu" and max(-int(values.min()), int(values.max())) > 1 << 53:
+        high, low = np.divmod(values, values.dtype.type(1 << 32))
+        return Packed([(high.astype(float), mpq(1 << 32)), *of_floats(low).pieces]), None, missing
+    return of_floats(values), None, missing
+
+
+def holds_plain_numbers(array: NDArray[Any]) -> bool:
+    kind, size = array.dtype.kind, array.dtype.itemsize
+    return kind in "biufc" and size <= (16 if kind == "c" else 8)

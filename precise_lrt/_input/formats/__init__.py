@@ -1,0 +1,1 @@
+"""Stage 1, from bytes to rows of cells. Nothing here knows of headers."""

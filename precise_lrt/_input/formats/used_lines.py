@@ -1,0 +1,28 @@
+"""Saying which lines of a file a result was computed from."""
+
+from collections.abc import Sequence
+
+_MOST_SHOWN = 8
+
+
+class UsedLines:
+    def __init__(self) -> None:
+        self._stretches: list[list[int]] = []
+        self._count = self._last = 0
+
+    def add(self, lines: Sequence[int]) -> None:
+        """In rising order, and after all those so far."""
+        if not lines:
+            return
+        is_whole = lines[-1] - lines[0] == len(lines) - 1
+        for first, last in [(lines[0], lines[-1])] if is_whole else zip(lines, lines, strict=True):
+            if self._stretches and self._stretches[-1][1] == first - 1:
+                self._stretches[-1][1] = last
+            elif len(self._stretches) <= _MOST_SHOWN:
+                self._stretches.append([first, last])
+        self._count, self._last = self._count + len(lines), lines[-1]
+
+    def note(self, word: str = "line") -> str:
+        texts = [f"{a} to {b}" if a < b else str(a) for a, b in self._stretches[:_MOST_SHOWN]]
+        more = f", and more up to {self._last}: {self._count:,} in all"
+        return f"used {word}s {', '.join(texts)}" + more * (len(self._stretches) > _MOST_SHOWN)

@@ -1,0 +1,1 @@
+"""Stage 2, from rows to names and a body of observations."""
