@@ -14,6 +14,7 @@ from precise_lrt._approximations.pearson import pearson
 from precise_lrt._approximations.rao import rao_f
 from precise_lrt._designs.manova import manova
 from precise_lrt._designs.result import Effect, ManovaResult
+from precise_lrt._designs.univariate import UnivariateTest
 from precise_lrt._distances.cdf_error import CdfError, max_cdf_error
 from precise_lrt._distances.distance import delta, delta1
 from precise_lrt._distributions.base import Distribution
@@ -112,6 +113,7 @@ __all__ = [
     "Report",
     "RoundingWarning",
     "Split",
+    "UnivariateTest",
     "WorkerError",
     "assert_accurate",
     "bartlett",

@@ -1,10 +1,14 @@
 """The commands by job, each with its module and an example."""
 
 import inspect
+from contextlib import suppress
+from copy import copy
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import click
+
+from precise_lrt._errors import ParameterError
 
 
 class Entry(NamedTuple):
@@ -51,6 +55,27 @@ def example_of(name: str) -> str:
     return f"precise-lrt {name} {ENTRIES[name].example}"
 
 
+def _refuse_repeats(command: click.Command, words: list[str]) -> None:
+    """click would keep the last value of an option that is given twice, and drop the others."""
+    twin = click.Command(None, params=list(map(_collecting, command.params)))
+    parser = twin.make_parser(click.Context(twin))
+    with suppress(click.UsageError):  # The command's own parser reports it.
+        given = parser.parse_args(list(words))[0]
+        for option in command.params:
+            values = given.get(option.name or "")
+            is_single = isinstance(option, click.Option) and not option.multiple
+            if is_single and isinstance(values, list) and len(set(values)) > 1:
+                flags = " or ".join([max(option.opts, key=len), *option.secondary_opts])
+                shown = "" if option.secondary_opts else f", as {' and '.join(map(str, values))}"
+                raise ParameterError(f"{flags} is given more than once{shown}; it takes one value")
+
+
+def _collecting(parameter: click.Parameter) -> click.Parameter:
+    twin = copy(parameter)
+    twin.multiple = isinstance(twin, click.Option)
+    return twin
+
+
 class Commands(click.Group):
     """Imports only the module of the command that is run."""
 
@@ -67,6 +92,12 @@ class Commands(click.Group):
         if example not in (command.epilog or ""):
             command.epilog = f"{command.epilog or ''}\n\n{example}".lstrip("\n")
         return command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> tuple[Any, Any, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command:
+            _refuse_repeats(command, rest)
+        return name, command, rest
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for job, entries in JOBS.items():

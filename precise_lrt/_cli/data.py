@@ -18,9 +18,8 @@ from precise_lrt._hypotheses.registry import HYPOTHESES
 from precise_lrt._input.options import DataFile
 from precise_lrt._laws.parameters import one_of, unused
 from precise_lrt._numerics.arguments import choice
-from precise_lrt._numerics.formatting import decimal_text, freedom_text
 from precise_lrt._samples.given_matrices import GivenMatrix
-from precise_lrt._samples.result import LRTResult
+from precise_lrt._samples.result import LRTResult, record_of
 
 _SPELLINGS = {"groups": "--group", "modified": "--unmodified"}
 _TESTS = {name: test for each in HYPOTHESES.values() for name, test in each.tests.items()}
@@ -89,7 +88,7 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     dropped = f", {result.dropped} dropped for missing values" if result.dropped else ""
     note(f"used {result.rows} rows of {', '.join(result.columns)}{dropped}")
     print_notes(result.notes)
-    emit(record_text(style, _record(result)))
+    emit(record_text(style, record_of(result)))
 
 
 def _arguments(
@@ -143,36 +142,3 @@ def _is_a_matrix(source: DataFile) -> bool:
         return len(matrix.symmetric(matrix, matrix.is_complex)) > 1
     except DataError:
         return False
-
-
-def _record(result: LRTResult) -> dict[str, Any]:
-    numbers = (
-        "statistic",
-        "pvalue",
-        "w",
-        "customary_value",
-        "approximate_pvalue",
-        "chi_square",
-        "f",
-    )
-    record: dict[str, Any] = {
-        name: None if (value := getattr(result, name)) is None else decimal_text(value, result.dps)
-        for name in numbers
-    }
-    for name in ("chi_square_df", "f_df1", "f_df2"):
-        record[name] = (
-            None if (df := getattr(result, name)) is None else freedom_text(df, result.dps)
-        )
-    others = (
-        "customary_name",
-        "approximation",
-        "hypothesis",
-        "columns",
-        "rows",
-        "dropped",
-        "groups",
-        "sizes",
-        "notes",
-        "warnings",
-    )
-    return record | {"law": repr(result.law)} | {name: getattr(result, name) for name in others}

@@ -8,11 +8,28 @@ import click
 from precise_lrt._cli import options
 from precise_lrt._cli.options import F, Values
 from precise_lrt._cli.ranges import split_list
+from precise_lrt._errors import ParameterError
 from precise_lrt._input.options import DataFile
 
 
 def names_in(texts: tuple[str, ...], option: str) -> list[str] | None:
     return [name for text in texts for name in split_list(text, option)] or None
+
+
+def names_option(flag: str, help: str) -> Callable[[F], F]:
+    return click.option(flag, metavar="LIST", multiple=True, help=help)
+
+
+def within_in(texts: tuple[str, ...]) -> dict[str, str] | list[str] | None:
+    """From light=3,time=3 for wide data, or from the columns' names for long data."""
+    names = names_in(texts, "--within") or []
+    if not (counted := [name.rpartition("=") for name in names if "=" in name]):
+        return names or None
+    if len({name.strip() for name, _, _ in counted}) < len(names):
+        raise ParameterError(
+            "--within must give a number of levels for each factor once, or for none"
+        )
+    return {name.strip(): count for name, _, count in counted}
 
 
 def data_file_options(function: F) -> F:

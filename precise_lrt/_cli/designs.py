@@ -1,6 +1,5 @@
 """The command for factorial and repeated-measures studies."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,30 +8,38 @@ from click.core import ParameterSource
 
 from precise_lrt import _limits
 from precise_lrt._cli import options
-from precise_lrt._cli.data_options import data_file, data_file_options, names_in
-from precise_lrt._cli.output import emit, print_notes
-from precise_lrt._designs.manova import manova
-from precise_lrt._errors import ParameterError
-
-
-def _names(flag: str, help: str) -> Callable[[options.F], options.F]:
-    return click.option(flag, metavar="LIST", multiple=True, help=help)
+from precise_lrt._cli.data_options import (
+    data_file,
+    data_file_options,
+    names_in,
+    names_option,
+    within_in,
+)
+from precise_lrt._cli.output import emit, note, print_notes
+from precise_lrt._designs.manova import analyse, nothing_to_test
+from precise_lrt._designs.result import ManovaResult, described_design, univariate_notes
+from precise_lrt._designs.study import Statement
+from precise_lrt._errors import DataError
+from precise_lrt._notes import WARNING
 
 
 @click.command()
 @click.argument("file")
-@_names("--columns", "The responses. The default is every other numeric column.")
-@_names("--between", "The columns of the between factors.")
-@_names("--covariates", "Numeric columns to adjust for.")
-@_names(
+@names_option("--columns", "The responses. The default is every other numeric column.")
+@names_option("--between", "The columns of the between factors.")
+@names_option("--covariates", "Numeric columns to adjust for.")
+@names_option(
     "--within", "Wide data: light=3,time=3, the last varying fastest. Long data: their columns."
 )
-@click.option("--subject", metavar="COLUMN", help="The column of subject labels.")
-@click.option("--value", metavar="COLUMN", help="Long data: the column of measurements.")
+@names_option("--subject", "The column of subject labels; with the group's, if each counts anew.")
+@names_option("--value", "Long data: the column of each measure.")
+@options.number("--measures", help="Wide data: the measures at each level, varying slowest.")
 @click.option(
     "--type", "kind", default="2", show_default=True, metavar="2|3", help="Of the sums of squares."
 )
-@_names("--terms", "A smaller model than the full factorial, such as soil,water.")
+@names_option("--terms", "Another model, such as soil,water; diet,diet:tank nests tank in diet.")
+@click.option("--univariate", is_flag=True, help="Add the F tests, corrected too, and partial η².")
+@click.option("--box-m", is_flag=True, help="Add Box's M over the cells between subjects.")
 @options.complex_option
 @data_file_options
 @options.output()
@@ -44,22 +51,28 @@ def manova_command(
 
     Tables show 6 digits unless --dps is given; CSV and JSON have them all.
     """
-    lists: dict[str, Any] = {
-        key: names_in(values[key], f"--{key}")
-        for key in ("columns", "between", "covariates", "within", "terms")
-    }
-    counted = [name.rpartition("=") for name in lists["within"] or () if "=" in name]
-    if counted:
-        if len({name for name, _, _ in counted}) < len(lists["within"]):
-            raise ParameterError(
-                "--within must give a number of levels for each factor once, or for none"
-            )
-        lists["within"] = {name.strip(): count for name, _, count in counted}
-    others = {key: values[key] for key in ("subject", "value", "drop_missing", "field")}
-    result = manova(data_file(file, values), **lists, **others, type=kind, dps=dps)
+    listed = ("columns", "between", "covariates", "subject", "value")
+    lists: dict[str, Any] = {key: names_in(values[key], f"--{key}") for key in listed}
+    stated = Statement(**lists, within=within_in(values["within"]), measures=values["measures"])
+    terms, source = names_in(values["terms"], "--terms"), data_file(file, values)
+    result = analyse(source, stated, kind, terms, values["drop_missing"], values["field"], dps)
+    univariate = values["univariate"]
+    if not result and not (univariate and result.univariate):
+        raise nothing_to_test(result, "; --univariate gives the F tests" * bool(result.univariate))
     is_stated = (
         click.get_current_context().get_parameter_source("dps") is not ParameterSource.DEFAULT
     )
-    emit(result.render(style, dps if is_stated else None), output)
+    parts = {"univariate": univariate, "box_m": values["box_m"] and _has_box_m(result)}
+    emit(result.render(style, dps if is_stated else None, **parts), output)
     if style != "text" or output:
-        print_notes(result.remarks)
+        print_notes([*described_design(result), *result.remarks])
+        print_notes(univariate_notes(result) if univariate else ())
+
+
+def _has_box_m(result: ManovaResult) -> bool:
+    """A cell that is too small for it does not stop the table."""
+    try:
+        return bool(result.box_m)
+    except DataError as error:
+        note(f"{WARNING}there is no Box's M: {error}")
+        return False

@@ -1,1 +1,1 @@
-"""Factorial and repeated-measures studies, as Wilks' and Mauchly's tests of each effect."""
+"""Factorial and repeated-measures studies: the tests of each effect, and their power."""

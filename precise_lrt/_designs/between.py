@@ -1,14 +1,16 @@
 """The model of the between factors and covariates, and each term's sums of squares."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
-from itertools import combinations, product
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import combinations, compress, product
+from operator import mul
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
 from precise_lrt import _limits
 from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._input.columns.labels import in_order
 from precise_lrt._input.columns.selection import rejoined
 from precise_lrt._input.shapes.long_form import cell_text
 from precise_lrt._samples import matrices
@@ -40,6 +42,15 @@ def interactions(factors: Sequence[str]) -> list[Term]:
     return [term for size in range(1, len(factors) + 1) for term in combinations(factors, size)]
 
 
+def _without(term: Term, name: str) -> Term:
+    return tuple(other for other in term if other != name)
+
+
+def nesting_factors(term: Term, terms: Sequence[Term]) -> list[str]:
+    """Those within whose levels the rest of the term is fitted: diet, for diet + diet:tank."""
+    return [name for name in term if len(term) > 1 and _without(term, name) not in terms]
+
+
 def model_terms(
     factors: Sequence[str], covariates: Sequence[str], given: Iterable[str] | None
 ) -> list[Term]:
@@ -55,17 +66,18 @@ def model_terms(
         for part in parts:
             if part not in names:
                 raise ParameterError(
-                    f"the term {text!r} names {part!r}, which is no between factor or covariate"
+                    f"the term {text!r} names {part!r}, which is no between factor or covariate; "
+                    f"they are {', '.join(names) or 'not given'}"
                 )
         if sum(part in covariates for part in parts) > 1:
             raise ParameterError(f"the term {text!r} may hold only one covariate")
         terms.append(tuple(name for name in names if name in parts))
     for term in terms:
-        for lower in combinations(term, len(term) - 1):
-            if lower and lower not in terms:
-                raise ParameterError(
-                    f"the term {':'.join(term)} needs the term {':'.join(lower)} too"
-                )
+        absent = [_without(term, name) for name in nesting_factors(term, terms)]
+        lacks_groups = any(set(term) - set(lower) <= set(covariates) for lower in absent)
+        if absent and (len(absent) == len(term) or lacks_groups):
+            lacking = " or ".join(":".join(lower) for lower in absent)
+            raise ParameterError(f"the term {':'.join(term)} needs the term {lacking} too")
     return sorted(dict.fromkeys(terms), key=len)
 
 
@@ -77,8 +89,7 @@ class BetweenModel:
         labels: list[Any] = [group.label for group in summary.groups]
         self._cells = [tuple(label) if len(factors) > 1 else (label,) for label in labels]
         self.levels: dict[str, list[Hashable]] = {
-            name: sorted({cell[k] for cell in self._cells}, key=str)
-            for k, name in enumerate(factors)
+            name: in_order({cell[k] for cell in self._cells}) for k, name in enumerate(factors)
         }
         for name, levels in self.levels.items():
             if len(levels) < 2:
@@ -92,25 +103,45 @@ class BetweenModel:
         self.df_error = int(summary.size) - rank
         self.parameters = rank
 
-    def _size(self, term: Term) -> int:
-        return math.prod(len(self.levels[name]) - 1 for name in term if name in self.levels)
+    def _nests(self, term: Term) -> Iterator[tuple[list[bool], list[tuple[int, list[Hashable]]]]]:
+        """For each level of the nesting factors: its cells, and the other factors' levels in it."""
+        nesting = nesting_factors(term, self.terms)
+        outer = [k for k, name in enumerate(self._factors) if name in nesting]
+        inner = [k for k, name in enumerate(self._factors) if name in term and k not in outer]
+        places = [tuple(cell[k] for k in outer) for cell in self._cells]
+        for place in dict.fromkeys(places):
+            is_inside = [own == place for own in places]
+            cells = list(compress(self._cells, is_inside))
+            yield is_inside, [(k, in_order({cell[k] for cell in cells})) for k in inner]
 
-    def _coded(self, term: Term) -> list[_Column]:
+    def _size(self, term: Term) -> int:
+        return sum(math.prod(len(levels) - 1 for _, levels in own) for _, own in self._nests(term))
+
+    def _coded(self, term: Term) -> Iterator[_Column]:
         covariates = self._summary.names[: self._summary.predictors]
         variable = next((1 + covariates.index(name) for name in term if name in covariates), 0)
-        own = [(k, self.levels[name]) for k, name in enumerate(self._factors) if name in term]
+        for is_inside, own in self._nests(term):
+            for chosen in product(*(levels[:-1] for _, levels in own)):
+                codes = [
+                    math.prod(
+                        (cell[k] == level) - (cell[k] == levels[-1])
+                        for (k, levels), level in zip(own, chosen, strict=True)
+                    )
+                    for cell in self._cells
+                ]
+                yield _Column(term, list(map(mul, codes, is_inside)), variable)
 
-        def code(cell: Sequence[Hashable], chosen: Sequence[Hashable]) -> int:
-            pairs = zip(own, chosen, strict=True)
-            return math.prod(
-                (cell[k] == level) - (cell[k] == levels[-1]) for (k, levels), level in pairs
-            )
+    def sizes(self, factor: str) -> dict[Hashable, int]:
+        """The subjects at each level."""
+        sizes, k = dict.fromkeys(self.levels[factor], 0), self._factors.index(factor)
+        for cell, group in zip(self._cells, self._summary.groups, strict=True):
+            sizes[cell[k]] += int(group.size)
+        return sizes
 
-        choices = product(*(levels[:-1] for _, levels in own))
-        return [
-            _Column(term, [code(cell, chosen) for cell in self._cells], variable)
-            for chosen in choices
-        ]
+    def is_nested_by_its_labels(self, inner: str, outer: str) -> bool:
+        i, j = map(self._factors.index, (inner, outer))
+        pairs = {(cell[i], cell[j]) for cell in self._cells}
+        return len(pairs) == len(self.levels[inner]) > len(self.levels[outer])
 
     def _raw(self, group: Group) -> Matrix:
         """Σ v v* for v = (1, covariates, responses)."""
@@ -168,7 +199,7 @@ class BetweenModel:
 
     def empty_cell(self, terms: Iterable[Term]) -> str:
         """The first combination of levels in these terms that has no subject, in words."""
-        for term in terms:
+        for term in (term for term in terms if not nesting_factors(term, self.terms)):
             own = [(k, name) for k, name in enumerate(self._factors) if name in term]
             filled = {tuple(cell[k] for k, _ in own) for cell in self._cells}
             for levels in product(*(self.levels[name] for _, name in own)):

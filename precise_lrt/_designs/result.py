@@ -1,59 +1,34 @@
-"""The tests of a study's effects, as one table."""
+"""The tests of a study's effects."""
 
 import html
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-import mpmath
-
-from precise_lrt._errors import import_extra
+from precise_lrt._designs.analysis import Analysis
+from precise_lrt._designs.description import design_lines
+from precise_lrt._designs.effect import Effect as Effect  # Released pickles look for it here.
+from precise_lrt._designs.tables import Table, fields_of, json_record
+from precise_lrt._designs.univariate import UnivariateTest
+from precise_lrt._errors import DataError, import_extra
 from precise_lrt._manual.filling import documented
 from precise_lrt._notes import warnings_among
 from precise_lrt._numerics.arguments import choice
-from precise_lrt._numerics.formatting import decimal_text, freedom_text
 from precise_lrt._numerics.printing import printable
-from precise_lrt._output.render import RENDERERS, json_text, note_line, render
-from precise_lrt._samples.result import LRTResult
+from precise_lrt._output.render import RENDERERS, json_text, note_line
+from precise_lrt._samples.result import LRTResult, record_of
 
 _SHOWN_DIGITS = 6
-_HEADINGS = {
-    "effect": "effect", "p": "p", "df_hypothesis": "df", "df_error": "error df",
-    "statistic": "Wilks' Λ", "pvalue": "exact p", "f": "F", "f_df1": "df1", "f_df2": "df2",
-    "mauchly_statistic": "Mauchly's W", "mauchly_pvalue": "its exact p",
-    "gg_epsilon": "GG ε", "hf_epsilon": "HF ε",
-}  # fmt: skip
 _COUNTS = ("p", "df_hypothesis", "df_error")
-
-
-@dataclass(frozen=True, repr=False)
-class Effect(LRTResult):
-    """Wilks' test of one effect of a study, with all that an `LRTResult` has.
-
-    Attributes
-    ----------
-    p, df_error, df_hypothesis : int
-        The parameters of Wilks' law.
-    mauchly : LRTResult or None
-        The test of sphericity, if the effect has two or more within contrasts.
-    gg_epsilon, hf_epsilon : mpmath.mpf or None
-        Then also the ε of Greenhouse and Geisser, and that of Huynh and Feldt.
-
-    Examples
-    --------
-    >>> study = lrt.manova(
-    ...     "examples/plots.csv", columns=["y1", "y2", "y3"], between="soil", within={"time": 3}
-    ... )
-    >>> f"{study['time'].gg_epsilon:.4f}"
-    '0.9896'
-    """
-
-    p: int = 0
-    df_error: int = 0
-    df_hypothesis: int = 0
-    mauchly: LRTResult | None = None
-    gg_epsilon: mpmath.mpf | None = None
-    hf_epsilon: mpmath.mpf | None = None
+_SPHERICITY = ("mauchly_statistic", "mauchly_pvalue", "gg_epsilon", "hf_epsilon")
+_MULTIVARIATE = (*_COUNTS, "statistic", "pvalue", "f", "f_df1", "f_df2", *_SPHERICITY)
+_UNIVARIATE = ("f", "df1", "df2", "pvalue", "partial_eta_squared", "gg_pvalue", "hf_pvalue")
+_BOX_M = ("customary_value", "pvalue", "chi_square", "chi_square_df", "f", "f_df1", "f_df2")
+_CORRECTIONS = (
+    "the F test of a within effect is exact only under sphericity; the Greenhouse-Geisser (GG) and "
+    "Huynh-Feldt (HF) tests are approximations, although their digits are right"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,6 +45,10 @@ class ManovaResult(Mapping[str, Effect]):
         The type of the sums of squares, the number of subjects, and the right digits.
     notes : tuple of str
         Each choice that was made in reading the data.
+    design : dict or None
+        The design as it was understood: the subjects at each level of the factors ``between``, the
+        ``covariates``, the levels ``within``, the ``measures``, and the cell of each of the
+        ``columns`` of wide data.
 
     Examples
     --------
@@ -86,10 +65,14 @@ class ManovaResult(Mapping[str, Effect]):
     subjects: int
     dps: int
     notes: tuple[str, ...]
+    design: dict[str, Any] | None = None
+    _analysis: Analysis | None = field(default=None, compare=False)
 
     def __getitem__(self, name: str) -> Effect:
         if name in self.untested:
             raise KeyError(f"{name} cannot be tested: {self.untested[name]}")
+        if name not in self.effects:
+            raise KeyError(f"there is no effect {name}; those tested are {', '.join(self.effects)}")
         return self.effects[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -98,28 +81,32 @@ class ManovaResult(Mapping[str, Effect]):
     def __len__(self) -> int:
         return len(self.effects)
 
-    def _records(self) -> list[dict[str, Any]]:
-        """A column that no effect has is left out."""
-        records = []
-        for name, effect in self.effects.items():
-            mauchly = {
-                f"mauchly_{key}": getattr(effect.mauchly, key, None)
-                for key in ("statistic", "pvalue")
-            }
-            own = {key: getattr(effect, key, None) for key in _HEADINGS}
-            records.append(own | mauchly | {"effect": name})
-        keys = [key for key in _HEADINGS if any(record[key] is not None for record in records)]
-        return [{key: record[key] for key in keys} for record in records]
+    def _kept_analysis(self) -> Analysis:
+        if self._analysis is None:
+            raise DataError(
+                "this result is of an older release, without its sums; run manova again"
+            )
+        return self._analysis
 
-    def _table(self, digits: int) -> tuple[list[str], list[list[str]]]:
-        def text(key: str, value: Any) -> str:
-            if value is None or key == "effect":
-                return value or ""
-            is_df = key in _COUNTS or key.startswith("f_df")
-            return (freedom_text if is_df else decimal_text)(value, digits)
+    @cached_property
+    def _f_tests(self) -> tuple[dict[str, dict[str, UnivariateTest]], list[str]]:
+        return self._kept_analysis().univariate()
 
-        records = self._records()
-        return list(records[0]), [[text(*item) for item in record.items()] for record in records]
+    @property
+    def univariate(self) -> dict[str, Any]:
+        """Each effect's `UnivariateTest`; with several measures or responses, one for each of them.
+
+        An effect has one even if there are too few subjects for its multivariate test.
+        """
+        tests = self._f_tests[0]
+        if len(self._kept_analysis().study.measures) > 1:
+            return dict(tests)
+        return {name: test for name, own in tests.items() for test in own.values()}
+
+    @cached_property
+    def box_m(self) -> LRTResult:
+        """The test that all cells between subjects have one covariance matrix of the responses."""
+        return self._kept_analysis().box_m()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -134,79 +121,108 @@ class ManovaResult(Mapping[str, Effect]):
             *self.notes,
         ]
 
-    def _json(self) -> str:
-        keys, rows = self._table(self.dps)
-        effects = []
-        for row in rows:
-            record: dict[str, Any] = {
-                key: cell for key, cell in zip(keys, row, strict=True) if cell
-            }
-            record |= {key: int(record[key]) for key in _COUNTS}
-            if "mauchly_statistic" in record:
-                record["mauchly"] = {
-                    key: record.pop(f"mauchly_{key}") for key in ("statistic", "pvalue")
-                }
-                record.setdefault("hf_epsilon", None)
-            effects.append(record)
-        untested = [{"effect": name, "reason": why} for name, why in self.untested.items()]
-        context = {"type": self.type, "subjects": self.subjects, "notes": self.notes}
-        context["warnings"] = self.warnings
-        return json_text({"effects": effects, "untested": untested, **context})
+    def _multivariate_table(self) -> Table:
+        records = [{"effect": name} | fields_of(own, _MULTIVARIATE) for name, own in self.items()]
+        return Table(f"Type {self.type} multivariate tests of {self.subjects:,} subjects", records)
+
+    def _univariate_table(self, with_sphericity: bool) -> Table:
+        has_several = len(self._kept_analysis().study.measures) > 1
+        keys = _UNIVARIATE + _SPHERICITY * (with_sphericity or has_several)
+        records = [
+            {"effect": name, "response": measure if has_several else None} | fields_of(test, keys)
+            for name, tests in self._f_tests[0].items()
+            for measure, test in tests.items()
+        ]
+        return Table(f"Type {self.type} univariate F tests", records, {"pvalue": "p"})
+
+    def _box_table(self) -> Table:
+        headings = {"customary_value": "Box's M", "chi_square": "χ²", "chi_square_df": "df"}
+        record = {key: getattr(self.box_m, key) for key in _BOX_M}
+        return Table("Equal covariance matrices in the cells between subjects", [record], headings)
+
+    def _json(self, univariate: bool, box_m: bool) -> str:
+        parts: dict[str, Any] = {
+            "effects": [json_record(own, self.dps) for own in self._multivariate_table().records],
+            "untested": [{"effect": name, "reason": why} for name, why in self.untested.items()],
+        }
+        if univariate:
+            records = self._univariate_table(with_sphericity=True).records
+            parts["univariate"] = [json_record(own, self.dps) for own in records]
+        if box_m:
+            parts["box_m"] = record_of(self.box_m)
+        notes = [*self.notes, *univariate_notes(self)] if univariate else self.notes
+        context = {"type": self.type, "subjects": self.subjects, "design": self.design}
+        return json_text(parts | context | {"notes": notes, "warnings": self.warnings})
 
     @documented()
-    def render(self, style: str = "text", digits: int | None = None) -> str:
+    def render(
+        self,
+        style: str = "text",
+        digits: int | None = None,
+        *,
+        univariate: bool = False,
+        box_m: bool = False,
+    ) -> str:
         """The table of effects as text.
 
         Parameters
         ----------
         digits : int, optional
             By default CSV and JSON have all digits, and the other styles 6.
+        univariate : bool
+            Whether to add the univariate F tests.
+        box_m : bool
+            Whether to add Box's M.
         """
         if choice(style, "style", RENDERERS) == "json":
-            return self._json()
-        keys, rows = self._table(
-            min(self.dps, digits or (self.dps if style == "csv" else _SHOWN_DIGITS))
-        )
+            return self._json(univariate, box_m)
+        digits = min(self.dps, digits or (self.dps if style == "csv" else _SHOWN_DIGITS))
+        tables = {"wilks": self._multivariate_table()}
+        if univariate:
+            tables["univariate"] = self._univariate_table(style == "csv" or bool(self.untested))
+        if box_m:
+            tables["box_m"] = self._box_table()
+        if style == "csv" and len(tables) > 1:  # One table, so that it stays readable by programs.
+            rows = [{"test": name} | own for name, table in tables.items() for own in table.records]
+            return Table("", rows).render(style, digits)
+        text = "\n".join(table.render(style, digits) for table in tables.values() if table.records)
         if style != "text":
-            return render(style, keys if style == "csv" else [_HEADINGS[key] for key in keys], rows)
-        table = render(style, [printable(_HEADINGS[key]) for key in keys], rows)
-        notes = "".join(note_line(text) + "\n" for text in self.remarks)
-        return f"{self._title}\n{table}{notes}"
-
-    @property
-    def _title(self) -> str:
-        return f"Type {self.type} multivariate tests of {self.subjects:,} subjects"
+            return text
+        notes = [*self.remarks, *(univariate_notes(self) if univariate else ())]
+        return text + "".join(
+            f"{line}\n" for line in [*described_design(self), *map(note_line, notes)]
+        )
 
     def __repr__(self) -> str:
         return printable(self.render().rstrip("\n"))
 
     def _repr_html_(self) -> str:
-        keys, rows = self._table(min(self.dps, _SHOWN_DIGITS))
-
-        def line(tag: str, cells: list[str]) -> str:
-            return (
-                "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-            )
-
-        head, body = (
-            line("th", [_HEADINGS[key] for key in keys]),
-            "".join(line("td", row) for row in rows),
+        table = self._multivariate_table().html(min(self.dps, _SHOWN_DIGITS))
+        notes = "".join(
+            f"<p>{html.escape(text)}</p>" for text in [*described_design(self), *self.remarks]
         )
-        notes = "".join(f"<p>{html.escape(text)}</p>" for text in self.remarks)
         # The classes keep MathJax from reading a $ in a name as the start of a formula.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><table><caption>{self._title}</caption>'
-            f"<thead>{head}</thead><tbody>{body}</tbody></table>{notes}</div>"
-        )
+        return f'<div class="tex2jax_ignore mathjax_ignore">{table}{notes}</div>'
 
-    def to_frame(self) -> Any:
-        """A pandas frame, one row an effect. A column stays mpf if a float would underflow."""
-        pandas, records = import_extra("pandas", "pandas"), self._records()
-        columns = {key: [record[key] for record in records] for key in records[0]}
+    def to_frame(self, univariate: bool = False) -> Any:
+        """A pandas frame of the multivariate or the univariate tests, indexed by effect.
+
+        A column stays mpf if a float would underflow.
+        """
+        pandas = import_extra("pandas", "pandas")
+        table = self._univariate_table(True) if univariate else self._multivariate_table()
+        columns = {key: [own[key] for own in table.records] for key in table.keys or ["effect"]}
         for key, values in columns.items():
-            fits = key != "effect" and all(
-                not value or 1e-307 < abs(value) < 1e308 for value in values
-            )
-            if fits and key not in _COUNTS:
+            is_count = key in (*_COUNTS, "df1", "df2", "effect", "response")
+            if not is_count and all(not x or 1e-307 < abs(x) < 1e308 for x in values):
                 columns[key] = [float("nan" if value is None else value) for value in values]
         return pandas.DataFrame(columns).set_index("effect")
+
+
+def described_design(result: ManovaResult) -> list[str]:
+    """In lines of text."""
+    return list(design_lines(result.design)) if result.design else []
+
+
+def univariate_notes(result: ManovaResult) -> list[str]:
+    return result._f_tests[1] + [_CORRECTIONS] * bool(result._kept_analysis().study.within)

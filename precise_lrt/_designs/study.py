@@ -1,27 +1,66 @@
 """A study's data, long or wide, summed by the cells of its between factors."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from precise_lrt import _limits
+from precise_lrt._designs.column_order import check_column_order
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._input.columns.observations import Observations
-from precise_lrt._input.columns.selection import find_columns, select
+from precise_lrt._input.columns.selection import (
+    Selection,
+    by_name,
+    find_columns,
+    holds_labels,
+    holds_numbers,
+    select,
+)
 from precise_lrt._input.columns.table import Table
-from precise_lrt._input.shapes.long_form import LongObservations
+from precise_lrt._input.shapes.long_form import Keys, LongObservations
+from precise_lrt._input.shapes.long_layout import LongDataWatch
 from precise_lrt._input.shapes.sources import keys_of, open_table
 from precise_lrt._laws.parameters import unused
-from precise_lrt._numerics.arguments import is_sequence, shown, whole
+from precise_lrt._numerics.arguments import is_sequence, rereadable, shown, whole
 from precise_lrt._samples.inputs import wants_complex
 from precise_lrt._samples.summary import Summary, summarise
+
+#: The levels of each within factor. The last factor varies fastest over the columns.
+Within = dict[str, list[str]]
+
+
+class Statement(NamedTuple):
+    """A study as the user stated it, in the arguments of `manova`."""
+
+    columns: Any = None
+    between: Any = None
+    covariates: Any = None
+    within: Any = None
+    subject: Any = None
+    value: Any = None
+    measures: Any = None
 
 
 class Study(NamedTuple):
     summary: Summary
     between: list[str]
-    #: The number of levels of each within factor; the last varies fastest.
-    within: dict[str, int]
+    within: Within
+    #: They vary slowest over the columns. Without a within factor, each column is one.
+    measures: list[str]
+    is_long: bool = False
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {name: len(levels) for name, levels in self.within.items()}
+
+    @property
+    def covariates(self) -> list[str]:
+        return self.summary.names[: self.summary.predictors]
+
+    @property
+    def responses(self) -> list[str]:
+        return self.summary.names[self.summary.predictors :]
 
 
 def column_names(given: Any, name: str) -> list[str]:
@@ -33,117 +72,164 @@ def column_names(given: Any, name: str) -> list[str]:
     return list(map(str, names))
 
 
-def read_study(
-    data: Any,
-    columns: Any,
-    between: Any,
-    covariates: Any,
-    within: Any,
-    subject: Any,
-    value: Any,
-    drop_missing: bool,
-    field: str | None,
-) -> Study:
+def within_levels(within: Mapping[Any, Any] | None) -> Within:
+    """From each factor's number of levels, or its levels."""
+    found = {}
+    for name, given in (within or {}).items():
+        levels = list(map(str, given)) if is_sequence(given) else None
+        label, count = f"the number of levels of {name}", given if levels is None else len(levels)
+        numbers = range(1, whole(count, label, 2, _limits.MAX_VARIABLES) + 1)
+        found[str(name)] = levels or list(map(str, numbers))
+    return found
+
+
+def measure_count(measures: Any) -> int:
+    return 1 if measures is None else whole(measures, "measures", 1, _limits.MAX_VARIABLES)
+
+
+def read_study(data: Any, stated: Statement, drop_missing: bool, field: str | None) -> Study:
     wants_complex(field)
-    between, covariates = column_names(between, "between"), column_names(covariates, "covariates")
+    within = rereadable(stated.within)
     is_long = bool(within) and not isinstance(within, Mapping)
     if not is_long:
-        unused("without within columns of long data", value=value)
-        counts = {
-            str(name): _level_count(str(name), levels) for name, levels in (within or {}).items()
-        }
-    elif subject is None:
+        unused("without within columns of long data", value=stated.value)
+    elif stated.subject is None:
         raise ParameterError(
             "long data need subject (--subject); for wide data give each within factor its number "
             "of levels, as in time=3"
         )
-    elif value is not None:
-        unused("with value", columns=columns)
-    factors = column_names(within, "within") if is_long else []
-    if len(subjects := column_names(subject, "subject")) > 1:
-        raise ParameterError("subject must be one column")
-    keys = keys_of(columns if value is None else value)
-    wanted = [*(keys or ()), *covariates, *subjects, *factors, *between]
-    with open_table(data, wanted, takes_all=keys is None) as table:
-        responses, predictors, ids, inner, cells = (
-            find_columns(table.columns, own or (), int(table.is_file))
-            for own in (keys, covariates, subjects, factors, between)
+    else:
+        unused("with long data; name each measure in value", measures=stated.measures)
+        unused("with value", columns=None if stated.value is None else stated.columns)
+    levels, measures = within_levels(None if is_long else within), measure_count(stated.measures)
+    responses = keys_of(stated.columns if stated.value is None else stated.value)
+    covariates, between = (column_names(getattr(stated, x), x) for x in ("covariates", "between"))
+    subject, factors = (
+        column_names(stated.subject, "subject"),
+        column_names(within if is_long else None, "within"),
+    )
+    wanted = [*(responses or ()), *covariates, *subject, *factors, *between]
+    with open_table(data, wanted, takes_all=responses is None) as table:
+        columns, first = table.columns, int(table.is_file)
+        keys = Keys(
+            find_columns(columns, subject, first),
+            *(find_columns(columns, own, first, holds_labels) for own in (factors, between)),
         )
-        least = math.prod(counts.values()) if not is_long else 1
-        selection = select(
+        chosen = select(
             table,
-            len(table.columns),
-            None if keys is None else responses,
-            predictors,
-            [*ids, *inner, *cells],
-            least,
+            len(columns),
+            None if responses is None else find_columns(columns, responses, first, holds_numbers),
+            find_columns(columns, covariates, first, holds_numbers),
+            keys.columns,
+            measures * math.prod(map(len, levels.values())),
         )
-        names = [table.columns[k].name for k in cells]
         if is_long:
-            rows: Observations = LongObservations(table, selection, len(inner))
+            rows: Observations = _long_rows(table, chosen, keys, stated.value is not None)
         else:
-            _refuse_long(table, counts, ids[0] if ids else None)
-            responses = _by_coordinates(table, selection.responses, counts)
-            rows = Observations(table, selection._replace(groups=cells, responses=responses))
+            are_named = responses is None or all(by_name(columns, key) for key in responses)
+            rows = _wide_rows(table, chosen, keys, levels, measures, are_named)
         if rows.factors:
             raise DataError(
                 f"the covariate {rows.factors[0]} is not numeric; give it as a between factor"
             )
         summary = summarise(rows, drop_missing=drop_missing, field=field)
+    between = [columns[k].name for k in keys.between]
     if isinstance(rows, LongObservations):
-        counts = {name: len(levels) for name, levels in rows.levels.items()}
-    _check_within(counts, summary, names)
-    return Study(summary, names, counts)
+        levels = {name: list(map(str, own)) for name, own in rows.levels.items()}
+        study = Study(summary, between, levels, [columns[k].name for k in chosen.responses], True)
+    else:
+        names = summary.names[summary.predictors :]
+        study = Study(
+            summary, between, levels, measure_names(names, levels, stated.measures, summary)
+        )
+    check_factors(study)
+    return study
 
 
-def _level_count(name: str, levels: Any) -> int:
-    count = len(list(levels)) if is_sequence(levels) else levels
-    return whole(count, f"the number of levels of {name}", 2, _limits.MAX_VARIABLES)
+def _long_rows(table: Table, chosen: Selection, keys: Keys, are_stated: bool) -> LongObservations:
+    if len(chosen.responses) > 1 and not are_stated:
+        found = ", ".join(table.columns[k].name for k in chosen.responses[:8])
+        raise DataError(
+            f"long data have one column of values for each measure; say which of {found} they are "
+            "with --value (value=)"
+        )
+    return LongObservations(table, chosen, keys)
 
 
-def _refuse_long(table: Table, within: Mapping[str, int], subject: int | None) -> None:
-    """`subject` is the position of the subjects' column."""
+def _wide_rows(
+    table: Table, chosen: Selection, keys: Keys, within: Within, measures: int, are_named: bool
+) -> Observations:
     for column in table.columns:
         if column.name in within:
             raise DataError(
                 f"{column.name} is a column, so the data look long; give it with no number of "
                 "levels, and name the subject and the value"
             )
-    if subject is not None:
-        column = table.columns[subject]
-        if len(set(map(str, column.sample))) < len(column.sample):
-            raise DataError(
-                f"a {column.name} has several rows, so the data are long; name the column of each "
-                "within factor, with no number of levels"
-            )
+    responses = _by_coordinates(table, chosen.responses, within, measures)
+    if responses is None and are_named:
+        check_names([table.columns[k].name for k in chosen.responses], within, measures)
+    chosen = chosen._replace(groups=keys.between, responses=responses or chosen.responses)
+    LongDataWatch(table, chosen, keys.subject).start()
+    return Observations(table, chosen)
 
 
-def _by_coordinates(table: Table, responses: list[int], counts: dict[str, int]) -> list[int]:
+def check_names(names: Sequence[str], within: Within, measures: int) -> None:
+    counts = {"measures": measures} if measures > 1 else {}
+    counts |= {name: len(levels) for name, levels in within.items()}
+    if math.prod(counts.values()) == len(names):
+        check_column_order(names, counts)
+
+
+def _by_coordinates(
+    table: Table, responses: list[int], within: Within, measures: int
+) -> list[int] | None:
     """Where a frame's column index has a level for each within factor, the cells go by those."""
     places = [table.columns[k].coordinates for k in responses]
-    if not counts or not all(counts.keys() <= own.keys() for own in places):
-        return responses
-    levels = {name: list(dict.fromkeys(own[name] for own in places)) for name in counts}
-    for name, count in counts.items():
-        if len(levels[name]) != count:
-            raise DataError(f"the columns have {len(levels[name])} levels of {name}, not {count}")
-    cells = [[levels[name].index(own[name]) for name in counts] for own in places]
+    if not within or not all(within.keys() <= own.keys() for own in places):
+        return None
+    cells: list[list[Any]] = [[tuple(own[x] for x in own if x not in within)] for own in places]
+    others = [cell[0] for cell in cells]
+    for cell, own in zip(cells, places, strict=True):
+        cell[:] = [others.index(cell[0]) * (measures > 1)]
+        cell += [[other[name] for other in places].index(own[name]) for name in within]
+    for k, (name, levels) in enumerate(within.items(), 1):
+        if (count := len({cell[k] for cell in cells})) != len(levels):
+            raise DataError(f"the columns have {count} levels of {name}, not {len(levels)}")
     if len(set(map(tuple, cells))) < len(cells):
-        raise DataError(f"two columns have the same {' and '.join(counts)}")
+        raise DataError(f"two columns have the same {' and '.join(within)}; give measures")
     return [k for _, k in sorted(zip(cells, responses, strict=True))]
 
 
-def _check_within(counts: dict[str, int], summary: Summary, between: list[str]) -> None:
-    responses = summary.names[summary.predictors :]
-    for name, count in counts.items():
+def measure_names(names: list[str], within: Within, stated: Any, summary: Summary) -> list[str]:
+    """Each measure is called what its columns' names have in common, or else by its number."""
+    if not within and stated is None:
+        return names
+    count, cells = measure_count(stated), math.prod(map(len, within.values()))
+    if count * cells != len(names):
+        parts = [f"{len(levels)} levels of {name}" for name, levels in within.items()]
+        raise summary.column_error(
+            f"{' × '.join([f'{count} measures'] * (stated is not None) + parts)} need "
+            f"{count * cells} "
+            f"columns, but there are {len(names)} ({', '.join(names)[:200]}); name them with "
+            "--columns (columns=)"
+            + f", or give --measures {len(names) // cells}"
+            * (len(names) % cells == 0)
+        )
+    common = [_common_part(names[k : k + cells]) for k in range(0, len(names), cells)]
+    is_telling = all(common) and len(set(common)) == count
+    return common if is_telling else [f"measure {k + 1}" for k in range(count)]
+
+
+def _common_part(names: list[str]) -> str:
+    if len(names) == 1:
+        return names[0]
+    first, *others = (re.findall(r"[^\W\d_]+", name) for name in names)
+    return "_".join(word for word in first if all(word in other for other in others))
+
+
+def check_factors(study: Study) -> None:
+    for name, count in study.counts.items():
         if count < 2:
             raise DataError(f"the within factor {name} has only one level")
-        if name in (*between, *summary.names[: summary.predictors]):
+        if name in (*study.between, *study.covariates):
             raise ParameterError(f"{name} is the name of a within factor and of a between term")
-    if counts and math.prod(counts.values()) != len(responses):
-        cells = " × ".join(f"{count} levels of {name}" for name, count in counts.items())
-        message = (
-            f"{cells} need {math.prod(counts.values())} columns, but there are {len(responses)} "
-            f"({', '.join(responses)[:200]}); name them with --columns (columns=)"
-        )
-        raise summary.column_error(message)

@@ -28,6 +28,7 @@ from precise_lrt._samples.result import CORRECTED, Customs, LRTResult
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
+    from precise_lrt._samples.sample import Sample
 
 
 @documented(shared.LAW, shared.MODIFIED, references.EQUAL_COVARIANCES, references.COMPLEX)
@@ -147,6 +148,12 @@ def equal_covariances_test(
     sample = _samples.several_samples(
         data, groups, cov, None, sizes, df, columns, drop_missing, field, least
     )
+    return equal_covariances_result(sample, blocks, modified, dps)
+
+
+def equal_covariances_result(
+    sample: "Sample", blocks: Iterable[Number] | None, modified: bool, dps: int
+) -> LRTResult:
     shape = sample.shape(blocks, 1)
     orders = shape.get("blocks", [sample.p])
     law = equal_covariances(**shape, modified=modified, **sample.group_sizes(max(orders)))

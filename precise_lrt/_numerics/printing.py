@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 _SPELLED = {
     "Λ": "Lambda", "Δ": "Delta", "Γ": "Gamma", "Σ": "Sigma", "Φ": "Phi", "Π": "Prod",
     "α": "alpha", "λ": "lambda", "ν": "nu", "π": "pi", "χ": "chi", "ω": "omega", "ε": "epsilon",
+    "η": "eta",
     "−": "-", "≤": "<=", "≥": ">=", "×": "x", "²": "^2", "½": "1/2", "·": "*", "…": "...",
 }  # fmt: skip
 

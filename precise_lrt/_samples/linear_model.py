@@ -1,6 +1,5 @@
 """The error and total matrices of the multivariate linear model Y = XB + errors."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -57,16 +56,7 @@ def linear_hypothesis(
         )
     means = count if intercept or groups is not None else 0
     fit = fit_design(summary, summary.within() if means else summary.about_zero(), given)
-    split, width = summary.predictors, summary.width
-    own = [
-        replace(
-            g,
-            sums=g.sums[split * width :],
-            scatter=matrices.block(g.scatter, split * width, len(g.scatter)),
-        )
-        for g in summary.groups
-    ]
-    responses = replace(summary, variables=summary.variables[split:], groups=own, predictors=0)
+    split, responses = summary.predictors, summary.of_responses()
     fitted = _GROUP_MEANS if groups is not None else _INTERCEPT if intercept else _NO_INTERCEPT
     responses.notes += [f"predictors: {', '.join(summary.names[:split])}", fitted]
     return _checked(

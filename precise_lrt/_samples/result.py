@@ -134,3 +134,37 @@ class LRTResult:
         body = [f"  {printable(name):<20} {one_line(text)}" for name, text in lines.items() if text]
         notes = [f"  {note_line(note)}" for note in self.notes]
         return "\n".join([f"Likelihood ratio test of {self.hypothesis}", *body, *notes])
+
+
+def record_of(result: LRTResult) -> dict[str, Any]:
+    """As JSON and CSV have it."""
+    numbers = (
+        "statistic",
+        "pvalue",
+        "w",
+        "customary_value",
+        "approximate_pvalue",
+        "chi_square",
+        "f",
+    )
+    record: dict[str, Any] = {
+        name: None if (value := getattr(result, name)) is None else decimal_text(value, result.dps)
+        for name in numbers
+    }
+    for name in ("chi_square_df", "f_df1", "f_df2"):
+        record[name] = (
+            None if (df := getattr(result, name)) is None else freedom_text(df, result.dps)
+        )
+    others = (
+        "customary_name",
+        "approximation",
+        "hypothesis",
+        "columns",
+        "rows",
+        "dropped",
+        "groups",
+        "sizes",
+        "notes",
+        "warnings",
+    )
+    return record | {"law": repr(result.law)} | {name: getattr(result, name) for name in others}

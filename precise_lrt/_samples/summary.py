@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import mul
 from typing import Any
 
@@ -59,6 +59,19 @@ class Summary:
     def column_error(self, message: str) -> DataError:
         """About the number of columns, with the reason for any that were left out."""
         return DataError("; ".join([message, *self.left_out]))
+
+    def of_responses(self) -> "Summary":
+        """Without the predictors."""
+        start = self.predictors * self.width
+        groups = [
+            replace(
+                g, sums=g.sums[start:], scatter=matrices.block(g.scatter, start, len(g.scatter))
+            )
+            for g in self.groups
+        ]
+        return replace(
+            self, variables=self.variables[self.predictors :], groups=groups, predictors=0
+        )
 
     def within(self) -> Matrix:
         return matrices.total(group.scatter for group in self.groups)

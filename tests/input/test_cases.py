@@ -23,7 +23,11 @@ def figure_in(result, path):
     return float(result)
 
 
-@pytest.mark.parametrize("case", list(cases("file")), ids=lambda case: case["command"])
+@pytest.mark.parametrize(
+    "case",
+    [c for c in cases("file", "study") if "--means" not in c["command"]],
+    ids=lambda case: case["command"],
+)
 def test_the_right_value_or_a_message_that_names_the_cause(cli, monkeypatch, case):
     monkeypatch.chdir(INPUTS)
     status, output, message = cli("", *shlex.split(case["command"]), "--format", "json")

@@ -1,7 +1,7 @@
 """Cells as the labels of groups, or the levels of a factor."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -119,3 +119,12 @@ class Crossed(tuple[Hashable, ...]):
 
     def __repr__(self) -> str:
         return repr(label_text(self))
+
+
+def in_order(levels: Iterable[Hashable]) -> list[Hashable]:
+    """As people sort them: week 2 comes before week 10."""
+
+    def key(level: Hashable) -> tuple[str, str]:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(level)), str(level)
+
+    return sorted(levels, key=key)

@@ -17,7 +17,7 @@ from precise_lrt._input.columns.numbers import Numbers, Values, as_floats
 from precise_lrt._input.columns.roles import Role, cell_kind, content, is_text
 from precise_lrt._input.columns.rounding import Rounding, rounding_of
 from precise_lrt._input.columns.selection import Selection
-from precise_lrt._input.columns.suspicions import ColumnWatch
+from precise_lrt._input.columns.suspicions import ColumnWatch, mistyped_levels
 from precise_lrt._input.columns.table import Column, Table
 from precise_lrt._input.formats.rows import Chunk
 from precise_lrt._input.formats.used_lines import UsedLines
@@ -59,10 +59,11 @@ class Observations:
         self._labels = {k: Labels(table, k, responses) for k in (*selection.groups, *factors)}
         # Simulations pass arrays and lists, and want no warnings.
         self._watches = {
-            (k, part): ColumnWatch(table.columns[k].name)
+            (k, part): ColumnWatch(table.columns[k].name, k in selection.predictors)
             for k, part in product([] if table.is_array else numeric, range(2))
         }
         self._used = UsedLines()
+        self._level_counts = {k: Counter[Hashable]() for k in self._labels}
         self._slots: dict[tuple[int, Hashable], int] = {(k, None): k for k in numeric}
         self._gaps = Counter[int]()
         self._first_gap = ""
@@ -97,6 +98,11 @@ class Observations:
                 yield batch
         self.check_gaps(drop_missing)
         self._note_lines(self._used)
+        self._note_levels(self._level_counts)
+
+    def _note_levels(self, counts: Mapping[int, Mapping[Hashable, int]]) -> None:
+        for k in () if self._table.is_array else counts:
+            self.notes += mistyped_levels(self._table.columns[k].name, counts[k])
 
     def _note_lines(self, used: UsedLines) -> None:
         if self._table.is_file:
@@ -118,6 +124,8 @@ class Observations:
         kept = [i for i in every if i not in incomplete] if incomplete else every
         lines = [chunk.lines[i] for i in kept] if incomplete else chunk.lines
         self._used.add(lines)
+        for k, found in labels.items():
+            self._level_counts[k].update(map(found.__getitem__, kept))
         for (k, part), watch in self._watches.items():
             if values[k][part] is not None:
                 watch.add(as_floats(values[k][part], kept), lines)

@@ -37,6 +37,10 @@ class Role(Enum):
     MAYBE_COUNTER = "may be a measurement, or only number the rows"
 
 
+def is_identifier(name: str) -> bool:
+    return bool(_IDENTIFIER.fullmatch(name))
+
+
 def cell_kind(cell: Any) -> Kind:
     if isinstance(cell, str):
         return kind(cell)
@@ -112,8 +116,7 @@ def _are_whole(values: dict[int, float]) -> bool:
 def _counting_role(name: str, values: dict[int, float], *, is_first: bool) -> Role:
     """The fewer the rows, the likelier that measurements count up by chance."""
     count, step, listed = len(values), even_step(values), list(values.values())
-    is_identifier = bool(_IDENTIFIER.fullmatch(name))
-    is_called_so = is_identifier or bool(_ROW_NUMBER.fullmatch(name))
+    is_called_so = is_identifier(name) or bool(_ROW_NUMBER.fullmatch(name))
     if step is not None and (count >= 7 or is_called_so or (step == 1 and is_first and count >= 5)):
         is_plain = is_called_so or (step == 1 and listed[0] in (0, 1))
         return Role.ROW_NUMBER if is_plain else Role.FIXED_STEP
@@ -126,7 +129,7 @@ def _counting_role(name: str, values: dict[int, float], *, is_first: bool) -> Ro
     if is_called_so and (rises or is_dense):
         return Role.ROW_NUMBER
     short_count = step == 1 and (count >= 5 or (count == 4 and is_first))
-    if is_identifier or short_count or (rises and is_dense and count >= 7):
+    if is_identifier(name) or short_count or (rises and is_dense and count >= 7):
         return Role.MAYBE_COUNTER
     return Role.NUMBERS
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from precise_lrt._errors import DataError
-from precise_lrt._input.columns.roles import Role, roles
+from precise_lrt._input.columns.roles import Role, content, roles
 from precise_lrt._input.columns.table import Column, Table
 from precise_lrt._input.formats.rows import normal_name
 from precise_lrt._input.options import refuse_too_many
@@ -14,7 +14,7 @@ _CHOOSE = "name the columns to test with --columns (columns=)"
 _DOUBTS = {
     Role.NUMBERS_WITH_TEXT: f"to test it, leave only the numbers; otherwise {_CHOOSE}",
     Role.CODED_CATEGORIES: _CHOOSE,
-    Role.MAYBE_COUNTER: _CHOOSE,
+    Role.MAYBE_COUNTER: f"{_CHOOSE}, or if the data are long, use manova with --subject",
 }
 
 
@@ -65,8 +65,24 @@ def rejoined(keys: Sequence[Any], is_name: Callable[[str], Any]) -> list[Any]:
     return found
 
 
-def find_columns(columns: Sequence[Column], keys: Sequence[Any], first: int) -> list[int]:
-    """Each column by its name, or else by its position counted from `first`."""
+def holds_numbers(column: Column) -> bool:
+    return not column.sample or content(column) not in (Role.TEXT, Role.EMPTY)
+
+
+def holds_labels(column: Column) -> bool:
+    return 2 * len(set(map(str, column.sample))) <= len(column.sample) or not holds_numbers(column)
+
+
+def find_columns(
+    columns: Sequence[Column],
+    keys: Sequence[Any],
+    first: int,
+    suits: Callable[[Column], bool] = lambda _: True,
+) -> list[int]:
+    """Each column by its name, or else by its position counted from `first`.
+
+    If one is not found, the error lists those that `suits` takes.
+    """
     found, counted, displaced = list[int](), list[str](), list[str]()
     for key in rejoined(keys, lambda name: by_name(columns, name)):
         text, matches = normal_name(str(key)), by_name(columns, key)
@@ -75,8 +91,10 @@ def find_columns(columns: Sequence[Column], keys: Sequence[Any], first: int) -> 
         if len(matches) > 1:
             raise DataError(f"{len(matches)} columns are named {text!r}; choose by position")
         if not matches and not is_position:
-            names = ", ".join(column.name for column in columns[:100])[:300]
-            raise DataError(f"there is no column {shown(text)}; the columns are {names}")
+            fitting = list(filter(suits, columns[:100])) or columns[:100]
+            names = ", ".join(column.name for column in fitting)[:300]
+            which = "that would do here " * (len(fitting) < len(columns[:100]))
+            raise DataError(f"there is no column {shown(text)}; the columns {which}are {names}")
         found += matches or [position]
         if is_position and matches != [position]:
             (displaced if matches else counted).append(text)

@@ -13,11 +13,16 @@ from precise_lrt._input.columns.frames import (
     table_of,
     vector_of,
 )
-from precise_lrt._input.columns.selection import Selection, find_columns, select
+from precise_lrt._input.columns.selection import (
+    Selection,
+    find_columns,
+    holds_labels,
+    holds_numbers,
+    select,
+)
 from precise_lrt._input.columns.table import Table
 from precise_lrt._input.formats.rows import normal_name
 from precise_lrt._input.options import refuse_too_many
-from precise_lrt._input.shapes.long_layout import refuse_long
 from precise_lrt._numerics.arguments import is_frame, is_sequence
 
 
@@ -26,8 +31,6 @@ def from_memory(
     columns: list[Any] | None,
     groups: Any,
     design: Any,
-    *,
-    wide_only: bool,
     least: int,
 ) -> tuple[Table, Selection]:
     frame = frame_of(data, "data")
@@ -52,14 +55,14 @@ def from_memory(
     searched, found = table.columns[:start], {}
     for name, given in keys.items():
         if given is not None:
-            found[name] = find_columns(searched, given, 0)
+            found[name] = find_columns(
+                searched, given, 0, holds_labels if name == "groups" else bool
+            )
             continue
         found[name] = list(range(start, start := start + len(matched[name].vectors)))
         for column in (table.columns[k] for k in found[name] if not table.columns[k].is_named):
             column.name = name if name == "groups" else f"design {column.name}"
-    responses = None if columns is None else find_columns(searched, columns, 0)
-    if wide_only:
-        refuse_long(table, responses)
+    responses = None if columns is None else find_columns(searched, columns, 0, holds_numbers)
     return table, select(
         table, len(frame.vectors), responses, found["design"], found["groups"], least
     )

@@ -6,14 +6,21 @@ from typing import Any
 
 from precise_lrt._errors import DataError
 from precise_lrt._input.columns.from_file import file_table
-from precise_lrt._input.columns.selection import Selection, by_name, find_columns, select
+from precise_lrt._input.columns.selection import (
+    Selection,
+    by_name,
+    find_columns,
+    holds_labels,
+    holds_numbers,
+    select,
+)
 from precise_lrt._input.columns.table import Table
 from precise_lrt._input.formats.containers import open_binary
 from precise_lrt._input.formats.opening import open_rows
 from precise_lrt._input.formats.rows import normal_name
 from precise_lrt._input.options import checked_file, is_file
 from precise_lrt._input.shapes.from_memory import from_memory, named_table
-from precise_lrt._input.shapes.long_layout import refuse_long
+from precise_lrt._input.shapes.long_layout import LongDataWatch
 from precise_lrt._numerics.arguments import is_frame, is_sequence, rereadable
 
 
@@ -46,17 +53,20 @@ def selected(
     """
     groups, design, keys = rereadable(groups), rereadable(design), keys_of(columns)
     if not is_file(data):
-        yield from_memory(data, keys, groups, design, least=least, wide_only=wide_only)
+        table, chosen = from_memory(data, keys, groups, design, least)
+        LongDataWatch(table, chosen, is_repeated=wide_only).start()
+        yield table, chosen
         return
     by, leading = _names(groups, "groups"), _names(design, "design")
     with open_table(data, [*(keys or ()), *leading, *by], takes_all=keys is None) as table:
-        responses = None if keys is None else find_columns(table.columns, keys, 1)
+        responses = None if keys is None else find_columns(table.columns, keys, 1, holds_numbers)
         if len(by) == 1 and not by_name(table.columns, by[0]):
             by = [name.strip() for name in str(by[0]).split(",")]  # --group soil,water
-        predictors, labels = (find_columns(table.columns, names, 1) for names in (leading, by))
-        if wide_only:
-            refuse_long(table, responses)
-        yield table, select(table, len(table.columns), responses, predictors, labels, least)
+        predictors = find_columns(table.columns, leading, 1)
+        labels = find_columns(table.columns, by, 1, holds_labels)
+        chosen = select(table, len(table.columns), responses, predictors, labels, least)
+        LongDataWatch(table, chosen, is_repeated=wide_only).start()
+        yield table, chosen
 
 
 def _names(given: Any, name: str) -> list[Any]:
