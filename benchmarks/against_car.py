@@ -73,7 +73,7 @@ one <- function(case) {
   effects
 }
 cases <- jsonlite::fromJSON(commandArgs(TRUE)[1], simplifyDataFrame = FALSE)
-cat(jsonlite::toJSON(lapply(cases, one), auto_unbox = TRUE, digits = NA))
+cat(jsonlite::toJSON(suppressMessages(lapply(cases, one)), auto_unbox = TRUE, digits = NA))
 """
 
 

@@ -13,6 +13,7 @@ from precise_lrt._approximations.near_exact import near_exact
 from precise_lrt._approximations.pearson import pearson
 from precise_lrt._approximations.rao import rao_f
 from precise_lrt._designs.manova import manova
+from precise_lrt._designs.plan import manova_power, manova_sample_size
 from precise_lrt._designs.result import Effect, ManovaResult
 from precise_lrt._designs.univariate import UnivariateTest
 from precise_lrt._distances.cdf_error import CdfError, max_cdf_error
@@ -150,6 +151,8 @@ __all__ = [
     "independence",
     "independence_test",
     "manova",
+    "manova_power",
+    "manova_sample_size",
     "max_cdf_error",
     "mixture_solutions",
     "multisample_sphericity",

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import click
 from gmpy2 import mpq
 
-from precise_lrt._cli import options
+from precise_lrt._cli import options, plans
+from precise_lrt._cli.data_options import names_option
 from precise_lrt._cli.options import F, Values
 from precise_lrt._cli.output import (
     PICTURE_TYPES,
@@ -23,21 +24,21 @@ from precise_lrt._cli.ranges import parse_range, split_list
 from precise_lrt._cli.workers import executor_for, worker_options
 from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._hypotheses.description import Hypothesis
-from precise_lrt._hypotheses.registry import HYPOTHESES, law_from, law_name
-from precise_lrt._input.options import DataFile
+from precise_lrt._hypotheses.registry import HYPOTHESES, law_from
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.parameters import unused
+from precise_lrt._notes import warnings_among
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._output.render import render
 from precise_lrt._power import power
 from precise_lrt._power.effects import PlannedEffect, is_of_means, with_alternative
 from precise_lrt._power.search import least_size
-from precise_lrt._power.study import Study, agreed
+from precise_lrt._power.study import Plan, Study, agreed
 from precise_lrt._runs.jobs import run_jobs
 
 _NAMES = ", ".join(key.replace("_", "-") for key, value in HYPOTHESES.items() if value.alternative)
-_EPILOG = f"LAW is one of: {_NAMES}."
+_EPILOG = f"LAW is one of: {_NAMES}; or manova, for the effects of a whole design."
 
 
 def _effect_options(function: F) -> F:
@@ -50,6 +51,13 @@ def _effect_options(function: F) -> F:
         ),
         click.option("--means", metavar="FILE", help="The true means, a row for each group."),
         click.option("--cov", metavar="FILE", help="The true covariance matrix."),
+        options.number(
+            "--sd", metavar="LIST", help="Standard deviations; --cov is then correlations."
+        ),
+        names_option("--between", "manova: the factors' columns in --means."),
+        names_option("--within", "manova: such as light=3,time=3, the last varying fastest."),
+        options.number("--measures", help="manova: the measures at each level, varying slowest."),
+        names_option("--effect", "manova: the effect, such as diet:time."),
         options.number("-p", "--p", "p", help="Number of variables, unless the effect shows it."),
         options.number("-q", "--groups", help="Number of groups, unless the means show it."),
         options.number("--df-hypothesis", help="Of the hypothesis matrix H."),
@@ -65,12 +73,13 @@ def _effect_options(function: F) -> F:
 
 
 def _effect_of(values: Values) -> tuple[Hypothesis, PlannedEffect]:
-    hypothesis = with_alternative(law_name(values["name"]))
-    settings = {key: values[key] for key in ("delimiter", "decimal", "encoding", "sheet")}
-    means, cov = (values[key] and DataFile(values[key], **settings) for key in ("means", "cov"))
+    hypothesis = with_alternative(values["name"])
+    unused(
+        f"for {hypothesis.name}, only for manova",
+        **{key: values.get(key) or None for key in plans.OWN_OPTIONS},
+    )
     listed = values["eigenvalues"] and split_list(values["eigenvalues"], "eigenvalues")
-    effect = PlannedEffect(hypothesis, listed, means, cov)
-    print_notes(effect.notes)
+    effect = PlannedEffect(hypothesis, listed, *plans.matrices_in(values))
     return hypothesis, effect
 
 
@@ -125,14 +134,17 @@ def _axis(values: Values) -> tuple[str, list[str]]:
     return "n", []
 
 
-def _powers(points: dict[str, _Point], level: mpq, values: Values) -> dict[str, str]:
-    jobs = {size: (point, level, values["dps"]) for size, point in points.items()}
+def _powers(points: dict[Any, _Point], level: mpq, values: Values) -> dict[Any, str]:
+    """By effect and size. Every one is checked against the limits before any is computed."""
+    for point in points.values():
+        power.series_of(*point)
+    jobs = {repr(where): (point, level, values["dps"]) for where, point in points.items()}
     with executor_for(values) as executor, progress("sizes") as report:
         outcomes = run_jobs(_power_text, jobs, executor, report)
-    for size in points:
-        if outcomes[size].error:
-            raise PrecisionError(f"at a size of {size}: {outcomes[size].error}")
-    return {size: outcomes[size].values[0] for size in points}
+    for where in points:
+        if error := outcomes[repr(where)].error:
+            raise PrecisionError(f"{where[0]} at a size of {where[1]}: {error}".lstrip())
+    return {where: outcomes[repr(where)].values[0] for where in points}
 
 
 @click.command(epilog=_EPILOG)
@@ -144,6 +156,7 @@ def _powers(points: dict[str, _Point], level: mpq, values: Values) -> dict[str, 
 @click.option(
     "--per-subject", is_flag=True, help="The eigenvalues are for n = 1, and are multiplied by n."
 )
+@click.option("--type", "kind", metavar="2|3", help="manova: of the sums of squares, with --sizes.")
 @options.output(f"Write to this file. For a range, {', '.join(PICTURE_TYPES)} give a power curve.")
 @worker_options
 @options.common(power.POWER_DPS, table=True)
@@ -154,29 +167,66 @@ def power_command(output: Path | None, style: str, **values: Any) -> None:
     """
     from precise_lrt._reports.plot import draw_power_curve, new_figure
 
-    level, (hypothesis, effect) = power.checked_level(values["alpha"]), _effect_of(values)
-    key, sizes = _axis(values)
+    level, (key, sizes) = power.checked_level(values["alpha"]), _axis(values)
     is_picture = bool(output and file_type(output) in PICTURE_TYPES)
     if is_picture and not sizes:
         raise ParameterError("a power curve needs a range of sizes, such as -n 5:40")
-    if not sizes:
-        point = _point(hypothesis, effect, values, level)
-        emit(_one_power(point, level, style, values), output)
-        return
     figure = new_figure(7, 4.5) if is_picture else None
-    points = _points_over(key, sizes, hypothesis, effect, values, level)
+    if plans.is_design(values):
+        notes, by_effect = plans.points_of(values, sizes, level)
+    else:
+        hypothesis, effect = _effect_of(values)
+        notes = effect.notes + _notes_on_eigenvalues(hypothesis, effect, values)
+        by_effect = {"": _points_over(key, sizes, hypothesis, effect, values, level)}
+    print_notes(notes)
+    points = {
+        (name, size): _Point(*x) for name, own in by_effect.items() for size, x in own.items()
+    }
+    if len(points) == 1 and not sizes:
+        (((name, _), point),) = points.items()
+        emit(_one_power(point, level, style, values, _context(name, notes)), output)
+        return
+    if figure and len(by_effect) > 1:
+        raise ParameterError(f"a power curve needs one --effect, of {', '.join(by_effect)}")
     powers = _powers(points, level, values)
     if figure and output:
-        curve = {float(mpq(size)): float(text) for size, text in powers.items()}
-        label = "size of each group" if hypothesis.has_groups else key
-        law = next(iter(points.values())).law
-        title = f"{law.name.replace('_', ' ')}, p = {law.parameters['p']}"
+        curve = {float(mpq(size)): float(text) for (_, size), text in powers.items()}
+        (name, _), (law, _) = next(iter(points.items()))
+        label = "size of each group" if name or "sizes" in law.parameters else key
+        title = name or f"{law.name.replace('_', ' ')}, p = {law.parameters['p']}"
         draw_power_curve(figure, curve, float(level), label, title)
         save_picture(figure, output)
-    emit(render(style, [key, "power"], list(powers.items())), None if figure else output)
+    first = 0 if plans.is_design(values) else 1
+    rows = [[*where, text][first:] for where, text in powers.items()]
+    emit(render(style, ["effect", key, "power"][first:], rows), None if figure else output)
 
 
-def _one_power(point: _Point, level: mpq, style: str, values: Values) -> str:
+def _context(effect: str, notes: list[str]) -> dict[str, Any]:
+    return ({"effect": effect} if effect else {}) | {
+        "notes": notes,
+        "warnings": warnings_among(notes),
+    }
+
+
+def _notes_on_eigenvalues(
+    hypothesis: Hypothesis, effect: PlannedEffect, values: Values
+) -> list[str]:
+    if not effect.is_listed or not is_of_means(hypothesis):
+        return []
+    if values.get("per_subject", True):
+        return [
+            "the eigenvalues are taken as those for n = 1, and are multiplied by n, as sample-size "
+            "and power --per-subject do"
+        ]
+    return [
+        "the eigenvalues are those of the whole sample, and the same at every size; --per-subject "
+        "multiplies them by n, as sample-size does"
+    ]
+
+
+def _one_power(
+    point: _Point, level: mpq, style: str, values: Values, context: dict[str, Any]
+) -> str:
     (text,) = _power_text(point, level, values["dps"])
     if style == "text":
         return text + "\n"
@@ -184,7 +234,9 @@ def _one_power(point: _Point, level: mpq, style: str, values: Values) -> str:
         return render(style, ["law", "alpha", "power"], [[repr(point.law), values["alpha"], text]])
     record = {"power": text, "alpha": values["alpha"], "law": repr(point.law)}
     listed = [decimal_text(value, values["dps"]) for value in point.eigenvalues]
-    return record_text(style, {**record, "eigenvalues": listed})
+    return record_text(
+        style, {**record, "eigenvalues": listed} | (context if style == "json" else {})
+    )
 
 
 def _points_over(
@@ -194,22 +246,16 @@ def _points_over(
     effect: PlannedEffect,
     values: Values,
     level: mpq,
-) -> dict[str, _Point]:
-    """Every size is checked against the limits before any power is computed."""
+) -> dict[str, Any]:
+    if not sizes:
+        return {"": _point(hypothesis, effect, values, level)}
     if key == "n":
         least = _study_of(hypothesis, effect, values).least
         kept = [size for size in sizes if arguments.rational(size, key) >= least]
         if 0 < len(kept) < len(sizes):
             note(f"note: sizes below {least} have no test, and are left out")
             sizes = kept
-    points = {size: _point(hypothesis, effect, values | {key: size}, level) for size in sizes}
-    for point in points.values():
-        power.series_of(*point)
-    if effect.is_listed and is_of_means(hypothesis) and not values["per_subject"]:
-        note(
-            "note: the eigenvalues are the same at every size; --per-subject makes them grow with n"
-        )
-    return points
+    return {size: _point(hypothesis, effect, values | {key: size}, level) for size in sizes}
 
 
 @click.command(epilog=_EPILOG)
@@ -221,11 +267,15 @@ def sample_size_command(target: str, dps: int, style: str, **values: Any) -> Non
 
     The eigenvalues of a noncentrality matrix are those for n = 1, and are multiplied by n.
     """
-    hypothesis, effect = _effect_of(values)
-    study = _study_of(hypothesis, effect, values)
+    study: Plan
+    if plans.is_design(values):
+        notes, name, study = plans.plan_of(values)
+    else:
+        hypothesis, effect = _effect_of(values)
+        notes, name = effect.notes + _notes_on_eigenvalues(hypothesis, effect, values), ""
+        study = _study_of(hypothesis, effect, values)
+    print_notes(notes)
     found = least_size(study, target, values["alpha"], dps)
-    if effect.is_listed and study.grows:
-        note("note: the eigenvalues are taken as those for n = 1, and are multiplied by n")
     below = found.power_one_below
     record = {
         "sample_size": found.size,
@@ -236,4 +286,4 @@ def sample_size_command(target: str, dps: int, style: str, **values: Any) -> Non
         "alpha": values["alpha"],
         "law": repr(study.law_at(found.size)),
     }
-    emit(record_text(style, record))
+    emit(record_text(style, record | (_context(name, notes) if style == "json" else {})))

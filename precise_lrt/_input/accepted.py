@@ -26,3 +26,5 @@ Labels: TypeAlias = str | int | Iterable[Hashable] | Iterable[Iterable[Hashable]
 #: Names or positions.
 Columns: TypeAlias = str | int | Iterable[str | int]
 Contrast: TypeAlias = Table | Mapping[Any, Number]
+#: One standard deviation for all variables, or one for each.
+Deviations: TypeAlias = Number | Iterable[Number] | Mapping[str, Number]

@@ -209,6 +209,33 @@ means : matrix or path, optional
     For `equal_means`, with `cov`: the true means, a row for each group.
 cov : matrix or path, optional
     The true covariance matrix, in place of `eigenvalues`.
+sd : number, sequence or mapping, optional
+    The standard deviations. `cov` is then a correlation matrix, and is scaled by them.
+"""
+
+PLAN = """
+Parameters
+----------
+means : table or path
+    The true means: a row for each cell between subjects, with a column for each factor. One row and
+    no factor is Hotelling's one-sample test, whose effect is called ``"mean"``.
+cov : matrix or path
+    The true covariance matrix of a subject's measurements.
+between : str or sequence of str, optional
+    The factors' columns in `means`. By default its rows are the levels of one factor, ``"group"``.
+within : mapping, optional
+    Each within factor's number of levels; the last varies fastest over the columns.
+measures : int, optional
+    How many measures each within cell has. They vary slowest.
+sd : number, sequence or mapping, optional
+    The standard deviations. `cov` is then a correlation matrix, and is scaled by them.
+field : {"real", "complex"}, optional
+    By default the study is complex if any value is.
+
+Raises
+------
+DataError
+    If a matrix cannot be read, has the wrong shape, or is not a covariance matrix.
 """
 
 GRADING = """

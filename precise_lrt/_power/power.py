@@ -10,7 +10,7 @@ from precise_lrt import _limits
 from precise_lrt._distributions.base import Distribution, quantile_of, values_of
 from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import ParameterError
-from precise_lrt._input.accepted import Table
+from precise_lrt._input.accepted import Deviations, Table
 from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._laws.parameters import freedoms_of
 from precise_lrt._manual import shared
@@ -110,6 +110,7 @@ def statistical_power(
     *,
     means: Table | None = None,
     cov: Table | Number | None = None,
+    sd: Deviations | None = None,
 ) -> mpmath.mpf:
     """The probability that the exact test of level alpha rejects.
 
@@ -139,5 +140,5 @@ def statistical_power(
     '0.618'
     """
     hypothesis, dps = with_alternative(checked_law(law).name), arguments.digits(dps)
-    level, effect = checked_level(alpha), PlannedEffect(hypothesis, eigenvalues, means, cov)
+    level, effect = checked_level(alpha), PlannedEffect(hypothesis, eigenvalues, means, cov, sd)
     return power_of(law, eigenvalues_for(law, effect, level, dps), level, dps)

@@ -14,8 +14,7 @@ import mpmath
 from gmpy2 import mpq
 
 from precise_lrt._errors import ParameterError, PrecisionError
-from precise_lrt._hypotheses.registry import law_name
-from precise_lrt._input.accepted import Table
+from precise_lrt._input.accepted import Deviations, Table
 from precise_lrt._laws.wishart import field_unit
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
@@ -24,7 +23,7 @@ from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.precision import size_bits, working
 from precise_lrt._power.effects import PlannedEffect, with_alternative
 from precise_lrt._power.power import POWER_DPS, checked_level, effect_bits, power_of, series_of
-from precise_lrt._power.study import Study
+from precise_lrt._power.study import Plan, Study
 
 _GUIDED_STEPS = 10
 _TIE_DOUBLINGS = 3
@@ -57,7 +56,7 @@ def _noncentrality(power: mpq, level: mpq, df: float) -> float:
     return high
 
 
-def _rate(study: Study, bits: int) -> float:
+def _rate(study: Plan, bits: int) -> float:
     """By how much a unit of size raises that noncentrality, in a large sample."""
     values, unit = study.eigenvalues_at(1, bits), field_unit(study.law_at(study.least).field)
     with working(200):
@@ -68,7 +67,7 @@ def _rate(study: Study, bits: int) -> float:
         return max(float(2 * mpq(unit) * shift), 1e-300)
 
 
-def _decided_power(study: Study, size: int, target: mpq, level: mpq, dps: int) -> mpmath.mpf:
+def _decided_power(study: Plan, size: int, target: mpq, level: mpq, dps: int) -> mpmath.mpf:
     """With enough digits to tell on which side of the target it lies."""
     law = study.law_at(size)
     digits = max(dps, size_bits(size / (1 - target)) * 3 // 10 + 4)
@@ -80,7 +79,7 @@ def _decided_power(study: Study, size: int, target: mpq, level: mpq, dps: int) -
     raise PrecisionError(f"the power at {size} is too near the target to tell which is larger")
 
 
-def least_size(study: Study, target: Number, alpha: Number, dps: int = POWER_DPS) -> Found:
+def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS) -> Found:
     goal, level = arguments.rational(target, "target"), checked_level(alpha)
     if not 0 < goal < 1:
         raise ParameterError(
@@ -123,6 +122,7 @@ def sample_size(
     eigenvalues: Number | Iterable[Number] | None = None,
     means: Table | None = None,
     cov: Table | Number | None = None,
+    sd: Deviations | None = None,
     p: Number | None = None,
     groups: Number | None = None,
     df_hypothesis: Number | None = None,
@@ -132,6 +132,7 @@ def sample_size(
     """The least sample size at which the exact test reaches a power.
 
     A noncentrality grows with the sample, so `eigenvalues` of one are those for a size of 1.
+    `statistical_power` takes those of the whole sample.
 
     Parameters
     ----------
@@ -165,8 +166,8 @@ def sample_size(
     >>> lrt.sample_size("equal_means", means=[[0], [0.5]], cov=[[1]])
     64
     """
-    hypothesis = with_alternative(law_name(law))
-    effect = PlannedEffect(hypothesis, eigenvalues, means, cov)
+    hypothesis = with_alternative(law)
+    effect = PlannedEffect(hypothesis, eigenvalues, means, cov, sd)
     dimensions = {
         "p": p,
         "groups": groups,

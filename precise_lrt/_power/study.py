@@ -1,7 +1,7 @@
 """A planned study: its law and its eigenvalues at each sample size."""
 
 import math
-from typing import Any
+from typing import Any, Protocol
 
 from gmpy2 import mpq
 
@@ -25,6 +25,21 @@ def agreed(name: str, stated: Any, shown: Any) -> Any:
 
 def _is_number(stated: Any, shown: Any) -> bool:
     return isinstance(shown, int) and bool(arguments.rational(stated, "a dimension") == shown)
+
+
+class Plan(Protocol):
+    """What the search for a sample size needs to know of a study."""
+
+    #: The subjects that one unit of size stands for, and the range of sizes that have a test.
+    groups: int
+    least: int
+    most: int
+    #: Whether the eigenvalues are noncentralities, which grow with the size.
+    grows: bool
+
+    def law_at(self, size: int) -> Law: ...
+
+    def eigenvalues_at(self, size: int, bits: int) -> list[mpq]: ...
 
 
 class Study:

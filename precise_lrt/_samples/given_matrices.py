@@ -34,7 +34,11 @@ def _names_or_none(labels: Any) -> list[str] | None:
 def _with_row_names(frame: Frame) -> Frame:
     """Frames that have no index keep the names of the rows in a first column of text."""
     first = frame.vectors[0].piece()
-    if frame.given_names and all(cell_kind(cell) is Kind.TEXT for cell in first):
+    if (
+        frame.given_names
+        and len(frame.vectors) > 1
+        and all(cell_kind(cell) is Kind.TEXT for cell in first)
+    ):
         return Frame(frame.vectors[1:], frame.given_names[1:], first)
     return frame
 
@@ -56,7 +60,10 @@ class GivenMatrix:
         self.name = name
         self.notes: list[str] = []
         self._is_file = is_file(table)
-        frame = read(checked_file(table), self.notes) if self._is_file else frame_of(table, name)
+        if self._is_file:
+            frame = read(checked_file(table), self.notes)
+        else:
+            frame = table if isinstance(table, Frame) else frame_of(table, name)
         if max(frame.size, len(frame.vectors)) > _limits.MAX_GROUPS:
             raise DataError(f"{name} has more than {_limits.MAX_GROUPS:,} rows or columns")
         frame = frame if self._is_file else _with_row_names(frame)
@@ -66,6 +73,8 @@ class GivenMatrix:
         #: Whether the columns were given names, even if those are only 0, 1, 2, …
         self.has_names = frame.given_names is not None
         self.row_names = _names_or_none(frame.index)
+        #: As they were given, and in their first order.
+        self.row_labels = None if frame.index is None else list(frame.index)
         rows = frame.rows()
         bits = min((vector.float_bits for vector in frame.vectors), default=53)
         self._cells, self._float_bits = rows, bits

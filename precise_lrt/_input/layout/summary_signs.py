@@ -24,6 +24,13 @@ def is_summary_name(label: str) -> bool:
     return bool(_PLAIN_NAME.fullmatch(label))
 
 
+def is_no_planned_group(label: str) -> bool:
+    """A table of means often has a row of deviations or sizes under it."""
+    return is_summary_name(label) or bool(
+        re.fullmatch(r"(?i)s\.?[de]\.?m?|sigma|σ|var|cv|(?-i:n)", label)
+    )
+
+
 def may_name_a_summary(label: str) -> bool:
     """Such as Max, SD, "average" or "Control mean", which can also label data."""
     return len(label) < 60 and bool(_ANY_NAME.search(label))

@@ -7,24 +7,31 @@ from precise_lrt._errors import DataError
 from precise_lrt._input.cells.syntax import Kind, kind
 from precise_lrt._input.columns.frames import Frame, Vector
 from precise_lrt._input.formats.rows import Row, column, extent, normal_name, padded
-from precise_lrt._input.layout.summary_signs import is_summary_name
 from precise_lrt._input.options import DataFile
 from precise_lrt._input.shapes.small_table import filled, has_numbers, read_small_table
 
 
-def read_means(variables: Sequence[str], file: DataFile, notes: list[str]) -> Frame:
-    """`variables` are the names, or else the numbers, of the covariance matrix's columns."""
+def read_means(
+    variables: Sequence[str], factors: Sequence[str], file: DataFile, notes: list[str]
+) -> Frame:
+    """`variables` are the names, or else the numbers, of the covariance matrix's columns.
+
+    With `factors`, the names of columns of labels, each row's label is the tuple of its levels.
+    """
     table, p = read_small_table(file, _limits.MAX_GROUPS, notes), len(variables)
     header, body = _header_and_body(table.rows, variables)
-    numeric = [k for k in range(len(header)) if has_numbers(column(body, k))]
-    texts = [k for k in range(len(header)) if k not in numeric and filled(column(body, k))]
+    places = _factor_columns(header, factors)
+    rest = [k for k in range(len(header)) if k not in places]
+    numeric = [k for k in rest if has_numbers(column(body, k))]
+    texts = [k for k in rest if k not in numeric and all(column(body, k))]
     if len(numeric) == p + 1 and not numeric[0] and _is_first_a_label(header, body, variables):
         texts.insert(0, numeric.pop(0))
-    labels = next((column(body, k) for k in texts if all(column(body, k))), None)
-    if summaries := [label for label in labels or () if is_summary_name(label)]:
-        raise DataError(
-            f"the row {summaries[0]!r} of the means looks like no group; remove or rename it"
-        )
+    # Without a header, the columns of text are the factors in their order.
+    places = places or texts[: len(factors) or 1]
+    if len(factors) > 1 and (len(places) < len(factors) or (any(header) and places[0] in texts)):
+        raise DataError(f"the means need a column for each of {', '.join(factors)}")
+    levels = [tuple(own[k] for k in places) for _, own in body] if places else []
+    labels = [":".join(cell) for cell in levels]
     body = [(line, [cells[k] for k in numeric]) for line, cells in body]
     for line, cells in body:
         if (count := len(filled(cells))) != p or len(cells) != p:
@@ -45,9 +52,15 @@ def read_means(variables: Sequence[str], file: DataFile, notes: list[str]) -> Fr
     notes.append(
         f"read the means of {len(body)} groups"
         + (f": {', '.join(labels[:9])}" if labels else "")
-        + ", …" * (len(labels or ()) > 9)
+        + ", …" * (len(labels) > 9)
     )
-    return Frame(columns, names, labels)
+    return Frame(columns, names, (levels if factors else labels) or None)
+
+
+def _factor_columns(header: Sequence[str], factors: Sequence[str]) -> list[int]:
+    """Their positions, if the header names them all."""
+    names, wanted = ([normal_name(name).casefold() for name in own] for own in (header, factors))
+    return list(map(names.index, wanted)) if set(wanted) <= set(names) else []
 
 
 def _header_and_body(rows: list[Row], variables: Sequence[str]) -> tuple[list[str], list[Row]]:
