@@ -11,7 +11,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 
 import numpy as np
@@ -30,9 +30,10 @@ R_LOOP = """
 input <- file("stdin", "r")
 while (length(line <- readLines(input, 1))) {
   x <- scan(text = line, quiet = TRUE)
-  y <- matrix(x[-(1:2)], ncol = x[2], byrow = TRUE)
+  y <- matrix(x[-(1:3)], ncol = x[2], byrow = TRUE)
+  test <- c("Wilks", "Pillai", "Hotelling-Lawley", "Roy")[x[3]]
   p <- if (x[1] == 1) mauchly.test(lm(y ~ 1), X = ~1)$p.value else
-    summary(manova(y ~ gl(x[1], nrow(y) / x[1])), test = "Wilks")$stats[1, 6]
+    summary(manova(y ~ gl(x[1], nrow(y) / x[1])), test = test)$stats[1, 6]
   cat(sprintf("%.17g\\n", p)); flush(stdout())
 }
 """
@@ -65,6 +66,12 @@ def shifted(p, n, t):
     return [white(p, n, g) + np.sinh(t) * (g == 0) for g in range(4)]
 
 
+def spread(p, n, t):
+    """Means that differ in three directions, which Pillai's trace needs to grow large."""
+    rows = [np.random.default_rng(g).normal(size=(n, p)) for g in range(4)]
+    return [own - own.mean(0) + np.sinh(t) * np.eye(p)[g] for g, own in enumerate(rows)]
+
+
 def labels(groups):
     return np.repeat(np.arange(len(groups)), len(groups[0]))
 
@@ -88,11 +95,11 @@ def oneway(groups):
     return multivariate.test_cov_oneway(covariances, [len(group) for group in groups])
 
 
-def manova(groups):
+def manova(groups, statistic=0):
     q = len(groups)
     design = np.column_stack([np.ones(q), np.eye(q)[:, 1:]])[labels(groups)]
     test = MANOVA(np.vstack(groups), design).mv_test([("groups", np.eye(q)[1:])])
-    return test["groups"]["stat"].loc["Wilks' lambda", "Pr > F"]
+    return test["groups"]["stat"]["Pr > F"].iloc[statistic]
 
 
 @cache
@@ -101,9 +108,9 @@ def r_process():
     return subprocess.Popen(["Rscript", "-e", R_LOOP], stdin=pipe, stdout=pipe, text=True)
 
 
-def in_r(groups):
+def in_r(groups, statistic=0):
     process = r_process()
-    numbers = [len(groups), groups[0].shape[1], *np.vstack(groups).ravel().tolist()]
+    numbers = [len(groups), groups[0].shape[1], statistic + 1, *np.vstack(groups).ravel().tolist()]
     print(*numbers, file=process.stdin, flush=True)
     return float(process.stdout.readline())
 
@@ -230,6 +237,21 @@ def report(results):
             print("|", " | ".join(map(str, cells)), "|")
 
 
+def other_statistics(has_r):
+    """The sizes of the other MANOVA tests. statsmodels lists them after Wilks' in this order."""
+    programs = {"statsmodels": manova} | ({"R": in_r} if has_r else {})
+    names = ("pillai", "hotelling_lawley", "roy")
+    print("\n| Program | p | df_error | Pillai | Hotelling-Lawley | Roy |\n" + "| --- " * 6 + "|")
+    for label, pvalue in programs.items():
+        for p, n in ((4, 3), (4, 5), (4, 26), (10, 5), (10, 11), (10, 101)):
+            sizes = []
+            for k, name in enumerate(names, 1):
+                program = Program(label, partial(pvalue, statistic=k), spread, None)
+                result = PATHS[shifted](data_at(program, p, n, 0.05))
+                sizes.append(f"{float(getattr(result, name).pvalue):.4f}")
+            print(f"| {label} | {p} | {4 * n - 4} | {' | '.join(sizes)} |")
+
+
 def faults():
     """Where a program departs from its own formula."""
     groups = unequal(1, 4, 3)
@@ -283,6 +305,7 @@ def main(picture=None):
         program.name: {p: measure(program, p) for p in program.orders} for program in programs
     }
     report(results)
+    other_statistics(programs is PROGRAMS)
     faults()
     if picture:
         draw(results, picture)

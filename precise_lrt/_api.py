@@ -20,7 +20,6 @@ from precise_lrt._distances.cdf_error import CdfError, max_cdf_error
 from precise_lrt._distances.distance import delta, delta1
 from precise_lrt._distributions.base import Distribution
 from precise_lrt._distributions.gnig import GammaSum, gig, gnig
-from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import (
     DataError,
     DataWarning,
@@ -33,6 +32,7 @@ from precise_lrt._errors import (
     RoundingWarning,
     WorkerError,
 )
+from precise_lrt._exact import exact
 from precise_lrt._hypotheses.beta_product import beta_product
 from precise_lrt._hypotheses.block_exchangeability import (
     block_exchangeability,
@@ -62,6 +62,7 @@ from precise_lrt._hypotheses.sphericity import sphericity, sphericity_test
 from precise_lrt._hypotheses.wilks import null_mean_test, wilks, wilks_test
 from precise_lrt._input.options import DataFile
 from precise_lrt._laws.law import Law
+from precise_lrt._laws.root_law import RootLaw
 from precise_lrt._laws.split import LogBeta, Split
 from precise_lrt._numerics.kernel import GammaFactor
 from precise_lrt._power.power import non_null, statistical_power
@@ -77,7 +78,9 @@ from precise_lrt._reports.critical_values import (
     critical_value_table,
 )
 from precise_lrt._reports.plot import plot
+from precise_lrt._roots.laws import hotelling_lawley, pillai, roy
 from precise_lrt._samples.result import LRTResult
+from precise_lrt._samples.root_tests import RootTest, WilksResult
 from precise_lrt._validate.cases import Case, cases_for
 from precise_lrt._validate.grading import Grade
 from precise_lrt._validate.report import Report, assert_accurate, validate, validate_file
@@ -112,9 +115,12 @@ __all__ = [
     "PrecisionError",
     "Proof",
     "Report",
+    "RootLaw",
+    "RootTest",
     "RoundingWarning",
     "Split",
     "UnivariateTest",
+    "WilksResult",
     "WorkerError",
     "assert_accurate",
     "bartlett",
@@ -148,6 +154,7 @@ __all__ = [
     "gig",
     "gnig",
     "gnig_mixture",
+    "hotelling_lawley",
     "independence",
     "independence_test",
     "manova",
@@ -161,6 +168,7 @@ __all__ = [
     "non_null",
     "null_mean_test",
     "pearson",
+    "pillai",
     "plot",
     "propriety",
     "propriety_test",
@@ -168,6 +176,7 @@ __all__ = [
     "proved_delta",
     "rao_f",
     "reproduce",
+    "roy",
     "sample_size",
     "specified_covariance",
     "specified_covariance_test",

@@ -19,6 +19,10 @@ MAX_SHAPE = 10**9
 MAX_RATE = 10**100
 MAX_CLOSED_FORM_SHAPE = 3_000  # sum of the whole shapes
 
+MAX_ROOTS = 30  # min(p, df_hypothesis), for Pillai's, the Hotelling-Lawley and Roy's statistic
+MAX_ROOT_FREEDOM = 30_000  # their p × df_hypothesis
+MIN_ROOT_TAIL_EXPONENT = 1_000
+
 MAX_RANK = 8  # of a noncentrality matrix
 MAX_NONCENTRALITY = 100_000  # its trace at rank 1; at rank r, this over r · 2^(r − 1)
 MAX_SPHERICITY_WORK = 2_000_000  # terms of the series × different eigenvalues

@@ -6,13 +6,13 @@ Needs the `hypothesis` extra.
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from precise_lrt import _limits
-from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import import_extra
-from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from
-from precise_lrt._laws.law import Law
+from precise_lrt._exact import exact
+from precise_lrt._hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
+from precise_lrt._laws.law import AnyLaw, Law, checked_law
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import whole
@@ -80,13 +80,14 @@ def laws(
     max_groups: int = 4,
     equal_sizes: bool = False,
     variants: bool | None = None,
-) -> Law:
+) -> Any:
     """Draw laws, often with n close to p.
 
     Parameters
     ----------
     names : str or sequence of str, optional
-        The laws' names. By default all that have a test on data.
+        The laws' names. By default all the likelihood ratios that have a test on data; `pillai`,
+        `hotelling_lawley` and `roy` are drawn when they are named.
     field : {"real", "complex"}, optional
         By default both.
     max_p : int
@@ -119,7 +120,7 @@ def laws(
     draws = _Draws(
         draw, max_p, max_n, max_groups, equal_sizes, not named if variants is None else variants
     )
-    return law_from(hypothesis.name, **hypothesis.draw(draws), field=field)
+    return any_law_from(hypothesis.name, **hypothesis.draw(draws), field=field)
 
 
 @documented(shared.STRATEGY)
@@ -142,7 +143,7 @@ def levels(draw: st.DrawFn, *, max_exponent: int = 30) -> Fraction:
 
 
 @documented(shared.STRATEGY)
-def w_values(law: Law, *, max_exponent: int = 30) -> st.SearchStrategy[float]:
+def w_values(law: AnyLaw, *, max_exponent: int = 30) -> st.SearchStrategy[float]:
     """Values of W across both tails of `law`, as floats.
 
     Examples
@@ -160,8 +161,8 @@ def w_values(law: Law, *, max_exponent: int = 30) -> st.SearchStrategy[float]:
 
 
 @documented(shared.STRATEGY)
-def statistics(law: Law, *, max_exponent: int = 30) -> st.SearchStrategy[float]:
-    """Values of Λ across both tails of `law`, as floats in (0, 1].
+def statistics(law: AnyLaw, *, max_exponent: int = 30) -> st.SearchStrategy[float]:
+    """Values of Λ across both tails of `law`, as floats in (0, 1]; or of a `RootLaw`'s statistic.
 
     Examples
     --------
@@ -183,7 +184,7 @@ def statistics(law: Law, *, max_exponent: int = 30) -> st.SearchStrategy[float]:
 @st.composite
 def cases(
     draw: st.DrawFn,
-    of: st.SearchStrategy[Law] | None = None,
+    of: st.SearchStrategy[AnyLaw] | None = None,
     function: str = "pvalue",
     *,
     max_exponent: int = 30,
@@ -221,7 +222,7 @@ def data_sets(draw: st.DrawFn, of: st.SearchStrategy[Law] | None = None) -> Data
     ...     assert abs(result.statistic - drawn.statistic) < 1e-14
     >>> test()
     """
-    law = draw(laws(max_p=4, max_n=9, max_groups=3) if of is None else of)
+    law = checked_law(draw(laws(max_p=4, max_n=9, max_groups=3) if of is None else of))
     p, rank, counts = row_counts(law)
     entry: st.SearchStrategy[complex] = st.integers(-9, 9)
     if law.field == "complex":

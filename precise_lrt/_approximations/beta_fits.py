@@ -9,7 +9,7 @@ from gmpy2 import mpfr, mpq
 from precise_lrt import _limits
 from precise_lrt._approximations.box import box_coefficient, box_rate
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.oracle import exact
+from precise_lrt._exact import exact
 from precise_lrt._laws.law import Law, kernel_of
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number, as_fraction

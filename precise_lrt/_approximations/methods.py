@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from precise_lrt import _limits
 from precise_lrt._distributions.base import Distribution
 from precise_lrt._errors import ParameterError
-from precise_lrt._laws.law import Law
+from precise_lrt._laws.law import AnyLaw
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number, choice
@@ -24,8 +24,8 @@ class Method(NamedTuple):
 _NEAR_EXACT = ("moments", "tolerance", "split", "shape", "rate", "method")
 _GNIG, _GAMMAS = ("split", "solution", "method"), ("solution", "method")
 METHODS = {
-    "exact": Method("_distributions.oracle", "exact", {}, ()),
-    "real-axis": Method("_distributions.oracle", "exact", {"method": "real-axis"}, ()),
+    "exact": Method("_exact", "exact", {}, ()),
+    "real-axis": Method("_exact", "exact", {"method": "real-axis"}, ()),
     "near-exact": Method("_approximations.near_exact", "near_exact", {}, _NEAR_EXACT),
     "gnig": Method("_approximations.free_shapes", "gnig_mixture", {"components": 1}, _GNIG),
     "m2gnig": Method("_approximations.free_shapes", "gnig_mixture", {"components": 2}, _GNIG),
@@ -43,7 +43,7 @@ METHODS = {
 
 @documented(shared.FIT)
 def distribution(
-    law: Law, name: str, dps: int = _limits.DEFAULT_DPS, **options: Number | None
+    law: AnyLaw, name: str, dps: int = _limits.DEFAULT_DPS, **options: Number | None
 ) -> Distribution:
     """A distribution of a law, by the name that it has on the command line.
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from precise_lrt._arrays.curves import curves_of
 from precise_lrt._arrays.elementwise import elementwise
 from precise_lrt._arrays.floats import Floats
-from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import ParameterError
+from precise_lrt._exact import exact
 from precise_lrt._laws.law import Law, checked_law
 from precise_lrt._numerics.arguments import shown
 from precise_lrt._numerics.precision import mpmath_context

@@ -20,6 +20,7 @@ from precise_lrt._laws.parameters import one_of, unused
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._samples.given_matrices import GivenMatrix
 from precise_lrt._samples.result import LRTResult, record_of
+from precise_lrt._samples.root_tests import DEFAULT_STATISTIC, WilksResult, root_names, root_record
 
 _SPELLINGS = {"groups": "--group", "modified": "--unmodified"}
 _TESTS = {name: test for each in HYPOTHESES.values() for name, test in each.tests.items()}
@@ -59,6 +60,7 @@ def _own_option(key: str, flag: Flag) -> Callable[[options.F], options.F]:
 @click.option("--matrix", is_flag=True, help="FILE is a covariance or correlation matrix.")
 @options.number("-n", "--n", "n", help="With --matrix: the sample size.")
 @options.number("--df", help="With --matrix: the degrees of freedom, in place of -n.")
+@options.statistic_option
 @options.field_options
 @data_file_options
 @options.common(_limits.DEFAULT_DPS)
@@ -70,6 +72,9 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     name = choice(name.strip().lower().replace("_", "-"), "law", typed)
     test = _TESTS[name.replace("-", "_")]
     given = _arguments(name, _accepted(test), values)
+    others = root_names(values["statistic"] or DEFAULT_STATISTIC)
+    if values["statistic"] and inspect.signature(test).return_annotation is not WilksResult:
+        raise ParameterError(f"{name} does not take --statistic; only tests of means do")
     source = data_file(file, values)
     given |= {key: values[key] for key in ("drop_missing", "field", "dps")}
     given |= _source_arguments(name, _accepted(test), source, values)
@@ -82,13 +87,17 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
                 "--matrix, and the sample size with -n"
             ) from None
         raise
+    tests = {key: getattr(result, key) for key in others}
     if style == "text":
-        emit(f"{result}\n")
+        emit("".join(f"{part}\n" for part in [result, *tests.values()]))
         return
     dropped = f", {result.dropped} dropped for missing values" if result.dropped else ""
     note(f"used {result.rows} rows of {', '.join(result.columns)}{dropped}")
     print_notes(result.notes)
-    emit(record_text(style, record_of(result)))
+    records = {key: root_record(own, own.dps) for key, own in tests.items()}
+    if style == "csv":
+        records = {f"{key}_{k}": x for key, own in records.items() for k, x in own.items()}
+    emit(record_text(style, record_of(result) | records))
 
 
 def _arguments(

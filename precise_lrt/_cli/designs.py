@@ -17,10 +17,11 @@ from precise_lrt._cli.data_options import (
 )
 from precise_lrt._cli.output import emit, note, print_notes
 from precise_lrt._designs.manova import analyse, nothing_to_test
-from precise_lrt._designs.result import ManovaResult, described_design, univariate_notes
+from precise_lrt._designs.result import ManovaResult, described_design, further_notes
 from precise_lrt._designs.study import Statement
 from precise_lrt._errors import DataError
 from precise_lrt._notes import WARNING
+from precise_lrt._samples.root_tests import DEFAULT_STATISTIC, root_names
 
 
 @click.command()
@@ -38,6 +39,7 @@ from precise_lrt._notes import WARNING
     "--type", "kind", default="2", show_default=True, metavar="2|3", help="Of the sums of squares."
 )
 @names_option("--terms", "Another model, such as soil,water; diet,diet:tank nests tank in diet.")
+@options.statistic_option
 @click.option("--univariate", is_flag=True, help="Add the F tests, corrected too, and partial η².")
 @click.option("--box-m", is_flag=True, help="Add Box's M over the cells between subjects.")
 @options.complex_option
@@ -51,6 +53,7 @@ def manova_command(
 
     Tables show 6 digits unless --dps is given; CSV and JSON have them all.
     """
+    root_names(statistic := values["statistic"] or DEFAULT_STATISTIC)
     listed = ("columns", "between", "covariates", "subject", "value")
     lists: dict[str, Any] = {key: names_in(values[key], f"--{key}") for key in listed}
     stated = Statement(**lists, within=within_in(values["within"]), measures=values["measures"])
@@ -63,10 +66,10 @@ def manova_command(
         click.get_current_context().get_parameter_source("dps") is not ParameterSource.DEFAULT
     )
     parts = {"univariate": univariate, "box_m": values["box_m"] and _has_box_m(result)}
-    emit(result.render(style, dps if is_stated else None, **parts), output)
+    emit(result.render(style, dps if is_stated else None, statistic=statistic, **parts), output)
     if style != "text" or output:
         print_notes([*described_design(result), *result.remarks])
-        print_notes(univariate_notes(result) if univariate else ())
+        print_notes(further_notes(result, statistic, univariate))
 
 
 def _has_box_m(result: ManovaResult) -> bool:

@@ -9,12 +9,13 @@ import click
 from precise_lrt._approximations.methods import METHODS, distribution
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from
-from precise_lrt._laws.law import Law
+from precise_lrt._hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
+from precise_lrt._laws.law import AnyLaw, Law, checked_law, raised_to
 from precise_lrt._laws.parameters import beta_terms
 from precise_lrt._numerics import arguments
 from precise_lrt._output.render import RENDERERS
 from precise_lrt._output.writing import check_writable
+from precise_lrt._samples.root_tests import STATISTICS
 
 F = TypeVar("F", bound=Callable[..., Any])
 Values = dict[str, Any]
@@ -70,6 +71,11 @@ def output(
 
 def prove_option(help: str) -> Callable[[F], F]:
     return click.option("--prove", is_flag=True, help=f"{help} Needs the extra `proof`.")
+
+
+def statistic_option(function: F) -> F:
+    text = "Test a linear hypothesis by this statistic. The default is wilks."
+    return click.option("--statistic", metavar="|".join(STATISTICS), help=text)(function)
 
 
 def complex_option(function: F) -> F:
@@ -158,9 +164,12 @@ def law_arguments(values: Values) -> Values:
     return given
 
 
+def any_law_of(values: Values) -> AnyLaw:
+    return raised_to(any_law_from(values["name"], **law_arguments(values)), values["power"])
+
+
 def law_of(values: Values) -> Law:
-    law = law_from(values["name"], **law_arguments(values))
-    return law if values["power"] is None else law.power(values["power"])
+    return checked_law(any_law_of(values))
 
 
 def method_of(values: Values, default: str) -> tuple[str, Values]:
@@ -180,7 +189,7 @@ def method_of(values: Values, default: str) -> tuple[str, Values]:
 
 def distribution_of(values: Values, default: str) -> Distribution:
     name, options = method_of(values, default)
-    return distribution(law_of(values), name, values["dps"], **options)
+    return distribution(any_law_of(values), name, values["dps"], **options)
 
 
 def file_options(function: F) -> F:

@@ -10,6 +10,7 @@ from precise_lrt._cli.output import described, emit, record_text
 from precise_lrt._distributions.base import critical_pair
 from precise_lrt._errors import ParameterError
 from precise_lrt._laws.parameters import one_of
+from precise_lrt._laws.root_law import RootLaw
 from precise_lrt._numerics.formatting import decimal_text
 from precise_lrt._proofs.enclosure import bounds_of
 
@@ -34,7 +35,9 @@ def _about(proof: "Proof") -> dict[str, str]:
 
 @click.command(epilog=options.LAW_NAMES)
 @options.law_options()
-@options.number("--statistic", help="The observed Λ.")
+@options.number(
+    "--statistic", help="The observed Λ, or the trace or root of pillai, hotelling-lawley, roy."
+)
 @options.number("--w", help="The observed W = −log Λ.")
 @options.method_option("exact")
 @options.prove_option(_PROVE)
@@ -49,6 +52,8 @@ def pvalue_command(statistic: Any, w: Any, prove: bool, style: str, **values: An
         emit(record_text(style, record | ({} if style == "text" else _about(proof))))
         return
     source = options.distribution_of(values, "exact")
+    if w is not None and isinstance(source.law, RootLaw):
+        raise ParameterError(f"{source.law.name} has no W = −log Λ; give --statistic")
     text = decimal_text(source.sf(w) if statistic is None else source.pvalue(statistic), source.dps)
     record = {"pvalue": text, **described(source)}
     emit(text + "\n" if style == "text" else record_text(style, record))
@@ -61,8 +66,9 @@ def pvalue_command(statistic: Any, w: Any, prove: bool, style: str, **values: An
 @options.prove_option(_PROVE)
 @options.common(_limits.DEFAULT_DPS)
 def quantile_command(alpha: str, prove: bool, style: str, **values: Any) -> None:
-    """The critical value, as Λ and as W."""
+    """The critical value, as Λ and as W; for pillai, hotelling-lawley and roy, as the statistic."""
     bounds = {}
+    pair: tuple[Any, Any]
     if prove:
         from precise_lrt._proofs.entry import critical_enclosures
 
@@ -72,6 +78,7 @@ def quantile_command(alpha: str, prove: bool, style: str, **values: Any) -> None
     else:
         source = options.distribution_of(values, "exact")
         pair, about = critical_pair(source, alpha), described(source)
-    statistic, w = (decimal_text(value, values["dps"]) for value in pair)
+    names = zip(("statistic", "w"), pair, strict=True)
+    found = {name: decimal_text(value, values["dps"]) for name, value in names if value is not None}
     context = {} if style == "text" else {"alpha": alpha, **about}
-    emit(record_text(style, {"statistic": statistic, "w": w, **bounds, **context}))
+    emit(record_text(style, {**found, **bounds, **context}))

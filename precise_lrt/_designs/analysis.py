@@ -25,6 +25,7 @@ from precise_lrt._samples.matrices import Matrix
 from precise_lrt._samples.noise import Noise, Probe, noise_of
 from precise_lrt._samples.rank import rank_of
 from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.root_tests import Sums
 from precise_lrt._samples.sample import Sample
 
 
@@ -209,7 +210,8 @@ class _Responses:
         law, total = wilks(**sizes, field=self._sample.field), self._of(test.total)
         terms = [(Determinant(total, self._names), mpq(-1, self._width))]
         result = self._result(law, terms, WILKS._replace(title=f"the effect {name}"))
-        return Effect(**vars(result), **sizes, **self._sphericity_fields())
+        sums = Sums(self._error, total, self._analysis.df, test.rank)
+        return Effect(**vars(result), **sizes, **self._sphericity_fields(), _sums=sums)
 
     def f_test(self, test: TermTest) -> UnivariateTest | None:
         if self._analysis.df < 1 or not self._contrasts.trace(self._error):

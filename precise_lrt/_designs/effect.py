@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import mpmath
 
 from precise_lrt._samples.result import LRTResult
+from precise_lrt._samples.root_tests import WilksResult
 
 
 @dataclass(frozen=True, repr=False)
-class Effect(LRTResult):
-    """Wilks' test of one effect of a study, with all that an `LRTResult` has.
+class Effect(WilksResult):
+    """Wilks' test of one effect of a study, with all that a `WilksResult` has.
 
     Attributes
     ----------

@@ -11,13 +11,15 @@ from precise_lrt._designs.description import design_lines
 from precise_lrt._designs.effect import Effect as Effect  # Released pickles look for it here.
 from precise_lrt._designs.tables import Table, fields_of, json_record
 from precise_lrt._designs.univariate import UnivariateTest
-from precise_lrt._errors import DataError, import_extra
+from precise_lrt._errors import DataError, ParameterError, PrecisionError, import_extra
+from precise_lrt._laws.root_law import ROOT_STATISTICS
 from precise_lrt._manual.filling import documented
 from precise_lrt._notes import warnings_among
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.printing import printable
 from precise_lrt._output.render import RENDERERS, json_text, note_line
 from precise_lrt._samples.result import LRTResult, record_of
+from precise_lrt._samples.root_tests import DEFAULT_STATISTIC, RootTest, root_names, root_record
 
 _SHOWN_DIGITS = 6
 _COUNTS = ("p", "df_hypothesis", "df_error")
@@ -25,6 +27,7 @@ _SPHERICITY = ("mauchly_statistic", "mauchly_pvalue", "gg_epsilon", "hf_epsilon"
 _MULTIVARIATE = (*_COUNTS, "statistic", "pvalue", "f", "f_df1", "f_df2", *_SPHERICITY)
 _UNIVARIATE = ("f", "df1", "df2", "pvalue", "partial_eta_squared", "gg_pvalue", "hf_pvalue")
 _BOX_M = ("customary_value", "pvalue", "chi_square", "chi_square_df", "f", "f_df1", "f_df2")
+_BOUND = "a p-value after < is an upper bound: smaller ones are not computed for that statistic"
 _CORRECTIONS = (
     "the F test of a within effect is exact only under sphericity; the Greenhouse-Geisser (GG) and "
     "Huynh-Feldt (HF) tests are approximations, although their digits are right"
@@ -125,6 +128,28 @@ class ManovaResult(Mapping[str, Effect]):
         records = [{"effect": name} | fields_of(own, _MULTIVARIATE) for name, own in self.items()]
         return Table(f"Type {self.type} multivariate tests of {self.subjects:,} subjects", records)
 
+    def _root_tests(self, name: str) -> dict[str, RootTest | str]:
+        """Each effect's test by this statistic, or why it has none: that never stops the table."""
+        found: dict[str, RootTest | str] = {}
+        for effect, own in self.items():
+            try:
+                found[effect] = getattr(own, name)
+            except (ParameterError, PrecisionError) as error:
+                found[effect] = f"{effect} has no test by {ROOT_STATISTICS[name]}: {error}"
+        return found
+
+    def _root_table(self, name: str, digits: int, with_sphericity: bool) -> Table:
+        records = [
+            {"effect": effect}
+            | fields_of(self[effect], _COUNTS)
+            | ({} if isinstance(test, str) else root_record(test, digits))
+            | {"is_upper_bound": None}
+            | fields_of(self[effect], _SPHERICITY * with_sphericity)
+            for effect, test in self._root_tests(name).items()
+        ]
+        title = f"Type {self.type} tests of {self.subjects:,} subjects by {ROOT_STATISTICS[name]}"
+        return Table(title, records, {"statistic": "statistic", "approximate_pvalue": "its p"})
+
     def _univariate_table(self, with_sphericity: bool) -> Table:
         has_several = len(self._kept_analysis().study.measures) > 1
         keys = _UNIVARIATE + _SPHERICITY * (with_sphericity or has_several)
@@ -140,17 +165,20 @@ class ManovaResult(Mapping[str, Effect]):
         record = {key: getattr(self.box_m, key) for key in _BOX_M}
         return Table("Equal covariance matrices in the cells between subjects", [record], headings)
 
-    def _json(self, univariate: bool, box_m: bool) -> str:
+    def _json(self, statistic: str, univariate: bool, box_m: bool) -> str:
         parts: dict[str, Any] = {
             "effects": [json_record(own, self.dps) for own in self._multivariate_table().records],
             "untested": [{"effect": name, "reason": why} for name, why in self.untested.items()],
         }
+        for name in root_names(statistic):
+            for record, test in zip(parts["effects"], self._root_tests(name).values(), strict=True):
+                record[name] = None if isinstance(test, str) else root_record(test, self.dps)
         if univariate:
             records = self._univariate_table(with_sphericity=True).records
             parts["univariate"] = [json_record(own, self.dps) for own in records]
         if box_m:
             parts["box_m"] = record_of(self.box_m)
-        notes = [*self.notes, *univariate_notes(self)] if univariate else self.notes
+        notes = [*self.notes, *further_notes(self, statistic, univariate)]
         context = {"type": self.type, "subjects": self.subjects, "design": self.design}
         return json_text(parts | context | {"notes": notes, "warnings": self.warnings})
 
@@ -160,6 +188,7 @@ class ManovaResult(Mapping[str, Effect]):
         style: str = "text",
         digits: int | None = None,
         *,
+        statistic: str = DEFAULT_STATISTIC,
         univariate: bool = False,
         box_m: bool = False,
     ) -> str:
@@ -169,26 +198,30 @@ class ManovaResult(Mapping[str, Effect]):
         ----------
         digits : int, optional
             By default CSV and JSON have all digits, and the other styles 6.
+        statistic : {"wilks", "pillai", "hotelling-lawley", "roy", "all"}
+            That of the multivariate tests. JSON always has Wilks' too.
         univariate : bool
             Whether to add the univariate F tests.
         box_m : bool
             Whether to add Box's M.
         """
         if choice(style, "style", RENDERERS) == "json":
-            return self._json(univariate, box_m)
+            return self._json(statistic, univariate, box_m)
         digits = min(self.dps, digits or (self.dps if style == "csv" else _SHOWN_DIGITS))
-        tables = {"wilks": self._multivariate_table()}
+        others = root_names(statistic)
+        tables = {} if len(others) == 1 else {DEFAULT_STATISTIC: self._multivariate_table()}
+        tables |= {name: self._root_table(name, digits, len(others) == 1) for name in others}
         if univariate:
             tables["univariate"] = self._univariate_table(style == "csv" or bool(self.untested))
         if box_m:
             tables["box_m"] = self._box_table()
-        if style == "csv" and len(tables) > 1:  # One table, so that it stays readable by programs.
+        if style == "csv" and (len(tables) > 1 or others):  # One table, for programs to read.
             rows = [{"test": name} | own for name, table in tables.items() for own in table.records]
             return Table("", rows).render(style, digits)
         text = "\n".join(table.render(style, digits) for table in tables.values() if table.records)
         if style != "text":
             return text
-        notes = [*self.remarks, *(univariate_notes(self) if univariate else ())]
+        notes = [*self.remarks, *further_notes(self, statistic, univariate)]
         return text + "".join(
             f"{line}\n" for line in [*described_design(self), *map(note_line, notes)]
         )
@@ -224,5 +257,11 @@ def described_design(result: ManovaResult) -> list[str]:
     return list(design_lines(result.design)) if result.design else []
 
 
-def univariate_notes(result: ManovaResult) -> list[str]:
-    return result._f_tests[1] + [_CORRECTIONS] * bool(result._kept_analysis().study.within)
+def further_notes(result: ManovaResult, statistic: str, univariate: bool) -> list[str]:
+    """Those of the parts that are computed when they are asked for."""
+    tests = [test for name in root_names(statistic) for test in result._root_tests(name).values()]
+    notes = [test for test in tests if isinstance(test, str)]
+    notes += [_BOUND] * any(getattr(test, "is_upper_bound", False) for test in tests)
+    if univariate:
+        notes += result._f_tests[1] + [_CORRECTIONS] * bool(result._kept_analysis().study.within)
+    return notes

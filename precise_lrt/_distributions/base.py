@@ -3,6 +3,7 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import Any, overload
 
 import gmpy2
@@ -11,7 +12,7 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
 from precise_lrt._errors import FitError, NotADistributionWarning, ParameterError, PrecisionError
-from precise_lrt._laws.law import Law
+from precise_lrt._laws.law import Law, checked_law
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
@@ -32,6 +33,9 @@ class Distribution(ABC):
 
     It is made by `exact`, `non_null` or an approximation. Each function of a point or a level also
     takes a sequence, and then returns a list. It pickles, and threads may share it.
+
+    For a `RootLaw` it is the distribution of the statistic itself, which then stands for both W and
+    Λ below. Its large values reject, so `pvalue` is `sf` and `critical_value` is `isf`.
 
     Attributes
     ----------
@@ -128,7 +132,25 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def logsf(self, w: Number | Numbers) -> Any:
         """log P(W > w), with all its digits also where it is close to 0."""
-        return _for_each_value(w, lambda ws: self._logsf([checked_point(w) for w in ws]))
+        return _for_each_value(w, partial(self._logs, Function.SF))
+
+    @overload
+    def logcdf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def logcdf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def logcdf(self, w: Number | Numbers) -> Any:
+        """log P(W ≤ w), with all its digits also where it is close to 0."""
+        return _for_each_value(w, partial(self._logs, Function.CDF))
+
+    @overload
+    def logpdf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def logpdf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def logpdf(self, w: Number | Numbers) -> Any:
+        """The logarithm of the density of W."""
+        return _for_each_value(w, lambda ws: [self._logpdf(checked_point(w)) for w in ws])
 
     @overload
     def pvalue(self, statistic: Numbers) -> list[mpmath.mpf]: ...
@@ -248,21 +270,40 @@ class Distribution(ABC):
                     )
         return results
 
-    def _logsf(self, points: list[mpq | float]) -> list[mpmath.mpf]:
-        tails = self._scaled_at(Function.SF, points)
-        if any(tail.factor < 0 for tail in tails):
-            raise FitError(f"the {self.name} is not a distribution: its sf here is below 0")
+    def _magnitudes(self, function: Function, values: list[Scaled], bits: int) -> list[mpfr]:
+        if any(value.factor < 0 for value in values):
+            raise FitError(
+                f"the {self.name} is not a distribution: its {function.value} here is below 0"
+            )
         logs = []
-        for tail in tails:
-            with working(self._bits + size_bits(tail.log)):
-                logs.append(tail.magnitude())
+        for value in values:
+            with working(bits + size_bits(value.log)):
+                logs.append(value.magnitude())
+        return logs
+
+    def _logs(self, tail: Function, ws: list[Number]) -> list[mpmath.mpf]:
+        points = [checked_point(w) for w in ws]
+        logs = self._magnitudes(tail, self._scaled_at(tail, points), self._bits)
         near_one = [k for k, log in enumerate(logs) if log > -0.5]
-        lower_tails = self._scaled_at(Function.CDF, [points[k] for k in near_one])
+        other = Function.CDF if tail is Function.SF else Function.SF
+        complements = self._scaled_at(other, [points[k] for k in near_one])
         with working(self._bits + 64):
-            for k, lower in zip(near_one, lower_tails, strict=True):
-                tiny = lower.magnitude() < -self._bits
-                logs[k] = lower.times(-1) if tiny else gmpy2.log1p(-lower.plain())
+            for k, small in zip(near_one, complements, strict=True):
+                tiny = small.magnitude() < -self._bits
+                logs[k] = small.times(-1) if tiny else gmpy2.log1p(-small.plain())
         return [to_mpf(log, self._bits) for log in logs]
+
+    def _logpdf(self, point: mpq | float) -> mpmath.mpf:
+        """A density near 1 needs as many more bits as its logarithm has leading zeros."""
+        if not _is_finite(point):
+            return to_mpf(mpfr("-inf"), self._bits)
+        for extra in (8, 64, self._bits + 64):
+            bits = self._bits + extra
+            values = self._values(Function.PDF, [point], bits)
+            (log,) = self._magnitudes(Function.PDF, values, bits)
+            if abs(log) > mpq(1, 2**extra):
+                return to_mpf(log, self._bits)
+        raise PrecisionError("the density is 1 to twice the digits, so its logarithm has none")
 
     def _quantile(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
         if level.above_half:
@@ -284,7 +325,7 @@ class Distribution(ABC):
         """A cheap guess at log2 of an upper quantile, which saves solving for it twice."""
         return 0
 
-    def _critical(self, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf]:
+    def _critical(self, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf | None]:
         """Λ and w. The digits of Λ = exp(−w) need w to an absolute accuracy."""
         level = UnitValue(alpha, "alpha")
         expected = 8 if level.is_zero or level.above_half else max(8, self._quantile_size(level))
@@ -326,13 +367,13 @@ def _is_finite(point: mpq | float) -> bool:
     return not isinstance(point, float)
 
 
-def checked_point(w: Number) -> mpq | float:
+def checked_point(w: Number, name: str = "w") -> mpq | float:
     if sign := arguments.infinity_sign(w):
         return sign * float("inf")
-    number = arguments.scientific(w, "w")
+    number = arguments.scientific(w, name)
     if not number.expandable or ((point := number.expand()) > 0 and not in_supported_range(point)):
         limit = _limits.MAX_W_EXPONENT
-        raise ParameterError(f"w must be 0, infinite, or from 1e-{limit} to 1e{limit} in size")
+        raise ParameterError(f"{name} must be 0, infinite, or from 1e-{limit} to 1e{limit} in size")
     return point
 
 
@@ -355,8 +396,8 @@ def values_of(
     return source._values(function, points, bits)
 
 
-def critical_pair(source: Distribution, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf]:
-    """The critical value as Λ and as w."""
+def critical_pair(source: Distribution, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf | None]:
+    """The critical value as the statistic, and as w if the statistic is a Λ."""
     return source._critical(alpha)
 
 
@@ -377,4 +418,6 @@ def checked_distribution(value: object, name: str) -> Distribution:
         raise ParameterError(
             f"{name} must be a distribution such as near_exact(law), not {arguments.shown(value)}"
         )
+    if value.law is not None:
+        checked_law(value.law)
     return value

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.notation import Dimensions, Formula
-from precise_lrt._laws.law import Law
+from precise_lrt._laws.law import AnyLaw, Law
 from precise_lrt._samples.result import LRTResult
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def total_order(given: Mapping[str, Any]) -> Any:
 class Hypothesis:
     def __init__(
         self,
-        law: Callable[..., Law],
+        law: Callable[..., AnyLaw],
         tests: Sequence[Callable[..., LRTResult]],
         *,
         formula: Callable[[Dimensions], Formula] | None,

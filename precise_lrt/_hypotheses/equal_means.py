@@ -17,7 +17,7 @@ from precise_lrt._laws.law import Law
 from precise_lrt._manual import references, shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.result import LRTResult
+from precise_lrt._samples.root_tests import Sums, WilksResult, with_root_tests
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -58,7 +58,7 @@ def equal_means(
     return wilks_law("equal_means", field, {"p": order, **given}, order, error, hypothesis)
 
 
-@documented(shared.GROUPS, shared.TEST, shared.TABLE, shared.DIGITS)
+@documented(shared.WILKS_RESULT, shared.GROUPS, shared.TEST, shared.TABLE, shared.DIGITS)
 def equal_means_test(
     data: Table | None = None,
     groups: Labels | None = None,
@@ -71,7 +71,7 @@ def equal_means_test(
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
-) -> LRTResult:
+) -> WilksResult:
     """Have the groups the same mean vector? One-way MANOVA by Wilks' Λ.
 
     See Also
@@ -95,8 +95,11 @@ def equal_means_test(
                 f"group {group.label!r} has only one observation; if that is no slip of the "
                 "label, the wilks test accepts it"
             )
-    terms = [sample.scatter_term(), sample.determinant(sample.summary.about_grand_mean(), -1)]
-    return sample.result(law, terms, WILKS._replace(title="equal mean vectors"), dps)
+    summary = sample.summary
+    total, count = summary.about_grand_mean(), len(summary.groups)
+    terms = [sample.scatter_term(), sample.determinant(total, -1)]
+    result = sample.result(law, terms, WILKS._replace(title="equal mean vectors"), dps)
+    return with_root_tests(result, Sums(summary.within(), total, summary.size - count, count - 1))
 
 
 def require_means(cov: Any, means: Any) -> None:

@@ -7,11 +7,13 @@ from typing import Any
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
 from precise_lrt._hypotheses.description import Hypothesis
-from precise_lrt._laws.law import Law
+from precise_lrt._laws.law import AnyLaw, Law, checked_law
 from precise_lrt._laws.parameters import one_of
+from precise_lrt._laws.root_law import ROOT_STATISTICS
 from precise_lrt._numerics.arguments import choice, whole
 
-# Each is the name of its file. Released vectors take them in this order, so new ones go last.
+# Each but the laws of the roots is the name of its file.
+# Released vectors take them in this order, so new ones go last.
 _NAMES = (
     "independence",
     "sphericity",
@@ -28,6 +30,7 @@ _NAMES = (
     "propriety",
     "multisample_sphericity",
     "specified_covariance",
+    *ROOT_STATISTICS,
 )
 
 
@@ -37,7 +40,9 @@ class _Registry(Mapping[str, Hypothesis]):
     def __getitem__(self, name: str) -> Hypothesis:
         if name not in _NAMES:
             raise KeyError(name)
-        hypothesis: Hypothesis = import_module(f"{__package__}.{name}").HYPOTHESIS
+        is_root = name in ROOT_STATISTICS
+        module = import_module(f"{__package__}.{'roots' if is_root else name}")
+        hypothesis: Hypothesis = module.BY_NAME[name] if is_root else module.HYPOTHESIS
         return hypothesis
 
     def __iter__(self) -> Iterator[str]:
@@ -61,6 +66,11 @@ def hypothesis_of(name: str) -> Hypothesis:
 
 
 def law_from(name: str, /, **given: Any) -> Law:
+    """As `any_law_from`, where only a likelihood ratio will do."""
+    return checked_law(any_law_from(name, **given))
+
+
+def any_law_from(name: str, /, **given: Any) -> AnyLaw:
     """The law of this name. Parameters that are None count as left out."""
     name = law_name(name)
     given = with_groups_spelled_out(name, given)

@@ -20,7 +20,8 @@ from precise_lrt._laws.wishart import HALF, determinant, field_unit
 from precise_lrt._manual import references, shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import Customs
+from precise_lrt._samples.root_tests import Sums, WilksResult, with_root_tests
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -54,11 +55,7 @@ def wilks(*, p: Number, df_error: Number, df_hypothesis: Number, field: str = "r
     >>> f"{lrt.exact(law).pvalue('0.3'):.6f}"
     '0.043635'
     """
-    order = parameters.dimension(p)
-    error = parameters.freedom(df_error, "df_error", order - 1)
-    hypothesis = parameters.freedom(df_hypothesis, "df_hypothesis", 0)
-    if hypothesis.denominator != 1 and hypothesis < max(order - 1, 1):
-        raise ParameterError(f"df_hypothesis must be whole, or greater than {max(order - 1, 1)}")
+    order, error, hypothesis = parameters.linear_hypothesis(p, df_error, df_hypothesis)
     given: Given = {"p": order, "df_error": error, "df_hypothesis": hypothesis}
     return wilks_law("wilks", field, given, order, error, hypothesis)
 
@@ -87,7 +84,7 @@ def wilks_betas(unit: Fraction, p: int, error: Fraction, hypothesis: Fraction) -
         yield LogBeta(error - j, hypothesis, Fraction(2))
 
 
-@documented(shared.TEST, shared.TABLE, shared.DIGITS)
+@documented(shared.WILKS_RESULT, shared.TEST, shared.TABLE, shared.DIGITS)
 def wilks_test(
     data: Table | None = None,
     design: Table | None = None,
@@ -103,7 +100,7 @@ def wilks_test(
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
-) -> LRTResult:
+) -> WilksResult:
     """Wilks' test of a linear hypothesis in the model Y = XB + errors.
 
     The hypothesis is that contrast · B = 0, or without a contrast that B = 0. With `groups` and no
@@ -170,7 +167,7 @@ def wilks_test(
     return _result(found, " in the residuals", WILKS, dps)
 
 
-@documented(shared.TEST, shared.TABLE, shared.DIGITS)
+@documented(shared.WILKS_RESULT, shared.TEST, shared.TABLE, shared.DIGITS)
 def null_mean_test(
     data: Table,
     design: Table | None = None,
@@ -179,7 +176,7 @@ def null_mean_test(
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = _limits.DEFAULT_DPS,
-) -> LRTResult:
+) -> WilksResult:
     """Is the mean matrix XB zero? Without a design: is the mean vector zero (Hotelling's T²)?
 
     Parameters
@@ -201,11 +198,12 @@ def null_mean_test(
     return _result(found, " in the residuals", WILKS._replace(title=title), dps)
 
 
-def _result(found: "LinearHypothesis", where: str, customs: Customs, dps: int) -> LRTResult:
+def _result(found: "LinearHypothesis", where: str, customs: Customs, dps: int) -> WilksResult:
     sample, error, total, df_error, df_hypothesis = found
     law = wilks(p=sample.p, df_error=df_error, df_hypothesis=df_hypothesis, field=sample.field)
     terms = [sample.scatter_term(error, where, df_error), sample.determinant(total, -1)]
-    return sample.result(law, terms, customs, dps)
+    sums = Sums(error, total, df_error, df_hypothesis)
+    return with_root_tests(sample.result(law, terms, customs, dps), sums)
 
 
 def shifted_means(law: Law, eigenvalues: Sequence[mpq], *freedoms: Fraction) -> "Series | None":

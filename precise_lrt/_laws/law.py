@@ -12,12 +12,13 @@ import mpmath
 
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
+from precise_lrt._laws.root_law import RootLaw, refusal
 from precise_lrt._laws.split import Split, sum_of
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._numerics.formatting import exact_text
+from precise_lrt._numerics.formatting import literal_text
 from precise_lrt._numerics.kernel import GammaFactor, GammaKernel
 from precise_lrt._numerics.precision import UNIT, Scaled, result_bits, to_mpf, working
 from precise_lrt._numerics.stirling_kernel import StirlingKernel
@@ -232,13 +233,18 @@ class Law:
         return expression(self)
 
 
-def expression(law: Law, prefix: str = "") -> str:
+AnyLaw = Law | RootLaw
+
+
+def expression(law: AnyLaw, prefix: str = "") -> str:
     """The Python code that makes the law, with `prefix` before each function's name."""
+    if isinstance(law, RootLaw):
+        return f"{prefix}{law!r}"
     given: dict[str, Any] = law.parameters
-    power = "" if law.exponent == 1 else f".power({_literal(law.exponent)})"
+    power = "" if law.exponent == 1 else f".power({literal_text(law.exponent)})"
     if law.name == PRODUCT:
         return f"({' * '.join(expression(part, prefix) for part in given['laws'])}){power}"
-    terms = [f"{name}={_literal(value)}" for name, value in given.items()]
+    terms = [f"{name}={literal_text(value)}" for name, value in given.items()]
     if law.field != "real":
         terms.append(f"field={law.field!r}")
     return f"{prefix}{law.name}({', '.join(terms)}){power}"
@@ -257,18 +263,24 @@ def _product_split(parts: Iterable[Law]) -> Split:
     return sum_of([part.split() for part in parts])
 
 
-def _literal(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(_literal, value))}]"
-    return str(value) if value.denominator == 1 else repr(exact_text(value))
-
-
 def kernel_of(law: Law) -> GammaKernel:
     """For the other packages; not a method, which users would take for public."""
     return law._kernel
 
 
+def checked_any_law(law: object) -> AnyLaw:
+    return law if isinstance(law, RootLaw) else checked_law(law)
+
+
+def raised_to(law: AnyLaw, power: Number | None) -> AnyLaw:
+    """For the option `power`, which a law of the roots accepts only as 1."""
+    return law if power is None or arguments.rational(power, "power") == 1 else law.power(power)
+
+
 def checked_law(law: object) -> Law:
+    """The law of a likelihood ratio."""
+    if isinstance(law, RootLaw):
+        raise refusal(law)
     if not isinstance(law, Law):
         raise ParameterError(
             f"law must be a law such as sphericity(p=3, n=10), not {arguments.shown(law)}"

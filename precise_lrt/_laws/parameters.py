@@ -71,6 +71,17 @@ def one_sample(p: int, n: Number | None, df: Number | None) -> tuple[Fraction, G
     return Fraction(size - 1), {"n": size}
 
 
+def linear_hypothesis(
+    p: Number, df_error: Number, df_hypothesis: Number
+) -> tuple[int, Fraction, Fraction]:
+    order = dimension(p)
+    error = freedom(df_error, "df_error", order - 1)
+    hypothesis = freedom(df_hypothesis, "df_hypothesis", 0)
+    if hypothesis.denominator != 1 and hypothesis < max(order - 1, 1):
+        raise ParameterError(f"df_hypothesis must be whole, or greater than {max(order - 1, 1)}")
+    return order, error, hypothesis
+
+
 def groups(
     p: int, sizes: Iterable[Number] | None, df: Iterable[Number] | None, *, full_rank: bool = True
 ) -> tuple[tuple[Fraction, ...], Given]:

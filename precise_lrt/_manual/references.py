@@ -50,3 +50,12 @@ GIG = _cited(
     "statistics",
 )
 GNIG = _cited("Coelho (2004)", "The Generalized Near-Integer Gamma distribution")
+DAVIS = _cited(
+    "Davis (1970)",
+    "On the null distribution of the sum of the roots of a multivariate beta distribution",
+)
+CHIANI = _cited(
+    "Chiani (2016)",
+    "Distribution of the largest root of a matrix for Roy's test in multivariate analysis of "
+    "variance",
+)

@@ -57,6 +57,23 @@ Law
     The null law of Λ, to pass to `exact` or to an approximation.
 """
 
+ROOT_LAW = """
+Parameters
+----------
+p : int
+    The number of variables.
+df_error : number
+    The degrees of freedom of the error matrix E. They must exceed p − 1.
+df_hypothesis : number
+    Those of the hypothesis matrix H. min(p, df_hypothesis) may be up to 30, and the product up to
+    30,000.
+
+Returns
+-------
+RootLaw
+    The null law of the statistic, to pass to `exact`. Its tails are computed down to 1e-1000.
+"""
+
 TABLE = """
 Parameters
 ----------
@@ -95,6 +112,13 @@ Returns
 -------
 LRTResult
     The statistic, its exact p-value, and the approximation that other software prints.
+"""
+
+WILKS_RESULT = """
+Returns
+-------
+WilksResult
+    Wilks' Λ with its exact p-value. Its `pillai`, `hotelling_lawley` and `roy` are the other tests.
 """
 
 GROUPS = """

@@ -69,3 +69,10 @@ def near_a_tie(value: Any, digits: int) -> bool:
     """Whether rounding to `digits` digits hangs on what comes after the next two."""
     mantissa = decimal_text(value, digits + 2, exponent=True).partition("e")[0]
     return mantissa.endswith(("49", "50", "51"))
+
+
+def literal_text(value: Any) -> str:
+    """A law's parameter as Python code."""
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(literal_text, value))}]"
+    return str(value) if value.denominator == 1 else repr(exact_text(value))

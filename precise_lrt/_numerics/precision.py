@@ -131,23 +131,39 @@ def mpmath_context(bits: int) -> Iterator[Any]:
 
 
 def converged(
-    compute: Callable[[], Sequence[Any]], bits: int, guard: int, max_guard: int | None = None
+    compute: Callable[[], Sequence[Any]],
+    bits: int,
+    guard: int,
+    max_guard: int | None = None,
+    *,
+    survives_failure: bool = False,
 ) -> Sequence[Any]:
-    """Repeat `compute` at rising precision until two runs agree to `bits` bits in every entry."""
+    """Repeat `compute` at rising precision until two runs agree to `bits` bits in every entry.
+
+    With `survives_failure`, a run that raises `PrecisionError` only calls for more bits.
+    """
     max_guard = max_guard or 2048 + 4 * guard
-    with working(bits + guard):
-        previous = compute()
-    while guard <= max_guard:
-        guard += max(64, guard // 2)
+    previous = None
+    while True:
         with working(bits + guard):
-            current = compute()
-            if len(current) == len(previous) and all(
-                abs(new - old) <= gmpy2.div_2exp(mpfr(abs(new)), bits)
-                for new, old in zip(current, previous, strict=True)
-            ):
+            try:
+                current = compute()
+            except PrecisionError:
+                if not survives_failure:
+                    raise
+                current = None
+            if current is not None and previous is not None and _agree(current, previous, bits):
                 return current
-        previous = current
-    raise PrecisionError(f"no stable result at {bits + guard} bits of working precision")
+        if guard > max_guard:
+            raise PrecisionError(f"no stable result at {bits + guard} bits of working precision")
+        previous, guard = current, guard + max(64, guard // 2)
+
+
+def _agree(current: Sequence[Any], previous: Sequence[Any], bits: int) -> bool:
+    return len(current) == len(previous) and all(
+        abs(new - old) <= gmpy2.div_2exp(mpfr(abs(new)), bits)
+        for new, old in zip(current, previous, strict=True)
+    )
 
 
 class Refinable(Generic[T]):

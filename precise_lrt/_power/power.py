@@ -8,8 +8,8 @@ from gmpy2 import mpq
 
 from precise_lrt import _limits
 from precise_lrt._distributions.base import Distribution, quantile_of, values_of
-from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import ParameterError
+from precise_lrt._exact import exact
 from precise_lrt._input.accepted import Deviations, Table
 from precise_lrt._laws.law import Law, checked_law, kernel_of
 from precise_lrt._laws.parameters import freedoms_of

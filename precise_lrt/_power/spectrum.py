@@ -6,7 +6,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt import _limits
-from precise_lrt._errors import ParameterError, PrecisionError
+from precise_lrt._errors import ParameterError
 from precise_lrt._numerics.precision import converged, from_mpf, mpmath_context, to_mpf
 from precise_lrt._samples.matrices import Matrix
 
@@ -48,14 +48,7 @@ def _spectrum(matrix: Callable[[], Matrix], bits: int, width: int) -> list[mpq]:
         values = sorted((from_mpf(x).plain() for x in found), reverse=True)
         return [values[0], *(values[0] + value for value in values)]
 
-    guard = 32
-    while True:
-        try:
-            largest, *shifted = map(mpq, converged(compute, bits + 8, guard))
-            break
-        except PrecisionError:
-            if (guard := 4 * guard) > 8192:
-                raise
+    largest, *shifted = map(mpq, converged(compute, bits + 8, 32, 32_768, survives_failure=True))
     merged: list[mpq] = []
     for value in (x - largest for x in shifted[::width]):
         merged.append(merged[-1] if merged and merged[-1] - value < largest / 2**bits else value)

@@ -8,8 +8,8 @@ from flint import acb, arb
 from gmpy2 import mpq
 
 from precise_lrt._distributions.base import checked_point, quantile_of
-from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import PrecisionError
+from precise_lrt._exact import exact
 from precise_lrt._laws.law import Law, kernel_of
 from precise_lrt._numerics.arguments import UnitValue
 from precise_lrt._numerics.contour import Function

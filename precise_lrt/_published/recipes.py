@@ -12,8 +12,8 @@ from precise_lrt import _limits
 from precise_lrt._approximations.methods import distribution
 from precise_lrt._distances.distance import TIE_DIGITS, delta, delta1
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import FitError, PrecisionError
+from precise_lrt._exact import exact
 from precise_lrt._hypotheses.registry import law_from
 from precise_lrt._laws.law import Law
 from precise_lrt._numerics.arguments import rational

@@ -13,13 +13,14 @@ from precise_lrt._approximations.methods import distribution
 from precise_lrt._distributions.base import critical_pair
 from precise_lrt._errors import FitError, ParameterError
 from precise_lrt._hypotheses.registry import (
+    any_law_from,
     hypothesis_of,
-    law_from,
     law_name,
     with_groups_spelled_out,
 )
 from precise_lrt._laws import parameters
-from precise_lrt._laws.law import Law, checked_law
+from precise_lrt._laws.law import AnyLaw, checked_any_law, raised_to
+from precise_lrt._laws.root_law import ROOT_STATISTICS
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
@@ -49,7 +50,7 @@ class CriticalValue:
     alpha : str
         The level.
     statistic, w : str
-        The critical value as Λ and as W.
+        The critical value as Λ and as W. For a `RootLaw`, `w` is empty.
     error : str
         Why they are empty, if they are.
 
@@ -99,8 +100,9 @@ class CriticalValueTable:
         """
         names = list(self.cells[0].parameters)
         if style in ("csv", "json"):
-            rows = [[*c.parameters.values(), c.alpha, c.statistic, c.w] for c in self.cells]
-            return render(style, [*names, "alpha", "statistic", "w"], rows)
+            keys = ["alpha", "statistic", *["w"] * (self.law not in ROOT_STATISTICS)]
+            rows = [[*c.parameters.values(), *(getattr(c, k) for k in keys)] for c in self.cells]
+            return render(style, [*names, *keys], rows)
         wide: dict[tuple[str, ...], list[str]] = {}
         for cell in self.cells:
             wide.setdefault(tuple(cell.parameters.values()), []).append(cell.statistic or "failed")
@@ -152,12 +154,12 @@ def _too_small(name: str, given: dict[str, Any]) -> bool:
     return False
 
 
-def _law_of(law: str | Law, given: dict[str, Any]) -> Law:
-    return law_from(law, **given) if isinstance(law, str) else law
+def _law_of(law: str | AnyLaw, given: dict[str, Any]) -> AnyLaw:
+    return any_law_from(law, **given) if isinstance(law, str) else law
 
 
 def _cell(
-    name: str | Law,
+    name: str | AnyLaw,
     given: dict[str, Any],
     power: Number,
     method: str,
@@ -165,12 +167,13 @@ def _cell(
     alpha: Number,
     dps: int,
 ) -> list[str]:
-    source = distribution(_law_of(name, given).power(power), method, dps, **options)
-    return [decimal_text(value, dps) for value in critical_pair(source, alpha)]
+    source = distribution(raised_to(_law_of(name, given), power), method, dps, **options)
+    pair = critical_pair(source, alpha)
+    return ["" if value is None else decimal_text(value, dps) for value in pair]
 
 
 def table_of_points(
-    name: str | Callable[..., Law],
+    name: str | Callable[..., AnyLaw],
     points: Sequence[dict[str, Any]],
     alphas: Sequence[Number],
     dps: int,
@@ -184,18 +187,18 @@ def table_of_points(
     journal: PathLike | None = None,
 ) -> CriticalValueTable:
     # Each point's label, and its law: by name with its arguments, or itself if it is a user's.
-    possible: list[tuple[dict[str, Any], str | Law, dict[str, Any]]]
+    possible: list[tuple[dict[str, Any], str | AnyLaw, dict[str, Any]]]
     if isinstance(name, str):
         kept = [p for p in points if not _too_small(name, with_groups_spelled_out(name, p))]
         possible = [(point, name, point | fixed) for point in kept]
         if not kept:
-            law_from(name, **points[0], **fixed)
+            any_law_from(name, **points[0], **fixed)
     else:
-        possible = [(point, checked_law(name(**point)), {}) for point in points]
+        possible = [(point, checked_any_law(name(**point)), {}) for point in points]
     for _, law, given in [*possible[:1], *possible[-1:]]:
         # Bad input is refused before the run, not reported as thousands of failed cells.
         with suppress(FitError):
-            distribution(_law_of(law, given).power(power), method, dps, **(options or {}))
+            distribution(raised_to(_law_of(law, given), power), method, dps, **(options or {}))
     jobs, labels = {}, []
     for (point, law, given), alpha in product(possible, alphas):
         job = (law, given, power, method, options or {}, alpha, dps)
@@ -207,7 +210,7 @@ def table_of_points(
     for key, texts, alpha in labels:
         statistic, w = outcomes[key].values or ("", "")
         cells.append(CriticalValue(texts, str(alpha), statistic, w, outcomes[key].error))
-    title = name if isinstance(name, str) else checked_law(possible[0][1]).name
+    title = name if isinstance(name, str) else checked_any_law(possible[0][1]).name
     return CriticalValueTable(title, tuple(cells), len(points) - len(possible))
 
 
@@ -224,7 +227,7 @@ def _named_axes(name: str, axes: dict[str, Any]) -> dict[str, list[Any]]:
 
 @documented(shared.MODIFIED)
 def critical_value_table(
-    law: str | Law | Callable[..., Law],
+    law: str | AnyLaw | Callable[..., AnyLaw],
     alpha: Number | Iterable[Number] = DEFAULT_ALPHAS,
     dps: int = TABLE_DPS,
     *,
@@ -273,10 +276,10 @@ def critical_value_table(
         arguments.digits(dps),
         {key: value for key, value in axes.items() if value is not None},
     )
-    name: str | Callable[..., Law]
-    if isinstance(law, Law):
+    name: str | Callable[..., AnyLaw]
+    if isinstance(law, AnyLaw):
         parameters.unused("with a law", **axes)
-        name, values = partial(checked_law, law), {}
+        name, values = partial(checked_any_law, law), {}
     elif callable(law):
         name, values = law, {key: _listed(items, key) for key, items in axes.items()}
     else:

@@ -5,11 +5,12 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from precise_lrt._errors import PrecisionError
+from precise_lrt._laws.root_law import ROOT_STATISTICS
 from precise_lrt._manual.references import PAPERS
 from precise_lrt._output.render import render
 from precise_lrt._published.cells import Cell
 from precise_lrt._published.reproduce import CellResult, table_of
-from precise_lrt._reports.critical_values import DEFAULT_ALPHAS, table_of_points
+from precise_lrt._reports.critical_values import DEFAULT_ALPHAS, CriticalValueTable, table_of_points
 from precise_lrt._reports.errata import errata_page, paragraph
 from precise_lrt._symbolic.checks import FormulaCheck
 
@@ -30,6 +31,7 @@ _SHAPES: dict[str, Sequence[dict[str, Any]]] = {
     "wilks": [{"p": p, "df_hypothesis": q} for p in (3, 4, 5) for q in (3, 5)],
     "equal_populations": _GROUPS,
 }
+_ROOT_SHAPES = [{"p": p, "df_hypothesis": q} for p in (2, 3, 4, 5) for q in (2, 3, 5)]
 _PROVED_PAPERS = ("complex-normal", "block-compound-symmetry")
 _PROVED = (
     "Where `proved` says yes, Δ is [proved](../docs/proofs.md) to lie between `lower` and `upper`, "
@@ -65,12 +67,34 @@ def _critical_value_files(executor: "Executor | None") -> Iterator[tuple[str, st
     for name, shapes in _SHAPES.items():
         size = "df_error" if name == "wilks" else "n"
         points = [shape | {size: n} for shape in shapes for n in _SIZES]
-        table = table_of_points(name, points, DEFAULT_ALPHAS, _DPS, fixed={}, executor=executor)
-        if errors := [cell.error for cell in table.cells if cell.error]:
-            raise PrecisionError(f"a critical value of {name} failed: {errors[0]}")
+        table = _checked_table(name, points, executor)
         parts += [f"## {name.replace('_', '-')}\n", table.render("markdown")]
         yield f"critical-values-{name.replace('_', '-')}.csv", table.render("csv")
     yield "critical-values.md", "\n".join(parts)
+    yield from _root_files(executor)
+
+
+def _root_files(executor: "Executor | None") -> Iterator[tuple[str, str]]:
+    introduction = (
+        "Real data. The test of level α rejects where the statistic, as R prints it, is at or "
+        f"above the value shown. {_GENERATED}"
+    )
+    parts = ["# Critical values of the other MANOVA statistics\n", paragraph(introduction)]
+    points = [shape | {"df_error": n} for shape in _ROOT_SHAPES for n in _SIZES]
+    for name in ROOT_STATISTICS:
+        table = _checked_table(name, points, executor)
+        parts += [f"## {name.replace('_', '-')}\n", table.render("markdown")]
+        yield f"critical-values-{name.replace('_', '-')}.csv", table.render("csv")
+    yield "critical-values-manova.md", "\n".join(parts)
+
+
+def _checked_table(
+    name: str, points: Sequence[dict[str, Any]], executor: "Executor | None"
+) -> CriticalValueTable:
+    table = table_of_points(name, points, DEFAULT_ALPHAS, _DPS, fixed={}, executor=executor)
+    if errors := [cell.error for cell in table.cells if cell.error]:
+        raise PrecisionError(f"a critical value of {name} failed: {errors[0]}")
+    return table
 
 
 def folder_files(

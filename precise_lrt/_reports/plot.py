@@ -13,8 +13,8 @@ from precise_lrt._distributions.base import (
     Distribution,
     values_of,
 )
-from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import FitError, import_extra
+from precise_lrt._exact import exact
 from precise_lrt._laws.law import Law
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments

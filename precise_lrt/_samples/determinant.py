@@ -153,6 +153,32 @@ def whitened(matrix: Matrix, vectors: Sequence[Sequence[Any]]) -> list[list[mpfr
     return results
 
 
+def solver(matrix: Matrix) -> Callable[[Sequence[Any]], list[mpfr]]:
+    """From b to matrix⁻¹ · b at the current precision, for a positive definite matrix."""
+    lower, pivots = _positive_factors(matrix, mpfr)
+    columns = [[row[j] for row in lower[:j:-1]] for j in range(len(lower))]
+
+    def solve(vector: Sequence[Any]) -> list[mpfr]:
+        forward: list[mpfr] = []
+        for entry, row in zip(vector, lower, strict=True):
+            forward.append(entry - dot(forward, row))
+        backward: list[mpfr] = []
+        for j in reversed(range(len(lower))):
+            backward.append(forward[j] / pivots[j] - dot(backward, columns[j]))
+        return backward[::-1]
+
+    return solve
+
+
+def trace_of_quotient(matrix: Matrix, other: Matrix, number: Callable[[mpq], Any]) -> Any:
+    """tr(matrix⁻¹ · other), for a positive definite `matrix`."""
+    factors = _positive_factors(matrix, number)
+    other = [list(map(number, row)) for row in other]
+    rows = map(factors.weights, range(len(other)))
+    forms = (dot(w, [dot(w, row) for row in other[: len(w)]]) for w in rows)
+    return sum(form / pivot for form, pivot in zip(forms, factors.pivots, strict=True))
+
+
 class ExponentialOfTrace:
     """exp(tr(S⁻¹A) − order), for a positive definite S. It is rational only where it is 1."""
 
@@ -160,11 +186,7 @@ class ExponentialOfTrace:
         self._matrix, self._other = matrix, other
 
     def _trace(self, number: Callable[[mpq], Any]) -> Any:
-        factors = _positive_factors(self._matrix, number)
-        other = [list(map(number, row)) for row in self._other]
-        rows = map(factors.weights, range(len(other)))
-        forms = (dot(w, [dot(w, row) for row in other[: len(w)]]) for w in rows)
-        return sum(form / pivot for form, pivot in zip(forms, factors.pivots, strict=True))
+        return trace_of_quotient(self._matrix, self._other, number)
 
     def log(self, bits: int) -> Any:
         """To an absolute accuracy."""

@@ -8,8 +8,8 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._approximations.methods import distribution
 from precise_lrt._distributions.base import values_of
-from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import DataError, FitError
+from precise_lrt._exact import exact
 from precise_lrt._input.columns.labels import label_text
 from precise_lrt._input.columns.numbers import RATIO_SIGNS
 from precise_lrt._laws import parameters

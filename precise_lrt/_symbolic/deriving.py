@@ -11,7 +11,7 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._hypotheses.description import total_order
 from precise_lrt._hypotheses.notation import Dimensions
 from precise_lrt._hypotheses.registry import hypothesis_of, law_from
-from precise_lrt._laws.law import PRODUCT, Law
+from precise_lrt._laws.law import PRODUCT, Law, checked_law
 from precise_lrt._laws.parameters import SIZE_NAMES, freedoms_of
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
@@ -28,7 +28,8 @@ _MAX_FACTORS = 20_000
 
 def _law_and_size(law: Law | str, dimensions: dict[str, Any]) -> tuple[Law, bool]:
     """The law, which checks the dimensions, and whether its sample size is only a stand-in."""
-    if isinstance(law, Law):
+    if not isinstance(law, str):
+        law = checked_law(law)
         if dimensions:
             raise ParameterError(f"with a law, {next(iter(dimensions))} cannot be given")
         return law, False

@@ -9,10 +9,10 @@ from typing import Any
 import mpmath
 
 from precise_lrt._distributions.base import Distribution
-from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import ParameterError
-from precise_lrt._hypotheses.registry import hypothesis_of, law_from
-from precise_lrt._laws.law import Law, checked_law, expression
+from precise_lrt._exact import exact
+from precise_lrt._hypotheses.registry import any_law_from, hypothesis_of
+from precise_lrt._laws.law import AnyLaw, checked_any_law, expression, raised_to
 from precise_lrt._laws.parameters import beta_terms
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
@@ -78,12 +78,12 @@ class Case:
     '0.010000'
     """
 
-    law: Law
+    law: AnyLaw
     function: str
     at: Number | None = None
 
     def __post_init__(self) -> None:
-        checked_law(self.law)
+        checked_any_law(self.law)
         arguments.choice(self.function, "function", FUNCTIONS)
 
     def on(self, distribution: Distribution | Proof) -> Any:
@@ -120,7 +120,7 @@ def _exact_literal(value: Number) -> str:
 
 @documented(shared.GRADING)
 def cases_for(
-    laws: Law | Iterable[Law], function: str = "pvalue", levels: Iterable[Number] = LEVELS
+    laws: AnyLaw | Iterable[AnyLaw], function: str = "pvalue", levels: Iterable[Number] = LEVELS
 ) -> list[Case]:
     """For each law, a case at each upper-tail probability in `levels`.
 
@@ -147,7 +147,7 @@ def cases_for(
     """
     arguments.choice(function, "function", FUNCTIONS[:8])
     levels, cases = list(levels), []
-    for law in [laws] if isinstance(laws, Law) else laws:
+    for law in [laws] if isinstance(laws, AnyLaw) else laws:
         oracle = exact(law, 17)
         if function in QUANTILE_FUNCTIONS:
             points = [arguments.as_fraction(arguments.rational(level, "level")) for level in levels]
@@ -184,11 +184,8 @@ def case_from_row(row: Mapping[str, str]) -> Case:
     _drop_if_implied(given, "p", "blocks")
     if grouped:
         _drop_if_implied(given, "n", "sizes")
-    law = law_from(row["law"], **given)
-    function = row["function"].lower().replace("-", "_")
-    return Case(
-        law.power(row["power"]) if row.get("power") else law, function, row.get("at") or None
-    )
+    law = raised_to(any_law_from(row["law"], **given), row.get("power") or None)
+    return Case(law, row["function"].lower().replace("-", "_"), row.get("at") or None)
 
 
 def _drop_if_implied(given: dict[str, Any], total: str, parts: str) -> None:

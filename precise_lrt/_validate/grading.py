@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import mpmath
 
 from precise_lrt._errors import LRTError, ParameterError
+from precise_lrt._laws.law import checked_law
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.precision import bits_for, mpmath_context
 from precise_lrt._numerics.printing import prints_anywhere
@@ -151,7 +152,7 @@ def _confirmed(failure: Grade, against: Callable[[int, mpmath.mpf], Grade], dps:
     """The grade that holds wherever in an enclosure the true value lies."""
     assert failure.case
     try:
-        box = failure.case.on(proved(failure.case.law, dps + PROOF_GUARD))
+        box = failure.case.on(proved(checked_law(failure.case.law), dps + PROOF_GUARD))
     except LRTError as error:
         return Grade(failure.case, failure.value, False, problem=f"{UNCONFIRMED}: {error}")
     lower, middle, upper = (against(dps, x) for x in (box.lower, box.middle, box.upper))

@@ -9,7 +9,7 @@ from typing import Any
 from precise_lrt import _limits
 from precise_lrt._errors import LRTError, ParameterError
 from precise_lrt._input.options import DataFile, checked_file
-from precise_lrt._laws.law import Law
+from precise_lrt._laws.law import AnyLaw
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
@@ -150,8 +150,8 @@ def _settings(digits: int, dps: int | None, prove: bool) -> tuple[int, int]:
 
 @documented(shared.GRADING, shared.FLINT)
 def validate(
-    candidate: Callable[[Law, Any], Number | None],
-    cases: Law | Case | Iterable[Law | Case],
+    candidate: Callable[[Any, Any], Number | None],
+    cases: AnyLaw | Case | Iterable[AnyLaw | Case],
     digits: int = DEFAULT_DIGITS,
     *,
     function: str = "pvalue",
@@ -173,7 +173,7 @@ def validate(
     """
     digits, dps = _settings(digits, dps, prove)
     grades = []
-    for item in [cases] if isinstance(cases, Law | Case) else cases:
+    for item in [cases] if isinstance(cases, AnyLaw | Case) else cases:
         for case in [item] if isinstance(item, Case) else cases_for([item], function):
             try:
                 value = candidate(case.law, case.at)
@@ -188,8 +188,8 @@ def validate(
 
 @documented(shared.GRADING)
 def assert_accurate(
-    candidate: Callable[[Law, Any], Number | None],
-    cases: Law | Case | Iterable[Law | Case],
+    candidate: Callable[[Any, Any], Number | None],
+    cases: AnyLaw | Case | Iterable[AnyLaw | Case],
     digits: int = DEFAULT_DIGITS,
     *,
     function: str = "pvalue",

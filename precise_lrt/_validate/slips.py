@@ -11,18 +11,20 @@ from typing import Any
 import mpmath
 
 from precise_lrt._approximations.methods import distribution
-from precise_lrt._errors import LRTError
+from precise_lrt._errors import FitError, LRTError
 from precise_lrt._hypotheses.description import total_order
-from precise_lrt._hypotheses.registry import law_from
-from precise_lrt._laws.law import Law
+from precise_lrt._hypotheses.registry import any_law_from
+from precise_lrt._laws.law import Law, raised_to
 from precise_lrt._laws.parameters import SIZE_NAMES
+from precise_lrt._laws.root_law import RootLaw
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.precision import mpmath_context
-from precise_lrt._validate.cases import Case
+from precise_lrt._validate.cases import QUANTILE_FUNCTIONS, Case
 from precise_lrt._validate.grading import Claim, Grade, right_digits
 
 UNDERFLOW = "1 − cdf (or 1 − sf) in double precision, which loses small tails"
 TOO_SMALL = "underflow below the smallest double"
+USUAL_F = "the usual F approximation, as R prints it"
 _DPS = 12
 # A slip that gives a value to this many digits does not do so by chance.
 _CERTAIN_DIGITS = 5
@@ -42,7 +44,8 @@ def _with_sizes_moved(case: Case, step: int) -> mpmath.mpf:
     for name in given.keys() & SIZE_NAMES:
         value = given[name]
         given[name] = [x + step for x in value] if isinstance(value, tuple) else value + step
-    law = law_from(case.law.name, **given, field=case.law.field).power(case.law.exponent)
+    law = any_law_from(case.law.name, **given, field=case.law.field)
+    law = raised_to(law, getattr(case.law, "exponent", None))
     return replace(case, law=law).reference(_DPS)
 
 
@@ -52,11 +55,26 @@ def _other_tail(case: Case) -> mpmath.mpf:
     if case.function == "critical_value":
         return replace(case, at=1 - arguments.rational(case.at, "at")).reference(_DPS)
     w = case.at
-    if case.function == "pvalue":
+    if case.function == "pvalue" and isinstance(case.law, Law):
         w = -arguments.rational(arguments.UnitValue(case.at, "at").log(256), "w")
     lower = Case(case.law, "cdf", w).reference(_DPS + 10)
     with mpmath_context(128) as ctx:
         return ctx.log(lower) if case.function == "logsf" else lower
+
+
+def _by_usual_f(case: Case, law: RootLaw) -> mpmath.mpf:
+    from precise_lrt._roots.usual_f import usual_f
+
+    usual, at = usual_f(law), arguments.rational(case.at, "at")
+    if case.function in QUANTILE_FUNCTIONS:
+        return usual.critical_value(1 - at if case.function == "ppf" else at, _DPS)
+    is_outside = at <= 0 or (usual.is_bounded and at >= usual.scale)
+    if is_outside or case.function not in ("pvalue", "sf", "cdf", "logsf"):
+        raise FitError("the usual F gives only tails and quantiles")
+    tail = usual.pvalue(at, 3 * _DPS)
+    with mpmath_context(128) as ctx:
+        tail = ctx.mpf(tail)
+        return {"cdf": 1 - tail, "logsf": ctx.log(tail)}.get(case.function, tail)
 
 
 def _powers(law: Law) -> dict[str, Fraction]:
@@ -77,8 +95,8 @@ def _candidates(case: Case) -> Iterator[tuple[str, Callable[[], mpmath.mpf]]]:
     def approximate(method: str, options: dict[str, int]) -> mpmath.mpf:
         return case.on(distribution(case.law, method, _DPS, **options))
 
-    def powered(power: Fraction) -> mpmath.mpf:
-        return replace(case, law=case.law.power(power)).reference(_DPS)
+    def reference(law: Law) -> mpmath.mpf:
+        return replace(case, law=law).reference(_DPS)
 
     if case.law.parameters.keys() & SIZE_NAMES:
         yield (
@@ -88,10 +106,16 @@ def _candidates(case: Case) -> Iterator[tuple[str, Callable[[], mpmath.mpf]]]:
         yield "degrees of freedom taken for n (one too few)", partial(_with_sizes_moved, case, -1)
     if case.function in (*_OTHER_TAIL, "pvalue", "logsf", "critical_value"):
         yield "the other tail", partial(_other_tail, case)
+    if isinstance(case.law, RootLaw):
+        yield USUAL_F, partial(_by_usual_f, case, case.law)
+        return
     for name, (method, options) in _APPROXIMATIONS.items():
         yield name, partial(approximate, method, options)
     for name, power in _powers(case.law).items():
-        yield f"another power of Λ: {name}", partial(powered, power)
+        yield (
+            f"another power of Λ: {name}",
+            partial(lambda law, c: reference(law.power(c)), case.law, power),
+        )
 
 
 def _explanations(grade: Grade) -> dict[str, bool]:

@@ -9,9 +9,11 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from precise_lrt import _limits
-from precise_lrt._distributions.oracle import exact
 from precise_lrt._errors import ParameterError, PrecisionError
-from precise_lrt._hypotheses.registry import HYPOTHESES, hypothesis_of, law_from
+from precise_lrt._exact import exact
+from precise_lrt._hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
+from precise_lrt._laws.law import checked_law
+from precise_lrt._laws.root_law import ROOT_STATISTICS, RootLaw
 from precise_lrt._laws.wishart import FIELDS
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
@@ -102,15 +104,27 @@ def _draw(
     draws = _Draws(seed, index)
     hypothesis = HYPOTHESES[name]
     given = _first_version(draws, name) if version == 1 else hypothesis.draw(draws)
-    law = law_from(name, **given, field=draws.pick([f for f in fields if f in hypothesis.fields]))
+    law = any_law_from(
+        name, **given, field=draws.pick([f for f in fields if f in hypothesis.fields])
+    )
     function, level = draws.pick(functions), draws.pick(_LEVELS)
     if function in QUANTILE_FUNCTIONS:
         return Case(law, function, level)
     oracle = exact(law, 15)
+    lower = function == "cdf" or (function == "pdf" and draws.pick((False, True)))
+    if isinstance(law, RootLaw):
+        return Case(law, function, _root_point(law, level, lower))
     if function == "pvalue":
         return Case(law, function, decimal_text(oracle.critical_value(level), 12))
-    lower = function == "cdf" or (function == "pdf" and draws.pick((False, True)))
     return Case(law, function, decimal_text((oracle.ppf if lower else oracle.isf)(level), 6))
+
+
+def _root_point(law: RootLaw, level: str, lower: bool) -> str:
+    """Six digits of a quantile. One that rounds to the end of Pillai's trace is moved inside."""
+    oracle = exact(law, 15)
+    text = decimal_text((oracle.ppf if lower else oracle.isf)(level), 6)
+    is_at_end = text == decimal_text(oracle.isf(0), 6)
+    return f"{law.roots - 1}.9999" if is_at_end else text
 
 
 def _vector(dps: int, prove: bool, *draw: Any) -> list[str]:
@@ -124,7 +138,7 @@ def _vector(dps: int, prove: bool, *draw: Any) -> list[str]:
     }
     row["value"] = decimal_text(value := case.reference(dps), dps)
     if prove:
-        box = case.on(proved(case.law, dps))
+        box = case.on(proved(checked_law(case.law), dps))
         if value not in box:
             raise PrecisionError(f"{case} is {row['value']}, which is outside {box}")
         row |= bounds_of(box)
@@ -179,8 +193,8 @@ def vectors(
     function : str, optional
         Only this function, such as ``"pvalue"``.
     version : int, optional
-        Version 1 has eight laws and version 2 all. The default is the first that has the `laws`
-        named.
+        Version 1 has eight laws, version 2 fourteen and version 3 all. The default is the first
+        that has the `laws` named.
     prove : bool
         Whether to add proved bounds, as ``lower`` and ``upper``.
 
@@ -217,6 +231,8 @@ def vectors(
         h.name for h in every if set(fields) & set(h.fields)
     ]
     for name in names:
+        if prove and name in ROOT_STATISTICS:
+            raise ParameterError(f"proofs are not built for {name}; name the laws to be proved")
         if not set(fields) & set(HYPOTHESES[name].fields):
             raise ParameterError(f"{name} has no {field} form")
     jobs = {

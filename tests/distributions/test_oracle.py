@@ -213,3 +213,11 @@ def test_threads_at_different_precisions_do_not_disturb_each_other():
 def test_distributions_pickle(name):
     original = lrt.distribution(SPHERICITY, name)
     assert_digits(pickle.loads(pickle.dumps(original)).sf(9), original.sf(9), 30)
+
+
+def test_the_logarithms_of_the_density_and_of_the_lower_tail():
+    oracle = lrt.exact(lrt.sphericity(p=2, n=10))  # W is exponential, with the rate 4.
+    for w in ("1e-40", "0.3466", "500"):
+        assert_digits(oracle.logpdf(w), mpmath.log(4) - 4 * mpmath.mpf(w), 30)
+        assert_digits(oracle.logcdf(w), mpmath.log1p(-mpmath.exp(-4 * mpmath.mpf(w))), 30)
+    assert oracle.logcdf(0) == oracle.logpdf(-1) == oracle.logpdf("inf") == -mpmath.inf

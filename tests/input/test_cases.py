@@ -25,7 +25,7 @@ def figure_in(result, path):
 
 @pytest.mark.parametrize(
     "case",
-    list(cases("file", "study")),
+    list(cases("file", "study", "roots")),
     ids=lambda case: case["command"],
 )
 def test_the_right_value_or_a_message_that_names_the_cause(cli, monkeypatch, case):

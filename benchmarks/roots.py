@@ -1,0 +1,106 @@
+"""Pillai's, the Hotelling-Lawley and Roy's statistic: their speed, and a sweep of their digits.
+
+Usage: python benchmarks/roots.py speed | sweep [CASES] [SEED]
+
+Each exits with 1 if a target is missed or a digit is wrong.
+"""
+
+import random
+import sys
+import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
+
+import mpmath
+
+import precise_lrt as lrt
+
+LAWS = (lrt.pillai, lrt.hotelling_lawley, lrt.roy)
+TIMED = [(s, df) for s in (2, 4, 5, 20) for df in (s, 3 * s, 20 * s, 10**15)]
+# The dearest: Pillai's critical value is next to a whole number.
+TIMED = sorted([*TIMED, (4, 7), (20, 426)])
+
+
+def seconds(make, given, at):
+    start = time.perf_counter()
+    lrt.exact(make(**given)).pvalue(at)
+    return time.perf_counter() - start
+
+
+def speed():
+    print("| s | df_error | Wilks | Pillai | Hotelling-Lawley | Roy | at most |")
+    print("| --- " * 7 + "|")
+    missed = 0
+    for s, df in TIMED:
+        given, makers = {"p": s, "df_error": df, "df_hypothesis": s}, (lrt.wilks, *LAWS)
+        points = [lrt.exact(make(**given), 20).critical_value("0.05") for make in makers]
+        # In turn, so that a slow spell of the machine falls on all four alike.
+        runs = [
+            [seconds(make, given, at) for make, at in zip(makers, points, strict=True)]
+            for _ in range(5)
+        ]
+        wilks, *others = map(min, zip(*runs, strict=True))
+        limit = 10 if s <= 5 else 50
+        missed += max(others) > limit * wilks
+        ratios = " | ".join(f"{other / wilks:.1f}" for other in others)
+        print(f"| {s} | {df:g} | {1000 * wilks:.1f} ms | {ratios} | {limit} |", flush=True)
+    return missed
+
+
+def random_case(rng):
+    make, s = rng.choice(LAWS), int(31 ** rng.random() ** 1.5)
+    p, q = rng.sample([s, s + int(rng.choice([3, 60]) ** rng.random()) - 1], 2)
+    spare = rng.choice([0, 0, Fraction(-rng.randint(1, 9), 10), Fraction(rng.randint(1, 300), 7)])
+    spare = rng.choice([spare, spare, int(1000 ** rng.random()), int(10 ** rng.uniform(4, 14.9))])
+    law = make(p=p, df_error=p + spare, df_hypothesis=q, field=rng.choice(["real", "complex"]))
+    if make is lrt.pillai and s > 1 and spare < 100 and rng.random() < 0.5:
+        return law, rng.choice(["sf", "cdf", "pdf"]), rng.randint(1, s - 1), "whole"
+    kind = "df_error = p" if spare == 0 else "huge" if spare > 9999 else "other"
+    if rng.random() < 0.2:
+        level = rng.choice(["0.5", "0.05", "1e-3", "1e-12"])
+        return law, rng.choice(["isf", "ppf"]), level, kind
+    # About the mean of the large-sample law, and from there into either tail.
+    size = (p**0.5 + q**0.5) ** 2 if make is lrt.roy else p * q
+    spread = rng.choice([1, 3, 10]) / (p * q) ** 0.5
+    odds = Fraction(size / float(spare + s) * 2 ** rng.gauss(0, spread))
+    at = s * odds / (s + odds) if make is lrt.pillai else odds
+    return law, rng.choice(["sf", "sf", "cdf", "pdf", "logsf", "logcdf"]), at, kind
+
+
+def check(seed):
+    rng = random.Random(seed)
+    law, function, at, kind = random_case(rng)
+    dps, start = rng.choice([15, 30, 50]), time.perf_counter()
+    try:
+        value = getattr(lrt.exact(law, dps), function)(at)
+    except lrt.LRTError as error:
+        return kind, "refused", 0, f"{law}.{function}({at}): {error}"
+    spent, finer = time.perf_counter() - start, lrt.exact(law, dps + 20)
+    with mpmath.workdps(200):
+        tolerance = mpmath.mpf(10) ** -dps
+        if function in ("isf", "ppf"):
+            tail = finer.sf if function == "isf" else finer.cdf
+            ends = [tail(mpmath.mpf(value) * (1 + sign * tolerance)) for sign in (-1, 1)]
+            is_right = min(ends) <= mpmath.mpf(at) <= max(ends)
+        else:
+            reference = mpmath.mpf(getattr(finer, function)(at))
+            is_right = value == reference or abs(value / reference - 1) < tolerance
+    return kind, "right" if is_right else "wrong", spent, f"{law}.{function}({at}), dps={dps}"
+
+
+def sweep(count=500, seed=0):
+    with ProcessPoolExecutor() as pool:
+        results = list(pool.map(check, (f"{seed}:{k}" for k in range(int(count)))))
+    for _, outcome, _, case in results:
+        if outcome != "right":
+            print(outcome, case)
+    outcomes = Counter(outcome for _, outcome, _, _ in results)
+    print(dict(outcomes), dict(Counter(kind for kind, *_ in results)))
+    times = sorted((spent, case) for _, _, spent, case in results)
+    print(f"median {times[len(times) // 2][0]:.3f} s; slowest {times[-1][0]:.1f} s, {times[-1][1]}")
+    return outcomes["wrong"]
+
+
+if __name__ == "__main__":
+    sys.exit(bool({"speed": speed, "sweep": sweep}[sys.argv[1]](*sys.argv[2:])))

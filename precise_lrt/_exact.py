@@ -1,0 +1,55 @@
+"""The exact distribution of any law."""
+
+from typing import overload
+
+from precise_lrt import _limits
+from precise_lrt._distributions.base import Distribution
+from precise_lrt._distributions.oracle import Exact
+from precise_lrt._errors import ParameterError
+from precise_lrt._laws.law import Law
+from precise_lrt._laws.root_law import RootLaw
+from precise_lrt._manual import references
+from precise_lrt._manual.filling import documented
+
+
+@overload
+def exact(law: Law, dps: int = ..., *, method: str = ...) -> Exact: ...
+@overload
+def exact(law: RootLaw, dps: int = ..., *, method: str = ...) -> Distribution: ...
+@documented(references.GIL_PELAEZ)
+def exact(
+    law: Law | RootLaw, dps: int = _limits.DEFAULT_DPS, *, method: str = "contour"
+) -> Distribution:
+    """The oracle: the exact distribution of W = −log Λ, by inverting its characteristic function.
+
+    For `pillai`, `hotelling_lawley` and `roy` it is the distribution of the statistic itself, whose
+    large values reject: `pvalue` is `sf`, and `critical_value` is `isf`.
+
+    Parameters
+    ----------
+    method : {"contour", "real-axis"}
+        Where the integral is taken: on a parabola, or on the real axis as published. The second is
+        an independent check, and its functions raise `PrecisionError` where Φ decays too slowly.
+
+    Returns
+    -------
+    Distribution
+        Each of its functions gives `dps` right digits, in both tails.
+
+    See Also
+    --------
+    proved : The same values, with a proof.
+
+    Examples
+    --------
+    >>> oracle = lrt.exact(lrt.sphericity(p=10, n=13), dps=40)
+    >>> f"{oracle.sf(9):.40f}"
+    '0.1155933566387401210745069249521855579421'
+    """
+    if not isinstance(law, RootLaw):
+        return Exact(law, dps, method)
+    if method != "contour":
+        raise ParameterError(f"{law.name} has methods of its own, and takes none by name")
+    from precise_lrt._roots.distribution import root_distribution
+
+    return root_distribution(law, dps)
