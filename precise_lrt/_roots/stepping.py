@@ -65,8 +65,13 @@ def _order(system: DavisSystem, state: State, end: mpq) -> int:
     k = int(end + mpq(1, 2))
     if k < 1 or abs(end - k) > max(state.y, abs(state.x - k)) / 2:
         return system.bits * (2 if state.y else 1)
-    gamma = int(system.ensemble.exponent_at(k))
-    return max(2 * system.bits, gamma + system.bits if gamma < 5 * system.bits else 0)
+    beyond = int(system.ensemble.exponent_at(k)) + system.bits if can_step_onto(system, k) else 0
+    return max(2 * system.bits, beyond)
+
+
+def can_step_onto(system: DavisSystem, k: int) -> bool:
+    """Whether γ is large enough for the terms to fall fast after it, and small enough to pass."""
+    return bool(system.bits / 8 < system.ensemble.exponent_at(k) < 5 * system.bits)
 
 
 def _step(system: DavisSystem, state: State, across: mpq, up: mpq, order: int) -> State:

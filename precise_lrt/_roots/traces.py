@@ -13,7 +13,7 @@ from gmpy2 import mpc, mpfr, mpq
 from precise_lrt._numerics.precision import fsum, working
 from precise_lrt._roots.davis import DavisSystem, Row
 from precise_lrt._roots.ensemble import Ensemble, Tails, power
-from precise_lrt._roots.stepping import State, dot, rounded_down, truncated, walk
+from precise_lrt._roots.stepping import State, can_step_onto, dot, rounded_down, truncated, walk
 
 # Along the real axis the work grows like N, and round it like √N.
 _LARGEST_EXPONENT_ON_AXIS = 600
@@ -86,8 +86,7 @@ def _from_zero(ensemble: Ensemble, system: DavisSystem, z: mpq) -> Tails:
 def _from_above(system: DavisSystem, t: mpq) -> Tails:
     """Round the singular points: P(V > t) = Im E[log(z − V)]/π as z comes down to t."""
     state = _by_moments(system, t)
-    # At a whole t, a singular part of high order vanishes by itself on the way down.
-    if t.denominator == 1 and 8 * system.ensemble.exponent_at(int(t)) < system.bits:
+    if t.denominator == 1 and not can_step_onto(system, int(t)):
         log, transform = _limit_at_singular_point(system, state)
     else:
         end = walk(system, state, t, mpq(0))

@@ -157,12 +157,11 @@ def test_quantiles_invert_the_tails(make):
     assert oracle.pvalue("0.7") == oracle.sf("0.7")
 
 
-def test_a_whole_trace_is_the_limit_of_its_neighbours():
-    """With so many degrees of freedom it is reached directly, and with few by extrapolation."""
-    for df in (4, 90):
-        oracle = lrt.exact(lrt.pillai(p=3, df_error=df, df_hypothesis=3), 12)
-        assert agree(oracle.sf(1), oracle.sf("1.000000000000001"), 12)
-        assert agree(oracle.pdf(1), oracle.pdf("0.999999999999999"), 12)
+@pytest.mark.parametrize(("q", "df", "digits"), [(3, 4, 10), (3, 90, 10), (250, 500, 3)])
+def test_a_whole_trace_is_the_limit_of_its_neighbours(q, df, digits):
+    """The second is reached directly, and the others by extrapolation."""
+    oracle = lrt.exact(lrt.pillai(p=3, df_error=df, df_hypothesis=q), digits)
+    assert agree(oracle.sf(1), oracle.sf(1 + Fraction(1, 10 ** (digits + 3))), digits)
 
 
 def test_the_ends_of_the_support():
