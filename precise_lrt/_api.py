@@ -45,6 +45,12 @@ from precise_lrt._hypotheses.block_matrix_sphericity import (
 from precise_lrt._hypotheses.block_sphericity import block_sphericity, block_sphericity_test
 from precise_lrt._hypotheses.circular_symmetry import circular_symmetry, circular_symmetry_test
 from precise_lrt._hypotheses.compound_symmetry import compound_symmetry, compound_symmetry_test
+from precise_lrt._hypotheses.covariance_pattern import (
+    covariance_pattern,
+    covariance_pattern_test,
+    pattern_parts,
+    symmetry_pattern,
+)
 from precise_lrt._hypotheses.equal_covariances import equal_covariances, equal_covariances_test
 from precise_lrt._hypotheses.equal_means import equal_means, equal_means_test
 from precise_lrt._hypotheses.equal_populations import equal_populations, equal_populations_test
@@ -53,6 +59,7 @@ from precise_lrt._hypotheses.multisample_sphericity import (
     multisample_sphericity,
     multisample_sphericity_test,
 )
+from precise_lrt._hypotheses.path_model import path_model, path_model_test
 from precise_lrt._hypotheses.propriety import propriety, propriety_test
 from precise_lrt._hypotheses.specified_covariance import (
     specified_covariance,
@@ -81,6 +88,7 @@ from precise_lrt._reports.plot import plot
 from precise_lrt._roots.laws import hotelling_lawley, pillai, roy
 from precise_lrt._samples.result import LRTResult
 from precise_lrt._samples.root_tests import RootTest, WilksResult
+from precise_lrt._structures.parts import Part
 from precise_lrt._validate.cases import Case, cases_for
 from precise_lrt._validate.grading import Grade
 from precise_lrt._validate.report import Report, assert_accurate, validate, validate_file
@@ -112,6 +120,7 @@ __all__ = [
     "MixtureSolution",
     "NotADistributionWarning",
     "ParameterError",
+    "Part",
     "PrecisionError",
     "Proof",
     "Report",
@@ -139,6 +148,8 @@ __all__ = [
     "circular_symmetry_test",
     "compound_symmetry",
     "compound_symmetry_test",
+    "covariance_pattern",
+    "covariance_pattern_test",
     "critical_value_table",
     "delta",
     "delta1",
@@ -167,6 +178,9 @@ __all__ = [
     "near_exact",
     "non_null",
     "null_mean_test",
+    "path_model",
+    "path_model_test",
+    "pattern_parts",
     "pearson",
     "pillai",
     "plot",
@@ -183,6 +197,7 @@ __all__ = [
     "sphericity",
     "sphericity_test",
     "statistical_power",
+    "symmetry_pattern",
     "validate",
     "validate_file",
     "vectors",

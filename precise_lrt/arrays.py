@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from precise_lrt._errors import ParameterError, import_extra
-from precise_lrt._hypotheses.description import total_order
 from precise_lrt._hypotheses.registry import HYPOTHESES
 from precise_lrt._laws.law import Law, checked_law
 
@@ -69,7 +68,8 @@ def w(
         The law of a hypothesis. It gives the statistic, the blocks and the groups' weights.
     cov
         Sums of squares over their degrees of freedom, real or complex: (..., p, p), or
-        (..., groups, p, p) for a law that compares groups. For `wilks`, E/df_error.
+        (..., groups, p, p) for a law that compares groups. For `wilks`, E/df_error. For
+        `path_model`, the variables are in the order of their names, with x2 before x10.
     means
         For `equal_means` and `equal_populations`: (..., groups, p).
     sigma
@@ -105,6 +105,6 @@ def w(
     given = {name: value for name, value in others.items() if value is not None}
     for name in given.keys() ^ set(hypothesis.stacked_inputs):
         raise ParameterError(f"{law.name} {'does not take' if name in given else 'needs'} {name}")
-    order = total_order(law.parameters)
+    order = hypothesis.order(law.parameters)
     result: NDArray[np.float64] = stacked_w(law, hypothesis.stacked, order, {"cov": cov, **given})
     return result

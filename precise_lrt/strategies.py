@@ -38,7 +38,9 @@ class _Draws:
         max_groups: int,
         equal_sizes: bool,
         variants: bool,
+        is_complex: bool,
     ) -> None:
+        self.is_complex = is_complex
         self._draw, self._max_p, self._max_n = draw, min(max_p, max_n - 1), max_n
         self._max_groups, self._equal_sizes, self.variants = max_groups, equal_sizes, variants
 
@@ -117,9 +119,8 @@ def laws(
     named = [hypothesis_of(name) for name in ([names] if isinstance(names, str) else names or ())]
     hypothesis = draw(st.sampled_from(named or every or list(HYPOTHESES.values())))
     field = field or draw(st.sampled_from(hypothesis.fields))
-    draws = _Draws(
-        draw, max_p, max_n, max_groups, equal_sizes, not named if variants is None else variants
-    )
+    variants = not named if variants is None else variants
+    draws = _Draws(draw, max_p, max_n, max_groups, equal_sizes, variants, field == "complex")
     return any_law_from(hypothesis.name, **hypothesis.draw(draws), field=field)
 
 

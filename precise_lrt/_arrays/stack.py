@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from precise_lrt._arrays.floats import EPSILON, Floats
+from precise_lrt._laws.law import Law
+from precise_lrt._structures.pattern import Pattern
 
 Matrices = NDArray[Any]
 
@@ -25,10 +27,12 @@ SLACK = 1e-5
 
 class Stack:
     def __init__(
-        self, given: Mapping[str, Any], dfs: Floats, inputs: Mapping[str, Matrices], epsilon: float
+        self, law: Law, dfs: Floats, inputs: Mapping[str, Matrices], epsilon: float
     ) -> None:
+        self.is_complex = law.field == "complex"
         #: The law's parameters, and each group's degrees of freedom.
-        self.given, self.dfs = given, dfs
+        self.given: dict[str, Any] = law.parameters
+        self.dfs = dfs
         #: The user's arrays, by the name of their argument.
         self.inputs, self.epsilon = inputs, epsilon
         self.p = len(inputs["cov"])
@@ -134,6 +138,20 @@ class Stack:
         cut = self.pooled.reshape(self.p // order, order, self.p // order, order, -1)
         total: Matrices = cut[rows, :, columns].sum(axis=0)
         return total
+
+    def averaged(self, pattern: Pattern) -> Matrices:
+        """`pooled` with its mean over each label of a pattern."""
+        result = np.zeros_like(self.pooled)
+        for name, places in pattern.places.items():
+            rows, columns, signs, is_conjugate = map(np.array, zip(*places, strict=True))
+            signs, is_conjugate = signs[:, np.newaxis], is_conjugate[:, np.newaxis]
+            entries = self.pooled[rows, columns]
+            if name in pattern.starred:
+                mean = (np.where(is_conjugate, entries.conj(), entries) * signs).mean(axis=0)
+                result[rows, columns] = np.where(is_conjugate, mean.conj(), mean) * signs
+            else:
+                result[rows, columns] = (signs.T @ entries.real) / len(places) * signs
+        return result
 
     def joined(self, rows: Sequence[Sequence[Matrices]]) -> Matrices:
         """The matrix that has these blocks."""

@@ -94,7 +94,7 @@ def stacked_w(
         for start in range(0, len(w), step):
             target = w[start : start + step]
             pieces = {own.name: own.piece(pixels, start, start + len(target)) for own in inputs}
-            stack = Stack(law.parameters, dfs, pieces, epsilon)
+            stack = Stack(law, dfs, pieces, epsilon)
             target[:] = statistic(stack)
             target[np.isinf(target)] = np.nan
             for name in pieces.keys() - {"means"}:

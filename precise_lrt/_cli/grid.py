@@ -9,7 +9,7 @@ from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, progress
 from precise_lrt._cli.ranges import parse_range, split_list
 from precise_lrt._cli.workers import RESUMES, executor_for, forget, journal_for, worker_options
-from precise_lrt._laws.parameters import beta_terms
+from precise_lrt._laws.parameters import TEXT_NAMES, beta_terms
 from precise_lrt._reports import critical_values
 
 
@@ -41,6 +41,7 @@ def table_command(
     axes |= {
         key: [split_list(text, key) for text in values[key]] or None for key in ("blocks", "sizes")
     }
+    axes |= {key: values[key] for key in TEXT_NAMES}
     axes["betas"] = list(map(beta_terms, values["betas"])) or None
     method, method_options = options.method_of(values, "exact")
     journal = journal_for(output)

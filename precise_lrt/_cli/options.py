@@ -11,7 +11,7 @@ from precise_lrt._cli.ranges import split_list
 from precise_lrt._distributions.base import Distribution
 from precise_lrt._hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
 from precise_lrt._laws.law import AnyLaw, Law, checked_law, raised_to
-from precise_lrt._laws.parameters import beta_terms
+from precise_lrt._laws.parameters import TEXT_NAMES, beta_terms
 from precise_lrt._numerics import arguments
 from precise_lrt._output.render import RENDERERS
 from precise_lrt._output.writing import check_writable
@@ -122,6 +122,9 @@ def law_options(*, grid: bool = False) -> Callable[[F], F]:
             multiple=grid,
             help="Each Beta factor as a:b or a:b:c, such as 4:0.5,3.5:1:2.",
         ),
+        number("--pattern", metavar="TEXT", help="Such as 'a b; b a', or a file of labels."),
+        number("--paths", metavar="TEXT", help="Such as 'm ~ x; y ~ m', or a file."),
+        number("--against", metavar="TEXT", help="The wider pattern or path model."),
         field_options,
         number("--power", help="Use Λ to this power as the statistic."),
     )
@@ -157,6 +160,7 @@ def law_arguments(values: Values) -> Values:
         key: values[key] for key in ("p", "n", "df", "df_error", "df_hypothesis", "groups", "field")
     }
     given |= {key: values[key] and split_list(values[key], key) for key in ("blocks", "sizes")}
+    given |= {key: values.get(key) for key in TEXT_NAMES}
     given["betas"] = values["betas"] and beta_terms(values["betas"])
     given["modified"] = False if values["unmodified"] else None
     if hypothesis_of(values["name"]).has_groups and given["df"] and not values["groups"]:

@@ -1,10 +1,8 @@
 """Circular symmetry: the covariance matrix is circulant."""
 
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
-
-from gmpy2 import mpq
 
 from precise_lrt import _limits, _samples
 from precise_lrt._hypotheses.block_sphericity import spherical_betas, spherical_stages
@@ -19,8 +17,8 @@ from precise_lrt._laws.wishart import HALF, field_unit, over_parts
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples import matrices
 from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._structures.pattern import Pattern, invariant_pattern
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -59,6 +57,11 @@ def _eigenspaces(p: int, is_complex: bool) -> tuple[int, ...]:
     return (1,) * p if is_complex else (2,) * ((p - 1) // 2) + (1,) * (2 - p % 2)
 
 
+@lru_cache(maxsize=2)
+def _circulant(p: int, is_complex: bool) -> Pattern:
+    return invariant_pattern(p, [[*range(1, p), 0]], is_complex)
+
+
 def _split(unit: Fraction, orders: tuple[int, ...], df: Fraction) -> Split:
     return split_of(spherical_betas(unit, orders, df, newer=unit == HALF))
 
@@ -93,16 +96,8 @@ def circular_symmetry_test(
     sample = _samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
     shape = sample.shape(None)
     sample.require_one_scale()
-    law, p, width = circular_symmetry(**shape, **sample.pooled_size()), sample.p, sample.width
-    lags = [
-        matrices.times(sample.sum_of_blocks(1, [(k, (k + lag) % p) for k in range(p)]), mpq(1, p))
-        for lag in range(p)
-    ]
-    averaged = [
-        [entry for j in range(p) for entry in lags[(j - i) % p][part]]
-        for i in range(p)
-        for part in range(width)
-    ]
+    law = circular_symmetry(**shape, **sample.pooled_size())
+    averaged = _circulant(sample.p, sample.field == "complex").averaged(sample.within)
     terms = [sample.scatter_term(), sample.determinant(averaged, -1)]
     return sample.result(law, terms, Customs("circular symmetry"), dps)
 
@@ -121,9 +116,7 @@ def _definition(known: Known) -> Any:
 
 
 def _stacked(stack: "Stack") -> Any:
-    p = stack.p
-    lags = [stack.sum_of_blocks(1, [(k, (k + lag) % p) for k in range(p)]) / p for lag in range(p)]
-    averaged = stack.joined([lags[p - i :] + lags[: p - i] for i in range(p)])
+    averaged = stack.averaged(_circulant(stack.p, stack.is_complex))
     return stack.log_det(averaged) - stack.log_det(stack.pooled)
 
 

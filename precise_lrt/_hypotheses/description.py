@@ -24,6 +24,8 @@ class Draws(Protocol):
 
     #: Whether to draw the forms that a law gained after the first release too.
     variants: bool
+    #: Whether the law is known to be for complex data.
+    is_complex: bool
 
     def order(self, least: int, share: int = 1) -> int:
         """A number of variables, each of which counts as `share` against the largest allowed."""
@@ -50,7 +52,7 @@ class Flag(NamedTuple):
 
     declaration: str
     help: str
-    #: None for a switch, LIST for names of columns, or FILE.
+    #: None for a switch, LIST for names of columns, TEXT or FILE.
     metavar: str | None = None
     #: What the command passes if the option is not given.
     default: Any = None
@@ -72,6 +74,7 @@ class Hypothesis:
         stacked: "Callable[[Stack], Any] | None",
         vectors_since: int | None,
         stacked_inputs: Sequence[str] = (),
+        order: Callable[[Mapping[str, Any]], Any] = total_order,
         rank: Callable[[Mapping[str, Any]], Any] = total_order,
         is_pooled: bool = False,
         fields: Sequence[str] = ("real", "complex"),
@@ -93,7 +96,9 @@ class Hypothesis:
         self.stacked, self.stacked_inputs = stacked, stacked_inputs
         #: The first version of the vectors that has this law.
         self.vectors_since = vectors_since
-        #: The degrees of freedom must exceed this less 1: each group's, or if pooled their sum.
+        #: The number of variables, from the law's parameters.
+        self.order = order
+        #: Requires df > rank − 1: in each group, or if pooled in all together.
         self.rank, self.is_pooled = rank, is_pooled
         self.fields = fields
         self.flags = flags

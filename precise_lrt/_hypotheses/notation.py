@@ -33,6 +33,7 @@ class Pairing(Enum):
 
     IN_ORDER = "the j-th row with the j-th denominator"
     NEAREST = "each denominator with the nearest row below it, modulo 1"
+    LEAST_FRACTION = "each denominator, from the least, with the row below it that leaves the least"
     JOIN_FROM_FIRST = "rows joined in pairs, an odd last row left single"
     JOIN_FROM_LAST = "rows joined in pairs, an odd first row left single"
 
@@ -65,6 +66,8 @@ class Dimensions(NamedTuple):
     df_hypothesis: Fraction = Fraction(0)
     #: Each factor's a, b and perhaps c, for a law that is given by those.
     betas: tuple[tuple[Fraction, ...], ...] = ()
+    #: The pattern or the paths, and what they are tested against, each with its name.
+    texts: tuple[tuple[str, str], ...] = ()
 
     def det(
         self, order: int, size: int = 1, shift: Fraction | int = -1, scale: Fraction | int = 1

@@ -30,6 +30,8 @@ _NAMES = (
     "propriety",
     "multisample_sphericity",
     "specified_covariance",
+    "covariance_pattern",
+    "path_model",
     *ROOT_STATISTICS,
 )
 

@@ -28,3 +28,6 @@ Columns: TypeAlias = str | int | Iterable[str | int]
 Contrast: TypeAlias = Table | Mapping[Any, Number]
 #: One standard deviation for all variables, or one for each.
 Deviations: TypeAlias = Number | Iterable[Number] | Mapping[str, Number]
+
+#: A path model in lavaan's syntax, or a file that holds one.
+ModelText: TypeAlias = str | File

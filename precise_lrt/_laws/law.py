@@ -24,7 +24,7 @@ from precise_lrt._numerics.precision import UNIT, Scaled, result_bits, to_mpf, w
 from precise_lrt._numerics.stirling_kernel import StirlingKernel
 from precise_lrt._numerics.transform import characteristic_function, size_of, transform_value
 
-Parameter = int | Fraction | bool | tuple[Any, ...]
+Parameter = int | Fraction | bool | str | tuple[Any, ...]
 
 PRODUCT = "product"
 

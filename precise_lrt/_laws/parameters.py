@@ -1,5 +1,6 @@
 """Checking dimensions and sample sizes, in one place for all laws."""
 
+import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -13,6 +14,8 @@ from precise_lrt._numerics.arguments import Number
 Given = dict[str, Parameter]
 #: The parameters that state how much data there is.
 SIZE_NAMES = frozenset({"n", "df", "sizes", "df_error"})
+#: Those that state a model in words.
+TEXT_NAMES = ("pattern", "paths", "against")
 
 
 def one_of(**options: object) -> str:
@@ -48,7 +51,7 @@ def shape(
     return orders, {"blocks": orders} if p is None else {"p": orders[0]}
 
 
-def freedom(value: Number, name: str, above: int) -> Fraction:
+def freedom(value: Number, name: str, above: int | Fraction) -> Fraction:
     df = arguments.rational(value, name)
     if not above < df <= _limits.MAX_SAMPLE_SIZE:
         raise ParameterError(
@@ -60,14 +63,18 @@ def freedom(value: Number, name: str, above: int) -> Fraction:
     return arguments.as_fraction(df)
 
 
-def one_sample(p: int, n: Number | None, df: Number | None) -> tuple[Fraction, Given]:
-    """The degrees of freedom, and the parameter as it was given."""
+def one_sample(
+    p: int, n: Number | None, df: Number | None, above: int | Fraction | None = None
+) -> tuple[Fraction, Given]:
+    """The degrees of freedom, which must exceed `above` or p − 1, and the parameter as given."""
     one_of(n=n, df=df)
+    above = p - 1 if above is None else above
     if n is None:
         assert df is not None
-        exact = freedom(df, "df", p - 1)
+        exact = freedom(df, "df", above)
         return exact, {"df": exact}
-    size = arguments.whole(n, f"n (with {p} variables)", p + 1, _limits.MAX_SAMPLE_SIZE)
+    least = math.floor(above) + 2
+    size = arguments.whole(n, f"n (with {p} variables)", least, _limits.MAX_SAMPLE_SIZE)
     return Fraction(size - 1), {"n": size}
 
 

@@ -29,9 +29,17 @@ def over_parts(unit: Fraction, df: Fraction, parts: Iterable[tuple[int, int]]) -
     In a suitable basis π(A) is block diagonal. Each part is the order of a block and its number of
     copies k; the block is the mean of k independent Wishart matrices.
     """
-    counts = Counter((order, copies) for order, copies in parts if copies)
-    total = sum(order * copies * count for (order, copies), count in counts.items())
-    factors = list(determinant(unit, total, df))
-    for (order, copies), count in counts.items():
-        factors += determinant(unit, order, copies * df, -count, Fraction(copies))
-    return factors
+    blocks = [(order, int(2 * unit), copies) for order, copies in parts if copies]
+    total = sum(order * copies for order, _, copies in blocks)
+    return [*determinant(unit, total, df), *part_factors(unit, df, blocks, -1)]
+
+
+def part_factors(
+    unit: Fraction, df: Fraction, parts: Iterable[tuple[int, int, int]], power: int
+) -> Iterator[GammaFactor]:
+    """E[det(π(A))^h] ∝ Π Γ(ekν − jd/2 + kh), over j < r and the parts (r, d, k) of a pattern."""
+    for (rank, d, copies), count in Counter(parts).items():
+        for j in range(rank):
+            yield GammaFactor(
+                unit * copies * df - Fraction(j * d, 2), Fraction(copies), power * count
+            )

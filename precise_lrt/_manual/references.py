@@ -59,3 +59,7 @@ CHIANI = _cited(
     "Distribution of the largest root of a matrix for Roy's test in multivariate analysis of "
     "variance",
 )
+JENSEN = _cited(
+    "Jensen (1988)",
+    "Covariance hypotheses which are linear in both the covariance and the inverse covariance",
+)

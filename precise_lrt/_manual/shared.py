@@ -57,6 +57,26 @@ Law
     The null law of Λ, to pass to `exact` or to an approximation.
 """
 
+PATTERN = """
+Parameters
+----------
+pattern : str, table or path
+    A square table of labels, such as ``"a b; b a"``, for up to 200 variables. Entries with one
+    label are equal, ``-a`` is minus ``a``, ``b*`` is the conjugate of ``b``, and ``0`` is zero.
+against : str, table or path, optional
+    The wider pattern of the alternative. By default Σ is unrestricted.
+"""
+
+PATHS = """
+Parameters
+----------
+paths : str or path
+    Regressions among observed variables in lavaan's syntax, such as ``"m ~ x; y ~ m"``. Variables
+    that are never on a left side are freely correlated, and errors are uncorrelated.
+against : str or path, optional
+    A model with the same left sides and more arrows. By default it is the saturated one.
+"""
+
 ROOT_LAW = """
 Parameters
 ----------

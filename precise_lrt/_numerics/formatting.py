@@ -73,6 +73,8 @@ def near_a_tie(value: Any, digits: int) -> bool:
 
 def literal_text(value: Any) -> str:
     """A law's parameter as Python code."""
+    if isinstance(value, str):
+        return repr(value)
     if isinstance(value, tuple):
         return f"[{', '.join(map(literal_text, value))}]"
     return str(value) if value.denominator == 1 else repr(exact_text(value))

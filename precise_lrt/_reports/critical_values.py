@@ -18,6 +18,7 @@ from precise_lrt._hypotheses.registry import (
     law_name,
     with_groups_spelled_out,
 )
+from precise_lrt._input.accepted import Table
 from precise_lrt._laws import parameters
 from precise_lrt._laws.law import AnyLaw, checked_any_law, raised_to
 from precise_lrt._laws.root_law import ROOT_STATISTICS
@@ -189,7 +190,7 @@ def table_of_points(
     # Each point's label, and its law: by name with its arguments, or itself if it is a user's.
     possible: list[tuple[dict[str, Any], str | AnyLaw, dict[str, Any]]]
     if isinstance(name, str):
-        kept = [p for p in points if not _too_small(name, with_groups_spelled_out(name, p))]
+        kept = [p for p in points if not _too_small(name, with_groups_spelled_out(name, p | fixed))]
         possible = [(point, name, point | fixed) for point in kept]
         if not kept:
             any_law_from(name, **points[0], **fixed)
@@ -212,6 +213,15 @@ def table_of_points(
         cells.append(CriticalValue(texts, str(alpha), statistic, w, outcomes[key].error))
     title = name if isinstance(name, str) else checked_any_law(possible[0][1]).name
     return CriticalValueTable(title, tuple(cells), len(points) - len(possible))
+
+
+def _model_texts(name: str, axes: dict[str, Any], field: str) -> dict[str, Any]:
+    """The one pattern or path model of a grid as text, since a file could change during the run."""
+    given = {key: axes[key] for key in parameters.TEXT_NAMES if key in axes}
+    if not given and not hypothesis_of(name).parameters.keys() & set(parameters.TEXT_NAMES):
+        return {}
+    law = any_law_from(name, **given, n=_limits.MAX_SAMPLE_SIZE, field=field)
+    return {key: law.parameters[key] for key in given}
 
 
 def _named_axes(name: str, axes: dict[str, Any]) -> dict[str, list[Any]]:
@@ -239,7 +249,7 @@ def critical_value_table(
     executor: "Executor | None" = None,
     progress: Progress | None = None,
     journal: PathLike | None = None,
-    **axes: Number | Iterable[Any] | None,
+    **axes: Number | Iterable[Any] | Table | None,
 ) -> CriticalValueTable:
     """Critical values of Λ for every combination of a law's parameters.
 
@@ -277,6 +287,7 @@ def critical_value_table(
         {key: value for key, value in axes.items() if value is not None},
     )
     name: str | Callable[..., AnyLaw]
+    texts: dict[str, Any] = {}
     if isinstance(law, AnyLaw):
         parameters.unused("with a law", **axes)
         name, values = partial(checked_any_law, law), {}
@@ -284,6 +295,8 @@ def critical_value_table(
         name, values = law, {key: _listed(items, key) for key, items in axes.items()}
     else:
         name = law_name(law)
+        texts = _model_texts(name, axes, field)
+        axes = {key: value for key, value in axes.items() if key not in texts}
         values, fields = _named_axes(name, axes), hypothesis_of(name).fields
         field = fields[0] if field == "real" else field
     alphas = list(dict.fromkeys(_listed(alpha, "alpha")))
@@ -299,7 +312,7 @@ def critical_value_table(
         points,
         alphas,
         dps,
-        fixed={"field": field, "modified": modified},
+        fixed={"field": field, "modified": modified, **texts},
         power=power,
         method=method,
         options=options,

@@ -15,6 +15,13 @@ from precise_lrt._numerics.precision import Scaled, size_bits, to_mpf, working
 from precise_lrt._samples.result import Customs
 
 
+def _rate(law: Law, method: str) -> mpq:
+    """Half the factor that turns W into the χ² of a method."""
+    if method == "chi-square":
+        return mpq(law.likelihood_power)
+    return (bartlett_rate if method == "bartlett" else box_rate)(law)
+
+
 def classical_fields(law: Law, w: mpfr, customs: Customs, bits: int) -> dict[str, Any]:
     """Those of an `LRTResult`. An approximation that does not exist for this sample has none."""
 
@@ -29,7 +36,7 @@ def classical_fields(law: Law, w: mpfr, customs: Customs, bits: int) -> dict[str
         if method == "rao-f":
             root, first, (second,), _ = rao_betas(law, bits + size_bits(w) + 64)
             f = Scaled(w / root, -gmpy2.expm1(-w / root) * first / second), 2 * first
-        elif (rate := (bartlett_rate if method == "bartlett" else box_rate)(law)) > 0:
+        elif (rate := _rate(law, method)) > 0:
             found = {"chi_square": to_mpf(2 * rate * w, bits), "chi_square_df": freedom(df)}
         f = customs.f_form(mpq(w)) if customs.f_form else f
     if f:

@@ -1,5 +1,6 @@
 """The result of a test on data."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,6 +18,8 @@ from precise_lrt._output.render import note_line, one_line
 Approximation = tuple[str, str, Mapping[str, int]]
 CORRECTED: Approximation = ("Bartlett-corrected chi-square", "box", {"order": 1})
 TWO_TERMS: Approximation = ("Box's two-term expansion", "box", {"order": 2})
+# A large pattern would fill the screen.
+_LONG_TEXT = re.compile(r"='([^']{120})[^']+'")
 
 
 class Customs(NamedTuple):
@@ -120,7 +123,7 @@ class LRTResult:
             else decimal_text(self.approximate_pvalue, min(self.dps, 6))
         )
         lines = {
-            "law": repr(self.law),
+            "law": _LONG_TEXT.sub(r"='\1…'", repr(self.law)),
             "columns": ", ".join(self.columns),
             "rows": used if self.sizes else "",
             "groups": groups,

@@ -86,10 +86,11 @@ class Sample(Terms):
                 f"{size}{hint * (size == self.p and count == 1 and self.summary.is_of_rows)}"
             )
 
-    def require_one_scale(self) -> None:
+    def require_one_scale(self, among: Sequence[int] = ()) -> None:
         """For hypotheses that compare variances: 5% could be 5 or 0.05."""
         summary = self.summary
-        units = {v.unit if v.unit in RATIO_SIGNS else "": v.name for v in summary.variables}
+        variables = [summary.variables[k] for k in among] or summary.variables
+        units = {v.unit if v.unit in RATIO_SIGNS else "": v.name for v in variables}
         if len(units) > 1:
             unit = max(units)
             raise DataError(

@@ -32,9 +32,9 @@ class Terms:
     def noise(self) -> list[Noise]:
         return noise_of(self.summary)
 
-    def determinant(self, matrix: Matrix, exponent: mpq | int) -> Term:
-        """Of a matrix that is regular if those before it among the terms are."""
-        return Determinant(matrix, self.names), mpq(exponent) / self.width
+    def determinant(self, matrix: Matrix, exponent: mpq | int, where: str = "") -> Term:
+        """Of a matrix that is regular if earlier terms are, or else that `where` describes."""
+        return Determinant(matrix, self.names, where), mpq(exponent) / self.width
 
     def scatter_term(
         self, matrix: Matrix | None = None, where: str | None = None, df: mpq | None = None
@@ -56,6 +56,16 @@ class Terms:
         width = len(matrix) // len(names)
         probe = Probe(noise, self.df, mpq(1), width)
         return self._checked(matrix, names, self.where, probe), mpq(1, width)
+
+    def minor(self, variables: Sequence[int], exponent: int) -> Term:
+        """The determinant of `within` for some of the variables. It reports degenerate data."""
+        rows = [self.width * k + part for k in variables for part in range(self.width)]
+        names, noise = (
+            [self.names[k] for k in variables],
+            self.noise and [self.noise[k] for k in rows],
+        )
+        determinant, power = self.derived_term(matrices.submatrix(self.within, rows), names, noise)
+        return determinant, power * exponent
 
     def against_fixed(self, matrix: Matrix, name: str) -> list[Term]:
         """det R · exp(p − tr R), for R = matrix⁻¹ A/ν."""

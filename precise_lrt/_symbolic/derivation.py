@@ -60,6 +60,13 @@ def _pairs(ratio: Ratio, pairing: Pairing) -> list[tuple[Gamma, Gamma]]:
         top = max(gamma.offset for gamma in above)
         for gammas in (above, below):
             gammas.sort(key=lambda gamma: ((gamma.offset - top) % 1, gamma.offset))
+    if pairing is Pairing.LEAST_FRACTION:
+        below.sort()
+        left, above = above, []
+        for lower in below:
+            gaps = {lower.offset - row.offset: row for row in left if row.offset <= lower.offset}
+            above.append(gaps[min(gaps, key=lambda gap: (gap % 1, gap))])
+            left.remove(above[-1])
     return list(zip(above, below, strict=True))
 
 

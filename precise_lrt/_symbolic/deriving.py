@@ -8,11 +8,10 @@ from sympy import Rational
 
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
-from precise_lrt._hypotheses.description import total_order
 from precise_lrt._hypotheses.notation import Dimensions
 from precise_lrt._hypotheses.registry import hypothesis_of, law_from
 from precise_lrt._laws.law import PRODUCT, Law, checked_law
-from precise_lrt._laws.parameters import SIZE_NAMES, freedoms_of
+from precise_lrt._laws.parameters import SIZE_NAMES, TEXT_NAMES, freedoms_of
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
@@ -95,7 +94,7 @@ def _model(law: Law, split: str | None) -> tuple[Model, Rational]:
             "with unequal group sizes there is no factorisation into a GIG part and Logbetas; "
             "the near-exact distributions borrow the GIG part of equal sizes"
         )
-    p, df_hypothesis = total_order(given), Fraction(given.get("df_hypothesis", 0))
+    p, df_hypothesis = hypothesis_of(law.name).order(given), Fraction(given.get("df_hypothesis", 0))
     if p * len(sizes) > _MAX_FACTORS or df_hypothesis > _limits.MAX_SPLIT_DEPTH:
         raise ParameterError(
             f"a derivation takes p × groups up to {_MAX_FACTORS:,} and df_hypothesis up to "
@@ -110,6 +109,7 @@ def _model(law: Law, split: str | None) -> tuple[Model, Rational]:
         len(sizes),
         df_hypothesis,
         given.get("betas", ()),
+        tuple((key, given[key]) for key in TEXT_NAMES if key in given),
     )
     return model_of(law.name, dimensions, split), sum(sizes) / len(sizes)
 

@@ -13,7 +13,7 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._exact import exact
 from precise_lrt._hypotheses.registry import any_law_from, hypothesis_of
 from precise_lrt._laws.law import AnyLaw, checked_any_law, expression, raised_to
-from precise_lrt._laws.parameters import beta_terms
+from precise_lrt._laws.parameters import TEXT_NAMES, beta_terms
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
@@ -170,9 +170,9 @@ def whole_numbers(text: str) -> list[str]:
 
 
 def case_from_row(row: Mapping[str, str]) -> Case:
-    """From the columns of a `validate` file, and the optional df, modified, betas and power."""
+    """From the columns of a `validate` file, and the optional ones."""
     given: dict[str, Any] = {
-        name: row.get(name) or None for name in (*COLUMNS[1:8], "df", "modified")
+        name: row.get(name) or None for name in (*COLUMNS[1:8], "df", "modified", *TEXT_NAMES)
     }
     grouped = hypothesis_of(row["law"]).has_groups
     for name in ("blocks", "sizes", *(["df"] if grouped else [])):

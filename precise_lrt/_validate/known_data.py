@@ -11,10 +11,10 @@ from typing import Any
 import mpmath
 
 from precise_lrt._errors import ParameterError
-from precise_lrt._hypotheses.description import total_order
 from precise_lrt._hypotheses.known import Known
 from precise_lrt._hypotheses.registry import HYPOTHESES
 from precise_lrt._laws.law import Law
+from precise_lrt._laws.parameters import TEXT_NAMES
 from precise_lrt._numerics.precision import mpmath_context
 
 #: A group's size, its rows r_j and its mean.
@@ -64,8 +64,8 @@ def row_counts(law: Law) -> tuple[int, int, list[int]]:
         or given.get("df_hypothesis", 1) % 1
     ):
         raise ParameterError("data sets need a law with whole sample sizes and no power")
-    p = total_order(given)
-    rank = max(p, HYPOTHESES[law.name].rank(given))
+    p = HYPOTHESES[law.name].order(given)
+    rank = max(p, int(HYPOTHESES[law.name].rank(given | {"field": law.field})))
     if "df_error" in given:
         return p, rank, [int(given["df_error"]) + 1] + [1] * int(given["df_hypothesis"])
     counts = list(given.get("sizes") or [given["n"]])
@@ -88,7 +88,8 @@ def data_set(law: Law, groups: Sequence[Group]) -> DataSet:
         for i in range(size)
     ]
     options: dict[str, Any] = {
-        key: law.parameters[key] for key in law.parameters.keys() & {"blocks", "modified"}
+        key: law.parameters[key]
+        for key in law.parameters.keys() & {"blocks", "modified", *TEXT_NAMES}
     }
     hypothesis = HYPOTHESES[law.name]
     options |= hypothesis.test_options(law)

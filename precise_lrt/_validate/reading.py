@@ -15,13 +15,14 @@ from precise_lrt._input.formats.encodings import find_encoding
 from precise_lrt._input.formats.opening import open_rows
 from precise_lrt._input.formats.rows import Source
 from precise_lrt._input.options import DataFile
+from precise_lrt._laws.parameters import TEXT_NAMES
 from precise_lrt._validate.cases import COLUMNS, whole_numbers
 
 Record = tuple[int, dict[str, str]]
 
 _REQUIRED = ("law", "function", "value")
 _NUMBERS = ("at", "value", "df_error", "df_hypothesis", "p", "n", "power")
-_KNOWN = (*COLUMNS, "df", "modified", "betas", "power")
+_KNOWN = (*COLUMNS, "df", "modified", "betas", "power", *TEXT_NAMES)
 
 
 def read_results(options: DataFile) -> list[Record]:

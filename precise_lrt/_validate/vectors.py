@@ -13,6 +13,7 @@ from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._exact import exact
 from precise_lrt._hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
 from precise_lrt._laws.law import checked_law
+from precise_lrt._laws.parameters import TEXT_NAMES
 from precise_lrt._laws.root_law import ROOT_STATISTICS, RootLaw
 from precise_lrt._laws.wishart import FIELDS
 from precise_lrt._manual import shared
@@ -51,7 +52,7 @@ _SPARE_ROWS = (1, 1, 1, 2, 2, 3, 5, 10, 30, 100, 1000, 10**6)
 class _Draws:
     """Choices that depend on nothing but the seed and the row. None of them may ever change."""
 
-    variants = True
+    variants, is_complex = True, False  # The field is drawn last.
 
     def __init__(self, seed: int, index: int) -> None:
         import hashlib
@@ -127,8 +128,8 @@ def _root_point(law: RootLaw, level: str, lower: bool) -> str:
     return f"{law.roots - 1}.9999" if is_at_end else text
 
 
-def _vector(dps: int, prove: bool, *draw: Any) -> list[str]:
-    case = _draw(*draw)
+def _vector(dps: int, prove: bool, version: int, *draw: Any) -> list[str]:
+    case = _draw(version, *draw)
     row = {name: parameter_text(value) for name, value in case.law.parameters.items()}
     row |= {
         "law": case.law.name,
@@ -142,11 +143,12 @@ def _vector(dps: int, prove: bool, *draw: Any) -> list[str]:
         if value not in box:
             raise PrecisionError(f"{case} is {row['value']}, which is outside {box}")
         row |= bounds_of(box)
-    return [row.get(name, "") for name in _columns(prove)]
+    return [row.get(name, "") for name in _columns(version, prove)]
 
 
-def _columns(prove: bool) -> tuple[str, ...]:
-    return (*COLUMNS, "lower", "upper") if prove else COLUMNS
+def _columns(version: int, prove: bool) -> tuple[str, ...]:
+    parameters, results = COLUMNS[:-3], COLUMNS[-3:]
+    return (*parameters, *TEXT_NAMES * (version > 2), *results, *("lower", "upper") * prove)
 
 
 def version_for(laws: Sequence[str], version: Any) -> int:
@@ -243,4 +245,4 @@ def vectors(
     for key in jobs:
         if outcomes[key].error:
             raise PrecisionError(f"vector {key}: {outcomes[key].error}")
-    return [dict(zip(_columns(prove), outcomes[key].values, strict=True)) for key in jobs]
+    return [dict(zip(_columns(version, prove), outcomes[key].values, strict=True)) for key in jobs]

@@ -91,6 +91,11 @@ def test_the_stated_accuracy(name, p, kind):
     options = {"groups": np.repeat(range(count), 64).tolist()} if count > 1 else {}
     if name.startswith("block"):
         options["blocks"] = [p // 2] * 2
+    if name == "covariance_pattern":
+        field = "complex" if is_complex else "real"
+        options["pattern"] = lrt.symmetry_pattern(p, np.roll(range(p), 2), field=field)
+    if name == "path_model":
+        options["paths"] = "; ".join(f"x{k + 1} ~ x{k}" for k in range(1, p))
     if name == "specified_covariance":
         scales = np.ones(p) * 2.0**units / (1e5 if kind == "far" else 1)
         options["sigma"] = (np.eye(p) + 1) * np.outer(scales, scales)

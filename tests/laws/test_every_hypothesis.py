@@ -2,6 +2,8 @@
 
 import json
 import re
+import shlex
+from functools import partial
 
 import pytest
 from hypothesis import find, given, settings
@@ -15,7 +17,11 @@ from precise_lrt._laws.root_law import ROOT_STATISTICS
 from precise_lrt._numerics.formatting import parameter_text
 
 NAMES = [name for name, hypothesis in HYPOTHESES.items() if hypothesis.tests]
-REFERENCE = json.loads((DATA / "more_reference_values.json").read_text())
+REFERENCE = [
+    entry
+    for file in ("more_reference_values.json", "structures.json")
+    for entry in json.loads((DATA / file).read_text())
+]
 each = pytest.mark.parametrize("name", NAMES)
 
 
@@ -70,10 +76,11 @@ def a_law(name):
 def test_every_command(name, cli, tmp_path):
     law = a_law(name)
     flags = [
-        f"--{key.replace('_', '-')} {parameter_text(value)}"
+        f"--{key.replace('_', '-')} {shlex.quote(parameter_text(value))}"
         for key, value in law.parameters.items()
     ]
     line = " ".join([name.replace("_", "-"), *flags, "--complex" * (law.field == "complex")])
+    cli = partial(lambda run, text, *more: run("", *shlex.split(text), *more), cli)
     assert_digits(cli(f"pvalue {line} --w 1")[1], lrt.exact(law).sf(1), 29)
     fit = "near-exact" if law.split_names else "m2g"
     for command in ("quantile", "table -j 1", f"fit --method {fit}", "quantile --method rao-f"):

@@ -1,0 +1,1 @@
+"""Covariance structures that users write down: patterns of equal entries, and path models."""

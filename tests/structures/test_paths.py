@@ -1,0 +1,180 @@
+"""Any path model: its syntax, its law and its test."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy import stats
+from support import IRIS, assert_digits
+
+import precise_lrt as lrt
+
+CHAIN = "m ~ x; y ~ m"
+
+
+def text_of(levels, least, names):
+    """The model of the arrows whose level is at least `least`. The first variable is exogenous."""
+    return "; ".join(
+        f"{names[j]} ~ " + " + ".join(f"{'0*' * (row[i] < least)}{names[i]}" for i in range(j))
+        for j, row in enumerate(levels, 1)
+    )
+
+
+graphs = st.integers(2, 7).flatmap(
+    lambda p: st.tuples(*(st.lists(st.integers(0, 2), min_size=j, max_size=j) for j in range(1, p)))
+)
+
+
+@given(graphs, st.sampled_from(["real", "complex"]), st.data())
+def test_properties_over_acyclic_graphs(levels, field, data):
+    p, flat = len(levels) + 1, [level for row in levels for level in row]
+    assume(0 in flat and 1 in flat)
+    names, size = [f"x{k + 1}" for k in range(p)], {"n": p + 1, "field": field}
+    wide, narrow = (text_of(levels, least, names) for least in (1, 2))
+    whole, first = (lrt.path_model(paths=x, **size) for x in (narrow, wide))
+    second = lrt.path_model(paths=narrow, against=wide, **size)
+    width = 2 if field == "complex" else 1
+    assert (first.degrees_of_freedom, second.degrees_of_freedom) == (
+        width * flat.count(0),
+        width * flat.count(1),
+    )
+    assert (first * second).factors == whole.factors
+
+    order = data.draw(st.permutations(range(p)))
+    renamed = ";".join(text_of(levels, 2, [f"v{k}" for k in order]).split(";")[::-1])
+    rows = np.random.default_rng(p).normal(size=(p + 1, p, 2)) @ [1, 1j][:2]
+    rows = rows if field == "complex" else rows.real
+    moved = lrt.path_model_test(
+        dict(zip((f"v{k}" for k in order), rows.T, strict=True)), paths=renamed, dps=12
+    )
+    assert moved.law == whole
+    assert_digits(moved.w, lrt.path_model_test(rows, paths=narrow, dps=12).w, 12)
+
+
+@pytest.mark.parametrize("field", ["real", "complex"])
+@pytest.mark.parametrize(("wider", "df"), [(False, 6), (True, 4)])
+def test_simulation_from_raw_data(wider, df, field):
+    rng, count = np.random.default_rng(2), 20_000
+    own = {2: [0, 1], 3: [2], 4: [], 5: [3, 4]}
+    other = {2: [0, 1], 3: [2, 0, 4], 4: [1], 5: [3, 4, 0]} if wider else {j: range(j) for j in own}
+    x = rng.normal(size=(count, df, 6)) + (
+        1j * rng.normal(size=(count, df, 6)) if field == "complex" else 0
+    )
+    for j, causes in {1: [0], **own}.items():
+        x[..., j] += x[..., causes] @ rng.normal(3, 1, len(causes))
+
+    def log_residuals(model):
+        factors = (np.linalg.qr(x[..., [*causes, j]], mode="r") for j, causes in model.items())
+        return sum(2 * np.log(abs(r[:, -1, -1])) for r in factors)
+
+    def text(model):
+        return ";".join(
+            f"v{j} ~ {'+'.join(f'v{i}' for i in causes) or 1}" for j, causes in model.items()
+        )
+
+    w = log_residuals(own) - log_residuals(other)
+    law = lrt.path_model(
+        paths=text(own), against=text(other) if wider else None, df=df, field=field
+    )
+    for level in (0.9, 0.5, 0.05):
+        share = (w > float(lrt.exact(law, 6).isf(level))).mean()
+        assert abs(share - level) < 4 * (level * (1 - level) / count) ** 0.5
+
+
+def test_one_missing_arrow_is_the_t_test_of_a_partial_correlation():
+    frame = pd.read_csv(IRIS).iloc[:50, :3].set_axis(["x", "m", "y"], axis=1)
+    inverse = np.linalg.inv(frame.cov())
+    r = inverse[0, 2] / (inverse[0, 0] * inverse[2, 2]) ** 0.5
+    expected = 2 * stats.t.sf(abs(r) * (47 / (1 - r * r)) ** 0.5, 47)
+    for result in (
+        lrt.path_model_test(frame, paths=CHAIN),
+        lrt.path_model_test(cov=frame.corr(), n=50, paths=CHAIN),
+        lrt.path_model_test(frame, paths=CHAIN, columns=["y", "x", "m"]),
+        lrt.path_model_test(frame, paths="y ~ m", against="y ~ m + x"),
+    ):
+        assert float(result.pvalue) == pytest.approx(expected, rel=1e-9)
+        assert (float(result.chi_square), result.chi_square_df) == (
+            pytest.approx(50 * float(result.w)),
+            1,
+        )
+
+
+def test_no_arrows_is_independence():
+    law = lrt.path_model(paths="a ~ 1; b ~ 1; c ~ 1", n=9)
+    assert law.factors == lrt.independence(p=3, n=9).factors
+
+
+def test_the_chi_square_test_of_a_chain_rejects_too_often():
+    law = lrt.path_model(paths=";".join(f"x{k + 1} ~ x{k}" for k in range(1, 6)), n=20)
+    assert round(100 * lrt.exact(law).sf(stats.chi2.isf(0.05, 10) / 20)) == 17
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "y~m;m~x",
+        "# mediation\r\nm ~ a*x  ! first\r\ny ~ b * m\r\nindirect := a*b",
+        "m ~ 1 +\n x\ny ~\n m\n + 0*x",
+        "m ~ start(0.5)*x; y ~ NA*m; y ~~ y; m ~~ 0*y; x ~~ x",
+        "`a + b` ~ `x*1`; y ~ `a + b`",
+        "m + y ~ 1; m ~ x; y ~ m",
+    ],
+)
+def test_the_ways_to_write_a_model(text, tmp_path):
+    (path := tmp_path / "model.lav").write_text(text, "utf-8-sig")
+    law = lrt.path_model(paths=path, n=9)
+    assert law == lrt.path_model(paths=text, n=9) == lrt.path_model(paths=CHAIN, n=9)
+    assert eval(f"lrt.{law!r}") == law
+
+
+@pytest.mark.parametrize(
+    ("paths", "against", "message"),
+    [
+        ("a ~ b; b ~ c; c ~ a", None, "cycle . → . → . → ."),
+        ("a ~ a + b", None, "cycle a → a"),
+        (CHAIN, "m ~ x + y; y ~ m", "against has the cycle"),
+        ("f =~ a + b + c", None, "latent"),
+        ("a ~ x; b ~ x; a ~~ b", None, "correlated errors"),
+        (f"{CHAIN}; x ~~ y", None, "correlated errors"),
+        ("y ~ a + b; z ~ y; a ~~ 0*b", None, "write b ~ 1"),
+        ("m ~ a*x; y ~ a*m", None, "label a again"),
+        ("m ~ 0.5*x; y ~ m", None, "free or 0"),
+        ("m ~ a*x; y ~ b*m; a == b", None, "free or 0"),
+        (f"{CHAIN}; y ~~ 1*y", None, "free or 0"),
+        (f"{CHAIN}; y ~ 0*1", None, "intercept"),
+        (f"{CHAIN}; y ~ 0*m", None, "both as a cause"),
+        ("m ~ x; y ~ m:x", None, "product"),
+        ("m ~ x z", None, "join variables with +"),
+        ("m ~ x y ~ m", None, "not one regression"),
+        ("m ~ x +", None, "one variable"),
+        ("x -> y", None, "regression|free or 0"),
+        ("", None, "no regression"),
+        ("m ~ x; y ~ m + x", None, "saturated"),
+        (CHAIN, CHAIN, "no more arrows"),
+        (CHAIN, "m ~ x; y ~ x", "not nested: against lacks y ~ m"),
+        (CHAIN, "y ~ m + x", "not nested: only one has m"),
+        ("absent.txt", None, "absent.txt"),
+    ],
+)
+def test_what_has_no_exact_law_is_refused(paths, against, message):
+    with pytest.raises(lrt.LRTError, match=message):
+        lrt.path_model(paths=paths, against=against, n=20)
+
+
+def test_columns_without_names_are_not_guessed():
+    with pytest.raises(lrt.LRTError, match="'m'"):
+        lrt.path_model_test(np.random.default_rng(0).normal(size=(9, 3)), paths=CHAIN)
+
+
+def test_the_commands_read_a_model_from_a_file(cli, tmp_path):
+    (path := tmp_path / "model.txt").write_text(
+        "Petal.Length ~ Sepal.Length\nPetal.Width ~ Petal.Length"
+    )
+    found = json.loads(cli("test path-model --format json --paths", path, IRIS)[1])
+    again = cli("pvalue path-model -n 150 --dps 20 --w", found["w"], "--paths", path)[1]
+    assert_digits(again.strip(), found["pvalue"], 19)
+    status, table, note = cli("table path-model -n 3:5 -j 1 --paths", path)
+    assert (status, len(table.splitlines()), "left out 1" in note) == (0, 3, True)
