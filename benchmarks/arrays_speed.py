@@ -66,7 +66,10 @@ def speed(folder):
     compare("`sf` of 2 million points", lambda: fast.sf(w), *other, least=3)
     for law in (LAW, lrt.sphericity(p=50, n=53), lrt.sphericity(p=2, n=13), RADAR):
         mean = float(law.cumulant(1))
-        one = ("one 50-digit p-value", lambda law=law, mean=mean: lrt.exact(law, 50).sf(mean))
+        one = (
+            "one 50-digit p-value",
+            lambda law=law, mean=mean: lrt.exact(law, 50, method="contour").sf(mean),
+        )
         label = f"Building it, {law.name}, p = {law.parameters['p']}"
         compare(label, lambda law=law: build(law), *one, most=50)
     cov = np.tile(stack(10_000), (100, 1, 1, 1))

@@ -27,7 +27,7 @@ def speed():
     heading("A power to 10 digits", "time", "one null p-value", "ratio", "target")
     for eigenvalues, most in (([20], 10), ([15, 10, 5], 500)):
         own, _ = timed(lambda values=eigenvalues: lrt.statistical_power(law(), values), 9)
-        base, _ = timed(lambda: lrt.exact(law(), 10).sf("1.2"), 25)
+        base, _ = timed(lambda: lrt.exact(law(), 10, method="contour").sf("1.2"), 25)
         row(
             f"eigenvalues {eigenvalues}",
             seconds(own),

@@ -24,7 +24,7 @@ TIMED = sorted([*TIMED, (4, 7), (20, 426)])
 
 def seconds(make, given, at):
     start = time.perf_counter()
-    lrt.exact(make(**given)).pvalue(at)
+    lrt.exact(make(**given), method="contour" if make is lrt.wilks else "auto").pvalue(at)
     return time.perf_counter() - start
 
 

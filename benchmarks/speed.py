@@ -55,8 +55,8 @@ def judged(ratio, least=0, most=float("inf")):
     return f"{ratio:.3g}", f"≥ {least}" if least else f"≤ {most}"
 
 
-def new_pvalue(p, n, w, dps=50):
-    return lrt.exact(lrt.sphericity(p=p, n=n), dps).sf(w)
+def new_pvalue(p, n, w, dps=50, method="auto"):
+    return lrt.exact(lrt.sphericity(p=p, n=n), dps, method=method).sf(w)
 
 
 def talbot(p, n, w):
@@ -92,10 +92,10 @@ def against_talbot():
 
 
 def reuse():
-    heading("In single p-values, at 50 digits", "time", "digits", "ratio", "target")
+    heading("In p-values by the contour, at 50 digits", "time", "digits", "ratio", "target")
     for p, n, w in ((10, 13, 9), (50, 53, 47)):
         oracle, better = (lrt.exact(lrt.sphericity(p=p, n=n), dps) for dps in (50, 80))
-        single, _ = timed(lambda p=p, n=n, w=w: new_pvalue(p, n, w), 15)
+        single, _ = timed(lambda p=p, n=n, w=w: new_pvalue(p, n, w, 50, "contour"), 15)
         cost, value = timed(lambda oracle=oracle: oracle.isf("0.05"), 15)
         digits = right_digits(value, better.isf("0.05"))
         row(f"a quantile, p = {p}", seconds(cost), digits, *judged(cost / single, most=3))
@@ -155,7 +155,7 @@ def growth():
             w = float(lrt.sphericity(p=p, n=n).cumulant(1))
             cost, value = timed(lambda a=(p, n, w, dps): new_pvalue(*a), 1 if dps > 500 else 5)
             times.append(cost)
-            digits.append(str(right_digits(value, new_pvalue(p, n, w, dps + 20))))
+            digits.append(str(right_digits(value, new_pvalue(p, n, w, dps + 20, "contour"))))
         ratio = times[-1] / times[0]
         verdict = judged(ratio, most=most) if most else (f"{ratio:.0f}", "")
         row(label, ", ".join(map(seconds, times)), ", ".join(digits), *verdict)
@@ -165,7 +165,7 @@ def proofs():
     heading("One 30-digit p-value", "proved", "oracle", "ratio", "target")
     for p, n, w in ((10, 13, 9), (50, 53, 47)):
         own, _ = timed(lambda p=p, n=n, w=w: lrt.proved(lrt.sphericity(p=p, n=n), 30).sf(w), 15)
-        base, _ = timed(lambda p=p, n=n, w=w: new_pvalue(p, n, w, 30), 15)
+        base, _ = timed(lambda p=p, n=n, w=w: new_pvalue(p, n, w, 30, "contour"), 15)
         label = f"sphericity, p = {p}, n = {n}, w = {w}"
         row(label, seconds(own), seconds(base), *judged(own / base, most=50))
 

@@ -1,7 +1,9 @@
 """Seeded random cases over every law, field, function and tail, at 15, 50 and 150 digits.
 
-Each result is held against the oracle at a higher precision, which uses another vertex, width
-and step, and a sample against python-flint. Usage: python benchmarks/sweep.py [CASES] [SEED]
+The contour, the default method and the series are each held against the contour at a higher
+precision, which uses another vertex, width and step, and a sample against python-flint.
+
+Usage: python benchmarks/sweep.py [CASES] [SEED]
 """
 
 import random
@@ -9,12 +11,19 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from fractions import Fraction
 
 import mpmath
 from flint_reference import flint_value, gamma_factors
 
 import precise_lrt as lrt
+from precise_lrt._laws.law import kernel_of
+from precise_lrt._numerics.arguments import rational
+from precise_lrt._numerics.contour import Function
+from precise_lrt._numerics.meijer import beta_product_of
+from precise_lrt._numerics.precision import result_bits
+from precise_lrt._numerics.summation import cheaper_series
 
 LAWS = [
     "independence",
@@ -113,27 +122,43 @@ def draw_case(seed):
     return law, parameters, function, random_argument(rng, law, function), dps
 
 
+def is_series_short(law, function, at, value, dps):
+    """Whether a series exists for this case, and is expected to take under a third of a second."""
+    with mpmath.workdps(40):
+        w = value if function in OF_LEVELS else at
+        w = -mpmath.log(w) if function in ("pvalue", "critical_value") else w
+    product = beta_product_of(kernel_of(law), 200)
+    plan = product and cheaper_series(product, Function.SF, rational(w, "w"), result_bits(dps))
+    return bool(plan) and plan.microseconds < 3e5
+
+
 def run_case(seed):
     law, parameters, function, at, dps = draw_case(seed)
     factors = gamma_factors(law.name, **parameters)
     label = f"seed {seed}: exact({law!r}, {dps}).{function}({str(at)[:30]})"
     try:
-        value = getattr(lrt.exact(law, dps), function)(at)
-        better = getattr(lrt.exact(law, dps + 25), function)(at)
+        values = [getattr(lrt.exact(law, dps, method=m), function)(at) for m in ("contour", "auto")]
+        better = getattr(lrt.exact(law, dps + 25, method="contour"), function)(at)
     except lrt.LRTError as error:
         return "refused", None, f"{label}: {error}"
+    if len(factors) <= 40 and law.degrees_of_freedom < 1000:
+        with suppress(lrt.PrecisionError):
+            if is_series_short(law, function, at, values[0], dps):
+                values.append(getattr(lrt.exact(law, dps, method="series"), function)(at))
+    value, series = values[0], ", series too" * (len(values) > 2)
     with mpmath.workdps(dps + 40):
-        digits = float(-mpmath.log10(abs(value / better - 1) + mpmath.mpf(10) ** -(dps + 25)))
+        error = max(abs(own / better - 1) for own in values)
+        digits = float(-mpmath.log10(error + mpmath.mpf(10) ** -(dps + 25)))
         if digits < dps + 1:
             return "wrong", digits - dps, label
         if function not in ("pdf", "cdf", "sf") or dps > 50 or len(factors) > 40:
-            return "right", digits - dps, label
+            return f"right{series}", digits - dps, label
         ball = flint_value(factors, function, at, dps)
         if not ball.is_finite() or ball.rel_accuracy_bits() < 3.33 * (dps + 2):
-            return "right, python-flint undecided", digits - dps, label
+            return f"right{series}, python-flint undecided", digits - dps, label
         mantissa, exponent = ball.mid().man_exp()
         agrees = abs(value / mpmath.ldexp(int(mantissa), int(exponent)) - 1) < 10.0 ** -(dps + 1)
-    return "right, and by python-flint" if agrees else "wrong", digits - dps, label
+    return f"right{series}, and by python-flint" if agrees else "wrong", digits - dps, label
 
 
 def main(cases=5000, first_seed=0):

@@ -18,18 +18,20 @@ def exact(law: Law, dps: int = ..., *, method: str = ...) -> Exact: ...
 def exact(law: RootLaw, dps: int = ..., *, method: str = ...) -> Distribution: ...
 @documented(references.GIL_PELAEZ)
 def exact(
-    law: Law | RootLaw, dps: int = _limits.DEFAULT_DPS, *, method: str = "contour"
+    law: Law | RootLaw, dps: int = _limits.DEFAULT_DPS, *, method: str = "auto"
 ) -> Distribution:
-    """The oracle: the exact distribution of W = −log Λ, by inverting its characteristic function.
+    """The oracle: the exact distribution of W = −log Λ.
 
     For `pillai`, `hotelling_lawley` and `roy` it is the distribution of the statistic itself, whose
     large values reject: `pvalue` is `sf`, and `critical_value` is `isf`.
 
     Parameters
     ----------
-    method : {"contour", "real-axis"}
-        Where the integral is taken: on a parabola, or on the real axis as published. The second is
-        an independent check, and its functions raise `PrecisionError` where Φ decays too slowly.
+    method : {"auto", "contour", "series", "real-axis"}
+        By default the cheaper of the next two, whose digits are the same. "contour" inverts the
+        characteristic function on a parabola, serves every law, and is the reference. "series" sums
+        a series at Λ = 1 or at Λ = 0, for a product of Beta variables. "real-axis" is Gil-Pelaez's
+        integral as published. The last two raise `PrecisionError` where they cannot serve.
 
     Returns
     -------
@@ -48,7 +50,7 @@ def exact(
     """
     if not isinstance(law, RootLaw):
         return Exact(law, dps, method)
-    if method != "contour":
+    if method != "auto":
         raise ParameterError(f"{law.name} has methods of its own, and takes none by name")
     from precise_lrt._roots.distribution import root_distribution
 

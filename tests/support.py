@@ -4,10 +4,17 @@ from pathlib import Path
 
 import mpmath
 
+import precise_lrt as lrt
+
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 IS_LONG_RUN = os.environ.get("HYPOTHESIS_PROFILE") == "long"
 IRIS = ROOT / "examples" / "iris.csv"
+
+
+def by_contour(law, dps=30, method="contour"):
+    """The reference oracle by name, whatever method would be cheapest."""
+    return lrt.exact(law, dps, method=method)
 
 
 def mp(value):

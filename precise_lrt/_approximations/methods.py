@@ -25,6 +25,8 @@ _NEAR_EXACT = ("moments", "tolerance", "split", "shape", "rate", "method")
 _GNIG, _GAMMAS = ("split", "solution", "method"), ("solution", "method")
 METHODS = {
     "exact": Method("_exact", "exact", {}, ()),
+    "contour": Method("_exact", "exact", {"method": "contour"}, ()),
+    "series": Method("_exact", "exact", {"method": "series"}, ()),
     "real-axis": Method("_exact", "exact", {"method": "real-axis"}, ()),
     "near-exact": Method("_approximations.near_exact", "near_exact", {}, _NEAR_EXACT),
     "gnig": Method("_approximations.free_shapes", "gnig_mixture", {"components": 1}, _GNIG),
@@ -50,8 +52,8 @@ def distribution(
     Parameters
     ----------
     name : str
-        One of exact, real-axis, near-exact, gnig, m2gnig, m3gnig, m2g, m3g, box, chi-square,
-        bartlett, rao-f, pearson and beta-mixture.
+        One of exact, contour, series, real-axis, near-exact, gnig, m2gnig, m3gnig, m2g, m3g, box,
+        chi-square, bartlett, rao-f, pearson and beta-mixture.
     **options
         Those of the function that makes it, such as ``moments``.
 

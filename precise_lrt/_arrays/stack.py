@@ -18,8 +18,8 @@ from precise_lrt._structures.pattern import Pattern
 
 Matrices = NDArray[Any]
 
-# From this order on, LAPACK's eigenvalues are faster than elimination in NumPy.
-_LARGE_ORDER = 20
+# From this order on, LAPACK's Cholesky factors are faster than elimination in NumPy.
+_LARGE_ORDER = 8
 #: How far from symmetric or semidefinite a matrix may be, on the scale of its own variances. It is
 #: enough for matrices that were worked out in single precision.
 SLACK = 1e-5
@@ -90,12 +90,9 @@ class Stack:
             return self.log(diagonal[0])
         floor = 2 * order * (EPSILON if is_derived else self.epsilon)
         if order >= _LARGE_ORDER:
-            return _by_eigenvalues(matrix, diagonal, floor)
-        share = _correlation_determinant(matrix, diagonal)
-        scale = diagonal.prod(axis=0)
-        logs: Floats = np.log(share * scale)
-        if (is_extreme := (diagonal < 1e-250 ** (1 / order)).any(axis=0) | (scale > 1e290)).any():
-            logs[is_extreme] = np.log(share[is_extreme]) + np.log(diagonal[:, is_extreme]).sum(0)
+            logs, share = _by_cholesky(matrix, diagonal)
+        else:
+            logs, share = _by_elimination(matrix, diagonal)
         # The least eigenvalue of a correlation matrix is above its determinant over e.
         if (unclear := share < 3 * floor).any():
             logs[unclear] = _by_eigenvalues(matrix[:, :, unclear], diagonal[:, unclear], floor)
@@ -111,10 +108,10 @@ class Stack:
         return _weighted(self.log_det(matrices), shares) + offset
 
     def variances(self, matrix: Matrices) -> Floats:
-        return np.array([matrix[k, k].real for k in range(len(matrix))])
+        return np.ascontiguousarray(np.einsum("ii...->i...", matrix).real)
 
     def trace(self, matrix: Matrices) -> Floats:
-        trace: Floats = np.trace(matrix).real
+        trace: Floats = np.einsum("ii...->...", matrix).real
         return trace
 
     def trace_of_ratio(self, matrix: Matrices, divisor: Matrices) -> Floats:
@@ -167,6 +164,29 @@ def _weighted(values: Matrices, weights: Floats) -> Matrices:
     """The sum over groups, which are the last axis but one."""
     total: Matrices = (weights @ values.view(float)).view(values.dtype)
     return total
+
+
+def _by_elimination(matrix: Matrices, diagonal: Floats) -> tuple[Floats, Floats]:
+    """The logarithm of the determinant, and the determinant of the correlation matrix."""
+    share, scale = _correlation_determinant(matrix, diagonal), diagonal.prod(axis=0)
+    logs = np.log(share * scale)
+    if (is_extreme := (diagonal < 1e-250 ** (1 / len(matrix))).any(axis=0) | (scale > 1e290)).any():
+        logs[is_extreme] = np.log(share[is_extreme]) + np.log(diagonal[:, is_extreme]).sum(0)
+    return logs, share
+
+
+def _by_cholesky(matrix: Matrices, diagonal: Floats) -> tuple[Floats, Floats]:
+    """As `_by_elimination`. Where LAPACK cannot serve, the second is 0, which leaves it open."""
+    is_usable: Any = ((diagonal > 1e-250) & (diagonal < 1e250)).all(axis=0)
+    stack = matrix.transpose(*range(2, matrix.ndim), 0, 1)
+    if not is_usable.all():
+        stack = np.where(is_usable[..., np.newaxis, np.newaxis], stack, np.eye(len(matrix)))
+    try:
+        roots = np.einsum("...ii->i...", np.linalg.cholesky(stack)).real.copy()
+    except np.linalg.LinAlgError:  # One matrix that is not positive definite stops them all.
+        return np.zeros(is_usable.shape), np.zeros(is_usable.shape)
+    share = np.where(is_usable, (roots * roots / diagonal).prod(axis=0), 0)
+    return 2 * np.log(roots).sum(axis=0), share
 
 
 def _correlation_determinant(matrix: Matrices, diagonal: Floats) -> Floats:

@@ -18,7 +18,7 @@ from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._laws.law import Law
 from precise_lrt._laws.parameters import freedoms_of
 
-_PIECE_ENTRIES, _FEWEST_PIXELS = 1 << 16, 64
+_PIECE_ENTRIES, _FEWEST_PIXELS = 1 << 17, 64
 _MOST_ENTRIES = 1 << 20
 
 
@@ -112,6 +112,8 @@ def _asymmetry(name: str, stack: Stack) -> Floats:
     It is above 1 if it is more than rounding, and NaN if an entry is missing.
     """
     matrix = stack.group_covs if name == "cov" else stack.inputs[name]
+    if name == "cov" and matrix.dtype.kind == "f" and (matrix == matrix.swapaxes(0, 1)).all():
+        return np.zeros(matrix.shape[-1])  # The usual case, in one pass.
     variances = abs(stack.variances(stack.pooled if name == "pseudo" else matrix))
     slack = max(SLACK, 4 * stack.epsilon)
     if name == "hypothesis_cov":  # It is often found as the difference of two larger matrices.

@@ -17,10 +17,11 @@ from precise_lrt._hypotheses.description import Flag
 from precise_lrt._hypotheses.registry import HYPOTHESES
 from precise_lrt._input.options import DataFile
 from precise_lrt._laws.parameters import one_of, unused
+from precise_lrt._laws.root_law import DEFAULT_STATISTIC, root_names
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._samples.given_matrices import GivenMatrix
 from precise_lrt._samples.result import LRTResult, record_of
-from precise_lrt._samples.root_tests import DEFAULT_STATISTIC, WilksResult, root_names, root_record
+from precise_lrt._samples.root_tests import WilksResult, root_record
 
 _SPELLINGS = {"groups": "--group", "modified": "--unmodified"}
 _TESTS = {name: test for each in HYPOTHESES.values() for name, test in each.tests.items()}

@@ -20,8 +20,8 @@ from precise_lrt._designs.manova import analyse, nothing_to_test
 from precise_lrt._designs.result import ManovaResult, described_design, further_notes
 from precise_lrt._designs.study import Statement
 from precise_lrt._errors import DataError
+from precise_lrt._laws.root_law import DEFAULT_STATISTIC, root_names
 from precise_lrt._notes import WARNING
-from precise_lrt._samples.root_tests import DEFAULT_STATISTIC, root_names
 
 
 @click.command()

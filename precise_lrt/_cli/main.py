@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import click
 
 from precise_lrt import __version__
+from precise_lrt._cli.activity import ACTIVITY
 from precise_lrt._cli.catalogue import Commands
 from precise_lrt._cli.output import note
 from precise_lrt._errors import DataWarning, LRTError, NotADistributionWarning
@@ -31,7 +32,7 @@ def cli() -> None:
 
 def _run(arguments: list[str]) -> int:
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), ACTIVITY.shown():
             warnings.simplefilter("always", NotADistributionWarning)
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")

@@ -12,10 +12,10 @@ from precise_lrt._distributions.base import Distribution
 from precise_lrt._hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
 from precise_lrt._laws.law import AnyLaw, Law, checked_law, raised_to
 from precise_lrt._laws.parameters import TEXT_NAMES, beta_terms
+from precise_lrt._laws.root_law import STATISTICS
 from precise_lrt._numerics import arguments
 from precise_lrt._output.render import RENDERERS
 from precise_lrt._output.writing import check_writable
-from precise_lrt._samples.root_tests import STATISTICS
 
 F = TypeVar("F", bound=Callable[..., Any])
 Values = dict[str, Any]

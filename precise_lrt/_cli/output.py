@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from precise_lrt._cli.activity import ACTIVITY
 from precise_lrt._distributions.base import Distribution
 from precise_lrt._notes import WARNING
 from precise_lrt._output.render import json_text, one_line, render
@@ -17,7 +18,8 @@ PICTURE_TYPES = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 
 
 def note(text: str) -> None:
-    print(one_line(text), file=sys.stderr)
+    with ACTIVITY.paused():
+        print(one_line(text), file=sys.stderr)
 
 
 def print_notes(notes: Iterable[str]) -> None:
@@ -36,7 +38,9 @@ def described(source: Distribution) -> dict[str, Any]:
 
 def emit(text: str, output: Path | None = None) -> None:
     if output is None:
-        sys.stdout.write(text)
+        with ACTIVITY.paused():
+            sys.stdout.write(text)
+            sys.stdout.flush()
     else:
         write_whole(output, text)
 
@@ -77,9 +81,12 @@ def progress(label: str) -> Iterator[Progress]:
         from rich.console import Console
 
         columns = (*bars.Progress.get_default_columns(), bars.MofNCompleteColumn())
-        with bars.Progress(
-            *columns, console=Console(stderr=True), transient=True, auto_refresh=False
-        ) as bar:
+        with (
+            ACTIVITY.paused(),
+            bars.Progress(
+                *columns, console=Console(stderr=True), transient=True, auto_refresh=False
+            ) as bar,
+        ):
             task = bar.add_task(label)
             yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
         return

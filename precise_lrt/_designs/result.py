@@ -12,14 +12,14 @@ from precise_lrt._designs.effect import Effect as Effect  # Released pickles loo
 from precise_lrt._designs.tables import Table, fields_of, json_record
 from precise_lrt._designs.univariate import UnivariateTest
 from precise_lrt._errors import DataError, ParameterError, PrecisionError, import_extra
-from precise_lrt._laws.root_law import ROOT_STATISTICS
+from precise_lrt._laws.root_law import DEFAULT_STATISTIC, ROOT_STATISTICS, root_names
 from precise_lrt._manual.filling import documented
 from precise_lrt._notes import warnings_among
 from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.printing import printable
 from precise_lrt._output.render import RENDERERS, json_text, note_line
 from precise_lrt._samples.result import LRTResult, record_of
-from precise_lrt._samples.root_tests import DEFAULT_STATISTIC, RootTest, root_names, root_record
+from precise_lrt._samples.root_tests import RootTest, root_record
 
 _SHOWN_DIGITS = 6
 _COUNTS = ("p", "df_hypothesis", "df_error")

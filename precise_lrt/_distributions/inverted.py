@@ -54,7 +54,7 @@ class InvertedDistribution(Distribution):
         log_level = level.log(bits + 64)
         guard = 64 + size_bits(log_level) + size_bits(self._decay)
         with working(guard):
-            start = self._rough_quantile(log_level, upper)
+            start = self._start(level, upper, bits)
         extra = 8
         while True:
             with working(bits + extra + guard):
@@ -69,7 +69,10 @@ class InvertedDistribution(Distribution):
         with working(64):
             return size_bits((self._decay - level.log(53)) / self._transform.first_rate) + 2
 
-    def _rough_quantile(self, log_level: mpfr, upper: bool) -> mpfr:
+    def _start(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
+        """A rough quantile, from the saddlepoint approximation."""
+        log_level = level.log(64)
+
         def evaluate(w: mpq) -> tuple[Scaled, Scaled]:
             saddle = rough_saddle(self._transform, w)
             return saddle.tail(upper), Scaled(saddle.log_density(), mpfr(1))

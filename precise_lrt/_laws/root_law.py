@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from precise_lrt._errors import ParameterError
+from precise_lrt._numerics.arguments import choice
 from precise_lrt._numerics.formatting import literal_text
 
 #: What each is called in words, by the name of the function that makes its law.
@@ -13,6 +14,15 @@ ROOT_STATISTICS = {
     "hotelling_lawley": "the Hotelling-Lawley trace",
     "roy": "Roy's largest root",
 }
+#: The choices of `--statistic`.
+DEFAULT_STATISTIC = "wilks"
+STATISTICS = (DEFAULT_STATISTIC, *(name.replace("_", "-") for name in ROOT_STATISTICS), "all")
+
+
+def root_names(statistic: str) -> list[str]:
+    """The attributes that a choice of `STATISTICS` asks for, besides Wilks' test."""
+    name = choice(str(statistic).lower().replace("_", "-"), "statistic", STATISTICS)
+    return [known for known in ROOT_STATISTICS if name in ("all", known.replace("_", "-"))]
 
 
 @dataclass(frozen=True, repr=False)

@@ -123,6 +123,19 @@ class GammaKernel:
         gap = min((b - a for (c, a), (d, b) in ordered if c == d), default=mpq(1))
         self._gap_bits = max(size_bits(1 / gap) - 8, 0)
 
+    @property
+    def gamma_powers(self) -> _Powers:
+        """The power of each Γ(a + cs) by (a, c), or nothing if M has factors of another kind."""
+        return self._powers
+
+    def contour_microseconds(self, bits: int) -> float:
+        """About the time of one inversion, on the scale of the series' own estimates."""
+        size, gammas = bits / 200, sum(1 for chain in self._chains if chain.total)
+        links = sum(len(chain.steps) for chain in self._chains)
+        products = size * (1 + (size / 5) ** 1.7)
+        gamma = 2200 * size**1.5 + 550 * size**3
+        return float(3000 + (900 + 60 * links) * products + gammas * gamma)
+
     def guard_bits(self, reach: mpfr) -> int:
         with working(53):
             size = size_bits(self._offset_weight + self._degree + self._scale_weight * reach)

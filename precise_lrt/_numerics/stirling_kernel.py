@@ -23,6 +23,10 @@ class StirlingKernel(GammaKernel):
         self.first_rate = min(self.first_rate, *(a / c for a, c, _ in self._limits))
         self.decay -= sum(m * a for a, _, m in self._limits)
 
+    @property
+    def gamma_powers(self) -> dict[tuple[mpq, mpq], int]:
+        return {}
+
     def guard_bits(self, reach: mpfr) -> int:
         # These factors are as large as the Gamma factors that they cancel.
         return super().guard_bits(reach) + 2 + size_bits(len(self._limits))

@@ -9,6 +9,7 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt._errors import DataError, PrecisionError
+from precise_lrt._input.cells.acceleration import is_worthwhile_for_order
 from precise_lrt._numerics.precision import converged, fsum, size_bits, working
 from precise_lrt._samples.matrices import Matrix, dot
 from precise_lrt._samples.noise import Probe
@@ -87,6 +88,8 @@ class Determinant:
         for k, row in enumerate(self._matrix):
             if not any(row):
                 raise DataError(f"{self._name(k)} is constant{self._where}")
+        if not self._is_exact and (found := self._log_by_blas(bits)) is not None:
+            return found
         if not self._is_exact:
             try:
                 converged(partial(self._rounded_pivots, bits), bits + 16, _GUARD, max_guard=128)
@@ -98,6 +101,18 @@ class Determinant:
             raise DataError(f"the matrix{self._where} is not positive definite, from {name} on")
         with working(bits + 32):
             return fsum(gmpy2.log(pivot) for pivot in pivots)
+
+    def _log_by_blas(self, bits: int) -> mpfr | None:
+        """For a large matrix that is well enough conditioned, where NumPy is installed."""
+        if not is_worthwhile_for_order(len(self._matrix), bits):
+            return None
+        from precise_lrt._samples.large_determinant import log_determinant
+
+        if (found := log_determinant(self._matrix, bits)) is None:
+            return None
+        roots = found.cholesky.diagonal()
+        self._factors = _Factors((found.cholesky / roots).tolist(), list(map(mpq, roots**2)))
+        return found.log
 
     def exact(self) -> mpq:
         if not self._is_exact:

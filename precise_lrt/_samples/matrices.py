@@ -5,7 +5,7 @@ a + ib is the block [[a, −b], [b, a]]. Its determinant is the square of the co
 """
 
 from collections.abc import Iterable, Sequence
-from operator import mul
+from operator import add, mul
 from typing import Any
 
 from gmpy2 import mpq
@@ -14,14 +14,23 @@ Matrix = list[list[mpq]]
 
 
 def total(matrices: Iterable[Matrix]) -> Matrix:
-    return [
-        [sum(entries) for entries in zip(*rows, strict=True)]
-        for rows in zip(*matrices, strict=True)
-    ]
+    result: Matrix = []
+    for k, matrix in enumerate(matrices):
+        if k:
+            result = [list(map(add, *rows)) for rows in zip(result, matrix, strict=True)]
+        else:
+            result = list(map(list, matrix))
+    return result
 
 
 def times(matrix: Matrix, factor: Any) -> Matrix:
-    return [[entry * mpq(factor) for entry in row] for row in matrix]
+    exact = mpq(factor)
+    return [[entry * exact for entry in row] for row in matrix]
+
+
+def from_lower(rows: Matrix) -> Matrix:
+    """The symmetric matrix with this lower triangle."""
+    return [[*row, *(below[k] for below in rows[k + 1 :])] for k, row in enumerate(rows)]
 
 
 def outer(vector: Sequence[mpq], factor: Any) -> Matrix:

@@ -11,7 +11,7 @@ from precise_lrt import _limits
 from precise_lrt._errors import DataError, FitError
 from precise_lrt._exact import exact
 from precise_lrt._laws.root_law import ROOT_STATISTICS, RootLaw
-from precise_lrt._numerics.arguments import as_fraction, choice
+from precise_lrt._numerics.arguments import as_fraction
 from precise_lrt._numerics.formatting import decimal_text, freedom_text
 from precise_lrt._numerics.precision import converged, result_bits, to_mpf
 from precise_lrt._numerics.printing import printable, prints_anywhere
@@ -23,8 +23,6 @@ from precise_lrt._samples.result import LRTResult
 _GUARD = 96
 # The data have up to 1,000 digits, and E can be that near to singular.
 _MAX_GUARD = 30_000
-DEFAULT_STATISTIC = "wilks"
-STATISTICS = (DEFAULT_STATISTIC, *(name.replace("_", "-") for name in ROOT_STATISTICS), "all")
 
 
 @prints_anywhere
@@ -82,12 +80,6 @@ def root_record(test: RootTest, digits: int) -> dict[str, Any]:
     if test.is_upper_bound:
         record |= {"pvalue": f"<1e-{_limits.MIN_ROOT_TAIL_EXPONENT}", "is_upper_bound": True}
     return record
-
-
-def root_names(statistic: str) -> list[str]:
-    """The attributes that a choice of `STATISTICS` asks for, besides Wilks' test."""
-    name = choice(str(statistic).lower().replace("_", "-"), "statistic", STATISTICS)
-    return [known for known in ROOT_STATISTICS if name in ("all", known.replace("_", "-"))]
 
 
 class Sums(NamedTuple):

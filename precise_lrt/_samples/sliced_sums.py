@@ -5,7 +5,7 @@ up to at most 2^52, so a floating-point matrix product rounds nothing, in whatev
 """
 
 from collections.abc import Sequence
-from itertools import accumulate, pairwise, product
+from itertools import accumulate, islice, pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,21 +47,27 @@ def sums_of_products(columns: Sequence[Packed], rows: Sequence[int]) -> Products
         for (_, unit), top in zip(pieces, tops, strict=True)
     ]
     spans = [range(*ends) for ends in pairwise(accumulate([0, *(len(c.pieces) for c in columns)]))]
-    return Products(
-        [sum(units[i] * sums[i] for i in own) for own in spans],
-        [
+    lower = [
+        [own * unit * x for unit, x in zip(units, row, strict=False)]
+        for own, row in zip(units, products, strict=True)
+    ]
+    if len(pieces) > len(columns):
+        lower = [
             [
-                sum(units[i] * units[j] * products[i][j] for i, j in product(own, other))
+                sum(lower[max(i, j)][min(i, j)] for i, j in product(own, other))
                 for other in spans[: k + 1]
             ]
             for k, own in enumerate(spans)
-        ],
+        ]
+    return Products(
+        [sum(units[i] * sums[i] for i in own) for own in spans],
+        lower,
         [rows[k] for k in np.flatnonzero(is_left).tolist()],
     )
 
 
 def _whole_sums(data: Floats) -> tuple[list[int], list[list[int]], int]:
-    """In units of the last slice, and the number of slices."""
+    """Sums and a lower triangle of products in units of the last slice; and how many slices."""
     order, count = len(data), 1
     sums = np.zeros((_MOST_SLICES, order), np.int64)
     products = np.zeros((2 * _MOST_SLICES - 1, order, order), np.int64)
@@ -71,12 +77,13 @@ def _whole_sums(data: Floats) -> tuple[list[int], list[list[int]], int]:
         flat = slices.reshape(len(slices) * order, -1)
         gram = (flat @ flat.T).astype(np.int64)
         if not start:
-            _check(flat, gram)
+            check_product(flat, flat.T, gram)
         count = max(count, len(slices))
         sums[: len(slices)] += slices.sum(axis=2).astype(np.int64)
         for k, band in enumerate(gram.reshape(len(slices), order, len(slices), order)):
             products[k : k + len(slices)] += band.swapaxes(0, 1)
-    return _joined(sums[:count]), _joined(products[: 2 * count - 1]), count
+    lower = iter(_joined(products[: 2 * count - 1, np.tri(order, dtype=bool)]))
+    return _joined(sums[:count]), [list(islice(lower, k + 1)) for k in range(order)], count
 
 
 def _slices(rest: Floats) -> Floats:
@@ -89,10 +96,10 @@ def _slices(rest: Floats) -> Floats:
     raise AssertionError("a value has more bits than the slices hold")
 
 
-def _check(flat: Floats, gram: NDArray[np.int64]) -> None:
+def check_product(left: Floats, right: Floats, result: NDArray[np.int64]) -> None:
     """Freivalds' check, modulo 2^64: some builds of BLAS are wrong on some processors."""
-    whole, probe = flat.astype(np.int64), 2 * np.arange(len(flat), dtype=np.int64) ** 2 + 1
-    if not np.array_equal(gram @ probe, whole @ (probe @ whole)):
+    probe = 2 * np.arange(result.shape[1], dtype=np.int64) ** 2 + 1
+    if not np.array_equal(result @ probe, left.astype(np.int64) @ (right.astype(np.int64) @ probe)):
         raise PrecisionError("NumPy's matrix product is wrong on this machine; reinstall NumPy")
 
 

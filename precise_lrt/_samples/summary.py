@@ -131,8 +131,16 @@ class _Sums:
             2 * variable.slot + part for variable in variables for part in range(1 + is_complex)
         ]
         sums = [self.sums[key] for key in keys]
-        products = [[self.products[max(i, j), min(i, j)] for j in keys] for i in keys]
-        scatter = matrices.total([products, matrices.outer(sums, mpq(-1, self.size))])
+        means, products = [total / self.size for total in sums], self.products
+        scatter = matrices.from_lower(
+            [
+                [
+                    products[(i, j) if i > j else (j, i)] - sums[k] * mean
+                    for j, mean in zip(keys[: k + 1], means, strict=False)
+                ]
+                for k, i in enumerate(keys)
+            ]
+        )
         if is_complex:
             return Group(label, mpq(self.size), sums, matrices.hermitian(scatter), scatter)
         return Group(label, mpq(self.size), sums, scatter)

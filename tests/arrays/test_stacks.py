@@ -206,3 +206,12 @@ def test_what_cannot_be_meant_is_refused():
     ]:
         with pytest.raises(lrt.LRTError, match=message):
             arrays.w(law, stack, **others)
+
+
+def test_one_bad_pixel_among_large_matrices_spoils_no_other():
+    z = np.random.default_rng(0).normal(size=(6, 12, 30))
+    cov, law = z @ z.swapaxes(1, 2), lrt.sphericity(p=12, df=30)
+    expected = 12 * np.log(np.einsum("kii->k", cov) / 12) - np.linalg.slogdet(cov)[1]
+    for spoil in (np.nan, 0, 1 - np.eye(12) / 2, np.outer(z[0, :, 0], z[0, :, 0])):
+        cov[2], expected[2] = spoil, np.nan
+        assert_allclose(arrays.w(law, cov), expected, 1e-12)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from support import assert_digits, mp
+from support import assert_digits, by_contour, mp
 
 import precise_lrt as lrt
 
@@ -100,9 +100,9 @@ def test_results_format_as_floats_do(specification):
     for value in (
         result.pvalue,
         result.w,
-        lrt.exact(LAW).sf(9),
-        lrt.exact(LAW).sf(0),
-        lrt.exact(LAW).isf(0),
+        by_contour(LAW).sf(9),
+        by_contour(LAW).sf(0),
+        by_contour(LAW).isf(0),
     ):
         assert format(value, specification) == format(float(value), specification)
 
@@ -125,4 +125,4 @@ def test_a_beta_with_a_tiny_second_shape(b):
     assert_digits(law.cumulant(2, 15), mpmath.psi(1, 3) - mpmath.psi(1, 3 + shape), 15)
     for w in ("1e-40", "1", "20"):
         tail = mpmath.betainc(3, shape, 0, mpmath.exp(-mpmath.mpf(w)), regularized=True)
-        assert_digits(lrt.exact(law, 15).sf(w), tail, 15)
+        assert_digits(by_contour(law, 15).sf(w), tail, 15)

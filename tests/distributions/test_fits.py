@@ -6,7 +6,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from support import assert_digits, mp
+from support import assert_digits, by_contour, mp
 
 import precise_lrt as lrt
 from precise_lrt import strategies
@@ -108,7 +108,7 @@ def test_delta_bounds_the_error_of_the_cdf(case, moments):
     near = lrt.near_exact(case.law, moments, 90)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lrt.NotADistributionWarning)
-        error = abs(near.cdf(case.at) - lrt.exact(case.law, 90).cdf(case.at))
+        error = abs(near.cdf(case.at) - by_contour(case.law, 90).cdf(case.at))
     assert error <= lrt.delta(case.law, near) + mpmath.mpf("1e-90")
 
 
@@ -116,7 +116,7 @@ def test_a_closed_form_with_delta_below_1e_minus_40_is_within_it(monkeypatch):
     law = lrt.sphericity(p=15, n=100, field="complex")
     near = lrt.near_exact(law, 15, 60, method="closed-form")
     bound, largest = lrt.delta(law, near), lrt.max_cdf_error(law, lrt.near_exact(law, 15))
-    true = lrt.exact(law, 60).cdf(largest.w)
+    true = by_contour(law, 60).cdf(largest.w)
     monkeypatch.delattr("precise_lrt._numerics.contour.Contour")  # No inversion from here on.
     error = abs(near.cdf(largest.w) - true)
     assert bound / 2 < error <= bound < 1e-40
@@ -139,14 +139,14 @@ def test_the_largest_error_between_distributions_far_apart():
     chi_square = lrt.chi_square(law)
     largest = lrt.max_cdf_error(law, chi_square, 10)
     assert_digits(largest.error, 1, 10)
-    assert_digits(chi_square.pdf(largest.w), lrt.exact(law).pdf(largest.w), 7)
+    assert_digits(chi_square.pdf(largest.w), by_contour(law).pdf(largest.w), 7)
 
 
 def test_the_largest_error_where_one_rate_is_far_below_the_others():
     law = lrt.compound_symmetry(blocks=[6, 2, 1, 9, 5, 3, 15], df="40.006", field="complex")
     near, points = lrt.gnig_mixture(law, 3, 40), [k / 4 for k in range(100, 320)]
     on_a_grid = max(
-        abs(a - b) for a, b in zip(near.cdf(points), lrt.exact(law, 40).cdf(points), strict=True)
+        abs(a - b) for a, b in zip(near.cdf(points), by_contour(law, 40).cdf(points), strict=True)
     )
     assert on_a_grid <= lrt.max_cdf_error(law, near).error * (1 + 1e-6) < on_a_grid * 1.01
 

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from support import assert_digits
+from support import assert_digits, by_contour
 
 import precise_lrt as lrt
 
@@ -90,7 +90,7 @@ def test_closed_form_equals_inversion(p, points):
     ids=repr,
 )
 def test_exact_gig_laws_equal_the_oracle_and_say_so(law):
-    gig, oracle = lrt.near_exact(law, dps=50, method="closed-form"), lrt.exact(law, 50)
+    gig, oracle = lrt.near_exact(law, dps=50, method="closed-form"), by_contour(law, 50)
     assert gig.is_exact
     assert "exact" in str(gig)
     assert lrt.delta(law, gig) == lrt.delta(law, lrt.gig(gig.gig_shapes, gig.gig_rates)) == 0

@@ -93,7 +93,7 @@ def test_complex_masked_and_infinite_values():
 def test_a_wrong_matrix_product_is_noticed():
     flat = np.arange(12.0).reshape(3, 4)
     with pytest.raises(lrt.PrecisionError, match="matrix product is wrong"):
-        sliced_sums._check(flat, (flat @ flat.T + np.eye(3)).astype(np.int64))
+        sliced_sums.check_product(flat, flat.T, (flat @ flat.T + np.eye(3)).astype(np.int64))
 
 
 def test_the_largest_slices_over_the_most_rows():

@@ -115,7 +115,7 @@ def test_no_other_code_knows_a_hypothesis_by_name():
         "closed_forms.py",
         "proofs.py",
         "folder.py",
-        "root_tests.py",
+        "root_law.py",
         "references.py",
         "vectors.py",
     }

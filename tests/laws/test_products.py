@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 import pytest
 from hypothesis import given
-from support import assert_digits, mp
+from support import assert_digits, by_contour, mp
 
 import precise_lrt as lrt
 from precise_lrt import strategies, symbolic
@@ -20,19 +20,19 @@ MIXED = lrt.sphericity(p=3, n=9) * lrt.wilks(p=3, df_error=8, df_hypothesis=3).p
 def test_one_beta_and_a_chain_of_them():
     expected = mpmath.betainc(4, 2.75, 0, mpmath.exp(-0.5), regularized=True)
     for betas in ([(4, "2.75", 2)], [(4, "0.5", 2), ("4.5", "2.25", 2)]):
-        assert_digits(lrt.exact(lrt.beta_product(betas), 50).sf(1), expected, 50)
+        assert_digits(by_contour(lrt.beta_product(betas), 50).sf(1), expected, 50)
 
 
 def test_a_product_of_exponentials():
     law = lrt.sphericity(p=2, n=6) * lrt.sphericity(p=2, n=12)
-    assert_digits(lrt.exact(law, 50).sf(3), (5 * mpmath.exp(-6) - 2 * mpmath.exp(-15)) / 3, 50)
+    assert_digits(by_contour(law, 50).sf(3), (5 * mpmath.exp(-6) - 2 * mpmath.exp(-15)) / 3, 50)
     assert lrt.near_exact(law).is_exact
 
 
 def test_a_beta_product_against_simulation():
     rng = np.random.default_rng(0)
     statistic = rng.beta(4, 0.5, 100_000) * rng.beta(3.5, 1.25, 100_000) ** 2
-    assert abs(np.mean(statistic < float(lrt.exact(OWN).critical_value("0.05"))) - 0.05) < 0.003
+    assert abs(np.mean(statistic < float(by_contour(OWN).critical_value("0.05"))) - 0.05) < 0.003
 
 
 @given(strategies.laws(max_p=5), strategies.laws(max_p=5) | strategies.laws("beta_product"))
@@ -52,7 +52,7 @@ def test_moments_multiply(one, other):
 @pytest.mark.parametrize("law", [OWN, MIXED, OWN * MIXED], ids=repr)
 def test_near_exact_distributions_and_shapes(law):
     near, split, derived = lrt.near_exact(law, 6), law.split(), symbolic.derive(law)
-    error = abs(near.cdf(law.moment(1)) - lrt.exact(law).cdf(law.moment(1)))
+    error = abs(near.cdf(law.moment(1)) - by_contour(law).cdf(law.moment(1)))
     assert 0 < error <= lrt.delta(law, near) < 1e-3
     assert (derived.shapes, derived.rates, sorted(derived.remainder)) == (
         split.shapes,
@@ -74,7 +74,7 @@ def test_tables(cli, tmp_path):
     assert [float(cell.statistic) for cell in table.cells] == [0.04, 0.2, 0.2, 0.4472135955]
     assert_digits(
         lrt.critical_value_table(MIXED, "0.04").cells[0].statistic,
-        lrt.exact(MIXED).critical_value("0.04"),
+        by_contour(MIXED).critical_value("0.04"),
         9,
     )
     assert len(lrt.critical_value_table("beta_product", betas=[(2, 1), (3, 1)]).cells) == 3
@@ -91,7 +91,7 @@ def test_commands(cli, command):
     status, output, _ = cli(f"{name} beta-product --betas 4:0.5,3.5:1.25:2", *more)
     assert status == 0
     if more:
-        assert_digits(output, lrt.exact(OWN).sf(1), 29)
+        assert_digits(output, by_contour(OWN).sf(1), 29)
 
 
 def test_validating_a_beta_product(tmp_path):

@@ -6,7 +6,7 @@ import gmpy2
 import mpmath
 import pytest
 from gmpy2 import mpfr, mpq
-from support import assert_digits, mp
+from support import assert_digits, by_contour, mp
 
 import precise_lrt as lrt
 from precise_lrt._approximations.beta_fits import beta_kernel
@@ -44,7 +44,7 @@ def test_a_far_tail_of_a_fit_gets_more_digits_of_its_rate():
 
 def test_degrees_of_freedom_next_to_their_bound():
     rate = Fraction(1, 10**59)
-    exponential = lrt.exact(lrt.independence(p=2, df=1 + rate, field="complex"))
+    exponential = by_contour(lrt.independence(p=2, df=1 + rate, field="complex"))
     assert_digits(exponential.mean(), 1 / rate, 30)
     assert_digits(exponential.sf(10**59), mpmath.exp(-1), 30)
 
@@ -58,7 +58,7 @@ def test_products_past_the_range_of_mpfr():
 @pytest.mark.parametrize("w", ["0.01", "0.7", "3", "40"])
 def test_inversion_has_its_guard_digits(dps, w):
     expected = mpmath.betainc(3.5, 0.5, 0, mpmath.exp(-mp(w)), regularized=True)
-    assert_digits(lrt.exact(lrt.independence(p=2, n=9), dps).sf(w), expected, dps + 7)
+    assert_digits(by_contour(lrt.independence(p=2, n=9), dps).sf(w), expected, dps + 7)
 
 
 def test_a_sum_that_cancels_is_done_again():
@@ -107,7 +107,7 @@ def test_a_critical_value_needs_w_to_an_absolute_accuracy():
     root = mpmath.findroot(
         lambda x: mpmath.betainc(1.5, 0.5, 0, x, regularized=True) - mp("0.05"), 0.2
     )
-    assert_digits(lrt.exact(law.power(10**18)).critical_value("0.05"), root**10**18, 35)
+    assert_digits(by_contour(law.power(10**18)).critical_value("0.05"), root**10**18, 35)
 
 
 def test_a_variance_far_below_the_square_of_the_mean():
@@ -135,8 +135,8 @@ def test_an_integrand_with_a_kink():
 
 def test_the_real_axis_in_a_small_tail():
     law = lrt.sphericity(p=12, n=14, field="complex")
-    w = lrt.exact(law).isf("1e-30")
-    assert_digits(lrt.exact(law, 10, method="real-axis").sf(w), "1e-30", 10)
+    w = by_contour(law).isf("1e-30")
+    assert_digits(by_contour(law, 10, method="real-axis").sf(w), "1e-30", 10)
 
 
 def test_a_point_next_to_the_end_of_a_pearson_curve():
@@ -157,6 +157,6 @@ def test_a_contour_is_widened_if_it_rises_for_any_point_that_shares_it(monkeypat
     law = lrt.wilks(p=136, df_error=216, df_hypothesis=9) * lrt.multisample_sphericity(
         blocks=[109, 47], sizes=[159, 454]
     )
-    oracle, points = lrt.exact(law, 15), [46.67, 50.43, 65.25, 68, 69.5, 72.4, 76, 90, 100]
+    oracle, points = by_contour(law, 15), [46.67, 50.43, 65.25, 68, 69.5, 72.4, 76, 90, 100]
     for together, w in zip(oracle.cdf(points), points, strict=True):
         assert abs(together / oracle.cdf(w) - 1) < 1e-15

@@ -27,6 +27,8 @@ JOURNALS = [
 each_release = pytest.mark.parametrize("release", FOLDERS)
 # Its default is now worked out from the laws named, which a test below holds to the old rows.
 WORKED_OUT = {("precise_lrt.vectors", "version")}
+# The cheapest method gives the digits of the contour, as tests/distributions/test_series.py shows.
+WORKED_OUT |= {("precise_lrt.exact", "method")}
 
 
 def breaks(path, old, new):

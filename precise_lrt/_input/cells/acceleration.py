@@ -1,4 +1,4 @@
-"""Whether NumPy takes over long data. It changes the time that they take, and no digit."""
+"""Whether NumPy takes over long or wide data. It changes the time that they take, and no digit."""
 
 import sys
 from collections.abc import Sequence
@@ -13,6 +13,12 @@ _ROWS_WORTH_THE_IMPORT = 2_000
 def is_worthwhile(rows: int) -> bool:
     least = _FEWEST_ROWS if sys.modules.get("numpy") else _ROWS_WORTH_THE_IMPORT
     return rows >= least and has_numpy()
+
+
+def is_worthwhile_for_order(order: int, bits: int) -> bool:
+    """For a determinant. NumPy's work and memory grow faster with the bits than the plain way's."""
+    least = 32 if sys.modules.get("numpy") else 128
+    return order >= max(least, bits // 16) and order**2 * bits < 1 << 29 and has_numpy()
 
 
 def has_numpy() -> bool:

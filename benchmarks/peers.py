@@ -1,0 +1,105 @@
+"""High precision and wide data against the fastest peers found, each as a ratio in this run.
+
+Usage: python benchmarks/peers.py [meijer] [digits] [wide] [stacks]. Exits with 1 on a miss.
+Every law is made anew for each timing.
+"""
+
+import sys
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+from speed import heading, judged, missed, right_digits, row, seconds, timed
+
+import precise_lrt as lrt
+
+
+def in_turn(own, other, repeats):
+    """The best time of each, and their values. In turn, so that a busy moment slows both."""
+    runs = [(timed(own, 1), timed(other, 1)) for _ in range(repeats)]
+    times = [min(run[k][0] for run in runs) for k in (0, 1)]
+    return *times, runs[0][0][1], runs[0][1][1]
+
+
+def by_meijerg(p, n, w, dps):
+    """P(W > w), as the distribution function of a product of Betas."""
+    with mpmath.workdps(dps):
+        a = [mpmath.mpf(n - 1 - j) / 2 for j in range(1, p)]
+        b = [mpmath.mpf(n - 1) / 2 + mpmath.mpf(j) / p for j in range(1, p)]
+        return mpmath.gammaprod(b, a) * mpmath.meijerg(
+            [[1], b], [a, [0]], mpmath.exp(-mpmath.mpf(w))
+        )
+
+
+def tail(p, n, w, dps, method="auto"):
+    return lrt.exact(lrt.sphericity(p=p, n=n), dps, method=method).sf(w)
+
+
+def meijer():
+    heading("A 5% tail of sphericity", "digits", "time", "`meijerg`", "times faster", "target")
+    for p in (3, 4, 5):
+        for n in (10, 100):
+            w = f"{lrt.exact(lrt.sphericity(p=p, n=n), 3).isf('0.05'):.3g}"
+            for dps in (50, 300):
+                case = (p, n, w, dps)
+                repeats = 5 if dps == 50 else 2
+                own, other, *values = in_turn(
+                    lambda c=case: tail(*c), lambda c=case: by_meijerg(*c), repeats
+                )
+                assert right_digits(*values) >= dps - 5
+                ratio = judged(other / own, 0.2 if p == 3 else 2)
+                row(f"p = {p}, n = {n}, w = {w}", dps, seconds(own), seconds(other), *ratio)
+
+
+def digits():
+    heading("1,000 digits at p = 10", "time", "50 digits by the contour", "ratio", "target")
+    for df, w in ((12, Fraction(9)), (99, Fraction(3, 4))):
+        own, other, *values = in_turn(
+            lambda a=(10, df + 1, w): tail(*a, 1000),
+            lambda a=(10, df + 1, w): tail(*a, 50, "contour"),
+            5,
+        )
+        assert right_digits(*values) >= 50
+        row(
+            f"df = {df}, w = {float(w):g}",
+            seconds(own),
+            seconds(other),
+            *judged(own / other, most=60),
+        )
+
+
+def wide():
+    heading("Wide data", "time", "`np.cov` and `slogdet`", "ratio", "target")
+    x = np.random.default_rng(0).normal(size=(1000, 500))
+    own, other, *_ = in_turn(
+        lambda: lrt.sphericity_test(x), lambda: np.linalg.slogdet(np.cov(x.T)), 3
+    )
+    row(
+        "`sphericity_test`, 1,000 × 500",
+        seconds(own),
+        seconds(other),
+        *judged(own / other, most=250),
+    )
+
+
+def stacks():
+    heading("`arrays.w`, sphericity", "time", "`slogdet`", "ratio", "target")
+    for p, pixels in ((10, 100_000), (30, 20_000)):
+        z = np.random.default_rng(0).normal(size=(pixels // 10, p, 2 * p))
+        cov, law = np.tile(z @ z.swapaxes(1, 2), (10, 1, 1)), lrt.sphericity(p=p, df=2 * p)
+        own, other, *_ = in_turn(
+            lambda a=(law, cov): lrt.arrays.w(*a), lambda c=cov: np.linalg.slogdet(c), 5
+        )
+        row(
+            f"p = {p}, {pixels:,} matrices",
+            seconds(own),
+            seconds(other),
+            *judged(own / other, most=1.5),
+        )
+
+
+if __name__ == "__main__":
+    for part in (meijer, digits, wide, stacks):
+        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            part()
+    sys.exit(bool(missed))
