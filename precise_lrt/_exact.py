@@ -1,5 +1,7 @@
 """The exact distribution of any law."""
 
+from __future__ import annotations
+
 from typing import overload
 
 from precise_lrt import _limits

@@ -1,5 +1,7 @@
 """Exact p-values for whole arrays, in float64. Needs the extra `numpy`."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 from precise_lrt._errors import ParameterError, import_extra
@@ -49,13 +51,13 @@ def exact(law: Law) -> ArrayDistribution:
 
 def w(
     law: Law,
-    cov: "ArrayLike",
+    cov: ArrayLike,
     *,
-    means: "ArrayLike | None" = None,
-    sigma: "ArrayLike | None" = None,
-    pseudo: "ArrayLike | None" = None,
-    hypothesis_cov: "ArrayLike | None" = None,
-) -> "NDArray[np.float64]":
+    means: ArrayLike | None = None,
+    sigma: ArrayLike | None = None,
+    pseudo: ArrayLike | None = None,
+    hypothesis_cov: ArrayLike | None = None,
+) -> NDArray[np.float64]:
     """W = −log Λ for each pixel of a stack of sample covariance matrices.
 
     This is floating-point arithmetic, with an absolute error of at most 1e-15·p·(κ·(1 + W) + L).

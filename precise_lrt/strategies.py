@@ -3,6 +3,8 @@
 Needs the `hypothesis` extra.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise

@@ -41,7 +41,18 @@ def test_docstring(name):
         signature.return_annotation,
         *(p.annotation for p in signature.parameters.values()),
     ]
-    assert not {"typing.Any", str(signature.empty)} & set(map(str, annotations))
+    assert not {"Any", str(signature.empty)} & set(map(str, annotations))
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_help_shows_types_by_their_short_names(name):
+    item = PUBLIC[name]
+    members = vars(item).items() if inspect.isclass(item) else [("", item)]
+    for key, member in members:
+        if inspect.isfunction(member) and not key.startswith("_"):
+            assert not re.search(
+                r"precise_lrt\.|typing\.|collections\.", str(inspect.signature(member))
+            )
 
 
 def test_shared_text_yields_to_a_functions_own():

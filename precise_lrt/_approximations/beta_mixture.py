@@ -4,6 +4,8 @@ The components are Beta(a, f/2) and Beta(a, f/2 + 3), for f degrees of freedom. 
 the weight match two moments, which is a quadratic equation in a.
 """
 
+from __future__ import annotations
+
 from functools import lru_cache, partial
 
 from gmpy2 import mpfr, mpq

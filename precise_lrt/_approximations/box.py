@@ -9,6 +9,8 @@ and λ is chosen to make ω_1 vanish (Box, "A general distribution theory for a 
 criteria", 1949). ω_k is of order n^−k. Everything here is rational.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 

@@ -6,6 +6,8 @@ is a polynomial equation in λ. Each positive root gives shapes and weights as i
 so all solutions are found and none needs a starting guess.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

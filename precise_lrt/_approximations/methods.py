@@ -1,5 +1,7 @@
 """Every distribution of a law, by name."""
 
+from __future__ import annotations
+
 from importlib import import_module
 from typing import Any, NamedTuple
 

@@ -4,6 +4,8 @@ With u = λ/(λ + s) the mixture's transform is u^r Σ π_l u^l. Matching m mome
 the Taylor polynomial at u = 1 of the remainder's transform over u^r, so no linear system is solved.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from fractions import Fraction

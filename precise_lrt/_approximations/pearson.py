@@ -1,5 +1,7 @@
 """The Pearson type I approximation: Λ^(1/b) as a Beta law on an interval, matching four moments."""
 
+from __future__ import annotations
+
 import math
 from functools import partial
 from typing import Any, NamedTuple

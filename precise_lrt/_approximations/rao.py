@@ -1,5 +1,7 @@
 """Rao's F approximation, for any law."""
 
+from __future__ import annotations
+
 from functools import partial
 
 import gmpy2

@@ -1,5 +1,7 @@
 """The exact distribution behind the interface of a frozen SciPy distribution."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 from typing import Any, overload
@@ -192,7 +194,7 @@ class ArrayDistribution:
             values[k] = self._from_oracle(name, float(q[k]))
         return values
 
-    def __reduce__(self) -> tuple[Callable[..., "ArrayDistribution"], tuple[Law]]:
+    def __reduce__(self) -> tuple[Callable[..., ArrayDistribution], tuple[Law]]:
         return ArrayDistribution, (self.law,)
 
     def __repr__(self) -> str:

@@ -74,7 +74,7 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     test = _TESTS[name.replace("-", "_")]
     given = _arguments(name, _accepted(test), values)
     others = root_names(values["statistic"] or DEFAULT_STATISTIC)
-    if values["statistic"] and inspect.signature(test).return_annotation is not WilksResult:
+    if values["statistic"] and inspect.signature(test).return_annotation != WilksResult.__name__:
         raise ParameterError(f"{name} does not take --statistic; only tests of means do")
     source = data_file(file, values)
     given |= {key: values[key] for key in ("drop_missing", "field", "dps")}

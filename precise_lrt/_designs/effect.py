@@ -1,5 +1,7 @@
 """The multivariate test of one effect of a study."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import mpmath

@@ -1,5 +1,7 @@
 """Every effect of a factorial or repeated-measures study."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from typing import Any
 

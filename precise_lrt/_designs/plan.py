@@ -4,6 +4,8 @@ The sums of squares of the true cell means are the noncentrality of an effect, s
 analyses data serves here too.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -87,7 +89,7 @@ class PlannedDesign:
             )
         return cells if count > 1 else [cell[0] for cell in cells]
 
-    def effects(self, sizes: Sequence[int] = (), kind: int = 2) -> dict[str, "PlannedTest"]:
+    def effects(self, sizes: Sequence[int] = (), kind: int = 2) -> dict[str, PlannedTest]:
         """With these sizes of the cells, or with one subject in each."""
         planned, width = self._planned, 1 + self._planned.is_complex
         assert planned.means

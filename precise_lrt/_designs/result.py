@@ -1,5 +1,7 @@
 """The tests of a study's effects."""
 
+from __future__ import annotations
+
 import html
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field

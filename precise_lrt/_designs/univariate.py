@@ -1,5 +1,7 @@
 """The univariate F test of an effect, and its corrections for a lack of sphericity."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import mpmath

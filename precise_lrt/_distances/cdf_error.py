@@ -1,5 +1,7 @@
 """The true largest error of an approximation's distribution function."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby

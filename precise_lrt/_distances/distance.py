@@ -1,5 +1,7 @@
 """Δ and Δ1: bounds on the error of an approximation, from the characteristic functions."""
 
+from __future__ import annotations
+
 from functools import cache
 
 import gmpy2

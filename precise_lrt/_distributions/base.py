@@ -1,5 +1,7 @@
 """The one interface of all distributions of W = −log Λ."""
 
+from __future__ import annotations
+
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable

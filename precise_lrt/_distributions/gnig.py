@@ -1,5 +1,7 @@
 """GIG and GNIG distributions, and mixtures of GNIG distributions that differ in one shape."""
 
+from __future__ import annotations
+
 import itertools
 import math
 from collections import Counter

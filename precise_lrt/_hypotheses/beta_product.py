@@ -1,5 +1,7 @@
 """A user's own statistic: a product of powers of independent Beta variables."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial

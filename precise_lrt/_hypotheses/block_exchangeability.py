@@ -1,5 +1,7 @@
 """Exchangeable blocks of variables: all diagonal blocks are equal, and so are all the others."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from functools import partial
 from itertools import product
@@ -131,7 +133,7 @@ def _definition(known: Known) -> Any:
     return known.det(a) / known.det([[mean(i, j) for j in range(a.rows)] for i in range(a.rows)])
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     order, k = stack.given["blocks"][0], len(stack.given["blocks"])
     along = stack.sum_of_blocks(order, product(range(k), range(k))) / k
     across = (stack.sum_of_blocks(order, [(j, j) for j in range(k)]) - along) / (k - 1)

@@ -1,5 +1,7 @@
 """Independent blocks of variables that all have one covariance matrix: Σ = I ⊗ Σ₁."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import partial
@@ -136,7 +138,7 @@ def _definition(known: Known) -> Any:
     return known.det(known.within) / known.det(sum(rest, first) / len(parts)) ** len(parts)
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     order, k = stack.given["blocks"][0], len(stack.given["blocks"])
     mean = stack.sum_of_blocks(order, [(j, j) for j in range(k)]) / k
     return k * stack.log_det(mean) - stack.log_det(stack.pooled)

@@ -1,5 +1,7 @@
 """Independent blocks of variables, each of them spherical."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -145,7 +147,7 @@ def block_sphericity_test(
     return sample.result(law, terms, Customs("block sphericity", TWO_TERMS), dps)
 
 
-def spherical_terms(sample: "Sample", orders: Sequence[int]) -> list["Term"]:
+def spherical_terms(sample: Sample, orders: Sequence[int]) -> list[Term]:
     return [(sample.trace(part) / p, mpq(-p)) for part, p in sample.blocks(orders)]
 
 
@@ -175,11 +177,11 @@ def spherical_definition(known: Known, matrix: Any) -> Any:
     )
 
 
-def log_spherical_det(stack: "Stack") -> Any:
+def log_spherical_det(stack: Stack) -> Any:
     return sum(len(b) * stack.log(stack.trace(b) / len(b)) for b in stack.blocks(stack.pooled))
 
 
-def spherical_stacked(stack: "Stack") -> Any:
+def spherical_stacked(stack: Stack) -> Any:
     return log_spherical_det(stack) - stack.log_det(stack.pooled)
 
 

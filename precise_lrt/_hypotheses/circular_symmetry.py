@@ -1,5 +1,7 @@
 """Circular symmetry: the covariance matrix is circulant."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
@@ -115,7 +117,7 @@ def _definition(known: Known) -> Any:
     return known.det(a) / ctx.fprod((wave.H * a * wave)[0] / p for wave in waves)
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     averaged = stack.averaged(_circulant(stack.p, stack.is_complex))
     return stack.log_det(averaged) - stack.log_det(stack.pooled)
 

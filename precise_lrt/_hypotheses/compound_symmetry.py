@@ -1,5 +1,7 @@
 """Equal variances and equal correlations, within each of one or more independent blocks."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
@@ -131,7 +133,7 @@ def _definition(known: Known) -> Any:
     return statistic
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     w = -stack.log_det(stack.pooled)
     for part in stack.blocks(stack.pooled):
         p, along = len(part), part.sum(axis=(0, 1)).real / len(part)

@@ -1,5 +1,7 @@
 """Any covariance pattern that is closed under squaring, against a wider one or none."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -230,7 +232,7 @@ def covariance_pattern_test(
     table, wider = _tables(pattern, against)
     order, names = len(table.labels), table.names or (wider.names if wider else None)
 
-    def load(chosen: Any) -> "Sample":
+    def load(chosen: Any) -> Sample:
         return _samples.one_sample(
             data, cov, n, df, groups, chosen, drop_missing, field, least=order
         )
@@ -325,7 +327,7 @@ def _definition(known: Known) -> Any:
     return wider / determinant(known.given["pattern"])
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     pattern, wider = _of_law(stack.given, stack.is_complex)
     estimate = stack.averaged(wider) if wider else stack.pooled
     w = stack.log_det(stack.averaged(pattern)) - stack.log_det(estimate)

@@ -1,5 +1,7 @@
 """Equal covariance matrices, which may be known to be block diagonal."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -152,7 +154,7 @@ def equal_covariances_test(
 
 
 def equal_covariances_result(
-    sample: "Sample", blocks: Iterable[Number] | None, modified: bool, dps: int
+    sample: Sample, blocks: Iterable[Number] | None, modified: bool, dps: int
 ) -> LRTResult:
     shape = sample.shape(blocks, 1)
     orders = shape.get("blocks", [sample.p])
@@ -215,7 +217,7 @@ def _definition(known: Known) -> Any:
     )
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     cov, weights = stack.inputs["cov"], stack.dfs + (not stack.given.get("modified", True))
     pooled = stack.pooled * (stack.dfs.sum() / weights.sum())
     w: Any = sum(

@@ -1,5 +1,7 @@
 """Equal mean vectors: one-way MANOVA."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -115,12 +117,12 @@ def draw_groups(draws: Draws) -> Arguments:
     return {"p": (p := draws.order(1)), "sizes": draws.sizes(p)}
 
 
-def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> "Series | None":
+def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> Series | None:
     dfs = parameters.freedoms_of(law.parameters)
     return shifted_means(law, eigenvalues, sum(dfs, Fraction(0)), Fraction(len(dfs) - 1))
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     w = stack.log_det_of_total() - stack.log_det(stack.pooled)
     return stack.if_semidefinite(w, stack.group_covs)
 

@@ -1,5 +1,7 @@
 """Equal mean vectors and equal covariance matrices together."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from fractions import Fraction
@@ -115,7 +117,7 @@ def _definition(known: Known) -> Any:
     return own / known.det(known.total / sum(known.sizes))
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     sizes = stack.dfs + 1
     total = stack.log_det_of_total() + stack.p * math.log(stack.dfs.sum() / sizes.sum())
     return total - stack.mean_log_det(stack.inputs["cov"], sizes)

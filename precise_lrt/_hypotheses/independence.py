@@ -1,5 +1,7 @@
 """Independence of variables, or of sets of variables."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
@@ -142,7 +144,7 @@ def _definition(known: Known) -> Any:
     return known.det(known.within) / known.ctx.fprod(map(known.det, parts))
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     parts = stack.blocks(stack.pooled, [1] * stack.p)
     return sum(map(stack.log_det, parts)) - stack.log_det(stack.pooled)
 

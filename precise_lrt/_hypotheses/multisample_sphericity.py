@@ -1,5 +1,7 @@
 """Several groups with one covariance matrix, which is spherical or block-spherical."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
@@ -130,7 +132,7 @@ def _definition(known: Known) -> Any:
     )
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     return log_spherical_det(stack) - stack.mean_log_det(stack.inputs["cov"], stack.dfs)
 
 

@@ -1,5 +1,7 @@
 """Any recursive path model of observed variables, against the saturated or a wider one."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
@@ -116,7 +118,7 @@ def path_model_test(
     """
     from precise_lrt._samples.named_variables import sample_of
 
-    def load(chosen: Any) -> "Sample":
+    def load(chosen: Any) -> Sample:
         return _samples.one_sample(data, cov, n, df, groups, chosen, drop_missing, field)
 
     comparison, texts = _read(paths, against)
@@ -170,7 +172,7 @@ def _definition(known: Known) -> Any:
     return known.ctx.fprod(residual(y, wider) / residual(y, own) for y, (own, wider) in regressions)
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     minors = _of_law(stack.given).determinants()
     w: Any = -sum(power * stack.log_det(stack.pooled[kept][:, kept]) for kept, power in minors)
     return w if len(minors[0][0]) == stack.p else stack.if_semidefinite(w, stack.pooled)

@@ -1,5 +1,7 @@
 """Propriety of complex data: they are uncorrelated with their conjugates."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -117,7 +119,7 @@ def _definition(known: Known) -> Any:
     return known.det(known.ctx.eye(a.rows) - a**-1 * pseudo * a.T**-1 * pseudo.H)
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     cov, pseudo = stack.pooled, stack.inputs["pseudo"]
     augmented = stack.joined([[cov, pseudo], [pseudo.conj(), cov.conj()]])
     return 2 * stack.log_det(cov) - stack.log_det(augmented)

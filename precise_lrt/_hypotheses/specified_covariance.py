@@ -1,5 +1,7 @@
 """A covariance matrix that equals a given one."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 from precise_lrt import _limits, _samples
@@ -94,7 +96,7 @@ def _definition(known: Known) -> Any:
     return known.det(ratio) * known.ctx.exp(ratio.rows - known.trace(ratio))
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     cov, sigma = stack.pooled, stack.inputs["sigma"]
     return stack.trace_of_ratio(cov, sigma) - stack.p + stack.log_det(sigma) - stack.log_det(cov)
 

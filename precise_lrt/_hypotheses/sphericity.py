@@ -1,5 +1,7 @@
 """Sphericity: the covariance matrix is a multiple of the identity."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -106,7 +108,7 @@ def sphericity_test(
     return sample.result(law, terms, MAUCHLY._replace(title=title), dps)
 
 
-def _require_contrasts(sample: "Sample") -> None:
+def _require_contrasts(sample: Sample) -> None:
     if sample.p == 2:
         message = "with 2 levels there is one contrast, so sphericity holds trivially"
         raise sample.summary.column_error(f"{message}; for long data, use manova")
@@ -118,7 +120,7 @@ def _require_contrasts(sample: "Sample") -> None:
         )
 
 
-def _contrast_terms(sample: "Sample") -> list["Term"]:
+def _contrast_terms(sample: Sample) -> list[Term]:
     """Sphericity of orthonormal contrasts, without their square roots.
 
     The differences D from the first variable span the same space, and det DD′ = p.
@@ -138,7 +140,7 @@ def _contrast_terms(sample: "Sample") -> list["Term"]:
     ]
 
 
-def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> "Series | None":
+def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> Series | None:
     from precise_lrt._noncentral.unequal_variances import variance_series
 
     given: dict[str, Any] = law.parameters

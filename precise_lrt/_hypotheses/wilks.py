@@ -1,5 +1,7 @@
 """Any linear hypothesis on the means, by Wilks' Λ = det E / det(E + H)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
@@ -198,7 +200,7 @@ def null_mean_test(
     return _result(found, " in the residuals", WILKS._replace(title=title), dps)
 
 
-def _result(found: "LinearHypothesis", where: str, customs: Customs, dps: int) -> WilksResult:
+def _result(found: LinearHypothesis, where: str, customs: Customs, dps: int) -> WilksResult:
     sample, error, total, df_error, df_hypothesis = found
     law = wilks(p=sample.p, df_error=df_error, df_hypothesis=df_hypothesis, field=sample.field)
     terms = [sample.scatter_term(error, where, df_error), sample.determinant(total, -1)]
@@ -206,7 +208,7 @@ def _result(found: "LinearHypothesis", where: str, customs: Customs, dps: int) -
     return with_root_tests(sample.result(law, terms, customs, dps), sums)
 
 
-def shifted_means(law: Law, eigenvalues: Sequence[mpq], *freedoms: Fraction) -> "Series | None":
+def shifted_means(law: Law, eigenvalues: Sequence[mpq], *freedoms: Fraction) -> Series | None:
     """`freedoms` are those of the error and the hypothesis, where the law does not name them."""
     from precise_lrt._noncentral.shifted_means import mean_series
 
@@ -224,7 +226,7 @@ def _formula(of: Dimensions) -> Formula:
     return Formula(moments, {"standard": [means_stage(of, moments)]})
 
 
-def _stacked(stack: "Stack") -> Any:
+def _stacked(stack: Stack) -> Any:
     ratio = float(stack.given["df_hypothesis"] / stack.given["df_error"])
     hypothesis = ratio * stack.inputs["hypothesis_cov"]
     total = stack.pooled + hypothesis

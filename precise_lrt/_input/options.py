@@ -1,5 +1,7 @@
 """What a user can say about a file, and the limits of what is read."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

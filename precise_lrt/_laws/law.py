@@ -1,5 +1,7 @@
 """The null law of a statistic Λ, and of W = −log Λ."""
 
+from __future__ import annotations
+
 import dataclasses
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -90,7 +92,7 @@ class Law:
         return GammaKernel(self.factors)
 
     @documented()
-    def power(self, c: Number) -> "Law":
+    def power(self, c: Number) -> Law:
         """The law of Λ^c, for c > 0.
 
         Parameters
@@ -112,7 +114,7 @@ class Law:
             exponent=arguments.positive(self.exponent * power, "power", _limits.MAX_POWER),
         )
 
-    def __mul__(self, other: "Law") -> "Law":
+    def __mul__(self, other: Law) -> Law:
         """The law of the product of two independent statistics."""
         if not isinstance(other, Law):
             return NotImplemented

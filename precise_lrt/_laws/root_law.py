@@ -1,5 +1,7 @@
 """The null law of a MANOVA statistic other than Wilks' Λ."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NoReturn

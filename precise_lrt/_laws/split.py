@@ -1,5 +1,7 @@
 """W as a GIG variable plus a remainder, from Λ as a product of powers of Beta variables."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -72,7 +74,7 @@ class Split:
         """Whether no remainder is left, so that W is exactly GIG."""
         return not self.logbetas and not self.borrowed
 
-    def scaled(self, factor: Fraction) -> "Split":
+    def scaled(self, factor: Fraction) -> Split:
         """The split of factor · W.
 
         Parameters

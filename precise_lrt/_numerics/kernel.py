@@ -4,6 +4,8 @@ Factors of one scale c whose offsets a differ by whole numbers form a chain, whi
 log-gamma and a running product, and no log-gamma at all if its powers m sum to zero.
 """
 
+from __future__ import annotations
+
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable

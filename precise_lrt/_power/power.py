@@ -1,5 +1,7 @@
 """The non-null distribution of a law, and the power of its test."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from typing import Any
 

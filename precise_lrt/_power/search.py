@@ -4,6 +4,8 @@ Each exact power is turned into the noncentrality of a chi-square test of that p
 nearly linear in the size. That only chooses which size to try next.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from statistics import NormalDist

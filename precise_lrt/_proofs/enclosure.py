@@ -1,5 +1,7 @@
 """An interval that is proved to hold a value."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

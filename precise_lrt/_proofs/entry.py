@@ -1,5 +1,7 @@
 """The public face of a proved distribution. python-flint is imported only when one is made."""
 
+from __future__ import annotations
+
 from typing import Any, overload
 
 from precise_lrt import _limits

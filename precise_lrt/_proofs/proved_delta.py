@@ -1,5 +1,7 @@
 """The public face of a proved Δ. python-flint is imported only when one is asked for."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from functools import partial
 from typing import Any

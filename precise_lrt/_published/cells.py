@@ -1,5 +1,7 @@
 """The printed cells."""
 
+from __future__ import annotations
+
 import csv
 import re
 from collections.abc import Iterable

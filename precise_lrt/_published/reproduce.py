@@ -1,5 +1,7 @@
 """Recomputing the printed cells and comparing."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -172,7 +174,7 @@ def _result(cell: Cell, outcome: Outcome) -> CellResult:
 def reproduce_cells(
     cells: list[Cell],
     dps: int = TABLE_DPS,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     progress: Progress | None = None,
     journal: PathLike | None = None,
     to_prove: Iterable[Cell] = (),
@@ -202,7 +204,7 @@ def reproduce(
     method: str | Iterable[str] = (),
     row: str = "",
     prove: bool = False,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     progress: Progress | None = None,
     journal: PathLike | None = None,
 ) -> list[CellResult]:

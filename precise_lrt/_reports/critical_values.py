@@ -1,5 +1,7 @@
 """Tables of critical values over a grid."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -183,7 +185,7 @@ def table_of_points(
     power: Number = 1,
     method: str = "exact",
     options: dict[str, Any] | None = None,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     progress: Progress | None = None,
     journal: PathLike | None = None,
 ) -> CriticalValueTable:
@@ -246,7 +248,7 @@ def critical_value_table(
     power: Number = 1,
     method: str = "exact",
     options: dict[str, Any] | None = None,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     progress: Progress | None = None,
     journal: PathLike | None = None,
     **axes: Number | Iterable[Any] | Table | None,

@@ -1,5 +1,7 @@
 """Pictures of densities and of each approximation's error."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -64,7 +66,7 @@ def approximations_for(
 
 
 @documented()
-def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -> "Figure":
+def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -> Figure:
     """Draw the densities of W, and below them each approximation's error on a log scale.
 
     Parameters

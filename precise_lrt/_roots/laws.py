@@ -1,5 +1,7 @@
 """The three laws."""
 
+from __future__ import annotations
+
 from precise_lrt import _limits
 from precise_lrt._errors import ParameterError
 from precise_lrt._laws import parameters

@@ -1,5 +1,7 @@
 """The result of a test on data."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """The other three MANOVA tests, from the exact sums of squares of a linear hypothesis."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple

@@ -5,6 +5,8 @@ If the members of a pattern include I and are closed under squaring, they form a
 are found in floating point from the eigenspaces of a member, and confirmed by counting parameters.
 """
 
+from __future__ import annotations
+
 import math
 import random
 from collections.abc import Callable

@@ -1,5 +1,7 @@
 """Each closed form, held against the derivation."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass

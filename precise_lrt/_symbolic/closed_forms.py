@@ -1,5 +1,7 @@
 """The papers' closed forms, as sympy expressions in p, q, j and the block orders p_1 … p_m."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import sympy

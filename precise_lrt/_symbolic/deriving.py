@@ -1,5 +1,7 @@
 """From a law, or its name and dimensions, to a derivation."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any

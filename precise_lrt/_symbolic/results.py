@@ -1,5 +1,7 @@
 """Derivations and verifications as users get them."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,5 +1,7 @@
 """What is checked: one function of one law at one argument."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """How many digits of a value are right."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -82,7 +84,7 @@ class Claim(NamedTuple):
     is_text: bool = False
 
     @classmethod
-    def read(cls, value: Any, digits: int) -> "Claim":
+    def read(cls, value: Any, digits: int) -> Claim:
         number = arguments.scientific(value, "the value")
         if isinstance(value, str) and "/" not in value:
             mantissa = re.split("[eE]", value)[0]

@@ -4,6 +4,8 @@ A group's rows are its mean plus Σ_j h_j r_j′, where the h_j are Helmert cont
 orthogonal with squared length j(j + 1), so the scatter matrix is Σ_j j(j + 1) r_j r_j*.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

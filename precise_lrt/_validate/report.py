@@ -1,5 +1,7 @@
 """Grading a callable or a file of values."""
 
+from __future__ import annotations
+
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable

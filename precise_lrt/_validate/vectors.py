@@ -4,6 +4,8 @@ A version fixes the cases for every seed: a change to `_draw` needs a new versio
 Draws use SHA-256 and whole numbers, so they do not depend on the platform or on Python.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -174,7 +176,7 @@ def vectors(
     function: str | None = None,
     version: int | None = None,
     prove: bool = False,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> list[dict[str, str]]:
     """Seeded reference values for another program's tests.
