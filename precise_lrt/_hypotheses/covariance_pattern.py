@@ -257,6 +257,7 @@ def covariance_pattern_test(
         sample.require_one_scale(compared)
     law = _law(nested, **sample.pooled_size(math.floor(nested.least_df) + 1))
     if nested.wider:
+        sample.require_possible_matrix()
         where = f"{sample.where} once it is averaged as against says"
         estimate = sample.determinant(nested.wider.averaged(sample.within), 1, where)
     else:

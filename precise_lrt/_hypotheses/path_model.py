@@ -123,6 +123,8 @@ def path_model_test(
 
     comparison, texts = _read(paths, against)
     sample, places = sample_of(comparison.variables, cov if data is None else data, columns, load)
+    if against is not None:
+        sample.require_possible_matrix()
     law = path_model(**texts, **sample.pooled_size(comparison.rank))
     terms = [
         sample.minor([places[k] for k in kept], power) for kept, power in comparison.determinants()

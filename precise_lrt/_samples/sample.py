@@ -104,6 +104,14 @@ class Sample(Terms):
                 "compares; give the covariance matrix"
             )
 
+    def require_possible_matrix(self) -> None:
+        """For a statistic that uses only parts of a given matrix, and would miss other faults.
+
+        With too few degrees of freedom the matrix is singular, and its rounding hides such a fault.
+        """
+        if not self.summary.is_of_rows and self.df > self.p - 1:
+            self.scatter_term()[0].log(64)
+
     def given_matrix(self, table: Any, name: str) -> Matrix:
         """A Hermitian matrix of the user's over the same variables, matched by name."""
         given, variables = GivenMatrix(table, name), self.summary.variables

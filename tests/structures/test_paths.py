@@ -178,3 +178,13 @@ def test_the_commands_read_a_model_from_a_file(cli, tmp_path):
     assert_digits(again.strip(), found["pvalue"], 19)
     status, table, note = cli("table path-model -n 3:5 -j 1 --paths", path)
     assert (status, len(table.splitlines()), "left out 1" in note) == (0, 3, True)
+
+
+def test_an_impossible_matrix_is_refused_although_the_parts_used_are_possible():
+    given = {"cov": [[2, 1.8, -1.8], [1.8, 2, 1.8], [-1.8, 1.8, 2]], "n": 9}
+    with pytest.raises(lrt.DataError, match="not positive definite"):
+        lrt.path_model_test(**given, paths="x2 ~ x1; x3 ~ 1", against="x2 ~ x1; x3 ~ x2")
+    with pytest.raises(lrt.DataError, match="not positive definite"):
+        lrt.covariance_pattern_test(
+            **given, pattern="a 0 0; 0 a 0; 0 0 a", against="a b b; b a b; b b a"
+        )
