@@ -18,7 +18,7 @@ _ORIGIN_LOSS = 2 * _ORIGIN_NODES
 _ORIGIN_FUNCTIONS = (Function.CDF, Function.PDF)
 
 
-class Sample(NamedTuple):
+class LogValues(NamedTuple):
     log_odds: mpfr
     log_density: mpfr
 
@@ -50,7 +50,7 @@ class Sampler:
         self._origin_bits = _BITS + size_bits(1 / kernel.decay)
         self.precision = self._origin_bits + 2 * _ORIGIN_LOSS + kernel.guard_bits(kernel.first_rate)
 
-    def at(self, points: list[mpq]) -> list[Sample]:
+    def at(self, points: list[mpq]) -> list[LogValues]:
         inverter = Inverter(self._kernel, _BITS)
         found = {w: self._near_zero(w) for w in points if 4 * w < self._centre and self._reaches(w)}
         for w in inverter.covering([w for w in points if w not in found]):
@@ -60,20 +60,20 @@ class Sampler:
     def _reaches(self, w: mpq) -> bool:
         return bool(w < self._origin.end)
 
-    def _inverted(self, inverter: Inverter, w: mpq) -> Sample:
+    def _inverted(self, inverter: Inverter, w: mpq) -> LogValues:
         tails = (Function.SF, Function.CDF) if w > self._centre else (Function.CDF, Function.SF)
         with working(self.precision):
             own = inverter.value(tails[0], w).magnitude()
             other = _complement(own) if own < -0.3 else inverter.value(tails[1], w).magnitude()
             density = inverter.value(Function.PDF, w).magnitude()
-            return Sample(other - own if tails[0] is Function.SF else own - other, density)
+            return LogValues(other - own if tails[0] is Function.SF else own - other, density)
 
-    def _near_zero(self, w: mpq) -> Sample:
+    def _near_zero(self, w: mpq) -> LogValues:
         with working(self.precision):
             tail, density = self._origin.at(mpfr(w))
             log, decay = gmpy2.log(w), self._kernel.decay
             tail += decay * log
-            return Sample(tail - _complement(tail), density + (decay - 1) * log)
+            return LogValues(tail - _complement(tail), density + (decay - 1) * log)
 
     @cached_property
     def _origin(self) -> _Origin:

@@ -24,7 +24,7 @@ from precise_lrt._samples.determinant import Determinant
 from precise_lrt._samples.matrices import Matrix
 from precise_lrt._samples.noise import Noise, Probe, noise_of
 from precise_lrt._samples.rank import rank_of
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 from precise_lrt._samples.root_tests import Sums
 from precise_lrt._samples.sample import Sample
 
@@ -168,10 +168,10 @@ class _Responses:
             return f"the columns {names[0]!r} and {names[1]!r} have the same residuals"
         return f"the columns {_listed(names)} are collinear in the residuals"
 
-    def _result(self, law: Law, terms: list[Any], customs: Customs) -> LRTResult:
+    def _result(self, law: Law, terms: list[Any], conventions: ReportingConventions) -> LRTResult:
         """The study warns once, whatever the number of its effects."""
         terms = [(self._determinant, mpq(1, self._width)), *terms]
-        result = self._sample.result(law, terms, customs, self._analysis.dps, warn=False)
+        result = self._sample.result(law, terms, conventions, self._analysis.dps, warn=False)
         self.notes += [note for note in result.notes if note.startswith(WARNING)]
         return result
 
@@ -194,9 +194,9 @@ class _Responses:
             (contrasts.trace(self._error) / p, mpq(-p)),
         ]
         unbiased = contrasts.huynh_feldt(self._error, self._analysis.df)
-        customs = MAUCHLY._replace(title=f"sphericity of {self._label}")
+        conventions = MAUCHLY._replace(title=f"sphericity of {self._label}")
         return {
-            "mauchly": self._result(law, terms, customs),
+            "mauchly": self._result(law, terms, conventions),
             "gg_epsilon": to_mpf(contrasts.greenhouse_geisser(self._error), bits),
             "hf_epsilon": None if unbiased is None else to_mpf(unbiased, bits),
         }

@@ -26,7 +26,7 @@ from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import matrices
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -113,7 +113,7 @@ def block_exchangeability_test(
         sample.determinant(along, -1),
         sample.determinant(across, 1 - k),
     ]
-    return sample.result(law, terms, Customs("block exchangeability"), dps)
+    return sample.result(law, terms, ReportingConventions("block exchangeability"), dps)
 
 
 def _formula(of: Dimensions) -> Formula:

@@ -24,7 +24,7 @@ from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import matrices
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -114,7 +114,7 @@ def block_matrix_sphericity_test(
     order, k = shape["blocks"][0], len(shape["blocks"])
     mean = matrices.times(sample.sum_of_blocks(order, [(j, j) for j in range(k)]), mpq(1, k))
     terms = [sample.scatter_term(), sample.determinant(mean, -k)]
-    return sample.result(law, terms, Customs("block-matrix sphericity"), dps)
+    return sample.result(law, terms, ReportingConventions("block-matrix sphericity"), dps)
 
 
 def repeated_block_stages(of: Dimensions, orders: Sequence[int], copies: int) -> list[Stage]:

@@ -24,7 +24,7 @@ from precise_lrt._laws.wishart import HALF, field_unit, over_parts
 from precise_lrt._manual import references, shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.result import TWO_TERMS, Customs, LRTResult
+from precise_lrt._samples.result import TWO_TERMS, LRTResult, ReportingConventions
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -144,7 +144,7 @@ def block_sphericity_test(
     sample.require_one_scale()
     law = block_sphericity(**shape, **sample.pooled_size())
     terms = [sample.scatter_term(), *spherical_terms(sample, shape["blocks"])]
-    return sample.result(law, terms, Customs("block sphericity", TWO_TERMS), dps)
+    return sample.result(law, terms, ReportingConventions("block sphericity", TWO_TERMS), dps)
 
 
 def spherical_terms(sample: Sample, orders: Sequence[int]) -> list[Term]:

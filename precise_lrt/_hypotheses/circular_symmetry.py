@@ -19,7 +19,7 @@ from precise_lrt._laws.wishart import HALF, field_unit, over_parts
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 from precise_lrt._structures.pattern import Pattern, invariant_pattern
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ def circular_symmetry_test(
     law = circular_symmetry(**shape, **sample.pooled_size())
     averaged = _circulant(sample.p, sample.field == "complex").averaged(sample.within)
     terms = [sample.scatter_term(), sample.determinant(averaged, -1)]
-    return sample.result(law, terms, Customs("circular symmetry"), dps)
+    return sample.result(law, terms, ReportingConventions("circular symmetry"), dps)
 
 
 def _formula(of: Dimensions) -> Formula:

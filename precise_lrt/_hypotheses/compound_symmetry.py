@@ -27,7 +27,7 @@ from precise_lrt._laws.wishart import field_unit, over_parts
 from precise_lrt._manual import references, shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -111,7 +111,9 @@ def compound_symmetry_test(
         terms.append((along := sample.along_ones(part), mpq(-1)))
         if p > 1:
             terms.append(((sample.trace(part) - along) / (p - 1), mpq(1 - p)))
-    return sample.result(law, terms, Customs("compound symmetry", statistic="Wilks' L_vc"), dps)
+    return sample.result(
+        law, terms, ReportingConventions("compound symmetry", statistic="Wilks' L_vc"), dps
+    )
 
 
 def _formula(of: Dimensions) -> Formula:

@@ -26,7 +26,7 @@ from precise_lrt._manual import references, shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics import arguments
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 from precise_lrt._structures.parts import Part, check_is_closed, free_part, parts_of
 from precise_lrt._structures.pattern import Pattern, check_is_covariance, invariant_pattern
 from precise_lrt._structures.pattern_table import PatternTable, read_pattern
@@ -264,7 +264,7 @@ def covariance_pattern_test(
         estimate = sample.scatter_term()
     terms = [estimate, sample.determinant(nested.pattern.averaged(sample.within), -1)]
     title = "a covariance pattern" + " against a wider one" * bool(nested.wider)
-    result = sample.result(law, terms, Customs(title), dps)
+    result = sample.result(law, terms, ReportingConventions(title), dps)
     notes = [f"the pattern has the parts {_parts_text(parts_of(nested.pattern))}"]
     notes += [f"against has the parts {_parts_text(nested.wider_parts)}"] * bool(nested.wider)
     return replace(result, notes=(*result.notes, *notes))

@@ -26,7 +26,7 @@ from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number, shown
 from precise_lrt._numerics.kernel import GammaFactor
 from precise_lrt._samples import matrices
-from precise_lrt._samples.result import CORRECTED, Customs, LRTResult
+from precise_lrt._samples.result import CORRECTED, LRTResult, ReportingConventions
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -165,13 +165,15 @@ def equal_covariances_result(
         sample.determinant(matrices.times(part, 1 / sum(weights)), -1)
         for part, _ in sample.blocks(orders)
     ]
-    customs = Customs("equal covariance matrices" + " that are block diagonal" * (len(orders) > 1))
+    conventions = ReportingConventions(
+        "equal covariance matrices" + " that are block diagonal" * (len(orders) > 1)
+    )
     if modified and sample.field == "real":
         usual = ("Bartlett's chi-square", "bartlett", {}) if sample.p == 1 else CORRECTED
-        customs = customs._replace(log_ratio="Box's M", approximation=usual)
+        conventions = conventions._replace(log_ratio="Box's M", approximation=usual)
         if len(orders) == 1:
-            customs = customs._replace(f_form=partial(_boxs_f, sample.p, weights))
-    return sample.result(law, terms, customs, dps)
+            conventions = conventions._replace(f_form=partial(_boxs_f, sample.p, weights))
+    return sample.result(law, terms, conventions, dps)
 
 
 def _boxs_f(p: int, dfs: Sequence[mpq], w: mpq) -> tuple[mpq, mpq] | None:

@@ -24,7 +24,7 @@ from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._samples import matrices
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -103,7 +103,9 @@ def equal_populations_test(
     terms.append(
         sample.determinant(matrices.times(summary.about_grand_mean(), 1 / summary.size), -1)
     )
-    return sample.result(law, terms, Customs("equal means and covariance matrices"), dps)
+    return sample.result(
+        law, terms, ReportingConventions("equal means and covariance matrices"), dps
+    )
 
 
 def _formula(of: Dimensions) -> Formula:

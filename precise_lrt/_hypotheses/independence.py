@@ -21,7 +21,7 @@ from precise_lrt._laws.wishart import field_unit, over_parts
 from precise_lrt._manual import references, shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -118,7 +118,7 @@ def independence_test(
     law = independence(**shape, **sample.pooled_size())
     parts = sample.blocks(shape.get("blocks", (1,) * sample.p))
     terms = [sample.scatter_term(), *(sample.determinant(part, -1) for part, _ in parts)]
-    return sample.result(law, terms, Customs("independence"), dps)
+    return sample.result(law, terms, ReportingConventions("independence"), dps)
 
 
 def independence_stages(of: Dimensions, orders: Sequence[int]) -> list[Stage]:

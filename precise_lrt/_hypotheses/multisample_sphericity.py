@@ -34,7 +34,7 @@ from precise_lrt._laws.wishart import HALF, determinant, field_unit
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -116,7 +116,7 @@ def multisample_sphericity_test(
         *spherical_terms(sample, shape.get("blocks", [sample.p])),
         (sample.df, mpq(sample.p)),
     ]
-    return sample.result(law, terms, Customs("multi-sample sphericity"), dps)
+    return sample.result(law, terms, ReportingConventions("multi-sample sphericity"), dps)
 
 
 def _formula(of: Dimensions) -> Formula:

@@ -18,7 +18,7 @@ from precise_lrt._laws.wishart import determinant, field_unit
 from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.result import Approximation, Customs, LRTResult
+from precise_lrt._samples.result import Approximation, LRTResult, ReportingConventions
 from precise_lrt._structures.lavaan_syntax import read_paths
 from precise_lrt._structures.path_model import Comparison, compared
 
@@ -130,7 +130,7 @@ def path_model_test(
         sample.minor([places[k] for k in kept], power) for kept, power in comparison.determinants()
     ]
     title = "a path model" + " against a wider one" * ("against" in texts)
-    return sample.result(law, terms, Customs(title, _LAVAAN), dps)
+    return sample.result(law, terms, ReportingConventions(title, _LAVAAN), dps)
 
 
 def _formula(of: Dimensions) -> Formula:

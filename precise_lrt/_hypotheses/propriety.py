@@ -22,7 +22,7 @@ from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number, choice
 from precise_lrt._samples import matrices
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -105,7 +105,7 @@ def propriety_test(
         sample.derived_term(parts, names, sample.noise),
         sample.determinant(matrices.times(sample.within, mpq(1, 2)), -2),
     ]
-    return sample.result(law, terms, Customs("propriety"), dps)
+    return sample.result(law, terms, ReportingConventions("propriety"), dps)
 
 
 def _formula(of: Dimensions) -> Formula:

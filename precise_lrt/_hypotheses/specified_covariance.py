@@ -15,7 +15,7 @@ from precise_lrt._manual import shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
 from precise_lrt._numerics.kernel import GammaFactor
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 
 if TYPE_CHECKING:
     from precise_lrt._arrays.stack import Stack
@@ -83,7 +83,7 @@ def specified_covariance_test(
     sample.require_one_scale()
     law = specified_covariance(p=sample.p, **sample.pooled_size())
     terms = sample.against_fixed(sample.given_matrix(sigma, "sigma"), "sigma")
-    return sample.result(law, terms, Customs("a specified covariance matrix"), dps)
+    return sample.result(law, terms, ReportingConventions("a specified covariance matrix"), dps)
 
 
 def _test_options(law: Law) -> Arguments:

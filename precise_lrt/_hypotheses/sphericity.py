@@ -24,7 +24,7 @@ from precise_lrt._laws.wishart import field_unit
 from precise_lrt._manual import references, shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.result import TWO_TERMS, Customs, LRTResult
+from precise_lrt._samples.result import TWO_TERMS, LRTResult, ReportingConventions
 
 if TYPE_CHECKING:
     from precise_lrt._noncentral.series import Series
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from precise_lrt._samples.sample import Sample
 
 
-MAUCHLY = Customs("sphericity", TWO_TERMS, "Mauchly's W")
+MAUCHLY = ReportingConventions("sphericity", TWO_TERMS, "Mauchly's W")
 
 
 @documented(shared.LAW, references.SPHERICITY, references.COMPLEX)

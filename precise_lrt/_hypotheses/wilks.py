@@ -22,7 +22,7 @@ from precise_lrt._laws.wishart import HALF, determinant, field_unit
 from precise_lrt._manual import references, shared
 from precise_lrt._manual.filling import documented
 from precise_lrt._numerics.arguments import Number
-from precise_lrt._samples.result import Customs
+from precise_lrt._samples.result import ReportingConventions
 from precise_lrt._samples.root_tests import Sums, WilksResult, with_root_tests
 
 if TYPE_CHECKING:
@@ -31,7 +31,9 @@ if TYPE_CHECKING:
     from precise_lrt._samples.linear_model import LinearHypothesis
 
 
-WILKS = Customs("a linear hypothesis on the means", ("Rao's F", "rao-f", {}), "Wilks' Λ")
+WILKS = ReportingConventions(
+    "a linear hypothesis on the means", ("Rao's F", "rao-f", {}), "Wilks' Λ"
+)
 
 
 @documented(shared.LAW, references.COMPLEX)
@@ -200,12 +202,14 @@ def null_mean_test(
     return _result(found, " in the residuals", WILKS._replace(title=title), dps)
 
 
-def _result(found: LinearHypothesis, where: str, customs: Customs, dps: int) -> WilksResult:
+def _result(
+    found: LinearHypothesis, where: str, conventions: ReportingConventions, dps: int
+) -> WilksResult:
     sample, error, total, df_error, df_hypothesis = found
     law = wilks(p=sample.p, df_error=df_error, df_hypothesis=df_hypothesis, field=sample.field)
     terms = [sample.scatter_term(error, where, df_error), sample.determinant(total, -1)]
     sums = Sums(error, total, df_error, df_hypothesis)
-    return with_root_tests(sample.result(law, terms, customs, dps), sums)
+    return with_root_tests(sample.result(law, terms, conventions, dps), sums)
 
 
 def shifted_means(law: Law, eigenvalues: Sequence[mpq], *freedoms: Fraction) -> Series | None:

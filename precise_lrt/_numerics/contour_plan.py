@@ -29,7 +29,7 @@ _MAX_SAMPLES = 120
 _TINY_DECAY = 0.005
 
 
-class Sample(NamedTuple):
+class SurveyPoint(NamedTuple):
     """The integrand at one point, in nats relative to exp(vertex · w) M(vertex) · width."""
 
     log: float  # for the density, at the plan's middle w
@@ -42,7 +42,7 @@ class Sample(NamedTuple):
 
 class Edge(NamedTuple):
     distance: float
-    samples: list[Sample]
+    samples: list[SurveyPoint]
 
 
 class _Goal(NamedTuple):
@@ -115,7 +115,7 @@ class ContourPlan:
             _Goal(stretch, True, float(saddle.log_smaller_tail() - reference)),
         ]
 
-    def _sample(self, along: float, across: float) -> Sample:
+    def _sample(self, along: float, across: float) -> SurveyPoint:
         root = IMAGINARY * along + (1 - across)
         offset = self.width * (root * root - 1)
         s = self.vertex + offset
@@ -123,7 +123,7 @@ class ContourPlan:
         log = self._evaluate(s, ROUGH_ACCURACY).magnitude() - self.level + slope
         # Next to the pole at 0, the mean of 1/|s| over a sample's interval is what counts.
         size = max(abs(s) / self.width, 0.1 * self.spacing * abs(1 - across))
-        return Sample(
+        return SurveyPoint(
             float(log) + math.log(math.hypot(along, 1 - across)),
             float(slope),
             float(gmpy2.log(size)),
@@ -147,7 +147,7 @@ class ContourPlan:
                 return True
         return False
 
-    def _top(self, samples: list[Sample], goal: _Goal) -> float:
+    def _top(self, samples: list[SurveyPoint], goal: _Goal) -> float:
         return max(sample.at(goal.stretch, goal.tail) for sample in samples)
 
     def _step_for(self, edge: Edge) -> float:

@@ -12,7 +12,7 @@ from precise_lrt._errors import FitError
 from precise_lrt._laws.law import Law, kernel_of
 from precise_lrt._numerics.arguments import as_fraction
 from precise_lrt._numerics.precision import Scaled, size_bits, to_mpf, working
-from precise_lrt._samples.result import Customs
+from precise_lrt._samples.result import ReportingConventions
 
 
 def _rate(law: Law, method: str) -> mpq:
@@ -22,7 +22,9 @@ def _rate(law: Law, method: str) -> mpq:
     return (bartlett_rate if method == "bartlett" else box_rate)(law)
 
 
-def classical_fields(law: Law, w: mpfr, customs: Customs, bits: int) -> dict[str, Any]:
+def classical_fields(
+    law: Law, w: mpfr, conventions: ReportingConventions, bits: int
+) -> dict[str, Any]:
     """Those of an `LRTResult`. An approximation that does not exist for this sample has none."""
 
     def freedom(value: mpq) -> Any:
@@ -31,14 +33,14 @@ def classical_fields(law: Law, w: mpfr, customs: Customs, bits: int) -> dict[str
         return as_fraction(value) if value.denominator < 10**4 else to_mpf(value, bits)
 
     found: dict[str, Any] = {}
-    method, df, f = customs.approximation[1], 2 * kernel_of(law).decay, None
+    method, df, f = conventions.approximation[1], 2 * kernel_of(law).decay, None
     with suppress(FitError), working(max(w.precision, bits + 64)):
         if method == "rao-f":
             root, first, (second,), _ = rao_betas(law, bits + size_bits(w) + 64)
             f = Scaled(w / root, -gmpy2.expm1(-w / root) * first / second), 2 * first
         elif (rate := _rate(law, method)) > 0:
             found = {"chi_square": to_mpf(2 * rate * w, bits), "chi_square_df": freedom(df)}
-        f = customs.f_form(mpq(w)) if customs.f_form else f
+        f = conventions.f_form(mpq(w)) if conventions.f_form else f
     if f:
         found |= {"f": to_mpf(f[0], bits), "f_df1": freedom(df), "f_df2": freedom(f[1])}
     return found

@@ -1,4 +1,4 @@
-"""Whether what is left of a column, after those before it, is no more than their rounding."""
+"""Detecting columns that are collinear up to their rounding."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple

@@ -24,7 +24,7 @@ TWO_TERMS: Approximation = ("Box's two-term expansion", "box", {"order": 2})
 _LONG_TEXT = re.compile(r"='([^']{120})[^']+'")
 
 
-class Customs(NamedTuple):
+class ReportingConventions(NamedTuple):
     """How a test is usually named and approximated."""
 
     #: Completes "Likelihood ratio test of …".

@@ -22,7 +22,7 @@ from precise_lrt._samples.classical import classical_fields
 from precise_lrt._samples.given_matrices import GivenMatrix
 from precise_lrt._samples.logarithm import Term, minus_log, rounding_warning
 from precise_lrt._samples.matrices import Matrix
-from precise_lrt._samples.result import Customs, LRTResult
+from precise_lrt._samples.result import LRTResult, ReportingConventions
 from precise_lrt._samples.summary import Summary
 from precise_lrt._samples.terms import Terms
 
@@ -124,7 +124,12 @@ class Sample(Terms):
         return given.symmetric(like, self.summary.is_complex)
 
     def result(
-        self, law: Law, terms: Sequence[Term], customs: Customs, dps: int, warn: bool = True
+        self,
+        law: Law,
+        terms: Sequence[Term],
+        conventions: ReportingConventions,
+        dps: int,
+        warn: bool = True,
     ) -> LRTResult:
         oracle, summary = exact(law, dps), self.summary
         bits = result_bits(oracle.dps)
@@ -132,7 +137,7 @@ class Sample(Terms):
         with working(max(w.precision, bits + _W_GUARD)):
             statistic = to_mpf(Scaled(-w, mpfr(1)), bits)
             scaled = to_mpf(2 * mpq(law.likelihood_power or 0) * w, bits)
-        name, method, options = customs.approximation
+        name, method, options = conventions.approximation
         try:
             tail = values_of(distribution(law, method, dps, **options), Function.SF, [mpq(w)], bits)
             approximate = to_mpf(tail[0], bits)
@@ -146,14 +151,14 @@ class Sample(Terms):
             notes.append("the approximation is not a distribution: its p-value leaves [0, 1]")
         sizes = [as_fraction(group.size) for group in summary.groups]
         return LRTResult(
-            hypothesis=customs.title,
+            hypothesis=conventions.title,
             law=law,
             statistic=statistic,
             w=to_mpf(w, bits),
             pvalue=oracle.sf(mpq(w)),
             dps=oracle.dps,
-            customary_name=customs.statistic or customs.log_ratio,
-            customary_value=statistic if customs.statistic else scaled,
+            customary_name=conventions.statistic or conventions.log_ratio,
+            customary_value=statistic if conventions.statistic else scaled,
             approximation=name,
             approximate_pvalue=approximate,
             columns=tuple(summary.names),
@@ -161,5 +166,5 @@ class Sample(Terms):
             sizes=tuple(int(size) if size.denominator == 1 else size for size in sizes),
             dropped=summary.dropped,
             notes=tuple(notes),
-            **classical_fields(law, w, customs, bits),
+            **classical_fields(law, w, conventions, bits),
         )
