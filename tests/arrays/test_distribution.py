@@ -43,6 +43,7 @@ def fast():
     ],
     ids=["usual", "one-df", "narrow", "slow-tail", "power", "tiny-shape", "two-scales", "edge"],
 )
+@pytest.mark.slow
 def test_against_the_oracle(law):
     found = list(errors_of(law, random.Random(1), 1))
     assert len(found) > 10
@@ -136,6 +137,7 @@ def test_random_values(fast):
         fast.rvs(-1)
 
 
+@pytest.mark.slow
 def test_a_quantile_that_the_fit_cannot_resolve_comes_from_the_oracle():
     # For a tiny b, the upper tail is b·(−log w − 1) up to a share of b and of w.
     fast = arrays.exact(lrt.beta_product([(2, "1e-30")]))
@@ -162,6 +164,7 @@ def test_a_grid_leaves_to_the_function_what_it_cannot_follow():
     assert_allclose(values[followed], steep(u[followed]), 0, 3e-12)
 
 
+@pytest.mark.slow
 def test_a_law_with_one_narrow_part():
     law = lrt.sphericity(p=3, n=10) * lrt.wilks(p=2, df_error=10**9, df_hypothesis=10**9)
     fast, oracle = arrays.exact(law), lrt.exact(law, 15)

@@ -20,6 +20,7 @@ def run(line, **options):
     )
 
 
+@pytest.mark.slow
 def test_serial_parallel_and_dask_runs_are_identical():
     with LocalCluster(
         n_workers=2,
@@ -41,6 +42,7 @@ def test_serial_parallel_and_dask_runs_are_identical():
 
 
 @posix_only
+@pytest.mark.slow
 def test_ctrl_c_is_quiet_and_the_run_resumes(tmp_path):
     output, journal = tmp_path / "t.csv", tmp_path / "t.csv.partial"
     output.write_text("the old table")

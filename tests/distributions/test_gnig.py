@@ -68,6 +68,7 @@ def test_gnig_is_the_convolution():
 
 
 @pytest.mark.parametrize(("p", "points"), [(4, ["0.01", 3, 60]), (50, [45])])
+@pytest.mark.slow
 def test_closed_form_equals_inversion(p, points):
     law = lrt.sphericity(p=p, n=p + 3)
     closed, inverted = (lrt.gnig_mixture(law, 1, 50, method=method) for method in METHODS[:2])

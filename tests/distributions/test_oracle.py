@@ -68,6 +68,7 @@ def test_tails_beyond_any_float():
         ("wilks", {"p": 3, "df_error": 3, "df_hypothesis": 10**6}, "pdf", 41),
     ],
 )
+@pytest.mark.slow
 def test_hard_cases_against_python_flint(name, parameters, function, w):
     ball = flint_value(gamma_factors(name, **parameters), function, w, 20)
     value = getattr(by_contour(getattr(lrt, name)(**parameters), 20), function)(w)
@@ -197,6 +198,7 @@ def test_no_call_reads_or_changes_the_callers_precision():
         assert_digits(value, other, 25)
 
 
+@pytest.mark.slow
 def test_threads_at_different_precisions_do_not_disturb_each_other():
     precisions = [10, 45, 25, 60] * 2
     with ThreadPoolExecutor(4) as pool:

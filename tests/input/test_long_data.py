@@ -149,6 +149,7 @@ def long_file(seed, path):
 
 
 @pytest.mark.parametrize("first", [0, 20])
+@pytest.mark.slow
 def test_files_give_the_same_sums_notes_and_errors(first, tmp_path, monkeypatch):
     monkeypatch.setattr(delimited, "_LONG_FILE", 0)
     monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 9000)

@@ -42,6 +42,7 @@ def test_a_sample_of_each_table_recomputes(table):
         assert result.row() == rows[result.cell.key][:9]
 
 
+@pytest.mark.slow
 def test_complex_sphericity_down_to_1e_minus_47():
     results = reproduce_cells(
         [cell for cell in TABLES["complex-normal", "1"] if cell.method.startswith("near")]
