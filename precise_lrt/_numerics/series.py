@@ -1,7 +1,8 @@
 """Truncated power series and polynomials, as lists of coefficients from degree 0."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from operator import mul
 from typing import Any
 
 
@@ -55,3 +56,7 @@ def determinant(matrix: Sequence[Sequence[Sequence[Any]]]) -> list[Any]:
         for j, entry in enumerate(matrix[0])
     ]
     return combination([(-1) ** j for j in range(len(terms))], terms)
+
+
+def dot(one: Iterable[Any], other: Iterable[Any]) -> Any:
+    return sum(map(mul, one, other))

@@ -9,6 +9,7 @@ import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
 from precise_lrt._numerics.precision import working
+from precise_lrt._numerics.series import dot
 from precise_lrt._roots.davis import DavisSystem, Row
 
 _LONGEST_LEAP = mpq(15, 16)
@@ -94,10 +95,6 @@ def _step(system: DavisSystem, state: State, across: mpq, up: mpq, order: int) -
         [dot(column, weights) for column in columns],
         integral + step * dot(columns[0], weights[1:]),
     )
-
-
-def dot(terms: Any, weights: list[mpfr]) -> Any:
-    return sum(map(mul, terms, weights))
 
 
 def truncated(

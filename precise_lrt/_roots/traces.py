@@ -11,9 +11,10 @@ import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
 from precise_lrt._numerics.precision import fsum, working
+from precise_lrt._numerics.series import dot
 from precise_lrt._roots.davis import DavisSystem, Row
 from precise_lrt._roots.ensemble import Ensemble, Tails, power
-from precise_lrt._roots.stepping import State, can_step_onto, dot, rounded_down, truncated, walk
+from precise_lrt._roots.stepping import State, can_step_onto, rounded_down, truncated, walk
 
 # Along the real axis the work grows like N, and round it like √N.
 _LARGEST_EXPONENT_ON_AXIS = 600

@@ -25,6 +25,13 @@ class _Factors(NamedTuple):
     lower: list[list[Any]]
     pivots: list[Any]
 
+    def forward(self, vector: Sequence[Any]) -> list[Any]:
+        """L⁻¹ times a vector."""
+        solved: list[Any] = []
+        for entry, row in zip(vector, self.lower, strict=True):
+            solved.append(entry - dot(solved, row))
+        return solved
+
     def weights(self, row: int) -> list[Any]:
         """A row of the inverse of L: this column, less its regression on those before it."""
         found: list[Any] = [0] * row + [1]
@@ -159,24 +166,20 @@ class Determinant:
 def whitened(matrix: Matrix, vectors: Sequence[Sequence[Any]]) -> list[list[mpfr]]:
     """L⁻¹v for each vector, at the current precision, where LL′ is the positive definite matrix."""
     factors = _positive_factors(matrix, mpfr)
-    roots, results = list(map(gmpy2.sqrt, factors.pivots)), []
-    for vector in vectors:
-        solved: list[mpfr] = []
-        for entry, row in zip(vector, factors.lower, strict=True):
-            solved.append(entry - dot(solved, row))
-        results.append([entry / root for entry, root in zip(solved, roots, strict=True)])
-    return results
+    roots = list(map(gmpy2.sqrt, factors.pivots))
+    return [
+        [entry / root for entry, root in zip(factors.forward(vector), roots, strict=True)]
+        for vector in vectors
+    ]
 
 
 def solver(matrix: Matrix) -> Callable[[Sequence[Any]], list[mpfr]]:
     """From b to matrix⁻¹ · b at the current precision, for a positive definite matrix."""
-    lower, pivots = _positive_factors(matrix, mpfr)
+    lower, pivots = factors = _positive_factors(matrix, mpfr)
     columns = [[row[j] for row in lower[:j:-1]] for j in range(len(lower))]
 
     def solve(vector: Sequence[Any]) -> list[mpfr]:
-        forward: list[mpfr] = []
-        for entry, row in zip(vector, lower, strict=True):
-            forward.append(entry - dot(forward, row))
+        forward = factors.forward(vector)
         backward: list[mpfr] = []
         for j in reversed(range(len(lower))):
             backward.append(forward[j] / pivots[j] - dot(backward, columns[j]))

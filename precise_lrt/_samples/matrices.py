@@ -5,10 +5,12 @@ a + ib is the block [[a, −b], [b, a]]. Its determinant is the square of the co
 """
 
 from collections.abc import Iterable, Sequence
-from operator import add, mul
+from operator import add
 from typing import Any
 
 from gmpy2 import mpq
+
+from precise_lrt._numerics.series import dot as dot
 
 Matrix = list[list[mpq]]
 
@@ -71,7 +73,3 @@ def eliminate(matrix: Matrix, count: int) -> Matrix:
 
 def submatrix(matrix: Matrix, kept: Sequence[int]) -> Matrix:
     return [[matrix[i][j] for j in kept] for i in kept]
-
-
-def dot(one: Iterable[Any], other: Iterable[Any]) -> Any:
-    return sum(map(mul, one, other))

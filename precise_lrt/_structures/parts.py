@@ -12,10 +12,10 @@ import random
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import combinations, pairwise
-from operator import mul
 from typing import Any, NamedTuple
 
 from precise_lrt._errors import ParameterError, PrecisionError
+from precise_lrt._numerics.series import dot
 from precise_lrt._structures.pattern import Pattern
 
 Vector = list[float]
@@ -69,7 +69,7 @@ def check_is_closed(pattern: Pattern, name: str) -> None:
 @lru_cache(maxsize=64)
 def _square_misfit(pattern: Pattern) -> str | None:
     member = pattern.generic_member()
-    lower = [[_dot(row, other) for other in member[: i + 1]] for i, row in enumerate(member)]
+    lower = [[dot(row, other) for other in member[: i + 1]] for i, row in enumerate(member)]
     size = range(len(member))
     return pattern.misfit([[lower[max(i, j)][min(i, j)] for j in size] for i in size])
 
@@ -86,10 +86,6 @@ def parts_of(pattern: Pattern) -> tuple[Part, ...]:
         if (order, parameters) == (pattern.order, len(pattern.parameters)):
             return tuple(sorted(parts))
     raise PrecisionError("the parts of the pattern could not be told apart")
-
-
-def _dot(one: list[Any], other: list[Any]) -> Any:
-    return sum(map(mul, one, other))
 
 
 def _random_member(pattern: Pattern, generator: random.Random) -> list[Vector]:
@@ -125,10 +121,10 @@ def _make_orthogonal(rows: list[list[Any]], conjugate: Callable[[Any], Any]) -> 
     """By the one-sided Jacobi method. mpmath's `eigsy` takes minutes at p = 100."""
     tolerance = 2e-16 * len(rows) ** 0.5
     for _ in range(60):
-        squares, is_done = [abs(_dot(row, conjugate(row))) for row in rows], True
+        squares, is_done = [abs(dot(row, conjugate(row))) for row in rows], True
         for i, j in combinations(range(len(rows)), 2):
             first, second = rows[i], rows[j]
-            size = abs(overlap := _dot(first, conjugate(second)))
+            size = abs(overlap := dot(first, conjugate(second)))
             if size > tolerance * (squares[i] + squares[j]):
                 angle = math.atan2(2 * size, squares[i] - squares[j]) / 2
                 cosine, sine, is_done = math.cos(angle), math.sin(angle), False
@@ -149,9 +145,9 @@ def _linked(spaces: list[list[Vector]], pattern: Pattern, generator: random.Rand
     parts, left = [], spaces
     while left:
         first, *left = left
-        images = [[_dot(row, first[0]) for row in member] for member in others]
-        floor = _NEGLIGIBLE * sum(_dot(image, image) for image in images)
-        is_linked = [sum(_dot(u, x) ** 2 for u in space for x in images) > floor for space in left]
+        images = [[dot(row, first[0]) for row in member] for member in others]
+        floor = _NEGLIGIBLE * sum(dot(image, image) for image in images)
+        is_linked = [sum(dot(u, x) ** 2 for u in space for x in images) > floor for space in left]
         own = [space for space, linked in zip(left, is_linked, strict=True) if linked]
         left = [space for space, linked in zip(left, is_linked, strict=True) if not linked]
         if len(first) % pattern.width or any(len(space) != len(first) for space in own):
@@ -167,12 +163,12 @@ def _dimension_of_links(
     """That of the space into which the members map a vector, within another eigenspace."""
     basis: list[Vector] = []
     while len(basis) < len(target):
-        image = [_dot(row, start) for row in _random_member(pattern, generator)]
-        link = [_dot(u, image) for u in target]
+        image = [dot(row, start) for row in _random_member(pattern, generator)]
+        link = [dot(u, image) for u in target]
         for unit in basis:
-            share = _dot(unit, link)
+            share = dot(unit, link)
             link = [x - share * y for x, y in zip(link, unit, strict=True)]
-        if (square := _dot(link, link)) < _NEGLIGIBLE * _dot(image, image):
+        if (square := dot(link, link)) < _NEGLIGIBLE * dot(image, image):
             break
         basis.append([x / math.sqrt(square) for x in link])
     return len(basis)

@@ -115,19 +115,13 @@ def _draw(
         return Case(law, function, level)
     oracle = exact(law, 15)
     lower = function == "cdf" or (function == "pdf" and draws.pick((False, True)))
-    if isinstance(law, RootLaw):
-        return Case(law, function, _root_point(law, level, lower))
-    if function == "pvalue":
+    if function == "pvalue" and not isinstance(law, RootLaw):
         return Case(law, function, decimal_text(oracle.critical_value(level), 12))
-    return Case(law, function, decimal_text((oracle.ppf if lower else oracle.isf)(level), 6))
-
-
-def _root_point(law: RootLaw, level: str, lower: bool) -> str:
-    """Six digits of a quantile. One that rounds to the end of Pillai's trace is moved inside."""
-    oracle = exact(law, 15)
-    text = decimal_text((oracle.ppf if lower else oracle.isf)(level), 6)
-    is_at_end = text == decimal_text(oracle.isf(0), 6)
-    return f"{law.roots - 1}.9999" if is_at_end else text
+    at = decimal_text((oracle.ppf if lower else oracle.isf)(level), 6)
+    # A quantile that rounds to the end of Pillai's trace is moved inside.
+    if isinstance(law, RootLaw) and at == decimal_text(oracle.isf(0), 6):
+        at = f"{law.roots - 1}.9999"
+    return Case(law, function, at)
 
 
 def _vector(dps: int, prove: bool, version: int, *draw: Any) -> list[str]:
