@@ -16,8 +16,8 @@ from speed import heading, judged, missed, row, seconds, timed
 
 import precise_lrt as lrt
 from precise_lrt import arrays
-from precise_lrt._arrays import curves
-from precise_lrt._input.cells import rough, syntax
+from precise_lrt._inference.input.cells import rough, syntax
+from precise_lrt._math.float64 import curves
 
 RADAR = lrt.equal_covariances(p=3, df=[5] * 10, field="complex")
 LAW = lrt.sphericity(p=10, n=13)

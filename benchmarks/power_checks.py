@@ -15,7 +15,7 @@ from scipy import optimize, stats
 from speed import heading, judged, missed, row, seconds, timed
 
 import precise_lrt as lrt
-from precise_lrt._power import search
+from precise_lrt._tools.power import search
 
 CASES = 200
 

@@ -18,12 +18,12 @@ import mpmath
 from flint_reference import flint_value, gamma_factors
 
 import precise_lrt as lrt
-from precise_lrt._laws.law import kernel_of
-from precise_lrt._numerics.arguments import rational
-from precise_lrt._numerics.contour import Function
-from precise_lrt._numerics.meijer import beta_product_of
-from precise_lrt._numerics.precision import result_bits
-from precise_lrt._numerics.summation import cheaper_series
+from precise_lrt._common.numbers.arguments import rational
+from precise_lrt._common.numbers.precision import result_bits
+from precise_lrt._math.laws.law import kernel_of
+from precise_lrt._math.numerics.contour import Function
+from precise_lrt._math.numerics.meijer import beta_product_of
+from precise_lrt._math.numerics.summation import cheaper_series
 
 LAWS = [
     "independence",

@@ -8,8 +8,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from precise_lrt._moved import forward_moved_modules as _forward_moved_modules
-
-__version__ = "0.2.0"
+from precise_lrt._version import __version__ as __version__
 
 _forward_moved_modules()
 

@@ -1,4 +1,8 @@
-"""Modules that released pickles name, and where their contents are now."""
+"""Forwarding from the private modules that released pickles name to where their contents are now.
+
+A pickle names each class and function by its module. When Python finds no such module, it asks the
+finder here, which supplies a stand-in that looks each name up in its new place.
+"""
 
 import sys
 from importlib import import_module
@@ -6,35 +10,66 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-_APPROXIMATIONS = "beta_mixture beta_sum free_shapes near_exact pearson rao remainder"
+
+def _into(package: str, old_prefix: str, names: str) -> dict[str, str]:
+    return {f"{old_prefix}{name}": f"{package}.{name}" for name in names.split()}
+
+
+#: The new name of each old module or package. A module that is not listed went with its package.
 _MOVED = {
-    **{f"_distributions.{name}": f"_approximations.{name}" for name in _APPROXIMATIONS.split()},
-    "_distributions.cdf_error": "_distances.cdf_error",
-    "_laws.compound_symmetry": "_hypotheses.compound_symmetry",
-    "_laws.equal_covariances": "_hypotheses.equal_populations",
-    "_laws.independence": "_hypotheses.independence",
-    "_laws.sphericity": "_hypotheses.block_sphericity",
-    "_laws.wilks": "_hypotheses.wilks",
-    "_symbolic.moments": "_symbolic.released",
-    "_samples.from_file": "_input.options",
+    **_into("_math", "_", "numerics laws distributions exact roots distances noncentral"),
+    **_into("_math", "_", "approximations proofs"),
+    **_into("_inference", "_", "input structures samples hypotheses designs"),
+    **_into("_tools", "_", "power symbolic published validate reports"),
+    **_into("_common.numbers", "_numerics.", "arguments precision result_number"),
+    **_into("_math.approximations", "_distributions.", "beta_mixture beta_sum free_shapes"),
+    **_into("_math.approximations", "_distributions.", "near_exact pearson rao remainder"),
+    **_into("_inference.hypotheses", "_laws.", "compound_symmetry independence wilks"),
+    "_arrays": "_math.float64",
+    "_distributions.cdf_error": "_math.distances.cdf_error",
+    "_laws.equal_covariances": "_inference.hypotheses.equal_populations",
+    "_laws.sphericity": "_inference.hypotheses.block_sphericity",
+    "_symbolic.moments": "_tools.symbolic.released",
 }
-_PREFIX = f"{__package__}."
+#: A public name is found here, wherever it was defined before.
+_PUBLIC_MODULES = ("_api", "symbolic")
+_PREFIX = "precise_lrt."
+
+
+def _new_name(module: str) -> str | None:
+    package, _, inner = module.partition(".")
+    if module in _MOVED:
+        return _MOVED[module]
+    return f"{_MOVED[package]}.{inner}" if package in _MOVED else None
+
+
+def _look_up(old_module: str, name: str) -> Any:
+    if not name.startswith("__"):
+        for place in (_new_name(old_module), *_PUBLIC_MODULES):
+            try:
+                return getattr(import_module(f"{_PREFIX}{place}"), name)
+            except AttributeError:
+                continue
+            except ModuleNotFoundError as error:
+                if error.name != f"{_PREFIX}{place}":  # Not the old module, but something it needs.
+                    raise
+    raise AttributeError(f"module {_PREFIX + old_module!r} has no attribute {name!r}")
 
 
 class _Forwarder:
-    """Python asks this last, so only for a module that no longer exists."""
+    """An import finder and loader. Python asks it last, so only for a module that is gone."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        is_moved = name.startswith(_PREFIX) and name.removeprefix(_PREFIX) in _MOVED
+        is_moved = name.startswith(_PREFIX) and _new_name(name.removeprefix(_PREFIX))
         loader: Any = self
-        return ModuleSpec(name, loader) if is_moved else None
+        return ModuleSpec(name, loader, is_package=True) if is_moved else None
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        new = import_module(_PREFIX + _MOVED[module.__name__.removeprefix(_PREFIX)])
-        vars(module).update({key: item for key, item in vars(new).items() if key[:2] != "__"})
+        old_module = module.__name__.removeprefix(_PREFIX)
+        vars(module)["__getattr__"] = lambda name: _look_up(old_module, name)
 
 
 def forward_moved_modules() -> None:

@@ -10,16 +10,16 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from precise_lrt import _limits
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import whole
 from precise_lrt._errors import import_extra
-from precise_lrt._exact import exact
-from precise_lrt._hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
-from precise_lrt._laws.law import AnyLaw, Law, checked_law
-from precise_lrt._manual import shared
-from precise_lrt._manual.filling import documented
-from precise_lrt._numerics.arguments import whole
-from precise_lrt._validate.cases import QUANTILE_FUNCTIONS, Case, nearest_float
-from precise_lrt._validate.known_data import DataSet, data_set, row_counts
+from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
+from precise_lrt._math.exact import exact
+from precise_lrt._math.laws.law import AnyLaw, Law, checked_law
+from precise_lrt._tools.validate.cases import QUANTILE_FUNCTIONS, Case, nearest_float
+from precise_lrt._tools.validate.known_data import DataSet, data_set, row_counts
 
 if TYPE_CHECKING:
     from hypothesis import strategies as st
@@ -115,8 +115,8 @@ def laws(
     ...     assert lrt.exact(law).pvalue(1) == 1
     >>> test()
     """
-    max_p = whole(max_p, "max_p", 2, _limits.MAX_VARIABLES)
-    max_n = whole(max_n, "max_n", 3, _limits.MAX_SAMPLE_SIZE)
+    max_p = whole(max_p, "max_p", 2, limits.MAX_VARIABLES)
+    max_n = whole(max_n, "max_n", 3, limits.MAX_SAMPLE_SIZE)
     every = [h for h in HYPOTHESES.values() if h.tests and field in (None, *h.fields)]
     named = [hypothesis_of(name) for name in ([names] if isinstance(names, str) else names or ())]
     hypothesis = draw(st.sampled_from(named or every or list(HYPOTHESES.values())))

@@ -13,6 +13,7 @@ import json
 import pickle
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import mpmath
@@ -123,6 +124,16 @@ def signatures():
                     ):
                         found[f"{path} is a {base.__name__}"] = None
     return found
+
+
+def homes():
+    """The private module in which each public function and class is defined. A pickle names it."""
+    return {
+        f"{module.__name__}.{name}": item.__module__
+        for module in map(import_module, filter(find_spec, MODULES))
+        for name in module.__all__
+        if inspect.isclass(item := getattr(module, name)) or inspect.isfunction(item)
+    }
 
 
 def flags():
@@ -275,6 +286,7 @@ def record(folder):
         for part, entries in interface.items()
     )
     (folder / "interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    (folder / "homes.json").write_text(json.dumps(homes(), indent=1) + "\n")
     (folder / "objects.pickle").write_bytes(
         pickle.dumps({k: pickle.dumps(v) for k, v in made.items()})
     )

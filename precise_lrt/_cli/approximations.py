@@ -5,9 +5,6 @@ from typing import Any
 
 import click
 
-from precise_lrt import _limits
-from precise_lrt._approximations.free_shapes import mixture_solutions
-from precise_lrt._approximations.methods import METHODS
 from precise_lrt._cli import options
 from precise_lrt._cli.output import (
     PICTURE_TYPES,
@@ -19,17 +16,20 @@ from precise_lrt._cli.output import (
     save_picture,
 )
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._distances.cdf_error import largest_error
-from precise_lrt._distances.distance import DISTANCE_DPS, delta, delta1
-from precise_lrt._distributions.base import parameter_texts
+from precise_lrt._common import limits
+from precise_lrt._common.numbers.arguments import choice
+from precise_lrt._common.numbers.formatting import decimal_text
+from precise_lrt._common.output.render import render
 from precise_lrt._errors import ParameterError, PrecisionError
-from precise_lrt._laws.law import checked_law
-from precise_lrt._numerics.arguments import choice
-from precise_lrt._numerics.formatting import decimal_text
-from precise_lrt._output.render import render
-from precise_lrt._proofs.enclosure import bounds_of
-from precise_lrt._proofs.proved_delta import proved_delta
-from precise_lrt._reports import plot as plotting
+from precise_lrt._math.approximations.free_shapes import mixture_solutions
+from precise_lrt._math.approximations.methods import METHODS
+from precise_lrt._math.distances.cdf_error import largest_error
+from precise_lrt._math.distances.distance import DISTANCE_DPS, delta, delta1
+from precise_lrt._math.distributions.base import parameter_texts
+from precise_lrt._math.laws.law import checked_law
+from precise_lrt._math.proofs.enclosure import bounds_of
+from precise_lrt._math.proofs.proved_delta import proved_delta
+from precise_lrt._tools.reports import plot as plotting
 
 
 @click.command(epilog=options.LAW_NAMES)
@@ -66,7 +66,7 @@ def delta_command(bound_only: bool, prove: bool, style: str, **values: Any) -> N
 @click.option(
     "--all", "list_all", is_flag=True, help="List every solution of the moment equations."
 )
-@options.common(_limits.DEFAULT_DPS)
+@options.common(limits.DEFAULT_DPS)
 def fit_command(list_all: bool, style: str, **values: Any) -> None:
     """The weights, shapes and rates of an approximation."""
     dps = values["dps"]
@@ -111,7 +111,7 @@ def fit_command(list_all: bool, style: str, **values: Any) -> None:
 )
 @options.fit_options
 @options.output(f"The picture: {', '.join(PICTURE_TYPES)}.", required=True)
-@options.common(_limits.DEFAULT_DPS)
+@options.common(limits.DEFAULT_DPS)
 def plot_command(methods: tuple[str, ...], output: Path, style: str, **values: Any) -> None:
     """Draw the densities, and each approximation's error on a log scale."""
     choice(file_type(output), "the picture's file type", PICTURE_TYPES)

@@ -5,15 +5,15 @@ from typing import Any
 
 import click
 
-from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, progress
 from precise_lrt._cli.workers import executor_for, worker_options
-from precise_lrt._input.options import DataFile
-from precise_lrt._numerics.arguments import whole
-from precise_lrt._output.render import json_text, render
-from precise_lrt._validate import report as grading
-from precise_lrt._validate import vectors as vector_set
+from precise_lrt._common import limits
+from precise_lrt._common.numbers.arguments import whole
+from precise_lrt._common.output.render import json_text, render
+from precise_lrt._inference.input.options import DataFile
+from precise_lrt._tools.validate import report as grading
+from precise_lrt._tools.validate import vectors as vector_set
 
 
 @click.command()
@@ -83,7 +83,7 @@ def validate_command(
 @options.prove_option("Add the columns lower and upper, proved in ball arithmetic.")
 @options.output()
 @worker_options
-@options.common(_limits.DEFAULT_DPS, table=True)
+@options.common(limits.DEFAULT_DPS, table=True)
 def vectors_command(
     laws: tuple[str, ...],
     count: Any,

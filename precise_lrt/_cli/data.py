@@ -7,21 +7,21 @@ from typing import Any
 
 import click
 
-from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.data_options import data_file, data_file_options, names_in
 from precise_lrt._cli.output import emit, note, print_notes, record_text
 from precise_lrt._cli.ranges import split_list
+from precise_lrt._common import limits
+from precise_lrt._common.numbers.arguments import choice
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._hypotheses.description import Flag
-from precise_lrt._hypotheses.registry import HYPOTHESES
-from precise_lrt._input.options import DataFile
-from precise_lrt._laws.parameters import one_of, unused
-from precise_lrt._laws.root_law import DEFAULT_STATISTIC, root_names
-from precise_lrt._numerics.arguments import choice
-from precise_lrt._samples.given_matrices import GivenMatrix
-from precise_lrt._samples.result import LRTResult, record_of
-from precise_lrt._samples.root_tests import WilksResult, root_record
+from precise_lrt._inference.hypotheses.description import Flag
+from precise_lrt._inference.hypotheses.registry import HYPOTHESES
+from precise_lrt._inference.input.options import DataFile
+from precise_lrt._inference.samples.given_matrices import GivenMatrix
+from precise_lrt._inference.samples.result import LRTResult, record_of
+from precise_lrt._inference.samples.root_tests import WilksResult, root_record
+from precise_lrt._math.laws.parameters import one_of, unused
+from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, root_names
 
 _SPELLINGS = {"groups": "--group", "modified": "--unmodified"}
 _TESTS = {name: test for each in HYPOTHESES.values() for name, test in each.tests.items()}
@@ -64,7 +64,7 @@ def _own_option(key: str, flag: Flag) -> Callable[[options.F], options.F]:
 @options.statistic_option
 @options.field_options
 @data_file_options
-@options.common(_limits.DEFAULT_DPS)
+@options.common(limits.DEFAULT_DPS)
 def test_command(name: str, file: str, style: str, **values: Any) -> None:
     """Test a hypothesis on a file of data, or on standard input (-)."""
     if values["more_columns"] and not values["columns"]:

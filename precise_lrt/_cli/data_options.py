@@ -9,7 +9,7 @@ from precise_lrt._cli import options
 from precise_lrt._cli.options import F, Values
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._errors import ParameterError
-from precise_lrt._input.options import DataFile
+from precise_lrt._inference.input.options import DataFile
 
 
 def names_in(texts: tuple[str, ...], option: str) -> list[str] | None:

@@ -6,7 +6,6 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.data_options import (
     data_file,
@@ -16,12 +15,13 @@ from precise_lrt._cli.data_options import (
     within_in,
 )
 from precise_lrt._cli.output import emit, note, print_notes
-from precise_lrt._designs.manova import analyse, nothing_to_test
-from precise_lrt._designs.result import ManovaResult, described_design, further_notes
-from precise_lrt._designs.study import Statement
+from precise_lrt._common import limits
+from precise_lrt._common.notes import WARNING
 from precise_lrt._errors import DataError
-from precise_lrt._laws.root_law import DEFAULT_STATISTIC, root_names
-from precise_lrt._notes import WARNING
+from precise_lrt._inference.designs.manova import analyse, nothing_to_test
+from precise_lrt._inference.designs.result import ManovaResult, described_design, further_notes
+from precise_lrt._inference.designs.study import Statement
+from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, root_names
 
 
 @click.command()
@@ -45,7 +45,7 @@ from precise_lrt._notes import WARNING
 @options.complex_option
 @data_file_options
 @options.output()
-@options.common(_limits.DEFAULT_DPS, table=True)
+@options.common(limits.DEFAULT_DPS, table=True)
 def manova_command(
     file: str, kind: Any, output: Path | None, dps: int, style: str, **values: Any
 ) -> None:

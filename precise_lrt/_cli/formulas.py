@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._output.render import json_text, render
+from precise_lrt._common import limits
+from precise_lrt._common.output.render import json_text, render
 
 if TYPE_CHECKING:
-    from precise_lrt._symbolic.results import Derivation
+    from precise_lrt._tools.symbolic.results import Derivation
 
 
 def _derivation_text(derivation: "Derivation", style: str, with_steps: bool) -> str:
@@ -45,13 +45,13 @@ def _derivation_text(derivation: "Derivation", style: str, with_steps: bool) -> 
 @click.option("--split", help="Where a law has two splits: newer (the default) or older.")
 @click.option("--steps", is_flag=True, help="Show the derivation.")
 @options.number("--verify", metavar="LIST", help="Check your own shapes, one for each rate shown.")
-@options.common(_limits.DEFAULT_DPS, table=True)
+@options.common(limits.DEFAULT_DPS, table=True)
 def shapes_command(steps: bool, verify: str | None, style: str, **values: Any) -> int:
     """Derive the shapes r_j of W's GIG part, their rates, and the remainder, exactly.
 
     Leave out the sample size to keep n a symbol; with groups, give their number with -q.
     """
-    from precise_lrt._symbolic.deriving import derive
+    from precise_lrt._tools.symbolic.deriving import derive
 
     derivation = derive(
         values["name"],
@@ -71,10 +71,10 @@ def shapes_command(steps: bool, verify: str | None, style: str, **values: Any) -
 @options.number(
     "--max-partition", default="12", show_default=True, help="Check all blocks of p up to this."
 )
-@options.common(_limits.DEFAULT_DPS, table=True)
+@options.common(limits.DEFAULT_DPS, table=True)
 def formulas_command(max_p: Any, max_q: Any, max_partition: Any, dps: int, style: str) -> int:
     """Hold the papers' closed forms for the shapes against the derivation."""
-    from precise_lrt._symbolic.checks import check_closed_forms
+    from precise_lrt._tools.symbolic.checks import check_closed_forms
 
     checks = check_closed_forms(max_p, max_q, max_partition)
     rows = [[check.form.paper, check.form.label, check.status, check.detail()] for check in checks]

@@ -9,8 +9,8 @@ from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, progress
 from precise_lrt._cli.ranges import parse_range, split_list
 from precise_lrt._cli.workers import RESUMES, executor_for, forget, journal_for, worker_options
-from precise_lrt._laws.parameters import TEXT_NAMES, beta_terms
-from precise_lrt._reports import critical_values
+from precise_lrt._math.laws.parameters import TEXT_NAMES, beta_terms
+from precise_lrt._tools.reports import critical_values
 
 
 @click.command(epilog=options.LAW_NAMES)

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 import click
 
-from precise_lrt import __version__
 from precise_lrt._cli.activity import ACTIVITY
 from precise_lrt._cli.catalogue import Commands
 from precise_lrt._cli.output import note
 from precise_lrt._errors import DataWarning, LRTError, NotADistributionWarning
+from precise_lrt._version import __version__
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 

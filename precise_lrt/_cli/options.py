@@ -6,16 +6,16 @@ from typing import Any, TypeVar
 
 import click
 
-from precise_lrt._approximations.methods import METHODS, distribution
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._distributions.base import Distribution
-from precise_lrt._hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
-from precise_lrt._laws.law import AnyLaw, Law, checked_law, raised_to
-from precise_lrt._laws.parameters import TEXT_NAMES, beta_terms
-from precise_lrt._laws.root_law import STATISTICS
-from precise_lrt._numerics import arguments
-from precise_lrt._output.render import RENDERERS
-from precise_lrt._output.writing import check_writable
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.output.render import RENDERERS
+from precise_lrt._common.output.writing import check_writable
+from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
+from precise_lrt._math.approximations.methods import METHODS, distribution
+from precise_lrt._math.distributions.base import Distribution
+from precise_lrt._math.laws.law import AnyLaw, Law, checked_law, raised_to
+from precise_lrt._math.laws.parameters import TEXT_NAMES, beta_terms
+from precise_lrt._math.laws.root_law import STATISTICS
 
 F = TypeVar("F", bound=Callable[..., Any])
 Values = dict[str, Any]

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from precise_lrt._cli.activity import ACTIVITY
-from precise_lrt._distributions.base import Distribution
-from precise_lrt._notes import WARNING
-from precise_lrt._output.render import json_text, one_line, render
-from precise_lrt._output.writing import write_whole
-from precise_lrt._runs.jobs import Progress
+from precise_lrt._common.notes import WARNING
+from precise_lrt._common.output.render import json_text, one_line, render
+from precise_lrt._common.output.writing import write_whole
+from precise_lrt._common.runs.jobs import Progress
+from precise_lrt._math.distributions.base import Distribution
 
 PICTURE_TYPES = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 

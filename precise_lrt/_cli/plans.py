@@ -7,19 +7,19 @@ from gmpy2 import mpq
 from precise_lrt._cli.data_options import names_in, within_in
 from precise_lrt._cli.options import Values
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._designs.description import design_lines
-from precise_lrt._designs.plan import (
+from precise_lrt._common.numbers.arguments import whole
+from precise_lrt._errors import ParameterError
+from precise_lrt._inference.designs.description import design_lines
+from precise_lrt._inference.input.options import DataFile
+from precise_lrt._math.laws.parameters import one_of, unused
+from precise_lrt._tools.power.manova_plan import (
     PlannedDesign,
     PlannedTest,
     chosen_effects,
     effects_at,
     only_effect,
 )
-from precise_lrt._errors import ParameterError
-from precise_lrt._input.options import DataFile
-from precise_lrt._laws.parameters import one_of, unused
-from precise_lrt._numerics.arguments import whole
-from precise_lrt._power.power import effect_bits
+from precise_lrt._tools.power.power import effect_bits
 
 OWN_OPTIONS = ("between", "within", "measures", "effect", "kind")
 _OTHER_OPTIONS = ("eigenvalues", "p", "groups", "df_hypothesis", "predictors", "df", "df_error")

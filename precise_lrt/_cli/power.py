@@ -22,20 +22,20 @@ from precise_lrt._cli.output import (
 )
 from precise_lrt._cli.ranges import parse_range, split_list
 from precise_lrt._cli.workers import executor_for, worker_options
+from precise_lrt._common.notes import warnings_among
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.formatting import decimal_text
+from precise_lrt._common.output.render import render
+from precise_lrt._common.runs.jobs import run_jobs
 from precise_lrt._errors import ParameterError, PrecisionError
-from precise_lrt._hypotheses.description import Hypothesis
-from precise_lrt._hypotheses.registry import HYPOTHESES, law_from
-from precise_lrt._laws.law import Law
-from precise_lrt._laws.parameters import unused
-from precise_lrt._notes import warnings_among
-from precise_lrt._numerics import arguments
-from precise_lrt._numerics.formatting import decimal_text
-from precise_lrt._output.render import render
-from precise_lrt._power import power
-from precise_lrt._power.effects import PlannedEffect, is_of_means, with_alternative
-from precise_lrt._power.search import least_size
-from precise_lrt._power.study import Plan, Study, agreed
-from precise_lrt._runs.jobs import run_jobs
+from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.registry import HYPOTHESES, law_from
+from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.parameters import unused
+from precise_lrt._tools.power import power
+from precise_lrt._tools.power.effects import PlannedEffect, is_of_means, with_alternative
+from precise_lrt._tools.power.search import least_size
+from precise_lrt._tools.power.study import Plan, Study, agreed
 
 _NAMES = ", ".join(key.replace("_", "-") for key, value in HYPOTHESES.items() if value.alternative)
 _EPILOG = f"LAW is one of: {_NAMES}; or manova, for the effects of a whole design."
@@ -165,7 +165,7 @@ def power_command(output: Path | None, style: str, **values: Any) -> None:
 
     A RANGE is a number, or numbers and inclusive ranges FIRST:LAST[:STEP] with commas between.
     """
-    from precise_lrt._reports.plot import draw_power_curve, new_figure
+    from precise_lrt._tools.reports.plot import draw_power_curve, new_figure
 
     level, (key, sizes) = power.checked_level(values["alpha"]), _axis(values)
     is_picture = bool(output and file_type(output) in PICTURE_TYPES)

@@ -2,10 +2,10 @@
 
 import re
 
-from precise_lrt import _limits
+from precise_lrt._common import limits
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.formatting import exact_text
 from precise_lrt._errors import ParameterError
-from precise_lrt._numerics import arguments
-from precise_lrt._numerics.formatting import exact_text
 
 _SEPARATOR = re.compile(r":|\.\.|(?<=[0-9])-")
 
@@ -34,7 +34,7 @@ def parse_range(text: str, name: str) -> list[str]:
         if step <= 0 or last < first:
             raise ParameterError(f"the range {arguments.shown(item)} of {name} must rise")
         count = (last - first) // step + 1
-        if len(values) + count > _limits.MAX_GRID_CELLS:
-            raise ParameterError(f"{name} must have at most {_limits.MAX_GRID_CELLS:,} values")
+        if len(values) + count > limits.MAX_GRID_CELLS:
+            raise ParameterError(f"{name} must have at most {limits.MAX_GRID_CELLS:,} values")
         values += [exact_text(first + k * step) for k in range(count)]
     return values

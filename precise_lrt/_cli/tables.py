@@ -12,11 +12,11 @@ from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, progress, record_text
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._cli.workers import RESUMES, executor_for, forget, journal_for, worker_options
-from precise_lrt._manual.references import PAPERS
-from precise_lrt._output.render import json_text, render
-from precise_lrt._output.writing import write_whole
-from precise_lrt._published import reproduce as published
-from precise_lrt._published.cells import printed_cells, recorded_status
+from precise_lrt._common.docstrings.references import PAPERS
+from precise_lrt._common.output.render import json_text, render
+from precise_lrt._common.output.writing import write_whole
+from precise_lrt._tools.published import reproduce as published
+from precise_lrt._tools.published.cells import printed_cells, recorded_status
 
 
 def _account(results: Sequence[published.CellResult]) -> int:
@@ -94,8 +94,8 @@ def regenerate_command(
     folder: Path, prove: bool | None, dps: int, style: str, **values: Any
 ) -> int:
     """Write all published tables, the errata and the critical values into FOLDER (tables)."""
-    from precise_lrt._reports.folder import folder_files, is_to_prove
-    from precise_lrt._symbolic.checks import check_closed_forms
+    from precise_lrt._tools.reports.folder import folder_files, is_to_prove
+    from precise_lrt._tools.symbolic.checks import check_closed_forms
 
     if prove is None and not (prove := bool(find_spec("flint"))):
         note('note: no cell will be marked as proved; that needs pip install ".[proof]"')

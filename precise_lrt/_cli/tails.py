@@ -4,25 +4,25 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.output import described, emit, record_text
-from precise_lrt._distributions.base import critical_pair
+from precise_lrt._common import limits
+from precise_lrt._common.numbers.formatting import decimal_text
 from precise_lrt._errors import ParameterError
-from precise_lrt._laws.parameters import one_of
-from precise_lrt._laws.root_law import RootLaw
-from precise_lrt._numerics.formatting import decimal_text
-from precise_lrt._proofs.enclosure import bounds_of
+from precise_lrt._math.distributions.base import critical_pair
+from precise_lrt._math.laws.parameters import one_of
+from precise_lrt._math.laws.root_law import RootLaw
+from precise_lrt._math.proofs.enclosure import bounds_of
 
 if TYPE_CHECKING:
-    from precise_lrt._proofs.entry import Proof
+    from precise_lrt._math.proofs.entry import Proof
 
 
 _PROVE = "Also give a lower and an upper bound, proved in ball arithmetic."
 
 
 def _proof_of(values: options.Values) -> "Proof":
-    from precise_lrt._proofs.entry import proved
+    from precise_lrt._math.proofs.entry import proved
 
     if options.method_of(values, "exact") != ("exact", {}):
         raise ParameterError("--prove is for the exact distribution, and takes no other method")
@@ -41,7 +41,7 @@ def _about(proof: "Proof") -> dict[str, str]:
 @options.number("--w", help="The observed W = −log Λ.")
 @options.method_option("exact")
 @options.prove_option(_PROVE)
-@options.common(_limits.DEFAULT_DPS)
+@options.common(limits.DEFAULT_DPS)
 def pvalue_command(statistic: Any, w: Any, prove: bool, style: str, **values: Any) -> None:
     """The p-value of an observed statistic."""
     one_of(**{"--statistic": statistic, "--w": w})
@@ -64,13 +64,13 @@ def pvalue_command(statistic: Any, w: Any, prove: bool, style: str, **values: An
 @options.number("--alpha", default="0.05", show_default=True, help="The level of the test.")
 @options.method_option("exact")
 @options.prove_option(_PROVE)
-@options.common(_limits.DEFAULT_DPS)
+@options.common(limits.DEFAULT_DPS)
 def quantile_command(alpha: str, prove: bool, style: str, **values: Any) -> None:
     """The critical value, as Λ and as W; for pillai, hotelling-lawley and roy, as the statistic."""
     bounds = {}
     pair: tuple[Any, Any]
     if prove:
-        from precise_lrt._proofs.entry import critical_enclosures
+        from precise_lrt._math.proofs.entry import critical_enclosures
 
         boxes = critical_enclosures(proof := _proof_of(values), alpha)
         pair, about = (boxes[0].middle, boxes[1].middle), _about(proof)

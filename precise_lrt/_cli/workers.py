@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from precise_lrt import _limits
 from precise_lrt._cli import options
 from precise_lrt._cli.options import F, Values
+from precise_lrt._common import limits
+from precise_lrt._common.numbers import arguments
 from precise_lrt._errors import ParameterError
-from precise_lrt._numerics import arguments
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -71,7 +71,7 @@ def executor_for(values: Values) -> Iterator["Executor | None"]:
             yield executor
         return
     jobs = arguments.whole(
-        values["jobs"] or min(_cores(), _limits.MAX_JOBS), "jobs", 1, _limits.MAX_JOBS
+        values["jobs"] or min(_cores(), limits.MAX_JOBS), "jobs", 1, limits.MAX_JOBS
     )
     if sys.platform == "win32":
         jobs = min(jobs, _WINDOWS_MAX_JOBS)

@@ -5,8 +5,8 @@ import sys
 import pytest
 from support import IRIS, assert_digits
 
-from precise_lrt._approximations.methods import METHODS
-from precise_lrt._published import cells
+from precise_lrt._math.approximations.methods import METHODS
+from precise_lrt._tools.published import cells
 
 LAW = "sphericity -p 10 -n 13"
 

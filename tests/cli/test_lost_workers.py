@@ -80,7 +80,7 @@ def test_a_scheduler_with_no_workers(start, tmp_path):
 
 def test_a_worker_with_another_version(start, tmp_path):
     with local_cluster(1) as cluster, Client(cluster, set_as_default=False) as client:
-        client.run(exec, "import precise_lrt; precise_lrt.__version__ = '0.0.9'", {})
+        client.run(exec, "import precise_lrt._version as v; v.__version__ = '0.0.9'", {})
         process = start("--scheduler", cluster.scheduler_address, cells=0)
         assert "a worker has version 0.0.9" in last_words(process, tmp_path)
     assert journal_cells(tmp_path) == 0
@@ -88,12 +88,12 @@ def test_a_worker_with_another_version(start, tmp_path):
 
 def test_other_code_under_the_same_version_is_another_build(tmp_path):
     def build():
-        code = "from precise_lrt._runs.jobs import _build; print(_build())"
+        code = "from precise_lrt._common.runs.jobs import _build; print(_build())"
         return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path)
 
     shutil.copytree(ROOT / "precise_lrt", tmp_path / "precise_lrt")
     before = build()
-    with (tmp_path / "precise_lrt" / "_limits.py").open("a") as file:
+    with (tmp_path / "precise_lrt" / "_common" / "limits.py").open("a") as file:
         file.write("DEFAULT_DPS = 3\n")
     assert build() != before
 

@@ -1,0 +1,1 @@
+"""What all parts share: limits, numbers, docstrings, output and long runs. No statistics."""

@@ -1,0 +1,1 @@
+"""Numbers: reading them exactly, working with them at a set precision, and printing them."""

@@ -1,0 +1,62 @@
+"""The mpf that results are given as. mpmath 1.3's own cannot be formatted."""
+
+import re
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import mpmath
+from mpmath import libmp
+
+from precise_lrt._common.numbers.old_pickles import supply_missing_names
+from precise_lrt._errors import PrecisionError
+
+supply_missing_names()
+
+_SPECIFICATION = re.compile(r"(?s)(.*?)(?:\.([0-9]+))?([eEfFgG%]?)")
+_FLOAT_DIGITS = 15
+# Of the digits computed, the last few serve only to round the others.
+_SPARE_DIGITS = 3
+
+
+class Real(mpmath.mpf):  # type: ignore[misc]
+    """An mpf that takes a float's format specifications, whatever its size or digits."""
+
+    __slots__ = ("_bits",)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return real, (tuple(map(int, self._mpf_)), getattr(self, "_bits", 53))
+
+    def __format__(self, specification: str) -> str:
+        if not specification:
+            return str(self)
+        parts = _SPECIFICATION.fullmatch(specification)
+        assert parts
+        layout, places, kind = parts.groups()
+        if not self._mpf_[1]:
+            return format(float(self), specification)
+        if places is None and not kind:
+            return format(str(self), layout if re.search("[<>^]", layout) else f">{layout}")
+        known = libmp.prec_to_dps(getattr(self, "_bits", 53)) + 1
+        mantissa, _, power = libmp.to_str(
+            self._mpf_, known + 5, min_fixed=0, max_fixed=0
+        ).partition("e")
+        exponent, digits = int(power or 0), int(places or 6)
+        digits += {"e": 1, "f": exponent + 1, "%": exponent + 3}.get(kind.lower(), 0)
+        if digits > known - _SPARE_DIGITS:
+            raise PrecisionError(
+                f"the format {specification!r} shows {digits} digits, more than were computed; "
+                "ask for a higher dps"
+            )
+        if digits <= _FLOAT_DIGITS - 2 and abs(exponent) < 300:
+            return format(float(f"{mantissa}e{exponent}"), specification)
+        try:
+            return format(Decimal(f"{mantissa}e{exponent}"), f"{layout}.{places or 6}{kind or 'g'}")
+        except InvalidOperation:
+            raise PrecisionError("the exponent is too long to format; use mpmath.nstr") from None
+
+
+def real(parts: tuple[int, ...], bits: int) -> mpmath.mpf:
+    """From mpmath's sign, mantissa, exponent and length; `bits` of it are right."""
+    value = object.__new__(Real)
+    value._mpf_, value._bits = (parts[0], libmp.MPZ(parts[1]), *parts[2:]), bits
+    return value

@@ -1,0 +1,105 @@
+"""Tables of strings as text, CSV, JSON, Markdown or LaTeX. Text in a cell stays text."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Sequence
+
+from precise_lrt._common.notes import WARNING
+
+Row = Sequence[str]
+
+_NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|inf)")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_MARKDOWN = re.compile(r"([\\`*_\[\]<>|&~$!#])")
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "[": "{[}",
+        "*": "{*}",
+        "Λ": r"$\Lambda$",
+        "Δ": r"$\Delta$",
+        "α": r"$\alpha$",
+        "π": r"$\pi$",
+        "ε": r"$\varepsilon$",
+        "η": r"$\eta$",
+        "χ": r"$\chi$",
+        "²": "$^2$",
+        "ω": r"$\omega$",
+        "−": "$-$",
+        "×": r"$\times$",
+    }
+)
+
+
+def one_line(text: str) -> str:
+    """Without line breaks or terminal control codes."""
+    return _CONTROL.sub(" ", text)
+
+
+def note_line(text: str) -> str:
+    return "note: " * (not text.startswith(WARNING)) + one_line(text)
+
+
+def _text(columns: Row, rows: Sequence[Row]) -> str:
+    lines = [[one_line(cell) for cell in row] for row in (columns, *rows)]
+    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
+    return "".join("  ".join(map(str.ljust, line, widths)).rstrip() + "\n" for line in lines)
+
+
+def _csv(columns: Row, rows: Sequence[Row]) -> str:
+    def inert(cell: str) -> str:
+        # A spreadsheet would run a cell that starts like a formula.
+        runs = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
+        return "'" * runs + one_line(cell)
+
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(inert, row) for row in (columns, *rows))
+    return buffer.getvalue()
+
+
+def json_text(value: object) -> str:
+    return json.dumps(value, indent=2, ensure_ascii=False) + "\n"
+
+
+def _json(columns: Row, rows: Sequence[Row]) -> str:
+    return json_text([dict(zip(columns, row, strict=True)) for row in rows])
+
+
+def _markdown(columns: Row, rows: Sequence[Row]) -> str:
+    lines = [[_MARKDOWN.sub(r"\\\1", one_line(cell)) for cell in row] for row in (columns, *rows)]
+    lines.insert(1, ["---"] * len(columns))
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def _latex_cell(cell: str) -> str:
+    if not _NUMBER.fullmatch(cell):
+        return one_line(cell).translate(_LATEX)
+    mantissa, _, exponent = cell.lower().replace("inf", r"\infty").partition("e")
+    return rf"${mantissa} \times 10^{{{exponent}}}$" if exponent else f"${mantissa}$"
+
+
+def _latex(columns: Row, rows: Sequence[Row]) -> str:
+    head, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in (columns, *rows))
+    begin = rf"\begin{{tabular}}{{{'l' * len(columns)}}}"
+    return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}", ""])
+
+
+RENDERERS: dict[str, Callable[[Row, Sequence[Row]], str]] = {
+    "text": _text,
+    "json": _json,
+    "csv": _csv,
+    "markdown": _markdown,
+    "latex": _latex,
+}
+
+
+def render(style: str, columns: Row, rows: Sequence[Row]) -> str:
+    return RENDERERS[style](columns, rows)

@@ -1,0 +1,1 @@
+"""From data to a result: reading a table, summing it exactly, and testing a hypothesis."""

@@ -1,0 +1,226 @@
+"""The model of the between factors and covariates, and each term's sums of squares."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import combinations, compress, product
+from operator import mul
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._inference.input.columns.labels import in_order
+from precise_lrt._inference.input.columns.selection import rejoined
+from precise_lrt._inference.input.shapes.long_form import cell_text
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.noise import Noise, noise_of
+from precise_lrt._inference.samples.rank import rank_of
+from precise_lrt._inference.samples.summary import Group, Summary
+
+#: The names of the factors and the covariate that are multiplied. The intercept has none.
+Term = tuple[str, ...]
+
+
+class TermTest(NamedTuple):
+    #: E + H, and the rank of H.
+    total: Matrix
+    rank: int
+    #: Why the term cannot be tested, if it cannot.
+    problem: str = ""
+
+
+class _Column(NamedTuple):
+    term: Term
+    #: Its value in each cell, which multiplies 1 (variable 0) or a covariate.
+    codes: list[int]
+    variable: int
+
+
+def interactions(factors: Sequence[str]) -> list[Term]:
+    return [term for size in range(1, len(factors) + 1) for term in combinations(factors, size)]
+
+
+def _without(term: Term, name: str) -> Term:
+    return tuple(other for other in term if other != name)
+
+
+def nesting_factors(term: Term, terms: Sequence[Term]) -> list[str]:
+    """Those within whose levels the rest of the term is fitted: diet, for diet + diet:tank."""
+    return [name for name in term if len(term) > 1 and _without(term, name) not in terms]
+
+
+def model_terms(
+    factors: Sequence[str], covariates: Sequence[str], given: Iterable[str] | None
+) -> list[Term]:
+    """The full factorial and the covariates, or the terms given, lowest order first."""
+    names = [*factors, *covariates]
+    if 2 ** len(factors) > limits.MAX_VARIABLES and given is None:
+        raise ParameterError(
+            f"{len(factors)} between factors have too many interactions; name the terms"
+        )
+    terms = [*interactions(factors), *((name,) for name in covariates)] if given is None else []
+    for text in rejoined(list(given or ()), lambda text: set(text.split(":")) <= set(names)):
+        parts = [text] if text in names else [part.strip() for part in str(text).split(":")]
+        for part in parts:
+            if part not in names:
+                raise ParameterError(
+                    f"the term {text!r} names {part!r}, which is no between factor or covariate; "
+                    f"they are {', '.join(names) or 'not given'}"
+                )
+        if sum(part in covariates for part in parts) > 1:
+            raise ParameterError(f"the term {text!r} may hold only one covariate")
+        terms.append(tuple(name for name in names if name in parts))
+    for term in terms:
+        absent = [_without(term, name) for name in nesting_factors(term, terms)]
+        lacks_groups = any(set(term) - set(lower) <= set(covariates) for lower in absent)
+        if absent and (len(absent) == len(term) or lacks_groups):
+            lacking = " or ".join(":".join(lower) for lower in absent)
+            raise ParameterError(f"the term {':'.join(term)} needs the term {lacking} too")
+    return sorted(dict.fromkeys(terms), key=len)
+
+
+class BetweenModel:
+    """With sum-to-zero codes. Every subject of a cell has the same codes, so its sums suffice."""
+
+    def __init__(self, summary: Summary, factors: Sequence[str], terms: Sequence[Term]) -> None:
+        self._summary, self._factors, self.terms = summary, factors, [(), *terms]
+        labels: list[Any] = [group.label for group in summary.groups]
+        self._cells = [tuple(label) if len(factors) > 1 else (label,) for label in labels]
+        self.levels: dict[str, list[Hashable]] = {
+            name: in_order({cell[k] for cell in self._cells}) for k, name in enumerate(factors)
+        }
+        for name, levels in self.levels.items():
+            if len(levels) < 2:
+                raise DataError(f"the between factor {name} has only one level, {levels[0]}")
+        if sum(map(self._size, self.terms)) > limits.MAX_VARIABLES:
+            raise DataError(f"the model has more than {limits.MAX_VARIABLES} parameters")
+        self._columns = [column for term in self.terms for column in self._coded(term)]
+        self._products = self._sums_of_products()
+        self._fits: dict[frozenset[Term], tuple[Matrix, int]] = {}
+        self.error, rank = self._fit(self.terms)
+        self.df_error = int(summary.size) - rank
+        self.parameters = rank
+
+    def _nests(self, term: Term) -> Iterator[tuple[list[bool], list[tuple[int, list[Hashable]]]]]:
+        """For each level of the nesting factors: its cells, and the other factors' levels in it."""
+        nesting = nesting_factors(term, self.terms)
+        outer = [k for k, name in enumerate(self._factors) if name in nesting]
+        inner = [k for k, name in enumerate(self._factors) if name in term and k not in outer]
+        places = [tuple(cell[k] for k in outer) for cell in self._cells]
+        for place in dict.fromkeys(places):
+            is_inside = [own == place for own in places]
+            cells = list(compress(self._cells, is_inside))
+            yield is_inside, [(k, in_order({cell[k] for cell in cells})) for k in inner]
+
+    def _size(self, term: Term) -> int:
+        return sum(math.prod(len(levels) - 1 for _, levels in own) for _, own in self._nests(term))
+
+    def _coded(self, term: Term) -> Iterator[_Column]:
+        covariates = self._summary.names[: self._summary.predictors]
+        variable = next((1 + covariates.index(name) for name in term if name in covariates), 0)
+        for is_inside, own in self._nests(term):
+            for chosen in product(*(levels[:-1] for _, levels in own)):
+                codes = [
+                    math.prod(
+                        (cell[k] == level) - (cell[k] == levels[-1])
+                        for (k, levels), level in zip(own, chosen, strict=True)
+                    )
+                    for cell in self._cells
+                ]
+                yield _Column(term, list(map(mul, codes, is_inside)), variable)
+
+    def sizes(self, factor: str) -> dict[Hashable, int]:
+        """The subjects at each level."""
+        sizes, k = dict.fromkeys(self.levels[factor], 0), self._factors.index(factor)
+        for cell, group in zip(self._cells, self._summary.groups, strict=True):
+            sizes[cell[k]] += int(group.size)
+        return sizes
+
+    def is_nested_by_its_labels(self, inner: str, outer: str) -> bool:
+        i, j = map(self._factors.index, (inner, outer))
+        pairs = {(cell[i], cell[j]) for cell in self._cells}
+        return len(pairs) == len(self.levels[inner]) > len(self.levels[outer])
+
+    def _raw(self, group: Group) -> Matrix:
+        """Σ v v* for v = (1, covariates, responses)."""
+        width = self._summary.width
+        vector = [group.size, *[mpq(0)] * (width - 1), *group.sums]
+        padded = [[mpq(0)] * len(vector)] * width + [
+            [mpq(0)] * width + row for row in group.scatter
+        ]
+        return matrices.total([padded, self._summary.square(vector, 1 / group.size)])
+
+    def _sums_of_products(self) -> Matrix:
+        summary, width = self._summary, self._summary.width
+        raws, ones = list(map(self._raw, summary.groups)), [1] * len(self._cells)
+        sides = [(column.codes, column.variable) for column in self._columns]
+        sides += [(ones, 1 + k) for k in range(summary.predictors, len(summary.names))]
+        rows = [
+            (codes, variable * width + part) for codes, variable in sides for part in range(width)
+        ]
+        return [
+            [
+                sum(
+                    (
+                        a * b * raw[i][j]
+                        for a, b, raw in zip(codes, others, raws, strict=True)
+                        if a and b
+                    ),
+                    mpq(0),
+                )
+                for others, j in rows
+            ]
+            for codes, i in rows
+        ]
+
+    def _fit(self, terms: Iterable[Term]) -> tuple[Matrix, int]:
+        """The residual sums of squares under these terms, and their rank."""
+        if (key := frozenset(terms)) not in self._fits:
+            width = self._summary.width
+            known = [*[Noise(mpq(0), mpq(0))] * width, *noise_of(self._summary)]
+            rows = [
+                k
+                for k in range(len(self._columns) * width)
+                if self._columns[k // width].term in key
+            ]
+            noise = [known[self._columns[k // width].variable * width] for k in rows]
+            rank = rank_of(
+                matrices.submatrix(self._products, rows), noise, self._summary.size, has_powers=True
+            )
+            kept = [rows[k] for k in rank.kept]
+            responses = range(len(self._columns) * width, len(self._products))
+            residual = matrices.eliminate(
+                matrices.submatrix(self._products, [*kept, *responses]), len(kept)
+            )
+            self._fits[key] = residual, len(kept) // width
+        return self._fits[key]
+
+    def empty_cell(self, terms: Iterable[Term]) -> str:
+        """The first combination of levels in these terms that has no subject, in words."""
+        for term in (term for term in terms if not nesting_factors(term, self.terms)):
+            own = [(k, name) for k, name in enumerate(self._factors) if name in term]
+            filled = {tuple(cell[k] for k, _ in own) for cell in self._cells}
+            for levels in product(*(self.levels[name] for _, name in own)):
+                if levels not in filled:
+                    return f"no subject has {cell_text([name for _, name in own], levels)}"
+        return ""
+
+    def test(self, term: Term, kind: int) -> TermTest:
+        """Type 2 adjusts for the terms that do not contain this one, and type 3 for all others."""
+        higher = [other for other in self.terms if set(term) < set(other)]
+        rest = [
+            other for other in self.terms if other != term and (kind == 3 or other not in higher)
+        ]
+        (without, low), (fitted, high) = self._fit(rest), self._fit([*rest, term])
+        total = matrices.total([self.error, without, matrices.times(fitted, -1)])
+        if high == low or (kind == 3 and higher and high - low < self._size(term)):
+            cause = self.empty_cell([term, *higher]) or "it is confounded with the other terms"
+            return TermTest(
+                total, 0, cause + ("; type 2 may still test it" if kind == 3 and higher else "")
+            )
+        return TermTest(total, high - low)
+
+    def is_reduced(self, term: Term, test: TermTest) -> bool:
+        return 0 < test.rank < self._size(term)

@@ -1,0 +1,269 @@
+"""The tests of a study's effects."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.notes import warnings_among
+from precise_lrt._common.numbers.arguments import choice
+from precise_lrt._common.numbers.printing import printable
+from precise_lrt._common.output.render import RENDERERS, json_text, note_line
+from precise_lrt._errors import DataError, ParameterError, PrecisionError, import_extra
+from precise_lrt._inference.designs.analysis import Analysis
+from precise_lrt._inference.designs.description import design_lines
+from precise_lrt._inference.designs.effect import Effect
+from precise_lrt._inference.designs.tables import Table, fields_of, json_record
+from precise_lrt._inference.designs.univariate import UnivariateTest
+from precise_lrt._inference.samples.result import LRTResult, record_of
+from precise_lrt._inference.samples.root_tests import RootTest, root_record
+from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, ROOT_STATISTICS, root_names
+
+_SHOWN_DIGITS = 6
+_COUNTS = ("p", "df_hypothesis", "df_error")
+_SPHERICITY = ("mauchly_statistic", "mauchly_pvalue", "gg_epsilon", "hf_epsilon")
+_MULTIVARIATE = (*_COUNTS, "statistic", "pvalue", "f", "f_df1", "f_df2", *_SPHERICITY)
+_UNIVARIATE = ("f", "df1", "df2", "pvalue", "partial_eta_squared", "gg_pvalue", "hf_pvalue")
+_BOX_M = ("customary_value", "pvalue", "chi_square", "chi_square_df", "f", "f_df1", "f_df2")
+_BOUND = "a p-value after < is an upper bound: smaller ones are not computed for that statistic"
+_CORRECTIONS = (
+    "the F test of a within effect is exact only under sphericity; the Greenhouse-Geisser (GG) and "
+    "Huynh-Feldt (HF) tests are approximations, although their digits are right"
+)
+
+
+@dataclass(frozen=True, repr=False)
+class ManovaResult(Mapping[str, Effect]):
+    """Maps each effect's name, such as "soil:time", to its test.
+
+    Attributes
+    ----------
+    effects : dict
+        The same mapping, as a plain dict.
+    untested : dict
+        Why each of the other effects could not be tested.
+    type, subjects, dps : int
+        The type of the sums of squares, the number of subjects, and the right digits.
+    notes : tuple of str
+        Each choice that was made in reading the data.
+    design : dict or None
+        The design as it was understood: the subjects at each level of the factors ``between``, the
+        ``covariates``, the levels ``within``, the ``measures``, and the cell of each of the
+        ``columns`` of wide data.
+
+    Examples
+    --------
+    >>> study = lrt.manova(
+    ...     "examples/plots.csv", columns=["y1", "y2", "y3"], between="soil", within={"time": 3}
+    ... )
+    >>> list(study)
+    ['soil', 'time', 'soil:time']
+    """
+
+    effects: dict[str, Effect]
+    untested: dict[str, str]
+    type: int
+    subjects: int
+    dps: int
+    notes: tuple[str, ...]
+    design: dict[str, Any] | None = None
+    _analysis: Analysis | None = field(default=None, compare=False)
+
+    def __getitem__(self, name: str) -> Effect:
+        if name in self.untested:
+            raise KeyError(f"{name} cannot be tested: {self.untested[name]}")
+        if name not in self.effects:
+            raise KeyError(f"there is no effect {name}; those tested are {', '.join(self.effects)}")
+        return self.effects[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.effects)
+
+    def __len__(self) -> int:
+        return len(self.effects)
+
+    def _kept_analysis(self) -> Analysis:
+        if self._analysis is None:
+            raise DataError(
+                "this result is of an older release, without its sums; run manova again"
+            )
+        return self._analysis
+
+    @cached_property
+    def _f_tests(self) -> tuple[dict[str, dict[str, UnivariateTest]], list[str]]:
+        return self._kept_analysis().univariate()
+
+    @property
+    def univariate(self) -> dict[str, Any]:
+        """Each effect's `UnivariateTest`; with several measures or responses, one for each of them.
+
+        An effect has one even if there are too few subjects for its multivariate test.
+        """
+        tests = self._f_tests[0]
+        if len(self._kept_analysis().study.measures) > 1:
+            return dict(tests)
+        return {name: test for name, own in tests.items() for test in own.values()}
+
+    @cached_property
+    def box_m(self) -> LRTResult:
+        """The test that all cells between subjects have one covariance matrix of the responses."""
+        return self._kept_analysis().box_m()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What looks suspicious. `notes` has these too, each after the word "warning:"."""
+        return warnings_among(self.notes)
+
+    @property
+    def remarks(self) -> list[str]:
+        """The effects that were not tested, and the notes, each as a sentence."""
+        return [
+            *(f"{name} is not tested: {why}" for name, why in self.untested.items()),
+            *self.notes,
+        ]
+
+    def _multivariate_table(self) -> Table:
+        records = [{"effect": name} | fields_of(own, _MULTIVARIATE) for name, own in self.items()]
+        return Table(f"Type {self.type} multivariate tests of {self.subjects:,} subjects", records)
+
+    def _root_tests(self, name: str) -> dict[str, RootTest | str]:
+        """Each effect's test by this statistic, or why it has none: that never stops the table."""
+        found: dict[str, RootTest | str] = {}
+        for effect, own in self.items():
+            try:
+                found[effect] = getattr(own, name)
+            except (ParameterError, PrecisionError) as error:
+                found[effect] = f"{effect} has no test by {ROOT_STATISTICS[name]}: {error}"
+        return found
+
+    def _root_table(self, name: str, digits: int, with_sphericity: bool) -> Table:
+        records = [
+            {"effect": effect}
+            | fields_of(self[effect], _COUNTS)
+            | ({} if isinstance(test, str) else root_record(test, digits))
+            | {"is_upper_bound": None}
+            | fields_of(self[effect], _SPHERICITY * with_sphericity)
+            for effect, test in self._root_tests(name).items()
+        ]
+        title = f"Type {self.type} tests of {self.subjects:,} subjects by {ROOT_STATISTICS[name]}"
+        return Table(title, records, {"statistic": "statistic", "approximate_pvalue": "its p"})
+
+    def _univariate_table(self, with_sphericity: bool) -> Table:
+        has_several = len(self._kept_analysis().study.measures) > 1
+        keys = _UNIVARIATE + _SPHERICITY * (with_sphericity or has_several)
+        records = [
+            {"effect": name, "response": measure if has_several else None} | fields_of(test, keys)
+            for name, tests in self._f_tests[0].items()
+            for measure, test in tests.items()
+        ]
+        return Table(f"Type {self.type} univariate F tests", records, {"pvalue": "p"})
+
+    def _box_table(self) -> Table:
+        headings = {"customary_value": "Box's M", "chi_square": "χ²", "chi_square_df": "df"}
+        record = {key: getattr(self.box_m, key) for key in _BOX_M}
+        return Table("Equal covariance matrices in the cells between subjects", [record], headings)
+
+    def _json(self, statistic: str, univariate: bool, box_m: bool) -> str:
+        parts: dict[str, Any] = {
+            "effects": [json_record(own, self.dps) for own in self._multivariate_table().records],
+            "untested": [{"effect": name, "reason": why} for name, why in self.untested.items()],
+        }
+        for name in root_names(statistic):
+            for record, test in zip(parts["effects"], self._root_tests(name).values(), strict=True):
+                record[name] = None if isinstance(test, str) else root_record(test, self.dps)
+        if univariate:
+            records = self._univariate_table(with_sphericity=True).records
+            parts["univariate"] = [json_record(own, self.dps) for own in records]
+        if box_m:
+            parts["box_m"] = record_of(self.box_m)
+        notes = [*self.notes, *further_notes(self, statistic, univariate)]
+        context = {"type": self.type, "subjects": self.subjects, "design": self.design}
+        return json_text(parts | context | {"notes": notes, "warnings": self.warnings})
+
+    @documented()
+    def render(
+        self,
+        style: str = "text",
+        digits: int | None = None,
+        *,
+        statistic: str = DEFAULT_STATISTIC,
+        univariate: bool = False,
+        box_m: bool = False,
+    ) -> str:
+        """The table of effects as text.
+
+        Parameters
+        ----------
+        digits : int, optional
+            By default CSV and JSON have all digits, and the other styles 6.
+        statistic : {"wilks", "pillai", "hotelling-lawley", "roy", "all"}
+            That of the multivariate tests. JSON always has Wilks' too.
+        univariate : bool
+            Whether to add the univariate F tests.
+        box_m : bool
+            Whether to add Box's M.
+        """
+        if choice(style, "style", RENDERERS) == "json":
+            return self._json(statistic, univariate, box_m)
+        digits = min(self.dps, digits or (self.dps if style == "csv" else _SHOWN_DIGITS))
+        others = root_names(statistic)
+        tables = {} if len(others) == 1 else {DEFAULT_STATISTIC: self._multivariate_table()}
+        tables |= {name: self._root_table(name, digits, len(others) == 1) for name in others}
+        if univariate:
+            tables["univariate"] = self._univariate_table(style == "csv" or bool(self.untested))
+        if box_m:
+            tables["box_m"] = self._box_table()
+        if style == "csv" and (len(tables) > 1 or others):  # One table, for programs to read.
+            rows = [{"test": name} | own for name, table in tables.items() for own in table.records]
+            return Table("", rows).render(style, digits)
+        text = "\n".join(table.render(style, digits) for table in tables.values() if table.records)
+        if style != "text":
+            return text
+        notes = [*self.remarks, *further_notes(self, statistic, univariate)]
+        return text + "".join(
+            f"{line}\n" for line in [*described_design(self), *map(note_line, notes)]
+        )
+
+    def __repr__(self) -> str:
+        return printable(self.render().rstrip("\n"))
+
+    def _repr_html_(self) -> str:
+        table = self._multivariate_table().html(min(self.dps, _SHOWN_DIGITS))
+        notes = "".join(
+            f"<p>{html.escape(text)}</p>" for text in [*described_design(self), *self.remarks]
+        )
+        # The classes keep MathJax from reading a $ in a name as the start of a formula.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{table}{notes}</div>'
+
+    def to_frame(self, univariate: bool = False) -> Any:
+        """A pandas frame of the multivariate or the univariate tests, indexed by effect.
+
+        A column stays mpf if a float would underflow.
+        """
+        pandas = import_extra("pandas", "pandas")
+        table = self._univariate_table(True) if univariate else self._multivariate_table()
+        columns = {key: [own[key] for own in table.records] for key in table.keys or ["effect"]}
+        for key, values in columns.items():
+            is_count = key in (*_COUNTS, "df1", "df2", "effect", "response")
+            if not is_count and all(not x or 1e-307 < abs(x) < 1e308 for x in values):
+                columns[key] = [float("nan" if value is None else value) for value in values]
+        return pandas.DataFrame(columns).set_index("effect")
+
+
+def described_design(result: ManovaResult) -> list[str]:
+    """In lines of text."""
+    return list(design_lines(result.design)) if result.design else []
+
+
+def further_notes(result: ManovaResult, statistic: str, univariate: bool) -> list[str]:
+    """Those of the parts that are computed when they are asked for."""
+    tests = [test for name in root_names(statistic) for test in result._root_tests(name).values()]
+    notes = [test for test in tests if isinstance(test, str)]
+    notes += [_BOUND] * any(getattr(test, "is_upper_bound", False) for test in tests)
+    if univariate:
+        notes += result._f_tests[1] + [_CORRECTIONS] * bool(result._kept_analysis().study.within)
+    return notes

@@ -1,0 +1,82 @@
+"""A study's tests as tables of text, in each style."""
+
+import html
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from precise_lrt._common.numbers.formatting import decimal_text, freedom_text
+from precise_lrt._common.numbers.printing import printable
+from precise_lrt._common.output.render import render
+
+HEADINGS = {
+    "df_hypothesis": "df", "df_error": "error df", "statistic": "Wilks' Λ", "pvalue": "exact p",
+    "f": "F", "f_df1": "df1", "f_df2": "df2",
+    "mauchly_statistic": "Mauchly's W", "mauchly_pvalue": "its exact p",
+    "gg_epsilon": "GG ε", "hf_epsilon": "HF ε", "gg_pvalue": "GG p", "hf_pvalue": "HF p",
+    "partial_eta_squared": "partial η²",
+}  # fmt: skip
+
+Record = dict[str, Any]
+
+
+def fields_of(test: Any, keys: Sequence[str]) -> Record:
+    """mauchly_pvalue is `test.mauchly.pvalue`."""
+    return {
+        key: getattr(test.mauchly, key.removeprefix("mauchly_"), None)
+        if key.startswith("mauchly_")
+        else getattr(test, key)
+        for key in keys
+    }
+
+
+def _text(key: str, value: Any, digits: int) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    is_freedom = isinstance(value, int) or key.startswith("f_df")
+    return (freedom_text if is_freedom else decimal_text)(value, digits)
+
+
+def json_record(record: Record, digits: int) -> Record:
+    """Counts are numbers, and all else is text. What a test does not have is left out."""
+    found: Record = {
+        key: value if isinstance(value, int) and key[:2] != "f_" else _text(key, value, digits)
+        for key, value in record.items()
+        if value is not None
+    }
+    if "mauchly_statistic" in found:
+        found["mauchly"] = {key: found.pop(f"mauchly_{key}") for key in ("statistic", "pvalue")}
+        found.setdefault("hf_epsilon", None)
+    return found
+
+
+class Table(NamedTuple):
+    title: str
+    records: list[Record]
+    #: Where they differ from `HEADINGS`.
+    headings: Mapping[str, str] = {}
+
+    @property
+    def keys(self) -> list[str]:
+        """A column that no row has is left out."""
+        every = dict.fromkeys(key for record in self.records for key in record)
+        return [key for key in every if any(own.get(key) is not None for own in self.records)]
+
+    def _cells(self, digits: int) -> tuple[list[str], list[list[str]]]:
+        keys, headings = self.keys, HEADINGS | dict(self.headings)
+        rows = [[_text(key, own.get(key), digits) for key in keys] for own in self.records]
+        return [headings.get(key, key) for key in keys], rows
+
+    def render(self, style: str, digits: int) -> str:
+        headings, rows = self._cells(digits)
+        if style == "text":
+            return f"{self.title}\n{render(style, list(map(printable, headings)), rows)}"
+        return render(style, self.keys if style == "csv" else headings, rows)
+
+    def html(self, digits: int) -> str:
+        def line(tag: str, cells: list[str]) -> str:
+            return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+        headings, rows = self._cells(digits)
+        head, body = line("th", headings), "".join(line("td", row) for row in rows)
+        caption = f"<caption>{html.escape(self.title)}</caption>"
+        return f"<table>{caption}<thead>{head}</thead><tbody>{body}</tbody></table>"

@@ -1,0 +1,154 @@
+"""Independent blocks of variables that all have one covariance matrix: Σ = I ⊗ Σ₁."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference.hypotheses.equal_covariances import equal_size_betas
+from precise_lrt._inference.hypotheses.independence import independence_betas, independence_stages
+from precise_lrt._inference.hypotheses.known import Known
+from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.split import Split, split_of
+from precise_lrt._math.laws.wishart import field_unit, over_parts
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.stacks.stack import Stack
+
+
+@documented(shared.LAW)
+def block_matrix_sphericity(
+    *,
+    blocks: Iterable[Number],
+    n: Number | None = None,
+    df: Number | None = None,
+    field: str = "real",
+) -> Law:
+    """The law of det A / det(D/k)^k, where D is the sum of the k equal diagonal blocks.
+
+    A is the matrix of centred sums of squares and products. The hypothesis is that the blocks are
+    independent and have one covariance matrix.
+
+    See Also
+    --------
+    block_matrix_sphericity_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.block_matrix_sphericity(blocks=[2, 2, 2], n=9)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.00332215'
+    """
+    unit, orders = field_unit(field), parameters.equal_blocks(blocks)
+    freedom, size = parameters.one_sample(sum(orders), n, df)
+    factors = over_parts(unit, freedom, [(orders[0], len(orders))])
+    splits = {"standard": partial(repeated_block_split, unit, orders, len(orders), freedom)}
+    return make_law(
+        "block_matrix_sphericity",
+        field,
+        {"blocks": orders} | size,
+        factors,
+        unit * (freedom + 1),
+        splits,
+    )
+
+
+def repeated_block_split(
+    unit: Fraction, orders: tuple[int, ...], copies: int, df: Fraction
+) -> Split:
+    """Independence of all blocks, times equal covariances of so many of them, to that power."""
+    equal = equal_size_betas(unit, orders[0], copies, df)
+    powered = (beta._replace(scale=beta.scale * copies) for beta in equal)
+    return split_of([*independence_betas(unit, orders, df), *(powered if copies > 1 else ())])
+
+
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
+def block_matrix_sphericity_test(
+    data: Table | None = None,
+    *,
+    blocks: Iterable[Number],
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Are the consecutive, equal `blocks` of variables independent, with one covariance matrix?
+
+    See Also
+    --------
+    block_matrix_sphericity : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.block_matrix_sphericity_test(
+    ...     "examples/iris.csv", groups="Species", blocks=[2, 2]
+    ... )
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.2750, p = 5.66e-37'
+    """
+    least = parameters.columns_needed(blocks, 2)
+    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
+    shape = sample.shape(blocks)
+    sample.require_one_scale()
+    law = block_matrix_sphericity(**shape, **sample.pooled_size())
+    order, k = shape["blocks"][0], len(shape["blocks"])
+    mean = matrices.times(sample.sum_of_blocks(order, [(j, j) for j in range(k)]), mpq(1, k))
+    terms = [sample.scatter_term(), sample.determinant(mean, -k)]
+    return sample.result(law, terms, ReportingConventions("block-matrix sphericity"), dps)
+
+
+def repeated_block_stages(of: Dimensions, orders: Sequence[int], copies: int) -> list[Stage]:
+    quotient = Quotient(of.pooled(orders[0]) * copies, of.pooled(orders[0], copies))
+    equal = Stage("equal covariances", quotient, of.unless_complex(Pairing.JOIN_FROM_FIRST), copies)
+    return independence_stages(of, orders) + [equal] * (copies > 1)
+
+
+def _formula(of: Dimensions) -> Formula:
+    orders = of.blocks or ()
+    stages = repeated_block_stages(of, orders, len(orders))
+    return Formula(of.over([(orders[0], len(orders))]), {"standard": stages})
+
+
+def draw_equal_blocks(draws: Draws) -> Arguments:
+    return {"blocks": (blocks := draws.equal_blocks()), "n": draws.size(sum(blocks))}
+
+
+def _definition(known: Known) -> Any:
+    first, *rest = parts = list(known.blocks(known.within))
+    return known.det(known.within) / known.det(sum(rest, first) / len(parts)) ** len(parts)
+
+
+def _stacked(stack: Stack) -> Any:
+    order, k = stack.given["blocks"][0], len(stack.given["blocks"])
+    mean = stack.sum_of_blocks(order, [(j, j) for j in range(k)]) / k
+    return k * stack.log_det(mean) - stack.log_det(stack.pooled)
+
+
+HYPOTHESIS = Hypothesis(
+    block_matrix_sphericity,
+    [block_matrix_sphericity_test],
+    formula=_formula,
+    draw=draw_equal_blocks,
+    definition=_definition,
+    stacked=_stacked,
+    vectors_since=2,
+)

@@ -1,0 +1,155 @@
+"""Equal variances and equal correlations, within each of one or more independent blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import references, shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.block_sphericity import with_natural_rate
+from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.independence import (
+    draw_p_or_blocks,
+    independence_betas,
+    independence_stages,
+)
+from precise_lrt._inference.hypotheses.known import Known
+from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
+from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.split import LogBeta, Split, split_of
+from precise_lrt._math.laws.wishart import field_unit, over_parts
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.samples.logarithm import Term
+    from precise_lrt._inference.stacks.stack import Stack
+
+
+@documented(shared.LAW, references.COMPOUND_SYMMETRY)
+def compound_symmetry(
+    *,
+    p: Number | None = None,
+    blocks: Iterable[Number] | None = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    field: str = "real",
+) -> Law:
+    """The law of Wilks' L_vc = det A / Π a_k ((tr A_kk − a_k)/(p_k − 1))^(p_k − 1).
+
+    a_k is the sum of the entries of A_kk over p_k. With `p` there is one block. After a Helmert
+    rotation each block is block-spherical with orders 1 and p_k − 1.
+
+    See Also
+    --------
+    compound_symmetry_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.compound_symmetry(p=4, n=10)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.113527'
+    """
+    unit = field_unit(field)
+    orders, shape = parameters.shape(p, blocks)
+    freedom, size = parameters.one_sample(sum(orders), n, df)
+    factors = over_parts(unit, freedom, [(1, copies) for k in orders for copies in (1, k - 1)])
+    splits = {"standard": partial(_split, unit, orders, freedom)}
+    return make_law("compound_symmetry", field, shape | size, factors, unit * (freedom + 1), splits)
+
+
+def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Split:
+    betas = list(independence_betas(unit, blocks, df))
+    for p in blocks:
+        betas += [LogBeta(unit * (df - j), unit * j + Fraction(j - 1, p - 1)) for j in range(1, p)]
+    return with_natural_rate(split_of(betas), unit, df)
+
+
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
+def compound_symmetry_test(
+    data: Table | None = None,
+    *,
+    blocks: Iterable[Number] | None = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Are the variances equal and the correlations equal, or so within independent `blocks`?
+
+    See Also
+    --------
+    compound_symmetry : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.compound_symmetry_test("examples/iris.csv", groups="Species")
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.2492, p = 2.67e-39'
+    """
+    least = parameters.columns_needed(blocks, 2)
+    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
+    shape = sample.shape(blocks)
+    sample.require_one_scale()
+    law = compound_symmetry(**shape, **sample.pooled_size())
+    terms: list[Term] = [sample.scatter_term()]
+    for part, p in sample.blocks(shape.get("blocks", [sample.p])):
+        terms.append((along := sample.along_ones(part), mpq(-1)))
+        if p > 1:
+            terms.append(((sample.trace(part) - along) / (p - 1), mpq(1 - p)))
+    return sample.result(
+        law, terms, ReportingConventions("compound symmetry", statistic="Wilks' L_vc"), dps
+    )
+
+
+def _formula(of: Dimensions) -> Formula:
+    orders = of.blocks or (of.p,)
+    own = [
+        Stage(f"compound symmetry of {p}", of.over([(1, 1), (1, p - 1)]), Pairing.IN_ORDER)
+        for p in orders
+        if p > 1
+    ]
+    moments = of.over((1, copies) for p in orders for copies in (1, p - 1))
+    return Formula(moments, {"standard": independence_stages(of, orders) + own})
+
+
+def _definition(known: Known) -> Any:
+    statistic = known.det(known.within)
+    for part in known.blocks(known.within):
+        p, along = part.rows, known.ctx.fsum(part) / part.rows
+        statistic /= along * ((known.trace(part) - along) / max(p - 1, 1)) ** (p - 1)
+    return statistic
+
+
+def _stacked(stack: Stack) -> Any:
+    w = -stack.log_det(stack.pooled)
+    for part in stack.blocks(stack.pooled):
+        p, along = len(part), part.sum(axis=(0, 1)).real / len(part)
+        w += stack.log(along)
+        if p > 1:
+            w += (p - 1) * stack.log((stack.trace(part) - along) / (p - 1))
+    return w
+
+
+HYPOTHESIS = Hypothesis(
+    compound_symmetry,
+    [compound_symmetry_test],
+    formula=_formula,
+    draw=draw_p_or_blocks,
+    definition=_definition,
+    stacked=_stacked,
+    vectors_since=1,
+)

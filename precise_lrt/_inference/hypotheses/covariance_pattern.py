@@ -1,0 +1,364 @@
+"""Any covariance pattern that is closed under squaring, against a wider one or none."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache, partial
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import references, shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.description import Arguments, Draws, Flag, Hypothesis
+from precise_lrt._inference.hypotheses.known import Known
+from precise_lrt._inference.hypotheses.notation import (
+    Dimensions,
+    Formula,
+    Gammas,
+    Pairing,
+    Quotient,
+    Stage,
+)
+from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.structures.parts import Part, check_is_closed, free_part, parts_of
+from precise_lrt._inference.structures.pattern import (
+    Pattern,
+    check_is_covariance,
+    invariant_pattern,
+)
+from precise_lrt._inference.structures.pattern_table import PatternTable, read_pattern
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.pairing import paired_split
+from precise_lrt._math.laws.parameters import Given
+from precise_lrt._math.laws.wishart import HALF, field_unit, part_factors
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.samples.sample import Sample
+    from precise_lrt._inference.stacks.stack import Stack
+
+
+class _Nested(NamedTuple):
+    """A pattern, and the wider one of the alternative if Σ is not unrestricted there."""
+
+    pattern: Pattern
+    wider: Pattern | None
+
+    @property
+    def wider_parts(self) -> tuple[Part, ...]:
+        order, is_complex = self.pattern.order, self.pattern.is_complex
+        return parts_of(self.wider) if self.wider else (free_part(order, is_complex),)
+
+    @property
+    def least_df(self) -> Fraction:
+        """The degrees of freedom must exceed this for the alternative's estimate to be regular."""
+        return max(Fraction((r - 1) * d, k * self.pattern.width) for r, d, k in self.wider_parts)
+
+
+def _nested(table: PatternTable, against: PatternTable | None, is_complex: bool) -> _Nested:
+    pattern = table.pattern(is_complex)
+    if against and len(against.labels) != pattern.order:
+        raise ParameterError(
+            f"pattern has {pattern.order} variables, but against has {len(against.labels)}"
+        )
+    wider = against.pattern(is_complex, table.names) if against else None
+    for name, own in (("pattern", pattern), ("against", wider)):
+        if own:
+            check_is_covariance(own, name)
+            check_is_closed(own, name)
+    if wider and (claim := wider.misfit(pattern.generic_member())):
+        raise ParameterError(
+            f"the patterns are not nested: in against, {claim}, but pattern does not say so. "
+            "against must be the wider one"
+        )
+    p = pattern.order
+    free = len(wider.parameters) if wider else p * p if is_complex else p * (p + 1) // 2
+    if len(pattern.parameters) == free:
+        reason = "against is the same pattern" if wider else "the pattern restricts nothing"
+        raise ParameterError(f"there is nothing to test: {reason}, so Λ is always 1")
+    return _Nested(pattern, wider)
+
+
+def _tables(pattern: Any, against: Any) -> tuple[PatternTable, PatternTable | None]:
+    table = read_pattern(pattern, "pattern")
+    return table, None if against is None else read_pattern(against, "against")
+
+
+@lru_cache(maxsize=16)
+def _from_texts(pattern: str, against: str | None, is_complex: bool) -> _Nested:
+    return _nested(*_tables(pattern, against), is_complex)
+
+
+def _of_law(given: Mapping[str, Any], is_complex: bool) -> _Nested:
+    return _from_texts(given["pattern"], given.get("against"), is_complex)
+
+
+@documented(shared.PATTERN, shared.LAW, references.JENSEN)
+def covariance_pattern(
+    *,
+    pattern: Table,
+    n: Number | None = None,
+    df: Number | None = None,
+    against: Table | None = None,
+    field: str = "real",
+) -> Law:
+    """The law of det π₁(A) / det π₀(A), where π₀ averages A over the labels of a pattern.
+
+    π₁ does so for `against`, and by default leaves A as it is. The pattern must be closed under
+    squaring, as every pattern of a symmetry is.
+
+    See Also
+    --------
+    covariance_pattern_test : The test on data.
+    symmetry_pattern : A pattern from permutations.
+
+    Examples
+    --------
+    >>> law = lrt.covariance_pattern(pattern="a b b; b a b; b b a", n=20)
+    >>> law.factors == lrt.compound_symmetry(p=3, n=20).factors
+    True
+    """
+    unit = field_unit(field)
+    return _law(_nested(*_tables(pattern, against), unit != HALF), n, df, field)
+
+
+def _law(
+    nested: _Nested, n: Number | None = None, df: Number | None = None, field: str = "real"
+) -> Law:
+    unit = field_unit(field)
+    freedom, size = parameters.one_sample(nested.pattern.order, n, df, nested.least_df)
+    factors = [
+        *part_factors(unit, freedom, nested.wider_parts, 1),
+        *part_factors(unit, freedom, parts_of(nested.pattern), -1),
+    ]
+    given: Given = {"pattern": str(nested.pattern), **size}
+    given |= {"against": str(nested.wider)} if nested.wider else {}
+    splits = {"standard": partial(paired_split, factors)}
+    return make_law("covariance_pattern", field, given, factors, unit * (freedom + 1), splits)
+
+
+@documented(shared.PATTERN)
+def pattern_parts(pattern: Table, field: str = "real") -> tuple[Part, ...]:
+    """The simple parts of a pattern, which with the sample size determine its law.
+
+    Returns
+    -------
+    tuple of Part
+        In rising order. Σ rank × multiplicity is the number of variables.
+
+    Examples
+    --------
+    >>> [tuple(part) for part in lrt.pattern_parts("a b c d; b e d f; c d a b; d f b e")]
+    [(2, 1, 1), (2, 1, 1)]
+    """
+    found = read_pattern(pattern, "pattern").pattern(field_unit(field) != HALF)
+    check_is_covariance(found, "pattern")
+    check_is_closed(found, "pattern")
+    return parts_of(found)
+
+
+@documented()
+def symmetry_pattern(p: Number, permutations: Iterable[Any], *, field: str = "real") -> str:
+    """The pattern of the covariance matrices that some permutations leave unchanged.
+
+    Parameters
+    ----------
+    p : int
+        The number of variables.
+    permutations : sequence of permutations, or one
+        Each lists where the variables go, counting from 0 or from 1. Their products count too.
+
+    Returns
+    -------
+    str
+        The pattern, with the labels s1, s2, …
+
+    Examples
+    --------
+    >>> lrt.symmetry_pattern(3, [[1, 0, 2]])
+    's1 s2 s3; s2 s1 s3; s3 s3 s4'
+    """
+    order = arguments.whole(p, "p", 1, limits.MAX_PATTERN_ORDER)
+    listed = list(permutations) if arguments.is_sequence(permutations) else [permutations]
+    if listed and not arguments.is_sequence(listed[0]):
+        listed = [listed]
+    images = []
+    for permutation in listed:
+        entries = arguments.sequence(permutation, "each permutation", limits.MAX_PATTERN_ORDER)
+        image = [arguments.whole(k, "each entry of a permutation", 0, order) for k in entries]
+        if isinstance(permutation, set | frozenset) or sorted(image) not in (
+            list(range(order)),
+            list(range(1, order + 1)),
+        ):
+            raise ParameterError(
+                f"each permutation must list where all {order} variables go, as 0 to {order - 1} "
+                f"or 1 to {order} in some order; not {arguments.shown(entries)}"
+            )
+        images.append([k - min(image) for k in image])
+    return str(invariant_pattern(order, images, field_unit(field) != HALF))
+
+
+@documented(shared.PATTERN, shared.TEST, shared.TABLE, shared.DIGITS)
+def covariance_pattern_test(
+    data: Table | None = None,
+    *,
+    pattern: Table,
+    against: Table | None = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Does the covariance matrix fit a pattern? The notes of the result name the pattern's parts.
+
+    Names above or beside the pattern choose the columns. Otherwise it has a row for each.
+
+    See Also
+    --------
+    covariance_pattern : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.covariance_pattern_test(
+    ...     "examples/iris.csv", groups="Species", pattern="a b c d; b e d f; c d a b; d f b e"
+    ... )
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.7001, p = 1.74e-10'
+    """
+    from precise_lrt._inference.samples.named_variables import sample_of
+
+    table, wider = _tables(pattern, against)
+    order, names = len(table.labels), table.names or (wider.names if wider else None)
+
+    def load(chosen: Any) -> Sample:
+        return samples.one_sample(
+            data, cov, n, df, groups, chosen, drop_missing, field, least=order
+        )
+
+    if names:
+        sample, places = sample_of(names, cov if data is None else data, columns, load)
+    else:
+        sample, places = load(columns), list(range(order))
+    if sample.p != order:
+        raise sample.summary.column_error(
+            f"the pattern has {order} variables, but there are {sample.p} columns"
+        )
+    if sample.field == "real" and table.pattern(False).starred:
+        raise DataError("the pattern has conjugates, but the data are real")
+    nested = _nested(table, wider, sample.field == "complex")
+    if places != sorted(places):
+        inverse = sorted(range(order), key=places.__getitem__)
+        nested = _Nested(
+            nested.pattern.permuted(inverse), nested.wider and nested.wider.permuted(inverse)
+        )
+    for compared in nested.pattern.equal_variances:
+        sample.require_one_scale(compared)
+    law = _law(nested, **sample.pooled_size(math.floor(nested.least_df) + 1))
+    if nested.wider:
+        sample.require_possible_matrix()
+        where = f"{sample.where} once it is averaged as against says"
+        estimate = sample.determinant(nested.wider.averaged(sample.within), 1, where)
+    else:
+        estimate = sample.scatter_term()
+    terms = [estimate, sample.determinant(nested.pattern.averaged(sample.within), -1)]
+    title = "a covariance pattern" + " against a wider one" * bool(nested.wider)
+    result = sample.result(law, terms, ReportingConventions(title), dps)
+    notes = [f"the pattern has the parts {_parts_text(parts_of(nested.pattern))}"]
+    notes += [f"against has the parts {_parts_text(nested.wider_parts)}"] * bool(nested.wider)
+    return replace(result, notes=(*result.notes, *notes))
+
+
+def _parts_text(parts: Iterable[Part]) -> str:
+    counts = Counter(parts).items()
+    listed = (f"{f'{count} × ' * (count > 1)}({r}, {d}, {k})" for (r, d, k), count in counts)
+    return f"(rank, d, multiplicity) = {', '.join(listed)}"
+
+
+def _formula(of: Dimensions) -> Formula:
+    nested, e = _of_law(dict(of.texts), of.is_complex), Fraction(1, 1 if of.is_complex else 2)
+
+    def gammas(parts: Iterable[Part]) -> Gammas:
+        """With n − 1 degrees of freedom: Γ(ek(n − 1) − jd/2 + kh)."""
+        return tuple(
+            (e * k, -e * k - Fraction(j * d, 2), Fraction(k)) for r, d, k in parts for j in range(r)
+        )
+
+    moments = Quotient(gammas(nested.wider_parts), gammas(parts_of(nested.pattern)))
+    return Formula(moments, {"standard": [Stage("pattern", moments, Pairing.LEAST_FRACTION)]})
+
+
+def _draw(draws: Draws) -> Arguments:
+    """A rotation within each block of variables, and perhaps a reflection too."""
+    p = min(draws.order(2), 12)
+    orders = draws.partition(p)
+    edges = list(accumulate(orders if max(orders) > 1 else [p], initial=0))
+    blocks = [list(range(start, stop)) for start, stop in pairwise(edges)]
+    rotation = [k for block in blocks for k in (*block[1:], block[0])]
+    reflection = [k for block in blocks for k in reversed(block)]
+    group = [rotation, reflection] if draws.flag() else [rotation]
+    pattern = invariant_pattern(p, group, draws.is_complex)
+    given = {"pattern": str(pattern), "n": draws.size(p)}
+    wider = invariant_pattern(p, [[rotation[k] for k in rotation]], draws.is_complex)
+    is_wider = draws.flag() and len(wider.parameters) > len(pattern.parameters)
+    return given | {"against": str(wider)} if is_wider else given
+
+
+def _definition(known: Known) -> Any:
+    a, ctx = known.within, known.ctx
+
+    def determinant(text: str) -> Any:
+        cells = {
+            (i, j): x for i, row in enumerate(text.split("; ")) for j, x in enumerate(row.split())
+        }
+
+        def turned(cell: str, value: Any) -> Any:
+            return (ctx.conj(value) if "*" in cell else value) * (-1 if "-" in cell else 1)
+
+        def mean(cell: str) -> Any:
+            alike = [
+                turned(x, a[at]) for at, x in cells.items() if x.strip("-*") == cell.strip("-*")
+            ]
+            return 0 if cell == "0" else turned(cell, ctx.fsum(alike) / len(alike))
+
+        return known.det([[mean(cells[i, j]) for j in range(a.rows)] for i in range(a.rows)])
+
+    wider = determinant(known.given["against"]) if "against" in known.given else known.det(a)
+    return wider / determinant(known.given["pattern"])
+
+
+def _stacked(stack: Stack) -> Any:
+    pattern, wider = _of_law(stack.given, stack.is_complex)
+    estimate = stack.averaged(wider) if wider else stack.pooled
+    w = stack.log_det(stack.averaged(pattern)) - stack.log_det(estimate)
+    return stack.if_semidefinite(w, stack.pooled) if wider else w
+
+
+HYPOTHESIS = Hypothesis(
+    covariance_pattern,
+    [covariance_pattern_test],
+    formula=_formula,
+    draw=_draw,
+    definition=_definition,
+    stacked=_stacked,
+    vectors_since=3,
+    order=lambda given: given["pattern"].count(";") + 1,
+    rank=lambda given: _of_law(given, given.get("field") == "complex").least_df + 1,
+    flags=[
+        Flag("--pattern", "such as 'a b; b a', or a file of labels.", "TEXT"),
+        Flag("--against", "the wider model of the alternative, as text or a file.", "TEXT"),
+    ],
+)

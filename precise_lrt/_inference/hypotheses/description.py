@@ -1,0 +1,116 @@
+"""What a hypothesis tells the rest of the package about itself."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+from precise_lrt._inference.hypotheses.known import Known
+from precise_lrt._inference.hypotheses.notation import Dimensions, Formula
+from precise_lrt._inference.samples.result import LRTResult
+from precise_lrt._math.laws.law import AnyLaw, Law
+
+if TYPE_CHECKING:
+    from gmpy2 import mpq
+
+    from precise_lrt._inference.stacks.stack import Stack
+    from precise_lrt._math.noncentral.series import Series
+
+Arguments = dict[str, Any]
+
+
+class Draws(Protocol):
+    """Random choices of a law's dimensions: those of the strategies, the vectors or a sweep."""
+
+    #: Whether to draw the forms that a law gained after the first release too.
+    variants: bool
+    #: Whether the law is known to be for complex data.
+    is_complex: bool
+
+    def order(self, least: int, share: int = 1) -> int:
+        """A number of variables, each of which counts as `share` against the largest allowed."""
+
+    def size(self, order: int) -> int:
+        """A sample size above the order."""
+
+    def sizes(self, order: int) -> list[int]:
+        """Such a size for each of several groups."""
+
+    def count(self) -> int:
+        """A small number, from 1."""
+
+    def flag(self) -> bool: ...
+
+    def partition(self, order: int) -> list[int]:
+        """Two or more blocks."""
+
+    def equal_blocks(self) -> list[int]: ...
+
+
+class Flag(NamedTuple):
+    """An option of the `test` command, for the test's argument of the same name."""
+
+    declaration: str
+    help: str
+    #: None for a switch, LIST for names of columns, TEXT or FILE.
+    metavar: str | None = None
+    #: What the command passes if the option is not given.
+    default: Any = None
+
+
+def total_order(given: Mapping[str, Any]) -> Any:
+    return given["p"] if "p" in given else sum(given.get("blocks", ()))
+
+
+class Hypothesis:
+    def __init__(
+        self,
+        law: Callable[..., AnyLaw],
+        tests: Sequence[Callable[..., LRTResult]],
+        *,
+        formula: Callable[[Dimensions], Formula] | None,
+        draw: Callable[[Draws], Arguments],
+        definition: Callable[[Known], Any] | None,
+        stacked: "Callable[[Stack], Any] | None",
+        vectors_since: int | None,
+        stacked_inputs: Sequence[str] = (),
+        order: Callable[[Mapping[str, Any]], Any] = total_order,
+        rank: Callable[[Mapping[str, Any]], Any] = total_order,
+        is_pooled: bool = False,
+        fields: Sequence[str] = ("real", "complex"),
+        flags: Sequence[Flag] = (),
+        test_options: Callable[[Law], Arguments] = lambda _: {},
+        alternative: "Callable[[Law, Sequence[mpq]], Series | None] | None" = None,
+    ) -> None:
+        #: Makes the law. Its name and its parameters are the hypothesis's.
+        self.law, self.name = law, law.__name__
+        #: The tests on data, by their names on the command line.
+        self.tests = {test.__name__.removesuffix("_test"): test for test in tests}
+        #: The moments in symbols, from which the shapes are derived without the law's own split.
+        self.formula = formula
+        #: Draws the law's arguments. Released vectors depend on it, so it must not change.
+        self.draw = draw
+        #: Λ straight from its definition, for checking the test.
+        self.definition = definition
+        #: W in floats for many pixels at once, and the arrays that this needs besides `cov`.
+        self.stacked, self.stacked_inputs = stacked, stacked_inputs
+        #: The first version of the vectors that has this law.
+        self.vectors_since = vectors_since
+        #: The number of variables, from the law's parameters.
+        self.order = order
+        #: Requires df > rank − 1: in each group, or if pooled in all together.
+        self.rank, self.is_pooled = rank, is_pooled
+        self.fields = fields
+        self.flags = flags
+        #: What the test needs besides the data, the groups and the law's `blocks` and `modified`.
+        self.test_options = test_options
+        #: From eigenvalues, the series that gives the non-null law; None from it means no effect.
+        self.alternative = alternative
+
+    @cached_property
+    def parameters(self) -> Mapping[str, inspect.Parameter]:
+        return inspect.signature(self.law).parameters
+
+    @property
+    def has_groups(self) -> bool:
+        return "sizes" in self.parameters

@@ -1,0 +1,249 @@
+"""Equal covariance matrices, which may be known to be block diagonal."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import references, shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import Number, shown
+from precise_lrt._errors import ParameterError
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference.hypotheses.equal_means import draw_groups
+from precise_lrt._inference.hypotheses.known import Known
+from precise_lrt._inference.hypotheses.notation import (
+    Dimensions,
+    Formula,
+    Pairing,
+    Quotient,
+    Stage,
+    joined,
+)
+from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.result import CORRECTED, LRTResult, ReportingConventions
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.split import LogBeta, Split, split_of
+from precise_lrt._math.laws.wishart import HALF, determinant, field_unit
+from precise_lrt._math.numerics.kernel import GammaFactor
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.samples.sample import Sample
+    from precise_lrt._inference.stacks.stack import Stack
+
+
+@documented(shared.LAW, shared.MODIFIED, references.EQUAL_COVARIANCES, references.COMPLEX)
+def equal_covariances(
+    *,
+    p: Number | None = None,
+    blocks: Iterable[Number] | None = None,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    modified: bool = True,
+    field: str = "real",
+) -> Law:
+    """The law of Π det(A_g/ν_g)^(ν_g/ν) / det(Σ A_g/ν). Box's M is ν·W.
+
+    With `modified=False` the sample sizes n_g and N stand for ν_g and ν. With `blocks`, the
+    matrices are known to be block diagonal: Λ is the product of each block's, and only the largest
+    block bounds the sizes.
+
+    A_g is the matrix of centred sums of squares and products of group g, ν_g = n_g − 1, and ν is
+    their sum.
+
+    See Also
+    --------
+    equal_covariances_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.equal_covariances(p=3, sizes=[8, 12])
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.416269'
+    """
+    unit = field_unit(field)
+    orders, shape = parameters.shape(p, blocks, 1)
+    if modified not in (True, False):
+        raise ParameterError(f"modified must be True or False, not {shown(modified)}")
+    dfs, given = parameters.groups(max(orders), sizes, df)
+    extra = 0 if modified else 1
+    pooled = Fraction(sum(dfs))
+    factors = [
+        factor._replace(power=factor.power * count)
+        for order, count in Counter(orders).items()
+        for factor in (
+            *group_factors(unit, order, dfs, extra),
+            *determinant(unit, order, pooled, -1),
+        )
+    ]
+    given = {**shape, **given, **({} if modified else {"modified": False})}
+    splits = {"standard": partial(_split, unit, orders, dfs)}
+    power = unit * (pooled + extra * len(dfs))
+    return make_law("equal_covariances", field, given, factors, power, splits)
+
+
+def group_factors(
+    unit: Fraction, p: int, dfs: tuple[Fraction, ...], extra: int
+) -> Iterator[GammaFactor]:
+    """Each determinant to the power of its group's share of Σ (ν_g + extra)."""
+    total = sum(dfs) + extra * len(dfs)
+    for df, count in Counter(dfs).items():
+        yield from determinant(unit, p, df, count, (df + extra) / total)
+
+
+def _split(unit: Fraction, orders: tuple[int, ...], dfs: tuple[Fraction, ...]) -> Split:
+    return split_with(unit, orders, dfs, ())
+
+
+def split_with(
+    unit: Fraction, orders: Sequence[int], dfs: Sequence[Fraction], others: Iterable[LogBeta]
+) -> Split:
+    """Of this statistic times an independent one. Unequal sizes borrow from equal ones."""
+    q, mean = len(dfs), Fraction(sum(dfs)) / len(dfs)
+    own = [beta for order in orders for beta in equal_size_betas(unit, order, q, mean)]
+    return split_of([*own, *others], borrowed=len(set(dfs)) > 1)
+
+
+def equal_size_betas(unit: Fraction, p: int, q: int, df: Fraction) -> Iterator[LogBeta]:
+    """Gauss's multiplication formula on the pooled matrix, real rows first joined in pairs."""
+    if unit == HALF:
+        rows = [(j, Fraction(1), Fraction(2, q)) for j in range(1, p, 2)]
+        rows += [(p - 1, HALF, Fraction(1, q))] * (p % 2)
+    else:
+        rows = [(j, unit, Fraction(1, q)) for j in range(p)]
+    for j, step, scale in rows:
+        for k in range(q):
+            yield LogBeta(step * (df - j), step * j + (k - step * j) / q, scale)
+
+
+@documented(shared.GROUPS, shared.MODIFIED, shared.TEST, shared.TABLE, shared.DIGITS)
+def equal_covariances_test(
+    data: Table | None = None,
+    groups: Labels | None = None,
+    *,
+    modified: bool = True,
+    blocks: Iterable[Number] | None = None,
+    columns: Columns | None = None,
+    cov: Tables | None = None,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Have the groups the same covariance matrix? Box's M test; Bartlett's for one variable.
+
+    With `blocks`, the consecutive blocks of variables are known to be independent.
+
+    See Also
+    --------
+    equal_covariances : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.equal_covariances_test("examples/iris.csv", groups="Species")
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.3687, p = 3.6e-20'
+    """
+    least = parameters.columns_needed(blocks, 1)
+    sample = samples.several_samples(
+        data, groups, cov, None, sizes, df, columns, drop_missing, field, least
+    )
+    return equal_covariances_result(sample, blocks, modified, dps)
+
+
+def equal_covariances_result(
+    sample: Sample, blocks: Iterable[Number] | None, modified: bool, dps: int
+) -> LRTResult:
+    shape = sample.shape(blocks, 1)
+    orders = shape.get("blocks", [sample.p])
+    law = equal_covariances(**shape, modified=modified, **sample.group_sizes(max(orders)))
+    weights = [group.size - bool(modified) for group in sample.summary.groups]
+    terms = [term for span in sample.spans(orders) for term in sample.group_terms(weights, span)]
+    terms += [
+        sample.determinant(matrices.times(part, 1 / sum(weights)), -1)
+        for part, _ in sample.blocks(orders)
+    ]
+    conventions = ReportingConventions(
+        "equal covariance matrices" + " that are block diagonal" * (len(orders) > 1)
+    )
+    if modified and sample.field == "real":
+        usual = ("Bartlett's chi-square", "bartlett", {}) if sample.p == 1 else CORRECTED
+        conventions = conventions._replace(log_ratio="Box's M", approximation=usual)
+        if len(orders) == 1:
+            conventions = conventions._replace(f_form=partial(_boxs_f, sample.p, weights))
+    return sample.result(law, terms, conventions, dps)
+
+
+def _boxs_f(p: int, dfs: Sequence[mpq], w: mpq) -> tuple[mpq, mpq] | None:
+    """The F of Box (1949), which SPSS prints."""
+    q, m, df1 = len(dfs), sum(dfs) * w, mpq((len(dfs) - 1) * p * (p + 1), 2)
+    first, second = (sum(df**-k for df in dfs) - sum(dfs) ** -k for k in (1, 2))
+    first *= mpq(2 * p * p + 3 * p - 1, 6 * (p + 1) * (q - 1))
+    if not (excess := second * mpq((p - 1) * (p + 2), 6 * (q - 1)) - first**2):
+        return None
+    df2 = (df1 + 2) / abs(excess)
+    if excess > 0:
+        factor = 1 - first - df1 / df2
+        return (m * factor / df1, df2) if factor > 0 else None
+    bound = df2 / (1 - first + 2 / df2)
+    return (df2 * m / (df1 * (bound - m)), df2) if m < bound else None
+
+
+def covariances_stage(of: Dimensions, order: int) -> Stage:
+    quotient = Quotient(of.det(order, scale=Fraction(1, of.groups)) * of.groups, of.pooled(order))
+    return Stage(
+        "equal covariances", quotient, of.unless_complex(Pairing.JOIN_FROM_FIRST), of.groups
+    )
+
+
+def _formula(of: Dimensions) -> Formula:
+    stages = [covariances_stage(of, order) for order in of.blocks or [of.p]]
+    return Formula(joined([stage.quotient for stage in stages]), {"standard": stages})
+
+
+def draw_groups_in_blocks(draws: Draws) -> Arguments:
+    given = draw_groups(draws)
+    if given["p"] > 1 and draws.flag():
+        return {"blocks": draws.partition(given["p"]), "sizes": given["sizes"]}
+    return given
+
+
+def _definition(known: Known) -> Any:
+    weights = [size - known.given.get("modified", True) for size in known.sizes]
+    blocks = zip(*map(known.blocks, (known.within, *known.scatters)), strict=True)
+    return known.ctx.fprod(
+        known.mean_determinant(own, weights) / known.det(pooled / sum(weights))
+        for pooled, *own in blocks
+    )
+
+
+def _stacked(stack: Stack) -> Any:
+    cov, weights = stack.inputs["cov"], stack.dfs + (not stack.given.get("modified", True))
+    pooled = stack.pooled * (stack.dfs.sum() / weights.sum())
+    w: Any = sum(
+        stack.log_det(whole) - stack.mean_log_det(own, weights)
+        for whole, own in zip(stack.blocks(pooled), stack.blocks(cov), strict=True)
+    )
+    return stack.if_semidefinite(w, cov) if "blocks" in stack.given else w
+
+
+HYPOTHESIS = Hypothesis(
+    equal_covariances,
+    [equal_covariances_test],
+    formula=_formula,
+    draw=lambda draws: (draw_groups_in_blocks if draws.variants else draw_groups)(draws),
+    definition=_definition,
+    stacked=_stacked,
+    vectors_since=1,
+    rank=lambda given: given["p"] if "p" in given else max(given.get("blocks", [0])),
+)

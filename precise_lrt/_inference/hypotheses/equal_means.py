@@ -1,0 +1,142 @@
+"""Equal mean vectors: one-way MANOVA."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import references, shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient, Stage
+from precise_lrt._inference.hypotheses.wilks import WILKS, means_stage, shifted_means, wilks_law
+from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
+from precise_lrt._inference.samples.root_tests import Sums, WilksResult, with_root_tests
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.stacks.stack import Stack
+    from precise_lrt._math.noncentral.series import Series
+
+
+@documented(shared.LAW, references.COMPLEX)
+def equal_means(
+    *,
+    p: Number,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    field: str = "real",
+) -> Law:
+    """The law of det(Σ A_g) / det T, the one-way MANOVA statistic.
+
+    A_g is the matrix of centred sums of squares and products of group g, and T that of all groups
+    joined. The groups are taken to share one covariance matrix.
+
+    See Also
+    --------
+    equal_means_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.equal_means(p=3, sizes=[5, 6, 7])
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.405206'
+    """
+    order = parameters.dimension(p)
+    dfs, given = parameters.groups(order, sizes, df, full_rank=False)
+    if not order - 1 < sum(dfs) <= limits.MAX_SAMPLE_SIZE:
+        raise ParameterError(
+            f"{next(iter(given))} must leave from {order} to {limits.MAX_SAMPLE_SIZE:.0e} "
+            f"degrees of freedom within groups for {order} variables, not {sum(dfs)}"
+        )
+    error, hypothesis = Fraction(sum(dfs)), Fraction(len(dfs) - 1)
+    return wilks_law("equal_means", field, {"p": order, **given}, order, error, hypothesis)
+
+
+@documented(shared.WILKS_RESULT, shared.GROUPS, shared.TEST, shared.TABLE, shared.DIGITS)
+def equal_means_test(
+    data: Table | None = None,
+    groups: Labels | None = None,
+    *,
+    means: Table | None = None,
+    columns: Columns | None = None,
+    cov: Tables | None = None,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> WilksResult:
+    """Have the groups the same mean vector? One-way MANOVA by Wilks' Λ.
+
+    See Also
+    --------
+    equal_means : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.equal_means_test("examples/iris.csv", groups="Species")
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.0234, p = 1.37e-112'
+    """
+    require_means(cov, means)
+    sample = samples.several_samples(
+        data, groups, cov, means, sizes, df, columns, drop_missing, field
+    )
+    law = equal_means(p=sample.p, **sample.group_sizes(each_group=False))
+    for group in sample.summary.groups:
+        if group.size == 1:
+            raise DataError(
+                f"group {group.label!r} has only one observation; if that is no slip of the "
+                "label, the wilks test accepts it"
+            )
+    summary = sample.summary
+    total, count = summary.about_grand_mean(), len(summary.groups)
+    terms = [sample.scatter_term(), sample.determinant(total, -1)]
+    result = sample.result(law, terms, WILKS._replace(title="equal mean vectors"), dps)
+    return with_root_tests(result, Sums(summary.within(), total, summary.size - count, count - 1))
+
+
+def require_means(cov: Any, means: Any) -> None:
+    if cov is not None and means is None:
+        raise ParameterError("with cov, this test needs means too")
+
+
+def equal_means_stage(of: Dimensions) -> Stage:
+    return means_stage(of, Quotient(of.pooled(of.p), of.det(of.p, of.groups)))
+
+
+def draw_groups(draws: Draws) -> Arguments:
+    return {"p": (p := draws.order(1)), "sizes": draws.sizes(p)}
+
+
+def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> Series | None:
+    dfs = parameters.freedoms_of(law.parameters)
+    return shifted_means(law, eigenvalues, sum(dfs, Fraction(0)), Fraction(len(dfs) - 1))
+
+
+def _stacked(stack: Stack) -> Any:
+    w = stack.log_det_of_total() - stack.log_det(stack.pooled)
+    return stack.if_semidefinite(w, stack.group_covs)
+
+
+HYPOTHESIS = Hypothesis(
+    equal_means,
+    [equal_means_test],
+    formula=lambda of: Formula((stage := equal_means_stage(of)).quotient, {"standard": [stage]}),
+    draw=draw_groups,
+    definition=lambda known: known.det(known.within) / known.det(known.total),
+    stacked=_stacked,
+    stacked_inputs=["means"],
+    vectors_since=1,
+    is_pooled=True,
+    alternative=_alternative,
+)

@@ -1,0 +1,146 @@
+"""Equal mean vectors and equal covariance matrices together."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.equal_covariances import (
+    covariances_stage,
+    group_factors,
+    split_with,
+)
+from precise_lrt._inference.hypotheses.equal_means import (
+    draw_groups,
+    equal_means_stage,
+    require_means,
+)
+from precise_lrt._inference.hypotheses.known import Known
+from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient
+from precise_lrt._inference.hypotheses.wilks import wilks_betas
+from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.split import Split
+from precise_lrt._math.laws.wishart import determinant, field_unit
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.stacks.stack import Stack
+
+
+@documented(shared.LAW)
+def equal_populations(
+    *,
+    p: Number,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    field: str = "real",
+) -> Law:
+    """The law of Π det(A_g/n_g)^(n_g/N) / det(T/N): equal means and equal covariances.
+
+    A_g is the matrix of centred sums of squares and products of group g, T that of all groups
+    joined, and N the sum of the sizes n_g.
+
+    See Also
+    --------
+    equal_populations_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.equal_populations(p=2, sizes=[8, 12])
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.501236'
+    """
+    unit, order = field_unit(field), parameters.dimension(p)
+    dfs, given = parameters.groups(order, sizes, df)
+    total = Fraction(sum(dfs) + len(dfs))
+    factors = [*group_factors(unit, order, dfs, 1), *determinant(unit, order, total - 1, -1)]
+    splits = {"standard": partial(_split, unit, order, dfs, True)}
+    given = {"p": order, **given}
+    return make_law("equal_populations", field, given, factors, unit * total, splits)
+
+
+def _split(unit: Fraction, p: int, dfs: tuple[Fraction, ...], with_means: bool) -> Split:
+    """Pickles of release 0.1.0 call this for equal covariances too, without the means."""
+    means = wilks_betas(unit, p, Fraction(sum(dfs)), Fraction(len(dfs) - 1)) if with_means else ()
+    return split_with(unit, [p], dfs, means)
+
+
+@documented(shared.GROUPS, shared.TEST, shared.TABLE, shared.DIGITS)
+def equal_populations_test(
+    data: Table | None = None,
+    groups: Labels | None = None,
+    *,
+    means: Table | None = None,
+    columns: Columns | None = None,
+    cov: Tables | None = None,
+    sizes: Iterable[Number] | None = None,
+    df: Iterable[Number] | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Have the groups the same mean vector and the same covariance matrix?
+
+    See Also
+    --------
+    equal_populations : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.equal_populations_test("examples/iris.csv", groups="Species")
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.0086, p = 6.96e-124'
+    """
+    require_means(cov, means)
+    sample = samples.several_samples(
+        data, groups, cov, means, sizes, df, columns, drop_missing, field
+    )
+    law, summary = equal_populations(p=sample.p, **sample.group_sizes()), sample.summary
+    terms = sample.group_terms([group.size for group in summary.groups])
+    terms.append(
+        sample.determinant(matrices.times(summary.about_grand_mean(), 1 / summary.size), -1)
+    )
+    return sample.result(
+        law, terms, ReportingConventions("equal means and covariance matrices"), dps
+    )
+
+
+def _formula(of: Dimensions) -> Formula:
+    own = of.det(of.p, scale=Fraction(1, of.groups)) * of.groups
+    stages = [covariances_stage(of, of.p), equal_means_stage(of)]
+    return Formula(Quotient(own, of.det(of.p, of.groups)), {"standard": stages})
+
+
+def _definition(known: Known) -> Any:
+    own = known.mean_determinant(known.scatters, known.sizes)
+    return own / known.det(known.total / sum(known.sizes))
+
+
+def _stacked(stack: Stack) -> Any:
+    sizes = stack.dfs + 1
+    total = stack.log_det_of_total() + stack.p * math.log(stack.dfs.sum() / sizes.sum())
+    return total - stack.mean_log_det(stack.inputs["cov"], sizes)
+
+
+HYPOTHESIS = Hypothesis(
+    equal_populations,
+    [equal_populations_test],
+    formula=_formula,
+    draw=draw_groups,
+    definition=_definition,
+    stacked=_stacked,
+    stacked_inputs=["means"],
+    vectors_since=1,
+)

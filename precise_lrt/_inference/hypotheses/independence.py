@@ -1,0 +1,159 @@
+"""Independence of variables, or of sets of variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import references, shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference.hypotheses.known import Known
+from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
+from precise_lrt._inference.hypotheses.wilks import wilks_betas
+from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.parameters import Given
+from precise_lrt._math.laws.split import LogBeta, Split, split_of
+from precise_lrt._math.laws.wishart import field_unit, over_parts
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.stacks.stack import Stack
+
+
+@documented(shared.LAW, references.SPHERICITY, references.COMPLEX)
+def independence(
+    *,
+    p: Number | None = None,
+    blocks: Iterable[Number] | None = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    field: str = "real",
+) -> Law:
+    """The law of det A / Π det A_kk. With `p`, every variable is a block of its own.
+
+    A is the matrix of centred sums of squares and products, and A_kk its k-th diagonal block. The
+    hypothesis is that the blocks are independent.
+
+    See Also
+    --------
+    independence_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.independence(p=3, n=10)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.336214'
+    """
+    unit = field_unit(field)
+    parameters.one_of(p=p, blocks=blocks)
+    orders = parameters.block_orders(blocks) if p is None else (1,) * parameters.dimension(p, 2)
+    shape: Given = {"blocks": orders} if p is None else {"p": len(orders)}
+    freedom, size = parameters.one_sample(sum(orders), n, df)
+    factors = over_parts(unit, freedom, [(order, 1) for order in orders])
+    splits = {"standard": partial(_split, unit, orders, freedom)}
+    return make_law("independence", field, shape | size, factors, unit * (freedom + 1), splits)
+
+
+def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Split:
+    return split_of(independence_betas(unit, blocks, df))
+
+
+def independence_betas(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Iterator[LogBeta]:
+    """Each block against those after it is a Wilks' Λ, and these are independent."""
+    rest = sum(blocks)
+    for order in blocks[:-1]:
+        rest -= order
+        yield from wilks_betas(unit, order, df - rest, Fraction(rest))
+
+
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
+def independence_test(
+    data: Table | None = None,
+    *,
+    blocks: Iterable[Number] | None = None,
+    corr: Table | None = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Are the variables, or the consecutive `blocks` of them, independent?
+
+    The statistic ignores scale, so a correlation matrix `corr` serves as well as `cov`.
+
+    Parameters
+    ----------
+    corr : matrix or path, optional
+        In place of the data: their correlation matrix.
+
+    See Also
+    --------
+    independence : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.independence_test("examples/iris.csv", groups="Species", blocks=[2, 2])
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.3627, p = 1.13e-30'
+    """
+    if corr is not None:
+        parameters.unused("with corr", cov=cov)
+        cov = corr
+    least = parameters.columns_needed(blocks, 2)
+    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
+    shape = sample.shape(blocks)
+    law = independence(**shape, **sample.pooled_size())
+    parts = sample.blocks(shape.get("blocks", (1,) * sample.p))
+    terms = [sample.scatter_term(), *(sample.determinant(part, -1) for part, _ in parts)]
+    return sample.result(law, terms, ReportingConventions("independence"), dps)
+
+
+def independence_stages(of: Dimensions, orders: Sequence[int]) -> list[Stage]:
+    quotient = of.over((order, 1) for order in orders)
+    return [Stage("independence", quotient, of.unless_complex(Pairing.NEAREST))] * (len(orders) > 1)
+
+
+def _formula(of: Dimensions) -> Formula:
+    orders = of.blocks or (1,) * of.p
+    return Formula(
+        of.over((order, 1) for order in orders), {"standard": independence_stages(of, orders)}
+    )
+
+
+def draw_p_or_blocks(draws: Draws) -> Arguments:
+    p = draws.order(2)
+    n = draws.size(p)
+    return {"blocks": draws.partition(p), "n": n} if draws.flag() else {"p": p, "n": n}
+
+
+def _definition(known: Known) -> Any:
+    parts = known.blocks(known.within, [1] * known.within.rows)
+    return known.det(known.within) / known.ctx.fprod(map(known.det, parts))
+
+
+def _stacked(stack: Stack) -> Any:
+    parts = stack.blocks(stack.pooled, [1] * stack.p)
+    return sum(map(stack.log_det, parts)) - stack.log_det(stack.pooled)
+
+
+HYPOTHESIS = Hypothesis(
+    independence,
+    [independence_test],
+    formula=_formula,
+    draw=draw_p_or_blocks,
+    definition=_definition,
+    stacked=_stacked,
+    vectors_since=1,
+)

@@ -1,0 +1,198 @@
+"""Any recursive path model of observed variables, against the saturated or a wider one."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.description import Arguments, Draws, Flag, Hypothesis
+from precise_lrt._inference.hypotheses.known import Known
+from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._inference.input.accepted import Columns, Labels, ModelText, Table
+from precise_lrt._inference.samples.result import Approximation, LRTResult, ReportingConventions
+from precise_lrt._inference.structures.lavaan_syntax import read_paths
+from precise_lrt._inference.structures.path_model import Comparison, compared
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.pairing import paired_split
+from precise_lrt._math.laws.wishart import determinant, field_unit
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.samples.sample import Sample
+    from precise_lrt._inference.stacks.stack import Stack
+
+#: lavaan prints n·W, with no correction.
+_LAVAAN: Approximation = ("plain chi-square, as in lavaan", "chi-square", {})
+
+
+def _read(paths: Any, against: Any) -> tuple[Comparison, dict[str, str]]:
+    """The models, and their texts as the law's parameters."""
+    model = read_paths(paths, "paths")
+    wider = None if against is None else read_paths(against, "against")
+    return compared(model, wider), {"paths": model.text} | (
+        {"against": wider.text} if wider else {}
+    )
+
+
+_read_texts = lru_cache(maxsize=16)(_read)
+
+
+def _of_law(given: Mapping[str, Any]) -> Comparison:
+    return _read_texts(given["paths"], given.get("against"))[0]
+
+
+@documented(shared.PATHS, shared.LAW)
+def path_model(
+    *,
+    paths: ModelText,
+    n: Number | None = None,
+    df: Number | None = None,
+    against: ModelText | None = None,
+    field: str = "real",
+) -> Law:
+    """The law of the product of the residual variances under `against` over that under `paths`.
+
+    lavaan's χ² is n·W. A variable with m causes, and m′ in the wider model, contributes an
+    independent Beta(e(ν − m′), e(m′ − m)), with e = ½ for real data and 1 for complex.
+
+    See Also
+    --------
+    path_model_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.path_model(paths="m ~ x1 + x2; y ~ m", n=50)
+    >>> law.factors == lrt.beta_product([(23, 1)]).factors
+    True
+    """
+    unit, (comparison, texts) = field_unit(field), _read(paths, against)
+    freedom, size = parameters.one_sample(len(comparison.variables), n, df, comparison.rank - 1)
+    factors = [
+        factor
+        for own, wider in comparison.counts
+        for factor in (
+            *determinant(unit, 1, freedom - wider),
+            *determinant(unit, 1, freedom - own, -1),
+        )
+    ]
+    splits = {"standard": partial(paired_split, factors)}
+    given = {"paths": texts["paths"], **size, **texts}
+    return make_law("path_model", field, given, factors, unit * (freedom + 1), splits)
+
+
+@documented(shared.PATHS, shared.TEST, shared.TABLE, shared.DIGITS)
+def path_model_test(
+    data: Table | None = None,
+    *,
+    paths: ModelText,
+    against: ModelText | None = None,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Are the arrows that a path model leaves out really absent?
+
+    The variables that it names are the columns that are tested. In a table without names, x1, x2, …
+    are the columns in order.
+
+    See Also
+    --------
+    path_model : The statistic and its law.
+
+    Examples
+    --------
+    >>> paths = "Petal.Length ~ Sepal.Length; Petal.Width ~ Petal.Length"
+    >>> result = lrt.path_model_test("examples/iris.csv", paths=paths, groups="Species")
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 1.0000, p = 0.969'
+    """
+    from precise_lrt._inference.samples.named_variables import sample_of
+
+    def load(chosen: Any) -> Sample:
+        return samples.one_sample(data, cov, n, df, groups, chosen, drop_missing, field)
+
+    comparison, texts = _read(paths, against)
+    sample, places = sample_of(comparison.variables, cov if data is None else data, columns, load)
+    if against is not None:
+        sample.require_possible_matrix()
+    law = path_model(**texts, **sample.pooled_size(comparison.rank))
+    terms = [
+        sample.minor([places[k] for k in kept], power) for kept, power in comparison.determinants()
+    ]
+    title = "a path model" + " against a wider one" * ("against" in texts)
+    return sample.result(law, terms, ReportingConventions(title, _LAVAAN), dps)
+
+
+def _formula(of: Dimensions) -> Formula:
+    counts = _of_law(dict(of.texts)).counts
+    below, above = (
+        tuple(gamma for pair in counts for gamma in of.det(1, 1, -1 - pair[side]))
+        for side in (0, 1)
+    )
+    moments = Quotient(above, below)
+    return Formula(moments, {"standard": [Stage("paths", moments, Pairing.LEAST_FRACTION)]})
+
+
+def _draw(draws: Draws) -> Arguments:
+    """Each arrow to a later variable is in both models, in the wider one only, or in neither."""
+    p = min(draws.order(2), 10)
+    first = min(draws.count(), p - 1)
+    lines: dict[str, list[str]] = {"paths": [], "against": []}
+    for j in range(first + 1, p + 1):
+        # The last variable always has an arrow to test, and the model names every variable.
+        wider = [i for i in range(1, j) if (i, j) == (1, p) or draws.flag()]
+        own = [i for i in wider if (i, j) != (1, p) and draws.flag()]
+        for key, causes in (("paths", own), ("against", wider)):
+            terms = [
+                f"{'0*' * (i not in causes)}x{i}"
+                for i in range(1, j)
+                if i in causes or (i <= first and j == p)
+            ]
+            lines[key].append(f"x{j} ~ {' + '.join(terms) or 1}")
+    keys = list(lines)[: 1 + draws.flag()]
+    return {key: "; ".join(lines[key]) for key in keys} | {"n": draws.size(p)}
+
+
+def _definition(known: Known) -> Any:
+    comparison, a = _of_law(known.given), known.within
+
+    def residual(name: str, causes: frozenset[str]) -> Any:
+        kept = [comparison.variables.index(x) for x in (name, *sorted(causes))]
+        return 1 / (known.ctx.matrix([[a[i, j] for j in kept] for i in kept]) ** -1)[0, 0]
+
+    regressions = comparison.regressions.items()
+    return known.ctx.fprod(residual(y, wider) / residual(y, own) for y, (own, wider) in regressions)
+
+
+def _stacked(stack: Stack) -> Any:
+    minors = _of_law(stack.given).determinants()
+    w: Any = -sum(power * stack.log_det(stack.pooled[kept][:, kept]) for kept, power in minors)
+    return w if len(minors[0][0]) == stack.p else stack.if_semidefinite(w, stack.pooled)
+
+
+HYPOTHESIS = Hypothesis(
+    path_model,
+    [path_model_test],
+    formula=_formula,
+    draw=_draw,
+    definition=_definition,
+    stacked=_stacked,
+    vectors_since=3,
+    order=lambda given: len(_of_law(given).variables),
+    rank=lambda given: _of_law(given).rank,
+    flags=[
+        Flag("--paths", "in lavaan's syntax, such as 'm ~ x; y ~ m', or a file.", "TEXT"),
+        Flag("--against", "the wider model of the alternative, as text or a file.", "TEXT"),
+    ],
+)

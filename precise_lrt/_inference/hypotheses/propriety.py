@@ -1,0 +1,140 @@
+"""Propriety of complex data: they are uncorrelated with their conjugates."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import Number, choice
+from precise_lrt._errors import DataError
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.known import Known
+from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.split import LogBeta, Split, split_of
+from precise_lrt._math.laws.wishart import HALF, ONE, determinant
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.stacks.stack import Stack
+
+
+@documented(shared.LAW)
+def propriety(
+    *, p: Number, n: Number | None = None, df: Number | None = None, field: str = "complex"
+) -> Law:
+    """The law of det R / det(A/2)², where R is the scatter of the 2p real and imaginary parts.
+
+    The sample must be larger than 2p.
+
+    Parameters
+    ----------
+    field : {"complex"}
+        The data are always complex.
+
+    See Also
+    --------
+    propriety_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.propriety(p=2, n=7)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.0358176'
+    """
+    choice(field, "field (for propriety)", ["complex"])
+    order = parameters.dimension(p)
+    freedom, size = parameters.one_sample(2 * order, n, df)
+    factors = [
+        *determinant(HALF, 2 * order, freedom),
+        *determinant(ONE, order, freedom, -1, Fraction(2)),
+    ]
+    splits = {"standard": partial(_split, order, freedom)}
+    return make_law("propriety", field, {"p": order} | size, factors, (freedom + 1) / 2, splits)
+
+
+def _split(p: int, df: Fraction) -> Split:
+    """The real rows join in pairs, and each pair against a complex row leaves a whole Beta."""
+    return split_of(LogBeta(df - 2 * j - 1, Fraction(j + 1), Fraction(2)) for j in range(p))
+
+
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
+def propriety_test(
+    data: Table,
+    *,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Have complex data no pseudo-covariance, as the complex tests assume?
+
+    A covariance matrix does not hold the answer, so this test takes only the data.
+
+    See Also
+    --------
+    propriety : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.propriety_test([[1 + 1j], [2 + 3j], [-1 - 2j], [4 + 3j], [0.5j]])
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.1844, p = 0.0792'
+    """
+    sample = samples.one_sample(
+        data, None, None, None, groups, columns, drop_missing, field, least=1
+    )
+    if sample.field != "complex":
+        raise DataError("propriety is a property of complex data, and these are real")
+    law = propriety(p=sample.p, **sample.pooled_size(2 * sample.p))
+    parts = matrices.total(group.of_parts or [] for group in sample.summary.groups)
+    names = [
+        f"the {part} part of {name}" for name in sample.names for part in ("real", "imaginary")
+    ]
+    terms = [
+        sample.derived_term(parts, names, sample.noise),
+        sample.determinant(matrices.times(sample.within, mpq(1, 2)), -2),
+    ]
+    return sample.result(law, terms, ReportingConventions("propriety"), dps)
+
+
+def _formula(of: Dimensions) -> Formula:
+    moments = Quotient(of._replace(is_complex=False).det(2 * of.p), of.det(of.p, scale=2))
+    return Formula(moments, {"standard": [Stage("propriety", moments, Pairing.NEAREST)]})
+
+
+def _definition(known: Known) -> Any:
+    """Π (1 − k²) over the canonical correlations k of the data with their conjugates."""
+    a, pseudo = known.within, known.pseudo
+    return known.det(known.ctx.eye(a.rows) - a**-1 * pseudo * a.T**-1 * pseudo.H)
+
+
+def _stacked(stack: Stack) -> Any:
+    cov, pseudo = stack.pooled, stack.inputs["pseudo"]
+    augmented = stack.joined([[cov, pseudo], [pseudo.conj(), cov.conj()]])
+    return 2 * stack.log_det(cov) - stack.log_det(augmented)
+
+
+HYPOTHESIS = Hypothesis(
+    propriety,
+    [propriety_test],
+    formula=_formula,
+    draw=lambda draws: {"p": (p := draws.order(1, 2)), "n": draws.size(2 * p)},
+    definition=_definition,
+    stacked=_stacked,
+    stacked_inputs=["pseudo"],
+    vectors_since=2,
+    rank=lambda given: 2 * given.get("p", 0),
+    fields=["complex"],
+)

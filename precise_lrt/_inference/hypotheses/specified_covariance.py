@@ -1,0 +1,116 @@
+"""A covariance matrix that equals a given one."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.description import Arguments, Flag, Hypothesis, total_order
+from precise_lrt._inference.hypotheses.known import Known
+from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.wishart import ONE, determinant, field_unit
+from precise_lrt._math.numerics.kernel import GammaFactor
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.stacks.stack import Stack
+
+
+@documented(shared.LAW)
+def specified_covariance(
+    *, p: Number, n: Number | None = None, df: Number | None = None, field: str = "real"
+) -> Law:
+    """The law of det R · exp(p − tr R), with R = Σ₀⁻¹A/ν. It does not depend on Σ₀.
+
+    Its moments are the determinant's times exp(ph) b^(−ph) (1 + h/b)^(−p(b + h)), with b = ν/2 for
+    real data and ν for complex. That is no product of Betas, so the law has no split.
+
+    See Also
+    --------
+    specified_covariance_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.specified_covariance(p=3, n=6)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '0.034585'
+    """
+    unit, order = field_unit(field), parameters.dimension(p)
+    freedom, size = parameters.one_sample(order, n, df)
+    factors, trace = determinant(unit, order, freedom), GammaFactor(unit * freedom, ONE, -order)
+    return make_law(
+        "specified_covariance", field, {"p": order} | size, factors, unit * freedom, {}, [trace]
+    )
+
+
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
+def specified_covariance_test(
+    data: Table | None = None,
+    *,
+    sigma: Table,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Is the covariance matrix `sigma`? That is a matrix or a file, matched by name.
+
+    Parameters
+    ----------
+    sigma : matrix or path
+        The covariance matrix of the hypothesis.
+
+    See Also
+    --------
+    specified_covariance : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.specified_covariance_test(cov=[[2, 1], [1, 2]], n=20, sigma=[[1, 0], [0, 1]])
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.4060, p = 0.000912'
+    """
+    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=1)
+    sample.require_one_scale()
+    law = specified_covariance(p=sample.p, **sample.pooled_size())
+    terms = sample.against_fixed(sample.given_matrix(sigma, "sigma"), "sigma")
+    return sample.result(law, terms, ReportingConventions("a specified covariance matrix"), dps)
+
+
+def _test_options(law: Law) -> Arguments:
+    order = range(total_order(law.parameters))
+    return {"sigma": [[20 * (i == j) + 10 * min(i, j) for j in order] for i in order]}
+
+
+def _definition(known: Known) -> Any:
+    ratio = known.ctx.matrix(known.given["sigma"]) ** -1 * known.within / (known.sizes[0] - 1)
+    return known.det(ratio) * known.ctx.exp(ratio.rows - known.trace(ratio))
+
+
+def _stacked(stack: Stack) -> Any:
+    cov, sigma = stack.pooled, stack.inputs["sigma"]
+    return stack.trace_of_ratio(cov, sigma) - stack.p + stack.log_det(sigma) - stack.log_det(cov)
+
+
+HYPOTHESIS = Hypothesis(
+    specified_covariance,
+    [specified_covariance_test],
+    formula=None,
+    draw=lambda draws: {"p": (p := draws.order(1)), "n": draws.size(p)},
+    definition=_definition,
+    stacked=_stacked,
+    stacked_inputs=["sigma"],
+    vectors_since=2,
+    flags=[Flag("--sigma", "the covariance matrix of the hypothesis.", "FILE")],
+    test_options=_test_options,
+)

@@ -1,0 +1,162 @@
+"""Sphericity: the covariance matrix is a multiple of the identity."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import references, shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._errors import DataError
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.block_sphericity import (
+    spherical_definition,
+    spherical_formula,
+    spherical_law,
+    spherical_stacked,
+    spherical_terms,
+)
+from precise_lrt._inference.hypotheses.description import Flag, Hypothesis
+from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.samples.result import TWO_TERMS, LRTResult, ReportingConventions
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.wishart import field_unit
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.samples.logarithm import Term
+    from precise_lrt._inference.samples.sample import Sample
+    from precise_lrt._math.noncentral.series import Series
+
+
+MAUCHLY = ReportingConventions("sphericity", TWO_TERMS, "Mauchly's W")
+
+
+@documented(shared.LAW, references.SPHERICITY, references.COMPLEX)
+def sphericity(
+    *, p: Number, n: Number | None = None, df: Number | None = None, field: str = "real"
+) -> Law:
+    """The law of Mauchly's W = det A / (tr A / p)^p.
+
+    A is the matrix of centred sums of squares and products. The hypothesis is that Σ = σ²I.
+
+    See Also
+    --------
+    sphericity_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=10, n=13)
+    >>> f"{lrt.exact(law).critical_value('0.05'):.6g}"
+    '5.37057e-05'
+    """
+    order = parameters.dimension(p, 2)
+    return spherical_law("sphericity", field, {"p": order}, (order,), n, df)
+
+
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
+def sphericity_test(
+    data: Table | None = None,
+    *,
+    repeated: bool = False,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    cov: Table | None = None,
+    n: Number | None = None,
+    df: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> LRTResult:
+    """Is the covariance matrix a multiple of the identity?
+
+    With `repeated`, this is asked of p − 1 orthonormal contrasts. That is what R, SPSS and
+    pingouin call Mauchly's test for repeated measures.
+
+    Parameters
+    ----------
+    repeated : bool
+        Whether the columns are repeated measures, of which only the contrasts are to be spherical.
+
+    See Also
+    --------
+    sphericity : The statistic and its law.
+
+    Examples
+    --------
+    >>> result = lrt.sphericity_test("examples/iris.csv", groups="Species", repeated=True)
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.5581, p = 7.65e-17'
+    """
+    sample = samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, bool(repeated), 3 if repeated else 2
+    )
+    if repeated:
+        _require_contrasts(sample)
+    p = sample.shape(None, 2 + bool(repeated))["p"] - bool(repeated)
+    sample.require_one_scale()
+    law = sphericity(p=p, **sample.pooled_size(p))
+    title = "sphericity of the contrasts (repeated measures)" if repeated else "sphericity"
+    terms = (
+        _contrast_terms(sample)
+        if repeated
+        else [sample.scatter_term(), *spherical_terms(sample, [p])]
+    )
+    return sample.result(law, terms, MAUCHLY._replace(title=title), dps)
+
+
+def _require_contrasts(sample: Sample) -> None:
+    if sample.p == 2:
+        message = "with 2 levels there is one contrast, so sphericity holds trivially"
+        raise sample.summary.column_error(f"{message}; for long data, use manova")
+    if sample.summary.is_of_rows and sample.df < sample.p - 1:
+        size = sample.summary.size
+        raise DataError(
+            f"{sample.p} levels need at least {size - sample.df + sample.p - 1} subjects, and "
+            f"there are {size} subjects"
+        )
+
+
+def _contrast_terms(sample: Sample) -> list[Term]:
+    """Sphericity of orthonormal contrasts, without their square roots.
+
+    The differences D from the first variable span the same space, and det DD′ = p.
+    """
+    a, width, p = sample.within, sample.width, sample.p
+    rest = range(width, len(a))
+    differences = [
+        [a[i][j] - a[i % width][j] - a[i][j % width] + a[i % width][j % width] for j in rest]
+        for i in rest
+    ]
+    names = [f"the difference of {name} from {sample.names[0]}" for name in sample.names[1:]]
+    noise = [own.plus(sample.noise[0]) for own in sample.noise[width:]]
+    return [
+        sample.derived_term(differences, names, noise),
+        (mpq(p), mpq(-1)),
+        ((sample.trace(a) - sample.along_ones(a)) / (p - 1), mpq(1 - p)),
+    ]
+
+
+def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> Series | None:
+    from precise_lrt._math.noncentral.unequal_variances import variance_series
+
+    given: dict[str, Any] = law.parameters
+    (df,) = parameters.freedoms_of(given)
+    return variance_series(field_unit(law.field), given["p"], df, eigenvalues)
+
+
+HYPOTHESIS = Hypothesis(
+    sphericity,
+    [sphericity_test],
+    formula=spherical_formula,
+    draw=lambda draws: {"p": (p := draws.order(2)), "n": draws.size(p)},
+    definition=lambda known: known.det(known.within) / spherical_definition(known, known.within),
+    stacked=spherical_stacked,
+    vectors_since=1,
+    alternative=_alternative,
+    flags=[Flag("--repeated", "Mauchly's test for repeated measures.")],
+)

@@ -1,0 +1,262 @@
+"""Any linear hypothesis on the means, by Wilks' Λ = det E / det(E + H)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import references, shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._errors import ParameterError
+from precise_lrt._inference import samples
+from precise_lrt._inference.hypotheses.description import Flag, Hypothesis
+from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._inference.input.accepted import Columns, Contrast, Labels, Table
+from precise_lrt._inference.samples.result import ReportingConventions
+from precise_lrt._inference.samples.root_tests import Sums, WilksResult, with_root_tests
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.parameters import Given
+from precise_lrt._math.laws.split import LogBeta, Split, split_of
+from precise_lrt._math.laws.wishart import HALF, determinant, field_unit
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.samples.linear_model import LinearHypothesis
+    from precise_lrt._inference.stacks.stack import Stack
+    from precise_lrt._math.noncentral.series import Series
+
+
+WILKS = ReportingConventions(
+    "a linear hypothesis on the means", ("Rao's F", "rao-f", {}), "Wilks' Λ"
+)
+
+
+@documented(shared.LAW, references.COMPLEX)
+def wilks(*, p: Number, df_error: Number, df_hypothesis: Number, field: str = "real") -> Law:
+    """The law of det E / det(E + H), for independent Wishart matrices of order p.
+
+    It covers any linear hypothesis on the means, and the nullity of a mean matrix.
+
+    Parameters
+    ----------
+    df_error : number
+        The degrees of freedom of the error matrix E. They must exceed p − 1.
+    df_hypothesis : number
+        Those of the hypothesis matrix H.
+
+    See Also
+    --------
+    wilks_test : The test on data.
+
+    Examples
+    --------
+    >>> law = lrt.wilks(p=3, df_error=15, df_hypothesis=3)
+    >>> f"{lrt.exact(law).pvalue('0.3'):.6f}"
+    '0.043635'
+    """
+    order, error, hypothesis = parameters.linear_hypothesis(p, df_error, df_hypothesis)
+    given: Given = {"p": order, "df_error": error, "df_hypothesis": hypothesis}
+    return wilks_law("wilks", field, given, order, error, hypothesis)
+
+
+def wilks_law(
+    name: str, field: str, given: Given, p: int, error: Fraction, hypothesis: Fraction
+) -> Law:
+    unit = field_unit(field)
+    factors = [*determinant(unit, p, error), *determinant(unit, p, error + hypothesis, -1)]
+    splits = {"standard": partial(_split, unit, p, error, hypothesis)}
+    return make_law(name, field, given, factors, unit * (error + hypothesis + 1), splits)
+
+
+def _split(unit: Fraction, p: int, error: Fraction, hypothesis: Fraction) -> Split:
+    return split_of(wilks_betas(unit, p, error, hypothesis))
+
+
+def wilks_betas(unit: Fraction, p: int, error: Fraction, hypothesis: Fraction) -> Iterator[LogBeta]:
+    """Λ = Π Beta(e(ν − j), e·q). Real neighbours pair up into the square of one Beta."""
+    if unit != HALF:
+        yield from (LogBeta(error - j, hypothesis) for j in range(p))
+        return
+    if p % 2:
+        yield LogBeta(error / 2, hypothesis / 2)
+    for j in range(p % 2 + 1, p, 2):
+        yield LogBeta(error - j, hypothesis, Fraction(2))
+
+
+@documented(shared.WILKS_RESULT, shared.TEST, shared.TABLE, shared.DIGITS)
+def wilks_test(
+    data: Table | None = None,
+    design: Table | None = None,
+    *,
+    contrast: Contrast | None = None,
+    intercept: bool = False,
+    groups: Labels | None = None,
+    columns: Columns | None = None,
+    error: Table | None = None,
+    hypothesis: Table | None = None,
+    df_error: Number | None = None,
+    df_hypothesis: Number | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> WilksResult:
+    """Wilks' test of a linear hypothesis in the model Y = XB + errors.
+
+    The hypothesis is that contrast · B = 0, or without a contrast that B = 0. With `groups` and no
+    design, this is one-way MANOVA.
+
+    Parameters
+    ----------
+    design : matrix or names, optional
+        The design X, or the names of its columns in `data`. A categorical or text column stands for
+        one indicator a level.
+    contrast : matrix or mapping, optional
+        A row for each combination of the rows of B that is to be 0. Names are matched to the
+        design's columns or levels.
+    intercept : bool
+        Whether to fit a mean as well, which is not tested.
+    groups : str or sequence, optional
+        A column's name, or a label for each row. With a design, each group gets a mean that is not
+        tested.
+    error : matrix, optional
+        In place of the data: the error sums of squares and products E.
+    hypothesis : matrix, optional
+        With `error`: those of the hypothesis, H.
+    df_error : number, optional
+        The degrees of freedom of `error`.
+    df_hypothesis : number, optional
+        The degrees of freedom of `hypothesis`.
+
+    See Also
+    --------
+    wilks : The statistic and its law.
+    manova : Every effect of a study at once.
+
+    Examples
+    --------
+    >>> result = lrt.wilks_test(
+    ...     "examples/iris.csv", ["Petal.Width"], columns=[1, 2], intercept=True
+    ... )
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.2571, p = 4.36e-44'
+    """
+    stated = {
+        "error": error,
+        "hypothesis": hypothesis,
+        "df_error": df_error,
+        "df_hypothesis": df_hypothesis,
+    }
+    if data is None:
+        parameters.unused(
+            "without data", design=design, contrast=contrast, groups=groups, columns=columns
+        )
+        if any(value is None for value in stated.values()):
+            raise ParameterError(
+                "give data, or all of error, hypothesis, df_error and df_hypothesis"
+            )
+        return _result(samples.stated_hypothesis(**stated, field=field), " 'error'", WILKS, dps)
+    parameters.unused("with data", **stated)
+    if design is None:
+        parameters.unused("without a design", contrast=contrast)
+        if groups is None:
+            raise ParameterError("give a design or groups; null_mean_test tests for a zero mean")
+    found = samples.linear_hypothesis(
+        data, design, contrast, intercept, groups, columns, drop_missing, field
+    )
+    return _result(found, " in the residuals", WILKS, dps)
+
+
+@documented(shared.WILKS_RESULT, shared.TEST, shared.TABLE, shared.DIGITS)
+def null_mean_test(
+    data: Table,
+    design: Table | None = None,
+    *,
+    columns: Columns | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> WilksResult:
+    """Is the mean matrix XB zero? Without a design: is the mean vector zero (Hotelling's T²)?
+
+    Parameters
+    ----------
+    design : matrix or names, optional
+        The design X, or the names of its columns in `data`. A categorical or text column stands for
+        one indicator a level.
+
+    Examples
+    --------
+    >>> result = lrt.null_mean_test([[1, 2], [2, 1], [3, 5], [2, 2], [4, 3]])
+    >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
+    'Λ = 0.1409, p = 0.0529'
+    """
+    found = samples.linear_hypothesis(data, design, None, False, None, columns, drop_missing, field)
+    title = "a null mean vector" if design is None else "a null mean matrix"
+    return _result(found, " in the residuals", WILKS._replace(title=title), dps)
+
+
+def _result(
+    found: LinearHypothesis, where: str, conventions: ReportingConventions, dps: int
+) -> WilksResult:
+    sample, error, total, df_error, df_hypothesis = found
+    law = wilks(p=sample.p, df_error=df_error, df_hypothesis=df_hypothesis, field=sample.field)
+    terms = [sample.scatter_term(error, where, df_error), sample.determinant(total, -1)]
+    sums = Sums(error, total, df_error, df_hypothesis)
+    return with_root_tests(sample.result(law, terms, conventions, dps), sums)
+
+
+def shifted_means(law: Law, eigenvalues: Sequence[mpq], *freedoms: Fraction) -> Series | None:
+    """`freedoms` are those of the error and the hypothesis, where the law does not name them."""
+    from precise_lrt._math.noncentral.shifted_means import mean_series
+
+    given: dict[str, Any] = law.parameters
+    error, hypothesis = freedoms or (given["df_error"], given["df_hypothesis"])
+    return mean_series(field_unit(law.field), given["p"], error, hypothesis, eigenvalues)
+
+
+def means_stage(of: Dimensions, quotient: Quotient) -> Stage:
+    return Stage("equal means", quotient, of.unless_complex(Pairing.JOIN_FROM_LAST))
+
+
+def _formula(of: Dimensions) -> Formula:
+    moments = Quotient(of.det(of.p, 1, 0), of.det(of.p, 1, of.df_hypothesis))
+    return Formula(moments, {"standard": [means_stage(of, moments)]})
+
+
+def _stacked(stack: Stack) -> Any:
+    ratio = float(stack.given["df_hypothesis"] / stack.given["df_error"])
+    hypothesis = ratio * stack.inputs["hypothesis_cov"]
+    total = stack.pooled + hypothesis
+    w = stack.log_det(total, is_derived=True) - stack.log_det(stack.pooled)
+    return stack.if_semidefinite(w, hypothesis, stack.variances(total))
+
+
+HYPOTHESIS = Hypothesis(
+    wilks,
+    [wilks_test, null_mean_test],
+    formula=_formula,
+    draw=lambda draws: {
+        "p": (p := draws.order(1)),
+        "df_error": draws.size(p) - 1,
+        "df_hypothesis": draws.count(),
+    },
+    definition=lambda known: known.det(known.within) / known.det(known.total),
+    stacked=_stacked,
+    stacked_inputs=["hypothesis_cov"],
+    vectors_since=1,
+    alternative=shifted_means,
+    flags=[
+        Flag("--design", "the predictors to test.", "LIST"),
+        Flag(
+            "--intercept/--no-intercept",
+            "fit a mean that is not tested (the default).",
+            default=True,
+        ),
+    ],
+)

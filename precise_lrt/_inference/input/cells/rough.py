@@ -1,0 +1,113 @@
+"""Cells as floats. They serve to judge rows and columns, and never enter a result."""
+
+import math
+import numbers
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from precise_lrt._inference.input.cells.syntax import SIMPLE, is_missing, parts
+
+#: Values are cut off here, so that their squares stay finite.
+LARGEST = 1e150
+
+
+class Written(NamedTuple):
+    value: float
+    #: Decimal places; negative for 1.5e3.
+    places: int
+
+    @property
+    def unit(self) -> float:
+        return 10.0**-self.places
+
+
+@lru_cache(maxsize=1 << 15)
+def written(cell: str, mark: str) -> Written | None:
+    """A number, or the real part of one, with how finely it is written."""
+    if (simple := SIMPLE.fullmatch(cell)) and simple[1] in (mark, None):
+        return Written(float(cell.replace(",", ".")), len(simple[2] or "") - int(simple[3] or 0))
+    found = parts(cell, mark) or parts(cell, "," if mark == "." else ".")
+    if not found or is_missing(cell) or not abs(value := float(found[0])) < LARGEST:
+        return None
+    mantissa, _, exponent = found[0].lower().partition("e")
+    places = len(mantissa.partition(".")[2]) - int(exponent or 0)
+    return Written(value, max(-150, min(places, 150)))
+
+
+def rough_value(cell: Any, mark: str) -> float | None:
+    """A real number of moderate size as a float; None for anything else."""
+    if isinstance(cell, str):
+        is_real = len(parts(cell, mark) or ()) == 1
+        return number.value if is_real and (number := written(cell, mark)) else None
+    if isinstance(cell, numbers.Real | Decimal) and not is_missing(cell):
+        value: Any = cell
+        return float(value) if -LARGEST < value < LARGEST else None
+    return None
+
+
+def rough_column(cells: Any, mark: str) -> Any:
+    """A list of floats, or for a `TextColumn` an array, with NaN for what is no number."""
+    if not hasattr(cells, "split"):
+        return [number.value if (number := written(cell, mark)) else math.nan for cell in cells]
+    decimals, places, others = cells.split(mark)
+    values = decimals.rough()
+    values[places] = rough_column(others, mark)
+    return values
+
+
+def gaps_in(values: Any) -> list[int]:
+    """The places of NaN in a list or an array."""
+    if isinstance(values, list):
+        return [k for k, value in enumerate(values) if value != value]
+    return list((values != values).nonzero()[0])
+
+
+def even_step(values: dict[int, float]) -> float | None:
+    """The step from row to row, if it is always the same and not 0. The keys are the rows."""
+    steps = [(b - a) / (j - i) for (i, a), (j, b) in pairwise(values.items())]
+    is_even = len(steps) > 1 and all(abs(step - steps[0]) < 1e-9 * abs(steps[0]) for step in steps)
+    return steps[0] if is_even else None
+
+
+class Tally(NamedTuple):
+    """What is kept of a column while its rows go by."""
+
+    size: int = 0
+    mean: float = 0
+    #: The sum of squares about the mean.
+    squares: float = 0
+    low: float = math.inf
+    high: float = -math.inf
+
+    @classmethod
+    def of(cls, values: Any) -> "Tally":
+        """Of a list or an array, without its NaNs."""
+        if isinstance(values, Sequence):
+            if not (values := [x for x in values if x == x]):
+                return cls()
+            mean = math.fsum(values) / len(values)
+            squares = math.dist(values, [mean] * len(values)) ** 2
+            return cls(len(values), mean, squares, min(values), max(values))
+        if not len(values := values[values == values]):
+            return cls()
+        mean, low, high = float(values.mean()), float(values.min()), float(values.max())
+        return cls(len(values), mean, float(((values - mean) ** 2).sum()), low, high)
+
+    def plus(self, other: "Tally") -> "Tally":
+        if not other.size:
+            return self
+        size, shift = self.size + other.size, other.mean - self.mean
+        return Tally(
+            size,
+            self.mean + shift * other.size / size,
+            self.squares + other.squares + shift * shift * self.size * other.size / size,
+            min(self.low, other.low),
+            max(self.high, other.high),
+        )
+
+    @property
+    def deviation(self) -> float:
+        return math.sqrt(self.squares / max(self.size - 1, 1))

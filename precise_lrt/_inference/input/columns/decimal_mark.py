@@ -1,0 +1,29 @@
+"""The one decimal mark of the columns that are tested."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from precise_lrt._inference.input.cells.acceleration import listed
+from precise_lrt._inference.input.cells.syntax import assumed_mark, proved_mark
+
+
+class DecimalMark:
+    """The first rows that have a mark settle it, and it then holds to the last."""
+
+    def __init__(self, given: str | None, delimiter: str | None, likely: str) -> None:
+        self.mark, self._delimiter = given, delimiter
+        #: For rough judgements before it is settled.
+        self.likely = given or likely
+        #: False if every marked cell, like 1,234, could be read with the other mark too.
+        self.is_sure = given is not None
+
+    def settle(self, columns: Sequence[Any]) -> None:
+        if not self.mark and any(map(_has_a_mark, columns)):
+            cells = [cell for own in columns for cell in listed(own)]
+            self.is_sure = bool(proved := proved_mark(cells))
+            self.mark = proved or assumed_mark(cells, self._delimiter)
+
+
+def _has_a_mark(cells: Any) -> bool:
+    text = "".join(cells.split(None)[2] if hasattr(cells, "split") else cells)
+    return "." in text or "," in text

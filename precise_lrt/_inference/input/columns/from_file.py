@@ -1,0 +1,57 @@
+"""The names and the body of a file as a table."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+from precise_lrt._errors import DataError
+from precise_lrt._inference.input.cells.acceleration import listed
+from precise_lrt._inference.input.cells.syntax import Kind, kind
+from precise_lrt._inference.input.columns.decimal_mark import DecimalMark
+from precise_lrt._inference.input.columns.roles import Role, content, roles
+from precise_lrt._inference.input.columns.table import Column, Table, sampled_rows
+from precise_lrt._inference.input.formats.rows import Chunk, Source
+from precise_lrt._inference.input.layout.table import lay_out
+from precise_lrt._inference.input.options import DataFile
+
+
+def file_table(source: Source, options: DataFile, wanted: Sequence[str], takes_all: bool) -> Table:
+    """`wanted` are the names asked for, and `takes_all` whether the columns are left to choose."""
+    names, chunks, has_row_names, mark = lay_out(source, options, wanted, takes_all)
+    if (first := next(chunks, None)) is None:
+        raise DataError("the file has no rows of data")
+    count = sampled_rows(len(names))
+    columns = [
+        Column(name or str(k + 1), list(listed(cells)[:count]), aliases, bool(name))
+        for k, ((name, aliases), cells) in enumerate(zip(names, first.columns, strict=True))
+    ]
+    for column, labels in zip(columns, source.value_labels or (), strict=False):
+        column.value_labels = labels
+        if labels and all(c in labels or kind(c) is Kind.MISSING for c in column.sample):
+            column.levels = list(labels.values())
+    if takes_all:
+        _mark_row_names(columns, has_row_names, mark)
+
+    def read(chosen: Sequence[int]) -> Iterator[Chunk]:
+        for chunk in chain([first], chunks):
+            yield Chunk(chunk.lines, [chunk.columns[k] for k in chosen])
+
+    decimal = DecimalMark(options.decimal, source.delimiter, mark)
+    word = "line" if source.value_labels is None else "row"
+    return Table(columns, read, source.notes, decimal, is_file=True, row_word=word)
+
+
+def _mark_row_names(columns: list[Column], has_row_names: bool, mark: str) -> None:
+    """Columns of numbers at the left that have no name, where the others have one."""
+    for k, column in enumerate(columns if any(c.is_named for c in columns) else []):
+        if column.is_named:
+            return
+        if content(column) is Role.NUMBERS:
+            is_distinct = len(set(column.sample)) == len(column.sample)
+            is_whole = all(cell.isdigit() or kind(cell) is Kind.TEXT for cell in column.sample)
+            counts = roles([column], mark)[0] in (Role.ROW_NUMBER, Role.FIXED_STEP)
+            if not (counts or (is_distinct and (is_whole or has_row_names))):
+                raise DataError(
+                    f"column {k + 1} has no name, and may be row names or a variable; "
+                    "name it or remove it"
+                )
+            column.is_row_names = True

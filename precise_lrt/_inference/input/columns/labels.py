@@ -1,0 +1,135 @@
+"""Cells as the labels of groups, or the levels of a factor."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+from precise_lrt._common.numbers.arguments import is_masked, python_scalar, shown
+from precise_lrt._errors import DataError
+from precise_lrt._inference.input.cells.syntax import (
+    is_broken,
+    is_missing,
+    plain_decimal,
+    why_not_a_number,
+)
+from precise_lrt._inference.input.columns.table import Column, Table
+from precise_lrt._inference.input.formats.rows import cell_text, normal_name
+
+# Missing among numbers, but fair names for a group: no treatment, sodium, a person.
+_WORDS = frozenset({"None", "none", "NONE", "Na", "Nan", "Nat", "nat", "NAT"})
+_EITHER = frozenset({"null", "Null", "na"})
+_INITIALS = re.compile("[A-Z]{2}")
+
+
+class Labels:
+    """Reads one column's cells as labels, with None for a missing one."""
+
+    def __init__(self, table: Table, position: int, numbers: Sequence[Column]) -> None:
+        """`numbers` are the columns tested, which show how this table writes a missing value."""
+        self._table, self._column = table, table.columns[position]
+        self._known: dict[str, str | None] = {}
+        self._spellings: dict[str, str] = {}
+        self._doubtful: set[str] = set()
+        if self._column.levels is None:
+            used = {c for column in numbers for c in column.sample if isinstance(c, str)}
+            self._doubtful = set(_EITHER | (_WORDS & used))
+            others = {c for c in self._column.sample if isinstance(c, str) and not is_missing(c)}
+            if others and all(map(_INITIALS.fullmatch, others)):
+                self._doubtful.add("NA")  # North America, beside EU and AS
+        if table.is_file:
+            _refuse_merged_cells(self._column)
+
+    def read(self, cells: Sequence[Any], numbers: Sequence[int]) -> list[Hashable]:
+        labels, known = [], self._known
+        if (types := set(map(type, cells))) <= {int, bool}:
+            return list(cells)
+        if types == {str} and known.keys() >= set(cells):
+            return list(map(known.__getitem__, cells))
+        for cell, number in zip(cells, numbers, strict=True):
+            try:
+                labels.append(
+                    known[cell] if type(cell) is str and cell in known else self._label(cell)
+                )
+            except DataError as error:
+                raise DataError(f"{self._table.where(number, self._column)}: {error}") from None
+        return list(labels)
+
+    def _label(self, cell: Any) -> Any:
+        if is_masked(cell):
+            return None
+        cell = python_scalar(cell)
+        cell = cell_text(cell) if isinstance(cell, bytes) else cell
+        if isinstance(cell, str):
+            label = self._known[cell] = self._text(cell)
+            return label
+        if isinstance(cell, tuple):
+            crossed = tuple(map(self._label, cell))
+            return None if any(part is None for part in crossed) else crossed
+        if not isinstance(cell, Hashable):
+            raise DataError(f"{shown(cell)} cannot be a group label")
+        return None if is_missing(cell) else cell
+
+    def _text(self, text: str) -> str | None:
+        if text in self._column.value_labels:
+            return self._column.value_labels[text]
+        if text in self._doubtful:
+            way = f"give --missing {text}" if self._table.is_file else "put None in its place"
+            raise DataError(
+                f"{text!r} could be a group or a missing label; if it is a group, rename it, and "
+                f"if it is missing, {way}"
+            )
+        if is_missing(text) and text.strip() not in _WORDS | _EITHER:
+            return None
+        if not self._table.is_file:
+            return text
+        if is_broken(text) and text[0] in "=#":
+            raise DataError(why_not_a_number(text, None).replace("a number", "a label"))
+        label = normal_name(text)
+        number = plain_decimal(label, self._table.decimal.likely)
+        folded = number.rstrip("0").rstrip(".") if number and "." in number else label.casefold()
+        if (other := self._spellings.setdefault(folded, label)) != label:
+            # Version 1.10 comes after 1.9, but 1.0 is always 1.
+            if not number or "." not in folded:
+                raise DataError(
+                    f"the groups {label!r} and {other!r} differ only in spelling; write them "
+                    "alike, or rename one"
+                )
+            self._table.notes.append(
+                f"warning: {other!r} and {label!r} in column {self._column.name!r} are the same "
+                "number, and are taken as different labels"
+            )
+        return label
+
+
+def _refuse_merged_cells(column: Column) -> None:
+    """Merged cells, and pivot tables, give a label only where it changes."""
+    cells = column.sample
+    filled = [cell for cell in cells if cell]
+    is_sparse = cells and cells[0] and 2 * len(filled) <= len(cells)
+    if is_sparse and all(a != b for a, b in pairwise(filled)):
+        raise DataError(
+            f"column {column.name!r} has a label only where a group starts, as merged cells do; "
+            "write the label on every row"
+        )
+
+
+def label_text(label: Hashable) -> str:
+    """Crossed labels are joined by colons."""
+    return ":".join(map(label_text, label)) if isinstance(label, Crossed) else str(label)
+
+
+class Crossed(tuple[Hashable, ...]):
+    """One label from each of several grouping columns."""
+
+    def __repr__(self) -> str:
+        return repr(label_text(self))
+
+
+def in_order(levels: Iterable[Hashable]) -> list[Hashable]:
+    """As people sort them: week 2 comes before week 10."""
+
+    def key(level: Hashable) -> tuple[str, str]:
+        return re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(level)), str(level)
+
+    return sorted(levels, key=key)

@@ -1,0 +1,185 @@
+"""A column's cells as exact numbers, a chunk at a time."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from gmpy2 import mpq
+
+from precise_lrt._common.numbers.arguments import is_sequence, shown
+from precise_lrt._errors import DataError
+from precise_lrt._inference.input.cells import acceleration, syntax
+from precise_lrt._inference.input.cells.rough import LARGEST, Tally
+from precise_lrt._inference.input.cells.syntax import Complex, Kind, is_missing
+from precise_lrt._inference.input.columns.table import Table
+
+if TYPE_CHECKING:
+    from precise_lrt._inference.input.cells.decimal_arrays import TextColumn
+
+_PLAIN_COLUMN = re.compile(rf"(?:{syntax.SIMPLE.pattern}\n)*")
+RATIO_SIGNS = ("%", "‰")
+# Read with the wrong mark, a number is 1,000 times too large.
+_GROUPING_GAP = 100
+
+
+class Values(NamedTuple):
+    """A missing cell is read as 0, and its place listed."""
+
+    real: Sequence[mpq]
+    imaginary: Sequence[mpq] | None
+    missing: list[int]
+
+
+def as_floats(values: Any, rows: Sequence[int]) -> Any:
+    """These rows of a list or a `Packed`, as a list or an array."""
+    if isinstance(values, list):
+        return [float(max(-LARGEST, min(values[k], LARGEST))) for k in rows]
+    floats = values.rough().clip(-LARGEST, LARGEST)
+    return floats if len(rows) == len(floats) else floats[rows]
+
+
+class Numbers:
+    """Reads one column, and keeps what can be judged only when all of it has been seen."""
+
+    def __init__(self, table: Table, position: int) -> None:
+        self._table, self._decimal, self.column = table, table.decimal, table.columns[position]
+        self._count = self._complex_count = 0
+        self._has_both_parts = self._is_typed_complex = False
+        #: Where the first complex cell is, and what it holds.
+        self.first_complex = ""
+        self._units: dict[str, int] = {}
+        # The cells such as 1,234 that were read as thousands, by their line; and all other values.
+        self._grouped: dict[int, tuple[mpq, str]] = {}
+        self._ungrouped = Tally()
+
+    @property
+    def unit(self) -> str:
+        """The percent or currency sign of its cells, if any."""
+        return max(self._units, default="")
+
+    @property
+    def is_surely_complex(self) -> bool:
+        """In text, an i after a number here and there is more likely a slip of the hand."""
+        is_usual = self._has_both_parts and 2 * self._complex_count >= self._count
+        return self._is_typed_complex or is_usual
+
+    def read(self, cells: Any, lines: Sequence[int]) -> Values:
+        """`cells` are Python's values, a NumPy array or a `TextColumn`."""
+        values = self._at_once(cells, lines) or self._one_by_one(acceleration.listed(cells), lines)
+        self._count += len(lines) - len(values.missing)
+        if not self._decimal.is_sure:
+            rows: Sequence[int] = range(len(lines))
+            rows = [k for k in rows if lines[k] not in self._grouped] if self._grouped else rows
+            self._ungrouped = self._ungrouped.plus(Tally.of(as_floats(values.real, rows)))
+        return values
+
+    def _at_once(self, cells: Any, lines: Sequence[int]) -> Values | None:
+        """Plain floats or decimals, without a Python call for each cell."""
+        if hasattr(cells, "split"):
+            return self._of_text(cells, lines)
+        types = {float} if hasattr(cells, "dtype") else set(map(type, cells))
+        if not acceleration.is_worthwhile(len(cells)):
+            return self._without_numpy(acceleration.listed(cells), lines)
+        from precise_lrt._inference.input.cells import decimal_arrays, packed
+
+        if types == {str}:
+            return self._of_text(decimal_arrays.TextColumn.of(cells), lines)
+        is_plain = types == {float} or (types <= {int, float} and max(map(abs, cells)) < 2**53)
+        if not is_plain or not (parts := packed.of_array(cells)):
+            return None
+        if hasattr(cells, "dtype") and cells.dtype.kind == "c":
+            self._is_typed_complex = True
+            self.first_complex = f"column {self.column.name!r}"
+        return Values(*parts)
+
+    def _of_text(self, column: "TextColumn", lines: Sequence[int]) -> Values | None:
+        decimals, places, others = column.split(self._decimal.mark)
+        if not all(map(is_missing, set(others))) or (packed := decimals.packed()) is None:
+            return None
+        if len(places) < len(lines):
+            self._see_unit("", lines[int(decimals.is_plain.argmax())])
+        return Values(packed, None, places)
+
+    def _without_numpy(self, cells: Sequence[Any], lines: Sequence[int]) -> Values | None:
+        types, mark = set(map(type, cells)), self._decimal.mark
+        if types == {float} and math.isfinite(sum(cells)):
+            return Values(list(map(mpq, cells)), None, [])
+        text = "\n".join(cells) + "\n" if types == {str} else ""
+        has_other_mark = any(other in text for other in ".," if other != mark)
+        if has_other_mark or text.count("\n") != len(cells) or not _PLAIN_COLUMN.fullmatch(text):
+            return None
+        self._see_unit("", lines[0])
+        return Values(list(map(mpq, text.replace(",", ".").split())), None, [])
+
+    def _one_by_one(self, cells: Sequence[Any], lines: Sequence[int]) -> Values:
+        values: list[Any] = []
+        missing = []
+        for index, cell in enumerate(cells):
+            if not is_sequence(cell) and is_missing(cell):
+                missing.append(index)
+                values.append(mpq(0))
+            else:
+                values.append(self._number(cell, lines[index]))
+        if not any(isinstance(value, Complex) for value in values):
+            return Values(values, None, missing)
+        pairs = [value if isinstance(value, Complex) else (value, mpq(0)) for value in values]
+        return Values([real for real, _ in pairs], [imaginary for _, imaginary in pairs], missing)
+
+    def _number(self, cell: Any, line: int) -> mpq | Complex:
+        is_text, mark = isinstance(cell, str), self._decimal.mark
+        try:
+            if is_sequence(cell):
+                raise DataError(f"{shown(cell)} is not a number")
+            value = syntax.cell_number(cell, mark)
+        except DataError as error:
+            is_word = self._table.is_file and syntax.kind(cell) is Kind.TEXT
+            advice = "; if it marks a missing value, name it with --missing"
+            advice *= is_word and not re.search(r"\d", cell)
+            raise DataError(f"{self._table.where(line, self.column)}: {error}{advice}") from None
+        if is_text:
+            self._see_unit(syntax.split_unit(cell)[1], line)
+        if isinstance(value, Complex):
+            self._complex_count += 1
+            self._is_typed_complex |= not is_text
+            self._has_both_parts |= is_text and bool(re.search(r"[\d.]\s*[+−-]", cell))
+            where = self._table.where(line, self.column)
+            self.first_complex = self.first_complex or f"{where}: {shown(cell)}"
+        elif is_text and {".": ",", ",": "."}.get(mark or "", "\n") in cell:
+            if len(syntax.marks_that_fit(cell)) == 1:
+                self._decimal.is_sure = True
+            elif not (self._decimal.is_sure and self._grouped):
+                self._grouped[line] = abs(value), cell
+        return value
+
+    def _see_unit(self, unit: str, line: int) -> None:
+        """Accounts give the currency on some rows only, but 5% beside 5 is in doubt."""
+        if unit in self._units:
+            return
+        for other, seen in self._units.items():
+            if (unit and other) or unit in RATIO_SIGNS or other in RATIO_SIGNS:
+                raise DataError(
+                    f"{self._table.where(line, self.column)}: the value has {unit or 'no sign'}, "
+                    "but "
+                    f"that on {self._table.row_word} {seen} has {other or 'none'}; write them in "
+                    "one unit"
+                )
+        self._units[unit] = line
+
+    def grouping_remark(self) -> str | None:
+        """On cells such as 1,234, once the whole column has been read."""
+        if not self._grouped:
+            return None
+        line, (least, cell) = min(self._grouped.items(), key=lambda item: item[1])
+        sign = "," if self._decimal.mark == "." else "."
+        reading = f"the {sign!r} in {cell!r} is read as grouping thousands"
+        if self._decimal.is_sure:
+            return reading
+        where = self._table.where(line, self.column)
+        largest = max(self._ungrouped.high, -self._ungrouped.low)
+        if 0 < _GROUPING_GAP * largest < least:
+            raise DataError(
+                f"{where}: {cell!r} is ambiguous: as thousands it is far above the column's other "
+                "values; write all numbers alike, and name the file's decimal mark with --decimal"
+            )
+        return f"warning: {where}: {reading}; if it is the decimal mark, give --decimal {sign}"

@@ -1,0 +1,275 @@
+"""The chosen columns of a table as complete rows of exact numbers, with each row's group."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice, product
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._errors import DataError
+from precise_lrt._inference.input.cells.acceleration import listed
+from precise_lrt._inference.input.cells.syntax import SIMPLE, TRUTH_VALUES, Kind
+from precise_lrt._inference.input.columns.labels import Crossed, Labels
+from precise_lrt._inference.input.columns.numbers import Numbers, Values, as_floats
+from precise_lrt._inference.input.columns.roles import Role, cell_kind, content, is_text
+from precise_lrt._inference.input.columns.rounding import Rounding, rounding_of
+from precise_lrt._inference.input.columns.selection import Selection
+from precise_lrt._inference.input.columns.suspicions import ColumnWatch, mistyped_levels
+from precise_lrt._inference.input.columns.table import Column, Table
+from precise_lrt._inference.input.formats.rows import Chunk
+from precise_lrt._inference.input.formats.used_lines import UsedLines
+from precise_lrt._inference.input.options import refuse_too_many
+
+
+class Variable(NamedTuple):
+    """A column of numbers, or the indicator of one level of a factor."""
+
+    name: str
+    #: The key of its values in every `Batch`.
+    slot: int
+    rounding: Rounding = Rounding()
+    unit: str = ""
+    #: The other names that a contrast may give it.
+    aliases: tuple[str, ...] = ()
+    is_named: bool = True
+
+
+class Batch(NamedTuple):
+    """The values by slot, and the places of each group's complete rows among them."""
+
+    values: dict[int, Values]
+    members: Mapping[Hashable, Sequence[int]]
+    lines: Sequence[int] = ()
+
+
+class Observations:
+    """Read `batches` to the end first: only then are the variables and the notes all known."""
+
+    def __init__(self, table: Table, selection: Selection) -> None:
+        self._table, self._selection = table, selection
+        responses = [table.columns[k] for k in selection.responses]
+        factors = [
+            k for k in selection.predictors if _is_factor(table.columns[k], responses, table)
+        ]
+        numeric = [k for k in (*selection.predictors, *selection.responses) if k not in factors]
+        self._numbers = {k: Numbers(table, k) for k in numeric}
+        self._labels = {k: Labels(table, k, responses) for k in (*selection.groups, *factors)}
+        # Simulations pass arrays and lists, and want no warnings.
+        self._watches = {
+            (k, part): ColumnWatch(table.columns[k].name, k in selection.predictors)
+            for k, part in product([] if table.is_array else numeric, range(2))
+        }
+        self._used = UsedLines()
+        self._level_counts = {k: Counter[Hashable]() for k in self._labels}
+        self._slots: dict[tuple[int, Hashable], int] = {(k, None): k for k in numeric}
+        self._gaps = Counter[int]()
+        self._first_gap = ""
+        self._size = self.dropped = 0
+        self.notes = table.notes
+
+    @property
+    def factors(self) -> list[str]:
+        """The predictors that are categorical."""
+        return [
+            self._table.columns[k].name for k in self._selection.predictors if k in self._labels
+        ]
+
+    def all_batches(self) -> Iterator[Batch]:
+        """Of the complete rows, however many groups they are in."""
+        positions = [*self._numbers, *self._labels, *self._selection.watched]
+        for chunk in self._table.read(positions):
+            yield self._batch(chunk, dict(zip(positions, chunk.columns, strict=True)))
+        self.notes += islice(filter(None, (r.grouping_remark() for r in self._numbers.values())), 1)
+        for (k, _), watch in self._watches.items():
+            is_chosen = not self._selection.is_default or k not in self._selection.responses
+            self.notes += watch.remarks(self._table.row_word, len(self._numbers), is_chosen)
+
+    def batches(self, *, drop_missing: bool) -> Iterator[Batch]:
+        groups: set[Hashable] = set()
+        for batch in self.all_batches():
+            groups.update(batch.members)
+            if len(groups) > limits.MAX_GROUPS:
+                raise DataError(f"there are more than {limits.MAX_GROUPS:,} groups")
+            # A missing value is reported last, since a later row may show a deeper cause.
+            if drop_missing or not self.dropped:
+                yield batch
+        self.check_gaps(drop_missing)
+        self._note_lines(self._used)
+        self._note_levels(self._level_counts)
+
+    def _note_levels(self, counts: Mapping[int, Mapping[Hashable, int]]) -> None:
+        for k in () if self._table.is_array else counts:
+            self.notes += mistyped_levels(self._table.columns[k].name, counts[k])
+
+    def _note_lines(self, used: UsedLines) -> None:
+        if self._table.is_file:
+            self.notes.append(used.note(self._table.row_word))
+
+    def _batch(self, chunk: Chunk, cells: dict[int, Any]) -> Batch:
+        for k in self._selection.watched:
+            self._watch(k, listed(cells[k]), chunk.lines)
+        labels = {
+            k: reader.read(listed(cells[k]), chunk.lines) for k, reader in self._labels.items()
+        }
+        self._table.decimal.settle([cells[k] for k in self._numbers])
+        values = {k: reader.read(cells[k], chunk.lines) for k, reader in self._numbers.items()}
+        gaps = {
+            k: [i for i, label in enumerate(found) if label is None] for k, found in labels.items()
+        }
+        incomplete = self._record(gaps | {k: found.missing for k, found in values.items()}, chunk)
+        every = range(len(chunk.lines))
+        kept = [i for i in every if i not in incomplete] if incomplete else every
+        lines = [chunk.lines[i] for i in kept] if incomplete else chunk.lines
+        self._used.add(lines)
+        for k, found in labels.items():
+            self._level_counts[k].update(map(found.__getitem__, kept))
+        for (k, part), watch in self._watches.items():
+            if values[k][part] is not None:
+                watch.add(as_floats(values[k][part], kept), lines)
+        is_packed = not any(isinstance(own.real, list) for own in values.values())
+        for k in labels.keys() - self._selection.groups:
+            for level in dict.fromkeys(labels[k][i] for i in kept):
+                slot = self._slots.setdefault(
+                    (k, level), len(self._table.columns) + len(self._slots)
+                )
+                refuse_too_many(len(self._slots))
+                values[slot] = _indicator([label == level for label in labels[k]], is_packed)
+        if not (by := [labels[k] for k in self._selection.groups]):
+            return Batch(values, {None: kept} if kept else {}, chunk.lines)
+        keys = by[0] if len(by) == 1 else list(map(Crossed, zip(*by, strict=True)))
+        members: dict[Hashable, list[int]] = {}
+        for i in kept:
+            members.setdefault(keys[i], []).append(i)
+        return Batch(values, members, chunk.lines)
+
+    def _watch(self, position: int, cells: Sequence[Any], lines: Sequence[int]) -> None:
+        """A column that was left out as text must be text to its end."""
+        if set(map(type, cells)) == {str}:
+            is_number = list(map(bool, map(SIMPLE.fullmatch, cells)))
+        else:
+            is_number = [cell_kind(cell) is Kind.NUMBER for cell in cells]
+        column = self._table.columns[position]
+        if any(is_number) and column.levels is None:
+            texts = {str(cell) for cell, flag in zip(cells, is_number, strict=True) if not flag}
+            if not is_text(sum(is_number), len(texts)):
+                raise DataError(
+                    f"column {column.name!r} holds no number until {self._table.row_word} "
+                    f"{lines[is_number.index(True)]}; name the columns to test with --columns "
+                    "(columns=)"
+                )
+
+    def _record(self, gaps: dict[int, list[int]], chunk: Chunk) -> set[int]:
+        incomplete = set[int]().union(*gaps.values())
+        if incomplete and not self.dropped:
+            first = min(incomplete)
+            column = next(self._table.columns[k] for k in gaps if first in gaps[k][:1])
+            self._first_gap = self._table.where(chunk.lines[first], column)
+        self._gaps.update({k: len(places) for k, places in gaps.items()})
+        self._size += len(chunk.lines)
+        self.dropped += len(incomplete)
+        return incomplete
+
+    def check_gaps(self, drop_missing: bool) -> None:
+        """A column with few values is seldom a variable: dropping rows for it loses the data."""
+        if not self._size:
+            raise DataError("there are no rows of data")
+        if not self.dropped:
+            return
+        position, count = self._gaps.most_common(1)[0]
+        column = self._table.columns[position]
+        sparse = f"column {column.name!r} has no value in {count:,} of {self._size:,} rows"
+        is_guess = self._selection.is_default and position in self._selection.responses
+        is_aside = self._table.is_file and _stands_aside(column, self._table)
+        if is_guess and (is_aside or (2 * count > self._size and not drop_missing)):
+            raise DataError(
+                f"{self._first_gap}: the value is missing; {sparse}, so it may be no variable: "
+                "name the columns to test with --columns (columns=)"
+            )
+        if self.dropped == self._size:
+            raise DataError(f"every row has a missing value; {sparse}")
+        if not drop_missing:
+            raise DataError(
+                f"{self._first_gap}: the value is missing; --drop-missing (drop_missing=True) "
+                f"drops such rows, here {self.dropped:,} of {self._size:,}"
+            )
+        if 2 * count > self._size:
+            self.notes.append(sparse)
+
+    def is_complex(self, *, stated: bool) -> bool:
+        readers = [reader for reader in self._numbers.values() if reader.first_complex]
+        if readers and not stated and not any(reader.is_surely_complex for reader in readers):
+            raise DataError(
+                f"{readers[0].first_complex} is an imaginary number among real ones; correct it, "
+                "or write complex data as a+bi throughout"
+            )
+        return stated or bool(readers)
+
+    @property
+    def left_out(self) -> list[str]:
+        return self._selection.left_out
+
+    @property
+    def responses(self) -> list[Variable]:
+        return [self._variable(k) for k in self._selection.responses]
+
+    @property
+    def predictors(self) -> list[Variable]:
+        return [
+            variable
+            for k in self._selection.predictors
+            for variable in ([self._variable(k)] if k in self._numbers else self._indicators(k))
+        ]
+
+    def _variable(self, position: int) -> Variable:
+        column = self._table.columns[position]
+        mark = self._table.decimal.mark or self._table.decimal.likely
+        rounding = rounding_of(column.sample[:100], column.float_bits, mark)
+        unit = self._numbers[position].unit
+        return Variable(column.name, position, rounding, unit, column.aliases, column.is_named)
+
+    def _indicators(self, position: int) -> list[Variable]:
+        """In the order of the declared categories, or else sorted."""
+        column = self._table.columns[position]
+        levels: list[Any] = [level for k, level in self._slots if k == position]
+        with suppress(TypeError):
+            levels = sorted(levels)
+        levels = [x for x in dict.fromkeys([*(column.levels or ()), *levels]) if x in levels]
+        return [
+            Variable(
+                f"{column.name}={x}",
+                self._slots[position, x],
+                aliases=(str(x), f"{column.name}_{x}"),
+            )
+            for x in levels
+        ]
+
+
+def _indicator(flags: list[bool], is_packed: bool) -> Values:
+    if not is_packed:
+        return Values(list(map(mpq, flags)), None, [])
+    from precise_lrt._inference.input.cells.packed import of_floats
+
+    return Values(of_floats(flags), None, [])
+
+
+def _is_factor(column: Column, responses: Sequence[Column], table: Table) -> bool:
+    if column.levels is not None:
+        return True
+    texts = [c for c in column.sample if isinstance(c, str) and cell_kind(c) is not Kind.MISSING]
+    if not texts or {text.lower() for text in texts} <= TRUTH_VALUES.keys():
+        return False
+    role, repeats = content(column), 2 * len(set(texts)) <= len(texts)
+    if role is Role.NUMBERS:
+        # Codes made text on purpose: a frame that was read as text throughout has text responses.
+        is_typed = not any(isinstance(cell, str) for c in responses for cell in c.sample)
+        return repeats and is_typed and column.is_named and not table.is_file
+    return role is Role.TEXT or repeats
+
+
+def _stands_aside(column: Column, table: Table) -> bool:
+    """Like a sum worked out beside the data: it has no name, or it ends in the upper half."""
+    lacks_name = not column.is_named and any(other.is_named for other in table.columns)
+    return lacks_name or not any(column.sample[len(column.sample) // 2 :])

@@ -1,0 +1,113 @@
+"""What is suspicious about a whole column: an outlier, values that only rise, a mistyped level.
+
+A stray row that changes a result is nearly always an outlier: a total, −999, a slipped mark.
+"""
+
+import math
+import operator
+import re
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
+from statistics import median
+from typing import Any
+
+from precise_lrt._common.numbers.precision import mpmath_context
+from precise_lrt._inference.input.cells.rough import Tally
+
+_OUTLIER_LEVEL = 1e-3
+# With more rows, half of a sum of squares is beyond that level for any number of columns.
+_SURELY_ENOUGH_ROWS = 100
+# Seven values in random order rise once in 5,040 times.
+_FEWEST_RISING = 7
+# Shorter columns are judged whole when the columns are chosen, where several count as ranks.
+_MOST_RANKS = 300
+_MOST_SUSPECTS, _MOST_CODES = 3, 7
+_NINES = {float(sign * (10**k - 1)) for sign in (1, -1) for k in range(2, 7)}
+
+
+class ColumnWatch:
+    def __init__(self, name: str, is_covariate: bool) -> None:
+        self._name, self._rises = name, True
+        # A covariate's different values, as long as they are few.
+        self._codes: set[float] | None = set() if is_covariate else None
+        self._all = self._without_nines = Tally()
+        self._lines: dict[float, int] = {}
+
+    def add(self, values: Any, lines: Sequence[int]) -> None:
+        """`values` are a list or an array of floats."""
+        tally = Tally.of(values)
+        if not tally.size:
+            return
+        if self._rises:
+            self._rises = values[0] > self._all.high and all(map(operator.lt, values, values[1:]))
+        self._all = self._all.plus(tally)
+        if self._codes is not None and len(self._codes) <= _MOST_CODES:
+            self._codes.update(values)
+        for extreme in {self._all.low, self._all.high} - self._lines.keys():
+            is_list = isinstance(values, list)
+            self._lines[extreme] = lines[
+                values.index(extreme) if is_list else (values == extreme).argmax()
+            ]
+        if {tally.low, tally.high} & _NINES:
+            tally = Tally.of([x for x in values if x not in _NINES])
+        self._without_nines = self._without_nines.plus(tally)
+
+    def remarks(self, row_word: str, columns: int, is_chosen: bool) -> Iterator[str]:
+        """`columns` are watched in all. `is_chosen` says whether the user named this one."""
+        size, mean, squares, low, high = self._all
+        extreme = max(low, high, key=lambda value: abs(value - mean))
+        share = size * (extreme - mean) ** 2 / ((size - 1) * squares) if size > 2 and squares else 0
+        if share > 0.5 and columns * _grubbs_bound(min(share, 1), size) < _OUTLIER_LEVEL:
+            yield (
+                f"warning: {row_word} {self._lines[extreme]}, column {self._name!r}: "
+                f"{extreme:.12g} "
+                f"is far from the other values, and holds {min(share, 1):.0%} of their variance; "
+                "check that it is no total, missing-value code or slipped decimal mark"
+            )
+        rest = self._without_nines
+        for code in {low, high} & _NINES:
+            if max(rest.low - code, code - rest.high) > 2 * (rest.high - rest.low) > 0:
+                yield f"{code:.0f} in column {self._name!r} is read as a value, not as missing"
+        codes = self._codes or ()
+        if 2 < len(codes) <= min(_MOST_CODES, size / 2) and all(x.is_integer() for x in codes):
+            yield (
+                f"{self._name} takes only {len(codes)} whole values, and is fitted as a slope; if "
+                "they are codes of categories, make it a factor"
+            )
+        is_a_count = low in (0, 1) and high - low == size - 1 > _MOST_RANKS
+        is_shuffled = is_a_count and math.isclose(12 * squares, size**3 - size)
+        if (is_shuffled or self._rises) and size >= _FEWEST_RISING and not is_chosen:
+            finding = "only ever rises" if self._rises else "numbers the rows in another order"
+            yield (
+                f"warning: column {self._name!r} {finding}, so it may be an index or a time; "
+                "it is tested, unless you name the others with --columns (columns=)"
+            )
+
+
+def _grubbs_bound(share: float, size: int) -> float:
+    """On the chance that one of so many normal values holds this share of their sum of squares."""
+    if size > _SURELY_ENOUGH_ROWS:
+        return 0
+    with mpmath_context(53) as ctx:
+        return size * float(ctx.betainc(size / 2 - 1, 0.5, 0, 1 - share, regularized=True))
+
+
+def mistyped_levels(name: str, counts: Mapping[Hashable, int]) -> Iterator[str]:
+    """A level with one subject among larger ones, or a rare level spelled nearly like another."""
+    texts, usual = {str(level): count for level, count in counts.items()}, median(counts.values())
+    for text, count in sorted(texts.items(), key=lambda item: item[1])[:_MOST_SUSPECTS]:
+        twins = [
+            other for other, n in texts.items() if _is_misspelling(text, other, 4 * count <= n)
+        ]
+        if twins or (count == 1 and usual >= 3):
+            subjects = "one subject" if count == 1 else f"{count} subjects"
+            meant = f"; is it a slip for {twins[0]!r}?" if twins else "; is it mistyped?"
+            yield f"warning: the level {text!r} of {name} has {subjects}{meant}"
+
+
+def _is_misspelling(text: str, other: str, is_rare: bool) -> bool:
+    if text == other or re.findall(r"\d+", text) != re.findall(r"\d+", other):
+        return False
+    plain = [own.strip().casefold() for own in (text, other)]
+    is_near = is_rare and len(text) > 3 and SequenceMatcher(a=plain[0], b=plain[1]).ratio() >= 0.75
+    return is_near or (plain[0] == plain[1] and len(plain[0]) > 2)

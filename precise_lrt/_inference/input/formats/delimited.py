@@ -1,0 +1,86 @@
+"""A text file as rows, read as a stream."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain, islice
+from typing import BinaryIO
+
+from precise_lrt._errors import DataError
+from precise_lrt._inference.input.cells.acceleration import has_numpy
+from precise_lrt._inference.input.cells.missing_codes import MissingCodes
+from precise_lrt._inference.input.formats.delimiter import likeliest_delimiter
+from precise_lrt._inference.input.formats.encodings import find_encoding
+from precise_lrt._inference.input.formats.rows import Block, Source, with_long_last
+from precise_lrt._inference.input.formats.splitting import split_rows
+from precise_lrt._inference.input.options import DataFile
+
+_FIRST_LINES, _FIRST_CHARACTERS, _FEWEST_FIRST_LINES = 700, 1 << 16, 60
+_BLOCK_CHARACTERS, _LONGEST_LINE = 1 << 21, 1 << 22
+# Bytes from which importing NumPy saves time.
+_LONG_FILE = 1 << 19
+_EXCELS_HINT = re.compile(r'(?i)[ "]*sep=(.)[ "]*\n')
+
+
+@contextmanager
+def open_text(
+    file: BinaryIO, options: DataFile, wanted: Sequence[str], codes: MissingCodes
+) -> Iterator[Source]:
+    """`wanted` names help to find the encoding and the delimiter."""
+    encoding = find_encoding(file, options.encoding, wanted)
+    notes = [] if encoding.startswith("utf") or options.encoding else [f"read as {encoding} text"]
+    is_long = file.seek(0, io.SEEK_END) > _LONG_FILE
+    file.seek(0)
+    with io.TextIOWrapper(file, encoding) as text:
+        head, delimiter = _first_lines(text, options.skip), options.delimiter
+        if head and (hint := _EXCELS_HINT.fullmatch(head[0])):
+            head[0], delimiter = "\n", delimiter or hint[1]
+        delimiter = delimiter or likeliest_delimiter(head, wanted)
+        if len(delimiter) != 1 or delimiter in '"\r\n':
+            raise DataError(f"the delimiter must be one character, not {delimiter!r}")
+
+        def blocks() -> Iterator[Block]:
+            _first_lines(text, options.skip)
+            rest = iter(lambda: text.read(_BLOCK_CHARACTERS) + _line(text), "")
+            pieces = with_long_last(chain(["".join(head)], rest))
+            return _blocks(pieces, options.skip + 1, delimiter, codes, is_long)
+
+        yield Source(blocks, notes, delimiter, dict(enumerate(head, options.skip + 1)))
+
+
+def _line(text: io.TextIOWrapper) -> str:
+    if len(line := text.readline(_LONGEST_LINE)) >= _LONGEST_LINE:
+        raise DataError(f"a line is past the limit of {_LONGEST_LINE:,} characters")
+    return line
+
+
+def _first_lines(text: io.TextIOWrapper, skip: int) -> list[str]:
+    text.seek(0)
+    head, size = [], 0
+    for line in islice(iter(lambda: _line(text), ""), skip, skip + _FIRST_LINES):
+        head.append(line.lstrip("\ufeff"))
+        if (size := size + len(line)) > _FIRST_CHARACTERS and len(head) >= _FEWEST_FIRST_LINES:
+            break
+    return head
+
+
+def _blocks(
+    pieces: Iterator[str], first: int, delimiter: str, codes: MissingCodes, is_long: bool
+) -> Iterator[Block]:
+    """A quoted cell may hold line breaks, so the end of a piece may belong to the next."""
+    line, left_over = first, ""
+    for piece in pieces:
+        piece = (left_over + piece).replace("\ufeff", "").removesuffix("\n") + "\n"
+        block: Block | None = None
+        if is_long and line > first and has_numpy():
+            from precise_lrt._inference.input.formats.cutting import cut
+
+            block, left_over = cut(piece, line, delimiter, codes), ""
+        if block is None:
+            rows, left_over = split_rows(piece, line, delimiter)
+            block = [(number, codes.marked(cells)) for number, cells in rows]
+        line += piece.count("\n") - left_over.count("\n")
+        yield block
+    if left_over:
+        raise DataError(f"line {line}: a quote is left open, and takes in the rest of the file")

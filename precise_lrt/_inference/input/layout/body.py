@@ -1,0 +1,136 @@
+"""The rows below the header as chunks of one width, without comments and footnotes."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from operator import and_
+
+from precise_lrt._errors import DataError
+from precise_lrt._inference.input.cells import acceleration
+from precise_lrt._inference.input.cells.rough import rough_column, written
+from precise_lrt._inference.input.cells.syntax import Kind, kind
+from precise_lrt._inference.input.formats.rows import (
+    Block,
+    Chunk,
+    Row,
+    extent,
+    padded,
+    quoted_row,
+    rows_of,
+)
+from precise_lrt._inference.input.layout.numeric_names import NumericRow
+from precise_lrt._inference.input.layout.outline import Likeness, Outline
+
+_MOST_FOOTNOTES = 200
+
+
+def chunk_of(rows: Sequence[Row]) -> Chunk:
+    lines, cells = zip(*rows, strict=True)
+    columns = list(zip(*cells, strict=True))
+    if not acceleration.is_worthwhile(len(rows)):
+        return Chunk(lines, columns)
+    from precise_lrt._inference.input.cells.decimal_arrays import TextColumn
+
+    return Chunk(lines, list(map(TextColumn.of, columns)))
+
+
+class Body:
+    def __init__(
+        self, outline: Outline, width: int, header: Sequence[Row], notes: list[str]
+    ) -> None:
+        self._outline, self._width, self._notes = outline, width, notes
+        # Names that are numbers would pass for data where two files were joined.
+        self._names = [
+            padded(row[1], width) for row in header if NumericRow(row, outline).is_plainly_no_data
+        ]
+        self._comments: list[int] = []
+        self._remarks: list[Row] = []
+        self._blank_rows = self._widest_gap = 0
+        self._has_data = False
+        #: The first line below the first of the widest gaps among the data; 0 if there is none.
+        self.line_after_gap = 0
+        #: The last line that is not blank.
+        self.last_line = 0
+
+    def chunks(self, blocks: Iterable[Block]) -> Iterator[Chunk]:
+        for block in blocks:
+            if isinstance(block, Chunk) and self._is_regular(block):
+                self.last_line = block.lines[-1]
+                yield Chunk(block.lines, block.columns[: self._width])
+            elif rows := list(self._data_among(rows_of(block))):
+                yield chunk_of(rows)
+        if lines := self._comments:
+            self._notes.append(f"skipped {len(lines):,} comment lines, from line {lines[0]} on")
+        for row in self._remarks:
+            self._outline.refuse_unsplit(row)
+        if self._remarks:
+            self._notes.append(f"skipped the text from line {self._remarks[0][0]} on")
+
+    def _is_regular(self, chunk: Chunk) -> bool:
+        """Whether `_data_among` would give every row as it is."""
+        outline, columns = self._outline, chunk.columns
+        if self._remarks or self._blank_rows or len(columns) < self._width:
+            return False
+        values = {k: rough_column(columns[k], outline.mark) for k in outline.measures[:3]}
+        if reduce(and_, (x != x for x in values.values())).any():
+            return False
+        for names in self._names:
+            equal = [
+                x == n.value for k, x in values.items() if (n := written(names[k], outline.mark))
+            ]
+            if not equal or reduce(and_, equal).any():
+                return False
+        firsts = columns[0].split(outline.mark)[2]
+        is_commented = any(cell.startswith(("#", "%", "/")) for cell in set(firsts))
+        return not is_commented and not any(any(own.tolist()) for own in columns[self._width :])
+
+    def _data_among(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """Text is a footnote only below the last row of data."""
+        for row in rows:
+            if not row[1]:
+                self._blank_rows += self._has_data
+                continue
+            self.last_line = row[0]
+            if self._is_comment(row):
+                self._comments.append(row[0])
+            elif len(self._remarks) < _MOST_FOOTNOTES and self._is_remark(row):
+                self._remarks.append(row)
+            else:
+                if self._blank_rows > self._widest_gap:
+                    self._widest_gap, self.line_after_gap = self._blank_rows, row[0]
+                yield from map(self._fitted, [*self._remarks, row])
+                self._remarks, self._blank_rows, self._has_data = [], 0, True
+
+    def _is_comment(self, row: Row) -> bool:
+        outline, cells = self._outline, row[1]
+        if not outline.is_comment(cells):
+            return False
+        could_be_label = 0 in outline.labels and cells[0][1:2].strip() and cells[0][0] == "#"
+        if could_be_label and outline.kinds(cells)[Kind.NUMBER]:
+            raise DataError(
+                f"{quoted_row(row)} could be a comment or data; remove the line, or its #"
+            )
+        return True
+
+    def _is_remark(self, row: Row) -> bool:
+        outline, cells = self._outline, row[1]
+        if len(cells) == self._width and kind(cells[outline.numeric[-1]]) is Kind.NUMBER:
+            return False
+        texts = [cell for cell in cells if kind(cell) is Kind.TEXT]
+        if not outline.is_sentence(cells):
+            kinds = outline.kinds(cells)
+            is_codes = not kinds[Kind.MISSING] and not any(" " in text for text in texts)
+            if not texts or kinds[Kind.NUMBER] or (is_codes and not self._blank_rows):
+                return False
+        return outline.likeness(row) is not Likeness.LIKE
+
+    def _fitted(self, row: Row) -> Row:
+        line, cells = row
+        # Where spaces separate the cells, nothing shows which of them a short row lacks.
+        is_short = self._outline.is_spaced and len(cells) <= self._outline.numeric[-1]
+        if is_short or extent(cells) > self._width:
+            raise DataError(
+                f"line {line} has {extent(cells)} cells, but the table has {self._width} columns"
+            )
+        if (cells := padded(cells, self._width)) in self._names:
+            raise DataError(f"{quoted_row(row)} repeats the header; remove it")
+        return line, cells

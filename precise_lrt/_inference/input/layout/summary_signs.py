@@ -1,0 +1,82 @@
+"""The two signs of a row that summarises others: its label, and its numbers."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from precise_lrt._inference.input.cells.rough import Tally, Written
+
+_PLAIN = (
+    r"(grand |sub)?(totals?|sums?|means?)|summe|gesamt\w*|totaa?le?|somme|итого|合计|合計"
+    r"|median|mittelwert|moyenne|gemiddelde|平均|st(an)?d(ard)?\.? ?(dev|err)\w*\.?|std\.?|variance"
+    r"|iqr|skew(ness)?|kurtosis|\d\d ?% ?ci|écart.type|% ?(rsd|cv)|(rsd|cv) ?\(?%\)?"
+)
+_AMBIGUOUS = r"averages?|avg|overall|media|suma"
+_SHORT = r"[nm]|min|max|(min|max)imum|s\.?[de]\.?m?|var|cv|rsd|count|range|all|\d\d%"
+_PLAIN_NAME = re.compile(rf"(?i)({_PLAIN}):?")
+_ANY_NAME = re.compile(rf"(?i)(?<!\w)({_PLAIN}|{_AMBIGUOUS})(?!\w)|^({_SHORT})[.:]?$")
+
+
+def is_summary_name(label: str) -> bool:
+    """Whether it can hardly be anything else, as Total and Mean."""
+    return bool(_PLAIN_NAME.fullmatch(label))
+
+
+def is_no_planned_group(label: str) -> bool:
+    """A table of means often has a row of deviations or sizes under it."""
+    return is_summary_name(label) or bool(
+        re.fullmatch(r"(?i)s\.?[de]\.?m?|sigma|σ|var|cv|(?-i:n)", label)
+    )
+
+
+def may_name_a_summary(label: str) -> bool:
+    """Such as Max, SD, "average" or "Control mean", which can also label data."""
+    return len(label) < 60 and bool(_ANY_NAME.search(label))
+
+
+class Match(NamedTuple):
+    #: About how likely a row of data is to equal the statistic as closely.
+    chance: float = math.inf
+    statistic: str = ""
+
+
+def _statistics(tally: Tally, is_labelled: bool) -> dict[str, tuple[float, ...]]:
+    """Rows of data are often the largest of their columns, so that counts only with a label."""
+    deviation = tally.deviation
+    found = {
+        "mean": (tally.mean,),
+        "sum": (tally.mean * tally.size,),
+        "sum or mean": (tally.mean, tally.mean * tally.size),
+        "standard deviation": (deviation,),
+        "variance": (deviation**2,),
+    }
+    if is_labelled:
+        found |= {"count": (tally.size,), "minimum": (tally.low,), "maximum": (tally.high,)}
+        found["standard error"] = (deviation / math.sqrt(tally.size),)
+    return found
+
+
+def best_match(
+    cells: Sequence[Written | None], tallies: Iterable[Tally], *, is_labelled: bool = False
+) -> Match:
+    """The statistic of the columns that the row's numbers equal, each to its last digit.
+
+    All of them must, or if the row is labelled as a summary, most.
+    """
+    count = sum(cell is not None for cell in cells)
+    spare, chances = (count - 1) // 2 * is_labelled, defaultdict[str, list[float]](list)
+    pairs = ((cell, tally) for cell, tally in zip(cells, tallies, strict=True) if cell)
+    for seen, (cell, tally) in enumerate(pairs, 1):
+        reach = max(cell.unit, 1e-7 * (abs(cell.value) + tally.deviation))
+        has_occurred = cell.value in (0, tally.low, tally.high) and not is_labelled
+        for name, values in _statistics(tally, is_labelled).items() if tally.size > 1 else ():
+            if any(abs(cell.value - value) < reach for value in values):
+                chances[name].append(1 if has_occurred else reach / max(tally.deviation, reach))
+        if max(map(len, chances.values()), default=0) < seen - spare:
+            return Match()
+    found = (
+        Match(math.prod(own), name) for name, own in chances.items() if len(own) >= count - spare
+    )
+    return min(found, default=Match())

@@ -1,0 +1,101 @@
+"""What a user can say about a file, and the limits of what is read."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from precise_lrt._common import limits
+from precise_lrt._common.numbers.arguments import Number, is_sequence, shown, whole
+from precise_lrt._errors import DataError, ParameterError
+
+_MAX_LINES = 10**9
+_MAX_HEADER_ROWS = 100
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """A file of data with what you know about it, to pass as `data`.
+
+    A plain path does as well where nothing needs saying. What is left as None is found out.
+
+    Parameters
+    ----------
+    path : str or path
+        The file; ``"-"`` is standard input.
+    delimiter : str, optional
+        What stands between cells.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        Such as ``"cp1251"``.
+    header : bool, optional
+        Whether the first row names the columns.
+    sheet : str, optional
+        The sheet of a workbook.
+    skip : int
+        Lines to pass over at the top.
+    header_rows : int, optional
+        How many rows, after those, name the columns.
+    skip_footer : int, optional
+        Rows at the foot that are not data.
+    missing : number, str or sequence
+        The file's own codes for a missing value.
+
+    Examples
+    --------
+    >>> file = lrt.DataFile("examples/iris.csv", skip_footer=50)
+    >>> lrt.equal_means_test(file, groups="Species").groups
+    ('setosa', 'versicolor')
+    """
+
+    path: str | os.PathLike[str]
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    sheet: str | None = None
+    skip: int = 0
+    header_rows: int | None = None
+    skip_footer: int | None = None
+    missing: Number | Iterable[Number] = ()
+
+
+def checked_file(given: str | os.PathLike[str] | DataFile) -> DataFile:
+    """With its counts as whole numbers, and no header stated as 0 header rows."""
+    file = given if isinstance(given, DataFile) else DataFile(given)
+    if file.decimal not in (None, ".", ","):
+        raise DataError(f"decimal must be '.' or ',', not {shown(file.decimal)}")
+    rows, footer = file.header_rows, file.skip_footer
+    if rows is not None:
+        rows = whole(rows, "header_rows", 0, _MAX_HEADER_ROWS)
+        if file.header is not None and bool(file.header) != bool(rows):
+            raise ParameterError(f"header={file.header} contradicts header_rows={rows}")
+    elif file.header is not None and not file.header:
+        rows = 0
+    return replace(
+        file,
+        skip=whole(file.skip, "skip", 0, _MAX_LINES),
+        header_rows=rows,
+        skip_footer=None if footer is None else whole(footer, "skip_footer", 0, _MAX_LINES),
+    )
+
+
+def missing_codes(file: DataFile) -> list[str]:
+    given: Any = file.missing
+    return [
+        str(code).strip() for code in (given if is_sequence(given) else [given]) if code is not None
+    ]
+
+
+def is_file(data: object) -> bool:
+    return isinstance(data, str | os.PathLike | DataFile)
+
+
+def refuse_too_many(count: int) -> None:
+    if count > limits.MAX_VARIABLES:
+        raise DataError(
+            f"the data must have from 1 to {limits.MAX_VARIABLES} numeric columns, not {count:,}"
+        )

@@ -1,0 +1,133 @@
+"""Recognising long data, in which a test of wide data would count each row as a subject."""
+
+import math
+import re
+from array import array
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from precise_lrt._common.notes import WARNING
+from precise_lrt._errors import DataError
+from precise_lrt._inference.input.cells.acceleration import listed
+from precise_lrt._inference.input.cells.rough import rough_value
+from precise_lrt._inference.input.columns.roles import is_identifier
+from precise_lrt._inference.input.columns.selection import Selection
+from precise_lrt._inference.input.columns.table import Table
+from precise_lrt._inference.input.formats.rows import Chunk
+
+_OCCASION = re.compile(
+    r"(?i)time|week|day|month|year|vis|session|occasion|wave|trial|period|phase|cond"
+)
+# Each cell that is watched takes 8 bytes.
+_MOST_COLUMNS, _MOST_ROWS = 10, 2_000_000
+_FEWEST_SUBJECTS = 4
+_ADVICE = "use precise-lrt manova (lrt.manova) with --subject, --within and --value"
+
+
+class LongDataWatch:
+    """Sees the columns of labels as the table is read, and judges them at its end.
+
+    With `subject`, those columns must name each row once. With `is_repeated`, the test is one of
+    repeated measures, so that plainly long data are an error and no mere warning.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        chosen: Selection,
+        subject: Sequence[int] = (),
+        is_repeated: bool = False,
+    ) -> None:
+        self._table, self._chosen, self._read = table, chosen, table.read
+        self._subject, self._is_repeated = subject, is_repeated
+        watched = subject or sorted(
+            filter(self._may_hold_labels, range(len(table.columns))),
+            key=lambda k: not self._has_telling_name(k),
+        )
+        self._size = 0
+        self._codes = {k: array("q") for k in watched[:_MOST_COLUMNS]}
+
+    def start(self) -> None:
+        if self._codes and (self._subject or not self._table.is_array):
+            self._table.read = self._watched
+
+    def _name(self, position: int) -> str:
+        return self._table.columns[position].name
+
+    def _has_telling_name(self, position: int) -> bool:
+        return is_identifier(name := self._name(position)) or bool(_OCCASION.match(name))
+
+    def _may_hold_labels(self, position: int) -> bool:
+        is_suspect = self._is_repeated or (
+            self._chosen.is_default and self._has_telling_name(position)
+        )
+        if position in self._chosen.responses and not is_suspect:
+            return False
+        column, mark = self._table.columns[position], self._table.decimal.likely
+        values = (rough_value(cell, mark) for cell in column.sample[:20])
+        return self._has_telling_name(position) or all(not x or x.is_integer() for x in values)
+
+    def _watched(self, positions: Sequence[int]) -> Iterator[Chunk]:
+        for lines, columns in self._read([*positions, *self._codes]):
+            for codes, cells in zip(self._codes.values(), columns[len(positions) :], strict=True):
+                if len(codes) < _MOST_ROWS:
+                    codes.extend(map(hash, map(str, listed(cells))))
+            yield Chunk(lines, columns[: len(positions)])
+        self._size = len(next(iter(self._codes.values())))
+        if not self._subject:
+            self._judge()
+        elif self._count(self._subject) < self._size:
+            raise DataError(
+                f"the same {' and '.join(map(self._name, self._subject))} stands on several rows, "
+                "so the data are long; name the column of each within factor, with no number of "
+                "levels. "
+                "If subjects are numbered anew in each group, name both columns in --subject"
+            )
+
+    def _count(self, columns: Sequence[int]) -> int:
+        """The different combinations of their labels."""
+        return len(set(map(hash, zip(*(self._codes[k] for k in columns), strict=True))))
+
+    def _judge(self) -> None:
+        counts = {k: n for k in self._codes if 2 <= (n := self._count([k])) <= 0.6 * self._size}
+        modelled = {*self._chosen.groups, *self._chosen.predictors}
+        for subject in counts:
+            is_named = is_identifier(self._name(subject))
+            if subject in modelled or (counts[subject] < _FEWEST_SUBJECTS and not is_named):
+                continue
+            occasions = self._occasions(subject, counts)
+            keys = {subject, *occasions}
+            names = " and ".join(map(self._name, [subject, *occasions]))
+            finding = f"the data look long, with one row for each {names}"
+            is_timed = any(_OCCASION.match(self._name(k)) for k in occasions)
+            others = set(self._chosen.responses) - keys
+            is_plain = is_timed or len(others) < max(3, len(self._chosen.responses))
+            if occasions and self._is_repeated and is_plain:
+                raise DataError(f"{finding}, but this test takes one row a subject; {_ADVICE}")
+            # A trait of the subject, such as sex, tells subjects from numbered replicates.
+            traits = (
+                k for k in counts.keys() - keys if self._count([subject, k]) == counts[subject]
+            )
+            if is_named or (occasions and (is_timed or any(True for _ in traits))):
+                finding = (
+                    finding
+                    if occasions
+                    else f"the same {self._name(subject)} stands on several rows"
+                )
+                self._table.notes.append(
+                    f"{WARNING}{finding}, yet each row counts as a subject; if these rows are "
+                    f"repeated measurements, {_ADVICE}"
+                )
+                return
+
+    def _occasions(self, subject: int, counts: dict[int, int]) -> Sequence[int]:
+        """Up to three columns at most of whose combinations each subject has just one row."""
+        others = [k for k in counts if k != subject]
+        for keys in (own for length in (1, 2, 3) for own in combinations(others, length)):
+            crossings = counts[subject] * math.prod(counts[k] for k in keys)
+            if (
+                0.7 * crossings <= self._size <= crossings
+                and self._count([subject, *keys]) == self._size
+            ):
+                return keys
+        return ()

@@ -1,0 +1,82 @@
+"""The table and its chosen columns, from wherever the data are."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from precise_lrt._common.numbers.arguments import is_frame, is_sequence, rereadable
+from precise_lrt._errors import DataError
+from precise_lrt._inference.input.columns.from_file import file_table
+from precise_lrt._inference.input.columns.selection import (
+    Selection,
+    by_name,
+    find_columns,
+    holds_labels,
+    holds_numbers,
+    select,
+)
+from precise_lrt._inference.input.columns.table import Table
+from precise_lrt._inference.input.formats.containers import open_binary
+from precise_lrt._inference.input.formats.opening import open_rows
+from precise_lrt._inference.input.formats.rows import normal_name
+from precise_lrt._inference.input.options import checked_file, is_file
+from precise_lrt._inference.input.shapes.from_memory import from_memory, named_table
+from precise_lrt._inference.input.shapes.long_layout import LongDataWatch
+
+
+def keys_of(columns: Any) -> list[Any] | None:
+    """Names or positions, as a list."""
+    if isinstance(columns, set | frozenset):
+        return sorted(columns, key=str)
+    return None if columns is None else list(columns) if is_sequence(columns) else [columns]
+
+
+@contextmanager
+def open_table(data: Any, wanted: Sequence[Any], *, takes_all: bool) -> Iterator[Table]:
+    """`wanted` are the columns that will be asked for. With `takes_all`, so may any other be."""
+    if not is_file(data):
+        yield named_table(data, wanted)
+        return
+    options, names = checked_file(data), [normal_name(str(key)) for key in wanted]
+    names += [part.strip() for name in names if "," in name for part in name.split(",")]
+    with open_binary(options.path) as binary, open_rows(binary, options, names) as source:
+        yield file_table(source, options, names, takes_all)
+
+
+@contextmanager
+def selected(
+    data: Any, columns: Any, groups: Any, design: Any, *, least: int, wide_only: bool
+) -> Iterator[tuple[Table, Selection]]:
+    """`groups` and `design` are names of columns, or the values in memory.
+
+    The test needs `least` columns. With `wide_only`, data that are plainly long are refused.
+    """
+    groups, design, keys = rereadable(groups), rereadable(design), keys_of(columns)
+    if not is_file(data):
+        table, chosen = from_memory(data, keys, groups, design, least)
+        LongDataWatch(table, chosen, is_repeated=wide_only).start()
+        yield table, chosen
+        return
+    by, leading = _names(groups, "groups"), _names(design, "design")
+    with open_table(data, [*(keys or ()), *leading, *by], takes_all=keys is None) as table:
+        responses = None if keys is None else find_columns(table.columns, keys, 1, holds_numbers)
+        if len(by) == 1 and not by_name(table.columns, by[0]):
+            by = [name.strip() for name in str(by[0]).split(",")]  # --group soil,water
+        predictors = find_columns(table.columns, leading, 1)
+        labels = find_columns(table.columns, by, 1, holds_labels)
+        chosen = select(table, len(table.columns), responses, predictors, labels, least)
+        LongDataWatch(table, chosen, is_repeated=wide_only).start()
+        yield table, chosen
+
+
+def _names(given: Any, name: str) -> list[Any]:
+    if not is_sequence(given):
+        return [] if given is None else [given]
+    names = [] if is_frame(given) else list(given)
+    if (
+        is_frame(given)
+        or not all(isinstance(key, str) for key in names)
+        or len(set(names)) < len(names)
+    ):
+        raise DataError(f"with a file, {name} must be the names of its columns, each given once")
+    return names

@@ -1,0 +1,261 @@
+"""Summaries from covariance matrices, sizes and means, in place of the data."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.numbers import arguments
+from precise_lrt._errors import DataError
+from precise_lrt._inference.input.cells.syntax import Complex, Kind, cell_number
+from precise_lrt._inference.input.columns.frames import Frame, frame_of, positions, vector_of
+from precise_lrt._inference.input.columns.observations import Variable
+from precise_lrt._inference.input.columns.roles import cell_kind
+from precise_lrt._inference.input.columns.rounding import Rounding, rounding_of
+from precise_lrt._inference.input.columns.selection import find_columns
+from precise_lrt._inference.input.columns.table import Column
+from precise_lrt._inference.input.options import DataFile, checked_file, is_file
+from precise_lrt._inference.input.shapes.matrix_file import read_matrix
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.summary import Group, Summary
+
+# A matrix computed in floating point, even in single precision, is symmetric to this.
+_ROUNDING = mpq(1, 10**6)
+
+
+def _names_or_none(labels: Any) -> list[str] | None:
+    """Labels that only count from 0 are what a frame has when it was given none."""
+    names = [] if labels is None else list(map(str, labels))
+    return None if names == [str(k) for k in range(len(names))] else names
+
+
+def _with_row_names(frame: Frame) -> Frame:
+    """Frames that have no index keep the names of the rows in a first column of text."""
+    first = frame.vectors[0].piece()
+    if (
+        frame.given_names
+        and len(frame.vectors) > 1
+        and all(cell_kind(cell) is Kind.TEXT for cell in first)
+    ):
+        return Frame(frame.vectors[1:], frame.given_names[1:], first)
+    return frame
+
+
+class Named(Protocol):
+    """The variables that a matrix is matched to."""
+
+    name: str
+    names: list[str]
+    is_named: bool
+
+
+class GivenMatrix:
+    """A matrix as the user gave it, exactly, with any names of its rows and columns."""
+
+    def __init__(
+        self, table: Any, name: str, read: Callable[[DataFile, list[str]], Frame] = read_matrix
+    ) -> None:
+        self.name = name
+        self.notes: list[str] = []
+        self._is_file = is_file(table)
+        if self._is_file:
+            frame = read(checked_file(table), self.notes)
+        else:
+            frame = table if isinstance(table, Frame) else frame_of(table, name)
+        if max(frame.size, len(frame.vectors)) > limits.MAX_GROUPS:
+            raise DataError(f"{name} has more than {limits.MAX_GROUPS:,} rows or columns")
+        frame = frame if self._is_file else _with_row_names(frame)
+        self.names, self.is_named = frame.names, bool(_names_or_none(frame.names))
+        if self._is_file and not frame.given_names:
+            self.names = [str(k + 1) for k in range(len(self.names))]
+        #: Whether the columns were given names, even if those are only 0, 1, 2, …
+        self.has_names = frame.given_names is not None
+        self.row_names = _names_or_none(frame.index)
+        #: As they were given, and in their first order.
+        self.row_labels = None if frame.index is None else list(frame.index)
+        rows = frame.rows()
+        bits = min((vector.float_bits for vector in frame.vectors), default=53)
+        self._cells, self._float_bits = rows, bits
+        self._values = [
+            [self._entry(cell, i, j) for j, cell in enumerate(row)] for i, row in enumerate(rows)
+        ]
+        self.is_complex = any(isinstance(value, Complex) for row in self._values for value in row)
+
+    @property
+    def named_notes(self) -> list[str]:
+        """For a matrix that is one of several inputs."""
+        return [f"{note} ({self.name})" for note in self.notes]
+
+    @property
+    def real(self) -> Matrix:
+        return [[v.real if isinstance(v, Complex) else v for v in row] for row in self._values]
+
+    @property
+    def imaginary(self) -> Matrix:
+        return [[v.imag if isinstance(v, Complex) else mpq(0) for v in row] for row in self._values]
+
+    @property
+    def row_roundings(self) -> list[Rounding]:
+        return [rounding_of(row, self._float_bits, ".") for row in self._cells]
+
+    @property
+    def variables(self) -> list[Variable]:
+        return [Variable(name, k, is_named=self.is_named) for k, name in enumerate(self.names)]
+
+    def order_rows(self, names: Sequence[str], other: str) -> None:
+        if self.row_names is not None:
+            order = _order(names, self.row_names, f"the index of {self.name}", other)
+            self._values, self.row_names = [self._values[k] for k in order], list(names)
+
+    def order_columns(self, other: "Named") -> None:
+        if self.is_named and other.is_named:
+            is_typed = self._is_file or getattr(other, "_is_file", False)
+            names = _spelled_like(other.names, self.names) if is_typed else self.names
+            self.row_names = self.row_names and _spelled_like(names, self.row_names)
+            order = _order(other.names, names, self.name, other.name)
+            self._values = [[row[k] for k in order] for row in self._values]
+            self.names = other.names
+
+    @property
+    def is_correlation(self) -> bool:
+        """Whether it is a file's with ones on the diagonal, as no sample's variances are."""
+        return self._is_file and all(
+            row[k] == 1 for k, row in enumerate(self.real[: len(self.names)])
+        )
+
+    def keep(self, columns: Any) -> None:
+        """Only these variables, by name or position, in this order."""
+        self.symmetric(self, self.is_complex)
+        keys = list(columns) if arguments.is_sequence(columns) else [columns]
+        named = [Column(name, [], is_named=self.is_named) for name in self.names]
+        kept = find_columns(named, keys, int(self._is_file))
+        self._values = matrices.submatrix(self._values, kept)
+        self.names = self.row_names = [self.names[k] for k in kept]
+
+    def _entry(self, cell: Any, row: int, column: int) -> mpq | Complex:
+        try:
+            return cell_number(cell, ".")
+        except DataError as error:
+            raise DataError(f"{self.name}, row {row}, column {column}: {error}") from None
+
+    def symmetric(self, like: "Named", as_complex: bool) -> Matrix:
+        """In the order of `like`, with the asymmetry of rounding averaged out; more is an error."""
+        order = len(like.names)
+        if not len(self._values) == len(self.names) == order:
+            raise DataError(
+                f"{self.name} must be {order} × {order}, "
+                f"not {len(self._values)} × {len(self.names)}"
+            )
+        if self.is_named:
+            # Row labels that share nothing with the columns' say nothing about their order.
+            if not set(self.row_names or ()) & set(self.names):
+                self.row_names = self.names
+            self.order_columns(like)
+            self.order_rows(self.names, "its row of names")
+        matrix = matrices.embedded(self.real, self.imaginary) if as_complex else self.real
+        for i, row in enumerate(matrix):
+            for j in range(i):
+                if (row[j] - matrix[j][i]) ** 2 > _ROUNDING**2 * abs(row[i] * matrix[j][j]):
+                    row_number, column = (k * order // len(matrix) for k in (i, j))
+                    kind = "Hermitian" if as_complex else "symmetric"
+                    raise DataError(
+                        f"{self.name} is not {kind} at row {row_number}, column {column}"
+                    )
+        return matrices.times(
+            matrices.total([matrix, [list(c) for c in zip(*matrix, strict=True)]]), mpq(1, 2)
+        )
+
+
+def _spelled_like(wanted: Sequence[str], names: list[str]) -> list[str]:
+    """In a file, a name may be written in another case."""
+    spelled = {name.casefold(): name for name in wanted}
+    return [name if name in wanted else spelled.get(name.casefold(), name) for name in names]
+
+
+def _order(wanted: Sequence[str], names: Sequence[str], name: str, other: str) -> list[int]:
+    if list(wanted) == list(names):
+        return list(range(len(names)))
+    if len(wanted) != len(names):
+        raise DataError(f"{name} has {len(names)} labels, but {other} has {len(wanted)}")
+    return positions(wanted, names, name, other)
+
+
+def first_named(given: Sequence[GivenMatrix]) -> GivenMatrix:
+    """The matrix whose order the others follow. One without names could follow any of them."""
+    named = [matrix for matrix in given if matrix.is_named]
+    if len(named) < len(given) and len({tuple(matrix.names) for matrix in named}) > 1:
+        raise DataError("some matrices have their columns in different orders, and some no names")
+    return (named or given)[0]
+
+
+def by_group(
+    cov: Any, means: Any, sizes: Any, df: Any
+) -> tuple[list[GivenMatrix], GivenMatrix | None, Any, Any]:
+    """The matrices, means, sizes and df, with the groups in one order.
+
+    Those that name their groups follow `cov` if it is a mapping, and must agree if it is a list.
+    """
+    labels = list(map(str, cov)) if isinstance(cov, Mapping) else None
+    tables = arguments.sequence(cov.values() if labels else cov, "cov", limits.MAX_GROUPS)
+    given = [GivenMatrix(table, f"cov[{k}]") for k, table in enumerate(tables)]
+    if isinstance(means, Mapping) and labels and set(map(str, means)) == set(labels):
+        rows = {str(label): row for label, row in means.items()}
+        means = [rows[label] for label in labels]
+    centres = None if means is None else GivenMatrix(means, "means")
+    if centres and labels:
+        centres.order_rows(labels, "cov")
+
+    def counts(values: Any, name: str) -> Any:
+        if not arguments.is_sequence(values):
+            return values
+        frame = vector_of(values, name)
+        names, cells = _names_or_none(frame.index), frame.vectors[0].piece()
+        if names and labels:
+            return [cells[k] for k in _order(labels, names, name, "cov")]
+        if names and centres and centres.row_names not in (None, names):
+            raise DataError(
+                f"{name} and means name their groups differently, or in different orders; give cov "
+                "as a mapping from each group to its matrix"
+            )
+        return cells
+
+    return given, centres, counts(sizes, "sizes"), counts(df, "df")
+
+
+def summary_of_matrices(
+    covariances: Sequence[GivenMatrix],
+    dfs: Sequence[mpq],
+    means: GivenMatrix | None,
+    as_complex: bool,
+) -> Summary:
+    """Each covariance matrix has the divisor df, that is n − 1."""
+    if len(covariances) != len(dfs):
+        raise DataError(f"there are {len(covariances)} matrices but {len(dfs)} sizes")
+    like = first_named([*covariances, *([means] if means else [])])
+    like = like if like is not means else covariances[0]
+    names = like.names
+    as_complex = as_complex or any(given.is_complex for given in (*covariances, means) if given)
+    if means and (len(means.real), len(means.names)) != (len(dfs), len(names)):
+        raise DataError(f"means must have {len(dfs)} rows of {len(names)} values")
+    if means:
+        means.order_columns(like)
+    centres = list(zip(means.real, means.imaginary, strict=True)) if means else []
+    groups = []
+    for k, (given, df) in enumerate(zip(covariances, dfs, strict=True)):
+        pairs = zip(*centres[k], strict=True) if means else [(0, 0)] * len(names)
+        sums = [part * (df + 1) for pair in pairs for part in pair[: 1 + as_complex]]
+        scatter = matrices.times(given.symmetric(like, as_complex), df)
+        groups.append(Group(k if len(dfs) > 1 else None, df + 1, sums, scatter))
+    every = [*covariances, *([means] if means else [])]
+    notes = [x for given in every for x in (given.named_notes if len(every) > 1 else given.notes)]
+    is_correlation = any(given.is_correlation for given in covariances)
+    return Summary(
+        like.variables,
+        groups,
+        as_complex,
+        notes=notes,
+        is_of_rows=False,
+        is_correlation=is_correlation,
+    )

@@ -1,0 +1,102 @@
+"""The arguments that all tests on data share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._inference.input.columns.observations import Observations
+from precise_lrt._inference.input.shapes.sources import selected
+from precise_lrt._inference.samples.given_matrices import GivenMatrix, by_group, summary_of_matrices
+from precise_lrt._inference.samples.sample import Sample
+from precise_lrt._inference.samples.summary import Summary, summarise
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.parameters import unused
+from precise_lrt._math.laws.wishart import FIELDS
+
+
+def wants_complex(field: str | None) -> bool:
+    return field is not None and arguments.choice(field, "field", FIELDS) == "complex"
+
+
+def from_data(
+    data: Any,
+    groups: Any,
+    columns: Any,
+    drop_missing: bool,
+    field: str | None,
+    design: Any = None,
+    wide_only: bool = False,
+    least: int = 1,
+) -> Summary:
+    wants_complex(field)
+    with selected(data, columns, groups, design, least=least, wide_only=wide_only) as chosen:
+        return summarise(Observations(*chosen), drop_missing=drop_missing, field=field)
+
+
+def _dfs(sizes: Iterable[Number] | None, dfs: Iterable[Number] | None, name: str) -> list[mpq]:
+    parameters.one_of(**{name: sizes, "df": dfs})
+    if sizes is None:
+        return [
+            mpq(parameters.freedom(df, "df", 0))
+            for df in arguments.sequence(dfs, "df", limits.MAX_GROUPS)
+        ]
+    counts = arguments.sequence(sizes, name, limits.MAX_GROUPS)
+    return [mpq(arguments.whole(n, name, 2, limits.MAX_SAMPLE_SIZE) - 1) for n in counts]
+
+
+def one_sample(
+    data: Any,
+    cov: Any,
+    n: Number | None,
+    df: Number | None,
+    groups: Any,
+    columns: Any,
+    drop_missing: bool,
+    field: str | None,
+    wide_only: bool = False,
+    least: int = 2,
+) -> Sample:
+    """The test needs `least` columns."""
+    if parameters.one_of(data=data, cov=cov) == "data":
+        unused("with data", n=n, df=df)
+        summary = from_data(data, groups, columns, drop_missing, field, None, wide_only, least)
+        return Sample(summary, field)
+    unused("with a matrix", groups=groups)
+    dfs = _dfs(None if n is None else [n], None if df is None else [df], "n")
+    matrix = GivenMatrix(cov, "the matrix")
+    if columns is not None:
+        matrix.keep(columns)
+    return Sample(summary_of_matrices([matrix], dfs, None, wants_complex(field)), field)
+
+
+def several_samples(
+    data: Any,
+    groups: Any,
+    cov: Any,
+    means: Any,
+    sizes: Iterable[Number] | None,
+    df: Iterable[Number] | None,
+    columns: Any,
+    drop_missing: bool,
+    field: str | None,
+    least: int = 1,
+) -> Sample:
+    if parameters.one_of(data=data, cov=cov) == "cov":
+        unused("with matrices", groups=groups, columns=columns)
+        given, centres, sizes, df = by_group(cov, means, sizes, df)
+        summary = summary_of_matrices(
+            given, _dfs(sizes, df, "sizes"), centres, wants_complex(field)
+        )
+    else:
+        unused("with data", means=means, sizes=sizes, df=df)
+        if groups is None:
+            raise ParameterError("this test compares groups: give groups (--group)")
+        summary = from_data(data, groups, columns, drop_missing, field, least=least)
+    if len(summary.groups) < 2:
+        raise DataError("there is only one group; this test needs at least 2")
+    return Sample(summary, field)

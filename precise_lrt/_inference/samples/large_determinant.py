@@ -1,0 +1,203 @@
+"""The logarithm of a large determinant to any precision, at the speed of BLAS.
+
+Take a floating-point X near the inverse of A's Cholesky factor as exact. Then XAX′ = I + R with a
+tiny R, and log det A = tr log(I + R) − 2 Σ log X_ii. The products are exact up to a stated place,
+because each matrix is cut into slices of small whole numbers.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpfr, mpq, mpz
+from numpy.typing import NDArray
+
+from precise_lrt._common.numbers.precision import fsum, working
+from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.sliced_sums import check_product
+
+# A slice's entries are at most 2^20 in size, so 2^13 of their products add up exactly in floats.
+_SLICE_BITS = 20
+_BAND_ROWS = 128
+_LARGEST_RESIDUAL = 2.0**-12
+_LARGEST_EXPONENT = 400
+
+
+class Factored(NamedTuple):
+    log: mpfr
+    #: The Cholesky factor, in floats.
+    cholesky: NDArray[np.float64]
+
+
+class _Sliced(NamedTuple):
+    """The matrix Σ slices[k] · 2^(−20(first + k))."""
+
+    first: int
+    slices: NDArray[np.float64]
+
+    @property
+    def transposed(self) -> "_Sliced":
+        return _Sliced(self.first, self.slices.swapaxes(1, 2))
+
+
+def log_determinant(matrix: Matrix, bits: int) -> Factored | None:
+    """To an absolute accuracy. None unless it is positive definite, and not nearly singular."""
+    order = len(matrix)
+    if min(row[k] for k, row in enumerate(matrix)) <= 0:
+        return None
+    # Scaled by powers of two, the diagonal is below ½ and not far below.
+    exponents = [
+        (row[k].numerator.bit_length() - row[k].denominator.bit_length()) // 2 + 2
+        for k, row in enumerate(matrix)
+    ]
+    if max(map(abs, exponents)) > _LARGEST_EXPONENT:
+        return None
+    # This allows for the rounding of n² entries, magnified by an inverse of up to 2^60.
+    last = (bits + 2 * order.bit_length() + 68) // _SLICE_BITS + 1
+    if (scaled := _from_rationals(matrix, exponents, last)) is None:
+        return None
+    try:
+        cholesky = np.linalg.cholesky(_as_floats(scaled))
+    except np.linalg.LinAlgError:
+        return None
+    inverse = np.tril(np.linalg.inv(cholesky))
+    if not (size := float(np.linalg.norm(inverse))) < 2.0**30:
+        return None
+    x = _from_floats(inverse)
+    last = min(
+        last, (bits + 2 * order.bit_length() + 2 * int(math.log2(size)) + 10) // _SLICE_BITS + 1
+    )
+    # XA is not symmetric, but X is triangular, so only its lower triangle is used.
+    near_one = _product(_product(x, scaled, last), x.transposed, last)
+    if near_one.first or not len(near_one.slices):
+        return None
+    near_one.slices[0] -= np.eye(order)
+    residual = _without_leading_zeros(0, near_one.slices)
+    if not np.linalg.norm(_as_floats(residual)) < _LARGEST_RESIDUAL:
+        return None
+    with working(bits + 64):
+        diagonal = _as_floats(x).diagonal()
+        log = _trace_of_log(residual, bits) - 2 * fsum(map(gmpy2.log, map(mpfr, diagonal.tolist())))
+        log += 2 * sum(exponents) * gmpy2.const_log2()
+    return Factored(log, np.ldexp(cholesky, np.array(exponents)[:, np.newaxis]))
+
+
+def _from_rationals(matrix: Matrix, exponents: list[int], last: int) -> _Sliced | None:
+    """From its lower triangle. None if an entry is too large for a positive definite matrix."""
+    order, count = len(matrix), last + last % 2
+    places, size = _SLICE_BITS * count, _SLICE_BITS * count // 8
+    half = mpz(1) << (places - 1)
+
+    def as_bytes(entry: mpq, shift: int) -> bytes:
+        """The entry plus ½, in which every five bytes make two slices."""
+        top, bottom = entry.numerator, entry.denominator
+        whole = (top << shift) // bottom if shift > 0 else top // (bottom << -shift)
+        return int(whole + half).to_bytes(size, "big")
+
+    try:
+        content = b"".join(
+            as_bytes(entry, places - own - other)
+            for k, (row, own) in enumerate(zip(matrix, exponents, strict=True))
+            for entry, other in zip(row[: k + 1], exponents, strict=False)
+        )
+    except OverflowError:
+        return None
+    octets = np.frombuffer(content, np.uint8).reshape(-1, count // 2, 5).transpose(2, 1, 0)
+    a, b, c, d, e = np.ascontiguousarray(octets).astype(np.int32)
+    digits = np.stack([a << 12 | b << 4 | c >> 4, (c & 15) << 16 | d << 8 | e], 1).reshape(
+        count, -1
+    )
+    digits[0] -= 1 << (_SLICE_BITS - 1)
+    rows, columns = np.tril_indices(order)
+    place = np.empty((order, order), np.intp)
+    place[rows, columns] = place[columns, rows] = np.arange(len(rows))
+    return _Sliced(1, digits.astype(float).take(place, axis=1))
+
+
+def _from_floats(matrix: NDArray[np.float64]) -> _Sliced:
+    """Rounded to two slices, or to three if the first is small. `_as_floats` is then exact."""
+    largest = math.frexp(abs(matrix).max())[1]
+    first = -(largest // _SLICE_BITS)
+    count = 2 if largest + _SLICE_BITS * first > 9 else 3
+    rest, slices = np.ldexp(matrix, _SLICE_BITS * first), []
+    for _ in range(count):
+        slices.append(np.rint(rest))
+        rest = np.ldexp(rest - slices[-1], _SLICE_BITS)
+    return _Sliced(first, np.array(slices))
+
+
+def _as_floats(matrix: _Sliced) -> NDArray[np.float64]:
+    total = np.zeros(matrix.slices.shape[1:])
+    for level, own in enumerate(matrix.slices[:4], matrix.first):
+        total += np.ldexp(own, -_SLICE_BITS * level)
+    return total
+
+
+def _without_leading_zeros(first: int, slices: NDArray[Any]) -> _Sliced:
+    skipped = next((k for k, own in enumerate(slices) if own.any()), len(slices))
+    return _Sliced(first + skipped, slices[skipped:])
+
+
+def _product(left: _Sliced, right: _Sliced, last: int) -> _Sliced:
+    """With an error of about a unit of the level `last` in each entry.
+
+    Only the lower triangle is worked out, in bands of rows, and it is mirrored.
+    """
+    order, start = left.slices.shape[1], left.first + right.first
+    # Products of slices reach two levels above their own, and their sums one more.
+    first, count = start - 3, max(last + 3 - start, 0)
+    result = np.zeros((count + 1, order, order))
+    for top in range(0, order, _BAND_ROWS):
+        end = top + _BAND_ROWS
+        band = _band(left.slices[:, top:end], right.slices[:, :, :end], count)[:-2]
+        result[:, top:end, :end] = band
+        result[:, :top, top:end] = band[:, :, :top].swapaxes(1, 2)
+    return _without_leading_zeros(first, result)
+
+
+def _band(left: NDArray[Any], right: NDArray[Any], count: int) -> NDArray[np.int64]:
+    """The first `count` levels of a product, with their carries in three more levels above."""
+    sums = np.zeros((count + 3, left.shape[1], right.shape[2]), np.int64)
+    for i, own in enumerate(left[:count]):
+        products = (own @ right[: count - i]).astype(np.int64)
+        if not i and len(products):
+            check_product(own, right[0], products[0])
+        sums[3 + i : 3 + i + len(products)] += products
+    for level in range(len(sums) - 1, 0, -1):
+        carry = (sums[level] + (1 << (_SLICE_BITS - 1))) >> _SLICE_BITS
+        sums[level] -= carry << _SLICE_BITS
+        sums[level - 1] += carry
+    return sums
+
+
+def _trace_of_product(left: _Sliced, right: _Sliced) -> mpq:
+    """Of symmetric matrices, exactly."""
+    total = mpq(0)
+    # Each row's sum is exact in floats.
+    by_row = (left.slices.swapaxes(0, 1) @ right.slices.transpose(1, 2, 0)).astype(np.int64)
+    for (i, j), value in np.ndenumerate(by_row.sum(axis=0)):
+        total += int(value) * mpq(2) ** (-_SLICE_BITS * (left.first + right.first + i + j))
+    return total
+
+
+def _trace_of_log(residual: _Sliced, bits: int) -> mpq:
+    """tr R − tr R²/2 + …, two terms from each power: tr R^(j + k) = Σ (R^j)_il (R^k)_il."""
+    order = residual.slices.shape[1]
+    traces = (int(np.trace(own)) for own in residual.slices)
+    total = sum(
+        (x * mpq(2) ** (-_SLICE_BITS * k) for k, x in enumerate(traces, residual.first)), mpq(0)
+    )
+    power, k = residual, 1
+    while len(power.slices):
+        total -= (square := _trace_of_product(power, power)) / (2 * k)
+        if square * _LARGEST_RESIDUAL < mpq(1, 2 ** (bits + 2)):
+            break
+        # The next power is needed only to the places that survive a product with this one.
+        spare = (square.denominator.bit_length() - square.numerator.bit_length()) // 2 - 1
+        following = _product(
+            power, residual, (bits + order.bit_length() + 8 - spare) // _SLICE_BITS + 1
+        )
+        total += _trace_of_product(power, following) / (2 * k + 1)
+        power, k = following, k + 1
+    return total

@@ -1,0 +1,55 @@
+"""The sample for a model that names its variables."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from precise_lrt._common.numbers import arguments
+from precise_lrt._errors import DataError
+from precise_lrt._inference.samples.sample import Sample
+
+
+def sample_of(
+    names: Sequence[str], table: Any, columns: Any, load: Callable[[Any], Sample]
+) -> tuple[Sample, list[int]]:
+    """The sample that `load` gives for some columns, and the place of each name among them.
+
+    A table without names will do for x1, x2, …, which are then its columns in order.
+    """
+    numbers = _numbers_in(names)
+    is_by_position = numbers is not None and _has_no_names(table)
+    sample = load(list(names) if columns is None and not is_by_position else columns)
+    if columns is None and not is_by_position:
+        return sample, list(range(len(names)))
+    if sample.p != len(names):
+        raise DataError(f"the model names {len(names)} variables, but there are {sample.p} columns")
+    if numbers is not None and is_by_position:
+        first, last = (names[numbers.index(k)] for k in (0, len(names) - 1))
+        sample.summary.notes.append(
+            f"the columns have no names, and are taken as {first} to {last}"
+        )
+        return sample, numbers
+    own = sample.summary.names
+    for name in names:
+        if name not in own:
+            raise DataError(f"the model names {name!r}, which is not among the columns chosen")
+    return sample, list(map(own.index, names))
+
+
+def _numbers_in(names: Sequence[str]) -> list[int] | None:
+    """From 0, if the names are one word with the numbers 1, 2, …"""
+    stem = re.sub(r"\d+$", "", names[0])
+    numbered = [f"{stem}{k + 1}" for k in range(len(names))]
+    return list(map(numbered.index, names)) if set(names) == set(numbered) else None
+
+
+def _has_no_names(table: Any) -> bool:
+    if isinstance(table, list | tuple):
+        first = table[0] if table else ()
+        is_record = hasattr(first, "keys") or hasattr(first, "_fields")
+        return arguments.is_sequence(first) and not is_record
+    return (
+        getattr(table, "ndim", 0) == 2
+        and not arguments.is_frame(table)
+        and not hasattr(table, "dims")
+    )

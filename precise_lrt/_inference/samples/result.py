@@ -1,0 +1,175 @@
+"""The result of a test on data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import mpmath
+
+from precise_lrt._common.notes import warnings_among
+from precise_lrt._common.numbers.formatting import decimal_text, exact_text, freedom_text
+from precise_lrt._common.numbers.printing import printable, prints_anywhere
+from precise_lrt._common.output.render import note_line, one_line
+from precise_lrt._math.laws.law import Law
+
+#: What other software prints as the p-value: its name, and the method with its options.
+Approximation = tuple[str, str, Mapping[str, int]]
+CORRECTED: Approximation = ("Bartlett-corrected chi-square", "box", {"order": 1})
+TWO_TERMS: Approximation = ("Box's two-term expansion", "box", {"order": 2})
+# A large pattern would fill the screen.
+_LONG_TEXT = re.compile(r"='([^']{120})[^']+'")
+
+
+class ReportingConventions(NamedTuple):
+    """How a test is usually named and approximated."""
+
+    #: Completes "Likelihood ratio test of …".
+    title: str
+    approximation: Approximation = CORRECTED
+    #: The name of Λ, if that is what is printed, and otherwise of −2 log LR.
+    statistic: str = ""
+    log_ratio: str = "−2 log LR"
+    #: From W to an F that is printed beside the chi-square, and its second degrees of freedom.
+    f_form: Callable[[Any], tuple[Any, Any] | None] | None = None
+
+
+@prints_anywhere
+@dataclass(frozen=True, repr=False)
+class LRTResult:
+    """The result of a test on data. Printing it gives a report.
+
+    Attributes
+    ----------
+    hypothesis : str
+        What was tested, in words.
+    law : Law
+        The null law of the statistic.
+    statistic, w, pvalue : mpmath.mpf
+        Λ, −log Λ and the exact p-value.
+    dps : int
+        Their number of right digits.
+    customary_name, customary_value
+        The statistic as other software prints it, such as Box's M.
+    approximation, approximate_pvalue
+        The name of the usual approximation, and its p-value or None.
+    chi_square, chi_square_df, f, f_df1, f_df2
+        The χ² or the F that other software prints, with its degrees of freedom; else None.
+    columns, groups : tuple of str
+        The names of the variables and of the groups.
+    sizes : tuple
+        The size of each group.
+    dropped : int
+        The rows left out for a missing value.
+    notes : tuple of str
+        Each choice that was made in reading the data, and for a file the lines that were used.
+
+    Examples
+    --------
+    >>> result = lrt.equal_covariances_test("examples/iris.csv", groups="Species")
+    >>> result.customary_name, f"{result.customary_value:.2f}", result.sizes
+    ("Box's M", '146.66', (50, 50, 50))
+    """
+
+    hypothesis: str
+    law: Law
+    statistic: mpmath.mpf
+    w: mpmath.mpf
+    pvalue: mpmath.mpf
+    dps: int
+    customary_name: str
+    customary_value: mpmath.mpf
+    approximation: str
+    approximate_pvalue: mpmath.mpf | None
+    columns: tuple[str, ...]
+    groups: tuple[str, ...]
+    sizes: tuple[int | Fraction, ...]
+    dropped: int
+    notes: tuple[str, ...]
+    chi_square: mpmath.mpf | None = None
+    chi_square_df: Any = None
+    f: mpmath.mpf | None = None
+    f_df1: Any = None
+    f_df2: Any = None
+
+    def _classical(self, value: mpmath.mpf | None, *dfs: Any) -> str:
+        if value is None:
+            return ""
+        digits = min(self.dps, 6)
+        freedom = " and ".join(freedom_text(df, digits) for df in dfs)
+        return f"{decimal_text(value, digits)} on {freedom} df"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What looks suspicious. `notes` has these too, each after the word "warning:"."""
+        return warnings_among(self.notes)
+
+    @property
+    def rows(self) -> int | Fraction:
+        """How many observations were used."""
+        return sum(self.sizes)
+
+    def __repr__(self) -> str:
+        used = exact_text(self.rows) + (
+            f" ({self.dropped} dropped for missing values)" if self.dropped else ""
+        )
+        groups = ", ".join(
+            f"{label} ({exact_text(n)})" for label, n in zip(self.groups, self.sizes, strict=False)
+        )
+        approximate = (
+            "none exists"
+            if self.approximate_pvalue is None
+            else decimal_text(self.approximate_pvalue, min(self.dps, 6))
+        )
+        lines = {
+            "law": _LONG_TEXT.sub(r"='\1…'", repr(self.law)),
+            "columns": ", ".join(self.columns),
+            "rows": used if self.sizes else "",
+            "groups": groups,
+            "Λ": decimal_text(self.statistic, self.dps),
+            self.customary_name: decimal_text(self.customary_value, self.dps),
+            "exact p-value": decimal_text(self.pvalue, self.dps),
+            "approximate χ²": self._classical(self.chi_square, self.chi_square_df),
+            "approximate F": self._classical(self.f, self.f_df1, self.f_df2),
+            "approximate p-value": f"{approximate} ({self.approximation})",
+        }
+        body = [f"  {printable(name):<20} {one_line(text)}" for name, text in lines.items() if text]
+        notes = [f"  {note_line(note)}" for note in self.notes]
+        return "\n".join([f"Likelihood ratio test of {self.hypothesis}", *body, *notes])
+
+
+def record_of(result: LRTResult) -> dict[str, Any]:
+    """As JSON and CSV have it."""
+    numbers = (
+        "statistic",
+        "pvalue",
+        "w",
+        "customary_value",
+        "approximate_pvalue",
+        "chi_square",
+        "f",
+    )
+    record: dict[str, Any] = {
+        name: None if (value := getattr(result, name)) is None else decimal_text(value, result.dps)
+        for name in numbers
+    }
+    for name in ("chi_square_df", "f_df1", "f_df2"):
+        record[name] = (
+            None if (df := getattr(result, name)) is None else freedom_text(df, result.dps)
+        )
+    others = (
+        "customary_name",
+        "approximation",
+        "hypothesis",
+        "columns",
+        "rows",
+        "dropped",
+        "groups",
+        "sizes",
+        "notes",
+        "warnings",
+    )
+    return record | {"law": repr(result.law)} | {name: getattr(result, name) for name in others}

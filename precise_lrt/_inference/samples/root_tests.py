@@ -1,0 +1,197 @@
+"""The other three MANOVA tests, from the exact sums of squares of a linear hypothesis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import mpmath
+from gmpy2 import mpfr, mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.numbers.arguments import as_fraction
+from precise_lrt._common.numbers.formatting import decimal_text, freedom_text
+from precise_lrt._common.numbers.precision import converged, result_bits, to_mpf
+from precise_lrt._common.numbers.printing import printable, prints_anywhere
+from precise_lrt._errors import DataError, FitError
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.result import LRTResult
+from precise_lrt._math.exact import exact
+from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw
+
+# Covers the sensitivity of any p-value to the statistic.
+_GUARD = 96
+# The data have up to 1,000 digits, and E can be that near to singular.
+_MAX_GUARD = 30_000
+
+
+@prints_anywhere
+@dataclass(frozen=True, repr=False)
+class RootTest:
+    """The test of a linear hypothesis by Pillai's, the Hotelling-Lawley or Roy's statistic.
+
+    Attributes
+    ----------
+    law : RootLaw
+        The null law of the statistic.
+    statistic, pvalue : mpmath.mpf
+        The statistic as R prints it, and its exact p-value.
+    is_upper_bound : bool
+        Whether the p-value is too small to be computed. `pvalue` is then the bound 1e-1000.
+    dps : int
+        The number of right digits.
+    f, f_df1, f_df2, approximate_pvalue
+        The F approximation that R prints, or None where it has none. Roy's is only a bound.
+
+    Examples
+    --------
+    >>> test = lrt.equal_means_test("examples/iris.csv", groups="Species").pillai
+    >>> f"V = {test.statistic:.4f}, p = {test.pvalue:.3g}, by F {test.approximate_pvalue:.3g}"
+    'V = 1.1919, p = 5.49e-54, by F 9.74e-53'
+    """
+
+    law: RootLaw
+    statistic: mpmath.mpf
+    pvalue: mpmath.mpf
+    is_upper_bound: bool
+    dps: int
+    f: mpmath.mpf | None = None
+    f_df1: Any = None
+    f_df2: Any = None
+    approximate_pvalue: mpmath.mpf | None = None
+
+    def __repr__(self) -> str:
+        full, short = root_record(self, self.dps), root_record(self, min(self.dps, 6))
+        lines = {"law": repr(self.law), "statistic": full["statistic"]}
+        lines["exact p-value"] = full["pvalue"]
+        if self.f is not None:
+            lines["approximate F"] = "{f} on {f_df1} and {f_df2} df".format(**short)
+            lines["approximate p-value"] = short["approximate_pvalue"]
+        body = [f"  {name:<20} {text}" for name, text in lines.items()]
+        return printable("\n".join([f"Test by {ROOT_STATISTICS[self.law.name]}", *body]))
+
+
+def root_record(test: RootTest, digits: int) -> dict[str, Any]:
+    """As JSON has it. A bound is written so that it cannot be read as a value."""
+    record: dict[str, Any] = {}
+    for name in ("statistic", "pvalue", "f", "f_df1", "f_df2", "approximate_pvalue"):
+        write = freedom_text if name.startswith("f_df") else decimal_text
+        record[name] = None if (value := getattr(test, name)) is None else write(value, digits)
+    if test.is_upper_bound:
+        record |= {"pvalue": f"<1e-{limits.MIN_ROOT_TAIL_EXPONENT}", "is_upper_bound": True}
+    return record
+
+
+class Sums(NamedTuple):
+    error: Matrix
+    #: E + H.
+    total: Matrix
+    df_error: Any
+    df_hypothesis: Any
+
+
+@dataclass(frozen=True, repr=False)
+class WilksResult(LRTResult):
+    """Wilks' test with all that an `LRTResult` has, and the other three tests of its hypothesis.
+
+    Each of those is computed when it is first used.
+
+    Examples
+    --------
+    >>> result = lrt.equal_means_test("examples/iris.csv", groups="Species")
+    >>> f"{result.roy.statistic:.4f}"
+    '32.1919'
+    """
+
+    _sums: Sums | None = field(default=None, compare=False, kw_only=True)
+
+    @cached_property
+    def pillai(self) -> RootTest:
+        """The test by Pillai's trace."""
+        return self._root_test("pillai")
+
+    @cached_property
+    def hotelling_lawley(self) -> RootTest:
+        """The test by the Hotelling-Lawley trace."""
+        return self._root_test("hotelling_lawley")
+
+    @cached_property
+    def roy(self) -> RootTest:
+        """The test by Roy's largest root."""
+        return self._root_test("roy")
+
+    def _root_test(self, name: str) -> RootTest:
+        from precise_lrt._math.roots.laws import root_law
+
+        if self._sums is None:
+            raise DataError("this result is of an older release, without its sums; test again")
+        error, _, df_error, df_hypothesis = self._sums
+        p = len(error) // _width(self.law.field)
+        law = root_law(name, p, df_error, df_hypothesis, self.law.field)
+        return _test(law, _statistic(law, self._sums, result_bits(self.dps) + _GUARD), self.dps)
+
+
+def with_root_tests(result: LRTResult, sums: Sums) -> WilksResult:
+    return WilksResult(**vars(result), _sums=sums)
+
+
+def _width(field: str) -> int:
+    """A complex matrix is held as a real one with each eigenvalue twice."""
+    return 2 if field == "complex" else 1
+
+
+def _statistic(law: RootLaw, sums: Sums, bits: int) -> mpq:
+    from precise_lrt._inference.samples.determinant import trace_of_quotient
+    from precise_lrt._inference.samples.eigenvalues import largest_eigenvalue
+
+    hypothesis = matrices.total([sums.total, matrices.times(sums.error, -1)])
+    is_pillai, width = law.name == "pillai", _width(law.field)
+
+    def compute() -> list[mpfr]:
+        if law.name == "roy":
+            return [largest_eigenvalue(sums.error, hypothesis)]
+        trace = trace_of_quotient(sums.total if is_pillai else sums.error, hypothesis, mpfr) / width
+        # Near its end, the tail of Pillai's trace depends on the distance from there.
+        return [trace, law.roots - trace] if is_pillai else [trace]
+
+    value = mpq(converged(compute, bits, 64, _MAX_GUARD, survives_failure=True)[0])
+    if is_pillai and value >= law.roots:
+        raise DataError(
+            f"Pillai's trace is not below {law.roots}, so the hypothesis matrix has a higher rank "
+            "than df_hypothesis allows"
+        )
+    # The tail is continuous at a whole number, and far quicker to compute on it than beside it.
+    is_whole = (
+        is_pillai and 0 < round(value) < law.roots and abs(value - round(value)) < mpq(1, 2**bits)
+    )
+    return mpq(round(value)) if is_whole else value
+
+
+def _test(law: RootLaw, statistic: mpq, dps: int) -> RootTest:
+    from precise_lrt._math.roots.distribution import TailPastLimitError
+    from precise_lrt._math.roots.usual_f import usual_f
+
+    bits, is_bound = result_bits(dps), False
+    try:
+        usual = usual_f(law)
+        classical = {
+            "f": to_mpf(usual.of(statistic), bits),
+            "f_df1": _freedom(usual.df1),
+            "f_df2": _freedom(usual.df2),
+            "approximate_pvalue": usual.pvalue(statistic, dps),
+        }
+    except FitError:
+        classical = {}
+    try:
+        # With one root the F is exact, however small its tail.
+        is_f_test = law.roots == 1
+        pvalue = classical["approximate_pvalue"] if is_f_test else exact(law, dps).sf(statistic)
+    except TailPastLimitError:
+        pvalue, is_bound = to_mpf(mpq(1, 10**limits.MIN_ROOT_TAIL_EXPONENT), bits), True
+    return RootTest(law, to_mpf(statistic, bits), pvalue, is_bound, dps, **classical)
+
+
+def _freedom(value: mpq) -> Any:
+    return int(value) if value.denominator == 1 else as_fraction(value)

@@ -1,0 +1,170 @@
+"""Summed data, on their way to a law and a result."""
+
+from collections.abc import Iterable, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+from gmpy2 import mpfr, mpq
+
+from precise_lrt._common.notes import WARNING, issue_warnings
+from precise_lrt._common.numbers.arguments import Number, as_fraction, in_order
+from precise_lrt._common.numbers.precision import Scaled, result_bits, to_mpf, working
+from precise_lrt._errors import DataError, FitError
+from precise_lrt._inference.input.columns.labels import label_text
+from precise_lrt._inference.input.columns.numbers import RATIO_SIGNS
+from precise_lrt._inference.samples.classical import classical_fields
+from precise_lrt._inference.samples.given_matrices import GivenMatrix
+from precise_lrt._inference.samples.logarithm import Term, minus_log, rounding_warning
+from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.samples.summary import Summary
+from precise_lrt._inference.samples.terms import Terms
+from precise_lrt._math.approximations.methods import distribution
+from precise_lrt._math.distributions.base import values_of
+from precise_lrt._math.exact import exact
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law
+from precise_lrt._math.numerics.contour import Function
+
+# Covers the sensitivity of any p-value to W.
+_W_GUARD = 128
+
+
+class Sample(Terms):
+    def __init__(self, summary: Summary, field: str | None) -> None:
+        super().__init__(summary)
+        if field == "real" and summary.is_complex:
+            raise DataError("the data are complex, but field is 'real'")
+        self.field = "complex" if summary.is_complex else "real"
+
+    def shape(self, blocks: Iterable[Number] | None, least: int = 2) -> dict[str, Any]:
+        """`p` or `blocks`, as a law takes them."""
+        if self.p < least:
+            raise self.summary.column_error(
+                f"this test needs at least {least} columns, not {self.p}"
+            )
+        if blocks is None:
+            return {"p": self.p}
+        orders = parameters.block_orders(in_order(blocks, "blocks"), least)
+        if sum(orders) != self.p:
+            raise self.summary.column_error(
+                f"the blocks add up to {sum(orders)}, but there are {self.p} columns"
+            )
+        return {"blocks": orders}
+
+    def pooled_size(self, rank: int | None = None) -> dict[str, Any]:
+        """`n` or `df`, and `field`, once there are enough observations for `rank` variables."""
+        self._require_rows(rank or self.p)
+        sizes = [as_fraction(group.size) for group in self.summary.groups]
+        if len(sizes) == 1 and sizes[0].denominator == 1:
+            return {"n": sizes[0], "field": self.field}
+        return {"df": sum(sizes) - len(sizes), "field": self.field}
+
+    def group_sizes(self, rank: int | None = None, *, each_group: bool = True) -> dict[str, Any]:
+        """`sizes` or `df`, and `field`."""
+        rank = rank or self.p
+        for group in self.summary.groups if each_group else ():
+            if group.size <= rank:
+                count = "one observation" if group.size == 1 else f"{group.size} observations"
+                raise DataError(
+                    f"group {group.label!r} has only {count}; {rank} variables need at least "
+                    f"{rank + 1}"
+                )
+        self._require_rows(rank)
+        sizes = [as_fraction(group.size) for group in self.summary.groups]
+        if all(size.denominator == 1 for size in sizes):
+            return {"sizes": sizes, "field": self.field}
+        return {"df": [size - 1 for size in sizes], "field": self.field}
+
+    def _require_rows(self, rank: int) -> None:
+        size, count = self.summary.size, len(self.summary.groups)
+        if size <= rank + count - 1:
+            where = f" in {count} groups" if count > 1 else ""
+            hint = "; if this is a covariance or correlation matrix, give it with --matrix (cov=)"
+            raise DataError(
+                f"too few observations: {rank} variables{where} need at least {rank + count}, not "
+                f"{size}{hint * (size == self.p and count == 1 and self.summary.is_of_rows)}"
+            )
+
+    def require_one_scale(self, among: Sequence[int] = ()) -> None:
+        """For hypotheses that compare variances: 5% could be 5 or 0.05."""
+        summary = self.summary
+        variables = [summary.variables[k] for k in among] or summary.variables
+        units = {v.unit if v.unit in RATIO_SIGNS else "": v.name for v in variables}
+        if len(units) > 1:
+            unit = max(units)
+            raise DataError(
+                f"column {units[unit]!r} is in {unit} and column {units[min(units)]!r} is not, but "
+                "this test compares their variances; write them as plain numbers on one scale"
+            )
+        if summary.is_correlation:
+            self.scatter_term()[0].log(64)  # Not being positive definite is the deeper fault.
+            raise DataError(
+                "this is a correlation matrix, which has lost the variances that this test "
+                "compares; give the covariance matrix"
+            )
+
+    def require_possible_matrix(self) -> None:
+        """For a statistic that uses only parts of a given matrix, and would miss other faults.
+
+        With too few degrees of freedom the matrix is singular, and its rounding hides such a fault.
+        """
+        if not self.summary.is_of_rows and self.df > self.p - 1:
+            self.scatter_term()[0].log(64)
+
+    def given_matrix(self, table: Any, name: str) -> Matrix:
+        """A Hermitian matrix of the user's over the same variables, matched by name."""
+        given, variables = GivenMatrix(table, name), self.summary.variables
+        if given.is_complex and not self.summary.is_complex:
+            raise DataError(f"{name} is complex, but the data are real")
+        self.summary.notes += given.named_notes
+        like = SimpleNamespace(
+            name="the data", names=self.summary.names, is_named=all(v.is_named for v in variables)
+        )
+        return given.symmetric(like, self.summary.is_complex)
+
+    def result(
+        self,
+        law: Law,
+        terms: Sequence[Term],
+        conventions: ReportingConventions,
+        dps: int,
+        warn: bool = True,
+    ) -> LRTResult:
+        oracle, summary = exact(law, dps), self.summary
+        bits = result_bits(oracle.dps)
+        w = minus_log(terms, bits + _W_GUARD)
+        with working(max(w.precision, bits + _W_GUARD)):
+            statistic = to_mpf(Scaled(-w, mpfr(1)), bits)
+            scaled = to_mpf(2 * mpq(law.likelihood_power or 0) * w, bits)
+        name, method, options = conventions.approximation
+        try:
+            tail = values_of(distribution(law, method, dps, **options), Function.SF, [mpq(w)], bits)
+            approximate = to_mpf(tail[0], bits)
+        except FitError:
+            approximate = None
+        rounding = [WARNING + text for text in [rounding_warning(terms)] if text]
+        notes = [*summary.notes, *rounding]
+        if warn:
+            issue_warnings(notes, rounding)
+        if approximate is not None and not 0 <= approximate <= 1:
+            notes.append("the approximation is not a distribution: its p-value leaves [0, 1]")
+        sizes = [as_fraction(group.size) for group in summary.groups]
+        return LRTResult(
+            hypothesis=conventions.title,
+            law=law,
+            statistic=statistic,
+            w=to_mpf(w, bits),
+            pvalue=oracle.sf(mpq(w)),
+            dps=oracle.dps,
+            customary_name=conventions.statistic or conventions.log_ratio,
+            customary_value=statistic if conventions.statistic else scaled,
+            approximation=name,
+            approximate_pvalue=approximate,
+            columns=tuple(summary.names),
+            groups=tuple(label_text(group.label) for group in summary.groups if len(sizes) > 1),
+            sizes=tuple(int(size) if size.denominator == 1 else size for size in sizes),
+            dropped=summary.dropped,
+            notes=tuple(notes),
+            **classical_fields(law, w, conventions, bits),
+        )

@@ -1,0 +1,178 @@
+"""Rows of data, summed exactly into each group's size, sums and products."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from operator import mul
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpq, mpz
+
+from precise_lrt._errors import DataError
+from precise_lrt._inference.input.columns.observations import Observations, Variable
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.matrices import Matrix
+
+
+@dataclass
+class Group:
+    """`sums` and `scatter` (centred) have each variable's two parts side by side if complex."""
+
+    label: Hashable
+    size: mpq
+    sums: list[mpq]
+    scatter: Matrix
+    #: For complex data, the centred products of the parts as real variables.
+    of_parts: Matrix | None = None
+
+
+@dataclass
+class Summary:
+    variables: list[Variable]
+    groups: list[Group]
+    is_complex: bool
+    dropped: int = 0
+    notes: list[str] = field(default_factory=list)
+    #: How many of the variables, at the start, are predictors.
+    predictors: int = 0
+    #: The notes that may explain why there are fewer columns than the user expects.
+    left_out: list[str] = field(default_factory=list)
+    #: False if matrices were given in place of the rows of data.
+    is_of_rows: bool = True
+    #: Whether that matrix, read from a file, has lost the variances.
+    is_correlation: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [variable.name for variable in self.variables]
+
+    @property
+    def width(self) -> int:
+        """Rows of a matrix to each variable."""
+        return 2 if self.is_complex else 1
+
+    @property
+    def size(self) -> mpq:
+        return sum(group.size for group in self.groups)
+
+    def column_error(self, message: str) -> DataError:
+        """About the number of columns, with the reason for any that were left out."""
+        return DataError("; ".join([message, *self.left_out]))
+
+    def of_responses(self) -> "Summary":
+        """Without the predictors."""
+        start = self.predictors * self.width
+        groups = [
+            replace(
+                g, sums=g.sums[start:], scatter=matrices.block(g.scatter, start, len(g.scatter))
+            )
+            for g in self.groups
+        ]
+        return replace(
+            self, variables=self.variables[self.predictors :], groups=groups, predictors=0
+        )
+
+    def within(self) -> Matrix:
+        return matrices.total(group.scatter for group in self.groups)
+
+    def about_zero(self) -> Matrix:
+        means = (self.square(group.sums, 1 / group.size) for group in self.groups)
+        return matrices.total([self.within(), *means])
+
+    def about_grand_mean(self) -> Matrix:
+        sums = [sum(parts) for parts in zip(*(group.sums for group in self.groups), strict=True)]
+        return matrices.total([self.about_zero(), self.square(sums, -1 / self.size)])
+
+    def square(self, vector: list[mpq], factor: mpq) -> Matrix:
+        product = matrices.outer(vector, factor)
+        return matrices.hermitian(product) if self.is_complex else product
+
+
+class _Sums:
+    """Keyed by part: 2k is the real part of slot k, and 2k + 1 its imaginary part."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self.sums: dict[int, mpq] = defaultdict(mpq)
+        self.products: dict[tuple[int, int], mpq] = defaultdict(mpq)
+
+    def add(self, parts: dict[int, Sequence[mpq]], rows: Sequence[int]) -> None:
+        self.size += len(rows)
+        keys = sorted(parts)
+        columns: list[Any] = [parts[key] for key in keys]
+        if any(isinstance(column, list) for column in columns):
+            self._add_plain(keys, [[column[k] for k in rows] for column in columns])
+            return
+        from precise_lrt._inference.samples.sliced_sums import MOST_ROWS, sums_of_products
+
+        for start in range(0, len(rows), MOST_ROWS):
+            sums, products, left = sums_of_products(columns, rows[start : start + MOST_ROWS])
+            self._add_sums(keys, sums, products)
+            if left:
+                self._add_plain(keys, [column.at(left) for column in columns])
+
+    def _add_plain(self, keys: list[int], columns: list[list[mpq]]) -> None:
+        whole = list(map(_as_integers, columns))
+        products = [
+            [mpq(sum(map(mul, own, other)), scale * divisor) for other, divisor in whole[: k + 1]]
+            for k, (own, scale) in enumerate(whole)
+        ]
+        self._add_sums(keys, [mpq(sum(own), scale) for own, scale in whole], products)
+
+    def _add_sums(self, keys: list[int], sums: list[mpq], products: list[list[mpq]]) -> None:
+        for key, total, row in zip(keys, sums, products, strict=True):
+            self.sums[key] += total
+            for other, product in zip(keys, row, strict=False):
+                self.products[key, other] += product
+
+    def group(self, label: Hashable, variables: Sequence[Variable], is_complex: bool) -> Group:
+        keys = [
+            2 * variable.slot + part for variable in variables for part in range(1 + is_complex)
+        ]
+        sums = [self.sums[key] for key in keys]
+        means, products = [total / self.size for total in sums], self.products
+        scatter = matrices.from_lower(
+            [
+                [
+                    products[(i, j) if i > j else (j, i)] - sums[k] * mean
+                    for j, mean in zip(keys[: k + 1], means, strict=False)
+                ]
+                for k, i in enumerate(keys)
+            ]
+        )
+        if is_complex:
+            return Group(label, mpq(self.size), sums, matrices.hermitian(scatter), scatter)
+        return Group(label, mpq(self.size), sums, scatter)
+
+
+def _as_integers(values: list[mpq]) -> tuple[list[mpz], mpz]:
+    scale = gmpy2.lcm(*{value.denominator for value in values})
+    return [(value * scale).numerator for value in values], scale
+
+
+def summarise(data: Observations, *, drop_missing: bool, field: str | None) -> Summary:
+    """One pass, in chunks, so that time is linear in the rows and memory is flat."""
+    groups: dict[Hashable, _Sums] = defaultdict(_Sums)
+    has_imaginary_part = False
+    for batch in data.batches(drop_missing=drop_missing):
+        parts = {}
+        for slot, (real, imaginary, _) in batch.values.items():
+            parts[2 * slot] = real
+            if imaginary and any(imaginary):
+                parts[2 * slot + 1], has_imaginary_part = imaginary, True
+        for label, rows in batch.members.items():
+            groups[label].add(parts, rows)
+    is_complex = data.is_complex(stated=field == "complex")
+    if is_complex and not has_imaginary_part and field != "complex":
+        is_complex = field is None
+        if is_complex:
+            data.notes.append(
+                "every imaginary part is 0; for a test of real data, give real numbers"
+            )
+    predictors = data.predictors
+    variables = [*predictors, *data.responses]
+    summed = [sums.group(label, variables, is_complex) for label, sums in groups.items()]
+    return Summary(
+        variables, summed, is_complex, data.dropped, data.notes, len(predictors), data.left_out
+    )

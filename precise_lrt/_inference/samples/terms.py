@@ -1,0 +1,121 @@
+"""The parts from which a statistic is built: determinants of the data's matrices, and rationals."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+from gmpy2 import mpq
+
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.determinant import Determinant, ExponentialOfTrace
+from precise_lrt._inference.samples.logarithm import Term
+from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.noise import Noise, Probe, noise_of
+from precise_lrt._inference.samples.summary import Summary
+
+
+class Terms:
+    """A complex matrix has two rows to a variable, and these methods allow for that."""
+
+    def __init__(self, summary: Summary) -> None:
+        self.summary, self.width, self.p = summary, summary.width, len(summary.names)
+        self.names = [f"column {name!r}" for name in summary.names]
+        self.where = " within groups" if len(summary.groups) > 1 else ""
+        #: The degrees of freedom within groups.
+        self.df = summary.size - len(summary.groups)
+
+    @cached_property
+    def within(self) -> Matrix:
+        return self.summary.within()
+
+    @cached_property
+    def noise(self) -> list[Noise]:
+        return noise_of(self.summary)
+
+    def determinant(self, matrix: Matrix, exponent: mpq | int, where: str = "") -> Term:
+        """Of a matrix that is regular if earlier terms are, or else that `where` describes."""
+        return Determinant(matrix, self.names, where), mpq(exponent) / self.width
+
+    def scatter_term(
+        self, matrix: Matrix | None = None, where: str | None = None, df: mpq | None = None
+    ) -> tuple[Determinant, mpq]:
+        """The determinant of sums of squares, which reports degenerate data: so it comes first."""
+        probe = Probe(self.noise, self.df if df is None else df, mpq(1), self.width)
+        where = self.where if where is None else where
+        return self._checked(matrix or self.within, self.names, where, probe), mpq(1, self.width)
+
+    def _checked(
+        self, matrix: Matrix, names: Sequence[str], where: str, probe: Probe
+    ) -> Determinant:
+        return Determinant(matrix, names, where, probe if probe.noise else None)
+
+    def derived_term(
+        self, matrix: Matrix, names: Sequence[str], noise: list[Noise]
+    ) -> tuple[Determinant, mpq]:
+        """As `scatter_term`, for variables that are derived from the data's."""
+        width = len(matrix) // len(names)
+        probe = Probe(noise, self.df, mpq(1), width)
+        return self._checked(matrix, names, self.where, probe), mpq(1, width)
+
+    def minor(self, variables: Sequence[int], exponent: int) -> Term:
+        """The determinant of `within` for some of the variables. It reports degenerate data."""
+        rows = [self.width * k + part for k in variables for part in range(self.width)]
+        names, noise = (
+            [self.names[k] for k in variables],
+            self.noise and [self.noise[k] for k in rows],
+        )
+        determinant, power = self.derived_term(matrices.submatrix(self.within, rows), names, noise)
+        return determinant, power * exponent
+
+    def against_fixed(self, matrix: Matrix, name: str) -> list[Term]:
+        """det R · exp(p − tr R), for R = matrix⁻¹ A/ν."""
+        estimate, power = matrices.times(self.within, 1 / self.df), mpq(-1, self.width)
+        return [
+            (Determinant(matrix, self.names, f" in {name}"), power),
+            self.scatter_term(),
+            (self.df, mpq(-self.p)),
+            (ExponentialOfTrace(matrix, estimate), power),
+        ]
+
+    def sum_of_blocks(self, order: int, places: Iterable[tuple[int, int]]) -> Matrix:
+        """Of `within` cut into square blocks of this order: those in these rows and columns."""
+        size, a = order * self.width, self.within
+        return matrices.total(
+            [row[j * size : (j + 1) * size] for row in a[i * size : (i + 1) * size]]
+            for i, j in places
+        )
+
+    def spans(self, orders: Sequence[int]) -> Iterator[tuple[int, int]]:
+        """The rows at which consecutive blocks start and stop."""
+        return pairwise(accumulate((order * self.width for order in orders), initial=0))
+
+    def blocks(self, orders: Sequence[int]) -> Iterator[tuple[Matrix, int]]:
+        """The diagonal blocks of `within`, each with its order."""
+        spans = zip(self.spans(orders), orders, strict=True)
+        return ((matrices.block(self.within, *span), order) for span, order in spans)
+
+    def trace(self, matrix: Matrix) -> mpq:
+        return sum(row[k] for k, row in enumerate(matrix)) / self.width
+
+    def along_ones(self, matrix: Matrix) -> mpq:
+        """The sum of the entries over the order: the scatter of the variables' sum."""
+        return sum(map(sum, matrix)) / len(matrix)
+
+    def group_terms(
+        self, weights: Sequence[mpq], span: tuple[int, int] | None = None
+    ) -> list[Term]:
+        """Π det(A_g / k_g)^(k_g / k), of all the variables or of one block."""
+        start, stop = span or (0, self.p * self.width)
+        names = self.names[start // self.width : stop // self.width]
+        return [
+            (
+                self._checked(
+                    matrices.times(matrices.block(group.scatter, start, stop), 1 / weight),
+                    names,
+                    f" in group {group.label!r}",
+                    Probe(self.noise[start:stop], group.size - 1, 1 / weight, self.width),
+                ),
+                weight / sum(weights) / self.width,
+            )
+            for group, weight in zip(self.summary.groups, weights, strict=True)
+        ]

@@ -1,0 +1,216 @@
+"""Many pixels' matrices at once, with the parts from which a hypothesis builds its statistic.
+
+A matrix here has its row and column as the first two axes and the pixels as the last, so that each
+step is one pass over contiguous memory. Groups, if any, are the third axis.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from precise_lrt._inference.structures.pattern import Pattern
+from precise_lrt._math.float64.floats import EPSILON, Floats
+from precise_lrt._math.laws.law import Law
+
+Matrices = NDArray[Any]
+
+# From this order on, LAPACK's Cholesky factors are faster than elimination in NumPy.
+_LARGE_ORDER = 8
+#: How far from symmetric or semidefinite a matrix may be, on the scale of its own variances. It is
+#: enough for matrices that were worked out in single precision.
+SLACK = 1e-5
+
+
+class Stack:
+    def __init__(
+        self, law: Law, dfs: Floats, inputs: Mapping[str, Matrices], epsilon: float
+    ) -> None:
+        self.is_complex = law.field == "complex"
+        #: The law's parameters, and each group's degrees of freedom.
+        self.given: dict[str, Any] = law.parameters
+        self.dfs = dfs
+        #: The user's arrays, by the name of their argument.
+        self.inputs, self.epsilon = inputs, epsilon
+        self.p = len(inputs["cov"])
+
+    @cached_property
+    def group_covs(self) -> Matrices:
+        """Of the groups that have one. A group of one may hold NaN in its place."""
+        cov = self.inputs["cov"]
+        return cov if self.dfs.all() else np.ascontiguousarray(cov[:, :, self.dfs > 0])
+
+    @cached_property
+    def pooled(self) -> Matrices:
+        """The covariance matrix within groups: A/ν."""
+        cov, dfs = self.group_covs, self.dfs[self.dfs > 0]
+        return cov if cov.ndim == 3 else _weighted(cov, dfs / dfs.sum())
+
+    def log_det_of_total(self) -> Floats:
+        """Of the sums of squares about the grand mean, over ν.
+
+        It is taken by QR from square roots: in the sum itself, means that lie far apart would
+        round the spread within the groups away.
+        """
+        means, sizes = self.inputs["means"], self.dfs + 1
+        shifted, so_far = means - means[:, :1], np.cumsum(sizes)
+        earlier = np.cumsum(shifted * sizes[:, np.newaxis], axis=1) / so_far[:, np.newaxis]
+        weights = np.sqrt(sizes[1:] * so_far[:-1] / so_far[1:] / self.dfs.sum())
+        helmert = (shifted[:, 1:] - earlier[:, :-1]) * weights[:, np.newaxis]
+        is_usable = np.isfinite(self.log_det(self.pooled)) & np.isfinite(helmert).all(axis=(0, 1))
+        within = np.linalg.cholesky(_pixels_first(self.pooled, is_usable))
+        between = np.moveaxis(np.where(is_usable, helmert, 0), -1, 0)
+        root = np.linalg.qr(np.concatenate([between, within], axis=2).swapaxes(1, 2), mode="r")
+        logs = 2 * np.log(abs(np.diagonal(root, axis1=1, axis2=2))).sum(axis=1)
+        return np.where(is_usable, logs, np.nan)
+
+    def if_semidefinite(self, w: Floats, matrices: Matrices, rounded_at: Any = 0) -> Floats:
+        """NaN where one of these matrices, which may be singular, is no covariance matrix.
+
+        `rounded_at` holds larger variances, on whose scale the matrices may have been rounded.
+        """
+        order, own = len(matrices), abs(self.variances(matrices))
+        margin = SLACK * own + 4 * order * self.epsilon * (own + rounded_at)
+        lifted = np.array(np.broadcast_to(matrices, (order, *margin.shape)))
+        lifted[range(order), range(order)] += np.maximum(margin, np.finfo(float).tiny)
+        is_possible = np.isfinite(self.log_det(lifted, is_derived=True))
+        return np.where(is_possible.reshape(-1, lifted.shape[-1]).all(axis=0), w, np.nan)
+
+    def log_det(self, matrix: Matrices, *, is_derived: bool = False) -> Floats:
+        """NaN for a matrix that is missing, not positive definite, or singular but for rounding.
+
+        That is the rounding of the user's type, or for a derived matrix only of our own arithmetic.
+        """
+        order = len(matrix)
+        diagonal = self.variances(matrix)
+        if order == 1:
+            return self.log(diagonal[0])
+        floor = 2 * order * (EPSILON if is_derived else self.epsilon)
+        if order >= _LARGE_ORDER:
+            logs, share = _by_cholesky(matrix, diagonal)
+        else:
+            logs, share = _by_elimination(matrix, diagonal)
+        # The least eigenvalue of a correlation matrix is above its determinant over e.
+        if (unclear := share < 3 * floor).any():
+            logs[unclear] = _by_eigenvalues(matrix[:, :, unclear], diagonal[:, unclear], floor)
+        return logs
+
+    def log(self, values: Floats) -> Floats:
+        return np.log(np.where(values > 0, values, np.nan))
+
+    def mean_log_det(self, matrices: Matrices, weights: Floats) -> Floats:
+        """Σ (k_g/k) log det(A_g/k_g), from the groups' covariance matrices."""
+        shares = weights / weights.sum()
+        offset = len(matrices) * float(shares @ np.log(self.dfs / weights))
+        return _weighted(self.log_det(matrices), shares) + offset
+
+    def variances(self, matrix: Matrices) -> Floats:
+        return np.ascontiguousarray(np.einsum("ii...->i...", matrix).real)
+
+    def trace(self, matrix: Matrices) -> Floats:
+        trace: Floats = np.einsum("ii...->...", matrix).real
+        return trace
+
+    def trace_of_ratio(self, matrix: Matrices, divisor: Matrices) -> Floats:
+        """tr(divisor⁻¹ · matrix)."""
+        is_regular = np.isfinite(self.log_det(divisor))
+        # Elimination is accurate for correlations, whatever the units of the variables.
+        scale = self.variances(divisor) ** -0.5
+        scale = scale * scale[:, np.newaxis]
+        inverse = np.linalg.inv(_pixels_first(divisor * scale, is_regular))
+        trace = np.einsum("...ij,ji...->...", inverse, matrix * scale).real
+        return np.where(is_regular, trace, np.nan)
+
+    def blocks(self, matrix: Matrices, default: Sequence[int] = ()) -> Iterator[Matrices]:
+        """The diagonal blocks of the law's orders, or of `default`, or else the whole matrix."""
+        orders = self.given.get("blocks") or default or [len(matrix)]
+        return (matrix[a:b, a:b] for a, b in pairwise(accumulate(orders, initial=0)))
+
+    def sum_of_blocks(self, order: int, places: Iterable[tuple[int, int]]) -> Matrices:
+        """Of `pooled` cut into square blocks of this order: those in these rows and columns."""
+        rows, columns = map(list, zip(*places, strict=True))
+        cut = self.pooled.reshape(self.p // order, order, self.p // order, order, -1)
+        total: Matrices = cut[rows, :, columns].sum(axis=0)
+        return total
+
+    def averaged(self, pattern: Pattern) -> Matrices:
+        """`pooled` with its mean over each label of a pattern."""
+        result = np.zeros_like(self.pooled)
+        for name, places in pattern.places.items():
+            rows, columns, signs, is_conjugate = map(np.array, zip(*places, strict=True))
+            signs, is_conjugate = signs[:, np.newaxis], is_conjugate[:, np.newaxis]
+            entries = self.pooled[rows, columns]
+            if name in pattern.starred:
+                mean = (np.where(is_conjugate, entries.conj(), entries) * signs).mean(axis=0)
+                result[rows, columns] = np.where(is_conjugate, mean.conj(), mean) * signs
+            else:
+                result[rows, columns] = (signs.T @ entries.real) / len(places) * signs
+        return result
+
+    def joined(self, rows: Sequence[Sequence[Matrices]]) -> Matrices:
+        """The matrix that has these blocks."""
+        return np.concatenate([np.concatenate(np.broadcast_arrays(*row), axis=1) for row in rows])
+
+
+def _pixels_first(matrix: Matrices, is_usable: NDArray[np.bool_]) -> Matrices:
+    """As LAPACK takes a stack, with the identity for each matrix that would stop it."""
+    return np.moveaxis(np.where(is_usable, matrix, np.eye(len(matrix))[..., np.newaxis]), -1, 0)
+
+
+def _weighted(values: Matrices, weights: Floats) -> Matrices:
+    """The sum over groups, which are the last axis but one."""
+    total: Matrices = (weights @ values.view(float)).view(values.dtype)
+    return total
+
+
+def _by_elimination(matrix: Matrices, diagonal: Floats) -> tuple[Floats, Floats]:
+    """The logarithm of the determinant, and the determinant of the correlation matrix."""
+    share, scale = _correlation_determinant(matrix, diagonal), diagonal.prod(axis=0)
+    logs = np.log(share * scale)
+    if (is_extreme := (diagonal < 1e-250 ** (1 / len(matrix))).any(axis=0) | (scale > 1e290)).any():
+        logs[is_extreme] = np.log(share[is_extreme]) + np.log(diagonal[:, is_extreme]).sum(0)
+    return logs, share
+
+
+def _by_cholesky(matrix: Matrices, diagonal: Floats) -> tuple[Floats, Floats]:
+    """As `_by_elimination`. Where LAPACK cannot serve, the second is 0, which leaves it open."""
+    is_usable: Any = ((diagonal > 1e-250) & (diagonal < 1e250)).all(axis=0)
+    stack = matrix.transpose(*range(2, matrix.ndim), 0, 1)
+    if not is_usable.all():
+        stack = np.where(is_usable[..., np.newaxis, np.newaxis], stack, np.eye(len(matrix)))
+    try:
+        roots = np.einsum("...ii->i...", np.linalg.cholesky(stack)).real.copy()
+    except np.linalg.LinAlgError:  # One matrix that is not positive definite stops them all.
+        return np.zeros(is_usable.shape), np.zeros(is_usable.shape)
+    share = np.where(is_usable, (roots * roots / diagonal).prod(axis=0), 0)
+    return 2 * np.log(roots).sum(axis=0), share
+
+
+def _correlation_determinant(matrix: Matrices, diagonal: Floats) -> Floats:
+    """The determinant over the product of the diagonal, by elimination; NaN at a pivot ≤ 0."""
+    share, pivot = np.ones(matrix.shape[2:]), diagonal[0]
+    least, rest = pivot, [list(row[: k + 1]) for k, row in enumerate(matrix)]
+    for variance in diagonal[1:]:
+        inverse = 1 / pivot
+        factors = [row[0].conj() * inverse for row in rest[1:]]
+        rest = [
+            [entry - row[0] * factor for entry, factor in zip(row[1:], factors, strict=False)]
+            for row in rest[1:]
+        ]
+        pivot = rest[0][0].real
+        share *= pivot / variance
+        least = np.minimum(least, pivot)
+    share[~(least > 0)] = np.nan
+    return share
+
+
+def _by_eigenvalues(matrices: Matrices, diagonal: Floats, floor: float) -> Floats:
+    scale = diagonal**-0.5
+    correlations = np.moveaxis(matrices * scale * scale[:, np.newaxis], (0, 1), (-2, -1))
+    correlations[~np.isfinite(correlations).all(axis=(-2, -1))] = 0
+    roots = np.linalg.eigvalsh(correlations)
+    logs = np.log(roots).sum(axis=-1) + np.log(diagonal).sum(axis=0)
+    return np.where(roots[..., 0] > floor, logs, np.nan)

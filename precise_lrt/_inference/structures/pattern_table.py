@@ -1,0 +1,160 @@
+"""Reading a pattern from text, nested lists, a frame or a file."""
+
+import csv
+import re
+from typing import Any, NamedTuple
+
+from precise_lrt._common import limits
+from precise_lrt._common.numbers import arguments
+from precise_lrt._errors import ParameterError
+from precise_lrt._inference.structures.model_text import model_file, text_of
+from precise_lrt._inference.structures.pattern import Label, Pattern, place_text
+
+Rows = list[list[str]]
+
+_LABEL = re.compile(r"([+-]?) ?([^\W\d][\w.]*|\d+(?:\.0*)?)(\*?)")
+#: What programs and people write above a column of names.
+_CORNERS = {"", "name", "names", "variable", "variables", "var", "rowname", "index", "unnamed: 0"}
+_MISSING = {"", "NA", "NaN", "nan", "None", "<NA>"}
+
+
+class PatternTable(NamedTuple):
+    labels: tuple[tuple[Label, ...], ...]
+    #: Of the variables, if they stood above or beside the labels.
+    names: list[str] | None
+
+    def pattern(self, is_complex: bool, names: list[str] | None = None) -> Pattern:
+        """In the order of `names`, where it has names of its own."""
+        pattern = Pattern(self.labels, is_complex)
+        if names is None or self.names is None:
+            return pattern
+        if set(names) != set(self.names):
+            odd = min(set(names) ^ set(self.names))
+            raise ParameterError(f"pattern and against name different variables, such as {odd!r}")
+        return pattern.permuted([self.names.index(name) for name in names])
+
+
+def read_pattern(source: Any, name: str) -> PatternTable:
+    """`name` is the argument's, for messages."""
+    rows, names = _without_names(_cells(source, name), name)
+    if len(rows) > limits.MAX_PATTERN_ORDER:
+        raise ParameterError(f"{name} may have up to {limits.MAX_PATTERN_ORDER} variables")
+    labels = tuple(
+        tuple(_label(cell, name, i, j) for j, cell in enumerate(row)) for i, row in enumerate(rows)
+    )
+    used = {label.name for row in labels for label in row if label.name}
+    if (numbers := set(filter(str.isdecimal, used))) and numbers != used:
+        raise ParameterError(
+            f"{name} has the number {min(numbers)} among names. A pattern says which entries are "
+            "equal or 0, and cannot fix one at another value"
+        )
+    return PatternTable(labels, names)
+
+
+def _label(cell: str, name: str, i: int, j: int) -> Label:
+    if cell in _MISSING:
+        raise ParameterError(f"{name} has no label at {place_text(i, j)}; write 0 for a zero")
+    if not (match := _LABEL.fullmatch(cell.replace("−", "-"))):
+        raise ParameterError(
+            f"{name} has {arguments.shown(cell)} at {place_text(i, j)}. An entry is a label such "
+            "as a, -a or a*, or 0; a pattern has no formulas and no other fixed values"
+        )
+    sign, word, star = match.groups()
+    if word[0].isdecimal():
+        word = word.partition(".")[0].lstrip("0")
+    return Label(word, -1 if sign == "-" else 1, bool(star)) if word else Label("")
+
+
+def _cells(source: Any, name: str) -> Rows:
+    if file := model_file(source):
+        from precise_lrt._inference.input.formats.containers import open_binary
+        from precise_lrt._inference.input.formats.opening import open_rows
+
+        if (text := text_of(file)) is not None:
+            return _cells_of_text(text)
+        with open_binary(file.path) as binary, open_rows(binary, file) as opened:
+            return _trimmed([cells for _, cells in opened.rows()])
+    if isinstance(source, str):
+        return _cells_of_text(source)
+    if arguments.is_frame(source) or hasattr(source, "keys"):
+        return _cells_of_frame(source, name)
+    limit = limits.MAX_PATTERN_ORDER + 1
+    if not arguments.is_sequence(source):
+        raise ParameterError(f"{name} must be a table of labels, not {arguments.shown(source)}")
+    return [
+        row.split() if isinstance(row, str) else _texts(arguments.sequence(row, name, limit))
+        for row in arguments.sequence(source, name, limit)
+    ]
+
+
+def _texts(cells: Any) -> list[str]:
+    return ["" if cell is None else str(arguments.python_scalar(cell)).strip() for cell in cells]
+
+
+def _cells_of_frame(source: Any, name: str) -> Rows:
+    from precise_lrt._inference.input.columns.frames import frame_of
+
+    frame = frame_of(source, name)
+    rows = list(map(_texts, frame.rows()))
+    counting = [str(k) for k in range(len(rows))]
+    above = frame.names if frame.names != counting else None
+    if frame.index is not None and (beside := _texts(frame.index)) != counting:
+        rows = [[first, *row] for first, row in zip(beside, rows, strict=True)]
+    if above and len(above) > len(rows):
+        above = above[1:]  # It heads the column of names.
+    return [above, *rows] if above else rows
+
+
+def _cells_of_text(text: str) -> Rows:
+    """A semicolon ends a row, unless it stands between the cells of several lines."""
+    lines = [line for line in text.splitlines() if line.strip(" \t,;") and line.strip()[0] != "#"]
+    if lines and re.fullmatch(r'"?sep=."?', lines[0]):
+        del lines[0]
+    ends = [line.rstrip(" \t;").rpartition(";") for line in lines[1:]]
+    if ends and all(mark and not re.search(r"[\s,]", last.strip()) for _, mark, last in ends):
+        delimiter = ";"
+    else:
+        lines = [row for line in lines for row in line.split(";") if row.strip()]
+        delimiter = "," if all("," in line for line in lines) else " "
+        if all("\t" in line.strip() for line in lines) and any(
+            " " in line.strip() for line in lines[:1]
+        ):
+            delimiter = "\t"
+    if delimiter == " ":
+        lines = [" ".join(line.split()) for line in lines]
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    return _trimmed([[cell.strip() for cell in row] for row in rows])
+
+
+def _trimmed(rows: Rows) -> Rows:
+    """Without the empty columns that a sheet has around a table."""
+    used = [k for row in rows for k, cell in enumerate(row) if cell]
+    return [row[min(used) : max(used) + 1] for row in rows] if used else []
+
+
+def _without_names(rows: Rows, name: str) -> tuple[Rows, list[str] | None]:
+    """The square of labels, and the names that stood above it, beside it, or both."""
+    if not rows or not all(rows):
+        raise ParameterError(f"{name} is empty, or has an empty row")
+    height, width = len(rows), len(rows[-1])
+    has_corner = len(rows[0]) == width == height and rows[0][0].casefold() in _CORNERS
+    has_corner = has_corner and not any(rows[0][0] in row for row in rows[1:]) and height > 2
+    has_both = has_corner or len(rows[0]) + 1 == width == height
+    above = rows[0][has_corner:] if has_both or height == width + 1 else None
+    body = rows[above is not None :]
+    beside = [row[0] for row in body] if has_both or width == height + 1 else None
+    body = [row[beside is not None :] for row in body]
+    names = above or beside
+    labels = {cell.strip("+-*") for row in body for cell in row}
+    is_named = names is None or len(set(names) - labels) == len(names) == len(body)
+    if not is_named or any(len(row) != len(body) for row in body):
+        lengths = " or ".join(map(str, sorted(set(map(len, rows)))))
+        raise ParameterError(
+            f"{name} must be square, but has {height} rows of {lengths} entries. Names of "
+            "variables above or beside it must differ from each other and from the labels"
+        )
+    if above and beside:
+        if set(above) != set(beside):
+            raise ParameterError(f"the names above {name} are not those beside it")
+        body = [body[beside.index(own)] for own in above]
+    return body, names

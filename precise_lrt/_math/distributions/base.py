@@ -1,0 +1,432 @@
+"""The one interface of all distributions of W = −log Λ."""
+
+from __future__ import annotations
+
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
+from typing import Any, overload
+
+import gmpy2
+import mpmath
+from gmpy2 import mpfr, mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.arguments import Number, Numbers, UnitValue
+from precise_lrt._common.numbers.formatting import decimal_text
+from precise_lrt._common.numbers.precision import (
+    Scaled,
+    result_bits,
+    scaled,
+    size_bits,
+    to_mpf,
+    working,
+)
+from precise_lrt._common.numbers.printing import printable
+from precise_lrt._errors import FitError, NotADistributionWarning, ParameterError, PrecisionError
+from precise_lrt._math.laws.law import Law, checked_law
+from precise_lrt._math.numerics.contour import Function
+from precise_lrt._math.numerics.quantile import in_supported_range
+from precise_lrt._math.numerics.transform import LaplaceTransform, characteristic_function
+
+# Covers the sensitivity of any tail to its argument, short of the size of w itself.
+_ARGUMENT_GUARD = 192
+
+
+class Distribution(ABC):
+    """A distribution of W = −log Λ whose every result has `dps` right significant digits.
+
+    It is made by `exact`, `non_null` or an approximation. Each function of a point or a level also
+    takes a sequence, and then returns a list. It pickles, and threads may share it.
+
+    For a `RootLaw` it is the distribution of the statistic itself, which then stands for both W and
+    Λ below. Its large values reject, so `pvalue` is `sf` and `critical_value` is `isf`.
+
+    Attributes
+    ----------
+    name : str
+        The kind of distribution, in words.
+    law : Law or None
+        The law that it stands for.
+    is_exact : bool
+        Whether it is that law's exact null distribution.
+    notes : tuple of str
+        What you should know about it.
+    is_distribution : bool or None
+        False if the density is negative somewhere; None if negative weights leave that open.
+
+    Examples
+    --------
+    >>> oracle = lrt.exact(lrt.sphericity(p=3, n=10))
+    >>> f"{oracle.sf(1):.6f}"
+    '0.175321'
+    >>> [f"{w:.4f}" for w in oracle.isf(["0.05", "0.01"])]
+    ['1.4454', '1.9734']
+    """
+
+    name: str
+    law: Law | None = None
+    is_exact = False
+    notes: tuple[str, ...] = ()
+    is_distribution: bool | None = True
+
+    _transform: LaplaceTransform
+
+    def __init__(self, dps: int) -> None:
+        self._dps = arguments.digits(dps)
+        self._bits = result_bits(self._dps)
+
+    @property
+    def dps(self) -> int:
+        """The number of right significant digits of each result."""
+        return self._dps
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The weights, shapes and rates that define it."""
+        return {}
+
+    @abstractmethod
+    def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
+        """The function at finite points."""
+
+    @abstractmethod
+    def _solve(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
+        """The w at which a tail equals a level in [0, ½]."""
+
+    @abstractmethod
+    def _moments(self, order: int, bits: int) -> list[mpfr]:
+        """The raw moments from order 0."""
+
+    @property
+    @abstractmethod
+    def _decay(self) -> mpq:
+        """|Φ(t)| falls like t to the minus this."""
+
+    @overload
+    def pdf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def pdf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def pdf(self, w: Number | Numbers) -> Any:
+        """The density of W."""
+        return _for_each_value(w, lambda ws: self._at(Function.PDF, [checked_point(w) for w in ws]))
+
+    @overload
+    def cdf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def cdf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def cdf(self, w: Number | Numbers) -> Any:
+        """P(W ≤ w)."""
+        return _for_each_value(w, lambda ws: self._at(Function.CDF, [checked_point(w) for w in ws]))
+
+    @overload
+    def sf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def sf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def sf(self, w: Number | Numbers) -> Any:
+        """P(W > w): the p-value of an observed w."""
+        return _for_each_value(w, lambda ws: self._at(Function.SF, [checked_point(w) for w in ws]))
+
+    @overload
+    def logsf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def logsf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def logsf(self, w: Number | Numbers) -> Any:
+        """log P(W > w), with all its digits also where it is close to 0."""
+        return _for_each_value(w, partial(self._logs, Function.SF))
+
+    @overload
+    def logcdf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def logcdf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def logcdf(self, w: Number | Numbers) -> Any:
+        """log P(W ≤ w), with all its digits also where it is close to 0."""
+        return _for_each_value(w, partial(self._logs, Function.CDF))
+
+    @overload
+    def logpdf(self, w: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def logpdf(self, w: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def logpdf(self, w: Number | Numbers) -> Any:
+        """The logarithm of the density of W."""
+        return _for_each_value(w, lambda ws: [self._logpdf(checked_point(w)) for w in ws])
+
+    @overload
+    def pvalue(self, statistic: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def pvalue(self, statistic: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def pvalue(self, statistic: Number | Numbers) -> Any:
+        """P(Λ ≤ statistic)."""
+        return _for_each_value(
+            statistic, lambda xs: self._at(Function.SF, [self._w_of(x) for x in xs])
+        )
+
+    @overload
+    def ppf(self, q: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def ppf(self, q: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def ppf(self, q: Number | Numbers) -> Any:
+        """The w with P(W ≤ w) = q."""
+        return _for_each_value(q, lambda qs: [self._rounded_quantile(q, False) for q in qs])
+
+    @overload
+    def isf(self, q: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def isf(self, q: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def isf(self, q: Number | Numbers) -> Any:
+        """The w with P(W > w) = q."""
+        return _for_each_value(q, lambda qs: [self._rounded_quantile(q, True) for q in qs])
+
+    @overload
+    def critical_value(self, alpha: Numbers) -> list[mpmath.mpf]: ...
+    @overload
+    def critical_value(self, alpha: Number) -> mpmath.mpf: ...
+    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    def critical_value(self, alpha: Number | Numbers) -> Any:
+        """The Λ at or below which a test of level alpha rejects."""
+        return _for_each_value(alpha, lambda alphas: [self._critical(alpha)[0] for alpha in alphas])
+
+    @overload
+    def cf(self, t: Numbers) -> list[mpmath.mpc]: ...
+    @overload
+    def cf(self, t: Number) -> mpmath.mpc: ...
+    @documented(shared.POINTS, shared.DIGITS)
+    def cf(self, t: Number | Numbers) -> Any:
+        """The characteristic function E[exp(itW)].
+
+        Returns
+        -------
+        mpmath.mpc or list
+            Each part has `dps` right digits.
+        """
+        return _for_each_value(t, lambda ts: [self._cf(arguments.rational(t, "t")) for t in ts])
+
+    @documented(shared.POINTS)
+    def moment(self, order: int) -> mpmath.mpf:
+        """E[W^order].
+
+        Returns
+        -------
+        mpmath.mpf
+            With `dps` right digits.
+        """
+        order = arguments.whole(order, "order", 0, 2 * limits.MAX_MOMENTS)
+        return to_mpf(self._moments(order, self._bits)[order], self._bits)
+
+    def mean(self) -> mpmath.mpf:
+        """E[W]."""
+        return self.moment(1)
+
+    def var(self) -> mpmath.mpf:
+        """The variance of W."""
+        extra = 64
+        while True:
+            _, first, second = self._moments(2, self._bits + extra)
+            with working(self._bits + extra):
+                variance = second - first * first
+                if abs(variance) > gmpy2.div_2exp(abs(second), extra):
+                    return to_mpf(variance, self._bits)
+            extra *= 2
+
+    def _shown(self, *values: mpq) -> tuple[Any, ...]:
+        """Parameters for users: all `Fraction` or all mpf, since the two cannot be compared."""
+        # Fitted values are binary fractions of over 128 bits.
+        if all(x.denominator < 1 << 64 and abs(x.numerator) < 1 << 96 for x in values):
+            return tuple(map(arguments.as_fraction, values))
+        return tuple(to_mpf(x, self._bits) for x in values)
+
+    def _cf(self, t: mpq) -> mpmath.mpc:
+        return characteristic_function(self._transform, t, self._bits)
+
+    def _w_of(self, statistic: Number) -> mpq | float:
+        value = UnitValue(statistic, "statistic")
+        if value.is_zero:
+            return float("inf")
+        # A tail changes by its rate times the error of w, and near a zero of its own by more.
+        rate = getattr(self._transform, "first_rate", None) or 1
+        guard = _ARGUMENT_GUARD + size_bits(rate) + min(value.length, 4 * self._bits)
+        return checked_point(-mpq(value.log(self._bits + guard)))
+
+    def _scaled_at(self, function: Function, points: list[mpq | float]) -> list[Scaled]:
+        finite = iter(self._values(function, [w for w in points if _is_finite(w)], self._bits))
+        with working(53):
+            ends = {w: function is (Function.CDF if w > 0 else Function.SF) for w in _INFINITIES}
+            return [next(finite) if _is_finite(w) else scaled(int(ends[w])) for w in points]
+
+    def _at(self, function: Function, points: list[mpq | float]) -> list[mpmath.mpf]:
+        results = [to_mpf(value, self._bits) for value in self._scaled_at(function, points)]
+        if not self.is_distribution:
+            for value in results:
+                if value < 0 or (value > 1 and function is not Function.PDF):
+                    warnings.warn(
+                        f"the {self.name} is not a distribution: its {function.value} here is "
+                        f"{'below 0' if value < 0 else 'above 1'}",
+                        NotADistributionWarning,
+                        stacklevel=5,
+                    )
+        return results
+
+    def _magnitudes(self, function: Function, values: list[Scaled], bits: int) -> list[mpfr]:
+        if any(value.factor < 0 for value in values):
+            raise FitError(
+                f"the {self.name} is not a distribution: its {function.value} here is below 0"
+            )
+        logs = []
+        for value in values:
+            with working(bits + size_bits(value.log)):
+                logs.append(value.magnitude())
+        return logs
+
+    def _logs(self, tail: Function, ws: list[Number]) -> list[mpmath.mpf]:
+        points = [checked_point(w) for w in ws]
+        logs = self._magnitudes(tail, self._scaled_at(tail, points), self._bits)
+        near_one = [k for k, log in enumerate(logs) if log > -0.5]
+        other = Function.CDF if tail is Function.SF else Function.SF
+        complements = self._scaled_at(other, [points[k] for k in near_one])
+        with working(self._bits + 64):
+            for k, small in zip(near_one, complements, strict=True):
+                tiny = small.magnitude() < -self._bits
+                logs[k] = small.times(-1) if tiny else gmpy2.log1p(-small.plain())
+        return [to_mpf(log, self._bits) for log in logs]
+
+    def _logpdf(self, point: mpq | float) -> mpmath.mpf:
+        """A density near 1 needs as many more bits as its logarithm has leading zeros."""
+        if not _is_finite(point):
+            return to_mpf(mpfr("-inf"), self._bits)
+        for extra in (8, 64, self._bits + 64):
+            bits = self._bits + extra
+            values = self._values(Function.PDF, [point], bits)
+            (log,) = self._magnitudes(Function.PDF, values, bits)
+            if abs(log) > mpq(1, 2**extra):
+                return to_mpf(log, self._bits)
+        raise PrecisionError("the density is 1 to twice the digits, so its logarithm has none")
+
+    def _quantile(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
+        if level.above_half:
+            level, upper = level.complement(), not upper
+        try:
+            return self._solve(level, upper, bits)
+        except PrecisionError as error:
+            if self.is_distribution:
+                raise
+            raise FitError(
+                f"the {self.name} has negative weights and no quantile could be found at this "
+                "level: its tail is not that of a distribution there"
+            ) from error
+
+    def _rounded_quantile(self, q: Number, upper: bool) -> mpmath.mpf:
+        return to_mpf(self._quantile(UnitValue(q, "q"), upper, self._bits), self._bits)
+
+    def _quantile_size(self, level: UnitValue) -> int:
+        """A cheap guess at log2 of an upper quantile, which saves solving for it twice."""
+        return 0
+
+    def _critical(self, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf | None]:
+        """Λ and w. The digits of Λ = exp(−w) need w to an absolute accuracy."""
+        level = UnitValue(alpha, "alpha")
+        expected = 8 if level.is_zero or level.above_half else max(8, self._quantile_size(level))
+        w = self._quantile(level, True, self._bits + expected)
+        if gmpy2.is_infinite(w):
+            return to_mpf(0, self._bits), to_mpf(w, self._bits)
+        if size_bits(w) > expected:
+            w = self._quantile(level, True, self._bits + size_bits(w))
+        with working(w.precision):
+            return to_mpf(Scaled(-w, mpfr(1)), self._bits), to_mpf(w, self._bits)
+
+    def __repr__(self) -> str:
+        subject = f" of {self.law!r}" if self.law else ""
+        return f"<{self.name}{subject}, dps={self.dps}>"
+
+    def __str__(self) -> str:
+        lines = [repr(self)[1:-1]]
+        for name, values in self.parameters.items():
+            texts = parameter_texts(values, min(self.dps, 12))
+            lines.append(f"  {name}: {texts if isinstance(texts, str) else ', '.join(texts)}")
+        return printable("\n".join([*lines, *(f"  {note}" for note in self.notes)]))
+
+
+_INFINITIES = (float("inf"), float("-inf"))
+
+
+def for_each(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
+    if arguments.is_sequence(x) or arguments.is_frame(x):
+        return function(list(arguments.in_order(x, "the argument")))
+    return function([x])[0]
+
+
+def _for_each_value(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
+    """As `for_each`, with a constant such as `mpmath.pi` taken to as many digits as are needed."""
+    return for_each(x, lambda values: function(list(map(arguments.evaluated, values))))
+
+
+def _is_finite(point: mpq | float) -> bool:
+    return not isinstance(point, float)
+
+
+def checked_point(w: Number, name: str = "w") -> mpq | float:
+    if sign := arguments.infinity_sign(w):
+        return sign * float("inf")
+    number = arguments.scientific(w, name)
+    if not number.expandable or ((point := number.expand()) > 0 and not in_supported_range(point)):
+        limit = limits.MAX_W_EXPONENT
+        raise ParameterError(f"{name} must be 0, infinite, or from 1e-{limit} to 1e{limit} in size")
+    return point
+
+
+def parameter_texts(values: Any, digits: int) -> str | list[str]:
+    """One entry of `Distribution.parameters` as text; rationals stay exact."""
+    if isinstance(values, tuple):
+        return [str(parameter_texts(value, digits)) for value in values]
+    if isinstance(values, mpmath.mpc):
+        real, imaginary = (decimal_text(part, digits) for part in (values.real, values.imag))
+        return f"{real}+{imaginary}i".replace("+-", "-")
+    return decimal_text(values, digits) if hasattr(values, "_mpf_") else str(values)
+
+
+# What the other packages need of a distribution. As methods, users would take these for public.
+
+
+def values_of(
+    source: Distribution, function: Function, points: list[mpq], bits: int
+) -> list[Scaled]:
+    return source._values(function, points, bits)
+
+
+def critical_pair(source: Distribution, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf | None]:
+    """The critical value as the statistic, and as w if the statistic is a Λ."""
+    return source._critical(alpha)
+
+
+def quantile_of(source: Distribution, level: UnitValue, upper: bool, bits: int) -> mpfr:
+    return source._quantile(level, upper, bits)
+
+
+def transform_of(source: Distribution) -> LaplaceTransform:
+    return source._transform
+
+
+def decay_of(source: Distribution) -> mpq:
+    return source._decay
+
+
+def checked_distribution(value: object, name: str) -> Distribution:
+    if not isinstance(value, Distribution):
+        raise ParameterError(
+            f"{name} must be a distribution such as near_exact(law), not {arguments.shown(value)}"
+        )
+    if value.law is not None:
+        checked_law(value.law)
+    return value

@@ -1,0 +1,104 @@
+"""The position u = log(w / centre), on which the distribution is fitted."""
+
+import math
+from typing import Any, NamedTuple
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpfr, mpq
+
+from precise_lrt._common.numbers.precision import working
+from precise_lrt._errors import PrecisionError
+from precise_lrt._math.float64.floats import EPSILON, Floats
+from precise_lrt._math.numerics.kernel import GammaKernel
+
+SMALLEST, LARGEST = 5e-324, float(np.finfo(float).max)
+# A tail moves by up to 40 times mean/deviation times the relative error of w. Below this ratio of
+# deviation to mean, one rounding of w/mean would cost more than 1e-12 all over the grid.
+_NARROW = 1 / 60
+_BITS = 128
+
+
+class Origin:
+    """A point w₀, near which log(w/w₀) is taken from the exact difference w − w₀."""
+
+    def __init__(self, point: mpq) -> None:
+        self._rounded = float(point)
+        self._rest = float(point - mpq(self._rounded))
+        self._statistic = max(math.exp(-self._rounded), SMALLEST)
+        with working(_BITS):
+            self._statistic_excess = float(-gmpy2.log(mpfr(self._statistic)) - point)
+
+    def refined(self, rough: Floats, given: Floats, is_statistic: bool) -> Floats:
+        """`rough` is log(w/w₀) with an absolute error. `given` is w, or Λ = exp(−w)."""
+        if is_statistic:
+            change = (given - self._statistic) / self._statistic
+            log = np.where(abs(change) < 0.5, np.log1p(change), np.log(given / self._statistic))
+            excess = self._statistic_excess - log
+        else:
+            excess = given - self._rounded - self._rest
+        return np.where(abs(rough) < 0.5, np.log1p(excess / self._rounded), rough)
+
+
+class Points(NamedTuple):
+    """Positions, with the arguments that they were rounded from. Without those, they are exact."""
+
+    u: Floats
+    given: Floats | None = None
+    is_statistic: bool = False
+
+    def only(self, chosen: Any) -> "Points":
+        given = None if self.given is None else self.given[chosen]
+        return Points(self.u[chosen], given, self.is_statistic)
+
+    def offsets(self, position: float, origin: Origin | None) -> Floats:
+        """u − position. Where a curve is steep, the rounding of u would show in its values."""
+        if origin is None or self.given is None:
+            return self.u - position
+        return origin.refined(self.u - position, self.given, self.is_statistic)
+
+
+class Axis:
+    def __init__(self, kernel: GammaKernel) -> None:
+        mean, variance = kernel.accurate_cumulants(2, 64)
+        #: The mean, or if most of the law is far below that, the scale of its upper tail.
+        self.centre = max(float(mean), float(variance / mean))
+        if not 1e-200 < self.centre < 1e200:
+            raise PrecisionError("the mean of this law is too near the ends of float64")
+        with working(_BITS):
+            self.spread = float(gmpy2.sqrt(variance) / mean)
+        self._origin = self.origin(0.0) if self.spread < _NARROW else None
+        self.lowest, self.highest = self._position(np.array([SMALLEST, LARGEST]))
+
+    def origin(self, u: float) -> Origin | None:
+        """None near the ends of float64, where no curve is steep."""
+        return Origin(self.exact_w(u)) if abs(u + math.log(self.centre)) < 650 else None
+
+    def _position(self, w: Floats) -> Floats:
+        """−∞ for w ≤ 0."""
+        with np.errstate(all="ignore"):
+            u = np.log(w / self.centre)
+            if not -700 < u.min() <= u.max() < 700:
+                far = ~(abs(u) < 700)
+                u[far] = np.log(np.maximum(w[far], 0)) - math.log(self.centre)
+            return u
+
+    def points(self, given: Floats, *, is_statistic: bool = False) -> Points:
+        """Of w, or of Λ."""
+        u = self._position(-np.log(np.maximum(given, 0)) if is_statistic else given)
+        if self._origin:
+            u = self._origin.refined(u, given, is_statistic)
+        return Points(u, given, is_statistic)
+
+    def rounding(self, u: Floats) -> Floats:
+        """A bound on the error of a position from `points`."""
+        is_refined = (abs(u) < 0.5) & bool(self._origin)
+        return EPSILON * np.where(is_refined, 3 * abs(u), 1.5 + abs(u))
+
+    def w(self, u: Floats) -> Floats:
+        root = np.exp(u / 2)  # exp(u) alone could leave the floats.
+        return self.centre * root * root
+
+    def exact_w(self, u: mpfr | float) -> mpq:
+        with working(_BITS):
+            return mpq(self.centre * gmpy2.exp(u))

@@ -1,0 +1,213 @@
+"""The exact distribution behind the interface of a frozen SciPy distribution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from precise_lrt._common.numbers.arguments import shown
+from precise_lrt._common.numbers.precision import mpmath_context
+from precise_lrt._errors import ParameterError
+from precise_lrt._math.exact import exact
+from precise_lrt._math.float64.curves import curves_of
+from precise_lrt._math.float64.elementwise import elementwise
+from precise_lrt._math.float64.floats import Floats
+from precise_lrt._math.laws.law import Law, checked_law
+
+# A quantile whose error may be larger is left to the oracle.
+_QUANTILE_TOLERANCE = 5e-12
+_LARGEST_EXPONENT = 700
+_ORACLE_DIGITS = 16
+
+
+class ArrayDistribution:
+    """The exact distribution of W = −log Λ in float64, made by `arrays.exact`.
+
+    Each function takes a number or an array of any shape, and keeps the shape and any mask.
+    NaN gives NaN, and no argument is rounded. Results above 1e-300 have a relative error below
+    1e-11.
+
+    Parameters
+    ----------
+    law : Law
+        Any law.
+
+    Examples
+    --------
+    >>> fast = lrt.arrays.exact(lrt.sphericity(p=2, n=6))
+    >>> fast.pvalue([[0.1, 0.5]]).round(8)
+    array([[0.01, 0.25]])
+    """
+
+    def __init__(self, law: Law) -> None:
+        self.law = checked_law(law)
+        self._curves = curves_of(self.law)
+
+    @overload
+    def sf(self, w: float) -> float: ...
+    @overload
+    def sf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    def sf(self, w: ArrayLike) -> Any:
+        """P(W > w): the p-value of an observed w."""
+        return self._each("sf", lambda x: _logistic(self._odds(x)), w, "w")
+
+    @overload
+    def cdf(self, w: float) -> float: ...
+    @overload
+    def cdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    def cdf(self, w: ArrayLike) -> Any:
+        """P(W ≤ w)."""
+        return self._each("cdf", lambda x: _logistic(-self._odds(x)), w, "w")
+
+    @overload
+    def logsf(self, w: float) -> float: ...
+    @overload
+    def logsf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    def logsf(self, w: ArrayLike) -> Any:
+        """log P(W > w), also where that probability is too small for a float, or rounds to 1."""
+        return self._each("logsf", lambda x: _log_logistic(self._odds(x, 1)), w, "w")
+
+    @overload
+    def logcdf(self, w: float) -> float: ...
+    @overload
+    def logcdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    def logcdf(self, w: ArrayLike) -> Any:
+        """log P(W ≤ w), also where that probability is too small for a float, or rounds to 1."""
+        return self._each("logcdf", lambda x: _log_logistic(-self._odds(x, -1)), w, "w")
+
+    @overload
+    def pdf(self, w: float) -> float: ...
+    @overload
+    def pdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    def pdf(self, w: ArrayLike) -> Any:
+        """The density of W."""
+        return self._each("pdf", lambda x: np.exp(self._curves.log_density(x, far=False)), w, "w")
+
+    @overload
+    def logpdf(self, w: float) -> float: ...
+    @overload
+    def logpdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    def logpdf(self, w: ArrayLike) -> Any:
+        """The log of the density. Where it is between −1 and 1, its error bound is absolute."""
+        return self._each("logpdf", partial(self._curves.log_density, far=True), w, "w")
+
+    @overload
+    def pvalue(self, statistic: float) -> float: ...
+    @overload
+    def pvalue(self, statistic: ArrayLike) -> NDArray[np.float64]: ...
+    def pvalue(self, statistic: ArrayLike) -> Any:
+        """P(Λ ≤ statistic)."""
+        odds, points = self._curves.log_odds, partial(self._curves.axis.points, is_statistic=True)
+        return self._each("pvalue", lambda x: _logistic(odds(points(x))), statistic, "statistic")
+
+    @overload
+    def ppf(self, q: float) -> float: ...
+    @overload
+    def ppf(self, q: ArrayLike) -> NDArray[np.float64]: ...
+    def ppf(self, q: ArrayLike) -> Any:
+        """The w with P(W ≤ w) = q; NaN for a q outside [0, 1]."""
+        return self._each("ppf", partial(self._quantile, "ppf"), q, "q")
+
+    @overload
+    def isf(self, q: float) -> float: ...
+    @overload
+    def isf(self, q: ArrayLike) -> NDArray[np.float64]: ...
+    def isf(self, q: ArrayLike) -> Any:
+        """The w with P(W > w) = q; NaN for a q outside [0, 1]."""
+        return self._each("isf", partial(self._quantile, "isf"), q, "q")
+
+    @overload
+    def critical_value(self, alpha: float) -> float: ...
+    @overload
+    def critical_value(self, alpha: ArrayLike) -> NDArray[np.float64]: ...
+    def critical_value(self, alpha: ArrayLike) -> Any:
+        """The Λ at or below which a test of level alpha rejects."""
+        return self._each(
+            "critical_value", partial(self._quantile, "critical_value"), alpha, "alpha"
+        )
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
+        """Random values of W. `random_state` is a seed, a `Generator` or a `RandomState`."""
+        try:
+            is_legacy = isinstance(random_state, np.random.RandomState)
+            generator = random_state if is_legacy else np.random.default_rng(random_state)
+            # The log odds of a continuous variable are logistic.
+            values = np.asarray(generator.logistic(size=size))
+        except (TypeError, ValueError) as error:
+            raise ParameterError(
+                f"size {shown(size)} or random_state {shown(random_state)} is not usable: {error}"
+            ) from None
+        pieces = np.array_split(values.reshape(-1), values.size // 16_384 + 1)
+        with np.errstate(all="ignore"):
+            for piece in pieces if values.size else ():
+                piece[:] = self._curves.axis.w(self._curves.position(piece)[0])
+        return values[()]
+
+    def mean(self) -> float:
+        """E[W]."""
+        return float(self.law.cumulant(1, _ORACLE_DIGITS))
+
+    def var(self) -> float:
+        """The variance of W."""
+        return float(self.law.cumulant(2, _ORACLE_DIGITS))
+
+    def std(self) -> float:
+        """The standard deviation of W."""
+        return float(self.var() ** 0.5)
+
+    def median(self) -> float:
+        """The w that halves the distribution."""
+        return float(self.ppf(0.5))
+
+    def support(self) -> tuple[float, float]:
+        """The ends of the range of W."""
+        return 0.0, float("inf")
+
+    def _each(self, name: str, function: Callable[[Floats], Floats], given: Any, label: str) -> Any:
+        return elementwise(function, partial(self._from_oracle, name), given, label)
+
+    def _from_oracle(self, name: str, argument: Any) -> float:
+        oracle = exact(self.law, _ORACLE_DIGITS)
+        if name not in ("logcdf", "logpdf"):
+            return float(getattr(oracle, name)(argument))
+        value = getattr(oracle, name.removeprefix("log"))(argument)
+        rest = oracle.sf(argument) if name == "logcdf" and value > 0.5 else None
+        with mpmath_context(64) as ctx:
+            return float(ctx.log(value) if rest is None else ctx.log1p(-ctx.mpf(rest)))
+
+    def _odds(self, w: Floats, far_side: int = 0) -> Floats:
+        return self._curves.log_odds(self._curves.axis.points(w), far_side)
+
+    def _quantile(self, name: str, q: Floats) -> Floats:
+        odds = (np.log(q) - np.log1p(-q)) * (1 if name == "ppf" else -1)
+        is_inner = np.isfinite(odds)
+        u, errors = self._curves.position(np.where(is_inner, odds, 0))
+        values = self._curves.axis.w(np.where(is_inner, u, odds))
+        if name == "critical_value":
+            errors = np.where(values < _LARGEST_EXPONENT, errors * values, 0)
+            values = np.exp(-values)
+        for k in np.flatnonzero(is_inner & ~(errors <= _QUANTILE_TOLERANCE)):
+            values[k] = self._from_oracle(name, float(q[k]))
+        return values
+
+    def __reduce__(self) -> tuple[Callable[..., ArrayDistribution], tuple[Law]]:
+        return ArrayDistribution, (self.law,)
+
+    def __repr__(self) -> str:
+        return f"<exact distribution of {self.law!r}, for arrays>"
+
+
+def _logistic(odds: Floats) -> Floats:
+    """1/(1 + exp(odds)), in place."""
+    np.exp(odds, out=odds)
+    odds += 1
+    return np.reciprocal(odds, out=odds)
+
+
+def _log_logistic(odds: Floats) -> Floats:
+    logs: Floats = 0.0 - np.maximum(odds, 0) - np.log1p(np.exp(-abs(odds)))
+    return logs

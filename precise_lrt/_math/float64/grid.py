@@ -1,0 +1,71 @@
+"""A smooth function as quartics on equal cells, which NumPy evaluates in a few passes."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from precise_lrt._math.float64.floats import Floats
+
+_DEGREE = 4
+_TOLERANCE = 1.5e-12
+_FEWEST_CELLS, _MOST_CELLS = 1 << 10, 1 << 15
+# Chebyshev's nodes, rounded so that their positions on the axis are exact.
+_NODES = np.array([6, 53, 128, 203, 250]) / 256
+_CHECKS = np.array([0, 88, 256]) / 256
+
+
+class Grid:
+    """Equals `function` from about `low` to `high`, and is NaN wherever it could not follow it.
+
+    `rounding` bounds the error of the positions that it will be given.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Floats], Floats],
+        low: float,
+        high: float,
+        rounding: Callable[[Floats], Floats],
+    ) -> None:
+        self._function = function
+        self._rows: Floats
+        # With a power of 2, a position's cell and its place in the cell are found exactly.
+        self._scale = 2.0 ** math.ceil(math.log2(_FEWEST_CELLS / (high - low)))
+        while True:
+            first, end = math.ceil(low * self._scale), math.floor(high * self._scale)
+            errors = self._fill(np.arange(first, end))
+            if errors.max() <= _TOLERANCE or 2 * (end - first) > _MOST_CELLS:
+                break
+            halvings = math.ceil(math.log2(errors.max() / _TOLERANCE) / (_DEGREE + 1))
+            self._scale *= min(2**halvings, 2 ** int(math.log2(_MOST_CELLS / (end - first))))
+        slopes = abs(self._rows[:-1].sum(axis=0)) * self._scale
+        is_steep = slopes * rounding(np.arange(first, end) / self._scale) > 2 * _TOLERANCE
+        self._rows[0, is_steep | (errors > _TOLERANCE)] = np.nan
+        self._rows = np.pad(self._rows, [(0, 0), (1, 1)], constant_values=np.nan)
+        self._first = first - 1
+
+    def _fill(self, cells: NDArray[np.intp]) -> Floats:
+        places = np.concatenate([_NODES, _CHECKS])
+        u = (places[:, np.newaxis] + cells) / self._scale
+        values = self._function(u.ravel()).reshape(u.shape)
+        middle = values[_DEGREE // 2]
+        fitted, checked = np.split(values - middle, [_DEGREE + 1])
+        self._rows = np.linalg.inv(np.vander(_NODES)) @ fitted
+        errors: Floats = abs(np.vander(_CHECKS, _DEGREE + 1) @ self._rows - checked).max(axis=0)
+        self._rows[-1] += middle
+        return errors
+
+    def at(self, u: Floats) -> Floats:
+        place = u * self._scale
+        cell = np.floor(place)
+        place -= cell
+        # What is infinite or NaN gets any cell, and a place that is NaN.
+        index = cell.astype(np.intp)
+        index -= self._first
+        total: Floats = self._rows[0].take(index, mode="clip")
+        for row in self._rows[1:]:
+            total *= place
+            total += row.take(index, mode="clip", out=cell)
+        return total

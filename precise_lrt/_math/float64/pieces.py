@@ -1,0 +1,105 @@
+"""Chebyshev interpolants of the log odds and the log density, on stretches of the axis."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpfr
+from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
+
+from precise_lrt._common.numbers.precision import working
+from precise_lrt._errors import PrecisionError
+from precise_lrt._math.float64.axis import Axis, Origin, Points
+from precise_lrt._math.float64.floats import EPSILON, Floats
+from precise_lrt._math.float64.sampling import Sampler
+
+ODDS, DENSITY = 0, 1
+#: Past this logarithm, a probability or a density is 0 in float64.
+UNDERFLOW = 750.0
+
+_NODES = 24
+#: Where a fit is held against the oracle. The ends are where an interpolant is at its worst.
+_CHECKS = (-1.0, -0.39, 0.27, 1.0)
+_TOLERANCE = 5e-13
+# The narrowest part of a law within the limits spans about 2^-30 of the axis.
+_MOST_HALVINGS = 40
+
+with working(128):
+    _ANGLES = [gmpy2.const_pi() * (k + 0.5) / _NODES for k in range(_NODES)]
+    _PLACES = [*map(gmpy2.cos, _ANGLES), *map(mpfr, _CHECKS)]
+    _TRANSFORM = np.array([[float(gmpy2.cos(j * a)) for a in _ANGLES] for j in range(_NODES)])
+_TRANSFORM[1:] *= 2
+_TRANSFORM /= _NODES
+
+
+class Piece(NamedTuple):
+    low: float
+    high: float
+    #: For the log odds and for the log density.
+    coefficients: Floats
+    #: Far out, both are nearly proportional to w, and the fit is of their ratio to it.
+    is_over_w: bool
+    #: Of the log odds.
+    error: float
+    #: At the middle of the piece.
+    origin: Origin | None
+
+    def at(self, curve: int, points: Points, axis: Axis) -> Floats:
+        half = (self.high - self.low) / 2
+        places = points.offsets(self.low + half, self.origin) / half
+        values: Floats = chebyshev.chebval(places, self.coefficients[curve])
+        return values * axis.w(points.u) if self.is_over_w else values
+
+
+def fit(
+    sampler: Sampler, axis: Axis, low: float, high: float, is_over_w: bool, depth: int = 0
+) -> list[Piece]:
+    """Pieces that cover [low, high], halved until each is as good as floats allow or is needed."""
+    half = (high - low) / 2
+    with working(sampler.precision):
+        points = [axis.exact_w(low + half + half * place) for place in _PLACES]
+        samples = sampler.at(points)
+        values = np.array(
+            [
+                [float(value / w if is_over_w else value) for value in sample]
+                for sample, w in zip(samples, points, strict=True)
+            ]
+        )
+    # About their middle, so that rounding follows how much the values vary.
+    middle = values[_NODES // 2]
+    coefficients = (_TRANSFORM @ (values[:_NODES] - middle)).T
+    misses = chebyshev.chebval(np.array(_CHECKS), coefficients.T) - (values[_NODES:] - middle).T
+    errors = np.maximum(abs(misses).max(axis=1), abs(coefficients[:, -2:]).sum(axis=1))
+    coefficients[:, 0] += middle
+    if np.all(errors <= _tolerances(values, is_over_w)):
+        return [
+            Piece(low, high, coefficients, is_over_w, float(errors[ODDS]), axis.origin(low + half))
+        ]
+    if depth == _MOST_HALVINGS:
+        raise PrecisionError("the distribution could not be fitted to the precision of float64")
+    ends = ((low, low + half), (low + half, high))
+    return [piece for a, b in ends for piece in fit(sampler, axis, a, b, is_over_w, depth + 1)]
+
+
+def _tolerances(values: Floats, is_over_w: bool) -> Floats:
+    """Absolute where the exponential is a float, and relative beyond."""
+    least, most = abs(values).min(axis=0), abs(values).max(axis=0)
+    # Quantiles can need far more of the log odds than probabilities do.
+    absolute = np.clip(16 * EPSILON * most, [2e-14, _TOLERANCE], 3 * _TOLERANCE)
+    tolerances: Floats = np.where(is_over_w | (least > UNDERFLOW), _TOLERANCE * least, absolute)
+    return tolerances
+
+
+def evaluate(pieces: Sequence[Piece], curve: int, points: Points, axis: Axis) -> Floats:
+    """`pieces` are in order, and cover all the points."""
+    values, places = np.empty_like(points.u), locate(pieces, points.u)
+    for place in np.flatnonzero(np.bincount(places)).tolist():
+        inside = places == place
+        values[inside] = pieces[place].at(curve, points.only(inside), axis)
+    return values
+
+
+def locate(pieces: Sequence[Piece], u: Floats) -> NDArray[np.intp]:
+    return np.searchsorted([piece.low for piece in pieces[1:]], u, side="right")

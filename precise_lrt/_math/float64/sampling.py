@@ -1,0 +1,119 @@
+"""The oracle's log odds, log(cdf/sf), and log density at many points, to a float's precision."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from precise_lrt._common.numbers.precision import size_bits, working
+from precise_lrt._errors import PrecisionError
+from precise_lrt._math.numerics.contour import Function, Inverter
+from precise_lrt._math.numerics.kernel import GammaKernel
+
+_BITS = 56
+_ORIGIN_NODES = 20
+# Extrapolation from [w/3, w] to 0 magnifies errors by 3.7 a node.
+_ORIGIN_LOSS = 2 * _ORIGIN_NODES
+_ORIGIN_FUNCTIONS = (Function.CDF, Function.PDF)
+
+
+class LogValues(NamedTuple):
+    log_odds: mpfr
+    log_density: mpfr
+
+
+class _Origin(NamedTuple):
+    """Below `end`, log(cdf/w^d) and log(pdf/w^(d − 1)) are polynomials in w, in Newton's form.
+
+    Both are analytic at 0, where a contour serves only points within a factor of 3 of each other.
+    """
+
+    end: mpq
+    nodes: list[mpfr]
+    differences: list[list[mpfr]]
+
+    def at(self, w: mpfr) -> list[mpfr]:
+        values = []
+        for differences in self.differences:
+            total = mpfr(0)
+            for node, difference in zip(self.nodes[::-1], differences[::-1], strict=True):
+                total = total * (w - node) + difference
+            values.append(total)
+        return values
+
+
+class Sampler:
+    def __init__(self, kernel: GammaKernel, centre: float) -> None:
+        self._kernel, self._centre = kernel, mpq(centre)
+        # With a small decay d, the upper tail is about d wherever it is 1 − cdf.
+        self._origin_bits = _BITS + size_bits(1 / kernel.decay)
+        self.precision = self._origin_bits + 2 * _ORIGIN_LOSS + kernel.guard_bits(kernel.first_rate)
+
+    def at(self, points: list[mpq]) -> list[LogValues]:
+        inverter = Inverter(self._kernel, _BITS)
+        found = {w: self._near_zero(w) for w in points if 4 * w < self._centre and self._reaches(w)}
+        for w in inverter.covering([w for w in points if w not in found]):
+            found[w] = self._inverted(inverter, w)
+        return [found[w] for w in points]
+
+    def _reaches(self, w: mpq) -> bool:
+        return bool(w < self._origin.end)
+
+    def _inverted(self, inverter: Inverter, w: mpq) -> LogValues:
+        tails = (Function.SF, Function.CDF) if w > self._centre else (Function.CDF, Function.SF)
+        with working(self.precision):
+            own = inverter.value(tails[0], w).magnitude()
+            other = _complement(own) if own < -0.3 else inverter.value(tails[1], w).magnitude()
+            density = inverter.value(Function.PDF, w).magnitude()
+            return LogValues(other - own if tails[0] is Function.SF else own - other, density)
+
+    def _near_zero(self, w: mpq) -> LogValues:
+        with working(self.precision):
+            tail, density = self._origin.at(mpfr(w))
+            log, decay = gmpy2.log(w), self._kernel.decay
+            tail += decay * log
+            return LogValues(tail - _complement(tail), density + (decay - 1) * log)
+
+    @cached_property
+    def _origin(self) -> _Origin:
+        """Accepted when it gives the limits at 0, which are known in closed form."""
+        decay, end = self._kernel.decay, self._centre / 4
+        with working(self.precision):
+            limits = [self.log_density_factor() - gmpy2.log(decay), self.log_density_factor()]
+            while end > 1e-300:
+                origin = self._fitted_origin(end)
+                misses = (abs(a - b) for a, b in zip(origin.at(mpfr(0)), limits, strict=True))
+                if (miss := max(misses)) < gmpy2.exp2(2 - self._origin_bits):
+                    return origin
+                end /= 3 if miss < 1e-8 else 30
+        raise PrecisionError("the distribution could not be fitted near w = 0")
+
+    def log_density_factor(self) -> mpfr:
+        """The limit of log(pdf/w^(d − 1)) at 0."""
+        with working(self.precision):
+            coefficient = self._kernel.leading_coefficient().magnitude()
+            return coefficient - gmpy2.lngamma(mpfr(self._kernel.decay))
+
+    def _fitted_origin(self, end: mpq) -> _Origin:
+        angle, decay = gmpy2.const_pi() / _ORIGIN_NODES, self._kernel.decay
+        nodes = [end * (2 - gmpy2.cos(angle * (k + 0.5))) / 3 for k in range(_ORIGIN_NODES)]
+        inverter = Inverter(self._kernel, self._origin_bits + _ORIGIN_LOSS)
+        rows = [
+            [
+                inverter.value(function, w).magnitude() - (decay - k) * gmpy2.log(w)
+                for k, function in enumerate(_ORIGIN_FUNCTIONS)
+            ]
+            for w in inverter.covering(list(map(mpq, nodes)))
+        ]
+        differences = list(map(list, zip(*rows, strict=True)))
+        for values in differences:
+            for order in range(1, _ORIGIN_NODES):
+                for k in range(_ORIGIN_NODES - 1, order - 1, -1):
+                    values[k] = (values[k] - values[k - 1]) / (nodes[k] - nodes[k - order])
+        return _Origin(end, nodes, differences)
+
+
+def _complement(log: mpfr) -> mpfr:
+    """log(1 − p) from log p."""
+    return gmpy2.log(-gmpy2.expm1(log))

@@ -1,0 +1,149 @@
+"""Checking dimensions and sample sizes, in one place for all laws."""
+
+import math
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from precise_lrt._common import limits
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._errors import ParameterError
+from precise_lrt._math.laws.law import Parameter
+
+Given = dict[str, Parameter]
+#: The parameters that state how much data there is.
+SIZE_NAMES = frozenset({"n", "df", "sizes", "df_error"})
+#: Those that state a model in words.
+TEXT_NAMES = ("pattern", "paths", "against")
+
+
+def one_of(**options: object) -> str:
+    given = [name for name, value in options.items() if value is not None]
+    if len(given) != 1:
+        raise ParameterError(f"give {' or '.join(options)}{', not both' if given else ''}")
+    return given[0]
+
+
+def dimension(p: Number, least: int = 1) -> int:
+    return arguments.whole(p, "p", least, limits.MAX_VARIABLES)
+
+
+def block_orders(blocks: Iterable[Number] | None, least: int = 2) -> tuple[int, ...]:
+    limit = limits.MAX_VARIABLES
+    orders = tuple(
+        arguments.whole(order, "each of blocks", 1, limit)
+        for order in arguments.sequence(blocks, "blocks", limit)
+    )
+    if not least <= sum(orders) <= limit:
+        raise ParameterError(
+            f"blocks must add up to between {least} and {limit}, not {sum(orders)}"
+        )
+    return orders
+
+
+def shape(
+    p: Number | None, blocks: Iterable[Number] | None, least: int = 2
+) -> tuple[tuple[int, ...], Given]:
+    """The orders of the blocks, of which `p` is one, and the parameter as it was given."""
+    one_of(p=p, blocks=blocks)
+    orders = block_orders(blocks, least) if p is None else (dimension(p, least),)
+    return orders, {"blocks": orders} if p is None else {"p": orders[0]}
+
+
+def freedom(value: Number, name: str, above: int | Fraction) -> Fraction:
+    df = arguments.rational(value, name)
+    if not above < df <= limits.MAX_SAMPLE_SIZE:
+        raise ParameterError(
+            f"{name} must be greater than {above} and at most {limits.MAX_SAMPLE_SIZE:.0e}, "
+            f"not {arguments.shown(value)}"
+        )
+    if df.denominator > limits.MAX_DF_DENOMINATOR:
+        raise ParameterError(f"{name} must have at most 60 decimal places")
+    return arguments.as_fraction(df)
+
+
+def one_sample(
+    p: int, n: Number | None, df: Number | None, above: int | Fraction | None = None
+) -> tuple[Fraction, Given]:
+    """The degrees of freedom, which must exceed `above` or p − 1, and the parameter as given."""
+    one_of(n=n, df=df)
+    above = p - 1 if above is None else above
+    if n is None:
+        assert df is not None
+        exact = freedom(df, "df", above)
+        return exact, {"df": exact}
+    least = math.floor(above) + 2
+    size = arguments.whole(n, f"n (with {p} variables)", least, limits.MAX_SAMPLE_SIZE)
+    return Fraction(size - 1), {"n": size}
+
+
+def linear_hypothesis(
+    p: Number, df_error: Number, df_hypothesis: Number
+) -> tuple[int, Fraction, Fraction]:
+    order = dimension(p)
+    error = freedom(df_error, "df_error", order - 1)
+    hypothesis = freedom(df_hypothesis, "df_hypothesis", 0)
+    if hypothesis.denominator != 1 and hypothesis < max(order - 1, 1):
+        raise ParameterError(f"df_hypothesis must be whole, or greater than {max(order - 1, 1)}")
+    return order, error, hypothesis
+
+
+def groups(
+    p: int, sizes: Iterable[Number] | None, df: Iterable[Number] | None, *, full_rank: bool = True
+) -> tuple[tuple[Fraction, ...], Given]:
+    """Each group's degrees of freedom. With `full_rank`, each group needs more than p − 1."""
+    name = one_of(sizes=sizes, df=df)
+    values = arguments.sequence(df if sizes is None else sizes, name, limits.MAX_GROUPS)
+    if len(values) < 2:
+        raise ParameterError(f"{name} must have one entry for each of at least 2 groups")
+    label, least = (f"each of {name} (with {p} variables)", p) if full_rank else (name, 0)
+    if sizes is None:
+        dfs = tuple(freedom(value, label, least - 1) for value in values)
+        if min(dfs) < 0:
+            raise ParameterError("each of df must be 0 or more")
+        given: Given = {"df": dfs}
+    else:
+        counts = tuple(
+            arguments.whole(value, label, least + 1, limits.MAX_SAMPLE_SIZE) for value in values
+        )
+        dfs, given = tuple(Fraction(count - 1) for count in counts), {"sizes": counts}
+    if full_rank and p * len(set(dfs)) > limits.MAX_GAMMA_FACTORS:
+        raise ParameterError(
+            f"p times the number of different {name} must be at most {limits.MAX_GAMMA_FACTORS:,}"
+        )
+    return dfs, given
+
+
+def freedoms_of(given: Mapping[str, Any]) -> list[Fraction]:
+    """Those of each group, or of the one sample, from a law's parameters."""
+    if "df" in given:
+        return list(given["df"]) if isinstance(given["df"], tuple) else [given["df"]]
+    return [Fraction(size - 1) for size in given.get("sizes") or [given["n"]]]
+
+
+def unused(reason: str, **values: object) -> None:
+    for name, value in values.items():
+        if value is not None:
+            raise ParameterError(f"{name} cannot be given {reason}")
+
+
+def beta_terms(text: str) -> list[list[str]]:
+    """From 4:0.5,3.5:1:2, as commands and files write them."""
+    return [
+        [part.strip() for part in term.split(":")] for term in text.replace(";", ",").split(",")
+    ]
+
+
+def equal_blocks(blocks: Iterable[Number]) -> tuple[int, ...]:
+    orders = block_orders(blocks)
+    if len(orders) < 2 or len(set(orders)) > 1:
+        raise ParameterError(f"blocks must be two or more equal orders, not {list(orders)}")
+    return orders
+
+
+def columns_needed(blocks: Any, otherwise: int) -> int:
+    """Before the blocks are checked, and without using up an iterator."""
+    orders = list(map(str, blocks)) if isinstance(blocks, list | tuple) else []
+    is_plain = orders and all(order.isdecimal() and len(order) < 9 for order in orders)
+    return sum(map(int, orders)) if is_plain else otherwise

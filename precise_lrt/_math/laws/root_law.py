@@ -1,0 +1,101 @@
+"""The null law of a MANOVA statistic other than Wilks' Λ."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NoReturn
+
+from precise_lrt._common.numbers.arguments import choice
+from precise_lrt._common.numbers.formatting import literal_text
+from precise_lrt._errors import ParameterError
+
+#: What each is called in words, by the name of the function that makes its law.
+ROOT_STATISTICS = {
+    "pillai": "Pillai's trace",
+    "hotelling_lawley": "the Hotelling-Lawley trace",
+    "roy": "Roy's largest root",
+}
+#: The choices of `--statistic`.
+DEFAULT_STATISTIC = "wilks"
+STATISTICS = (DEFAULT_STATISTIC, *(name.replace("_", "-") for name in ROOT_STATISTICS), "all")
+
+
+def root_names(statistic: str) -> list[str]:
+    """The attributes that a choice of `STATISTICS` asks for, besides Wilks' test."""
+    name = choice(str(statistic).lower().replace("_", "-"), "statistic", STATISTICS)
+    return [known for known in ROOT_STATISTICS if name in ("all", known.replace("_", "-"))]
+
+
+@dataclass(frozen=True, repr=False)
+class RootLaw:
+    """The null law of a function of the eigenvalues of E⁻¹H, to pass to `exact`.
+
+    It is made by `pillai`, `hotelling_lawley` or `roy`, and is immutable and hashable. Unlike a
+    `Law`, it is not that of a likelihood ratio, and has no split, power or approximation.
+
+    Attributes
+    ----------
+    name : str
+        That of the function that made it.
+    field : str
+        ``"real"`` or ``"complex"``.
+    p : int
+        The number of variables.
+    df_error, df_hypothesis : Fraction
+        The degrees of freedom of E and of H.
+
+    Examples
+    --------
+    >>> lrt.roy(p=4, df_error=20, df_hypothesis=3).roots
+    3
+    """
+
+    name: str
+    field: str
+    p: int
+    df_error: Fraction
+    df_hypothesis: Fraction
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The dimensions and sizes the law was made with."""
+        return {"p": self.p, "df_error": self.df_error, "df_hypothesis": self.df_hypothesis}
+
+    @property
+    def roots(self) -> int:
+        """s = min(p, df_hypothesis), the number of eigenvalues that are not 0."""
+        return self.p if self.df_hypothesis > self.p - 1 else int(self.df_hypothesis)
+
+    def split(self, name: str | None = None) -> NoReturn:
+        """Refused: only a likelihood ratio has a split.
+
+        Parameters
+        ----------
+        name : str, optional
+            Not used.
+        """
+        raise refusal(self)
+
+    def power(self, c: Any) -> NoReturn:
+        """Refused: the law is that of the statistic as R prints it.
+
+        Parameters
+        ----------
+        c : number
+            Not used.
+        """
+        raise refusal(self)
+
+    def __repr__(self) -> str:
+        terms = [f"{name}={literal_text(value)}" for name, value in self.parameters.items()]
+        terms += [f"field={self.field!r}"] * (self.field != "real")
+        return f"{self.name}({', '.join(terms)})"
+
+
+def refusal(law: RootLaw) -> ParameterError:
+    return ParameterError(
+        f"{law.name} has only its exact null distribution: {ROOT_STATISTICS[law.name]} is not a "
+        "likelihood ratio Λ, so it has no split, near-exact fit, Δ or power of Λ, and proofs, "
+        "arrays and power are not built for it"
+    )

@@ -1,0 +1,45 @@
+"""The moments of a Wishart determinant, from which every law is built."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+from precise_lrt._common.numbers.arguments import choice
+from precise_lrt._math.numerics.kernel import GammaFactor
+
+HALF, ONE = Fraction(1, 2), Fraction(1)
+FIELDS = {"real": HALF, "complex": ONE}
+
+
+def field_unit(field: str) -> Fraction:
+    """e in the formulas: ½ for real data and 1 for complex."""
+    return FIELDS[choice(field, "field", FIELDS)]
+
+
+def determinant(
+    unit: Fraction, p: int, df: Fraction, power: int = 1, scale: Fraction = ONE
+) -> Iterator[GammaFactor]:
+    """E[det(A)^(scale·h)] ∝ Π Γ(e(ν − j) + scale·h)."""
+    return (GammaFactor(unit * (df - j), scale, power) for j in range(p))
+
+
+def over_parts(unit: Fraction, df: Fraction, parts: Iterable[tuple[int, int]]) -> list[GammaFactor]:
+    """The moments of det A / det π(A), where π averages A over a symmetry.
+
+    In a suitable basis π(A) is block diagonal. Each part is the order of a block and its number of
+    copies k; the block is the mean of k independent Wishart matrices.
+    """
+    blocks = [(order, int(2 * unit), copies) for order, copies in parts if copies]
+    total = sum(order * copies for order, _, copies in blocks)
+    return [*determinant(unit, total, df), *part_factors(unit, df, blocks, -1)]
+
+
+def part_factors(
+    unit: Fraction, df: Fraction, parts: Iterable[tuple[int, int, int]], power: int
+) -> Iterator[GammaFactor]:
+    """E[det(π(A))^h] ∝ Π Γ(ekν − jd/2 + kh), over j < r and the parts (r, d, k) of a pattern."""
+    for (rank, d, copies), count in Counter(parts).items():
+        for j in range(rank):
+            yield GammaFactor(
+                unit * copies * df - Fraction(j * d, 2), Fraction(copies), power * count
+            )

@@ -1,0 +1,205 @@
+"""Choosing the parabola, step and length of an inversion contour before any costly node.
+
+The contour is s(u) = vertex + width · (2iu − u²). If the integrand is analytic for
+−right ≤ Im u ≤ left, the midpoint rule with step h errs by at most
+
+    Σ over both edges of  ∫ |integrand on the edge| / (exp(2π · distance / h) − 1).
+
+A survey samples the integrand on the contour and on both edges to a few bits, which gives the
+step and, afterwards, the error of the sum at any w.
+"""
+
+import math
+from typing import NamedTuple
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from precise_lrt._common.numbers.precision import IMAGINARY, LN2, UNIT, working
+from precise_lrt._errors import PrecisionError
+from precise_lrt._math.numerics.saddle import ROUGH_ACCURACY, Saddle, find_saddle, guard_bits
+from precise_lrt._math.numerics.transform import InvertibleTransform
+
+# Nats allowed for what lies between the survey's samples.
+SAMPLING_MARGIN = 3.0
+# Nats allowed for the saddle-point estimate of the result and for the sum of the error terms.
+_PLANNING_MARGIN = 5.0
+_LEFT_EDGE_FRACTIONS = (0.85, 0.72, 0.58, 0.45, 0.32, 0.2, 0.1, 0.04)
+_MAX_SAMPLES = 120
+_TINY_DECAY = 0.005
+
+
+class SurveyPoint(NamedTuple):
+    """The integrand at one point, in nats relative to exp(vertex · w) M(vertex) · width."""
+
+    log: float  # for the density, at the plan's middle w
+    slope: float  # its change per relative change of w
+    log_s: float  # log |s / width|, by which the tails' integrand is smaller
+
+    def at(self, stretch: float, tail: bool) -> float:
+        return self.log + self.slope * stretch - (self.log_s if tail else 0.0)
+
+
+class Edge(NamedTuple):
+    distance: float
+    samples: list[SurveyPoint]
+
+
+class _Goal(NamedTuple):
+    stretch: float  # w / middle − 1
+    tail: bool
+    tolerance: float  # the error allowed, on the samples' scale
+
+
+class ContourPlan:
+    """A contour that should give `bits` bits of the density and both tails on [low, high]."""
+
+    def __init__(self, transform: InvertibleTransform, low: mpq, high: mpq, bits: int) -> None:
+        self.guard = guard_bits(transform, low, high, bits)
+        self._nats = bits * LN2 + _PLANNING_MARGIN
+        precision = self.guard + 48
+        with working(precision):
+            self._evaluate = transform.evaluator(precision)
+            self.middle = gmpy2.sqrt(mpfr(low * high))
+            centre = find_saddle(transform, self._evaluate, self.middle)
+            ends = [centre]
+            if low < high:
+                ends = [find_saddle(transform, self._evaluate, mpfr(w)) for w in (low, high)]
+            self._place_vertex(centre, mpfr(transform.first_rate))
+            _, variance, third = transform.guide_cumulants(self.vertex)
+            # The parabola that osculates the path of steepest descent, unless that is so
+            # narrow that its focus would lie right of the first pole.
+            self.width = max(self._clearance, 1.5 * variance / abs(third))
+            if transform.decay < _TINY_DECAY:
+                # M is then nearly constant, and exp(sw) alone shapes the integrand.
+                variance = max(variance, self.middle / self._clearance / 4)
+            for _ in range(12):
+                self._goals = [goal for end in ends for goal in self._goals_at(end)]
+                if self._survey_contour(variance, centre):
+                    break
+                self.width *= 3
+            else:
+                raise PrecisionError("no contour was found on which the integrand decays")
+            self._spread = float(self.width * gmpy2.sqrt(variance))
+            self.left, self.right = self._survey_left(), self._survey_right()
+            self.step = min(self._step_for(self.left), self._step_for(self.right))
+        self.depth = -min(goal.tolerance - self._top(self.path, goal) for goal in self._goals)
+        del self._evaluate
+
+    def _place_vertex(self, saddle: Saddle, rate: mpfr) -> None:
+        """Move right of the saddle if a pole is near: cancellation is cheaper than nodes."""
+        allowed = self._nats / 8
+        length = saddle.skew_length
+        ratio = allowed / (saddle.spread * length) ** 2
+        shift = min(
+            length * (gmpy2.sqrt(2 * ratio) + 0.8 * ratio),
+            # With a tiny decay the spread is huge, and the pole is very near the saddle.
+            max(math.sqrt(2 * self._nats) / saddle.spread, 1 / saddle.w) - (saddle.point + rate),
+        )
+        shift = max(shift, 0)
+        while True:
+            self.vertex = saddle.point + shift
+            self.level = self._evaluate(UNIT * self.vertex, ROUGH_ACCURACY).magnitude()
+            rise = self.level + self.vertex * saddle.w - saddle.height
+            if not shift or rise < 1.5 * allowed:
+                break
+            shift *= max(gmpy2.sqrt(allowed / rise), 0.1)
+        self._clearance = self.vertex + rate
+
+    def _goals_at(self, saddle: Saddle) -> list[_Goal]:
+        stretch = float(saddle.w / self.middle - 1)
+        reference = self.level + self.vertex * saddle.w + self._nats
+        density = saddle.log_density() - gmpy2.log(self.width)
+        return [
+            _Goal(stretch, False, float(density - reference)),
+            _Goal(stretch, True, float(saddle.log_smaller_tail() - reference)),
+        ]
+
+    def _sample(self, along: float, across: float) -> SurveyPoint:
+        root = IMAGINARY * along + (1 - across)
+        offset = self.width * (root * root - 1)
+        s = self.vertex + offset
+        slope = offset.real * self.middle
+        log = self._evaluate(s, ROUGH_ACCURACY).magnitude() - self.level + slope
+        # Next to the pole at 0, the mean of 1/|s| over a sample's interval is what counts.
+        size = max(abs(s) / self.width, 0.1 * self.spacing * abs(1 - across))
+        return SurveyPoint(
+            float(log) + math.log(math.hypot(along, 1 - across)),
+            float(slope),
+            float(gmpy2.log(size)),
+        )
+
+    def _survey_contour(self, variance: mpfr, saddle: Saddle) -> bool:
+        """Walk out until the integrand is negligible. False if it rises on the way."""
+        gradient = (self.vertex - saddle.point) * variance
+        curvature = float(4 * self.width**2 * variance + 2 * self.width * gradient)
+        self.spacing = math.sqrt(2 * self._nats / curvature) / 7
+        self.path = [self._sample(0, 0)]
+        while len(self.path) < _MAX_SAMPLES:
+            sample = self._sample(len(self.path) * self.spacing, 0)
+            # It can rise for the lowest w of a range, and not for the middle one.
+            highest = max(sample.at(goal.stretch, False) for goal in self._goals)
+            if highest > self.path[0].log + 10 + self._nats / 8:
+                return False
+            self.path.append(sample)
+            if all(sample.at(stretch, tail) < limit for stretch, tail, limit in self._goals):
+                self.length = (len(self.path) - 1) * self.spacing
+                return True
+        return False
+
+    def _top(self, samples: list[SurveyPoint], goal: _Goal) -> float:
+        return max(sample.at(goal.stretch, goal.tail) for sample in samples)
+
+    def _step_for(self, edge: Edge) -> float:
+        excess = max(self._top(edge.samples, goal) - goal.tolerance for goal in self._goals)
+        excess += SAMPLING_MARGIN + math.log1p(self.length)
+        return math.tau * abs(edge.distance) / max(excess, 10)
+
+    def _along(self, tip: Edge, count: int) -> Edge:
+        samples = [self._sample(k * self.length / count, tip.distance) for k in range(1, count + 1)]
+        return Edge(tip.distance, tip.samples + samples)
+
+    def _tip(self, distance: float) -> Edge:
+        return Edge(distance, [self._sample(0, distance)])
+
+    def _survey_left(self) -> Edge:
+        """The edge towards the poles, which may pass close to them far from its tip."""
+        ratio = min(float(self._clearance / self.width), 1.0)
+        limit = min(ratio / (1 + math.sqrt(1 - ratio)), math.sqrt(self._nats) / self._spread)
+        best, best_step = None, 0.0
+        for fraction in _LEFT_EDGE_FRACTIONS:
+            tip = self._tip(fraction * limit)
+            if self._step_for(tip) < 1.1 * best_step:
+                break
+            count = max(len(self.path), math.ceil(self.length / (1 - tip.distance)))
+            edge = self._along(tip, min(count, _MAX_SAMPLES))
+            if (step := self._step_for(edge)) > best_step:
+                best, best_step = edge, step
+        assert best is not None
+        return best
+
+    def _survey_right(self) -> Edge:
+        normal = math.sqrt(self._nats / 2) / self._spread
+        tips = [self._tip(-factor * normal) for factor in (0.3, 0.6, 1.0)]
+        return self._along(max(tips, key=self._step_for), 3)
+
+    def log_error(self, w: mpfr, tail: bool, accuracy: int) -> float:
+        """The error of the sum at w, on the samples' scale: steps, truncation and rounding."""
+        goal = _Goal(float(w / self.middle - 1), tail, 0.0)
+        edges = max(
+            self._top(edge.samples, goal) - math.tau * abs(edge.distance) / self.step
+            for edge in (self.left, self.right)
+        )
+        span = math.log1p(self.length)
+        rounding = self._top(self.path, goal) - accuracy * LN2 + span
+        truncation = self.path[-1].at(goal.stretch, tail)
+        return max(edges + SAMPLING_MARGIN + span, rounding, truncation) + 1.5
+
+    def drops(self) -> list[float]:
+        """For each surveyed stretch of the contour, how far below the top the integrand stays."""
+        drops = [math.inf] * (len(self.path) - 1)
+        for goal in self._goals:
+            top = self._top(self.path, goal)
+            for k, drop in enumerate(drops):
+                drops[k] = min(drop, top - self._top(self.path[k : k + 2], goal))
+        return [max(drop - SAMPLING_MARGIN, 0) for drop in drops]

@@ -1,0 +1,113 @@
+"""The series at Λ = 1, in powers of x = 1 − exp(−w). It is quick for a small w.
+
+With δ = Σ(b − a) and A the largest a,
+
+    pdf = K exp(−Aw) Σ c_n x^(δ + n − 1),    cdf = K exp(−Aw) Σ e_n x^(δ + n).
+
+For a product of Beta variables no c_n or e_n is negative (Nørlund, 1955). Here w is in units of the
+product's scale.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import accumulate, count, islice
+from operator import mul
+
+import gmpy2
+from gmpy2 import mpfr, mpq, mpz
+
+from precise_lrt._common.numbers.precision import Scaled, scaled, working
+from precise_lrt._math.numerics.meijer import BetaProduct, Tails
+
+
+class SeriesAtOne:
+    #: The tail that is summed. The other is its complement.
+    gives_upper_tail = False
+
+    def __init__(self, product: BetaProduct, w: mpq) -> None:
+        self._product, self._w = product, w
+
+    def terms_for(self, log_error: float) -> float:
+        """So many that the rest of either series is below exp(log_error).
+
+        The terms are positive and the cdf is at most 1 at any ρ between x and 1, so those from the
+        N-th on add up to at most (x/ρ)^(δ + N) ((1 − x)/(1 − ρ))^A.
+        """
+        w, top, decay = (
+            float(self._w),
+            float(self._product.a[-1]),
+            float(self._product.kernel.decay),
+        )
+        if w > 30:
+            return math.inf
+        log_x = math.log(-math.expm1(-w))
+
+        def log_bound(terms: float) -> float:
+            power = decay + terms  # The best ρ is power/(power + A).
+            log_ratio = log_x + math.log1p(top / power)
+            if log_ratio >= 0:
+                return math.inf
+            of_cdf = power * log_ratio + top * (math.log1p(power / top) - w)
+            # c_n ≤ (δ + n) e_n, which costs the density this factor.
+            return of_cdf + math.log1p(power) - log_x - 2 * math.log(-math.expm1(log_ratio))
+
+        low, high = 0.0, 4.0
+        while log_bound(high) > log_error:
+            low, high = high, 4 * high
+            if high > 1e9:
+                return math.inf
+        for _ in range(6):
+            middle = (low + high) / 2
+            low, high = (middle, high) if log_bound(middle) > log_error else (low, middle)
+        return math.ceil(high)
+
+    def microseconds(self, terms: float, bits: int) -> float:
+        each = len(self._product.a) * (0.45 + bits / 5000) + 1.5 + (bits / 1700) ** 1.7
+        start = len(self._product.kernel.gamma_powers) * (25 + (bits / 120) ** 2)
+        return float(start + terms * each)
+
+    def expected_loss(self, terms: float) -> float:
+        """In bits."""
+        return 8 + 2 * math.log2(terms) + len(self._product.a)
+
+    def tails(self, terms: int, bits: int) -> Tails:
+        kernel, scale, a, _ = self._product
+        with working(bits + kernel.guard_bits(1)):
+            w, decay = mpfr(self._w), mpfr(kernel.decay)
+            x = -gmpy2.expm1(-w)
+            log = kernel.leading_coefficient().log + decay * gmpy2.log(x * scale)
+            log -= gmpy2.lngamma(decay) + a[-1] * w + bits * gmpy2.const_log2()
+            # The terms of both series with their powers of x, from d cdf/dw = pdf.
+            power, order, shift = mpfr(1), decay, mpfr(a[-1] - 1)
+            term = lower = density = mpfr(0)
+            for coefficient in islice(self._coefficients(bits), terms):
+                part = coefficient * power
+                term = (part + (order + shift) * x * term) / order
+                lower, density, power, order = lower + term, density + part, power * x, order + 1
+            cdf = Scaled(log, lower)
+            return Tails(cdf, scaled(1).plus(cdf.times(-1)), Scaled(log, density / x))
+
+    def _coefficients(self, bits: int) -> Iterator[mpz]:
+        """c_n · 2^bits, in whole numbers.
+
+        M(h + 1) follows from M(h) by one factor (h + a)/(h + b) after another. Carrying what each
+        takes away gives a recurrence of the first order, which is stable where the usual one of
+        order p is not.
+        """
+        kernel, _, a, b = self._product
+        unit = mpz(self._product.denominator)
+        gaps = [mpz((y - x) * unit) for x, y in zip(a, b, strict=True)]
+        shifts = [mpz((y - a[-1] + 1) * unit) for y in b]
+        decay = mpz(kernel.decay * unit)
+        weights = [
+            shift + decay - done for shift, done in zip(shifts, accumulate(gaps), strict=True)
+        ]
+        coefficient, taken, order = mpz(1) << bits, [mpz(0)] * len(a), decay
+        for n in count(unit, unit):
+            yield coefficient
+            left = coefficient
+            for k, old in enumerate(taken):
+                taken[k] = (gaps[k] * left + (order - shifts[k]) * old) // order
+                left -= old
+            order += unit
+            coefficient = (order * coefficient - sum(map(mul, weights, taken))) // n

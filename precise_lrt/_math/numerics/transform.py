@@ -1,0 +1,109 @@
+"""Laplace transforms M(s) = E[exp(−sW)] of variables on [0, ∞): what inversion needs of them."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import gmpy2
+import mpmath
+from gmpy2 import mpc, mpfr, mpq
+
+from precise_lrt._common.numbers.precision import IMAGINARY, Scaled, size_bits, to_mpc, working
+from precise_lrt._errors import PrecisionError
+
+Evaluator = Callable[[mpc, int], Scaled]
+
+#: Σ weight · Π (rate/(rate + s))^power, as a weight and its (rate, power) pairs for each term.
+RationalForm = list[tuple[mpq, list[tuple[mpq, int]]]]
+
+_MAX_COMPONENT_LOSS = 4096
+_MAX_EXACT_BITS = 4_000_000
+
+
+class LaplaceTransform(Protocol):
+    """Something whose M(s) can be evaluated for Re s ≥ 0."""
+
+    def guard_bits(self, reach: mpfr) -> int:
+        """By how much the precision must exceed the accuracy for |s| ≤ reach."""
+
+    def evaluator(self, precision: int) -> Evaluator:
+        """A function of s and an accuracy in bits, to be called at `precision` or below."""
+
+    def rational_form(self) -> RationalForm | None:
+        """M as a rational function, if it is known to be one."""
+
+
+class InvertibleTransform(LaplaceTransform, Protocol):
+    """M is analytic off the real ray left of −first_rate, and decays like s^−decay."""
+
+    @property
+    def first_rate(self) -> mpq: ...
+
+    @property
+    def decay(self) -> mpq: ...
+
+    def guide_cumulants(self, s: mpfr) -> list[mpfr]:
+        """−K′, K″, −K‴ at a real s, roughly, for K = log M or a convex function near it."""
+
+
+def transform_value(transform: LaplaceTransform, s: mpc, accuracy: int) -> Scaled:
+    precision = accuracy + transform.guard_bits(abs(s))
+    with working(precision):
+        return transform.evaluator(precision)(s, accuracy)
+
+
+def characteristic_function(transform: LaplaceTransform, t: mpq, bits: int) -> mpmath.mpc:
+    """Φ(t) = M(−it), with the real and the imaginary part each good to `bits` bits."""
+    if not t:
+        return to_mpc(1, 0, bits)
+    extra, limit = 16, _MAX_COMPONENT_LOSS + 3 * max(size_bits(t), size_bits(1 / t))
+    while True:
+        with working(bits + extra + transform.guard_bits(size_of(t))):
+            value = transform_value(transform, -IMAGINARY * t, bits + extra)
+            turned = value.factor * gmpy2.exp(IMAGINARY * value.log.imag)
+            floor = gmpy2.div_2exp(abs(turned), extra - 2)
+            if min(abs(turned.real), abs(turned.imag)) > floor:
+                real, imaginary = (Scaled(value.log.real, x) for x in (turned.real, turned.imag))
+                return to_mpc(real, imaginary, bits)
+        # No precision shows that a part is 0, as the real part of (1 − it)^−2 is at t = 1.
+        if extra > 16 and (exact := _rational_value(transform, t)):
+            return to_mpc(*exact, bits)
+        if extra >= limit:
+            raise PrecisionError(f"one part of Φ(t) is 0, or below 2^-{extra - 2} of the other")
+        extra = min(4 * extra, limit)
+
+
+def _rational_value(transform: LaplaceTransform, t: mpq) -> tuple[mpq, mpq] | None:
+    """Φ(t) exactly, if it is a rational function and the numbers stay of moderate length."""
+    terms = transform.rational_form()
+    if terms is None:
+        return None
+    real = imaginary = mpq(0)
+    for weight, poles in terms:
+        ratios = [(t / rate, power) for rate, power in poles]
+        if (
+            sum(abs(m) * (x.numerator * x.denominator).bit_length() for x, m in ratios)
+            > _MAX_EXACT_BITS
+        ):
+            return None
+        term = (weight, mpq(0))
+        for x, power in ratios:
+            base = (1 / (1 + x * x), x / (1 + x * x)) if power > 0 else (mpq(1), -x)
+            term = _times(term, _power(base, abs(power)))
+        real, imaginary = real + term[0], imaginary + term[1]
+    return real, imaginary
+
+
+def _times(one: tuple[mpq, mpq], other: tuple[mpq, mpq]) -> tuple[mpq, mpq]:
+    return one[0] * other[0] - one[1] * other[1], one[0] * other[1] + one[1] * other[0]
+
+
+def _power(base: tuple[mpq, mpq], exponent: int) -> tuple[mpq, mpq]:
+    if exponent == 1:
+        return base
+    square = _power(_times(base, base), exponent // 2)
+    return _times(square, base) if exponent % 2 else square
+
+
+def size_of(value: mpq) -> mpfr:
+    with working(53):
+        return mpfr(abs(value))

@@ -1,0 +1,59 @@
+"""Raising the precision until two runs of a method agree."""
+
+from collections.abc import Callable, Sequence
+
+import gmpy2
+from gmpy2 import mpfr
+
+from precise_lrt._common.numbers.precision import working
+from precise_lrt._errors import PrecisionError
+from precise_lrt._math.roots.ensemble import Tails
+
+# The second run has over 24 more bits than the first, and is the one that is returned.
+_TRUSTED_GAIN = 24
+_MAX_LOSS = 40_000
+
+
+def agreed(
+    method: Callable[[], Tails], wanted: Sequence[str], bits: int, loss: int, log_floor: mpfr
+) -> Tails:
+    """Tails whose `wanted` fields have `bits` right bits, given a guess at the bits to be lost.
+
+    A tail that is found to be below exp(log_floor) is returned as 0, with no more work on it.
+    """
+    earlier = bits - _TRUSTED_GAIN + loss
+    with working(earlier):
+        previous = method()
+    precision = _a_step_above(earlier)
+    while precision < 2 * bits + _MAX_LOSS:
+        with working(precision):
+            current = method()
+        with working(64):
+            # A tail of 1 − 1 has this error too, although both runs agree on it.
+            gain, rounding = precision - earlier, gmpy2.exp2(-earlier)
+            for name in ("cdf", "sf"):
+                new, old = getattr(current, name), getattr(previous, name)
+                error = abs(new - old) + (0 if new and old else rounding)
+                if gmpy2.log(abs(new) + error) < log_floor:
+                    return Tails(mpfr(name == "sf"), mpfr(name == "cdf"), mpfr(0))
+            right = min(_agreement(getattr(current, key), getattr(previous, key)) for key in wanted)
+        if right >= bits - _TRUSTED_GAIN:
+            return current
+        previous, earlier = current, precision
+        if right + gain < 8:
+            precision *= 2
+        else:
+            precision = max(_a_step_above(precision), precision + int(bits - right - gain))
+    raise PrecisionError(f"no stable result at {earlier} bits of working precision")
+
+
+def _a_step_above(precision: int) -> int:
+    """Far enough above that every series and extrapolation takes further terms."""
+    return precision + 24 + precision // 16
+
+
+def _agreement(new: mpfr, old: mpfr) -> mpfr:
+    """In bits. Every value sought is positive, so 0 and less agree with nothing."""
+    if not new > 0 or gmpy2.is_nan(old):
+        return mpfr("-inf")
+    return mpfr("inf") if new == old else -gmpy2.log2(abs(new - old) / new)

@@ -1,0 +1,258 @@
+"""The exact distribution of a function of the roots."""
+
+from functools import cached_property, partial
+from itertools import islice
+from typing import Any, NoReturn
+
+import gmpy2
+import mpmath
+from gmpy2 import mpfr, mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.numbers.arguments import Number, UnitValue
+from precise_lrt._common.numbers.precision import LN2, Scaled, converged, scaled, to_mpf, working
+from precise_lrt._errors import ParameterError, PrecisionError
+from precise_lrt._math.distributions.base import Distribution, checked_point, quantile_of, values_of
+from precise_lrt._math.distributions.oracle import KernelDistribution
+from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw, refusal
+from precise_lrt._math.laws.wishart import determinant, field_unit
+from precise_lrt._math.numerics.contour import Function
+from precise_lrt._math.numerics.kernel import GammaKernel
+from precise_lrt._math.numerics.quantile import in_supported_range, solve_tail
+from precise_lrt._math.roots.accuracy import agreed
+from precise_lrt._math.roots.davis import DavisSystem
+from precise_lrt._math.roots.ensemble import Ensemble, Tails
+from precise_lrt._math.roots.largest_root import roy_tails
+from precise_lrt._math.roots.traces import (
+    hotelling_lawley_tails,
+    is_in_far_tail,
+    is_near_zero,
+    negated,
+    pillai_tails,
+)
+
+_SMALLEST = f"1e-{limits.MIN_ROOT_TAIL_EXPONENT}"
+# A little below the limit, so that the tail at a quantile of the limit is within it.
+_LOG_LIMIT = -limits.MIN_ROOT_TAIL_EXPONENT * 2.302585092994046 - 0.01
+_ROUGH_BITS = 40
+
+
+class TailPastLimitError(ParameterError):
+    """A tail is known to be below the smallest that is computed."""
+
+
+class RootDistribution(Distribution):
+    """The distribution of the statistic itself, not of a logarithm. Large values reject.
+
+    A subclass relates its statistic to a variable w from 0 to ∞ that never exceeds Wilks'
+    W = −log Λ. The tail of W so bounds its own, and quantiles are sought in w.
+    """
+
+    name = "exact distribution"
+    is_exact = True
+    law: Any
+
+    def __init__(self, law: RootLaw, dps: int) -> None:
+        super().__init__(dps)
+        self.law = law
+        e, p, q = mpq(field_unit(law.field)), law.p, mpq(law.df_hypothesis)
+        larger = q if law.roots == p else p
+        a, b = e * (larger - law.roots + 1) - 1, e * (mpq(law.df_error) - p + 1) - 1
+        self._ensemble = Ensemble(law.roots, a, b, e)
+
+    #: The end of the support.
+    _largest: Any = float("inf")
+
+    def _tails(self, t: mpq, with_density: bool) -> Tails:
+        """At the current precision."""
+        raise NotImplementedError
+
+    def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
+        """A guess at the bits that `_tails` loses, where the tail is 2^−tail_bits or less."""
+        return 16 + self._ensemble.s // 2 + tail_bits
+
+    def _to_w(self, t: mpq) -> mpfr:
+        return gmpy2.log1p(t)
+
+    def _from_w(self, w: mpfr) -> tuple[mpq, mpfr]:
+        """The statistic, and its derivative in w."""
+        return mpq(gmpy2.expm1(w)), gmpy2.exp(w)
+
+    def _share_of_wilks(self) -> Any:
+        """About w/W in the body of the distribution."""
+        return 1
+
+    @cached_property
+    def _wilks(self) -> Distribution:
+        law, unit = self.law, field_unit(self.law.field)
+        above = determinant(unit, law.p, law.df_error)
+        below = determinant(unit, law.p, law.df_error + law.df_hypothesis, -1)
+        return _Wilks(GammaKernel([*above, *below]), 5)
+
+    def _log_bound(self, t: mpq) -> mpfr:
+        """The logarithm of a bound on P(statistic > t), or 0 where that is not small."""
+        w = self._to_w(t)
+        if (self._ensemble.b + 1) * w < self._ensemble.exponent_at(0) + 24:
+            return mpfr(0)
+        return values_of(self._wilks, Function.SF, [mpq(w)], _ROUGH_BITS)[0].magnitude()
+
+    def _resolved(self, t: mpq, wanted: list[str], bits: int, log_floor: Any) -> Tails:
+        """The wanted values inside the support. A tail below exp(log_floor) may be given as 0."""
+        with working(128):
+            bound = self._log_bound(t)
+        if bound < log_floor:
+            return Tails(mpfr(1), mpfr(0), mpfr(0))
+        loss = self._loss(t, bits, 0 if wanted == ["cdf"] else int(-bound / LN2))
+        return agreed(partial(self._tails, t, "pdf" in wanted), wanted, bits, loss, log_floor)
+
+    def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
+        with working(bits + 16):
+            return [scaled(self._value(function.value, t, bits)) for t in points]
+
+    def _value(self, name: str, t: mpq, bits: int) -> Any:
+        if not 0 < t < self._largest:
+            return self._outside(name, t)
+        with working(128):
+            if name == "cdf" and self._log_bound(t) < -bits * LN2:
+                return 1
+        # A tail that is given as 0 must not change the digits of its complement.
+        tails = self._resolved(t, [name], bits, min(_LOG_LIMIT, -bits * LN2))
+        value = getattr(tails, name)
+        if not value or (name != "pdf" and gmpy2.log(value) < _LOG_LIMIT):
+            side = "upper" if tails.sf < tails.cdf else "lower"
+            raise TailPastLimitError(
+                f"the {side} tail of {ROOT_STATISTICS[self.law.name]} is below {_SMALLEST} there, "
+                "which is the smallest that is computed"
+            )
+        return value
+
+    def _outside(self, name: str, t: mpq) -> Any:
+        if name != "pdf":
+            return int((t > 0) == (name == "cdf"))
+        if t not in (0, self._largest):
+            return 0
+        ensemble = self._ensemble.reflected() if t else self._ensemble
+        exponent = ensemble.exponent_at(0)
+        # Only a single root has an exponent of 1, or two roots at the upper end of Pillai's trace.
+        return ensemble.density_at_zero() if exponent == 1 else 0 if exponent > 1 else mpfr("inf")
+
+    def _solve(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
+        if level.is_zero:
+            return mpfr(self._largest if upper else 0)
+        log_level = level.log(bits + 64)
+        if log_level < _LOG_LIMIT:
+            raise TailPastLimitError(f"{self.law.name} has quantiles for tails down to {_SMALLEST}")
+        with working(128):
+            w = quantile_of(self._wilks, level, upper, _ROUGH_BITS) * self._share_of_wilks()
+        # Newton's method doubles the right bits, so most of its steps can be rough.
+        accuracy = _ROUGH_BITS
+        while True:
+            with working(accuracy + 64):
+                evaluate = partial(self._tail_in_w, upper, accuracy, log_level - 100)
+                w, sensitivity = solve_tail(evaluate, log_level, upper, w, gmpy2.exp2(8 - accuracy))
+                needed = bits + 12 + max(0, int(gmpy2.log2(sensitivity * (1 + w))))
+                if accuracy >= needed:
+                    return mpfr(self._from_w(w)[0])
+            accuracy = needed if needed < 5 * accuracy else 3 * accuracy
+
+    def _tail_in_w(self, upper: bool, bits: int, log_floor: mpfr, w: mpq) -> tuple[Scaled, Scaled]:
+        limit = limits.MAX_W_EXPONENT
+        if w > 3 * limit or not in_supported_range((point := self._from_w(mpfr(w)))[0]):
+            raise PrecisionError(f"the quantile is beyond 1e±{limit}, or as near to the upper end")
+        name = "sf" if upper else "cdf"
+        tails = self._resolved(point[0], [name, "pdf"], bits, log_floor)
+        return scaled(getattr(tails, name)), scaled(tails.pdf * point[1])
+
+    def _w_of(self, statistic: Number) -> mpq | float:
+        point = checked_point(statistic, "statistic")
+        if not 0 <= point <= self._largest:
+            end = "or more" if self._largest == float("inf") else f"to {self._largest}"
+            raise ParameterError(f"statistic must be 0 {end} for {self.law!r}")
+        return point
+
+    def _critical(self, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf | None]:
+        quantile = self._quantile(UnitValue(alpha, "alpha"), True, self._bits)
+        return to_mpf(quantile, self._bits), None
+
+    def _moments(self, order: int, bits: int) -> list[mpfr]:
+        raise ParameterError(f"the moments of {self.law.name} are not built")
+
+    def _cf(self, t: mpq) -> NoReturn:
+        raise ParameterError(f"the characteristic function of {self.law.name} is not built")
+
+    @property
+    def _decay(self) -> NoReturn:
+        raise refusal(self.law)
+
+
+class _Wilks(KernelDistribution):
+    name = "distribution of Wilks' W"
+
+
+def _raw_moments(ensemble: Ensemble, order: int, bits: int) -> list[mpfr]:
+    def compute() -> list[mpfr]:
+        rows = islice(DavisSystem(ensemble, bits).moments(mpq(0)), order + 1)
+        return [abs(row[0]) for row in rows]
+
+    return list(converged(compute, bits, 64))
+
+
+class Pillai(RootDistribution):
+    """w = −s·log(1 − V/s), since Λ ≤ (1 − V/s)^s."""
+
+    @property
+    def _largest(self) -> int:
+        return self._ensemble.s
+
+    def _tails(self, t: mpq, with_density: bool) -> Tails:
+        return pillai_tails(self._ensemble, t)
+
+    def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
+        is_direct = is_near_zero(self._ensemble.reflected(), self._largest - t)
+        return super()._loss(t, bits, 0 if is_direct else tail_bits)
+
+    def _to_w(self, t: mpq) -> mpfr:
+        return self._largest * gmpy2.log1p(t / (self._largest - t))
+
+    def _from_w(self, w: mpfr) -> tuple[mpq, mpfr]:
+        odds = mpq(gmpy2.expm1(w / self._largest))
+        return self._largest * odds / (1 + odds), 1 / mpfr(1 + odds)
+
+    def _moments(self, order: int, bits: int) -> list[mpfr]:
+        return _raw_moments(self._ensemble, order, bits)
+
+
+class HotellingLawley(RootDistribution):
+    """w = log(1 + Σλ), since Λ ≤ 1/(1 + Σλ)."""
+
+    def _tails(self, t: mpq, with_density: bool) -> Tails:
+        return hotelling_lawley_tails(self._ensemble, t)
+
+    def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
+        with working(2 * bits):
+            is_direct = tail_bits > 64 and is_in_far_tail(self._ensemble, t)
+        return super()._loss(t, bits, 0 if is_direct else tail_bits)
+
+    def _moments(self, order: int, bits: int) -> list[mpfr]:
+        if order >= self._ensemble.b + 1:
+            raise ParameterError(f"the moment of order {order} of {self.law!r} is infinite")
+        return _raw_moments(negated(self._ensemble), order, bits)
+
+
+class Roy(RootDistribution):
+    """w = log(1 + max λ), since Λ ≤ 1/(1 + max λ)."""
+
+    def _tails(self, t: mpq, with_density: bool) -> Tails:
+        return roy_tails(self._ensemble, t, with_density)
+
+    def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
+        return 16 + 5 * self._ensemble.s + tail_bits
+
+    def _share_of_wilks(self) -> Any:
+        """From the edge of the Marchenko-Pastur law."""
+        return min(1, (self.law.p**-0.5 + float(self.law.df_hypothesis) ** -0.5) ** 2)
+
+
+def root_distribution(law: RootLaw, dps: int) -> RootDistribution:
+    kinds = dict(zip(ROOT_STATISTICS, (Pillai, HotellingLawley, Roy), strict=True))
+    return kinds[law.name](law, dps)

@@ -1,0 +1,131 @@
+"""Following a solution of Davis's equations by Taylor series of fixed order and adaptive step."""
+
+from collections.abc import Iterator
+from itertools import accumulate, islice
+from operator import mul
+from typing import Any, NamedTuple
+
+import gmpy2
+from gmpy2 import mpc, mpfr, mpq
+
+from precise_lrt._common.numbers.precision import working
+from precise_lrt._math.numerics.series import dot
+from precise_lrt._math.roots.davis import DavisSystem, Row
+
+_LONGEST_LEAP = mpq(15, 16)
+# How often a series is looked at, in case it can end early.
+_CHECKS = 8
+
+
+class State(NamedTuple):
+    """A solution f_0, …, f_s at the point x + iy, and an integral of f_0."""
+
+    x: mpq
+    y: mpq
+    values: Row
+    integral: Any
+
+
+def walk(system: DavisSystem, state: State, x: mpq, y: mpq) -> State:
+    """The state at x + iy, reached along the real axis or straight down towards it."""
+    is_mild = 4 * (system.stiffness + system.ensemble.exponent_at(0)) < system.bits
+    while (state.x, state.y) != (x, y):
+        if x < 2 * state.x < (0 if is_mild else -4 * system.s):
+            state = _leap(system, state, x)
+        else:
+            order = _order(system, state, x)
+            with working(max(order, gmpy2.get_context().precision)):
+                state = _step(system, state, x - state.x, y - state.y, order)
+    return state
+
+
+def _leap(system: DavisSystem, state: State, end: mpq) -> State:
+    """A step along the negative axis, where no singular point lies ahead but ∞."""
+    z = state.x
+    # 2z keeps 0 as far off as ∞. With z itself, the fast solutions are nearly polynomials.
+    scale = z * (2 if 4 * system.stiffness < system.bits else 1)
+    gaps = [mpfr(k - z) for k in range(system.s + 1)]
+    series = system.outward(gaps, state.values, mpfr(scale))
+    rows, usable = truncated(series, system.bits, system.bits)
+    x = min(usable, _LONGEST_LEAP, (end - z) / (end - z + scale))
+    powers = list(accumulate([mpfr(x)] * len(rows), mul, initial=mpfr(1)))
+    columns = list(zip(*rows, strict=True))
+    # dz = scale·dx/(1 − x)², and each division by 1 − x is a running sum.
+    integrand = accumulate(accumulate(columns[0]))
+    integral = dot(integrand, [power / n for n, power in enumerate(powers[1:], 1)])
+    values = [dot(column, powers) for column in columns]
+    return State(z + scale * x / (1 - x), state.y, values, state.integral + scale * integral)
+
+
+def _order(system: DavisSystem, state: State, end: mpq) -> int:
+    """The most terms that a step may take.
+
+    Towards a singular point k one solution goes like (z − k)^γ. Its terms are large up to the γ-th
+    and tiny after it, so an order above γ allows a far longer step.
+    """
+    k = int(end + mpq(1, 2))
+    if k < 1 or abs(end - k) > max(state.y, abs(state.x - k)) / 2:
+        return system.bits * (2 if state.y else 1)
+    beyond = int(system.ensemble.exponent_at(k)) + system.bits if can_step_onto(system, k) else 0
+    return max(2 * system.bits, beyond)
+
+
+def can_step_onto(system: DavisSystem, k: int) -> bool:
+    """Whether γ is large enough for the terms to fall fast after it, and small enough to pass."""
+    return bool(system.bits / 8 < system.ensemble.exponent_at(k) < 5 * system.bits)
+
+
+def _step(system: DavisSystem, state: State, across: mpq, up: mpq, order: int) -> State:
+    x, y, values, integral = state
+    gaps: Row = [mpc(mpfr(k - x), mpfr(-y)) if y else mpfr(k - x) for k in range(system.s + 1)]
+    # A step is tried up to the radius of convergence, and its last terms say how much to take.
+    reach = min(map(abs, gaps)) / abs(across + up)
+    share = mpq(1) if reach > 0.999 else rounded_down(reach)
+    step = mpc(0, mpfr(up * share)) if y else mpfr(across * share)
+    series = system.taylor(gaps, values, step)
+    rows, usable = truncated(series, system.bits, order, is_derivative=True)
+
+    weights, part = [mpfr(1)], mpfr(usable)
+    for n in range(1, len(rows) + 1):
+        weights.append(weights[-1] * part / n)
+    columns = list(zip(*rows, strict=True))
+    return State(
+        x + across * share * usable,
+        y + up * share * usable,
+        [dot(column, weights) for column in columns],
+        integral + step * dot(columns[0], weights[1:]),
+    )
+
+
+def truncated(
+    series: Iterator[Row], bits: int, order: int, *, is_derivative: bool = False
+) -> tuple[list[Row], mpq]:
+    """The rows to be summed, and the share of the step for which the rest is negligible."""
+    rows: list[Row] = []
+    while True:
+        rows += islice(series, order // _CHECKS + 2)
+        is_longest = len(rows) > order
+        # One column is a cheap first look.
+        if is_longest or _usable_share(rows, [0], bits, is_derivative) == 1:
+            usable = _usable_share(rows, range(len(rows[0])), bits, is_derivative)
+            if is_longest or usable == 1:
+                return rows, usable
+
+
+def _usable_share(rows: list[Row], columns: Any, bits: int, is_derivative: bool) -> mpq:
+    """Two rows are judged, since one may vanish by chance."""
+    with working(32):
+        share = mpfr(1)
+        for n in (len(rows) - 2, len(rows) - 1):
+            size = max(abs(rows[n][k]) / abs(rows[0][k]) for k in columns)
+            if is_derivative:
+                size /= gmpy2.factorial(n)
+            if size:
+                share = min(share, gmpy2.rootn(gmpy2.div_2exp(1 / size, bits), n))
+        return rounded_down(share)
+
+
+def rounded_down(x: Any) -> mpq:
+    """To a few bits, which keeps the points of a path short."""
+    with gmpy2.context(precision=8, round=gmpy2.RoundDown):
+        return mpq(mpfr(x))

@@ -1,0 +1,181 @@
+"""The distributions of Pillai's trace Σθ and of the Hotelling-Lawley trace Σθ/(1 − θ).
+
+Each function works at the current precision, and leaves it to the caller to measure what is lost.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice, pairwise
+
+import gmpy2
+from gmpy2 import mpc, mpfr, mpq
+
+from precise_lrt._common.numbers.precision import fsum, working
+from precise_lrt._math.numerics.series import dot
+from precise_lrt._math.roots.davis import DavisSystem, Row
+from precise_lrt._math.roots.ensemble import Ensemble, Tails, power
+from precise_lrt._math.roots.stepping import State, can_step_onto, rounded_down, truncated, walk
+
+# Along the real axis the work grows like N, and round it like √N.
+_LARGEST_EXPONENT_ON_AXIS = 600
+
+
+def pillai_tails(ensemble: Ensemble, t: mpq) -> Tails:
+    """At 0 < t < s."""
+    with _room_for_cancellation() as bits:
+        if is_near_zero(ensemble, t):
+            return _from_zero(ensemble, DavisSystem(ensemble, bits), t)
+        if is_near_zero(mirror := ensemble.reflected(), ensemble.s - t):
+            sf, cdf, pdf = _from_zero(mirror, DavisSystem(mirror, bits), ensemble.s - t)
+            return Tails(cdf, sf, pdf)
+        return _from_above(DavisSystem(ensemble, bits), t)
+
+
+def is_in_far_tail(ensemble: Ensemble, t: mpq) -> bool:
+    """Whether the Hotelling-Lawley tail comes from ∞, which loses no digits however small it is."""
+    with _room_for_cancellation() as bits:
+        return _from_infinity(ensemble, DavisSystem(negated(ensemble), bits), t) is not None
+
+
+def hotelling_lawley_tails(ensemble: Ensemble, t: mpq) -> Tails:
+    """At t > 0. Minus the trace obeys the equations of Pillai's, with another b."""
+    with _room_for_cancellation() as bits:
+        system = DavisSystem(negated(ensemble), bits)
+        return _from_infinity(ensemble, system, t) or _from_zero(ensemble, system, -t)
+
+
+@contextmanager
+def _room_for_cancellation() -> Iterator[int]:
+    """Gives the bits asked for, and works with more: a step's terms can exceed their sum."""
+    bits = gmpy2.get_context().precision
+    with working(2 * bits):
+        yield bits
+
+
+def negated(ensemble: Ensemble) -> Ensemble:
+    """The formal ensemble of the roots −θ/(1 − θ)."""
+    s, a, b, e = ensemble
+    return ensemble._replace(b=-(a + b + 2 + 2 * e * (s - 1)))
+
+
+def is_near_zero(ensemble: Ensemble, t: mpq) -> bool:
+    s, a, b, e = ensemble
+    exponent = ensemble.exponent_at(0)
+    is_far_below_mean = t * (a + b + 2 + 2 * e * (s - 1)) < exponent / 2
+    is_short_walk = exponent <= _LARGEST_EXPONENT_ON_AXIS
+    return bool(t < 1 and (is_far_below_mean or is_short_walk))
+
+
+def _from_zero(ensemble: Ensemble, system: DavisSystem, z: mpq) -> Tails:
+    """By the series at 0 as far as it is cheap, and from there along the real axis."""
+    exponent = ensemble.exponent_at(0)
+    x = z if abs(z) < 0.5 else mpq(gmpy2.sign(z), 2)
+    # It alternates like that of exp(−bx), so its sum is far below its first term.
+    rows, usable = truncated(system.at_zero(x), system.bits * 3 // 2, 2 * system.bits)
+    # In a shorter step, f_k has the factor usable^k too.
+    powers = [mpfr(usable) ** n for n in range(len(rows))]
+    columns = list(zip(*rows, strict=True))
+    values = [dot(column, powers) * usable**k for k, column in enumerate(columns)]
+    x *= usable
+    integral = x * dot(columns[0], [share / (exponent + n) for n, share in enumerate(powers)])
+    end = walk(system, State(x, mpq(0), values, integral), z, mpq(0))
+    scale = ensemble.density_at_zero() * power(abs(x), exponent - 1)
+    cdf = scale * end.integral * gmpy2.sign(z)
+    return Tails(cdf, 1 - cdf, scale * end.values[0])
+
+
+def _from_above(system: DavisSystem, t: mpq) -> Tails:
+    """Round the singular points: P(V > t) = Im E[log(z − V)]/π as z comes down to t."""
+    state = _by_moments(system, t)
+    if t.denominator == 1 and not can_step_onto(system, int(t)):
+        log, transform = _limit_at_singular_point(system, state)
+    else:
+        end = walk(system, state, t, mpq(0))
+        log, transform = end.integral.imag, end.values[0].imag
+    sf = log / gmpy2.const_pi()
+    return Tails(1 - sf, sf, -transform / gmpy2.const_pi())
+
+
+def _by_moments(system: DavisSystem, t: mpq) -> State:
+    """The Stieltjes transforms at t + iy, for the least y at which the moments about t give them.
+
+    The series Σ E[(V − t)^n]/(iy)^(n + 1) may diverge, but its remainder is at most its first
+    omitted even term. So y is some 15 standard deviations, and the way down is short at any sample
+    size.
+    """
+    bits = system.bits
+    moments = system.moments(t)
+    rows, height = [next(moments)], mpfr("inf")
+    while len(rows) < bits * 3 // 2:
+        more = list(islice(moments, 16))
+        with working(32):
+            size = max(abs(last / first) for last, first in zip(more[-1], rows[0], strict=True))
+            enough = gmpy2.rootn(gmpy2.mul_2exp(size, bits), len(rows) + 15)
+        if enough >= height:
+            break
+        rows, height = rows + more, enough
+    y = rounded_down(height * 1.01)
+    inverse = 1 / mpfr(y)
+    # 1/(iy)^n, without its factor −i at odd n.
+    weights = [(-1) ** (n // 2) * inverse**n for n in range(len(rows))]
+    columns = list(zip(*rows, strict=True))
+
+    def series(terms: Row) -> mpc:
+        return mpc(dot(terms[::2], weights[::2]), -dot(terms[1::2], weights[1::2]))
+
+    log = gmpy2.log(mpc(0, mpfr(y))) - series([m / n if n else 0 for n, m in enumerate(columns[0])])
+    return State(t, y, [series(list(column)) * mpc(0, -inverse) for column in columns], log)
+
+
+def _limit_at_singular_point(system: DavisSystem, state: State) -> tuple[mpfr, mpfr]:
+    """The imaginary parts of the integral and of f_0 as y → 0, by Richardson extrapolation.
+
+    Near a whole t both are series in y^n and y^(γ + n), where γ is known. If γ is whole, the
+    repeated exponents remove the logarithms as well.
+    """
+    s, a, b, e = system.ensemble
+    bits = system.bits
+    gamma = system.ensemble.exponent_at(int(state.x))
+    has_density = gamma > 1
+    lowest = gamma - 1 if has_density else gamma
+    candidates = sorted(x + n for x in (mpq(1), lowest) for n in range(bits))
+    exponents: list[mpq] = []
+    while sum(exponents) < bits:
+        exponents.append(candidates[len(exponents)])
+
+    y = min(state.y, rounded_down(1 / (8 * (a + b + 2 + 2 * e * s))))
+    table = []
+    for halvings in range(len(exponents) + 1):
+        state = walk(system, state, state.x, y / 2**halvings)
+        table.append(mpc(state.integral.imag, state.values[0].imag))
+    for exponent in exponents:
+        gain = gmpy2.expm1(exponent * gmpy2.const_log2())
+        table = [near + (near - far) / gain for far, near in pairwise(table)]
+    return table[0].real, table[0].imag if has_density else mpfr("-inf")
+
+
+def _from_infinity(ensemble: Ensemble, system: DavisSystem, t: mpq) -> Tails | None:
+    """The far tail of the Hotelling-Lawley trace, or None if it is not far enough.
+
+    There one root is large and the rest are not, and the density is t^(−b − 2) times a series in
+    1/t. That neglects the chance of two large roots, which is about the square of the tail.
+    """
+    s, a, b, e = ensemble
+    if t < 8 * s:
+        return None
+    bits = system.bits
+    tolerance = gmpy2.exp2(-bits)
+    rest = Ensemble(s - 1, a, b + 2 * e, e)
+    leading = s * rest.selberg_integral() / ensemble.selberg_integral() * power(t, -b - 1)
+    spread = 4 * s * (a + b + 2 + 2 * e * s) * (1 + 1 / (b + 2 * e))
+    if leading / (b + 1) * 4 ** mpfr(b + 2) * min(1, spread / mpfr(t)) > tolerance:
+        return None
+    terms = [mpfr(1)]
+    for n, coefficient in enumerate(islice(system.power_law(), bits), 1):
+        terms.append(coefficient / mpfr(-t) ** n)
+        if abs(terms[-1]) + abs(terms[-2]) < tolerance:
+            break
+    if abs(terms[-1]) > tolerance:
+        return None
+    sf = leading * fsum(term / (b + 1 + n) for n, term in enumerate(terms))
+    return Tails(1 - sf, sf, leading * fsum(terms) / t)

@@ -1,0 +1,1 @@
+"""The tools on top: power, derivations, the papers' tables, grading and reports."""

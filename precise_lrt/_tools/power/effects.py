@@ -1,0 +1,127 @@
+"""What a user has in mind, as eigenvalues: given as such, or through means and covariances."""
+
+from collections.abc import Iterable, Sequence
+from operator import sub
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpfr, mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.registry import HYPOTHESES
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.determinant import whitened
+from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._math.laws.parameters import one_of, unused
+from precise_lrt._tools.power.matrices import PlannedMatrices
+from precise_lrt._tools.power.spectrum import (
+    noncentralities_of,
+    refuse_too_many_eigenvalues,
+    variances_of,
+)
+
+
+def with_alternative(name: str) -> Hypothesis:
+    hypothesis = HYPOTHESES.get(str(name).strip().lower().replace("-", "_"))
+    if hypothesis is None or hypothesis.alternative is None:
+        known = ", ".join(key for key, other in HYPOTHESES.items() if other.alternative)
+        raise ParameterError(
+            f"there is no non-null distribution or power for {name}; only for {known}, and "
+            "for the effects of manova"
+        )
+    return hypothesis
+
+
+def is_of_means(hypothesis: Hypothesis) -> bool:
+    """Whether its eigenvalues are noncentralities, which grow with the sample."""
+    return hypothesis.has_groups or "df_hypothesis" in hypothesis.parameters
+
+
+def listed_eigenvalues(values: Number | Iterable[Number]) -> list[mpq]:
+    if isinstance(values, set | frozenset):
+        raise ParameterError("eigenvalues must be a list; a set would drop those that are equal")
+    given = values if arguments.is_sequence(values) else [values]
+    entries = arguments.sequence(given, "eigenvalues", limits.MAX_GROUPS)
+    return [arguments.rational(value, "each of eigenvalues") for value in entries]
+
+
+class PlannedEffect:
+    """`p`, `groups` and `field` are what the matrices show, or None."""
+
+    def __init__(
+        self, hypothesis: Hypothesis, eigenvalues: Any, means: Any, cov: Any, sd: Any
+    ) -> None:
+        self.p = self.groups = None
+        self.field: str | None = None
+        self.notes: list[str] = []
+        self._listed: list[mpq] | None = None
+        self._known: dict[Any, list[mpq]] = {}
+        if not hypothesis.has_groups:
+            unused(
+                f"for {hypothesis.name}", means=means, cov=cov if is_of_means(hypothesis) else None
+            )
+            if is_of_means(hypothesis):
+                one_of(eigenvalues=eigenvalues)
+        if one_of(eigenvalues=eigenvalues, cov=cov) == "eigenvalues":
+            unused("with eigenvalues", means=means, sd=sd)
+            self._listed = listed_eigenvalues(eigenvalues)
+            self.p = None if is_of_means(hypothesis) else len(self._listed)
+            return
+        if hypothesis.has_groups and means is None:
+            raise ParameterError("with cov, give the means of the groups too")
+        planned = PlannedMatrices(means, cov, sd)
+        self.p, self.notes, centres = len(planned.names), planned.notes, planned.means
+        self._cov, self._is_complex = planned.cov, planned.is_complex
+        self.field = "complex" if self._is_complex else None
+        self.groups = len(centres.real) if centres else None
+        if self.groups == 1:
+            raise DataError("means must have a row for each of at least 2 groups; it has one")
+        refuse_too_many_eigenvalues(min(self.p, self.groups or self.p))
+        self._means = centres.real if centres else None
+        if centres and self._is_complex:
+            # Each mean becomes two rows: those of z and of iz.
+            self._means = matrices.embedded(centres.real, matrices.times(centres.imaginary, -1))
+
+    @property
+    def is_listed(self) -> bool:
+        return self._listed is not None
+
+    def eigenvalues(self, bits: int, sizes: Sequence[Any] = ()) -> list[mpq]:
+        """So near the true ones that no probability moves by 2^−bits. `sizes` are the groups'."""
+        if self._listed is not None:
+            return self._listed
+        if (key := (bits, *sizes)) not in self._known:
+            self._known[key] = self._of_means(bits, sizes) if self._means else self._of_cov(bits)
+        return self._known[key]
+
+    def _of_cov(self, bits: int) -> list[mpq]:
+        return variances_of(self._cov, bits, 1 + self._is_complex)
+
+    def _of_means(self, bits: int, sizes: Sequence[Any]) -> list[mpq]:
+        assert self._means
+        width = 1 + self._is_complex
+        weights = [mpq(size) for size in sizes for _ in range(width)]
+        deviations = _centred(self._means, sizes, width)
+        if not any(map(any, deviations)):
+            return [mpq(0)]
+
+        def products() -> Matrix:
+            pairs = zip(whitened(self._cov, deviations), weights, strict=True)
+            rows: Sequence[Sequence[mpfr]] = [[x * gmpy2.sqrt(n) for x in row] for row, n in pairs]
+            # Z Z′ and Z′Z have the same eigenvalues, but for zeros.
+            rows = rows if len(rows) <= len(rows[0]) else list(zip(*rows, strict=True))
+            return [[matrices.dot(one, other) for other in rows] for one in rows]
+
+        return noncentralities_of(products, bits, width)
+
+
+def _centred(rows: Matrix, sizes: Sequence[Any], width: int) -> Matrix:
+    """Less the grand mean. Each group has `width` rows, each with a mean of its own."""
+    shares = [mpq(size) / sum(sizes) for size in sizes]
+    columns = (zip(*rows[k::width], strict=True) for k in range(width))
+    centres = [[matrices.dot(shares, column) for column in part] for part in columns]
+    return [list(map(sub, row, centres[k % width])) for k, row in enumerate(rows)]

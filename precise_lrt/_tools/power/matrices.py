@@ -1,0 +1,141 @@
+"""The means and the covariance matrix that a plan expects."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.notes import WARNING, issue_warnings
+from precise_lrt._common.numbers import arguments
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._inference.input.columns.frames import Frame, frame_of, index_levels, vector_of
+from precise_lrt._inference.input.layout.summary_signs import is_no_planned_group
+from precise_lrt._inference.input.options import is_file
+from precise_lrt._inference.input.shapes.means_file import read_means
+from precise_lrt._inference.samples.determinant import Determinant
+from precise_lrt._inference.samples.given_matrices import GivenMatrix
+from precise_lrt._inference.samples.matrices import Matrix
+
+# Means in units of their deviations are seldom larger.
+_LARGEST_STANDARD_MEAN = 3
+
+
+class PlannedMatrices:
+    """`cov` is exact and positive definite. `means` has its columns in the same order."""
+
+    def __init__(
+        self, means: Any, cov: Any, sd: Any, factors: Sequence[str] = (), is_complex: bool = False
+    ) -> None:
+        is_matrix = is_file(cov) or arguments.is_sequence(cov) or arguments.is_frame(cov)
+        given = GivenMatrix(cov if is_matrix else [[cov]], "cov")
+        self.means = None if means is None else _means(means, given, factors)
+        self.names, self.notes = given.names, given.named_notes
+        if self.means:
+            self.notes += self.means.named_notes
+            self.names = self.means.names if self.means.is_named else self.names
+        self.is_complex = (
+            is_complex or given.is_complex or bool(self.means and self.means.is_complex)
+        )
+        self.cov = given.symmetric(given, self.is_complex)
+        try:
+            Determinant(self.cov, given.names).log(16)
+        except DataError as error:
+            raise DataError(f"cov must be positive definite: {error}") from None
+        has_ones = all(abs(row[k] - 1) < mpq(1, 10**6) for k, row in enumerate(self.cov))
+        if sd is not None:
+            if not has_ones:
+                raise ParameterError(
+                    "with sd, cov must be a correlation matrix, with ones on its diagonal"
+                )
+            self.cov = _scaled(self.cov, _deviations(sd, self.names))
+        elif has_ones and len(self.names) > 1:
+            self._note_correlations(is_file(cov))
+        issue_warnings(self.notes)
+
+    def _note_correlations(self, is_from_file: bool) -> None:
+        sizes = [abs(x) for row in self.means.real for x in row] if self.means else []
+        is_suspicious = max(sizes) > _LARGEST_STANDARD_MEAN if sizes else is_from_file
+        self.notes.append(
+            WARNING
+            * is_suspicious
+            + "cov has ones on its diagonal, so every deviation is taken as 1; "
+            "if it is a correlation matrix, give the standard deviations with --sd (sd=)"
+        )
+
+
+def _deviations(sd: Any, names: Sequence[str]) -> list[mpq]:
+    """One for all variables, or one for each; by name if they have names."""
+    if isinstance(sd, set | frozenset):
+        raise ParameterError("sd must be a list; a set has no order")
+    frame = vector_of(sd if arguments.is_sequence(sd) else [sd], "sd")
+    values, labels = (
+        frame.vectors[0].piece(),
+        [] if frame.index is None else list(map(str, frame.index)),
+    )
+    if labels not in ([], list(map(str, range(len(values))))):
+        if set(labels) != set(names):
+            raise ParameterError(f"sd must have the names of the variables: {', '.join(names)}")
+        values = [values[labels.index(name)] for name in names]
+    if len(values) not in (1, len(names)):
+        raise ParameterError(f"sd must have 1 or {len(names)} values, not {len(values)}")
+    exact = [mpq(arguments.positive(value, "each of sd", limits.MAX_RATE)) for value in values]
+    return exact * (len(names) // len(exact))
+
+
+def _scaled(correlations: Matrix, deviations: Sequence[mpq]) -> Matrix:
+    scales = [x for x in deviations for _ in range(len(correlations) // len(deviations))]
+    return [
+        [entry * own * other for entry, other in zip(row, scales, strict=True)]
+        for row, own in zip(correlations, scales, strict=True)
+    ]
+
+
+def _means(means: Any, cov: GivenMatrix, factors: Sequence[str]) -> GivenMatrix:
+    p = len(cov.names)
+    if (
+        isinstance(means, Mapping)
+        and not {*cov.names} <= {*map(str, means)}
+        and not (factors and {*factors} <= {*map(str, means)})
+    ):
+        if len(means) == p > 1 and not cov.is_named and not factors:
+            raise DataError("the keys of means could be groups or variables; give a list of rows")
+        means = Frame(frame_of(list(means.values()), "means").vectors, index=list(means))
+    elif factors and not is_file(means):
+        means = _with_levels(means, factors, p)
+    given = GivenMatrix(means, "means", partial(read_means, cov.names, factors))
+    is_transposed = cov.is_named and set(given.row_names or ()) == set(cov.names)
+    if len(given.names) != p or is_transposed:
+        raise DataError(
+            f"means must have a row for each group and a column for each of the {p} variables; it "
+            f"is {len(given.real)} × {len(given.names)}"
+            + ", with the variables as its rows"
+            * is_transposed
+        )
+    for label in given.row_labels or ():
+        for text in filter(
+            is_no_planned_group, map(str, label if isinstance(label, tuple) else [label])
+        ):
+            raise DataError(
+                f"the row {text!r} of the means looks like no group; remove or rename it. Standard "
+                "deviations go into --sd (sd=)"
+            )
+    given.order_columns(cov)
+    return given
+
+
+def _with_levels(means: Any, factors: Sequence[str], p: int) -> Frame:
+    """With the factors' columns as the rows' labels. In plain rows they come first."""
+    frame, index = frame_of(means, "means"), index_levels(means)
+    named = dict(zip([*index.names, *frame.names], [*index.vectors, *frame.vectors], strict=True))
+    if set(factors) <= named.keys():
+        kept = [k for k, name in enumerate(frame.names) if name not in factors]
+        levels, names = [named[name] for name in factors], [frame.names[k] for k in kept]
+        vectors = [frame.vectors[k] for k in kept]
+    elif frame.given_names is None and len(frame.vectors) == p + len(factors):
+        levels, vectors, names = frame.vectors[: len(factors)], frame.vectors[len(factors) :], []
+    else:
+        return frame
+    labels = list(zip(*(own.piece() for own in levels), strict=True))
+    return Frame(vectors, names if frame.given_names else None, labels)

@@ -1,0 +1,185 @@
+"""The least sample size that reaches a power.
+
+Each exact power is turned into the noncentrality of a chi-square test of that power, which is
+nearly linear in the size. That only chooses which size to try next.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from statistics import NormalDist
+from typing import NamedTuple
+
+import gmpy2
+import mpmath
+from gmpy2 import mpq
+
+from precise_lrt._common.docstrings import shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._common.numbers.precision import size_bits, working
+from precise_lrt._errors import ParameterError, PrecisionError
+from precise_lrt._inference.input.accepted import Deviations, Table
+from precise_lrt._math.laws.wishart import field_unit
+from precise_lrt._tools.power.effects import PlannedEffect, with_alternative
+from precise_lrt._tools.power.power import (
+    POWER_DPS,
+    checked_level,
+    effect_bits,
+    power_of,
+    series_of,
+)
+from precise_lrt._tools.power.study import Plan, Study
+
+_GUIDED_STEPS = 10
+_TIE_DOUBLINGS = 3
+
+
+class Found(NamedTuple):
+    size: int
+    power: mpmath.mpf
+    #: None if no smaller sample has a test.
+    power_one_below: mpmath.mpf | None
+
+
+def _normal_score(probability: mpq) -> float:
+    smaller = max(float(min(probability, 1 - probability)), 1e-300)
+    return NormalDist().inv_cdf(smaller) * (1 if probability < 0.5 else -1)
+
+
+def _noncentrality(power: mpq, level: mpq, df: float) -> float:
+    """By Abdel-Aty's approximation, in which a cube root of the chi-square is normal."""
+
+    def root(score: float, shift: float) -> float:
+        spread = 2 * (df + 2 * shift) / (9 * (df + shift) ** 2)
+        return float((df + shift) ** (1 / 3) * (1 - spread - score * math.sqrt(spread)))
+
+    critical, score = root(_normal_score(level), 0), _normal_score(power)
+    low, high = 0.0, 1e7
+    for _ in range(100):
+        middle = (low + high) / 2
+        low, high = (middle, high) if root(score, middle) < critical else (low, middle)
+    return high
+
+
+def _rate(study: Plan, bits: int) -> float:
+    """By how much a unit of size raises that noncentrality, in a large sample."""
+    values, unit = study.eigenvalues_at(1, bits), field_unit(study.law_at(study.least).field)
+    with working(200):
+        if study.grows:
+            shift = study.groups * sum(gmpy2.log1p(value / study.groups) for value in values)
+        else:
+            shift = -sum(gmpy2.log(value * len(values) / sum(values)) for value in values)
+        return max(float(2 * mpq(unit) * shift), 1e-300)
+
+
+def _decided_power(study: Plan, size: int, target: mpq, level: mpq, dps: int) -> mpmath.mpf:
+    """With enough digits to tell on which side of the target it lies."""
+    law = study.law_at(size)
+    digits = max(dps, size_bits(size / (1 - target)) * 3 // 10 + 4)
+    for _ in range(_TIE_DOUBLINGS + 1):
+        power = power_of(law, study.eigenvalues_at(size, effect_bits(level, digits)), level, digits)
+        if abs(arguments.rational(power, "power") - target) > target / 10 ** (digits + 2):
+            return power
+        digits *= 2
+    raise PrecisionError(f"the power at {size} is too near the target to tell which is larger")
+
+
+def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS) -> Found:
+    goal, level = arguments.rational(target, "target"), checked_level(alpha)
+    if not 0 < goal < 1:
+        raise ParameterError(
+            f"target must be a power between 0 and 1, not {arguments.shown(target)}"
+        )
+    smallest, bits = study.law_at(study.least), effect_bits(level, dps)
+    if series_of(smallest, values := study.eigenvalues_at(study.least, bits)) is None:
+        if goal > level:
+            raise ParameterError("there is no effect, so the power is alpha at every sample size")
+        return Found(study.least, power_of(smallest, values, level, dps), None)
+    df, slope = float(smallest.degrees_of_freedom), _rate(study, bits)
+    wanted = _noncentrality(goal, level, df)
+    last_size, last = study.least - 1, 0.0
+    short, enough, powers = study.least - 1, None, dict[int, mpmath.mpf]()
+    while enough != short + 1:
+        size = last_size + math.ceil(min(max((wanted - last) / slope, -1e18), 1e18))
+        if len(powers) >= _GUIDED_STEPS:
+            size = (short + enough) // 2 if enough else 2 * short
+        size = min(max(size, short + 1), enough - 1 if enough else study.most)
+        powers[size] = _decided_power(study, size, goal, level, dps)
+        power = arguments.rational(powers[size], "power")
+        if power < goal and size == study.most:
+            raise ParameterError(
+                f"the effect is too small: no size up to {size:,} reaches the target"
+            )
+        short, enough = (short, size) if power >= goal else (size, enough)
+        reached = _noncentrality(power, level, df)
+        if len(powers) > 1 and (secant := (reached - last) / (size - last_size)) > 0:
+            slope = secant
+        last_size, last = size, reached
+    return Found(short + 1, powers[short + 1], powers.get(short))
+
+
+@documented(shared.EFFECT, shared.DIGITS)
+def sample_size(
+    law: str,
+    target: Number = "0.8",
+    alpha: Number = "0.05",
+    *,
+    eigenvalues: Number | Iterable[Number] | None = None,
+    means: Table | None = None,
+    cov: Table | Number | None = None,
+    sd: Deviations | None = None,
+    p: Number | None = None,
+    groups: Number | None = None,
+    df_hypothesis: Number | None = None,
+    predictors: Number | None = None,
+    field: str | None = None,
+) -> int:
+    """The least sample size at which the exact test reaches a power.
+
+    A noncentrality grows with the sample, so `eigenvalues` of one are those for a size of 1.
+    `statistical_power` takes those of the whole sample.
+
+    Parameters
+    ----------
+    law : {"equal_means", "wilks", "sphericity"}
+        The name of the test.
+    target : number
+        The power to reach.
+    p : int, optional
+        The number of variables, unless the effect shows it.
+    groups : int, optional
+        For `equal_means`, the number of groups, unless `means` shows it.
+    df_hypothesis : int, optional
+        For `wilks`, the rank of the hypothesis.
+    predictors : int, optional
+        For `wilks`, the rank of the design, so that df_error = n − predictors.
+
+    Returns
+    -------
+    int
+        The size of each group, or where there are none, the number of subjects.
+
+    Raises
+    ------
+    ParameterError
+        If no size reaches the target, as when there is no effect, or an argument is not allowed.
+    DataError
+        If a matrix cannot be read, has the wrong shape, or is not a covariance matrix.
+
+    Examples
+    --------
+    >>> lrt.sample_size("equal_means", means=[[0], [0.5]], cov=[[1]])
+    64
+    """
+    hypothesis = with_alternative(law)
+    effect = PlannedEffect(hypothesis, eigenvalues, means, cov, sd)
+    dimensions = {
+        "p": p,
+        "groups": groups,
+        "df_hypothesis": df_hypothesis,
+        "predictors": predictors,
+    }
+    return least_size(Study(hypothesis, effect, **dimensions, field=field), target, alpha).size

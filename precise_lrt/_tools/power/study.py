@@ -1,0 +1,96 @@
+"""A planned study: its law and its eigenvalues at each sample size."""
+
+import math
+from typing import Any, Protocol
+
+from gmpy2 import mpq
+
+from precise_lrt._common import limits
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._errors import ParameterError
+from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.registry import law_from
+from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law
+from precise_lrt._tools.power.effects import PlannedEffect, is_of_means
+
+
+def agreed(name: str, stated: Any, shown: Any) -> Any:
+    """A dimension that was stated, or that the effect shows, or both."""
+    if None not in (stated, shown) and stated != shown and not _is_number(stated, shown):
+        raise ParameterError(f"{name} is given as {stated}, but the effect has {shown}")
+    return shown if stated is None else stated
+
+
+def _is_number(stated: Any, shown: Any) -> bool:
+    return isinstance(shown, int) and bool(arguments.rational(stated, "a dimension") == shown)
+
+
+class Plan(Protocol):
+    """What the search for a sample size needs to know of a study."""
+
+    #: The subjects that one unit of size stands for, and the range of sizes that have a test.
+    groups: int
+    least: int
+    most: int
+    #: Whether the eigenvalues are noncentralities, which grow with the size.
+    grows: bool
+
+    def law_at(self, size: int) -> Law: ...
+
+    def eigenvalues_at(self, size: int, bits: int) -> list[mpq]: ...
+
+
+class Study:
+    """The size is that of each group where there are groups, and else the number of subjects."""
+
+    def __init__(
+        self,
+        hypothesis: Hypothesis,
+        effect: PlannedEffect,
+        *,
+        p: Number | None,
+        groups: Number | None,
+        df_hypothesis: Number | None,
+        predictors: Number | None,
+        field: str | None,
+    ) -> None:
+        self._name, self._effect, self.grows = hypothesis.name, effect, is_of_means(hypothesis)
+        is_linear_model = self.grows and not hypothesis.has_groups
+        given = {
+            "p": agreed("p", p, effect.p),
+            "groups": agreed("groups", groups, effect.groups),
+            "df_hypothesis": df_hypothesis,
+            "predictors": predictors,
+        }
+        needed = ["p", *["groups"] * hypothesis.has_groups]
+        needed += ["df_hypothesis", "predictors"] * is_linear_model
+        parameters.unused(
+            f"for {self._name}", **{k: v for k, v in given.items() if k not in needed}
+        )
+        if missing := [key for key in needed if given[key] is None]:
+            raise ParameterError(f"a study of {self._name} needs {' and '.join(missing)}")
+        order = parameters.dimension(given["p"])
+        #: The subjects that one unit of size stands for.
+        self.groups, self._predictors = 1, None
+        if hypothesis.has_groups:
+            self.groups = arguments.whole(given["groups"], "groups", 2, limits.MAX_GROUPS)
+        if is_linear_model:
+            least = math.ceil(parameters.freedom(given["df_hypothesis"], "df_hypothesis", 0))
+            limit = limits.MAX_SAMPLE_SIZE // 2
+            self._predictors = arguments.whole(given["predictors"], "predictors", least, limit)
+        del given["predictors"]
+        self._given = given | {"field": agreed("field", field, effect.field)}
+        self.least = math.ceil(order / self.groups) + (self._predictors or 1)
+        self.most = limits.MAX_SAMPLE_SIZE // self.groups
+
+    def law_at(self, size: int) -> Law:
+        if self._predictors:
+            return law_from(self._name, **self._given, df_error=size - self._predictors)
+        return law_from(self._name, **self._given, n=size)
+
+    def eigenvalues_at(self, size: int, bits: int) -> list[mpq]:
+        """Those of a noncentrality that are listed count as for a size of 1."""
+        values = self._effect.eigenvalues(bits, [1] * (self._effect.groups or 0))
+        return [value * size for value in values] if self.grows else values

@@ -1,0 +1,143 @@
+"""From a law, or its name and dimensions, to a derivation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from sympy import Rational
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._errors import ParameterError
+from precise_lrt._inference.hypotheses.notation import Dimensions
+from precise_lrt._inference.hypotheses.registry import hypothesis_of, law_from
+from precise_lrt._math.laws.law import PRODUCT, Law, checked_law
+from precise_lrt._math.laws.parameters import SIZE_NAMES, TEXT_NAMES, freedoms_of
+from precise_lrt._tools.symbolic.derivation import factorise
+from precise_lrt._tools.symbolic.models import model_of, product_model
+from precise_lrt._tools.symbolic.ratios import Model, n
+from precise_lrt._tools.symbolic.results import Derivation, Verification, exact_rational
+
+# p × groups: the number of Gamma factors written out.
+_MAX_FACTORS = 20_000
+
+
+def _law_and_size(law: Law | str, dimensions: dict[str, Any]) -> tuple[Law, bool]:
+    """The law, which checks the dimensions, and whether its sample size is only a stand-in."""
+    if not isinstance(law, str):
+        law = checked_law(law)
+        if dimensions:
+            raise ParameterError(f"with a law, {next(iter(dimensions))} cannot be given")
+        return law, False
+    name, accepted = hypothesis_of(law).name, hypothesis_of(law).parameters
+    if dimensions.keys() & SIZE_NAMES or not accepted.keys() & SIZE_NAMES:
+        return law_from(name, **dimensions), False
+    if "sizes" in accepted and "groups" not in dimensions:
+        raise ParameterError(f"{name} needs sizes, or groups for that many groups of size n")
+    stand_in = {"df_error" if "df_error" in accepted else "n": 10**6}
+    return law_from(name, **dimensions, **stand_in), True
+
+
+@documented(shared.DERIVATION)
+def derive(
+    law: Law | str,
+    *,
+    split: str | None = None,
+    power: Number = 1,
+    **dimensions: Number | Iterable[Any] | None,
+) -> Derivation:
+    """Derive the shapes, rates and remainder of a law, or of a law's name and dimensions.
+
+    Leave out the sample size to keep `n` a symbol: the size of each of `groups` groups where
+    there are groups, and the error degrees of freedom for `wilks`.
+
+    Returns
+    -------
+    Derivation
+        The shapes, rates and remainder, and the steps that lead to them.
+
+    Examples
+    --------
+    >>> lrt.symbolic.derive("sphericity", p=4).shapes
+    (2, 1, 1)
+    """
+    law, is_symbolic = _law_and_size(law, {k: v for k, v in dimensions.items() if v is not None})
+    law = law.power(power)
+    model, size = _model(law, split)
+    return Derivation(
+        model.split,
+        model,
+        n if is_symbolic else size,
+        exact_rational(law.exponent, "power"),
+        factorise(model),
+    )
+
+
+def _model(law: Law, split: str | None) -> tuple[Model, Rational]:
+    """The law's model, and the value of its n."""
+    given: dict[str, Any] = law.parameters
+    if law.name == PRODUCT:
+        arguments.choice(split or "standard", "split", ["standard"])
+        parts = [
+            (*_model(part, None), exact_rational(part.exponent, "power")) for part in given["laws"]
+        ]
+        return product_model(parts), Rational(0)
+    if given.keys() & {"n", "df", "sizes"}:
+        sizes = [exact_rational(df + 1, "n") for df in freedoms_of(given)]
+    else:
+        sizes = [exact_rational(given.get("df_error", 0), "n")]
+    if len(set(sizes)) > 1 and not hypothesis_of(law.name).is_pooled:
+        raise ParameterError(
+            "with unequal group sizes there is no factorisation into a GIG part and Logbetas; "
+            "the near-exact distributions borrow the GIG part of equal sizes"
+        )
+    p, df_hypothesis = hypothesis_of(law.name).order(given), Fraction(given.get("df_hypothesis", 0))
+    if p * len(sizes) > _MAX_FACTORS or df_hypothesis > limits.MAX_SPLIT_DEPTH:
+        raise ParameterError(
+            f"a derivation takes p × groups up to {_MAX_FACTORS:,} and df_hypothesis up to "
+            f"{limits.MAX_SPLIT_DEPTH:,}"
+        )
+    if "betas" in given:
+        law.split()  # Refuses a GIG part that is past the limit.
+    dimensions = Dimensions(
+        law.field == "complex",
+        p,
+        given.get("blocks"),
+        len(sizes),
+        df_hypothesis,
+        given.get("betas", ()),
+        tuple((key, given[key]) for key in TEXT_NAMES if key in given),
+    )
+    return model_of(law.name, dimensions, split), sum(sizes) / len(sizes)
+
+
+@documented(shared.DERIVATION)
+def verify(
+    law: Law | str,
+    shapes: Iterable[Any] | None = None,
+    rates: Iterable[Any] | None = None,
+    *,
+    split: str | None = None,
+    power: Number = 1,
+    **dimensions: Number | Iterable[Any] | None,
+) -> Verification:
+    """Check a list of shapes r_j against a law's moments, in exact arithmetic.
+
+    Returns
+    -------
+    Verification
+        True if the shapes are right; otherwise it shows the factor that is left over.
+
+    Examples
+    --------
+    >>> bool(lrt.symbolic.verify("sphericity", [2, 1, 1], p=4))
+    True
+    >>> bool(lrt.symbolic.verify("sphericity", [2, 2, 1], p=4))
+    False
+    """
+    return derive(law, split=split, power=power, **dimensions).verify(shapes, rates)

@@ -1,0 +1,152 @@
+"""Another program's results, from a table or from JSON."""
+
+import json
+import re
+from collections.abc import Iterable
+from itertools import chain, islice
+from typing import Any
+
+from precise_lrt._common import limits
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._inference.hypotheses.registry import hypothesis_of
+from precise_lrt._inference.input.cells.syntax import is_missing, plain_decimal, proved_mark
+from precise_lrt._inference.input.formats.containers import open_binary
+from precise_lrt._inference.input.formats.encodings import find_encoding
+from precise_lrt._inference.input.formats.opening import open_rows
+from precise_lrt._inference.input.formats.rows import Source
+from precise_lrt._inference.input.options import DataFile
+from precise_lrt._math.laws.parameters import TEXT_NAMES
+from precise_lrt._tools.validate.cases import COLUMNS, whole_numbers
+
+Record = tuple[int, dict[str, str]]
+
+_REQUIRED = ("law", "function", "value")
+_NUMBERS = ("at", "value", "df_error", "df_hypothesis", "p", "n", "power")
+_KNOWN = (*COLUMNS, "df", "modified", "betas", "power", *TEXT_NAMES)
+
+
+def read_results(options: DataFile) -> list[Record]:
+    """Each row by column name, with its line, and its numbers written as Python writes them."""
+    with open_binary(options.path) as file:
+        if file.read(64).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t")[:1] in (
+            b"{",
+            b"[",
+        ):
+            encoding = find_encoding(file, options.encoding, ())
+            file.seek(0)
+            records = _limited(_from_json(file.read().decode(encoding)))
+            mark: str | None = "."
+        else:
+            with open_rows(file, options, _REQUIRED) as source:
+                records = _limited(_from_table(source))
+            cells = (row.get(name, "") for _, row in records for name in ("at", "value"))
+            # Thousands are not grouped in such files, so a comma there is decimal.
+            mark = options.decimal or proved_mark(cells)
+    _refuse_joined_lists(records)
+    for _, row in records:
+        for name, text in row.items():
+            if name != "value" and is_missing(text):
+                row[name] = ""
+            elif name in _NUMBERS or (name == "df" and not _has_groups(row["law"])):
+                row[name] = plain_decimal(text, mark or ("," if "," in text else ".")) or text
+    return records
+
+
+def _has_groups(name: str) -> bool:
+    try:
+        return hypothesis_of(name).has_groups
+    except ParameterError:  # An unknown law is a finding of its row.
+        return False
+
+
+def _refuse_joined_lists(records: list[Record]) -> None:
+    """R's readr takes the commas of 3,3,4 for grouped digits, and writes 334."""
+    for name in ("sizes", "blocks"):
+        # One block can be meant, but not where it is more variables than the sample allows.
+        rows = [row for _, row in records if not is_missing(row.get(name))]
+        if len(rows) > 1 and all(len(whole_numbers(row[name])) == 1 for row in rows):
+            pairs = ((row[name], row.get("n", "")) for row in rows)
+            if name == "sizes" or any(
+                a.isdigit() and n.isdigit() and len(a) > len(n) for a, n in pairs
+            ):
+                raise DataError(
+                    f"every entry of {name} is one number, such as {rows[0][name]}, so its commas "
+                    "were lost; have the other program read blocks and sizes as text"
+                )
+
+
+def _limited(records: Iterable[Record]) -> list[Record]:
+    found = list(islice(records, limits.MAX_GRID_CELLS + 1))
+    if not 1 <= len(found) <= limits.MAX_GRID_CELLS:
+        raise DataError(f"the file must have from 1 to {limits.MAX_GRID_CELLS:,} rows of results")
+    return found
+
+
+def _column_name(cell: str) -> str:
+    """R writes `function.`, since the word is reserved, and Python programs `function_`."""
+    return re.sub(r"[\W_]+", "_", cell.lower()).strip("_")
+
+
+def _from_table(source: Source) -> Iterable[Record]:
+    rows = source.rows()
+    for _, cells in islice(rows, 50):
+        names = list(map(_column_name, cells))
+        if set(_REQUIRED) <= set(names):
+            break
+    else:
+        raise DataError(f"no header row has the columns {', '.join(_REQUIRED)}")
+    if repeated := [name for name in _KNOWN if names.count(name) > 1]:
+        raise DataError(f"the column {repeated[0]} appears twice")
+    first = list(islice(rows, 1))
+    # R's write.table has no name above the row numbers, where a law's name would stand.
+    if (
+        any(len(row) == len(names) + 1 and row[0].isdigit() for _, row in first)
+        and names[0] == "law"
+    ):
+        names.insert(0, "")
+    for line, cells in chain(first, rows):
+        if any(cells[len(names) :]):
+            raise DataError(
+                f'line {line} has more cells than the header; quote lists such as "3,3,4"'
+            )
+        if source.delimiter == " " and len(cells) < len(names):
+            raise DataError(f"line {line} has fewer cells than the header; write empty ones as NA")
+        if any(cells[1:]):
+            yield line, dict(zip(names, cells + [""] * len(names), strict=False))
+
+
+def _json_entries(text: str) -> Any:
+    """A list of results, one result a line, or pandas' mapping of columns."""
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+    try:
+        content, end = decoder.raw_decode(text := text.strip())
+        if end < len(text):
+            return [decoder.decode(line) for line in text.splitlines() if line.strip()]
+    except (ValueError, RecursionError) as error:
+        raise DataError(f"the file is not valid JSON: {error}") from error
+    if not isinstance(content, dict):
+        return content
+    if isinstance(content.get("law"), dict) and all(isinstance(c, dict) for c in content.values()):
+        return [{name: cells.get(row) for name, cells in content.items()} for row in content["law"]]
+    return [content] if "law" in content else content.get("vectors")
+
+
+def _from_json(text: str) -> Iterable[Record]:
+    entries = _json_entries(text)
+    if not isinstance(entries, list):
+        raise DataError("the JSON must be a list of results, or hold one under 'vectors'")
+    for number, entry in enumerate(entries, 1):
+        entry = {_column_name(k): v for k, v in entry.items()} if isinstance(entry, dict) else {}
+        if not set(_REQUIRED) <= set(entry):
+            raise DataError(f"entry {number} must have the keys {', '.join(_REQUIRED)}")
+        yield (
+            number,
+            {
+                key: ",".join(map(str, value))
+                if isinstance(value, list)
+                else ""
+                if value is None
+                else str(value)
+                for key, value in entry.items()
+            },
+        )

@@ -1,0 +1,272 @@
+"""Grading a callable or a file of values."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from precise_lrt._common import limits
+from precise_lrt._common.docstrings import shared
+from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._common.numbers.formatting import decimal_text
+from precise_lrt._common.numbers.printing import printable, prints_anywhere
+from precise_lrt._common.output.render import render
+from precise_lrt._common.runs.jobs import Progress
+from precise_lrt._errors import LRTError, ParameterError
+from precise_lrt._inference.input.options import DataFile, checked_file
+from precise_lrt._math.laws.law import AnyLaw
+from precise_lrt._math.proofs.entry import require_flint
+from precise_lrt._tools.validate.cases import Case, case_from_row, cases_for
+from precise_lrt._tools.validate.grading import PROOF_GUARD, UNCONFIRMED, Grade, grade
+from precise_lrt._tools.validate.reading import read_results
+from precise_lrt._tools.validate.slips import diagnosed
+
+DEFAULT_DIGITS = 10
+COLUMNS = (
+    "line",
+    "law",
+    "function",
+    "at",
+    "value",
+    "reference",
+    "relative_error",
+    "right_digits",
+    "flips_at",
+    "status",
+    "diagnosis",
+)
+
+
+@prints_anywhere
+@dataclass(frozen=True, repr=False)
+class Report:
+    """The outcome of `validate` or `validate_file`.
+
+    Attributes
+    ----------
+    grades : tuple of Grade
+        Worst first.
+    digits, dps : int
+        The digits that were asked of each value, and those of the references.
+
+    Examples
+    --------
+    >>> case = lrt.Case(lrt.sphericity(p=2, n=6), "pvalue", 0.1)
+    >>> report = lrt.validate(lambda law, x: 0.0100003, case)
+    >>> print(report.summary())
+    0 of 1 values are right to 10 digits, or to all that they show
+    """
+
+    grades: tuple[Grade, ...]
+    digits: int
+    dps: int
+
+    @property
+    def passed(self) -> bool:
+        """Whether every value passed."""
+        return not self.failures
+
+    @property
+    def failures(self) -> list[Grade]:
+        """The grades that did not pass, worst first."""
+        return [grade for grade in self.grades if not grade.passed]
+
+    @property
+    def diagnoses(self) -> dict[str, int]:
+        """Each slip found, with the number of values it explains, most first."""
+        return dict(Counter(g.diagnosis for g in self.grades if g.diagnosis).most_common())
+
+    def summary(self) -> str:
+        """A few lines on how many values are right, and on the likely causes of the rest."""
+        total, flips = len(self.grades), sum(bool(grade.flips) for grade in self.grades)
+        lines = [
+            f"{total - len(self.failures)} of {total} values are right to {self.digits} digits, "
+            "or to all that they show"
+        ]
+        if confirmed := sum(grade.enclosure is not None for grade in self.failures):
+            lines.append(f"{confirmed} of {len(self.failures)} failures are confirmed by a proof")
+        if flips:
+            lines.append(f"{flips} would flip a decision at α = 0.05 or 0.01")
+        lines += [f"likely cause of {count}: {name}" for name, count in self.diagnoses.items()]
+        return printable("\n".join(lines))
+
+    def rows(self, dps: int | None = None) -> list[list[str]]:
+        """The grades as rows of strings, as the command prints them.
+
+        Parameters
+        ----------
+        dps : int, optional
+            The digits of the references, or as many as were computed if those are fewer.
+        """
+        return [_row(grade, min(dps or self.dps, self.dps)) for grade in self.grades]
+
+    def __repr__(self) -> str:
+        return render("text", COLUMNS, [_row(g, 12) for g in self.grades[:10]]) + self.summary()
+
+
+def _row(grade: Grade, dps: int) -> list[str]:
+    case = grade.case
+    return [
+        str(grade.line or ""),
+        repr(case.law) if case else "",
+        case.function if case else "",
+        "" if not case or case.at is None else str(case.at),
+        grade.value,
+        "" if grade.reference is None else decimal_text(grade.reference, dps),
+        ""
+        if grade.relative_error is None
+        else decimal_text(grade.relative_error, 2, exponent=True),
+        str(grade.right_digits),
+        " ".join(grade.flips),
+        _status(grade),
+        grade.diagnosis,
+    ]
+
+
+def _status(grade: Grade) -> str:
+    if grade.passed or grade.problem.startswith(UNCONFIRMED):
+        return grade.problem or "ok"
+    return f"FAIL: {grade.problem}" if grade.problem else "FAIL"
+
+
+def _report(grades: list[Grade], digits: int, dps: int) -> Report:
+    if not grades:
+        raise ParameterError("there are no cases to check")
+    ranked = sorted(diagnosed(grades), key=lambda g: g.relative_error or 0, reverse=True)
+    ranked.sort(key=lambda g: (g.passed, not g.problem))
+    return Report(tuple(ranked), digits, dps)
+
+
+def _settings(digits: int, dps: int | None, prove: bool) -> tuple[int, int]:
+    limit = limits.MAX_PROOF_DPS - PROOF_GUARD if prove else limits.MAX_DPS
+    if prove:
+        require_flint()
+    digits = arguments.whole(digits, "digits", 1, limit - 2)
+    return digits, max(digits + 2, 17) if dps is None else arguments.digits(dps, limit)
+
+
+@documented(shared.GRADING, shared.FLINT)
+def validate(
+    candidate: Callable[[Any, Any], Number | None],
+    cases: AnyLaw | Case | Iterable[AnyLaw | Case],
+    digits: int = DEFAULT_DIGITS,
+    *,
+    function: str = "pvalue",
+    dps: int | None = None,
+    prove: bool = False,
+) -> Report:
+    """Grade your own function against the oracle.
+
+    A float is held to 15 digits at most. Failures are compared with common slips, and one that
+    explains them is named.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=2, n=10)
+    >>> lrt.validate(lambda law, x: x**4, law).passed
+    True
+    >>> lrt.validate(lambda law, x: x**4.5, law).diagnoses
+    {'n taken for the degrees of freedom (one too many)': 9}
+    """
+    digits, dps = _settings(digits, dps, prove)
+    grades = []
+    for item in [cases] if isinstance(cases, AnyLaw | Case) else cases:
+        for case in [item] if isinstance(item, Case) else cases_for([item], function):
+            try:
+                value = candidate(case.law, case.at)
+            except Exception as error:
+                grades.append(
+                    Grade(case, "", False, case.reference(dps), problem=f"raised {error!r}")
+                )
+            else:
+                grades.append(grade(case, arguments.python_scalar(value), digits, dps, prove))
+    return _report(grades, digits, dps)
+
+
+@documented(shared.GRADING)
+def assert_accurate(
+    candidate: Callable[[Any, Any], Number | None],
+    cases: AnyLaw | Case | Iterable[AnyLaw | Case],
+    digits: int = DEFAULT_DIGITS,
+    *,
+    function: str = "pvalue",
+) -> None:
+    """Grade your own function as `validate` does, for use in a test suite.
+
+    Returns
+    -------
+    None
+        If every value passes.
+
+    Raises
+    ------
+    AssertionError
+        If a value fails. It shows the worst cases as expressions to paste.
+
+    Examples
+    --------
+    >>> law = lrt.sphericity(p=2, n=10)
+    >>> lrt.assert_accurate(lambda law, x: x**4, law, digits=12)
+    """
+    __tracebackhide__ = True
+    report = validate(candidate, cases, digits, function=function)
+    if not report.passed:
+        details = [
+            f"  {g.case}\n    expected {decimal_text(g.reference, report.dps)}, got "
+            f"{g.value or 'nothing'}"
+            f" ({g.problem or f'{g.right_digits} right digits'})"
+            for g in report.failures[:3]
+        ]
+        raise AssertionError(
+            "\n".join([report.summary(), "worst, with `import precise_lrt as lrt`:", *details])
+        )
+
+
+def validate_rows(
+    file: DataFile, digits: int, dps: int | None, progress: Progress | None, prove: bool
+) -> Report:
+    digits, dps = _settings(digits, dps, prove)
+    rows, grades = read_results(checked_file(file)), []
+    for line, row in rows:
+        try:
+            result = grade(case_from_row(row), row["value"], digits, dps, prove)
+        except LRTError as error:
+            result = Grade(None, row["value"], False, problem=f"cannot be checked: {error}")
+        grades.append(replace(result, line=line))
+        if progress:
+            progress(len(grades), len(rows))
+    return _report(grades, digits, dps)
+
+
+@documented(shared.GRADING, shared.FLINT)
+def validate_file(
+    path: str | os.PathLike[str],
+    digits: int = DEFAULT_DIGITS,
+    *,
+    dps: int | None = None,
+    prove: bool = False,
+) -> Report:
+    """Grade a CSV, TSV, xlsx or JSON file with the columns that `vectors` writes.
+
+    Parameters
+    ----------
+    path : str or path
+        The file. A row that cannot be checked is a finding.
+
+    Raises
+    ------
+    DataError
+        If the file cannot be read, or lacks the columns.
+
+    Examples
+    --------
+    >>> report = lrt.validate_file("examples/results.csv", digits=4)
+    >>> report.passed, len(report.failures)
+    (False, 7)
+    """
+    return validate_rows(DataFile(path), digits, dps, None, prove)

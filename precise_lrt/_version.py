@@ -1,0 +1,3 @@
+"""The version, in a module that imports nothing, for the build and for every layer."""
+
+__version__ = "0.2.0"

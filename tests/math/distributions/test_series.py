@@ -1,0 +1,80 @@
+"""The series at Λ = 1 and at Λ = 0, against the contour and against closed forms."""
+
+import mpmath
+import pytest
+from gmpy2 import mpq
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import assert_digits
+
+import precise_lrt as lrt
+from precise_lrt import strategies
+from precise_lrt._common.numbers.precision import to_mpf
+from precise_lrt._math.distributions import inverted
+from precise_lrt._math.laws.law import kernel_of
+from precise_lrt._math.numerics.meijer import beta_product_of
+from precise_lrt._math.numerics.series_at_one import SeriesAtOne
+from precise_lrt._math.numerics.series_at_zero import SeriesAtZero
+
+LAWS = [
+    lrt.sphericity(p=6, n=9),
+    lrt.independence(p=5, df="4.25", field="complex"),
+    lrt.wilks(p=3, df_error=4, df_hypothesis=7),
+    lrt.equal_covariances(p=2, sizes=[4, 7]),
+    lrt.beta_product([("0.3", "0.2"), ("1.7", "0.4")]).power("0.5"),
+]
+
+
+@pytest.mark.parametrize("law", LAWS, ids=repr)
+@pytest.mark.parametrize("kind", [SeriesAtOne, SeriesAtZero])
+def test_each_series_is_within_its_bound_of_the_contour(law, kind):
+    product, oracle = beta_product_of(kernel_of(law), 99), lrt.exact(law, 45, method="contour")
+    series = kind(product, mpq(3, 2))
+    w = product.scale * mpq(3, 2)
+    for log_error in (-12, -90):
+        tails = series.tails(series.terms_for(log_error), 400)
+        assert abs(to_mpf(tails.sf, 300) - oracle.sf(w)) < mpmath.exp(log_error)
+        assert abs(
+            to_mpf(tails.pdf, 300)
+            - oracle.pdf(w) * int(product.scale.numerator) / int(product.scale.denominator)
+        ) < mpmath.exp(log_error)
+
+
+@settings(max_examples=25)
+@given(
+    strategies.laws(["sphericity", "compound_symmetry", "wilks", "propriety"], max_p=6),
+    strategies.levels(max_exponent=80),
+    st.sampled_from(["sf", "cdf", "pdf"]),
+)
+def test_the_series_gives_the_digits_of_the_contour(law, level, function):
+    w = lrt.exact(law, 3, method="contour").isf(level)
+    values = [getattr(lrt.exact(law, method=m), function)(w) for m in ("series", "contour")]
+    assert_digits(*values, 33)
+
+
+@pytest.mark.parametrize(("n", "w"), [(10, "1.45"), (100, "0.125")])
+def test_a_thousand_digits_need_no_contour(monkeypatch, n, w):
+    monkeypatch.delattr(inverted.Inverter, "value")
+    with mpmath.workdps(1020):
+        a, b = ([mpmath.mpf(n - 1) / 2 + j / mpmath.mpf(c) for j in (1, 2)] for c in (-2, 3))
+        expected = mpmath.gammaprod(b, a) * mpmath.meijerg(
+            [[1], b], [a, [0]], mpmath.exp(-mpmath.mpf(w))
+        )
+        assert_digits(lrt.exact(lrt.sphericity(p=3, n=n), 1000).sf(w), expected, 1000)
+
+
+@pytest.mark.parametrize("method", ["auto", "series"])
+def test_quantiles_and_far_tails_of_an_exponential(method):
+    oracle = lrt.exact(lrt.sphericity(p=2, n=10**15), 200, method=method)
+    rate = mpmath.mpf(10**15 - 2) / 2
+    assert_digits(oracle.isf("1e-70"), 70 * mpmath.log(10) / rate, 200)
+    assert_digits(oracle.ppf("0.25"), -mpmath.log(0.75) / rate, 200)
+    assert_digits(oracle.logsf(["1e-60", "1e30"])[1], -rate * 10**30, 200)
+    assert_digits(oracle.cdf("1e-60"), -mpmath.expm1(-rate / 10**60), 200)
+
+
+def test_a_law_without_a_series_is_refused_by_name_and_served_by_default():
+    for law in (lrt.specified_covariance(p=2, n=9), lrt.equal_covariances(p=2, df=["3.001", 5])):
+        with pytest.raises(lrt.PrecisionError, match="product of Beta variables"):
+            lrt.exact(law, method="series").sf(1)
+        assert lrt.exact(law).sf(1) == lrt.exact(law, method="contour").sf(1)
