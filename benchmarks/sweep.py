@@ -23,7 +23,7 @@ from precise_lrt._common.numbers.precision import result_bits
 from precise_lrt._math.laws.law import kernel_of
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.meijer import beta_product_of
-from precise_lrt._math.numerics.summation import cheaper_series
+from precise_lrt._math.numerics.series_plan import cheaper_series
 
 LAWS = [
     "independence",

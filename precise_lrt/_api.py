@@ -91,7 +91,7 @@ from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._math.laws.split import LogBeta, Split
 from precise_lrt._math.numerics.kernel import GammaFactor
 from precise_lrt._math.proofs.enclosure import Enclosure
-from precise_lrt._math.proofs.entry import Proof, proved
+from precise_lrt._math.proofs.proof import Proof, proved
 from precise_lrt._math.proofs.proved_delta import proved_delta
 from precise_lrt._math.roots.laws import hotelling_lawley, pillai, roy
 from precise_lrt._tools.power.manova_plan import manova_power, manova_sample_size

@@ -1,8 +1,5 @@
 """The package's exceptions and warnings."""
 
-import importlib
-from types import ModuleType
-
 
 class LRTError(Exception):
     """Base class of every error this package raises.
@@ -134,15 +131,3 @@ class RoundingWarning(DataWarning):
     >>> caught[0].category.__name__
     'RoundingWarning'
     """
-
-
-def import_extra(module: str, extra: str, package: str = "") -> ModuleType:
-    """Import an optional dependency, or say how to install it."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        package = package or module.partition(".")[0]
-        raise MissingExtraError(
-            f'this needs {package}: run pip install ".[{extra}]" in a precise-lrt checkout, '
-            f"or pip install {package}"
-        ) from error

@@ -26,6 +26,7 @@ _MOVED = {
     **_into("_math.approximations", "_distributions.", "near_exact pearson rao remainder"),
     **_into("_inference.hypotheses", "_laws.", "compound_symmetry independence wilks"),
     "_arrays": "_math.float64",
+    "_arrays.frozen": "_math.float64.distribution",
     "_distributions.cdf_error": "_math.distances.cdf_error",
     "_laws.equal_covariances": "_inference.hypotheses.equal_populations",
     "_laws.sphericity": "_inference.hypotheses.block_sphericity",

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from precise_lrt._errors import ParameterError, import_extra
+from precise_lrt._common.extras import import_extra
+from precise_lrt._errors import ParameterError
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._math.laws.law import Law, checked_law
 
 import_extra("numpy", "numpy")
 
 from precise_lrt._inference.stacks.statistic import stacked_w  # noqa: E402
-from precise_lrt._math.float64.frozen import ArrayDistribution  # noqa: E402
+from precise_lrt._math.float64.distribution import ArrayDistribution  # noqa: E402
 
 if TYPE_CHECKING:
     import numpy as np

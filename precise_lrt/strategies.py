@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
+from precise_lrt._common.extras import import_extra
 from precise_lrt._common.numbers.arguments import whole
-from precise_lrt._errors import import_extra
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import AnyLaw, Law, checked_law

@@ -10,7 +10,7 @@ from support import ROOT
 
 import precise_lrt as lrt
 from precise_lrt._cli import catalogue
-from precise_lrt._common.docstrings.filling import documented, entries, sections
+from precise_lrt._common.docstrings.decorator import documented, entries, sections
 
 PUBLIC = {
     prefix + name: item

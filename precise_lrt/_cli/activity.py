@@ -17,7 +17,7 @@ class _Activity:
         self._width = self._pauses = 0
 
     @contextmanager
-    def shown(self) -> Iterator[None]:
+    def short_repr(self) -> Iterator[None]:
         """Nothing is written unless standard error is a terminal."""
         if not sys.stderr.isatty():
             yield

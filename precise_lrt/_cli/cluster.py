@@ -9,7 +9,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from precise_lrt._cli.output import note
-from precise_lrt._errors import ParameterError, WorkerError, import_extra
+from precise_lrt._common.extras import import_extra
+from precise_lrt._errors import ParameterError, WorkerError
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.5

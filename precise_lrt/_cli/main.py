@@ -32,7 +32,7 @@ def cli() -> None:
 
 def _run(arguments: list[str]) -> int:
     try:
-        with warnings.catch_warnings(), ACTIVITY.shown():
+        with warnings.catch_warnings(), ACTIVITY.short_repr():
             warnings.simplefilter("always", NotADistributionWarning)
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")

@@ -10,7 +10,7 @@ from typing import Any
 from precise_lrt._cli.activity import ACTIVITY
 from precise_lrt._common.notes import WARNING
 from precise_lrt._common.output.render import json_text, one_line, render
-from precise_lrt._common.output.writing import write_whole
+from precise_lrt._common.output.writing import write_atomically
 from precise_lrt._common.runs.jobs import Progress
 from precise_lrt._math.distributions.base import Distribution
 
@@ -42,7 +42,7 @@ def emit(text: str, output: Path | None = None) -> None:
             sys.stdout.write(text)
             sys.stdout.flush()
     else:
-        write_whole(output, text)
+        write_atomically(output, text)
 
 
 def file_type(output: Path) -> str:
@@ -52,7 +52,7 @@ def file_type(output: Path) -> str:
 def save_picture(figure: Any, output: Path) -> None:
     picture = io.BytesIO()
     figure.savefig(picture, format=file_type(output), dpi=110)
-    write_whole(output, picture.getvalue())
+    write_atomically(output, picture.getvalue())
 
 
 def record_text(style: str, record: Mapping[str, Any]) -> str:

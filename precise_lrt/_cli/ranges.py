@@ -13,7 +13,7 @@ _SEPARATOR = re.compile(r":|\.\.|(?<=[0-9])-")
 def split_list(text: str, name: str) -> list[str]:
     items = [item.strip() for item in text.split(",")]
     if not all(items):
-        raise ParameterError(f"{name} has an empty entry: {arguments.shown(text)}")
+        raise ParameterError(f"{name} has an empty entry: {arguments.short_repr(text)}")
     return items
 
 
@@ -28,11 +28,12 @@ def parse_range(text: str, name: str) -> list[str]:
             continue
         if len(parts) > 3:
             raise ParameterError(
-                f"a range of {name} is FIRST:LAST or FIRST:LAST:STEP, not {arguments.shown(item)}"
+                f"a range of {name} is FIRST:LAST or FIRST:LAST:STEP, not "
+                f"{arguments.short_repr(item)}"
             )
         first, last, step = (arguments.grid_value(part, name) for part in (*parts, "1")[:3])
         if step <= 0 or last < first:
-            raise ParameterError(f"the range {arguments.shown(item)} of {name} must rise")
+            raise ParameterError(f"the range {arguments.short_repr(item)} of {name} must rise")
         count = (last - first) // step + 1
         if len(values) + count > limits.MAX_GRID_CELLS:
             raise ParameterError(f"{name} must have at most {limits.MAX_GRID_CELLS:,} values")

@@ -14,7 +14,7 @@ from precise_lrt._cli.ranges import split_list
 from precise_lrt._cli.workers import RESUMES, executor_for, forget, journal_for, worker_options
 from precise_lrt._common.docstrings.references import PAPERS
 from precise_lrt._common.output.render import json_text, render
-from precise_lrt._common.output.writing import write_whole
+from precise_lrt._common.output.writing import write_atomically
 from precise_lrt._tools.published import reproduce as published
 from precise_lrt._tools.published.cells import printed_cells, recorded_status
 
@@ -110,7 +110,7 @@ def regenerate_command(
         checks = check_closed_forms()
         files = folder_files(results, checks, executor)
     for name, text in files.items():
-        write_whole(folder / name, text)
+        write_atomically(folder / name, text)
     forget(journal)
     emit(record_text(style, {"folder": str(folder), "files": len(files)}))
     return max(_account(results), *(int(not check.as_recorded) for check in checks))

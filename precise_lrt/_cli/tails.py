@@ -15,14 +15,14 @@ from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._math.proofs.enclosure import bounds_of
 
 if TYPE_CHECKING:
-    from precise_lrt._math.proofs.entry import Proof
+    from precise_lrt._math.proofs.proof import Proof
 
 
 _PROVE = "Also give a lower and an upper bound, proved in ball arithmetic."
 
 
 def _proof_of(values: options.Values) -> "Proof":
-    from precise_lrt._math.proofs.entry import proved
+    from precise_lrt._math.proofs.proof import proved
 
     if options.method_of(values, "exact") != ("exact", {}):
         raise ParameterError("--prove is for the exact distribution, and takes no other method")
@@ -70,7 +70,7 @@ def quantile_command(alpha: str, prove: bool, style: str, **values: Any) -> None
     bounds = {}
     pair: tuple[Any, Any]
     if prove:
-        from precise_lrt._math.proofs.entry import critical_enclosures
+        from precise_lrt._math.proofs.proof import critical_enclosures
 
         boxes = critical_enclosures(proof := _proof_of(values), alpha)
         pair, about = (boxes[0].middle, boxes[1].middle), _about(proof)

@@ -6,7 +6,7 @@ from typing import overload
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._errors import ParameterError
 from precise_lrt._math.distributions.base import Distribution
 from precise_lrt._math.distributions.oracle import Exact

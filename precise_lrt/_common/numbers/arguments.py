@@ -3,10 +3,9 @@
 import numbers
 import operator
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
-from itertools import islice
 from typing import Any, NamedTuple, Protocol, SupportsFloat
 
 import gmpy2
@@ -37,7 +36,7 @@ _RATIO = re.compile(r"([+-]?[0-9]+)/(0*[1-9][0-9]*)")
 _INFINITIES = {"inf": 1, "+inf": 1, "infinity": 1, "+infinity": 1, "-inf": -1, "-infinity": -1}
 
 
-def shown(value: object) -> str:
+def short_repr(value: object) -> str:
     """A value as an error message quotes it: on one line, and short."""
     if isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator) > 1e60:
         return "a number of over 60 digits"
@@ -77,7 +76,7 @@ def _is_constant(value: Any) -> bool:
     return is_lazy and bool(value.func(_CONSTANT_BITS, "n")[3] > _CONSTANT_BITS // 2)
 
 
-def evaluated(value: Any) -> Any:
+def evaluate_constant(value: Any) -> Any:
     """A constant as a number of more digits than any result has; all else as it is."""
     if not _is_constant(value):
         return value
@@ -94,8 +93,8 @@ def scientific(value: Any, name: str) -> Scientific:
     if hasattr(value, "_mpf_") and not isinstance(value, mpfr):
         if _is_constant(value) or (hasattr(value, "is_exact") and not value.is_exact()):
             raise ParameterError(
-                f"{name} must be one exact number, not the constant or ball {shown(value)}; give "
-                "the digits that you mean"
+                f"{name} must be one exact number, not the constant or ball {short_repr(value)}; "
+                "give the digits that you mean"
             )
         sign, mantissa, exponent, _ = value._mpf_
         if mantissa or not exponent:
@@ -106,7 +105,7 @@ def scientific(value: Any, name: str) -> Scientific:
         return Scientific(mpq(int(value.numerator), int(value.denominator)))
     elif hasattr(value, "as_integer_ratio") and value == value and not infinity_sign(value):
         return Scientific(mpq(*value.as_integer_ratio()))
-    raise ParameterError(f"{name} must be a finite real number, not {shown(value)}")
+    raise ParameterError(f"{name} must be a finite real number, not {short_repr(value)}")
 
 
 def _from_text(text: str, name: str) -> Scientific:
@@ -119,7 +118,7 @@ def _from_text(text: str, name: str) -> Scientific:
         return Scientific(mpq(mantissa), 10, int(exponent or 0) - len(decimals))
     if match := _RATIO.fullmatch(cleaned):
         return Scientific(mpq(mpz(match[1].lstrip("+"), 10), mpz(match[2], 10)))
-    raise ParameterError(f"{name} must be a finite real number, not {shown(text)}")
+    raise ParameterError(f"{name} must be a finite real number, not {short_repr(text)}")
 
 
 def infinity_sign(value: Any) -> int:
@@ -149,7 +148,7 @@ def whole(value: Any, name: str, low: int, high: int) -> int:
     exact = number.expand() if number.expandable else None
     if exact is None or exact.denominator != 1 or not low <= exact <= high:
         raise ParameterError(
-            f"{name} must be a whole number from {low} to {high:,}, not {shown(value)}"
+            f"{name} must be a whole number from {low} to {high:,}, not {short_repr(value)}"
         )
     return operator.index(exact.numerator)
 
@@ -158,7 +157,9 @@ def positive(value: Any, name: str, limit: int) -> Fraction:
     """A rational from 1/limit to limit."""
     exact = rational(value, name)
     if not mpq(1, limit) <= exact <= limit:
-        raise ParameterError(f"{name} must be from {1 / limit:g} to {limit:g}, not {shown(value)}")
+        raise ParameterError(
+            f"{name} must be from {1 / limit:g} to {limit:g}, not {short_repr(value)}"
+        )
     return as_fraction(exact)
 
 
@@ -166,7 +167,7 @@ def grid_value(value: Any, name: str) -> Fraction:
     """A dimension or a size on the axis of a table, before the law has its say."""
     exact = rational(value, name)
     if abs(exact) > limits.MAX_SAMPLE_SIZE or exact.denominator > limits.MAX_DF_DENOMINATOR:
-        raise ParameterError(f"{name} is past its limit: {shown(value)}")
+        raise ParameterError(f"{name} is past its limit: {short_repr(value)}")
     return as_fraction(exact)
 
 
@@ -177,42 +178,8 @@ def digits(dps: Any, limit: int = limits.MAX_DPS) -> int:
 def choice(value: Any, name: str, allowed: Iterable[str]) -> str:
     allowed = list(allowed)
     if not isinstance(value, str) or value not in allowed:
-        raise ParameterError(f"{name} must be one of {', '.join(allowed)}; not {shown(value)}")
+        raise ParameterError(f"{name} must be one of {', '.join(allowed)}; not {short_repr(value)}")
     return value
-
-
-def is_sequence(value: Any) -> bool:
-    scalar = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
-    return isinstance(value, Iterable) and not scalar
-
-
-def is_frame(value: Any) -> bool:
-    """Whether it is any library's data frame. Iterating over one gives its names or its columns."""
-    return any(hasattr(type(value), name) for name in ("columns", "column_names", "data_vars"))
-
-
-def in_order(values: Any, name: str, *, allow_set: bool = False) -> Iterable[Any]:
-    """The entries of a list, refusing what iterates over labels or in no fixed order."""
-    is_set = isinstance(values, set | frozenset) and not allow_set
-    if is_set or isinstance(values, Mapping) or is_frame(values):
-        raise ParameterError(f"{name} must be a list of numbers, not a {type(values).__name__}")
-    entries: Iterable[Any] = values.to_pylist() if hasattr(values, "to_pylist") else values
-    return entries
-
-
-def rereadable(value: Any) -> Any:
-    """An iterator's items as a list, so that a look at them uses none up; all else as it is."""
-    return list(value) if isinstance(value, Iterator) else value
-
-
-def sequence(values: Any, name: str, limit: int) -> list[Any]:
-    """From 1 to `limit` items; an endless iterator is refused too."""
-    if not is_sequence(values):
-        raise ParameterError(f"{name} must be a list of numbers, not {shown(values)}")
-    items = list(islice(in_order(values, name, allow_set=True), limit + 1))
-    if not 1 <= len(items) <= limit:
-        raise ParameterError(f"{name} must have from 1 to {limit:,} entries")
-    return items
 
 
 class UnitValue:
@@ -227,7 +194,7 @@ class UnitValue:
             or number.exponent > 0
             or (number.exponent == 0 and number.mantissa > 1)
         ):
-            raise ParameterError(f"{name} must be from 0 to 1, not {shown(value)}")
+            raise ParameterError(f"{name} must be from 0 to 1, not {short_repr(value)}")
         self.number = number
         #: The bits that it takes to write, short of its exponent.
         self.length = int(number.mantissa.numerator.bit_length())

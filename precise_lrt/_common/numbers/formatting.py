@@ -39,7 +39,7 @@ def exact_text(value: Fraction | int) -> str:
     return f"{'-' if value < 0 else ''}{whole}.{str(decimals).zfill(places)}".rstrip("0")
 
 
-def freedom_text(value: Any, digits: int) -> str:
+def df_text(value: Any, digits: int) -> str:
     """Degrees of freedom: exactly if they are a short decimal."""
     if isinstance(value, int | Fraction):
         return (

@@ -21,7 +21,7 @@ def printable(text: str) -> str:
     return spelled.encode(encoding, "backslashreplace").decode(encoding) if lacking else text
 
 
-def prints_anywhere(cls: T) -> T:
+def with_printable_repr(cls: T) -> T:
     """Passes the class's `repr` through `printable`."""
     changed: Any = cls
     plain = changed.__repr__

@@ -55,13 +55,13 @@ def _text(columns: Row, rows: Sequence[Row]) -> str:
 
 
 def _csv(columns: Row, rows: Sequence[Row]) -> str:
-    def inert(cell: str) -> str:
+    def as_text(cell: str) -> str:
         # A spreadsheet would run a cell that starts like a formula.
         runs = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
         return "'" * runs + one_line(cell)
 
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(inert, row) for row in (columns, *rows))
+    csv.writer(buffer, lineterminator="\n").writerows(map(as_text, row) for row in (columns, *rows))
     return buffer.getvalue()
 
 

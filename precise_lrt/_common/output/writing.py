@@ -18,7 +18,7 @@ def check_writable(path: Path) -> None:
         raise DataError(f"cannot write {path}: permission denied")
 
 
-def write_whole(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     data = content.encode() if isinstance(content, str) else content
     if path.exists() and not path.is_file():
         path.write_bytes(data)  # A device or a pipe must not be replaced.

@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
     error: str = ""
 
 
-def _attempt(function: Callable[..., list[str]], arguments: tuple[Any, ...]) -> Outcome:
+def _run_job(function: Callable[..., list[str]], arguments: tuple[Any, ...]) -> Outcome:
     try:
         return Outcome(function(*arguments))
     except Exception as error:  # One failing job must not lose the rest.
@@ -54,10 +54,10 @@ def _on_worker(
             f"a worker has version {_build()} of precise-lrt, but this is {build}; install the "
             "same version on all"
         )
-    return _attempt(function, arguments)
+    return _run_job(function, arguments)
 
 
-def _lost(error: BaseException) -> WorkerError:
+def _as_worker_error(error: BaseException) -> WorkerError:
     """A job's own errors are outcomes, so this one is the executor's."""
     if isinstance(error, WorkerError):
         return error
@@ -99,7 +99,7 @@ def _from_workers(
             else:
                 yield key, future.result()
         if failure:
-            raise _lost(failure) from failure
+            raise _as_worker_error(failure) from failure
     finally:
         _cancel(keys)
 
@@ -117,7 +117,7 @@ def run_jobs(
     pending = {key: arguments for key, arguments in jobs.items() if key not in known}
     report = progress or (lambda done, total: None)
     outcomes = (
-        ((key, _attempt(function, arguments)) for key, arguments in pending.items())
+        ((key, _run_job(function, arguments)) for key, arguments in pending.items())
         if executor is None
         else _from_workers(function, pending, executor)
     )

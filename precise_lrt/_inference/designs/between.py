@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from precise_lrt._common import limits
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._inference.input.columns.labels import in_order
+from precise_lrt._inference.input.columns.labels import sorted_levels
 from precise_lrt._inference.input.columns.selection import rejoined
 from precise_lrt._inference.input.shapes.long_form import cell_text
 from precise_lrt._inference.samples import matrices
@@ -89,7 +89,7 @@ class BetweenModel:
         labels: list[Any] = [group.label for group in summary.groups]
         self._cells = [tuple(label) if len(factors) > 1 else (label,) for label in labels]
         self.levels: dict[str, list[Hashable]] = {
-            name: in_order({cell[k] for cell in self._cells}) for k, name in enumerate(factors)
+            name: sorted_levels({cell[k] for cell in self._cells}) for k, name in enumerate(factors)
         }
         for name, levels in self.levels.items():
             if len(levels) < 2:
@@ -112,7 +112,7 @@ class BetweenModel:
         for place in dict.fromkeys(places):
             is_inside = [own == place for own in places]
             cells = list(compress(self._cells, is_inside))
-            yield is_inside, [(k, in_order({cell[k] for cell in cells})) for k in inner]
+            yield is_inside, [(k, sorted_levels({cell[k] for cell in cells})) for k in inner]
 
     def _size(self, term: Term) -> int:
         return sum(math.prod(len(levels) - 1 for _, levels in own) for _, own in self._nests(term))

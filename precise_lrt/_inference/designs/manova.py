@@ -7,7 +7,7 @@ from typing import Any
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.notes import issue_warnings
 from precise_lrt._common.numbers import arguments
 from precise_lrt._errors import DataError, ParameterError

@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
+from precise_lrt._common.extras import import_extra
 from precise_lrt._common.notes import warnings_among
 from precise_lrt._common.numbers.arguments import choice
 from precise_lrt._common.numbers.printing import printable
 from precise_lrt._common.output.render import RENDERERS, json_text, note_line
-from precise_lrt._errors import DataError, ParameterError, PrecisionError, import_extra
+from precise_lrt._errors import DataError, ParameterError, PrecisionError
 from precise_lrt._inference.designs.analysis import Analysis
 from precise_lrt._inference.designs.description import design_lines
 from precise_lrt._inference.designs.effect import Effect

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from precise_lrt._common import limits
-from precise_lrt._common.numbers.arguments import is_sequence, rereadable, shown, whole
+from precise_lrt._common.containers import is_sequence, list_if_iterator
+from precise_lrt._common.numbers.arguments import short_repr, whole
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.designs.column_order import check_column_order
 from precise_lrt._inference.input.columns.observations import Observations
@@ -67,7 +68,7 @@ def column_names(given: Any, name: str) -> list[str]:
     names = [] if given is None else list(given) if is_sequence(given) else [given]
     if not all(isinstance(key, str | int) for key in names) or len(set(names)) < len(names):
         raise ParameterError(
-            f"{name} must be names of columns, each given once, not {shown(given)}"
+            f"{name} must be names of columns, each given once, not {short_repr(given)}"
         )
     return list(map(str, names))
 
@@ -89,7 +90,7 @@ def measure_count(measures: Any) -> int:
 
 def read_study(data: Any, stated: Statement, drop_missing: bool, field: str | None) -> Study:
     wants_complex(field)
-    within = rereadable(stated.within)
+    within = list_if_iterator(stated.within)
     is_long = bool(within) and not isinstance(within, Mapping)
     if not is_long:
         unused("without within columns of long data", value=stated.value)

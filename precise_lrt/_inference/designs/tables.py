@@ -4,7 +4,7 @@ import html
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from precise_lrt._common.numbers.formatting import decimal_text, freedom_text
+from precise_lrt._common.numbers.formatting import decimal_text, df_text
 from precise_lrt._common.numbers.printing import printable
 from precise_lrt._common.output.render import render
 
@@ -33,7 +33,7 @@ def _text(key: str, value: Any, digits: int) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     is_freedom = isinstance(value, int) or key.startswith("f_df")
-    return (freedom_text if is_freedom else decimal_text)(value, digits)
+    return (df_text if is_freedom else decimal_text)(value, digits)
 
 
 def json_record(record: Record, digits: int) -> Record:

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
@@ -44,7 +44,7 @@ def beta_product(betas: Iterable[Iterable[Number]]) -> Law:
     >>> f"{lrt.exact(law).pvalue('0.1'):.6f}"
     '0.024263'
     """
-    terms = tuple(map(_term, arguments.sequence(betas, "betas", limits.MAX_GROUPS)))
+    terms = tuple(map(_term, containers.sequence(betas, "betas", limits.MAX_GROUPS)))
     logbetas = [LogBeta(a, b, c[0] if c else Fraction(1)) for a, b, *c in terms]
     factors = [
         GammaFactor(a + end * b, c, 1 - 2 * end) for a, b, c, _ in logbetas for end in (0, 1)
@@ -55,14 +55,17 @@ def beta_product(betas: Iterable[Iterable[Number]]) -> Law:
 
 def _term(given: Iterable[Number]) -> _Term:
     values = (
-        list(arguments.in_order(given, "each of betas")) if arguments.is_sequence(given) else []
+        list(containers.ordered_entries(given, "each of betas"))
+        if containers.is_sequence(given)
+        else []
     )
     if len(values) not in (2, 3):
         raise ParameterError(
-            f"each of betas must be a, b and perhaps c, not {arguments.shown(given)}"
+            f"each of betas must be a, b and perhaps c, not {arguments.short_repr(given)}"
         )
     shapes = [
-        parameters.freedom(x, f"a Beta's {name}", 0) for x, name in zip(values, "ab", strict=False)
+        parameters.checked_df(x, f"a Beta's {name}", 0)
+        for x, name in zip(values, "ab", strict=False)
     ]
     return (
         *shapes,

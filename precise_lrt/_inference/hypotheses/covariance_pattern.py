@@ -11,9 +11,9 @@ from functools import lru_cache, partial
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
@@ -189,12 +189,12 @@ def symmetry_pattern(p: Number, permutations: Iterable[Any], *, field: str = "re
     's1 s2 s3; s2 s1 s3; s3 s3 s4'
     """
     order = arguments.whole(p, "p", 1, limits.MAX_PATTERN_ORDER)
-    listed = list(permutations) if arguments.is_sequence(permutations) else [permutations]
-    if listed and not arguments.is_sequence(listed[0]):
+    listed = list(permutations) if containers.is_sequence(permutations) else [permutations]
+    if listed and not containers.is_sequence(listed[0]):
         listed = [listed]
     images = []
     for permutation in listed:
-        entries = arguments.sequence(permutation, "each permutation", limits.MAX_PATTERN_ORDER)
+        entries = containers.sequence(permutation, "each permutation", limits.MAX_PATTERN_ORDER)
         image = [arguments.whole(k, "each entry of a permutation", 0, order) for k in entries]
         if isinstance(permutation, set | frozenset) or sorted(image) not in (
             list(range(order)),
@@ -202,7 +202,7 @@ def symmetry_pattern(p: Number, permutations: Iterable[Any], *, field: str = "re
         ):
             raise ParameterError(
                 f"each permutation must list where all {order} variables go, as 0 to {order - 1} "
-                f"or 1 to {order} in some order; not {arguments.shown(entries)}"
+                f"or 1 to {order} in some order; not {arguments.short_repr(entries)}"
             )
         images.append([k - min(image) for k in image])
     return str(invariant_pattern(order, images, field_unit(field) != HALF))
@@ -344,7 +344,7 @@ def _stacked(stack: Stack) -> Any:
     pattern, wider = _of_law(stack.given, stack.is_complex)
     estimate = stack.averaged(wider) if wider else stack.pooled
     w = stack.log_det(stack.averaged(pattern)) - stack.log_det(estimate)
-    return stack.if_semidefinite(w, stack.pooled) if wider else w
+    return stack.nan_unless_semidefinite(w, stack.pooled) if wider else w
 
 
 HYPOTHESIS = Hypothesis(

@@ -12,8 +12,8 @@ from gmpy2 import mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
-from precise_lrt._common.numbers.arguments import Number, shown
+from precise_lrt._common.docstrings.decorator import documented
+from precise_lrt._common.numbers.arguments import Number, short_repr
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
@@ -73,7 +73,7 @@ def equal_covariances(
     unit = field_unit(field)
     orders, shape = parameters.shape(p, blocks, 1)
     if modified not in (True, False):
-        raise ParameterError(f"modified must be True or False, not {shown(modified)}")
+        raise ParameterError(f"modified must be True or False, not {short_repr(modified)}")
     dfs, given = parameters.groups(max(orders), sizes, df)
     extra = 0 if modified else 1
     pooled = Fraction(sum(dfs))
@@ -234,7 +234,7 @@ def _stacked(stack: Stack) -> Any:
         stack.log_det(whole) - stack.mean_log_det(own, weights)
         for whole, own in zip(stack.blocks(pooled), stack.blocks(cov), strict=True)
     )
-    return stack.if_semidefinite(w, cov) if "blocks" in stack.given else w
+    return stack.nan_unless_semidefinite(w, cov) if "blocks" in stack.given else w
 
 
 HYPOTHESIS = Hypothesis(

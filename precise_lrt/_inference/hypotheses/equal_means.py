@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference import samples
@@ -119,13 +119,13 @@ def draw_groups(draws: Draws) -> Arguments:
 
 
 def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> Series | None:
-    dfs = parameters.freedoms_of(law.parameters)
+    dfs = parameters.dfs_of(law.parameters)
     return shifted_means(law, eigenvalues, sum(dfs, Fraction(0)), Fraction(len(dfs) - 1))
 
 
 def _stacked(stack: Stack) -> Any:
     w = stack.log_det_of_total() - stack.log_det(stack.pooled)
-    return stack.if_semidefinite(w, stack.group_covs)
+    return stack.nan_unless_semidefinite(w, stack.group_covs)
 
 
 HYPOTHESIS = Hypothesis(

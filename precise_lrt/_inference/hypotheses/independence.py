@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Flag, Hypothesis
@@ -178,7 +178,7 @@ def _definition(known: Known) -> Any:
 def _stacked(stack: Stack) -> Any:
     minors = _of_law(stack.given).determinants()
     w: Any = -sum(power * stack.log_det(stack.pooled[kept][:, kept]) for kept, power in minors)
-    return w if len(minors[0][0]) == stack.p else stack.if_semidefinite(w, stack.pooled)
+    return w if len(minors[0][0]) == stack.p else stack.nan_unless_semidefinite(w, stack.pooled)
 
 
 HYPOTHESIS = Hypothesis(

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number, choice
 from precise_lrt._errors import DataError
 from precise_lrt._inference import samples

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError
 from precise_lrt._inference import samples
@@ -145,7 +145,7 @@ def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> Series | None:
     from precise_lrt._math.noncentral.unequal_variances import variance_series
 
     given: dict[str, Any] = law.parameters
-    (df,) = parameters.freedoms_of(given)
+    (df,) = parameters.dfs_of(given)
     return variance_series(field_unit(law.field), given["p"], df, eigenvalues)
 
 

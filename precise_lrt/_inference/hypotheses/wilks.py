@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference import samples
@@ -24,7 +24,7 @@ from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.parameters import Given
 from precise_lrt._math.laws.split import LogBeta, Split, split_of
-from precise_lrt._math.laws.wishart import HALF, determinant, field_unit
+from precise_lrt._math.laws.wishart import HALF, field_unit, wilks_factors
 
 if TYPE_CHECKING:
     from precise_lrt._inference.samples.linear_model import LinearHypothesis
@@ -69,7 +69,7 @@ def wilks_law(
     name: str, field: str, given: Given, p: int, error: Fraction, hypothesis: Fraction
 ) -> Law:
     unit = field_unit(field)
-    factors = [*determinant(unit, p, error), *determinant(unit, p, error + hypothesis, -1)]
+    factors = wilks_factors(unit, p, error, hypothesis)
     splits = {"standard": partial(_split, unit, p, error, hypothesis)}
     return make_law(name, field, given, factors, unit * (error + hypothesis + 1), splits)
 
@@ -234,7 +234,7 @@ def _stacked(stack: Stack) -> Any:
     hypothesis = ratio * stack.inputs["hypothesis_cov"]
     total = stack.pooled + hypothesis
     w = stack.log_det(total, is_derived=True) - stack.log_det(stack.pooled)
-    return stack.if_semidefinite(w, hypothesis, stack.variances(total))
+    return stack.nan_unless_semidefinite(w, hypothesis, stack.variances(total))
 
 
 HYPOTHESIS = Hypothesis(

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from precise_lrt._common import limits
-from precise_lrt._common.numbers.arguments import Number, is_sequence, shown, whole
+from precise_lrt._common.containers import is_sequence
+from precise_lrt._common.numbers.arguments import Number, short_repr, whole
 from precise_lrt._errors import DataError, ParameterError
 
 _MAX_LINES = 10**9
@@ -67,7 +68,7 @@ def checked_file(given: str | os.PathLike[str] | DataFile) -> DataFile:
     """With its counts as whole numbers, and no header stated as 0 header rows."""
     file = given if isinstance(given, DataFile) else DataFile(given)
     if file.decimal not in (None, ".", ","):
-        raise DataError(f"decimal must be '.' or ',', not {shown(file.decimal)}")
+        raise DataError(f"decimal must be '.' or ',', not {short_repr(file.decimal)}")
     rows, footer = file.header_rows, file.skip_footer
     if rows is not None:
         rows = whole(rows, "header_rows", 0, _MAX_HEADER_ROWS)

@@ -5,7 +5,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common.numbers.arguments import is_frame, is_sequence, rereadable
+from precise_lrt._common.containers import is_frame, is_sequence, list_if_iterator
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.frames import vector_of
 from precise_lrt._inference.input.columns.observations import Variable
@@ -23,7 +23,7 @@ _TWO_DECIMALS = mpq(1, 12 * 10**4)
 
 def given_contrast(contrast: Any) -> GivenMatrix:
     """A flat list, a series or a mapping of numbers is one row."""
-    contrast = rereadable(contrast)
+    contrast = list_if_iterator(contrast)
     if is_sequence(contrast) and not is_frame(contrast) and getattr(contrast, "ndim", 1) == 1:
         entries = contrast.values() if isinstance(contrast, Mapping) else contrast
         if not hasattr(contrast, "rows") and not is_sequence(next(iter(entries), [])):

@@ -5,8 +5,7 @@ from typing import Any, Protocol
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
-from precise_lrt._common.numbers import arguments
+from precise_lrt._common import containers, limits
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.syntax import Complex, Kind, cell_number
 from precise_lrt._inference.input.columns.frames import Frame, frame_of, positions, vector_of
@@ -128,7 +127,7 @@ class GivenMatrix:
     def keep(self, columns: Any) -> None:
         """Only these variables, by name or position, in this order."""
         self.symmetric(self, self.is_complex)
-        keys = list(columns) if arguments.is_sequence(columns) else [columns]
+        keys = list(columns) if containers.is_sequence(columns) else [columns]
         named = [Column(name, [], is_named=self.is_named) for name in self.names]
         kept = find_columns(named, keys, int(self._is_file))
         self._values = matrices.submatrix(self._values, kept)
@@ -198,7 +197,7 @@ def by_group(
     Those that name their groups follow `cov` if it is a mapping, and must agree if it is a list.
     """
     labels = list(map(str, cov)) if isinstance(cov, Mapping) else None
-    tables = arguments.sequence(cov.values() if labels else cov, "cov", limits.MAX_GROUPS)
+    tables = containers.sequence(cov.values() if labels else cov, "cov", limits.MAX_GROUPS)
     given = [GivenMatrix(table, f"cov[{k}]") for k, table in enumerate(tables)]
     if isinstance(means, Mapping) and labels and set(map(str, means)) == set(labels):
         rows = {str(label): row for label, row in means.items()}
@@ -208,7 +207,7 @@ def by_group(
         centres.order_rows(labels, "cov")
 
     def counts(values: Any, name: str) -> Any:
-        if not arguments.is_sequence(values):
+        if not containers.is_sequence(values):
             return values
         frame = vector_of(values, name)
         names, cells = _names_or_none(frame.index), frame.vectors[0].piece()

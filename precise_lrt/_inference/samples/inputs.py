@@ -5,7 +5,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
@@ -42,10 +42,10 @@ def _dfs(sizes: Iterable[Number] | None, dfs: Iterable[Number] | None, name: str
     parameters.one_of(**{name: sizes, "df": dfs})
     if sizes is None:
         return [
-            mpq(parameters.freedom(df, "df", 0))
-            for df in arguments.sequence(dfs, "df", limits.MAX_GROUPS)
+            mpq(parameters.checked_df(df, "df", 0))
+            for df in containers.sequence(dfs, "df", limits.MAX_GROUPS)
         ]
-    counts = arguments.sequence(sizes, name, limits.MAX_GROUPS)
+    counts = containers.sequence(sizes, name, limits.MAX_GROUPS)
     return [mpq(arguments.whole(n, name, 2, limits.MAX_SAMPLE_SIZE) - 1) for n in counts]
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from precise_lrt._common.numbers import arguments
+from precise_lrt._common import containers
 from precise_lrt._errors import DataError
 from precise_lrt._inference.samples.sample import Sample
 
@@ -47,9 +47,9 @@ def _has_no_names(table: Any) -> bool:
     if isinstance(table, list | tuple):
         first = table[0] if table else ()
         is_record = hasattr(first, "keys") or hasattr(first, "_fields")
-        return arguments.is_sequence(first) and not is_record
+        return containers.is_sequence(first) and not is_record
     return (
         getattr(table, "ndim", 0) == 2
-        and not arguments.is_frame(table)
+        and not containers.is_frame(table)
         and not hasattr(table, "dims")
     )

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import mpmath
 
 from precise_lrt._common.notes import warnings_among
-from precise_lrt._common.numbers.formatting import decimal_text, exact_text, freedom_text
-from precise_lrt._common.numbers.printing import printable, prints_anywhere
+from precise_lrt._common.numbers.formatting import decimal_text, df_text, exact_text
+from precise_lrt._common.numbers.printing import printable, with_printable_repr
 from precise_lrt._common.output.render import note_line, one_line
 from precise_lrt._math.laws.law import Law
 
@@ -37,7 +37,7 @@ class ReportingConventions(NamedTuple):
     f_form: Callable[[Any], tuple[Any, Any] | None] | None = None
 
 
-@prints_anywhere
+@with_printable_repr
 @dataclass(frozen=True, repr=False)
 class LRTResult:
     """The result of a test on data. Printing it gives a report.
@@ -99,7 +99,7 @@ class LRTResult:
         if value is None:
             return ""
         digits = min(self.dps, 6)
-        freedom = " and ".join(freedom_text(df, digits) for df in dfs)
+        freedom = " and ".join(df_text(df, digits) for df in dfs)
         return f"{decimal_text(value, digits)} on {freedom} df"
 
     @property
@@ -157,9 +157,7 @@ def record_of(result: LRTResult) -> dict[str, Any]:
         for name in numbers
     }
     for name in ("chi_square_df", "f_df1", "f_df2"):
-        record[name] = (
-            None if (df := getattr(result, name)) is None else freedom_text(df, result.dps)
-        )
+        record[name] = None if (df := getattr(result, name)) is None else df_text(df, result.dps)
     others = (
         "customary_name",
         "approximation",

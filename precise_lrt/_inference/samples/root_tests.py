@@ -11,9 +11,9 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.numbers.arguments import as_fraction
-from precise_lrt._common.numbers.formatting import decimal_text, freedom_text
+from precise_lrt._common.numbers.formatting import decimal_text, df_text
 from precise_lrt._common.numbers.precision import converged, result_bits, to_mpf
-from precise_lrt._common.numbers.printing import printable, prints_anywhere
+from precise_lrt._common.numbers.printing import printable, with_printable_repr
 from precise_lrt._errors import DataError, FitError
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.matrices import Matrix
@@ -27,7 +27,7 @@ _GUARD = 96
 _MAX_GUARD = 30_000
 
 
-@prints_anywhere
+@with_printable_repr
 @dataclass(frozen=True, repr=False)
 class RootTest:
     """The test of a linear hypothesis by Pillai's, the Hotelling-Lawley or Roy's statistic.
@@ -77,7 +77,7 @@ def root_record(test: RootTest, digits: int) -> dict[str, Any]:
     """As JSON has it. A bound is written so that it cannot be read as a value."""
     record: dict[str, Any] = {}
     for name in ("statistic", "pvalue", "f", "f_df1", "f_df2", "approximate_pvalue"):
-        write = freedom_text if name.startswith("f_df") else decimal_text
+        write = df_text if name.startswith("f_df") else decimal_text
         record[name] = None if (value := getattr(test, name)) is None else write(value, digits)
     if test.is_upper_bound:
         record |= {"pvalue": f"<1e-{limits.MIN_ROOT_TAIL_EXPONENT}", "is_upper_bound": True}

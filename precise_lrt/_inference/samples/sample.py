@@ -6,8 +6,9 @@ from typing import Any
 
 from gmpy2 import mpfr, mpq
 
+from precise_lrt._common.containers import ordered_entries
 from precise_lrt._common.notes import WARNING, issue_warnings
-from precise_lrt._common.numbers.arguments import Number, as_fraction, in_order
+from precise_lrt._common.numbers.arguments import Number, as_fraction
 from precise_lrt._common.numbers.precision import Scaled, result_bits, to_mpf, working
 from precise_lrt._errors import DataError, FitError
 from precise_lrt._inference.input.columns.labels import label_text
@@ -45,7 +46,7 @@ class Sample(Terms):
             )
         if blocks is None:
             return {"p": self.p}
-        orders = parameters.block_orders(in_order(blocks, "blocks"), least)
+        orders = parameters.block_orders(ordered_entries(blocks, "blocks"), least)
         if sum(orders) != self.p:
             raise self.summary.column_error(
                 f"the blocks add up to {sum(orders)}, but there are {self.p} columns"

@@ -67,7 +67,7 @@ class Stack:
         logs = 2 * np.log(abs(np.diagonal(root, axis1=1, axis2=2))).sum(axis=1)
         return np.where(is_usable, logs, np.nan)
 
-    def if_semidefinite(self, w: Floats, matrices: Matrices, rounded_at: Any = 0) -> Floats:
+    def nan_unless_semidefinite(self, w: Floats, matrices: Matrices, rounded_at: Any = 0) -> Floats:
         """NaN where one of these matrices, which may be singular, is no covariance matrix.
 
         `rounded_at` holds larger variances, on whose scale the matrices may have been rounded.
@@ -90,11 +90,11 @@ class Stack:
             return self.log(diagonal[0])
         floor = 2 * order * (EPSILON if is_derived else self.epsilon)
         if order >= _LARGE_ORDER:
-            logs, share = _by_cholesky(matrix, diagonal)
+            logs, correlation_det = _by_cholesky(matrix, diagonal)
         else:
-            logs, share = _by_elimination(matrix, diagonal)
+            logs, correlation_det = _by_elimination(matrix, diagonal)
         # The least eigenvalue of a correlation matrix is above its determinant over e.
-        if (unclear := share < 3 * floor).any():
+        if (unclear := correlation_det < 3 * floor).any():
             logs[unclear] = _by_eigenvalues(matrix[:, :, unclear], diagonal[:, unclear], floor)
         return logs
 
@@ -168,11 +168,13 @@ def _weighted(values: Matrices, weights: Floats) -> Matrices:
 
 def _by_elimination(matrix: Matrices, diagonal: Floats) -> tuple[Floats, Floats]:
     """The logarithm of the determinant, and the determinant of the correlation matrix."""
-    share, scale = _correlation_determinant(matrix, diagonal), diagonal.prod(axis=0)
-    logs = np.log(share * scale)
+    correlation_det, scale = _correlation_determinant(matrix, diagonal), diagonal.prod(axis=0)
+    logs = np.log(correlation_det * scale)
     if (is_extreme := (diagonal < 1e-250 ** (1 / len(matrix))).any(axis=0) | (scale > 1e290)).any():
-        logs[is_extreme] = np.log(share[is_extreme]) + np.log(diagonal[:, is_extreme]).sum(0)
-    return logs, share
+        logs[is_extreme] = np.log(correlation_det[is_extreme]) + np.log(
+            diagonal[:, is_extreme]
+        ).sum(0)
+    return logs, correlation_det
 
 
 def _by_cholesky(matrix: Matrices, diagonal: Floats) -> tuple[Floats, Floats]:
@@ -185,13 +187,13 @@ def _by_cholesky(matrix: Matrices, diagonal: Floats) -> tuple[Floats, Floats]:
         roots = np.einsum("...ii->i...", np.linalg.cholesky(stack)).real.copy()
     except np.linalg.LinAlgError:  # One matrix that is not positive definite stops them all.
         return np.zeros(is_usable.shape), np.zeros(is_usable.shape)
-    share = np.where(is_usable, (roots * roots / diagonal).prod(axis=0), 0)
-    return 2 * np.log(roots).sum(axis=0), share
+    correlation_det = np.where(is_usable, (roots * roots / diagonal).prod(axis=0), 0)
+    return 2 * np.log(roots).sum(axis=0), correlation_det
 
 
 def _correlation_determinant(matrix: Matrices, diagonal: Floats) -> Floats:
     """The determinant over the product of the diagonal, by elimination; NaN at a pivot ≤ 0."""
-    share, pivot = np.ones(matrix.shape[2:]), diagonal[0]
+    correlation_det, pivot = np.ones(matrix.shape[2:]), diagonal[0]
     least, rest = pivot, [list(row[: k + 1]) for k, row in enumerate(matrix)]
     for variance in diagonal[1:]:
         inverse = 1 / pivot
@@ -201,10 +203,10 @@ def _correlation_determinant(matrix: Matrices, diagonal: Floats) -> Floats:
             for row in rest[1:]
         ]
         pivot = rest[0][0].real
-        share *= pivot / variance
+        correlation_det *= pivot / variance
         least = np.minimum(least, pivot)
-    share[~(least > 0)] = np.nan
-    return share
+    correlation_det[~(least > 0)] = np.nan
+    return correlation_det
 
 
 def _by_eigenvalues(matrices: Matrices, diagonal: Floats, floor: float) -> Floats:

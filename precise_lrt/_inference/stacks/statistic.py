@@ -16,30 +16,30 @@ from precise_lrt._math.float64.floats import (
     numeric_array,
 )
 from precise_lrt._math.laws.law import Law
-from precise_lrt._math.laws.parameters import freedoms_of
+from precise_lrt._math.laws.parameters import dfs_of
 
-_PIECE_ENTRIES, _FEWEST_PIXELS = 1 << 17, 64
+_CHUNK_ENTRIES, _FEWEST_PIXELS = 1 << 17, 64
 _MOST_ENTRIES = 1 << 20
 
 
 class _Input:
-    """One argument: any number of pixel axes, and then the axes of `tail`."""
+    """One argument: any number of pixel axes, and then the axes of `own_shape`."""
 
-    def __init__(self, name: str, given: Any, tail: tuple[int, ...], law: Law) -> None:
-        self.name, self.tail = name, tail
+    def __init__(self, name: str, given: Any, own_shape: tuple[int, ...], law: Law) -> None:
+        self.name, self.own_shape = name, own_shape
         self.values = numeric_array(given, name, "iufc")
         self.is_masked = isinstance(given, np.ma.MaskedArray)
         self._mask = np.ma.getmask(given)
-        if self.values.shape[-len(tail) :] != tail:
+        if self.values.shape[-len(own_shape) :] != own_shape:
             raise ParameterError(
-                f"for {law!r}, {name} must have the shape (..., {', '.join(map(str, tail))}), not "
-                f"{self.values.shape}; np.moveaxis puts axes in another order"
+                f"for {law!r}, {name} must have the shape (..., {', '.join(map(str, own_shape))}), "
+                f"not {self.values.shape}; np.moveaxis puts axes in another order"
             )
         if is_wider_than_float(self.values):
             self.values = as_floats(self._differences() if name == "means" else self.values, name)
         if self.values.dtype.kind == "c" and law.field == "real":
             raise DataError(f"{name} is complex, but the law is real; give it field='complex'")
-        self.pixels = self.values.shape[: -len(tail)]
+        self.pixels = self.values.shape[: -len(own_shape)]
         is_float = self.values.dtype.kind in "fc"
         self.epsilon = max(float(np.finfo(self.values.dtype).eps) if is_float else 0, EPSILON)
 
@@ -65,10 +65,10 @@ class _Input:
     def _cut(self, array: Matrices, pixels: tuple[int, ...], start: int, stop: int) -> Matrices:
         if not self.pixels and self.name != "cov":
             return array[np.newaxis]
-        array = np.broadcast_to(array, pixels + self.tail)
+        array = np.broadcast_to(array, pixels + self.own_shape)
         steps = array.strides
         if all(steps[k - 1] == steps[k] * pixels[k] for k in range(1, len(pixels))):
-            return array.reshape(-1, *self.tail)[start:stop]
+            return array.reshape(-1, *self.own_shape)[start:stop]
         # Reshaping this would copy the whole stack.
         return array[np.unravel_index(np.arange(start, stop), pixels)]
 
@@ -78,17 +78,18 @@ def stacked_w(
 ) -> Any:
     dfs = _group_dfs(law)
     groups = (len(dfs),) * (len(dfs) > 1)
-    tails = {"cov": (*groups, order, order), "means": (*groups, order)}
+    own_shapes = {"cov": (*groups, order, order), "means": (*groups, order)}
     inputs = [
-        _Input(name, value, tails.get(name, (order, order)), law) for name, value in given.items()
+        _Input(name, value, own_shapes.get(name, (order, order)), law)
+        for name, value in given.items()
     ]
     try:
         pixels = np.broadcast_shapes(*(own.pixels for own in inputs))
     except ValueError:
         shapes = ", ".join(f"{own.name} {own.pixels}" for own in inputs)
         raise ParameterError(f"the pixel axes do not match: {shapes}") from None
-    entries, w = math.prod(tails["cov"]), np.empty(math.prod(pixels))
-    step = max(_PIECE_ENTRIES // entries, min(_FEWEST_PIXELS, _MOST_ENTRIES // entries), 1)
+    entries, w = math.prod(own_shapes["cov"]), np.empty(math.prod(pixels))
+    step = max(_CHUNK_ENTRIES // entries, min(_FEWEST_PIXELS, _MOST_ENTRIES // entries), 1)
     epsilon = max(own.epsilon for own in inputs if own.name != "means")
     with np.errstate(all="ignore"):
         for start in range(0, len(w), step):
@@ -148,5 +149,5 @@ def _check_symmetry(
 def _group_dfs(law: Law) -> Floats:
     """One sample's degrees of freedom cancel from its statistic."""
     given: dict[str, Any] = law.parameters
-    dfs = [] if "df_error" in given else freedoms_of(given)
+    dfs = [] if "df_error" in given else dfs_of(given)
     return np.array(dfs if len(dfs) > 1 else [1], dtype=float)

@@ -67,7 +67,7 @@ def read_paths(source: Any, name: str) -> PathModel:
 
 
 def _refusal(name: str, statement: str, reason: str) -> ParameterError:
-    return ParameterError(f"in {name}, {arguments.shown(statement)} {reason}")
+    return ParameterError(f"in {name}, {arguments.short_repr(statement)} {reason}")
 
 
 def _statements(text: str) -> Iterator[str]:
@@ -103,7 +103,8 @@ def _variable(text: str, statement: str, name: str) -> str:
     raise _refusal(
         name,
         statement,
-        f"has {arguments.shown(text.strip())} where one variable should be; join variables with +, "
+        f"has {arguments.short_repr(text.strip())} where one variable should be; join variables "
+        "with +, "
         "and put an unusual name between backticks",
     )
 

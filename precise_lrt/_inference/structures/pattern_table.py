@@ -4,7 +4,7 @@ import csv
 import re
 from typing import Any, NamedTuple
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.structures.model_text import model_file, text_of
@@ -56,8 +56,8 @@ def _label(cell: str, name: str, i: int, j: int) -> Label:
         raise ParameterError(f"{name} has no label at {place_text(i, j)}; write 0 for a zero")
     if not (match := _LABEL.fullmatch(cell.replace("−", "-"))):
         raise ParameterError(
-            f"{name} has {arguments.shown(cell)} at {place_text(i, j)}. An entry is a label such "
-            "as a, -a or a*, or 0; a pattern has no formulas and no other fixed values"
+            f"{name} has {arguments.short_repr(cell)} at {place_text(i, j)}. An entry is a label "
+            "such as a, -a or a*, or 0; a pattern has no formulas and no other fixed values"
         )
     sign, word, star = match.groups()
     if word[0].isdecimal():
@@ -76,14 +76,16 @@ def _cells(source: Any, name: str) -> Rows:
             return _trimmed([cells for _, cells in opened.rows()])
     if isinstance(source, str):
         return _cells_of_text(source)
-    if arguments.is_frame(source) or hasattr(source, "keys"):
+    if containers.is_frame(source) or hasattr(source, "keys"):
         return _cells_of_frame(source, name)
     limit = limits.MAX_PATTERN_ORDER + 1
-    if not arguments.is_sequence(source):
-        raise ParameterError(f"{name} must be a table of labels, not {arguments.shown(source)}")
+    if not containers.is_sequence(source):
+        raise ParameterError(
+            f"{name} must be a table of labels, not {arguments.short_repr(source)}"
+        )
     return [
-        row.split() if isinstance(row, str) else _texts(arguments.sequence(row, name, limit))
-        for row in arguments.sequence(source, name, limit)
+        row.split() if isinstance(row, str) else _texts(containers.sequence(row, name, limit))
+        for row in containers.sequence(source, name, limit)
     ]
 
 

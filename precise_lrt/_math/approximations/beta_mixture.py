@@ -12,7 +12,7 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.precision import converged, result_bits
@@ -22,7 +22,7 @@ from precise_lrt._math.approximations.beta_sum import Betas, BetaSum
 from precise_lrt._math.approximations.remainder import FIT_GUARD, Remainder
 from precise_lrt._math.distributions.base import Distribution
 from precise_lrt._math.laws.law import Law, checked_law, kernel_of
-from precise_lrt._math.numerics.roots import real_roots
+from precise_lrt._math.numerics.polynomial_roots import real_roots
 
 _GAP = 3
 

@@ -73,9 +73,9 @@ class BetaSum(InvertedDistribution):
         self.name, self.law = name, law
         self._transform = _Transform(fit, self._bits + FIT_GUARD)
         betas, _ = self._transform.fit.at()
-        self.b, self.first_shape = *self._shown(betas.b), *self._shown(betas.first)
-        self.second_shapes = self._shown(*betas.seconds)
-        self.weights = self._shown(*betas.weights)
+        self.b, self.first_shape = *self._public_values(betas.b), *self._public_values(betas.first)
+        self.second_shapes = self._public_values(*betas.seconds)
+        self.weights = self._public_values(*betas.weights)
         if min(betas.weights) < 0:
             self.is_distribution = None
             self.notes = ("One weight is negative, so it need not be a distribution.",)

@@ -20,7 +20,7 @@ from gmpy2 import mpc, mpfr
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.precision import (
     Refinable,
@@ -36,9 +36,9 @@ from precise_lrt._math.approximations.remainder import FIT_GUARD, Remainder
 from precise_lrt._math.distributions.gamma_sum import GammaMixture
 from precise_lrt._math.distributions.gnig import GammaSum
 from precise_lrt._math.laws.law import Law, checked_law, kernel_of
-from precise_lrt._math.laws.split import completed
+from precise_lrt._math.laws.split import with_whole_logbetas_merged
 from precise_lrt._math.numerics import series
-from precise_lrt._math.numerics.roots import real_roots
+from precise_lrt._math.numerics.polynomial_roots import real_roots
 
 
 @dataclass(frozen=True)
@@ -159,7 +159,7 @@ def _target(law: Law, split: str | None, keep_gig: bool) -> tuple[Remainder, boo
     checked_law(law)
     if not keep_gig and (kernel_of(law).decay != 1 or not law.split_names):
         return Remainder(law), False
-    parts = completed(law.split(split))
+    parts = with_whole_logbetas_merged(law.split(split))
     if keep_gig or parts.is_exact:
         return Remainder.after(law, parts), parts.is_exact
     return Remainder(law), False

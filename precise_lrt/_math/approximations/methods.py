@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number, choice
 from precise_lrt._errors import ParameterError
 from precise_lrt._math.distributions.base import Distribution

@@ -15,7 +15,7 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.formatting import decimal_text
@@ -28,7 +28,7 @@ from precise_lrt._math.distances.distance import delta
 from precise_lrt._math.distributions.gamma_sum import GammaMixture
 from precise_lrt._math.distributions.gnig import GammaSum
 from precise_lrt._math.laws.law import Law, checked_law, kernel_of
-from precise_lrt._math.laws.split import completed
+from precise_lrt._math.laws.split import with_whole_logbetas_merged
 from precise_lrt._math.numerics.series import exp_series
 
 DEFAULT_MOMENTS = 10
@@ -147,9 +147,11 @@ def near_exact(
     )
     bound = None if tolerance is None else arguments.rational(tolerance, "tolerance")
     if bound is not None and bound <= 0:
-        raise ParameterError(f"tolerance must be greater than 0, not {arguments.shown(tolerance)}")
+        raise ParameterError(
+            f"tolerance must be greater than 0, not {arguments.short_repr(tolerance)}"
+        )
     bits = bits_for(arguments.digits(dps)) + FIT_GUARD
-    parts = completed(checked_law(law).split(split))
+    parts = with_whole_logbetas_merged(checked_law(law).split(split))
     remainder = Remainder.after(law, parts)
     if parts.is_exact:
         return remainder.as_exact_gig(dps, method)

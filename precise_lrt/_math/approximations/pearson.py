@@ -12,7 +12,7 @@ from mpmath import libmp
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number, UnitValue
 from precise_lrt._common.numbers.precision import (
@@ -200,9 +200,12 @@ class Pearson(Distribution):
             def integrand(k: int, v: mpfr) -> mpfr:
                 """log(high/X)^k against the density of logit Y, scaled to 1 at its mode."""
                 logit = centre + 3 * spread * gmpy2.sinh(v / 3)
-                log_y, log_rest = -gmpy2.log1p(gmpy2.exp(-logit)), -gmpy2.log1p(gmpy2.exp(logit))
+                log_y, log_remainder = (
+                    -gmpy2.log1p(gmpy2.exp(-logit)),
+                    -gmpy2.log1p(gmpy2.exp(logit)),
+                )
                 log_density = first * (log_y + gmpy2.log1p(second / first))
-                log_density += second * (log_rest + gmpy2.log1p(first / second))
+                log_density += second * (log_remainder + gmpy2.log1p(first / second))
                 distance = gmpy2.log1p((high - low) / (low + high * gmpy2.exp(logit)))
                 return distance**k * gmpy2.exp(log_density) * gmpy2.cosh(v / 3)
 

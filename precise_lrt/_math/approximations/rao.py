@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.precision import working
 from precise_lrt._errors import FitError
 from precise_lrt._math.approximations.beta_fits import exact_if_beta, rao_root_squared

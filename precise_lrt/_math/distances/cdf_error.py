@@ -12,7 +12,7 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.formatting import as_decimal
 from precise_lrt._common.numbers.precision import bits_for, size_bits, working
@@ -26,7 +26,7 @@ from precise_lrt._math.numerics.contour import Function
 _GRID_POINTS = 160
 _MAX_SURVEYS = 30
 # A lobe this high on the grid, relative to the highest, may hide the true maximum.
-_RIVAL = 0.7
+_CANDIDATE_RATIO = 0.7
 # Heights closer than this are not told apart by the survey.
 _FLAT = 1e-6
 
@@ -101,22 +101,22 @@ def largest_error(law: Law, approximation: Distribution, dps: int, bound: mpmath
     bits = bits_for(dps)
     needed = bits + bits_to_resolve(bound) + 16
     with working(needed):
-        grid, heights = _survey(oracle, approximation, needed - bits + 16)
-        summits = [
-            _summit(oracle, approximation, grid[low], grid[high], bits, needed)
-            for low, high in _lobes(heights)
+        grid, heights = _errors_on_grid(oracle, approximation, needed - bits + 16)
+        maxima = [
+            _local_maximum(oracle, approximation, grid[low], grid[high], bits, needed)
+            for low, high in _peak_brackets(heights)
         ]
-        errors = differences(oracle, approximation, Function.CDF, summits, needed)
-        error, w = max(zip(map(abs, errors), summits, strict=True))
+        errors = differences(oracle, approximation, Function.CDF, maxima, needed)
+        error, w = max(zip(map(abs, errors), maxima, strict=True))
     return CdfError(as_decimal(error, dps + 3), as_decimal(w, dps + 3))
 
 
-def _lobes(heights: list[mpfr]) -> Iterator[tuple[int, int]]:
+def _peak_brackets(heights: list[mpfr]) -> Iterator[tuple[int, int]]:
     """The indices on either side of each run of high errors.
 
     A run, not a peak: between distributions that lie far apart the error is flat at 1.
     """
-    threshold = _RIVAL * max(heights)
+    threshold = _CANDIDATE_RATIO * max(heights)
     for is_high, run in groupby(range(len(heights)), key=lambda k: heights[k] >= threshold):
         if is_high:
             indices = list(run)
@@ -125,7 +125,7 @@ def _lobes(heights: list[mpfr]) -> Iterator[tuple[int, int]]:
             yield max(flat[0] - 1, 0), min(flat[-1] + 1, len(heights) - 1)
 
 
-def _survey(
+def _errors_on_grid(
     oracle: Distribution, approximation: Distribution, bits: int
 ) -> tuple[list[mpq], list[mpfr]]:
     """|F* − F| on a grid that is widened or narrowed until it fits where the error is large.
@@ -155,7 +155,7 @@ def _survey(
     raise PrecisionError("the place of the largest error was not found")
 
 
-def _summit(
+def _local_maximum(
     oracle: Distribution, approximation: Distribution, low: mpq, high: mpq, bits: int, needed: int
 ) -> mpq:
     """Where the densities cross between `low` and `high`, by the Illinois method."""

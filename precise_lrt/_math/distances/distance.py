@@ -10,7 +10,7 @@ from gmpy2 import mpfr
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.formatting import as_decimal, near_a_tie
 from precise_lrt._common.numbers.precision import IMAGINARY, bits_for, size_bits, to_mpf, working
@@ -23,7 +23,7 @@ from precise_lrt._math.distributions.base import (
 )
 from precise_lrt._math.distributions.gnig import GammaSum
 from precise_lrt._math.laws.law import Law, checked_law, kernel_of
-from precise_lrt._math.laws.split import completed
+from precise_lrt._math.laws.split import with_whole_logbetas_merged
 from precise_lrt._math.numerics.quadrature import line_integral
 from precise_lrt._math.numerics.transform import Evaluator
 
@@ -76,7 +76,7 @@ def delta1(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS) -> mp
     return _distance(law, approximation, dps, density=True)
 
 
-def is_the_law(law: Law, approximation: Distribution) -> bool:
+def equals_law(law: Law, approximation: Distribution) -> bool:
     """Whether the two are identical, which no precision could show."""
     other = approximation.law if approximation.is_exact else None
     if other and (other.factors, other.stirling_factors) == (law.factors, law.stirling_factors):
@@ -87,7 +87,7 @@ def is_the_law(law: Law, approximation: Distribution) -> bool:
         approximation.gig_rates
     ) == 1 < decay_of(approximation):
         return False
-    split = completed(law.split())
+    split = with_whole_logbetas_merged(law.split())
     return split.is_exact and (split.shapes, split.rates) == (
         approximation.gig_shapes,
         approximation.gig_rates,
@@ -97,7 +97,7 @@ def is_the_law(law: Law, approximation: Distribution) -> bool:
 def _distance(law: Law, approximation: Distribution, dps: int, density: bool) -> mpmath.mpf:
     checked_distribution(approximation, "approximation")
     dps = arguments.digits(dps, limits.MAX_DISTANCE_DPS)
-    if is_the_law(checked_law(law), approximation):
+    if equals_law(checked_law(law), approximation):
         return to_mpf(0, 53)
     if density and min(kernel_of(law).decay, decay_of(approximation)) <= 1:
         return to_mpf(float("inf"), 53)

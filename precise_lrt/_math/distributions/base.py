@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import partial
 from typing import Any, overload
 
@@ -14,7 +13,7 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number, Numbers, UnitValue
 from precise_lrt._common.numbers.formatting import decimal_text
@@ -28,9 +27,13 @@ from precise_lrt._common.numbers.precision import (
 )
 from precise_lrt._common.numbers.printing import printable
 from precise_lrt._errors import FitError, NotADistributionWarning, ParameterError, PrecisionError
+from precise_lrt._math.distributions.points import (
+    checked_point,
+    for_each_value,
+    is_finite_point,
+)
 from precise_lrt._math.laws.law import Law, checked_law
 from precise_lrt._math.numerics.contour import Function
-from precise_lrt._math.numerics.quantile import in_supported_range
 from precise_lrt._math.numerics.transform import LaplaceTransform, characteristic_function
 
 # Covers the sensitivity of any tail to its argument, short of the size of w itself.
@@ -114,7 +117,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def pdf(self, w: Number | Numbers) -> Any:
         """The density of W."""
-        return _for_each_value(w, lambda ws: self._at(Function.PDF, [checked_point(w) for w in ws]))
+        return for_each_value(w, lambda ws: self._at(Function.PDF, [checked_point(w) for w in ws]))
 
     @overload
     def cdf(self, w: Numbers) -> list[mpmath.mpf]: ...
@@ -123,7 +126,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def cdf(self, w: Number | Numbers) -> Any:
         """P(W ≤ w)."""
-        return _for_each_value(w, lambda ws: self._at(Function.CDF, [checked_point(w) for w in ws]))
+        return for_each_value(w, lambda ws: self._at(Function.CDF, [checked_point(w) for w in ws]))
 
     @overload
     def sf(self, w: Numbers) -> list[mpmath.mpf]: ...
@@ -132,7 +135,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def sf(self, w: Number | Numbers) -> Any:
         """P(W > w): the p-value of an observed w."""
-        return _for_each_value(w, lambda ws: self._at(Function.SF, [checked_point(w) for w in ws]))
+        return for_each_value(w, lambda ws: self._at(Function.SF, [checked_point(w) for w in ws]))
 
     @overload
     def logsf(self, w: Numbers) -> list[mpmath.mpf]: ...
@@ -141,7 +144,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def logsf(self, w: Number | Numbers) -> Any:
         """log P(W > w), with all its digits also where it is close to 0."""
-        return _for_each_value(w, partial(self._logs, Function.SF))
+        return for_each_value(w, partial(self._logs, Function.SF))
 
     @overload
     def logcdf(self, w: Numbers) -> list[mpmath.mpf]: ...
@@ -150,7 +153,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def logcdf(self, w: Number | Numbers) -> Any:
         """log P(W ≤ w), with all its digits also where it is close to 0."""
-        return _for_each_value(w, partial(self._logs, Function.CDF))
+        return for_each_value(w, partial(self._logs, Function.CDF))
 
     @overload
     def logpdf(self, w: Numbers) -> list[mpmath.mpf]: ...
@@ -159,7 +162,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def logpdf(self, w: Number | Numbers) -> Any:
         """The logarithm of the density of W."""
-        return _for_each_value(w, lambda ws: [self._logpdf(checked_point(w)) for w in ws])
+        return for_each_value(w, lambda ws: [self._logpdf(checked_point(w)) for w in ws])
 
     @overload
     def pvalue(self, statistic: Numbers) -> list[mpmath.mpf]: ...
@@ -168,7 +171,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def pvalue(self, statistic: Number | Numbers) -> Any:
         """P(Λ ≤ statistic)."""
-        return _for_each_value(
+        return for_each_value(
             statistic, lambda xs: self._at(Function.SF, [self._w_of(x) for x in xs])
         )
 
@@ -179,7 +182,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def ppf(self, q: Number | Numbers) -> Any:
         """The w with P(W ≤ w) = q."""
-        return _for_each_value(q, lambda qs: [self._rounded_quantile(q, False) for q in qs])
+        return for_each_value(q, lambda qs: [self._rounded_quantile(q, False) for q in qs])
 
     @overload
     def isf(self, q: Numbers) -> list[mpmath.mpf]: ...
@@ -188,7 +191,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def isf(self, q: Number | Numbers) -> Any:
         """The w with P(W > w) = q."""
-        return _for_each_value(q, lambda qs: [self._rounded_quantile(q, True) for q in qs])
+        return for_each_value(q, lambda qs: [self._rounded_quantile(q, True) for q in qs])
 
     @overload
     def critical_value(self, alpha: Numbers) -> list[mpmath.mpf]: ...
@@ -197,7 +200,7 @@ class Distribution(ABC):
     @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
     def critical_value(self, alpha: Number | Numbers) -> Any:
         """The Λ at or below which a test of level alpha rejects."""
-        return _for_each_value(alpha, lambda alphas: [self._critical(alpha)[0] for alpha in alphas])
+        return for_each_value(alpha, lambda alphas: [self._critical(alpha)[0] for alpha in alphas])
 
     @overload
     def cf(self, t: Numbers) -> list[mpmath.mpc]: ...
@@ -212,7 +215,7 @@ class Distribution(ABC):
         mpmath.mpc or list
             Each part has `dps` right digits.
         """
-        return _for_each_value(t, lambda ts: [self._cf(arguments.rational(t, "t")) for t in ts])
+        return for_each_value(t, lambda ts: [self._cf(arguments.rational(t, "t")) for t in ts])
 
     @documented(shared.POINTS)
     def moment(self, order: int) -> mpmath.mpf:
@@ -241,7 +244,7 @@ class Distribution(ABC):
                     return to_mpf(variance, self._bits)
             extra *= 2
 
-    def _shown(self, *values: mpq) -> tuple[Any, ...]:
+    def _public_values(self, *values: mpq) -> tuple[Any, ...]:
         """Parameters for users: all `Fraction` or all mpf, since the two cannot be compared."""
         # Fitted values are binary fractions of over 128 bits.
         if all(x.denominator < 1 << 64 and abs(x.numerator) < 1 << 96 for x in values):
@@ -261,10 +264,10 @@ class Distribution(ABC):
         return checked_point(-mpq(value.log(self._bits + guard)))
 
     def _scaled_at(self, function: Function, points: list[mpq | float]) -> list[Scaled]:
-        finite = iter(self._values(function, [w for w in points if _is_finite(w)], self._bits))
+        finite = iter(self._values(function, [w for w in points if is_finite_point(w)], self._bits))
         with working(53):
             ends = {w: function is (Function.CDF if w > 0 else Function.SF) for w in _INFINITIES}
-            return [next(finite) if _is_finite(w) else scaled(int(ends[w])) for w in points]
+            return [next(finite) if is_finite_point(w) else scaled(int(ends[w])) for w in points]
 
     def _at(self, function: Function, points: list[mpq | float]) -> list[mpmath.mpf]:
         results = [to_mpf(value, self._bits) for value in self._scaled_at(function, points)]
@@ -304,7 +307,7 @@ class Distribution(ABC):
 
     def _logpdf(self, point: mpq | float) -> mpmath.mpf:
         """A density near 1 needs as many more bits as its logarithm has leading zeros."""
-        if not _is_finite(point):
+        if not is_finite_point(point):
             return to_mpf(mpfr("-inf"), self._bits)
         for extra in (8, 64, self._bits + 64):
             bits = self._bits + extra
@@ -361,31 +364,6 @@ class Distribution(ABC):
 _INFINITIES = (float("inf"), float("-inf"))
 
 
-def for_each(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
-    if arguments.is_sequence(x) or arguments.is_frame(x):
-        return function(list(arguments.in_order(x, "the argument")))
-    return function([x])[0]
-
-
-def _for_each_value(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
-    """As `for_each`, with a constant such as `mpmath.pi` taken to as many digits as are needed."""
-    return for_each(x, lambda values: function(list(map(arguments.evaluated, values))))
-
-
-def _is_finite(point: mpq | float) -> bool:
-    return not isinstance(point, float)
-
-
-def checked_point(w: Number, name: str = "w") -> mpq | float:
-    if sign := arguments.infinity_sign(w):
-        return sign * float("inf")
-    number = arguments.scientific(w, name)
-    if not number.expandable or ((point := number.expand()) > 0 and not in_supported_range(point)):
-        limit = limits.MAX_W_EXPONENT
-        raise ParameterError(f"{name} must be 0, infinite, or from 1e-{limit} to 1e{limit} in size")
-    return point
-
-
 def parameter_texts(values: Any, digits: int) -> str | list[str]:
     """One entry of `Distribution.parameters` as text; rationals stay exact."""
     if isinstance(values, tuple):
@@ -425,7 +403,8 @@ def decay_of(source: Distribution) -> mpq:
 def checked_distribution(value: object, name: str) -> Distribution:
     if not isinstance(value, Distribution):
         raise ParameterError(
-            f"{name} must be a distribution such as near_exact(law), not {arguments.shown(value)}"
+            f"{name} must be a distribution such as near_exact(law), not "
+            f"{arguments.short_repr(value)}"
         )
     if value.law is not None:
         checked_law(value.law)

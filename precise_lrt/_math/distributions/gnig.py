@@ -13,9 +13,9 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.precision import Refinable, Scaled, converged
@@ -81,13 +81,13 @@ class GammaSum(InvertedDistribution):
                 f"{limits.MAX_CLOSED_FORM_SHAPE:,}, not {sum(self.gig_shapes):,}"
             )
         fitted = mixture.at(self._bits) if mixture else None
-        self.rate = self._shown(fitted.rate)[0] if fitted else None
-        self.shapes = self._shown(*fitted.shapes) if fitted else ()
-        self.weights = self._shown(*fitted.weights) if fitted else ()
+        self.rate = self._public_values(fitted.rate)[0] if fitted else None
+        self.shapes = self._public_values(*fitted.shapes) if fitted else ()
+        self.weights = self._public_values(*fitted.weights) if fitted else ()
         if fitted and min(fitted.weights) < 0:
-            self._judge_signs(fitted)
+            self._note_negative_weights(fitted)
 
-    def _judge_signs(self, mixture: GammaMixture) -> None:
+    def _note_negative_weights(self, mixture: GammaMixture) -> None:
         """The lowest shape rules the density near 0; the highest, if slowest, the far tail."""
         slowest = all(mixture.rate <= rate for rate in self.gig_rates)
         if mixture.weights[0] < 0 or (slowest and mixture.weights[-1] < 0):
@@ -103,7 +103,7 @@ class GammaSum(InvertedDistribution):
         names = ("gig_shapes", "gig_rates", "weights", "shapes", "rate")
         return {name: getattr(self, name) for name in names if getattr(self, name)}
 
-    def _other_method(self) -> PointMethod | None:
+    def _point_method(self) -> PointMethod | None:
         if self.method == "closed-form":
             return partial(closed_form_value, self._gig, self._mixture)
         if self.method == "auto" and not self._mixture and sum(self.gig_shapes) <= _QUICK_SHAPE:
@@ -161,11 +161,11 @@ def rational_mixture(
     return GammaSum(name, gig, Refinable(partial(_constant, mixture), 0), dps, method, law)
 
 
-def _read(
+def _checked_shapes_and_rates(
     shapes: Iterable[Number], rates: Iterable[Number], whole_last: bool
 ) -> tuple[GigPart, GammaMixture]:
-    shape_list = arguments.sequence(shapes, "shapes", limits.MAX_SPLIT_DEPTH)
-    rate_list = arguments.sequence(rates, "rates", limits.MAX_SPLIT_DEPTH)
+    shape_list = containers.sequence(shapes, "shapes", limits.MAX_SPLIT_DEPTH)
+    rate_list = containers.sequence(rates, "rates", limits.MAX_SPLIT_DEPTH)
     if len(shape_list) != len(rate_list):
         raise ParameterError(f"there are {len(shape_list)} shapes but {len(rate_list)} rates")
     exact_rates = [arguments.positive(rate, "each of rates", limits.MAX_RATE) for rate in rate_list]
@@ -198,7 +198,7 @@ def gig(
     >>> f"{lrt.gig([2, 1], [3, 5]).sf(1):.8f}"
     '0.32632956'
     """
-    whole, last = _read(shapes, rates, whole_last=True)
+    whole, last = _checked_shapes_and_rates(shapes, rates, whole_last=True)
     return rational_mixture("GIG distribution", last, dps, method, None, whole)
 
 
@@ -219,5 +219,5 @@ def gnig(
     >>> f"{lrt.gnig([2, 0.5], [3, 5]).sf(1):.8f}"
     '0.25851599'
     """
-    whole, last = _read(shapes, rates, whole_last=False)
+    whole, last = _checked_shapes_and_rates(shapes, rates, whole_last=False)
     return rational_mixture("GNIG distribution", last, dps, method, None, whole)

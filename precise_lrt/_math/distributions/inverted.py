@@ -25,7 +25,7 @@ class InvertedDistribution(Distribution):
     def _leading_coefficient(self) -> Scaled:
         """The limit of s^decay · M(s), at the current precision."""
 
-    def _other_method(self) -> PointMethod | None:
+    def _point_method(self) -> PointMethod | None:
         return None
 
     @property
@@ -34,13 +34,15 @@ class InvertedDistribution(Distribution):
 
     def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
         inside = [w for w in points if w > 0]
-        if method := self._other_method():
+        if method := self._point_method():
             values = iter([method(function, w, bits) for w in inside])
         else:
             values = iter(Inverter(self._transform, bits).values(function, inside))
-        return [next(values) if w > 0 else self._up_to_zero(function, w, bits) for w in points]
+        return [
+            next(values) if w > 0 else self._at_or_below_zero(function, w, bits) for w in points
+        ]
 
-    def _up_to_zero(self, function: Function, w: mpq, bits: int) -> Scaled:
+    def _at_or_below_zero(self, function: Function, w: mpq, bits: int) -> Scaled:
         with working(bits + self._transform.guard_bits(self._transform.first_rate)):
             if function is not Function.PDF or w < 0 or self._decay > 1:
                 return scaled(int(function is Function.SF))
@@ -83,7 +85,7 @@ class InvertedDistribution(Distribution):
 
     def _tail_and_density(self, upper: bool, bits: int) -> TailAndDensity:
         tail = Function.SF if upper else Function.CDF
-        if method := self._other_method():
+        if method := self._point_method():
             return lambda w: (method(tail, w, bits), method(Function.PDF, w, 40))
         inverter = Inverter(self._transform, bits)
 

@@ -11,10 +11,10 @@ from precise_lrt._math.distributions.inverted import InvertedDistribution, Point
 from precise_lrt._math.laws.law import Law, checked_law, kernel_of
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.kernel import GammaKernel
-from precise_lrt._math.numerics.meijer import beta_product_of
+from precise_lrt._math.numerics.meijer import ScaledTails, beta_product_of
 from precise_lrt._math.numerics.quantile import TailAndDensity
 from precise_lrt._math.numerics.real_axis import real_axis_value
-from precise_lrt._math.numerics.summation import SeriesPlan, cheaper_series, summed
+from precise_lrt._math.numerics.series_plan import SeriesPlan, cheaper_series, sum_series
 
 METHODS = ("auto", "contour", "series", "real-axis")
 _MOST_SERIES_FACTORS = 2_000
@@ -48,7 +48,7 @@ class Exact(KernelDistribution):
         self.law = law
         self.method = choice(method, "method", METHODS)
 
-    def _other_method(self) -> PointMethod | None:
+    def _point_method(self) -> PointMethod | None:
         return partial(real_axis_value, self._transform) if self.method == "real-axis" else None
 
     def _series_plans(
@@ -73,17 +73,26 @@ class Exact(KernelDistribution):
             plans.append(plan)
         return plans
 
-    def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
-        plans = self._series_plans(function, [w for w in points if w > 0], bits)
-        if plans is None:
-            return super()._values(function, points, bits)
+    def _by_series(
+        self, function: Function, points: list[mpq], bits: int, repeats: float = 1
+    ) -> list[ScaledTails] | None:
+        """The sum at each point, or None if the contour is to be used instead."""
+        plans = self._series_plans(function, points, bits, repeats)
         try:
-            values = iter([getattr(summed(plan, bits), function.value) for plan in plans])
+            return [sum_series(plan, bits) for plan in plans] if plans else None
         except PrecisionError:
             if self.method == "series":
                 raise
+            return None
+
+    def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
+        sums = self._by_series(function, [w for w in points if w > 0], bits)
+        if sums is None:
             return super()._values(function, points, bits)
-        return [next(values) if w > 0 else self._up_to_zero(function, w, bits) for w in points]
+        values = (getattr(tails, function.value) for tails in sums)
+        return [
+            next(values) if w > 0 else self._at_or_below_zero(function, w, bits) for w in points
+        ]
 
     def _start(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
         """A series serves only one point, so most of Newton's steps are taken with fewer bits."""
@@ -103,14 +112,8 @@ class Exact(KernelDistribution):
 
         def evaluate(w: mpq) -> tuple[Scaled, Scaled]:
             nonlocal has_contour
-            plans = None if has_contour else self._series_plans(tail, [w], bits, repeats)
-            if plans:
-                try:
-                    tails = summed(plans[0], bits)
-                    return getattr(tails, tail.value), tails.pdf
-                except PrecisionError:
-                    if self.method == "series":
-                        raise
+            if not has_contour and (sums := self._by_series(tail, [w], bits, repeats)):
+                return getattr(sums[0], tail.value), sums[0].pdf
             has_contour = True
             return by_inversion(w)
 

@@ -19,7 +19,7 @@ _NARROW = 1 / 60
 _BITS = 128
 
 
-class Origin:
+class ReferencePoint:
     """A point w₀, near which log(w/w₀) is taken from the exact difference w − w₀."""
 
     def __init__(self, point: mpq) -> None:
@@ -51,7 +51,7 @@ class Points(NamedTuple):
         given = None if self.given is None else self.given[chosen]
         return Points(self.u[chosen], given, self.is_statistic)
 
-    def offsets(self, position: float, origin: Origin | None) -> Floats:
+    def offsets(self, position: float, origin: ReferencePoint | None) -> Floats:
         """u − position. Where a curve is steep, the rounding of u would show in its values."""
         if origin is None or self.given is None:
             return self.u - position
@@ -70,9 +70,9 @@ class Axis:
         self._origin = self.origin(0.0) if self.spread < _NARROW else None
         self.lowest, self.highest = self._position(np.array([SMALLEST, LARGEST]))
 
-    def origin(self, u: float) -> Origin | None:
+    def origin(self, u: float) -> ReferencePoint | None:
         """None near the ends of float64, where no curve is steep."""
-        return Origin(self.exact_w(u)) if abs(u + math.log(self.centre)) < 650 else None
+        return ReferencePoint(self.exact_w(u)) if abs(u + math.log(self.centre)) < 650 else None
 
     def _position(self, w: Floats) -> Floats:
         """−∞ for w ≤ 0."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from precise_lrt._common.numbers import arguments
 from precise_lrt._math.float64.floats import Floats, is_wider_than_float, numeric_array
 
-_PIECE = 1 << 14
+_CHUNK = 1 << 14
 _INTERPOLATION_TOLERANCE = 2e-12
 
 
@@ -29,11 +29,11 @@ def elementwise(
             flat = (array if mask is None else np.where(mask, np.nan, array)).ravel()
             result = _of_wide_numbers(function, precise, flat, name).reshape(array.shape)
         else:
-            result = _in_pieces(function, array, mask)
+            result = _in_chunks(function, array, mask)
     return (result if mask is None else np.ma.MaskedArray(result, mask.copy()))[()]
 
 
-def _in_pieces(function: Callable[[Floats], Floats], array: NDArray[Any], mask: Any = None) -> Any:
+def _in_chunks(function: Callable[[Floats], Floats], array: NDArray[Any], mask: Any = None) -> Any:
     """A cache-sized piece at a time."""
     operands: list[Any] = [array, None] if mask is None else [array, None, mask]
     pieces = np.nditer(
@@ -41,7 +41,7 @@ def _in_pieces(function: Callable[[Floats], Floats], array: NDArray[Any], mask: 
         ["external_loop", "buffered", "zerosize_ok"],
         op_dtypes=[float, float, bool][: len(operands)],
         casting="same_kind",
-        buffersize=_PIECE,
+        buffersize=_CHUNK,
     )
     with pieces:
         for piece, target, *hidden in pieces:
@@ -64,8 +64,8 @@ def _of_wide_numbers(
         toward = np.where(is_exact, nearest, np.where(numbers > nearest, np.inf, -np.inf))
         beyond = np.nextafter(nearest, toward)
         share = np.nan_to_num((numbers - nearest) / (beyond - nearest)).astype(float)
-    values: Floats = _in_pieces(function, nearest)
-    others = _in_pieces(function, beyond)
+    values: Floats = _in_chunks(function, nearest)
+    others = _in_chunks(function, beyond)
     change = abs(others - values) / np.maximum(np.minimum(abs(values), abs(others)), 1e-300)
     # The functions are singular only at 0 and, for probabilities and Λ, at 1.
     step = np.fmin(abs(beyond - nearest) / np.minimum(abs(nearest), abs(1 - nearest)), 1)
@@ -83,7 +83,7 @@ def _neighbours(value: Any, name: str) -> tuple[float, float, float]:
         return math.nan, math.nan, 0
     if sign := arguments.infinity_sign(value):
         return sign * math.inf, sign * math.inf, 0
-    number = arguments.scientific(arguments.evaluated(value), name)
+    number = arguments.scientific(arguments.evaluate_constant(value), name)
     sign, largest = (1 if number.mantissa > 0 else -1), float(np.finfo(float).max)
     if not number.expandable and number.exponent < 0:
         return 0, sign * math.ulp(0), 0

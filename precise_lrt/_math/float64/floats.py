@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from precise_lrt._common.numbers.arguments import shown
+from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._errors import ParameterError
 
 Floats = NDArray[np.float64]
@@ -37,7 +37,7 @@ def numeric_array(given: Any, name: str, kinds: str = "iuf") -> NDArray[Any]:
         is_numeric = array.dtype.kind in kinds
     if not is_numeric:
         what = "numbers" if "c" in kinds else "real numbers"
-        raise ParameterError(f"{name} must be an array of {what}, not {shown(given)}")
+        raise ParameterError(f"{name} must be an array of {what}, not {short_repr(given)}")
     return array
 
 

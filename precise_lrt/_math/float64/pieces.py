@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from precise_lrt._common.numbers.precision import working
 from precise_lrt._errors import PrecisionError
-from precise_lrt._math.float64.axis import Axis, Origin, Points
+from precise_lrt._math.float64.axis import Axis, Points, ReferencePoint
 from precise_lrt._math.float64.floats import EPSILON, Floats
 from precise_lrt._math.float64.sampling import Sampler
 
@@ -44,7 +44,7 @@ class Piece(NamedTuple):
     #: Of the log odds.
     error: float
     #: At the middle of the piece.
-    origin: Origin | None
+    origin: ReferencePoint | None
 
     def at(self, curve: int, points: Points, axis: Axis) -> Floats:
         half = (self.high - self.low) / 2

@@ -23,7 +23,7 @@ class LogValues(NamedTuple):
     log_density: mpfr
 
 
-class _Origin(NamedTuple):
+class _FitNearZero(NamedTuple):
     """Below `end`, log(cdf/w^d) and log(pdf/w^(d − 1)) are polynomials in w, in Newton's form.
 
     Both are analytic at 0, where a contour serves only points within a factor of 3 of each other.
@@ -76,7 +76,7 @@ class Sampler:
             return LogValues(tail - _complement(tail), density + (decay - 1) * log)
 
     @cached_property
-    def _origin(self) -> _Origin:
+    def _origin(self) -> _FitNearZero:
         """Accepted when it gives the limits at 0, which are known in closed form."""
         decay, end = self._kernel.decay, self._centre / 4
         with working(self.precision):
@@ -95,7 +95,7 @@ class Sampler:
             coefficient = self._kernel.leading_coefficient().magnitude()
             return coefficient - gmpy2.lngamma(mpfr(self._kernel.decay))
 
-    def _fitted_origin(self, end: mpq) -> _Origin:
+    def _fitted_origin(self, end: mpq) -> _FitNearZero:
         angle, decay = gmpy2.const_pi() / _ORIGIN_NODES, self._kernel.decay
         nodes = [end * (2 - gmpy2.cos(angle * (k + 0.5))) / 3 for k in range(_ORIGIN_NODES)]
         inverter = Inverter(self._kernel, self._origin_bits + _ORIGIN_LOSS)
@@ -111,7 +111,7 @@ class Sampler:
             for order in range(1, _ORIGIN_NODES):
                 for k in range(_ORIGIN_NODES - 1, order - 1, -1):
                     values[k] = (values[k] - values[k - 1]) / (nodes[k] - nodes[k - order])
-        return _Origin(end, nodes, differences)
+        return _FitNearZero(end, nodes, differences)
 
 
 def _complement(log: mpfr) -> mpfr:

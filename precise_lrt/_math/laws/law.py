@@ -14,13 +14,13 @@ import mpmath
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.formatting import literal_text
 from precise_lrt._common.numbers.precision import UNIT, Scaled, result_bits, to_mpf, working
 from precise_lrt._errors import ParameterError
-from precise_lrt._math.laws.root_law import RootLaw, refusal
+from precise_lrt._math.laws.root_law import RootLaw, not_a_likelihood_ratio
 from precise_lrt._math.laws.split import Split, sum_of
 from precise_lrt._math.numerics.kernel import GammaFactor, GammaKernel
 from precise_lrt._math.numerics.stirling_kernel import StirlingKernel
@@ -282,10 +282,10 @@ def raised_to(law: AnyLaw, power: Number | None) -> AnyLaw:
 def checked_law(law: object) -> Law:
     """The law of a likelihood ratio."""
     if isinstance(law, RootLaw):
-        raise refusal(law)
+        raise not_a_likelihood_ratio(law)
     if not isinstance(law, Law):
         raise ParameterError(
-            f"law must be a law such as sphericity(p=3, n=10), not {arguments.shown(law)}"
+            f"law must be a law such as sphericity(p=3, n=10), not {arguments.short_repr(law)}"
         )
     return law
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
@@ -33,7 +33,7 @@ def block_orders(blocks: Iterable[Number] | None, least: int = 2) -> tuple[int, 
     limit = limits.MAX_VARIABLES
     orders = tuple(
         arguments.whole(order, "each of blocks", 1, limit)
-        for order in arguments.sequence(blocks, "blocks", limit)
+        for order in containers.sequence(blocks, "blocks", limit)
     )
     if not least <= sum(orders) <= limit:
         raise ParameterError(
@@ -51,12 +51,12 @@ def shape(
     return orders, {"blocks": orders} if p is None else {"p": orders[0]}
 
 
-def freedom(value: Number, name: str, above: int | Fraction) -> Fraction:
+def checked_df(value: Number, name: str, above: int | Fraction) -> Fraction:
     df = arguments.rational(value, name)
     if not above < df <= limits.MAX_SAMPLE_SIZE:
         raise ParameterError(
             f"{name} must be greater than {above} and at most {limits.MAX_SAMPLE_SIZE:.0e}, "
-            f"not {arguments.shown(value)}"
+            f"not {arguments.short_repr(value)}"
         )
     if df.denominator > limits.MAX_DF_DENOMINATOR:
         raise ParameterError(f"{name} must have at most 60 decimal places")
@@ -71,7 +71,7 @@ def one_sample(
     above = p - 1 if above is None else above
     if n is None:
         assert df is not None
-        exact = freedom(df, "df", above)
+        exact = checked_df(df, "df", above)
         return exact, {"df": exact}
     least = math.floor(above) + 2
     size = arguments.whole(n, f"n (with {p} variables)", least, limits.MAX_SAMPLE_SIZE)
@@ -82,8 +82,8 @@ def linear_hypothesis(
     p: Number, df_error: Number, df_hypothesis: Number
 ) -> tuple[int, Fraction, Fraction]:
     order = dimension(p)
-    error = freedom(df_error, "df_error", order - 1)
-    hypothesis = freedom(df_hypothesis, "df_hypothesis", 0)
+    error = checked_df(df_error, "df_error", order - 1)
+    hypothesis = checked_df(df_hypothesis, "df_hypothesis", 0)
     if hypothesis.denominator != 1 and hypothesis < max(order - 1, 1):
         raise ParameterError(f"df_hypothesis must be whole, or greater than {max(order - 1, 1)}")
     return order, error, hypothesis
@@ -94,12 +94,12 @@ def groups(
 ) -> tuple[tuple[Fraction, ...], Given]:
     """Each group's degrees of freedom. With `full_rank`, each group needs more than p − 1."""
     name = one_of(sizes=sizes, df=df)
-    values = arguments.sequence(df if sizes is None else sizes, name, limits.MAX_GROUPS)
+    values = containers.sequence(df if sizes is None else sizes, name, limits.MAX_GROUPS)
     if len(values) < 2:
         raise ParameterError(f"{name} must have one entry for each of at least 2 groups")
     label, least = (f"each of {name} (with {p} variables)", p) if full_rank else (name, 0)
     if sizes is None:
-        dfs = tuple(freedom(value, label, least - 1) for value in values)
+        dfs = tuple(checked_df(value, label, least - 1) for value in values)
         if min(dfs) < 0:
             raise ParameterError("each of df must be 0 or more")
         given: Given = {"df": dfs}
@@ -115,7 +115,7 @@ def groups(
     return dfs, given
 
 
-def freedoms_of(given: Mapping[str, Any]) -> list[Fraction]:
+def dfs_of(given: Mapping[str, Any]) -> list[Fraction]:
     """Those of each group, or of the one sample, from a law's parameters."""
     if "df" in given:
         return list(given["df"]) if isinstance(given["df"], tuple) else [given["df"]]

@@ -75,7 +75,7 @@ class RootLaw:
         name : str, optional
             Not used.
         """
-        raise refusal(self)
+        raise not_a_likelihood_ratio(self)
 
     def power(self, c: Any) -> NoReturn:
         """Refused: the law is that of the statistic as R prints it.
@@ -85,7 +85,7 @@ class RootLaw:
         c : number
             Not used.
         """
-        raise refusal(self)
+        raise not_a_likelihood_ratio(self)
 
     def __repr__(self) -> str:
         terms = [f"{name}={literal_text(value)}" for name, value in self.parameters.items()]
@@ -93,7 +93,7 @@ class RootLaw:
         return f"{self.name}({', '.join(terms)})"
 
 
-def refusal(law: RootLaw) -> ParameterError:
+def not_a_likelihood_ratio(law: RootLaw) -> ParameterError:
     return ParameterError(
         f"{law.name} has only its exact null distribution: {ROOT_STATISTICS[law.name]} is not a "
         "likelihood ratio Λ, so it has no split, near-exact fit, Δ or power of Λ, and proofs, "

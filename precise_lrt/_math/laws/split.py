@@ -122,7 +122,7 @@ def split_of(betas: Iterable[LogBeta], *, borrowed: bool = False) -> Split:
     )
 
 
-def completed(split: Split) -> Split:
+def with_whole_logbetas_merged(split: Split) -> Split:
     """The split with no remainder, if its Logbetas chain into whole parts; else the split itself.
 
     Logbeta(a, ½) + Logbeta(a + ½, ½) is exponential, as in compound symmetry of three variables.

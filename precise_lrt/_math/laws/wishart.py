@@ -23,6 +23,13 @@ def determinant(
     return (GammaFactor(unit * (df - j), scale, power) for j in range(p))
 
 
+def wilks_factors(
+    unit: Fraction, p: int, df_error: Fraction, df_hypothesis: Fraction
+) -> list[GammaFactor]:
+    """The moments of Wilks' Λ = det E / det(E + H)."""
+    return [*determinant(unit, p, df_error), *determinant(unit, p, df_error + df_hypothesis, -1)]
+
+
 def over_parts(unit: Fraction, df: Fraction, parts: Iterable[tuple[int, int]]) -> list[GammaFactor]:
     """The moments of det A / det π(A), where π averages A over a symmetry.
 

@@ -28,7 +28,7 @@ from precise_lrt._math.distributions.base import Distribution
 from precise_lrt._math.distributions.inverted import InvertedDistribution
 from precise_lrt._math.laws.law import Law, kernel_of
 from precise_lrt._math.noncentral.series import Series
-from precise_lrt._math.noncentral.transform import CutOff, Noncentral
+from precise_lrt._math.noncentral.transform import Noncentral, Truncated
 from precise_lrt._math.numerics.contour import Function, Inverter
 from precise_lrt._math.numerics.saddle import rough_saddle
 from precise_lrt._math.numerics.transform import characteristic_function
@@ -41,10 +41,10 @@ _QUANTILE_BITS = 8
 _COSTLY = 2000
 
 
-class _CutOffDistribution(InvertedDistribution):
-    _transform: CutOff
+class _TruncatedDistribution(InvertedDistribution):
+    _transform: Truncated
 
-    def __init__(self, transform: CutOff, dps: int) -> None:
+    def __init__(self, transform: Truncated, dps: int) -> None:
         super().__init__(dps)
         self._transform = transform
 
@@ -90,7 +90,7 @@ class _CutOffDistribution(InvertedDistribution):
             return [scaled(1 - Inverter(cut, max(bits - known, 8)).value(other, points[0]).plain())]
 
 
-def _log_omitted(cut: CutOff, function: Function, w: mpq, s: mpfr) -> mpfr:
+def _log_omitted(cut: Truncated, function: Function, w: mpq, s: mpfr) -> mpfr:
     """Chernoff's bound, for an s on the side of the tail. A density takes any s."""
     with working(cut.guard_bits(abs(s)) + size_bits(s * w) + 64):
         log = cut.log_omitted(s) + s * w
@@ -99,7 +99,7 @@ def _log_omitted(cut: CutOff, function: Function, w: mpq, s: mpfr) -> mpfr:
         return log
 
 
-def _enough_for(cut: CutOff, function: Function, w: mpq, log_allowed: mpfr) -> CutOff:
+def _long_enough_series(cut: Truncated, function: Function, w: mpq, log_allowed: mpfr) -> Truncated:
     """The same series if the part that it leaves out at w is allowed, and else a longer one."""
     if _log_omitted(cut, function, w, mpfr(0)) <= log_allowed:
         return cut
@@ -123,21 +123,21 @@ class NonNull(Distribution):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        return {"eigenvalues": self._shown(*self._eigenvalues)}
+        return {"eigenvalues": self._public_values(*self._eigenvalues)}
 
     @property
     def _decay(self) -> mpq:
         return self._transform.decay
 
     def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
-        cut, found = self._transform.leaving_out(bits + _SPARE_BITS), dict[mpq, Scaled]()
+        cut, found = self._transform.truncated(bits + _SPARE_BITS), dict[mpq, Scaled]()
         while pending := [w for w in points if w not in found]:
-            values = _CutOffDistribution(cut, self.dps)._values(function, pending, bits + 1)
+            values = _TruncatedDistribution(cut, self.dps)._values(function, pending, bits + 1)
             longest = cut
             for w, value in zip(pending, values, strict=True):
                 with working(size_bits(value.log) + 64):
                     allowed = value.magnitude() - (bits + 2) * LN2
-                    enough = _enough_for(cut, function, w, allowed) if w > 0 else cut
+                    enough = _long_enough_series(cut, function, w, allowed) if w > 0 else cut
                 if enough is cut:
                     found[w] = value
                 longest = max(longest, enough, key=lambda series: series.terms)
@@ -145,22 +145,24 @@ class NonNull(Distribution):
         return [found[w] for w in points]
 
     def _solve(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
-        cut = self._transform.leaving_out(bits + _SPARE_BITS)
+        cut = self._transform.truncated(bits + _SPARE_BITS)
         tail = Function.SF if upper else Function.CDF
         while True:
-            w = _CutOffDistribution(cut, self.dps)._solve(level, upper, bits)
+            w = _TruncatedDistribution(cut, self.dps)._solve(level, upper, bits)
             if level.is_zero:
                 return w
             with working(size_bits(log_level := level.log(53)) + 64):
-                enough = _enough_for(cut, tail, mpq(w), log_level - (bits + _QUANTILE_BITS) * LN2)
+                enough = _long_enough_series(
+                    cut, tail, mpq(w), log_level - (bits + _QUANTILE_BITS) * LN2
+                )
             if enough is cut:
                 return w
             cut = enough
 
     def _moments(self, order: int, bits: int) -> list[mpfr]:
-        cut = self._transform.leaving_out(bits + _SPARE_BITS)
+        cut = self._transform.truncated(bits + _SPARE_BITS)
         while True:
-            moments = _CutOffDistribution(cut, self.dps)._moments(order, bits)
+            moments = _TruncatedDistribution(cut, self.dps)._moments(order, bits)
             if not order:
                 return moments
             with working(128):
@@ -173,7 +175,7 @@ class NonNull(Distribution):
             cut = cut.extended(s, allowed)
 
     def _cf(self, t: mpq) -> mpmath.mpc:
-        cut = self._transform.leaving_out(self._bits + _SPARE_BITS)
+        cut = self._transform.truncated(self._bits + _SPARE_BITS)
         while True:
             value = characteristic_function(cut, t, self._bits)
             if not t:

@@ -47,7 +47,7 @@ class Series(Protocol):
     def start(self, h: Any, kind: Arithmetic, first: Any) -> tuple[list[Any], Advance]:
         """The state at degree 0, where the term is `first` in place of 1."""
 
-    def log_rest(self, h: mpfr, terms: int) -> mpfr:
+    def log_remainder(self, h: mpfr, terms: int) -> mpfr:
         """A bound on the logarithm of Σ F_k(h) over k > terms. It may be infinite."""
 
 
@@ -116,13 +116,15 @@ def _shared_bits(one: Any, other: Any) -> int:
 def terms_needed(series: Series, h: mpfr, log_allowed: mpfr, most: int) -> int:
     """About the fewest terms whose rest is below the allowance, or else `most`."""
     low, high = 0, 16
-    while series.log_rest(h, high) > log_allowed:
+    while series.log_remainder(h, high) > log_allowed:
         if high >= most:
             return most
         low, high = high, 2 * high
     while high - low > 1 + high // 32:
         middle = (low + high) // 2
-        low, high = (middle, high) if series.log_rest(h, middle) > log_allowed else (low, middle)
+        low, high = (
+            (middle, high) if series.log_remainder(h, middle) > log_allowed else (low, middle)
+        )
     return min(high, most)
 
 

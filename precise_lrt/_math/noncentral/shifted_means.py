@@ -62,7 +62,7 @@ class _Confluent:
         with working(128):
             self.log_total = mpfr(self._trace)
 
-    def log_rest(self, h: mpfr, terms: int) -> mpfr:
+    def log_remainder(self, h: mpfr, terms: int) -> mpfr:
         """The parts of degree d are Poisson weights times a mean of d ratios y/(y + h)."""
         degree = terms + 1
         with working(80 + h.precision):

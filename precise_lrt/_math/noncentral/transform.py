@@ -30,16 +30,16 @@ class Noncentral:
         return None
 
     def evaluator(self, precision: int) -> Evaluator:
-        return self.leaving_out(precision).evaluator(precision)
+        return self.truncated(precision).evaluator(precision)
 
-    def leaving_out(self, bits: int) -> "CutOff":
+    def truncated(self, bits: int) -> "Truncated":
         """With a total mass of at most 2^−bits left out."""
         with working(128):
             allowed = self.series.log_total - bits * LN2
-            return CutOff(self, terms_needed(self.series, mpfr(0), allowed, _MOST_WORK))
+            return Truncated(self, terms_needed(self.series, mpfr(0), allowed, _MOST_WORK))
 
 
-class CutOff(Noncentral):
+class Truncated(Noncentral):
     def __init__(self, whole: Noncentral, terms: int) -> None:
         super().__init__(whole.kernel, whole.series, whole.exponent)
         if terms * self.series.width >= _MOST_WORK:
@@ -91,11 +91,11 @@ class CutOff(Noncentral):
     def log_omitted(self, s: mpfr) -> mpfr:
         """A bound on the logarithm of the transform, at a real s, of all that is left out."""
         with working(self.guard_bits(abs(s)) + 64):
-            return self.log_weight(s) + self.series.log_rest(self.exponent * s, self.terms)
+            return self.log_weight(s) + self.series.log_remainder(self.exponent * s, self.terms)
 
-    def extended(self, s: mpfr, log_allowed: mpfr) -> "CutOff":
+    def extended(self, s: mpfr, log_allowed: mpfr) -> "Truncated":
         """Toward that bound. A short sum misleads about s, so the terms at most double."""
         with working(self.guard_bits(abs(s)) + 64):
             allowed = log_allowed - self.log_weight(s)
             terms = terms_needed(self.series, self.exponent * s, allowed, 2 * self.terms + 8)
-        return CutOff(self, max(terms, self.terms + 1 + self.terms // 16))
+        return Truncated(self, max(terms, self.terms + 1 + self.terms // 16))

@@ -74,7 +74,7 @@ class _Dirichlet:
 
         return [first, first] + [0 * first] * len(x), advance
 
-    def log_rest(self, h: mpfr, terms: int) -> mpfr:
+    def log_remainder(self, h: mpfr, terms: int) -> mpfr:
         with working(128 + h.precision):
             own = self._chernoff(h, terms + 1)
             # Each term is a mean of a convex function, over a Dirichlet law that narrows with h.

@@ -78,7 +78,7 @@ class Contour:
             ratio *= growth
         return (total * first).real
 
-    def _pole_share(self, upper: bool) -> Scaled:
+    def _pole_contribution(self, upper: bool) -> Scaled:
         """What the pole at 0 adds to a tail: a logistic step, inside the surveyed strip."""
         plan = self._plan
         position = 1 - gmpy2.sqrt(1 - plan.vertex / plan.width)
@@ -98,7 +98,9 @@ class Contour:
             total = total * 2 * plan.step / gmpy2.const_pi()
             if tail:
                 upper = function is Function.SF
-                result = Scaled(scale, -total if upper else total).plus(self._pole_share(upper))
+                result = Scaled(scale, -total if upper else total).plus(
+                    self._pole_contribution(upper)
+                )
             else:
                 scale += gmpy2.log(plan.width)
                 result = Scaled(scale, total)

@@ -45,7 +45,7 @@ class Edge(NamedTuple):
     samples: list[SurveyPoint]
 
 
-class _Goal(NamedTuple):
+class _Target(NamedTuple):
     stretch: float  # w / middle − 1
     tail: bool
     tolerance: float  # the error allowed, on the samples' scale
@@ -74,7 +74,7 @@ class ContourPlan:
                 # M is then nearly constant, and exp(sw) alone shapes the integrand.
                 variance = max(variance, self.middle / self._clearance / 4)
             for _ in range(12):
-                self._goals = [goal for end in ends for goal in self._goals_at(end)]
+                self._targets = [target for end in ends for target in self._targets_at(end)]
                 if self._survey_contour(variance, centre):
                     break
                 self.width *= 3
@@ -83,7 +83,9 @@ class ContourPlan:
             self._spread = float(self.width * gmpy2.sqrt(variance))
             self.left, self.right = self._survey_left(), self._survey_right()
             self.step = min(self._step_for(self.left), self._step_for(self.right))
-        self.depth = -min(goal.tolerance - self._top(self.path, goal) for goal in self._goals)
+        self.depth = -min(
+            target.tolerance - self._peak(self.path, target) for target in self._targets
+        )
         del self._evaluate
 
     def _place_vertex(self, saddle: Saddle, rate: mpfr) -> None:
@@ -106,13 +108,13 @@ class ContourPlan:
             shift *= max(gmpy2.sqrt(allowed / rise), 0.1)
         self._clearance = self.vertex + rate
 
-    def _goals_at(self, saddle: Saddle) -> list[_Goal]:
+    def _targets_at(self, saddle: Saddle) -> list[_Target]:
         stretch = float(saddle.w / self.middle - 1)
         reference = self.level + self.vertex * saddle.w + self._nats
         density = saddle.log_density() - gmpy2.log(self.width)
         return [
-            _Goal(stretch, False, float(density - reference)),
-            _Goal(stretch, True, float(saddle.log_smaller_tail() - reference)),
+            _Target(stretch, False, float(density - reference)),
+            _Target(stretch, True, float(saddle.log_smaller_tail() - reference)),
         ]
 
     def _sample(self, along: float, across: float) -> SurveyPoint:
@@ -138,20 +140,22 @@ class ContourPlan:
         while len(self.path) < _MAX_SAMPLES:
             sample = self._sample(len(self.path) * self.spacing, 0)
             # It can rise for the lowest w of a range, and not for the middle one.
-            highest = max(sample.at(goal.stretch, False) for goal in self._goals)
+            highest = max(sample.at(target.stretch, False) for target in self._targets)
             if highest > self.path[0].log + 10 + self._nats / 8:
                 return False
             self.path.append(sample)
-            if all(sample.at(stretch, tail) < limit for stretch, tail, limit in self._goals):
+            if all(sample.at(stretch, tail) < limit for stretch, tail, limit in self._targets):
                 self.length = (len(self.path) - 1) * self.spacing
                 return True
         return False
 
-    def _top(self, samples: list[SurveyPoint], goal: _Goal) -> float:
-        return max(sample.at(goal.stretch, goal.tail) for sample in samples)
+    def _peak(self, samples: list[SurveyPoint], target: _Target) -> float:
+        return max(sample.at(target.stretch, target.tail) for sample in samples)
 
     def _step_for(self, edge: Edge) -> float:
-        excess = max(self._top(edge.samples, goal) - goal.tolerance for goal in self._goals)
+        excess = max(
+            self._peak(edge.samples, target) - target.tolerance for target in self._targets
+        )
         excess += SAMPLING_MARGIN + math.log1p(self.length)
         return math.tau * abs(edge.distance) / max(excess, 10)
 
@@ -185,21 +189,21 @@ class ContourPlan:
 
     def log_error(self, w: mpfr, tail: bool, accuracy: int) -> float:
         """The error of the sum at w, on the samples' scale: steps, truncation and rounding."""
-        goal = _Goal(float(w / self.middle - 1), tail, 0.0)
+        target = _Target(float(w / self.middle - 1), tail, 0.0)
         edges = max(
-            self._top(edge.samples, goal) - math.tau * abs(edge.distance) / self.step
+            self._peak(edge.samples, target) - math.tau * abs(edge.distance) / self.step
             for edge in (self.left, self.right)
         )
         span = math.log1p(self.length)
-        rounding = self._top(self.path, goal) - accuracy * LN2 + span
-        truncation = self.path[-1].at(goal.stretch, tail)
+        rounding = self._peak(self.path, target) - accuracy * LN2 + span
+        truncation = self.path[-1].at(target.stretch, tail)
         return max(edges + SAMPLING_MARGIN + span, rounding, truncation) + 1.5
 
     def drops(self) -> list[float]:
         """For each surveyed stretch of the contour, how far below the top the integrand stays."""
         drops = [math.inf] * (len(self.path) - 1)
-        for goal in self._goals:
-            top = self._top(self.path, goal)
+        for target in self._targets:
+            top = self._peak(self.path, target)
             for k, drop in enumerate(drops):
-                drops[k] = min(drop, top - self._top(self.path[k : k + 2], goal))
+                drops[k] = min(drop, top - self._peak(self.path[k : k + 2], target))
         return [max(drop - SAMPLING_MARGIN, 0) for drop in drops]

@@ -84,7 +84,7 @@ def _chains(powers: _Powers) -> list[_Chain]:
     return chains
 
 
-def _folded(powers: _Powers) -> _Powers:
+def _with_duplication_formula(powers: _Powers) -> _Powers:
     """Join Γ(z) Γ(z + ½) into Γ(2z) wherever both stand on the same side."""
     result = Counter(powers)
     for offset, scale in sorted(powers):
@@ -108,7 +108,7 @@ class GammaKernel:
             powers[mpq(offset), mpq(scale)] += power
         self._powers = {key: power for key, power in powers.items() if power}
         self._chains = min(
-            (_chains(self._powers), _chains(_folded(self._powers))),
+            (_chains(self._powers), _chains(_with_duplication_formula(self._powers))),
             key=lambda chains: sum(1 for chain in chains if chain.total),
         )
         items = self._powers.items()

@@ -11,7 +11,7 @@ from precise_lrt._common.numbers.precision import Scaled
 from precise_lrt._math.numerics.kernel import GammaKernel
 
 
-class Tails(NamedTuple):
+class ScaledTails(NamedTuple):
     cdf: Scaled
     sf: Scaled
     pdf: Scaled

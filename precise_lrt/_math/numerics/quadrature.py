@@ -25,7 +25,7 @@ def line_integral(function: Integrand, bits: int) -> mpfr:
     """
     function = cache(function)
     tolerance = gmpy2.exp2(-bits)
-    low, high = _extent(function, tolerance)
+    low, high = _effective_support(function, tolerance)
     step = mpfr(_FIRST_STEP)
     totals: list[mpfr] = []
     for _ in range(3 + bits // 40):
@@ -41,7 +41,7 @@ def line_integral(function: Integrand, bits: int) -> mpfr:
     return _adaptive(function, low, high, bits)
 
 
-def _extent(function: Integrand, tolerance: mpfr) -> tuple[mpfr, mpfr]:
+def _effective_support(function: Integrand, tolerance: mpfr) -> tuple[mpfr, mpfr]:
     """An interval outside which the function is negligible."""
     peak, ends = function(mpfr(0)), []
     for step in (_FIRST_STEP, -_FIRST_STEP):

@@ -51,18 +51,18 @@ def log_of(number: Scientific) -> arb:
     return ball(number.mantissa).log() + number.exponent * arb(number.base).log()
 
 
-def within(bound: arb) -> arb:
+def error_ball(bound: arb) -> arb:
     """A ball of all numbers up to `bound` in size."""
     return arb(0, 1) * bound.abs_upper()
 
 
-def suggestion(value: arb) -> mpq:
+def midpoint(value: arb) -> mpq:
     """The midpoint, to be handed to code that is not trusted."""
     mantissa, exponent = value.mid().man_exp()
     return int(mantissa) * mpq(2) ** int(exponent)
 
 
-def line(start: acb, slope: arb | int, order: int) -> acb_series:
+def linear_series(start: acb, slope: arb | int, order: int) -> acb_series:
     """start + slope · u, as a series in u."""
     return acb_series([start, slope], prec=order + 1)
 
@@ -79,7 +79,7 @@ def goal_bits(dps: int) -> int:
     return math.ceil((dps + 2) * math.log2(10)) + 1
 
 
-def narrowed(compute: Callable[[int], arb], bits: int) -> arb:
+def refine_until_accurate(compute: Callable[[int], arb], bits: int) -> arb:
     """Call `compute` with more and more bits, until its ball has `bits` relative bits."""
     extra = 0
     while extra <= _MAX_EXTRA_BITS:
@@ -95,7 +95,7 @@ def enclosure(value: arb, dps: int) -> Enclosure:
     """Widened by 10^−(dps + 2), so that a value with a few more right digits lies inside too."""
     bits = goal_bits(dps) + 32
     with precision(bits):
-        wide = value + within(value * arb(10) ** -(dps + 2))
+        wide = value + error_ball(value * arb(10) ** -(dps + 2))
         if not wide.is_finite() or not 2 * wide.rad() <= wide.abs_lower() * arb(10) ** -dps / 4:
             raise PrecisionError("no proof was reached: the enclosure is too wide")
         ends = (map(int, end.man_exp()) for end in (wide.lower(), wide.upper()))

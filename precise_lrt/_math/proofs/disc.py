@@ -19,25 +19,25 @@ class Disc(NamedTuple):
         first, second, *rest = self.taylor
         return self._replace(taylor=[first + level, second + slope, *rest])
 
-    def rest(self, radius: arb) -> arb:
+    def remainder(self, radius: arb) -> arb:
         if not radius < self.distance:
             return arb.pos_inf()
         return self.weight * radius ** (ORDER + 1) / (1 - radius / self.distance)
 
-    def top(self, radius: arb) -> arb:
+    def max_on_disc(self, radius: arb) -> arb:
         """Re K is at most this for |u| ≤ radius."""
         total = arb(0)
         for coefficient in self.taylor[:0:-1]:
             total = (total + coefficient.abs_upper()) * radius
-        return (self.taylor[0].real + total + self.rest(radius)).upper()
+        return (self.taylor[0].real + total + self.remainder(radius)).upper()
 
-    def top_along(self, half: acb) -> arb:
+    def max_on_segment(self, half: acb) -> arb:
         """Re K is at most this on the segment from u = −half to half."""
         total, power = self.taylor[0].real, acb(1)
         for coefficient in self.taylor[1:]:
             power *= half
             total += (coefficient * power).real.abs_upper()
-        return (total + self.rest(half.abs_upper())).upper()
+        return (total + self.remainder(half.abs_upper())).upper()
 
     def slope_at(self, u: acb) -> acb:
         """About K′, to steer by."""

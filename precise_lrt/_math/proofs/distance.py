@@ -12,7 +12,7 @@ from precise_lrt._errors import PrecisionError
 from precise_lrt._math.approximations.definitions import Definition
 from precise_lrt._math.distributions.gamma_sum import GigPart
 from precise_lrt._math.laws.law import Law, kernel_of
-from precise_lrt._math.proofs.balls import ball, coefficients, line, precision, suggestion
+from precise_lrt._math.proofs.balls import ball, coefficients, linear_series, midpoint, precision
 from precise_lrt._math.proofs.disc import Disc
 from precise_lrt._math.proofs.gamma_sum import GammaSumBalls
 from precise_lrt._math.proofs.logarithm import Logarithm, Product
@@ -26,7 +26,7 @@ _WIDE = 1e-9
 _DISC_RATIOS = (2, 3, 4.5, 7, 11, 18, 30)
 
 
-def cauchy_rest(largest: arb, ratio: arb, order: int) -> arb:
+def cauchy_remainder(largest: arb, ratio: arb, order: int) -> arb:
     """Bound 8: what a Taylor polynomial leaves out for |x| ≤ 1, if |f| ≤ largest up to `ratio`."""
     return largest / (ratio**order * (ratio - 1))
 
@@ -36,7 +36,7 @@ def order_needed(nats: float, ratio: float) -> int:
 
 
 def law_tail_bound(top: arb, t: arb, poles: PoleCount) -> arb:
-    """Bound 7, on the integral of |Φ|/t from t on, where log |Φ(t)| is at most `top`."""
+    """Bound 7, on the integral of |Φ|/t from t on, where log |Φ(t)| is at most `max_on_disc`."""
     settling = (ball(poles.unsettled) / t + top).exp()
     return settling * (1 + (ball(poles.last) / t) ** 2) / ball(poles.decay)
 
@@ -64,7 +64,7 @@ def modulus_integral(terms: Sequence[acb], pole: arb | None, allowed: arb) -> ar
         return modulus * x**first if pole is None else modulus / (x + pole)
 
     size = sum(term.abs_upper() for term in middles)
-    with precision(48 + 2 * size_bits(suggestion(size / allowed))):
+    with precision(48 + 2 * size_bits(midpoint(size / allowed))):
         start = 0 if pole is None else -1
         value = acb.integral(integrand, start, 1, abs_tol=allowed.mid())
     return value.real + error.union(-error)
@@ -94,14 +94,14 @@ class _Difference:
         return _Piece(middle, half, tilt, law.tilted(acb(0), tilt), fit.tilted(acb(0), tilt))
 
     def _largest(self, piece: _Piece, radius: arb) -> arb:
-        mixed = self._fit.mixed_top(acb(0, piece.middle), radius)
-        return piece.law.top(radius).exp() + (piece.fit.top(radius) + mixed).exp()
+        mixed = self._fit.mixture_bound(acb(0, piece.middle), radius)
+        return piece.law.max_on_disc(radius).exp() + (piece.fit.max_on_disc(radius) + mixed).exp()
 
     def _taylor(self, piece: _Piece, order: int, bits: int) -> list[acb]:
         """Of the tilted difference, in x = (t − middle)/half."""
         centre = acb(0, piece.middle)
         with precision(self._guard + bits, order):
-            tilt = line(acb(0), piece.tilt, order)
+            tilt = linear_series(acb(0), piece.tilt, order)
             difference = (self._law.series(centre, order) + tilt).exp()
             base = (self._fit.log_series(centre, order) + tilt).exp()
             difference -= base * self._fit.mixed_series(centre, order)
@@ -114,8 +114,8 @@ class _Difference:
         at_origin = middle.is_zero()
         span = arb(1) if at_origin else ((middle + half) / (middle - half)).log()
         step = acb(0, half)
-        mixed = self._fit.mixed_top(acb(0, middle - half), arb(0))
-        size = piece.law.top_along(step).exp() + (piece.fit.top_along(step) + mixed).exp()
+        mixed = self._fit.mixture_bound(acb(0, middle - half), arb(0))
+        size = piece.law.max_on_segment(step).exp() + (piece.fit.max_on_segment(step) + mixed).exp()
         if not at_origin and span * size < self._allowed:
             return (span * size).union(0), 2.0
         options = []
@@ -139,7 +139,7 @@ class _Difference:
             if at_origin
             else modulus_integral(terms, middle / half, self._allowed)
         )
-        rest = span * cauchy_rest(largest, arb(ratio), order)
+        rest = span * cauchy_remainder(largest, arb(ratio), order)
         return value + rest.union(-rest), 1.5 if order < 0.85 * affordable else 1.1
 
     def total(self, unit: arb) -> arb:
@@ -148,18 +148,20 @@ class _Difference:
             middle = start if start.is_zero() else start + half
             piece = self._piece(middle, half)
             if (result := self._integral(piece)) is None:
-                half = _short(half * 0.6)
+                half = _rounded_length(half * 0.6)
                 continue
             total, start = total + result[0], middle + half
-            rest = law_tail_bound(piece.law.top_along(acb(0, half)), start, self._poles)
+            rest = law_tail_bound(piece.law.max_on_segment(acb(0, half)), start, self._poles)
             rest += self._fit.tail_bound(start)
             if rest < 16 * self._allowed:
                 return (total + rest.union(0)) / arb.pi()
-            half = _short((half * result[1]).min(0.45 * piece.law.distance.min(piece.fit.distance)))
+            half = _rounded_length(
+                (half * result[1]).min(0.45 * piece.law.distance.min(piece.fit.distance))
+            )
         raise PrecisionError("no proof was reached: the characteristic functions decay too slowly")
 
 
-def _short(length: arb) -> arb:
+def _rounded_length(length: arb) -> arb:
     """With few bits, so that the ends of the pieces are exact."""
     with precision(12):
         return (+length).mid()
@@ -174,8 +176,8 @@ def enclosed_delta(law: Law, gig: GigPart, definition: Definition, guess: mpq, b
     guard = kernel.guard_bits(reach) + 32
     mixture = enclosed_mixture(definition, 2 * depth + guard)
     with precision(depth + guard + 64):
-        guard += size_bits(suggestion(sum(map(abs, mixture.weights))))
+        guard += size_bits(midpoint(sum(map(abs, mixture.weights))))
     with precision(4 * depth + guard):
         difference = _Difference(product, GammaSumBalls(gig, mixture), arb(2) ** -depth, guard)
         spread = ball(kernel.accurate_cumulants(2, 53)[1]).sqrt()
-        return difference.total(_short((1 / spread).min(ball(product.poles.first) / 4)))
+        return difference.total(_rounded_length((1 / spread).min(ball(product.poles.first) / 4)))

@@ -3,7 +3,13 @@
 from flint import acb, acb_series, arb
 
 from precise_lrt._math.distributions.gamma_sum import GigPart
-from precise_lrt._math.proofs.balls import ball, coefficients, current_bits, line, precision
+from precise_lrt._math.proofs.balls import (
+    ball,
+    coefficients,
+    current_bits,
+    linear_series,
+    precision,
+)
 from precise_lrt._math.proofs.disc import ORDER, Disc
 from precise_lrt._math.proofs.mixtures import Mixture, gamma_series
 
@@ -23,8 +29,8 @@ class GammaSumBalls:
 
     def mixed_series(self, centre: acb, order: int) -> acb_series:
         rate = self._mixture.rate
-        z = line(1 + centre / rate, 1 / rate, order)
-        log, total = z.log(), line(acb(0), 0, order)
+        z = linear_series(1 + centre / rate, 1 / rate, order)
+        log, total = z.log(), linear_series(acb(0), 0, order)
         if not self._consecutive:
             return sum((weight * (-gap * log).exp() for gap, weight in self._parts), total)
         for _, weight in self._parts:
@@ -42,7 +48,7 @@ class GammaSumBalls:
             weight += shape / ((ORDER + 1) * distance ** (ORDER + 1))
         return Disc(taylor, nearest, weight)
 
-    def mixed_top(self, centre: acb, radius: arb) -> arb:
+    def mixture_bound(self, centre: acb, radius: arb) -> arb:
         """A bound on log |Σ π_l z^−gap_l| within `radius`, which must not reach −λ."""
         rate = self._mixture.rate
         log = (((rate + centre).abs_lower() - radius) / rate).log()
@@ -53,4 +59,4 @@ class GammaSumBalls:
         """Bound 7, on the integral of |Φ*|/t from t on."""
         log = sum(-shape * ((t / rate) ** 2).log1p() / 2 for rate, shape in self._terms)
         slope = sum(shape / (1 + (rate / t) ** 2) for rate, shape in self._terms)
-        return (log + self.mixed_top(acb(0, t), arb(0))).exp() / slope
+        return (log + self.mixture_bound(acb(0, t), arb(0))).exp() / slope

@@ -17,7 +17,7 @@ from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.kernel import GammaKernel
 from precise_lrt._math.numerics.saddle import guard_bits, rough_saddle
 from precise_lrt._math.proofs import gauss
-from precise_lrt._math.proofs.balls import ball, precision, suggestion, within
+from precise_lrt._math.proofs.balls import ball, error_ball, midpoint, precision
 from precise_lrt._math.proofs.disc import Disc
 from precise_lrt._math.proofs.logarithm import Logarithm, Product
 
@@ -31,7 +31,7 @@ _DISC_RATIOS = (1.3, 1.6, 2.0, 2.6, 3.5, 5.0)
 _STEEPEST, _FLATTEST = math.pi / 2, 3 * math.pi / 4
 
 
-class Suggestion:
+class ContourHint:
     """What the oracle proposes: a vertex, a unit of length, the result's size and guard bits."""
 
     def __init__(self, kernel: GammaKernel, function: Function, w: mpq, bits: int) -> None:
@@ -51,7 +51,10 @@ class Suggestion:
 
 
 def ray_bound(top: arb, w: arb, height: arb, largest_count: arb) -> arb:
-    """Bound 6, on ∫ |exp(sw) M(s)| leftward from a point where its logarithm is at most `top`."""
+    """Bound 6: a bound on ∫ |exp(sw) M(s)| along the horizontal ray that ends the polygon.
+
+    `top` bounds the logarithm of the integrand where the ray starts.
+    """
     if not height * w > 2 * arb.pi() * largest_count:
         return arb.pos_inf()
     return 2 * top.exp() / w
@@ -82,14 +85,14 @@ class _Polygon:
     def _segment(self, disc: Disc, centre: acb, half: acb) -> tuple[acb, float] | None:
         """Its integral, and by what to stretch the next one. None if it is too long."""
         length = half.abs_upper()
-        top = self._with_divisor(disc.top_along(half), centre, length)
+        top = self._with_divisor(disc.max_on_segment(half), centre, length)
         depth = self._excess(top, 2 * length)
         if depth <= 0:
-            return acb(0, within(2 * length * top.exp())), 2.0
+            return acb(0, error_ball(2 * length * top.exp())), 2.0
         options = []
         for ratio in _DISC_RATIOS:
             radius = length * ratio
-            bound = self._with_divisor(disc.top(radius), centre, radius)
+            bound = self._with_divisor(disc.max_on_disc(radius), centre, radius)
             if (nats := self._excess(bound, length)) < 1e9:
                 options.append((gauss.nodes_needed(nats, ratio), ratio, bound))
         count, ratio, bound = min(options, key=lambda o: o[0], default=(0, 0, top))
@@ -100,7 +103,7 @@ class _Polygon:
         with precision(self._guard + math.ceil(depth / LN2) + 8):
             value = gauss.weighted_sum(self._integrand, centre, half, count)
         error = length * gauss.error_bound(bound.exp(), arb(ratio), count)
-        return value + acb(0, within(error)), 1.7 if count < 0.75 * affordable else 1.2
+        return value + acb(0, error_ball(error)), 1.7 if count < 0.75 * affordable else 1.2
 
     def imaginary_part(self, vertex: arb, unit: arb) -> arb:
         start, angle, length, total = acb(vertex), _STEEPEST, unit, arb(0)
@@ -113,10 +116,10 @@ class _Polygon:
                 length /= 2
                 continue
             total += result[0].imag
-            rest = ray_bound(disc.top_along(half), self._w, stop.imag, self._count)
+            rest = ray_bound(disc.max_on_segment(half), self._w, stop.imag, self._count)
             rest = rest / stop.imag if self._divided else rest
             if rest < self._allowed.exp():
-                return total + within(rest)
+                return total + error_ball(rest)
             downhill = math.pi - float(disc.slope_at(half).mid().arg())
             start, angle = stop, min(max(downhill, _STEEPEST), _FLATTEST)
             length = (length * result[1]).min(0.8 * disc.distance).mid()
@@ -128,9 +131,9 @@ def inverted(
 ) -> arb:
     """A ball around the density or a tail at w > 0, with about `bits` relative bits."""
     with precision(64):
-        size = size_bits(suggestion(w()) * kernel.first_rate + kernel.decay)
+        size = size_bits(midpoint(w()) * kernel.first_rate + kernel.decay)
     with precision(64 + size):
-        plan = Suggestion(kernel, function, suggestion(w()), bits)
+        plan = ContourHint(kernel, function, midpoint(w()), bits)
     guard = plan.guard + product.wrapping_bits + 16
     divided = function is not Function.PDF
     with precision(bits + guard + 64):

@@ -9,7 +9,13 @@ from typing import NamedTuple
 from flint import acb, acb_series, arb
 
 from precise_lrt._math.numerics.kernel import GammaFactor
-from precise_lrt._math.proofs.balls import ball, coefficients, current_bits, line, precision
+from precise_lrt._math.proofs.balls import (
+    ball,
+    coefficients,
+    current_bits,
+    linear_series,
+    precision,
+)
 from precise_lrt._math.proofs.disc import ORDER, Disc
 from precise_lrt._math.proofs.poles import PoleCount, Staircase
 
@@ -83,16 +89,16 @@ class Logarithm:
 
     def series(self, centre: acb, order: int) -> acb_series:
         """K(centre + u), in a context that allows series of this order."""
-        result = line(self._slope * centre - self._origin, self._slope, order)
+        result = linear_series(self._slope * centre - self._origin, self._slope, order)
         for top, scale, total, powers in self._chains:
-            z = line(top + scale * centre, scale, order)
+            z = linear_series(top + scale * centre, scale, order)
             if total:
                 result += total * z.lgamma()
             for k, count in enumerate(list(accumulate(reversed(powers)))[::-1], 1):
                 if count:
                     result -= count * (z - k).log()
         for offset, scale, power in self._limits:
-            z = line(offset + scale * centre, scale, order)
+            z = linear_series(offset + scale * centre, scale, order)
             result += power * z * z.log()
         return result
 

@@ -11,7 +11,14 @@ from precise_lrt._math.approximations.definitions import Definition, FreeShapes,
 from precise_lrt._math.approximations.free_shapes import solve_free_shapes
 from precise_lrt._math.approximations.remainder import Remainder
 from precise_lrt._math.distributions.gamma_sum import GammaMixture
-from precise_lrt._math.proofs.balls import ball, coefficients, current_bits, line, precision, within
+from precise_lrt._math.proofs.balls import (
+    ball,
+    coefficients,
+    current_bits,
+    error_ball,
+    linear_series,
+    precision,
+)
 from precise_lrt._math.proofs.logarithm import Logarithm, Product
 
 _MAX_EXTRA_BITS = 1 << 14
@@ -38,9 +45,9 @@ class Mixture(NamedTuple):
 
 def gamma_series(terms: Sequence[tuple[arb, arb]], centre: acb, order: int) -> acb_series:
     """log Π (rate/(rate + s))^shape at s = centre + u, for (rate, shape) pairs."""
-    result = line(acb(0), 0, order)
+    result = linear_series(acb(0), 0, order)
     for rate, shape in terms:
-        result -= shape * line(1 + centre / rate, 1 / rate, order).log()
+        result -= shape * linear_series(1 + centre / rate, 1 / rate, order).log()
     return result
 
 
@@ -70,7 +77,7 @@ def _equations(x: Sequence[arb], moments: Sequence[arb]) -> tuple[arb_mat, arb_m
 
 def only_solution_near(guess: Sequence[arb], moments: Sequence[arb], bits: int) -> list[arb] | None:
     """Krawczyk's test: balls around the one solution within a relative 2^−bits of the guess."""
-    offsets = [within(x * arb(2) ** -bits) for x in guess]
+    offsets = [error_ball(x * arb(2) ** -bits) for x in guess]
     box = [x + offset for x, offset in zip(guess, offsets, strict=True)]
     residual, jacobian = _equations(guess, moments)
     size = len(guess)

@@ -8,7 +8,7 @@ from typing import Any
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.precision import result_bits
 from precise_lrt._errors import ParameterError, PrecisionError
@@ -21,7 +21,7 @@ from precise_lrt._math.distributions.oracle import Exact
 from precise_lrt._math.laws.law import Law, checked_law
 from precise_lrt._math.numerics.kernel import GammaFactor
 from precise_lrt._math.proofs.enclosure import Enclosure, exactly
-from precise_lrt._math.proofs.entry import require_flint
+from precise_lrt._math.proofs.proof import require_flint
 
 PROVED_DELTA_DPS = 3
 
@@ -38,7 +38,7 @@ def _gamma_sum_parts(approximation: Distribution) -> tuple[GigPart, Definition]:
     return gig[:-1], GammaMixture.of(gig[-1][0], [gig[-1][1]], [1])
 
 
-def _shown_mixture(approximation: Any) -> GammaMixture:
+def _public_mixture(approximation: Any) -> GammaMixture:
     """From the parameters that the user sees, which no later refinement changes."""
     (rate,), shapes, weights = (
         tuple(arguments.rational(value, "a parameter") for value in values)
@@ -47,7 +47,7 @@ def _shown_mixture(approximation: Any) -> GammaMixture:
     return GammaMixture(rate, shapes, weights)
 
 
-def _is_shown_equal(law: Law, approximation: Distribution) -> bool:
+def _is_proved_equal(law: Law, approximation: Distribution) -> bool:
     from precise_lrt._math.proofs.poles import cancel_out
 
     if isinstance(approximation, Exact):
@@ -96,13 +96,13 @@ def proved_delta(law: Law, approximation: Distribution, dps: int = PROVED_DELTA_
     from precise_lrt._math.proofs.distance import enclosed_delta
     from precise_lrt._math.proofs.mixtures import check_belongs
 
-    if _is_shown_equal(law, approximation):
+    if _is_proved_equal(law, approximation):
         return exactly(0, dps)
     gig, definition = _gamma_sum_parts(approximation)
     if not isinstance(definition, GammaMixture):
         bits = result_bits(min(approximation.dps, limits.MAX_DISTANCE_DPS)) - 8
-        check_belongs(definition, _shown_mixture(approximation), bits)
+        check_belongs(definition, _public_mixture(approximation), bits)
     if not (guess := arguments.rational(delta(law, approximation, 1), "delta")):
         raise PrecisionError("no proof was reached: Δ seems to be 0, but that could not be shown")
     compute = partial(enclosed_delta, law, gig, definition, guess)
-    return balls.enclosure(balls.narrowed(compute, balls.goal_bits(dps)), dps)
+    return balls.enclosure(balls.refine_until_accurate(compute, balls.goal_bits(dps)), dps)

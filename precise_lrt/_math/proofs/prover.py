@@ -10,13 +10,14 @@ from gmpy2 import mpq
 from precise_lrt._common.numbers.arguments import UnitValue
 from precise_lrt._common.numbers.precision import size_bits, working
 from precise_lrt._errors import PrecisionError
-from precise_lrt._math.distributions.base import checked_point, quantile_of
+from precise_lrt._math.distributions.base import quantile_of
+from precise_lrt._math.distributions.points import checked_point
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import Law, kernel_of
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.saddle import rough_saddle
 from precise_lrt._math.proofs import balls
-from precise_lrt._math.proofs.balls import ball, narrowed, precision
+from precise_lrt._math.proofs.balls import ball, precision, refine_until_accurate
 from precise_lrt._math.proofs.enclosure import Enclosure, exactly
 from precise_lrt._math.proofs.inversion import Argument, inverted
 from precise_lrt._math.proofs.logarithm import Logarithm, Product
@@ -31,7 +32,7 @@ class Prover:
         self._inverted = partial(inverted, self._product, kernel_of(law))
 
     def _enclosed(self, compute: Callable[[int], arb]) -> Enclosure:
-        return balls.enclosure(narrowed(compute, self._bits), self._dps)
+        return balls.enclosure(refine_until_accurate(compute, self._bits), self._dps)
 
     def value(self, function: Function, w: mpq | float) -> Enclosure:
         if 0 < w < math.inf:
@@ -98,7 +99,7 @@ class Prover:
         if ends := self._end_of_support(alpha, True):
             return ends
         w = self._bracket(alpha, True, absolute=True)
-        with precision(self._bits + size_bits(balls.suggestion(w)) + 32):
+        with precision(self._bits + size_bits(balls.midpoint(w)) + 32):
             return balls.enclosure((-w).exp(), self._dps), balls.enclosure(w, self._dps)
 
     def _end_of_support(self, level: UnitValue, upper: bool) -> tuple[Enclosure, Enclosure] | None:
@@ -123,11 +124,11 @@ class Prover:
         ends = [mpq(guess) * (1 + mpq(side, 2**bits)) for side in (-1, 1)]
         tail = Function.SF if upper else Function.CDF
         for end, above in zip(ends, (upper, not upper), strict=True):
-            self._show_side(tail, partial(ball, end), level, above, max(bits - gain, 16) + 8)
+            self._prove_side(tail, partial(ball, end), level, above, max(bits - gain, 16) + 8)
         with precision(bits + 32):
             return ball(ends[0]).union(ball(ends[1]))
 
-    def _show_side(
+    def _prove_side(
         self, function: Function, w: Argument, level: UnitValue, above: bool, bits: int
     ) -> None:
         for attempt in range(_BRACKET_ATTEMPTS):

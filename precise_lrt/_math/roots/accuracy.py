@@ -14,7 +14,7 @@ _TRUSTED_GAIN = 24
 _MAX_LOSS = 40_000
 
 
-def agreed(
+def until_runs_agree(
     method: Callable[[], Tails], wanted: Sequence[str], bits: int, loss: int, log_floor: mpfr
 ) -> Tails:
     """Tails whose `wanted` fields have `bits` right bits, given a guess at the bits to be lost.

@@ -12,14 +12,15 @@ from precise_lrt._common import limits
 from precise_lrt._common.numbers.arguments import Number, UnitValue
 from precise_lrt._common.numbers.precision import LN2, Scaled, converged, scaled, to_mpf, working
 from precise_lrt._errors import ParameterError, PrecisionError
-from precise_lrt._math.distributions.base import Distribution, checked_point, quantile_of, values_of
+from precise_lrt._math.distributions.base import Distribution, quantile_of, values_of
 from precise_lrt._math.distributions.oracle import KernelDistribution
-from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw, refusal
-from precise_lrt._math.laws.wishart import determinant, field_unit
+from precise_lrt._math.distributions.points import checked_point
+from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw, not_a_likelihood_ratio
+from precise_lrt._math.laws.wishart import field_unit, wilks_factors
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.kernel import GammaKernel
 from precise_lrt._math.numerics.quantile import in_supported_range, solve_tail
-from precise_lrt._math.roots.accuracy import agreed
+from precise_lrt._math.roots.accuracy import until_runs_agree
 from precise_lrt._math.roots.davis import DavisSystem
 from precise_lrt._math.roots.ensemble import Ensemble, Tails
 from precise_lrt._math.roots.largest_root import roy_tails
@@ -78,16 +79,14 @@ class RootDistribution(Distribution):
         """The statistic, and its derivative in w."""
         return mpq(gmpy2.expm1(w)), gmpy2.exp(w)
 
-    def _share_of_wilks(self) -> Any:
+    def _ratio_to_wilks(self) -> Any:
         """About w/W in the body of the distribution."""
         return 1
 
     @cached_property
     def _wilks(self) -> Distribution:
         law, unit = self.law, field_unit(self.law.field)
-        above = determinant(unit, law.p, law.df_error)
-        below = determinant(unit, law.p, law.df_error + law.df_hypothesis, -1)
-        return _Wilks(GammaKernel([*above, *below]), 5)
+        return _Wilks(GammaKernel(wilks_factors(unit, law.p, law.df_error, law.df_hypothesis)), 5)
 
     def _log_bound(self, t: mpq) -> mpfr:
         """The logarithm of a bound on P(statistic > t), or 0 where that is not small."""
@@ -96,14 +95,16 @@ class RootDistribution(Distribution):
             return mpfr(0)
         return values_of(self._wilks, Function.SF, [mpq(w)], _ROUGH_BITS)[0].magnitude()
 
-    def _resolved(self, t: mpq, wanted: list[str], bits: int, log_floor: Any) -> Tails:
+    def _accurate_tails(self, t: mpq, wanted: list[str], bits: int, log_floor: Any) -> Tails:
         """The wanted values inside the support. A tail below exp(log_floor) may be given as 0."""
         with working(128):
             bound = self._log_bound(t)
         if bound < log_floor:
             return Tails(mpfr(1), mpfr(0), mpfr(0))
         loss = self._loss(t, bits, 0 if wanted == ["cdf"] else int(-bound / LN2))
-        return agreed(partial(self._tails, t, "pdf" in wanted), wanted, bits, loss, log_floor)
+        return until_runs_agree(
+            partial(self._tails, t, "pdf" in wanted), wanted, bits, loss, log_floor
+        )
 
     def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
         with working(bits + 16):
@@ -116,7 +117,7 @@ class RootDistribution(Distribution):
             if name == "cdf" and self._log_bound(t) < -bits * LN2:
                 return 1
         # A tail that is given as 0 must not change the digits of its complement.
-        tails = self._resolved(t, [name], bits, min(_LOG_LIMIT, -bits * LN2))
+        tails = self._accurate_tails(t, [name], bits, min(_LOG_LIMIT, -bits * LN2))
         value = getattr(tails, name)
         if not value or (name != "pdf" and gmpy2.log(value) < _LOG_LIMIT):
             side = "upper" if tails.sf < tails.cdf else "lower"
@@ -143,7 +144,7 @@ class RootDistribution(Distribution):
         if log_level < _LOG_LIMIT:
             raise TailPastLimitError(f"{self.law.name} has quantiles for tails down to {_SMALLEST}")
         with working(128):
-            w = quantile_of(self._wilks, level, upper, _ROUGH_BITS) * self._share_of_wilks()
+            w = quantile_of(self._wilks, level, upper, _ROUGH_BITS) * self._ratio_to_wilks()
         # Newton's method doubles the right bits, so most of its steps can be rough.
         accuracy = _ROUGH_BITS
         while True:
@@ -160,7 +161,7 @@ class RootDistribution(Distribution):
         if w > 3 * limit or not in_supported_range((point := self._from_w(mpfr(w)))[0]):
             raise PrecisionError(f"the quantile is beyond 1e±{limit}, or as near to the upper end")
         name = "sf" if upper else "cdf"
-        tails = self._resolved(point[0], [name, "pdf"], bits, log_floor)
+        tails = self._accurate_tails(point[0], [name, "pdf"], bits, log_floor)
         return scaled(getattr(tails, name)), scaled(tails.pdf * point[1])
 
     def _w_of(self, statistic: Number) -> mpq | float:
@@ -182,7 +183,7 @@ class RootDistribution(Distribution):
 
     @property
     def _decay(self) -> NoReturn:
-        raise refusal(self.law)
+        raise not_a_likelihood_ratio(self.law)
 
 
 class _Wilks(KernelDistribution):
@@ -248,7 +249,7 @@ class Roy(RootDistribution):
     def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
         return 16 + 5 * self._ensemble.s + tail_bits
 
-    def _share_of_wilks(self) -> Any:
+    def _ratio_to_wilks(self) -> Any:
         """From the edge of the Marchenko-Pastur law."""
         return min(1, (self.law.p**-0.5 + float(self.law.df_hypothesis) ** -0.5) ** 2)
 

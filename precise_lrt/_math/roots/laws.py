@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
 from precise_lrt._math.laws import parameters

@@ -14,7 +14,13 @@ from precise_lrt._common.numbers.precision import fsum, working
 from precise_lrt._math.numerics.series import dot
 from precise_lrt._math.roots.davis import DavisSystem, Row
 from precise_lrt._math.roots.ensemble import Ensemble, Tails, power
-from precise_lrt._math.roots.stepping import State, can_step_onto, rounded_down, truncated, walk
+from precise_lrt._math.roots.taylor_steps import (
+    State,
+    can_step_onto,
+    integrate_to,
+    rounded_down,
+    truncated,
+)
 
 # Along the real axis the work grows like N, and round it like √N.
 _LARGEST_EXPONENT_ON_AXIS = 600
@@ -28,7 +34,7 @@ def pillai_tails(ensemble: Ensemble, t: mpq) -> Tails:
         if is_near_zero(mirror := ensemble.reflected(), ensemble.s - t):
             sf, cdf, pdf = _from_zero(mirror, DavisSystem(mirror, bits), ensemble.s - t)
             return Tails(cdf, sf, pdf)
-        return _from_above(DavisSystem(ensemble, bits), t)
+        return _by_stieltjes_transform(DavisSystem(ensemble, bits), t)
 
 
 def is_in_far_tail(ensemble: Ensemble, t: mpq) -> bool:
@@ -78,19 +84,19 @@ def _from_zero(ensemble: Ensemble, system: DavisSystem, z: mpq) -> Tails:
     values = [dot(column, powers) * usable**k for k, column in enumerate(columns)]
     x *= usable
     integral = x * dot(columns[0], [share / (exponent + n) for n, share in enumerate(powers)])
-    end = walk(system, State(x, mpq(0), values, integral), z, mpq(0))
+    end = integrate_to(system, State(x, mpq(0), values, integral), z, mpq(0))
     scale = ensemble.density_at_zero() * power(abs(x), exponent - 1)
     cdf = scale * end.integral * gmpy2.sign(z)
     return Tails(cdf, 1 - cdf, scale * end.values[0])
 
 
-def _from_above(system: DavisSystem, t: mpq) -> Tails:
+def _by_stieltjes_transform(system: DavisSystem, t: mpq) -> Tails:
     """Round the singular points: P(V > t) = Im E[log(z − V)]/π as z comes down to t."""
     state = _by_moments(system, t)
     if t.denominator == 1 and not can_step_onto(system, int(t)):
         log, transform = _limit_at_singular_point(system, state)
     else:
-        end = walk(system, state, t, mpq(0))
+        end = integrate_to(system, state, t, mpq(0))
         log, transform = end.integral.imag, end.values[0].imag
     sf = log / gmpy2.const_pi()
     return Tails(1 - sf, sf, -transform / gmpy2.const_pi())
@@ -146,7 +152,7 @@ def _limit_at_singular_point(system: DavisSystem, state: State) -> tuple[mpfr, m
     y = min(state.y, rounded_down(1 / (8 * (a + b + 2 + 2 * e * s))))
     table = []
     for halvings in range(len(exponents) + 1):
-        state = walk(system, state, state.x, y / 2**halvings)
+        state = integrate_to(system, state, state.x, y / 2**halvings)
         table.append(mpc(state.integral.imag, state.values[0].imag))
     for exponent in exponents:
         gain = gmpy2.expm1(exponent * gmpy2.const_log2())

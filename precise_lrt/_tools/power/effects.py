@@ -7,7 +7,7 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
@@ -44,8 +44,8 @@ def is_of_means(hypothesis: Hypothesis) -> bool:
 def listed_eigenvalues(values: Number | Iterable[Number]) -> list[mpq]:
     if isinstance(values, set | frozenset):
         raise ParameterError("eigenvalues must be a list; a set would drop those that are equal")
-    given = values if arguments.is_sequence(values) else [values]
-    entries = arguments.sequence(given, "eigenvalues", limits.MAX_GROUPS)
+    given = values if containers.is_sequence(values) else [values]
+    entries = containers.sequence(given, "eigenvalues", limits.MAX_GROUPS)
     return [arguments.rational(value, "each of eigenvalues") for value in entries]
 
 

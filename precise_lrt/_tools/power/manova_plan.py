@@ -13,9 +13,9 @@ from typing import Any
 import mpmath
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
@@ -60,12 +60,12 @@ class PlannedDesign:
             raise ParameterError("a plan of a design needs means and cov")
         factors, self._within = column_names(between, "between"), within_levels(within)
         if (
-            arguments.is_sequence(means)
+            containers.is_sequence(means)
             and not isinstance(means, Mapping)
-            and not arguments.is_frame(means)
+            and not containers.is_frame(means)
         ):
-            means = arguments.rereadable(means)
-            means = means if arguments.is_sequence(next(iter(means), ())) else [means]
+            means = containers.list_if_iterator(means)
+            means = means if containers.is_sequence(next(iter(means), ())) else [means]
         self._planned = planned = PlannedMatrices(means, cov, sd, factors, wants_complex(field))
         if field == "real" and planned.is_complex:
             raise DataError("the matrices are complex, but field is 'real'")
@@ -184,10 +184,10 @@ def only_effect(design: PlannedDesign, effect: str | None) -> tuple[str, Planned
 
 def effects_at(design: PlannedDesign, n: Any, kind: Any) -> tuple[dict[str, PlannedTest], int]:
     """For one size of all cells or one for each; with the size at which to take them."""
-    if not arguments.is_sequence(n):
+    if not containers.is_sequence(n):
         type_of(kind)
         return design.effects(), arguments.whole(n, "n", 1, limits.MAX_SAMPLE_SIZE)
-    given = arguments.sequence(arguments.in_order(n, "n"), "n", limits.MAX_GROUPS)
+    given = containers.sequence(containers.ordered_entries(n, "n"), "n", limits.MAX_GROUPS)
     if len(given) != design.cell_count:
         raise ParameterError(f"give one size, or one for each of the {design.cell_count} cells")
     sizes = [arguments.whole(size, "each size", 1, limits.MAX_SAMPLE_SIZE) for size in given]

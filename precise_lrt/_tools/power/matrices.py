@@ -6,7 +6,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.notes import WARNING, issue_warnings
 from precise_lrt._common.numbers import arguments
 from precise_lrt._errors import DataError, ParameterError
@@ -28,7 +28,7 @@ class PlannedMatrices:
     def __init__(
         self, means: Any, cov: Any, sd: Any, factors: Sequence[str] = (), is_complex: bool = False
     ) -> None:
-        is_matrix = is_file(cov) or arguments.is_sequence(cov) or arguments.is_frame(cov)
+        is_matrix = is_file(cov) or containers.is_sequence(cov) or containers.is_frame(cov)
         given = GivenMatrix(cov if is_matrix else [[cov]], "cov")
         self.means = None if means is None else _means(means, given, factors)
         self.names, self.notes = given.names, given.named_notes
@@ -69,7 +69,7 @@ def _deviations(sd: Any, names: Sequence[str]) -> list[mpq]:
     """One for all variables, or one for each; by name if they have names."""
     if isinstance(sd, set | frozenset):
         raise ParameterError("sd must be a list; a set has no order")
-    frame = vector_of(sd if arguments.is_sequence(sd) else [sd], "sd")
+    frame = vector_of(sd if containers.is_sequence(sd) else [sd], "sd")
     values, labels = (
         frame.vectors[0].piece(),
         [] if frame.index is None else list(map(str, frame.index)),

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number, UnitValue
 from precise_lrt._common.numbers.precision import result_bits, size_bits, to_mpf
@@ -19,7 +19,7 @@ from precise_lrt._inference.input.accepted import Deviations, Table
 from precise_lrt._math.distributions.base import Distribution, quantile_of, values_of
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import Law, checked_law, kernel_of
-from precise_lrt._math.laws.parameters import freedoms_of
+from precise_lrt._math.laws.parameters import dfs_of
 from precise_lrt._math.noncentral.distribution import NonNull
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._tools.power.effects import PlannedEffect, listed_eigenvalues, with_alternative
@@ -68,7 +68,7 @@ def checked_level(alpha: Number) -> mpq:
     level, least = arguments.rational(alpha, "alpha"), limits.MIN_POWER_ALPHA_EXPONENT
     if not mpq(1, 10**least) <= level < 1:
         raise ParameterError(
-            f"alpha must be at least 1e-{least} and below 1, not {arguments.shown(alpha)}"
+            f"alpha must be at least 1e-{least} and below 1, not {arguments.short_repr(alpha)}"
         )
     return level
 
@@ -83,7 +83,7 @@ def eigenvalues_for(law: Law, effect: PlannedEffect, level: mpq, dps: int) -> li
     given: dict[str, Any] = law.parameters
     if effect.is_listed:
         return effect.eigenvalues(0)
-    sizes = [df + 1 for df in freedoms_of(given)]
+    sizes = [df + 1 for df in dfs_of(given)]
     if effect.p != given["p"]:
         raise ParameterError(f"cov has {effect.p} variables, but the law has {given['p']}")
     if effect.groups not in (None, len(sizes)):

@@ -16,7 +16,7 @@ import mpmath
 from gmpy2 import mpq
 
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.precision import size_bits, working
@@ -91,7 +91,7 @@ def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS)
     goal, level = arguments.rational(target, "target"), checked_level(alpha)
     if not 0 < goal < 1:
         raise ParameterError(
-            f"target must be a power between 0 and 1, not {arguments.shown(target)}"
+            f"target must be a power between 0 and 1, not {arguments.short_repr(target)}"
         )
     smallest, bits = study.law_at(study.least), effect_bits(level, dps)
     if series_of(smallest, values := study.eigenvalues_at(study.least, bits)) is None:

@@ -77,7 +77,7 @@ class Study:
         if hypothesis.has_groups:
             self.groups = arguments.whole(given["groups"], "groups", 2, limits.MAX_GROUPS)
         if is_linear_model:
-            least = math.ceil(parameters.freedom(given["df_hypothesis"], "df_hypothesis", 0))
+            least = math.ceil(parameters.checked_df(given["df_hypothesis"], "df_hypothesis", 0))
             limit = limits.MAX_SAMPLE_SIZE // 2
             self._predictors = arguments.whole(given["predictors"], "predictors", least, limit)
         del given["predictors"]

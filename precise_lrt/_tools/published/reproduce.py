@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
-from precise_lrt._common.numbers.printing import prints_anywhere
+from precise_lrt._common.numbers.printing import with_printable_repr
 from precise_lrt._common.runs.jobs import Outcome, PathLike, Progress, run_jobs
 from precise_lrt._errors import FitError, PrecisionError
-from precise_lrt._math.proofs.entry import require_flint
+from precise_lrt._math.proofs.proof import require_flint
 from precise_lrt._tools.published.cells import Cell, printed_cells, recorded_status, within_a_unit
 from precise_lrt._tools.published.readings import READINGS
 from precise_lrt._tools.published.recipes import Recipe, as_stated
@@ -27,7 +27,7 @@ COLUMNS = (*Cell._fields, "recomputed", "status", "note")
 PROOF_COLUMNS = ("proved", "lower", "upper")
 
 
-@prints_anywhere
+@with_printable_repr
 @dataclass(frozen=True)
 class CellResult:
     """A printed cell beside its recomputed value, from `reproduce`.

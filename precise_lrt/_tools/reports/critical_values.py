@@ -10,13 +10,13 @@ from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.formatting import decimal_text, parameter_text
-from precise_lrt._common.numbers.printing import printable, prints_anywhere
+from precise_lrt._common.numbers.printing import printable, with_printable_repr
 from precise_lrt._common.output.render import render
 from precise_lrt._common.runs.jobs import PathLike, Progress, run_jobs
 from precise_lrt._errors import FitError, ParameterError
@@ -41,7 +41,7 @@ DEFAULT_ALPHAS = ("0.1", "0.05", "0.01")
 _AXES = ("betas", "p", "blocks", "groups", "df_hypothesis", "sizes", "n", "df", "df_error")
 
 
-@prints_anywhere
+@with_printable_repr
 @dataclass(frozen=True)
 class CriticalValue:
     """One cell of a `CriticalValueTable`, in decimal strings.
@@ -121,25 +121,25 @@ class CriticalValueTable:
 
 
 def _exact(value: Any, name: str) -> Any:
-    if arguments.is_sequence(value):
+    if containers.is_sequence(value):
         return tuple(
-            _exact(item, name) for item in arguments.sequence(value, name, limits.MAX_GROUPS)
+            _exact(item, name) for item in containers.sequence(value, name, limits.MAX_GROUPS)
         )
     return arguments.grid_value(value, name)
 
 
 def _listed(values: Any, name: str) -> list[Any]:
-    many = values if arguments.is_sequence(values) else [values]
-    return arguments.sequence(many, name, limits.MAX_GRID_CELLS)
+    many = values if containers.is_sequence(values) else [values]
+    return containers.sequence(many, name, limits.MAX_GRID_CELLS)
 
 
 def _axis(name: str, values: Any, depth: int) -> list[Any]:
     """One value, or several, of a parameter that is lists nested to this depth."""
     items = _listed(values, name)
-    inner = items[0] = arguments.rereadable(items[0])
-    if depth > 1 and arguments.is_sequence(inner):
+    inner = items[0] = containers.list_if_iterator(items[0])
+    if depth > 1 and containers.is_sequence(inner):
         inner = next(iter(inner), None)
-    if depth and not arguments.is_sequence(inner):
+    if depth and not containers.is_sequence(inner):
         items = [items]
     return list(dict.fromkeys(_exact(item, name) for item in items))
 

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import gmpy2
 from gmpy2 import mpq
 
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
+from precise_lrt._common.extras import import_extra
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.formatting import decimal_text
 from precise_lrt._common.numbers.precision import working
-from precise_lrt._errors import FitError, import_extra
+from precise_lrt._errors import FitError
 from precise_lrt._math.approximations.methods import METHODS, distribution
 from precise_lrt._math.distances.cdf_error import bits_to_resolve, differences
 from precise_lrt._math.distances.distance import delta

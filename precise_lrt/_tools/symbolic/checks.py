@@ -12,9 +12,9 @@ from typing import Any
 from sympy.utilities.iterables import ordered_partitions
 
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import whole
-from precise_lrt._common.numbers.printing import prints_anywhere
+from precise_lrt._common.numbers.printing import with_printable_repr
 from precise_lrt._inference.hypotheses.notation import Dimensions
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._tools.symbolic import closed_forms
@@ -28,7 +28,7 @@ from precise_lrt._tools.symbolic.ratios import Expr
 _Dimensions = tuple[tuple[int, ...], int]
 
 
-@prints_anywhere
+@with_printable_repr
 @dataclass(frozen=True, repr=False)
 class FormulaCheck:
     """The verdict of `check_closed_form`.

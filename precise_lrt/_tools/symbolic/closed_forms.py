@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Eq, Max, Min, Mod, Piecewise, Rational, Sum, ceiling, floor
 
-from precise_lrt._common.numbers.printing import prints_anywhere
+from precise_lrt._common.numbers.printing import with_printable_repr
 from precise_lrt._tools.symbolic.ratios import Expr
 
 p, q, m = sympy.symbols("p q m", integer=True, positive=True)
@@ -16,7 +16,7 @@ blocks = sympy.IndexedBase("p", integer=True)
 _i, _k = sympy.symbols("i k", integer=True)
 
 
-@prints_anywhere
+@with_printable_repr
 @dataclass(frozen=True, repr=False)
 class ClosedForm:
     """A formula for the shape at the rate e(ν − j − shift), or for the remainder's shape r.

@@ -10,14 +10,14 @@ from sympy import Rational
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.hypotheses.notation import Dimensions
 from precise_lrt._inference.hypotheses.registry import hypothesis_of, law_from
 from precise_lrt._math.laws.law import PRODUCT, Law, checked_law
-from precise_lrt._math.laws.parameters import SIZE_NAMES, TEXT_NAMES, freedoms_of
+from precise_lrt._math.laws.parameters import SIZE_NAMES, TEXT_NAMES, dfs_of
 from precise_lrt._tools.symbolic.derivation import factorise
 from precise_lrt._tools.symbolic.models import model_of, product_model
 from precise_lrt._tools.symbolic.ratios import Model, n
@@ -88,7 +88,7 @@ def _model(law: Law, split: str | None) -> tuple[Model, Rational]:
         ]
         return product_model(parts), Rational(0)
     if given.keys() & {"n", "df", "sizes"}:
-        sizes = [exact_rational(df + 1, "n") for df in freedoms_of(given)]
+        sizes = [exact_rational(df + 1, "n") for df in dfs_of(given)]
     else:
         sizes = [exact_rational(given.get("df_error", 0), "n")]
     if len(set(sizes)) > 1 and not hypothesis_of(law.name).is_pooled:

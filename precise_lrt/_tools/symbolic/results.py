@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Rational
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
-from precise_lrt._common.numbers.printing import prints_anywhere
+from precise_lrt._common.numbers.printing import with_printable_repr
 from precise_lrt._errors import ParameterError
 from precise_lrt._tools.symbolic.derivation import Factorisation, Rate
 from precise_lrt._tools.symbolic.ratios import Expr, Model, h, n
@@ -70,7 +70,7 @@ class Step(NamedTuple):
         return f"{self.title}: $${sympy.latex(self.expression)}$$"
 
 
-@prints_anywhere
+@with_printable_repr
 @dataclass(frozen=True, repr=False)
 class Verification:
     """The outcome of `verify`. It is true if the shapes are right.
@@ -106,7 +106,7 @@ class Verification:
         return rf"$\text{{rejected, with the factor left over }} {sympy.latex(self.left_over)}$"
 
 
-@prints_anywhere
+@with_printable_repr
 @dataclass(frozen=True, repr=False)
 class Derivation:
     """W = Σ Gamma(shapes[j], rates[j]) + the Logbeta terms of `remainder`.
@@ -184,11 +184,11 @@ class Derivation:
             True if the shapes are right.
         """
         limit = limits.MAX_SPLIT_DEPTH
-        listed = self.shapes if shapes is None else arguments.sequence(shapes, "shapes", limit)
+        listed = self.shapes if shapes is None else containers.sequence(shapes, "shapes", limit)
         keys = (
             list(self._parts.shapes)
             if rates is None
-            else [self._rate(r) for r in arguments.sequence(rates, "rates", limit)]
+            else [self._rate(r) for r in containers.sequence(rates, "rates", limit)]
         )
         if len(listed) > len(keys) or (rates is not None and len(listed) != len(keys)):
             raise ParameterError(f"there are {len(listed)} shapes for {len(keys)} rates")
@@ -217,7 +217,7 @@ class Derivation:
         offset = rate - size * self._size
         if not (size.is_Rational and offset.is_Rational) or rate == 0:
             raise ParameterError(
-                f"each of rates must be linear in n and not 0, not {arguments.shown(value)}"
+                f"each of rates must be linear in n and not 0, not {arguments.short_repr(value)}"
             )
         return Rate(size, offset)
 

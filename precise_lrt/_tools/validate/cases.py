@@ -11,7 +11,7 @@ from typing import Any
 import mpmath
 
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.formatting import exact_text
@@ -21,7 +21,7 @@ from precise_lrt._math.distributions.base import Distribution
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import AnyLaw, checked_any_law, expression, raised_to
 from precise_lrt._math.laws.parameters import TEXT_NAMES, beta_terms
-from precise_lrt._math.proofs.entry import Proof
+from precise_lrt._math.proofs.proof import Proof
 
 FUNCTIONS = (
     "pvalue",

@@ -12,11 +12,11 @@ import mpmath
 
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.precision import bits_for, mpmath_context
-from precise_lrt._common.numbers.printing import prints_anywhere
+from precise_lrt._common.numbers.printing import with_printable_repr
 from precise_lrt._errors import LRTError, ParameterError
 from precise_lrt._math.laws.law import checked_law
 from precise_lrt._math.proofs.enclosure import Enclosure
-from precise_lrt._math.proofs.entry import proved
+from precise_lrt._math.proofs.proof import proved
 from precise_lrt._tools.validate.cases import Case
 
 FLOAT_DIGITS = 15
@@ -27,7 +27,7 @@ ALPHAS = ("0.05", "0.01")
 _TAIL_FUNCTIONS = ("pvalue", "sf", "cdf", "logsf")
 
 
-@prints_anywhere
+@with_printable_repr
 @dataclass(frozen=True)
 class Grade:
     """One checked value of a `Report`.
@@ -190,5 +190,7 @@ def _unreadable(text: str) -> str:
 
 def _as_text(value: Any, digits: int) -> str:
     return (
-        str(mpmath.nstr(value, digits + 5)) if hasattr(value, "_mpf_") else arguments.shown(value)
+        str(mpmath.nstr(value, digits + 5))
+        if hasattr(value, "_mpf_")
+        else arguments.short_repr(value)
     )

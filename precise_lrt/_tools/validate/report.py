@@ -10,17 +10,17 @@ from typing import Any
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.formatting import decimal_text
-from precise_lrt._common.numbers.printing import printable, prints_anywhere
+from precise_lrt._common.numbers.printing import printable, with_printable_repr
 from precise_lrt._common.output.render import render
 from precise_lrt._common.runs.jobs import Progress
 from precise_lrt._errors import LRTError, ParameterError
 from precise_lrt._inference.input.options import DataFile, checked_file
 from precise_lrt._math.laws.law import AnyLaw
-from precise_lrt._math.proofs.entry import require_flint
+from precise_lrt._math.proofs.proof import require_flint
 from precise_lrt._tools.validate.cases import Case, case_from_row, cases_for
 from precise_lrt._tools.validate.grading import PROOF_GUARD, UNCONFIRMED, Grade, grade
 from precise_lrt._tools.validate.reading import read_results
@@ -42,7 +42,7 @@ COLUMNS = (
 )
 
 
-@prints_anywhere
+@with_printable_repr
 @dataclass(frozen=True, repr=False)
 class Report:
     """The outcome of `validate` or `validate_file`.

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.formatting import decimal_text, parameter_text
 from precise_lrt._common.runs.jobs import Progress, run_jobs
@@ -24,7 +24,7 @@ from precise_lrt._math.laws.parameters import TEXT_NAMES
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw
 from precise_lrt._math.laws.wishart import FIELDS
 from precise_lrt._math.proofs.enclosure import bounds_of
-from precise_lrt._math.proofs.entry import proved, require_flint
+from precise_lrt._math.proofs.proof import proved, require_flint
 from precise_lrt._tools.validate.cases import COLUMNS, QUANTILE_FUNCTIONS, Case
 
 if TYPE_CHECKING:

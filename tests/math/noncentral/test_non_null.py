@@ -62,7 +62,7 @@ def test_a_far_tail_takes_more_terms_than_the_centre(monkeypatch):
     true = poisson_mixture(mp(5), lambda k: mpmath.betainc(1000, 1 + k, 0, x, regularized=True))
     assert_digits(lrt.non_null(law, 10, 15).sf(1), true, 15)
     assert_digits(lrt.non_null(law, 10, 15).isf(true), 1, 15)
-    monkeypatch.setattr(distribution, "_enough_for", lambda cut, *_: cut)
+    monkeypatch.setattr(distribution, "_long_enough_series", lambda cut, *_: cut)
     assert lrt.non_null(law, 10, 15).sf(1) < true / 2
 
 
@@ -154,7 +154,7 @@ def test_the_rest_of_a_series_is_below_its_bound(values, field, of_means, share,
     with working(1200):
         h = mpfr(share) * 1.5
         short, long = (series.sum_at_precision(own, h, k, 1200) for k in (terms, terms + 60))
-        assert mpmath.log(mp(long - short)) <= mp(own.log_rest(mpfr(h, 53), terms))
+        assert mpmath.log(mp(long - short)) <= mp(own.log_remainder(mpfr(h, 53), terms))
 
 
 @settings(max_examples=8)

@@ -45,7 +45,7 @@ def logarithm_of(law):
 
 
 def number(x):
-    return mp(Fraction(*map(int, balls.suggestion(x).as_integer_ratio())))
+    return mp(Fraction(*map(int, balls.midpoint(x).as_integer_ratio())))
 
 
 def true_log(law, s):
@@ -100,8 +100,10 @@ def test_bound_2_the_rest_on_a_disc(law, along, height, share, angle):
     true, radius = true_log(law, mp(centre) + mp(u)), acb(u).abs_upper()
     polynomial = sum(c * acb(u) ** n for n, c in enumerate(disc.taylor))
     assert len(disc.taylor) == ORDER + 1
-    assert abs(true.real - number(polynomial.real)) <= number(disc.rest(radius))
-    assert true.real <= number(disc.top_along(acb(u))) <= number(disc.top(radius)) + 1e-30
+    assert abs(true.real - number(polynomial.real)) <= number(disc.remainder(radius))
+    assert (
+        true.real <= number(disc.max_on_segment(acb(u))) <= number(disc.max_on_disc(radius)) + 1e-30
+    )
     value = logarithm_of(law).at(acb(centre) + acb(u))
     assert abs(mpmath.expm1(mpmath.mpc(number(value.real), number(value.imag)) - true)) < 1e-25
 
@@ -188,7 +190,9 @@ def test_bound_2_for_a_mixture(parameters, t, share, angle):
     (enclosed, transform), centre = both_ways(*parameters), acb(0, t)
     disc = enclosed.disc(centre)
     u = complex(share * number(disc.distance) * mpmath.expj(angle))
-    bound = disc.top(acb(u).abs_upper()) + enclosed.mixed_top(centre, acb(u).abs_upper())
+    bound = disc.max_on_disc(acb(u).abs_upper()) + enclosed.mixture_bound(
+        centre, acb(u).abs_upper()
+    )
     assert mpmath.log(abs(transform(mpmath.mpc(0, t) + u))) <= number(bound)
 
 
@@ -196,9 +200,9 @@ def test_bound_2_for_a_mixture(parameters, t, share, angle):
 def test_bound_8_cauchy(order, ratio, beyond):
     pole = arb(ratio) * beyond
     rest = 1 / (pole - 1) - sum(pole ** -(n + 1) for n in range(order + 1))
-    assert 0 < rest < distance.cauchy_rest(1 / (pole - ratio), arb(ratio), order)
+    assert 0 < rest < distance.cauchy_remainder(1 / (pole - ratio), arb(ratio), order)
     # All of (x/ratio)^(order + 1) is left out.
-    assert arb(ratio) ** -(order + 1) < distance.cauchy_rest(arb(1), arb(ratio), order)
+    assert arb(ratio) ** -(order + 1) < distance.cauchy_remainder(arb(1), arb(ratio), order)
 
 
 @given(st.floats(-1.5, 1.5), st.sampled_from([0, 1e-6, 0.3]), st.sampled_from([1e-1, 1e-10]))

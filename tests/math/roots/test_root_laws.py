@@ -120,9 +120,12 @@ def test_the_methods_for_the_traces_agree_where_they_overlap(ensemble):
     with working(400):
         system, mirror = DavisSystem(ensemble, 250), DavisSystem(ensemble.reflected(), 250)
         near = traces._from_zero(ensemble, system, mpq(7, 8))
-        assert abs(traces._from_above(system, mpq(7, 8)).cdf / near.cdf - 1) < 1e-40
+        assert abs(traces._by_stieltjes_transform(system, mpq(7, 8)).cdf / near.cdf - 1) < 1e-40
         for t in (mpq(2), mpq(5, 2)):
-            up, down = traces._from_above(system, t), traces._from_above(mirror, ensemble.s - t)
+            up, down = (
+                traces._by_stieltjes_transform(system, t),
+                traces._by_stieltjes_transform(mirror, ensemble.s - t),
+            )
             assert abs(up.sf / down.cdf - 1) + abs(up.pdf / down.pdf - 1) < 1e-40
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from precise_lrt._common import limits
-from precise_lrt._common.numbers.arguments import is_masked, scientific, shown
+from precise_lrt._common.numbers.arguments import is_masked, scientific, short_repr
 from precise_lrt._errors import DataError, ParameterError
 
 #: Stands for a cell that holds one of the user's own codes for a missing value.
@@ -175,7 +175,7 @@ def _bounded(value: Any) -> mpq:
         exact = number.expand()
         if max(exact.numerator.bit_length(), exact.denominator.bit_length()) <= 3.33 * limit:
             return exact
-    raise DataError(f"{shown(value)} is past the limit of {limit:,} digits")
+    raise DataError(f"{short_repr(value)} is past the limit of {limit:,} digits")
 
 
 def is_complex_object(cell: Any) -> bool:
@@ -197,7 +197,7 @@ def cell_number(cell: Any, mark: str | None) -> mpq | Complex:
                 return Complex(_bounded(cell.real), _bounded(cell.imag))
             return mpq(int(cell)) if is_boolean(cell) else _bounded(cell)
         except ParameterError:
-            raise DataError(f"{shown(cell)} is not a finite number") from None
+            raise DataError(f"{short_repr(cell)} is not a finite number") from None
     if cell.lower() in TRUTH_VALUES:
         return mpq(TRUTH_VALUES[cell.lower()])
     readings = {found for candidate in mark or ".," if (found := parts(cell, candidate))}
@@ -205,7 +205,7 @@ def cell_number(cell: Any, mark: str | None) -> mpq | Complex:
         raise DataError(why_not_a_number(cell, mark))
     if len(readings) > 1:
         raise DataError(
-            f"{shown(cell)} is ambiguous: the mark may be decimal or group thousands; "
+            f"{short_repr(cell)} is ambiguous: the mark may be decimal or group thousands; "
             "name the file's decimal mark with --decimal"
         )
     values = [_bounded(part) for part in readings.pop()]
@@ -216,8 +216,10 @@ def why_not_a_number(cell: str, mark: str | None) -> str:
     if cell == UNSAVED_FORMULA:
         return "the formula has no saved value; open the workbook in a spreadsheet and save it"
     if cell.startswith("="):
-        return f"{shown(cell)} is a formula, not its value"
+        return f"{short_repr(cell)} is a formula, not its value"
     if re.fullmatch(r"\(\d\)", cell) or _IN_PARENTHESES.fullmatch(cell):
-        return f"{shown(cell)} is in parentheses; if it is negative, write it with a minus sign"
+        return (
+            f"{short_repr(cell)} is in parentheses; if it is negative, write it with a minus sign"
+        )
     hint = f" with the decimal mark {mark!r} of the other cells" if marks_that_fit(cell) else ""
-    return f"{shown(cell)} is not a number{hint}"
+    return f"{short_repr(cell)} is not a number{hint}"

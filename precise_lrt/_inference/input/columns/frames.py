@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any
 
-from precise_lrt._common.numbers.arguments import is_frame, is_sequence, shown
+from precise_lrt._common.containers import is_frame, is_sequence
+from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells import acceleration
 from precise_lrt._inference.input.cells.syntax import is_missing
@@ -209,7 +210,7 @@ def _from_python(data: Any, name: str) -> Frame:
     if hasattr(data, "tolist") and (is_sequence(data) or hasattr(data, "rows")):
         data = data.tolist()  # The matrices of mpmath and sympy, and tensors.
     if not is_sequence(data):
-        raise DataError(f"{name} must be a table of numbers, not {shown(data)}")
+        raise DataError(f"{name} must be a table of numbers, not {short_repr(data)}")
     return _from_rows(data, name)
 
 
@@ -243,7 +244,7 @@ def vector_of(column: Any, name: str) -> Frame:
     if isinstance(column, Mapping):
         return Frame([Vector(list(column.values()))], index=list(column))
     if isinstance(column, Set) or not is_sequence(column):
-        raise DataError(f"{name} must be a list with one value a row, not {shown(column)}")
+        raise DataError(f"{name} must be a list with one value a row, not {short_repr(column)}")
     return _from_library(column) or Frame([Vector(list(column))])
 
 
@@ -294,7 +295,7 @@ def positions(wanted: Iterable[Any], labels: Sequence[Any], name: str, other: st
         raise DataError(f"{name} and {other} have different indexes, with repeated labels{advice}")
     for key in keys:
         if key not in place:
-            raise DataError(f"{other} has the label {shown(key)}, which {name} lacks{advice}")
+            raise DataError(f"{other} has the label {short_repr(key)}, which {name} lacks{advice}")
     return [place[key] for key in keys]
 
 

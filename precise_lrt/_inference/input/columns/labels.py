@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
-from precise_lrt._common.numbers.arguments import is_masked, python_scalar, shown
+from precise_lrt._common.numbers.arguments import is_masked, python_scalar, short_repr
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.syntax import (
     is_broken,
@@ -67,7 +67,7 @@ class Labels:
             crossed = tuple(map(self._label, cell))
             return None if any(part is None for part in crossed) else crossed
         if not isinstance(cell, Hashable):
-            raise DataError(f"{shown(cell)} cannot be a group label")
+            raise DataError(f"{short_repr(cell)} cannot be a group label")
         return None if is_missing(cell) else cell
 
     def _text(self, text: str) -> str | None:
@@ -126,7 +126,7 @@ class Crossed(tuple[Hashable, ...]):
         return repr(label_text(self))
 
 
-def in_order(levels: Iterable[Hashable]) -> list[Hashable]:
+def sorted_levels(levels: Iterable[Hashable]) -> list[Hashable]:
     """As people sort them: week 2 comes before week 10."""
 
     def key(level: Hashable) -> tuple[str, str]:

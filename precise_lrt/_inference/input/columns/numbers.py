@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gmpy2 import mpq
 
-from precise_lrt._common.numbers.arguments import is_sequence, shown
+from precise_lrt._common.containers import is_sequence
+from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells import acceleration, syntax
 from precise_lrt._inference.input.cells.rough import LARGEST, Tally
@@ -130,7 +131,7 @@ class Numbers:
         is_text, mark = isinstance(cell, str), self._decimal.mark
         try:
             if is_sequence(cell):
-                raise DataError(f"{shown(cell)} is not a number")
+                raise DataError(f"{short_repr(cell)} is not a number")
             value = syntax.cell_number(cell, mark)
         except DataError as error:
             is_word = self._table.is_file and syntax.kind(cell) is Kind.TEXT
@@ -144,7 +145,7 @@ class Numbers:
             self._is_typed_complex |= not is_text
             self._has_both_parts |= is_text and bool(re.search(r"[\d.]\s*[+−-]", cell))
             where = self._table.where(line, self.column)
-            self.first_complex = self.first_complex or f"{where}: {shown(cell)}"
+            self.first_complex = self.first_complex or f"{where}: {short_repr(cell)}"
         elif is_text and {".": ",", ",": "."}.get(mark or "", "\n") in cell:
             if len(syntax.marks_that_fit(cell)) == 1:
                 self._decimal.is_sure = True

@@ -7,7 +7,7 @@ from enum import Enum
 from itertools import pairwise
 from typing import Any
 
-from precise_lrt._common.numbers.arguments import is_sequence
+from precise_lrt._common.containers import is_sequence
 from precise_lrt._inference.input.cells.rough import even_step, rough_value
 from precise_lrt._inference.input.cells.syntax import Kind, is_boolean, is_missing, kind
 from precise_lrt._inference.input.columns.table import Column

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from precise_lrt._common.numbers.arguments import shown
+from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.roles import Role, content, roles
 from precise_lrt._inference.input.columns.table import Column, Table
@@ -94,7 +94,9 @@ def find_columns(
             fitting = list(filter(suits, columns[:100])) or columns[:100]
             names = ", ".join(column.name for column in fitting)[:300]
             which = "that would do here " * (len(fitting) < len(columns[:100]))
-            raise DataError(f"there is no column {shown(text)}; the columns {which}are {names}")
+            raise DataError(
+                f"there is no column {short_repr(text)}; the columns {which}are {names}"
+            )
         found += matches or [position]
         if is_position and matches != [position]:
             (displaced if matches else counted).append(text)
@@ -145,7 +147,9 @@ def _measurements(
     used, watched, left_out = [], [], []
     for k, column, role in zip(free, columns, found, strict=True):
         if role in _DOUBTS:
-            example = shown(next(cell for cell in column.sample if cell is not None and str(cell)))
+            example = short_repr(
+                next(cell for cell in column.sample if cell is not None and str(cell))
+            )
             raise DataError(f"column {column.name!r} {role.value} ({example}, …); {_DOUBTS[role]}")
         if role in tested:
             used.append(k)

@@ -8,7 +8,8 @@ from itertools import islice, repeat
 from typing import IO, Any, BinaryIO
 
 from precise_lrt._common import limits
-from precise_lrt._errors import DataError, import_extra
+from precise_lrt._common.extras import import_extra
+from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.missing_codes import MissingCodes
 from precise_lrt._inference.input.cells.syntax import UNSAVED_FORMULA, Kind, kind
 from precise_lrt._inference.input.formats.containers import check_size, library_errors

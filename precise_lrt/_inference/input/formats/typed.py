@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Any, BinaryIO, NamedTuple
 
-from precise_lrt._errors import ParameterError, import_extra
+from precise_lrt._common.extras import import_extra
+from precise_lrt._errors import ParameterError
 from precise_lrt._inference.input.cells.missing_codes import MissingCodes
 from precise_lrt._inference.input.cells.syntax import DECLARED_MISSING
 from precise_lrt._inference.input.formats.containers import library_errors

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from precise_lrt._common.numbers.arguments import is_frame, is_sequence
+from precise_lrt._common.containers import is_frame, is_sequence
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.frames import (
     Frame,

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from precise_lrt._errors import DataError
-from precise_lrt._inference.input.columns.labels import Crossed, in_order
+from precise_lrt._inference.input.columns.labels import Crossed, sorted_levels
 from precise_lrt._inference.input.columns.numbers import Values
 from precise_lrt._inference.input.columns.observations import Batch, Observations, Variable
 from precise_lrt._inference.input.columns.selection import Selection
@@ -61,7 +61,7 @@ class LongObservations(Observations):
             self._gather(batch, subjects)
         seen = {cell for subject in subjects.values() for cell in subject.cells}
         self.levels = {
-            name: in_order({cell[k] for cell in seen}) for k, name in enumerate(self._within)
+            name: sorted_levels({cell[k] for cell in seen}) for k, name in enumerate(self._within)
         }
         measures = range(len(self._selection.responses))
         refuse_too_many(len(measures) * math.prod(map(len, self.levels.values())))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from precise_lrt._common.numbers.arguments import is_frame, is_sequence, rereadable
+from precise_lrt._common.containers import is_frame, is_sequence, list_if_iterator
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.from_file import file_table
 from precise_lrt._inference.input.columns.selection import (
@@ -51,7 +51,7 @@ def selected(
 
     The test needs `least` columns. With `wide_only`, data that are plainly long are refused.
     """
-    groups, design, keys = rereadable(groups), rereadable(design), keys_of(columns)
+    groups, design, keys = list_if_iterator(groups), list_if_iterator(design), keys_of(columns)
     if not is_file(data):
         table, chosen = from_memory(data, keys, groups, design, least)
         LongDataWatch(table, chosen, is_repeated=wide_only).start()

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from precise_lrt._common.numbers.precision import LN2, Scaled, size_bits, working
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.numerics.contour import Function
-from precise_lrt._math.numerics.meijer import BetaProduct, Tails
+from precise_lrt._math.numerics.meijer import BetaProduct, ScaledTails
 from precise_lrt._math.numerics.series_at_one import SeriesAtOne
 from precise_lrt._math.numerics.series_at_zero import SeriesAtZero
 
@@ -78,7 +78,7 @@ def _rough_log_tails(product: BetaProduct, w: float) -> tuple[float, float]:
     return 0.0, max(log_tail, -pairs[0][0] * w)
 
 
-def summed(plan: SeriesPlan, bits: int) -> Tails:
+def sum_series(plan: SeriesPlan, bits: int) -> ScaledTails:
     """The plan's function with `bits` right bits. The other two come with no promise.
 
     The remainder is bounded. Rounding errors are in proportion to the precision, so a run with few

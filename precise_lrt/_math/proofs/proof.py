@@ -6,11 +6,11 @@ from typing import Any, overload
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
-from precise_lrt._common.docstrings.filling import documented
+from precise_lrt._common.docstrings.decorator import documented
+from precise_lrt._common.extras import import_extra
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number, Numbers, UnitValue
-from precise_lrt._errors import import_extra
-from precise_lrt._math.distributions.base import checked_point, for_each
+from precise_lrt._math.distributions.points import checked_point, for_each
 from precise_lrt._math.laws.law import Law, checked_law
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.proofs.enclosure import Enclosure, exactly

@@ -9,7 +9,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from precise_lrt._common.numbers.arguments import shown
+from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._common.numbers.precision import mpmath_context
 from precise_lrt._errors import ParameterError
 from precise_lrt._math.exact import exact
@@ -139,7 +139,8 @@ class ArrayDistribution:
             values = np.asarray(generator.logistic(size=size))
         except (TypeError, ValueError) as error:
             raise ParameterError(
-                f"size {shown(size)} or random_state {shown(random_state)} is not usable: {error}"
+                f"size {short_repr(size)} or random_state {short_repr(random_state)} is not "
+                f"usable: {error}"
             ) from None
         pieces = np.array_split(values.reshape(-1), values.size // 16_384 + 1)
         with np.errstate(all="ignore"):

@@ -12,7 +12,7 @@ from precise_lrt._common.numbers.precision import working
 from precise_lrt._math.numerics.series import dot
 from precise_lrt._math.roots.davis import DavisSystem, Row
 
-_LONGEST_LEAP = mpq(15, 16)
+_LONGEST_OUTWARD_STEP = mpq(15, 16)
 # How often a series is looked at, in case it can end early.
 _CHECKS = 8
 
@@ -26,12 +26,12 @@ class State(NamedTuple):
     integral: Any
 
 
-def walk(system: DavisSystem, state: State, x: mpq, y: mpq) -> State:
+def integrate_to(system: DavisSystem, state: State, x: mpq, y: mpq) -> State:
     """The state at x + iy, reached along the real axis or straight down towards it."""
     is_mild = 4 * (system.stiffness + system.ensemble.exponent_at(0)) < system.bits
     while (state.x, state.y) != (x, y):
         if x < 2 * state.x < (0 if is_mild else -4 * system.s):
-            state = _leap(system, state, x)
+            state = _outward_step(system, state, x)
         else:
             order = _order(system, state, x)
             with working(max(order, gmpy2.get_context().precision)):
@@ -39,7 +39,7 @@ def walk(system: DavisSystem, state: State, x: mpq, y: mpq) -> State:
     return state
 
 
-def _leap(system: DavisSystem, state: State, end: mpq) -> State:
+def _outward_step(system: DavisSystem, state: State, end: mpq) -> State:
     """A step along the negative axis, where no singular point lies ahead but ∞."""
     z = state.x
     # 2z keeps 0 as far off as ∞. With z itself, the fast solutions are nearly polynomials.
@@ -47,7 +47,7 @@ def _leap(system: DavisSystem, state: State, end: mpq) -> State:
     gaps = [mpfr(k - z) for k in range(system.s + 1)]
     series = system.outward(gaps, state.values, mpfr(scale))
     rows, usable = truncated(series, system.bits, system.bits)
-    x = min(usable, _LONGEST_LEAP, (end - z) / (end - z + scale))
+    x = min(usable, _LONGEST_OUTWARD_STEP, (end - z) / (end - z + scale))
     powers = list(accumulate([mpfr(x)] * len(rows), mul, initial=mpfr(1)))
     columns = list(zip(*rows, strict=True))
     # dz = scale·dx/(1 − x)², and each division by 1 − x is a running sum.

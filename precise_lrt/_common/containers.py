@@ -1,0 +1,42 @@
+"""Telling lists, iterators and data frames apart, whichever library they come from."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+from precise_lrt._common.numbers.arguments import short_repr
+from precise_lrt._errors import ParameterError
+
+
+def is_sequence(value: Any) -> bool:
+    scalar = isinstance(value, str | bytes) or getattr(value, "ndim", 1) == 0
+    return isinstance(value, Iterable) and not scalar
+
+
+def is_frame(value: Any) -> bool:
+    """Whether it is any library's data frame. Iterating over one gives its names or its columns."""
+    return any(hasattr(type(value), name) for name in ("columns", "column_names", "data_vars"))
+
+
+def ordered_entries(values: Any, name: str, *, allow_set: bool = False) -> Iterable[Any]:
+    """The entries of a list, refusing what iterates over labels or in no fixed order."""
+    is_set = isinstance(values, set | frozenset) and not allow_set
+    if is_set or isinstance(values, Mapping) or is_frame(values):
+        raise ParameterError(f"{name} must be a list of numbers, not a {type(values).__name__}")
+    entries: Iterable[Any] = values.to_pylist() if hasattr(values, "to_pylist") else values
+    return entries
+
+
+def list_if_iterator(value: Any) -> Any:
+    """An iterator's items as a list, so that a look at them uses none up; all else as it is."""
+    return list(value) if isinstance(value, Iterator) else value
+
+
+def sequence(values: Any, name: str, limit: int) -> list[Any]:
+    """From 1 to `limit` items; an endless iterator is refused too."""
+    if not is_sequence(values):
+        raise ParameterError(f"{name} must be a list of numbers, not {short_repr(values)}")
+    items = list(islice(ordered_entries(values, name, allow_set=True), limit + 1))
+    if not 1 <= len(items) <= limit:
+        raise ParameterError(f"{name} must have from 1 to {limit:,} entries")
+    return items

@@ -1,0 +1,39 @@
+"""The argument of a distribution function: one point or a sequence of them, read exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from gmpy2 import mpq
+
+from precise_lrt._common import containers, limits
+from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._errors import ParameterError
+from precise_lrt._math.numerics.quantile import in_supported_range
+
+
+def for_each(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
+    if containers.is_sequence(x) or containers.is_frame(x):
+        return function(list(containers.ordered_entries(x, "the argument")))
+    return function([x])[0]
+
+
+def for_each_value(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
+    """As `for_each`, with a constant such as `mpmath.pi` taken to as many digits as are needed."""
+    return for_each(x, lambda values: function(list(map(arguments.evaluate_constant, values))))
+
+
+def is_finite_point(point: mpq | float) -> bool:
+    return not isinstance(point, float)
+
+
+def checked_point(w: Number, name: str = "w") -> mpq | float:
+    if sign := arguments.infinity_sign(w):
+        return sign * float("inf")
+    number = arguments.scientific(w, name)
+    if not number.expandable or ((point := number.expand()) > 0 and not in_supported_range(point)):
+        limit = limits.MAX_W_EXPONENT
+        raise ParameterError(f"{name} must be 0, infinite, or from 1e-{limit} to 1e{limit} in size")
+    return point
