@@ -14,12 +14,15 @@ def is_sequence(value: Any) -> bool:
 
 
 def is_frame(value: Any) -> bool:
-    """Whether it is any library's data frame. Iterating over one gives its names or its columns."""
+    """Whether the value is a data frame of any library. Iterating over one does not give rows."""
     return any(hasattr(type(value), name) for name in ("columns", "column_names", "data_vars"))
 
 
 def ordered_entries(values: Any, name: str, *, allow_set: bool = False) -> Iterable[Any]:
-    """The entries of a list, refusing what iterates over labels or in no fixed order."""
+    """The entries of a list. A mapping, a data frame or a set is refused.
+
+    Iterating over those would give labels, or no fixed order.
+    """
     is_set = isinstance(values, set | frozenset) and not allow_set
     if is_set or isinstance(values, Mapping) or is_frame(values):
         raise ParameterError(f"{name} must be a list of numbers, not a {type(values).__name__}")
@@ -28,12 +31,12 @@ def ordered_entries(values: Any, name: str, *, allow_set: bool = False) -> Itera
 
 
 def list_if_iterator(value: Any) -> Any:
-    """An iterator's items as a list, so that a look at them uses none up; all else as it is."""
+    """Turn an iterator into a list, so that it can be read twice. Leave any other value alone."""
     return list(value) if isinstance(value, Iterator) else value
 
 
 def sequence(values: Any, name: str, limit: int) -> list[Any]:
-    """From 1 to `limit` items; an endless iterator is refused too."""
+    """A list of 1 to `limit` items. An endless iterator is refused too."""
     if not is_sequence(values):
         raise ParameterError(f"{name} must be a list of numbers, not {short_repr(values)}")
     items = list(islice(ordered_entries(values, name, allow_set=True), limit + 1))

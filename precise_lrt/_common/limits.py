@@ -15,26 +15,26 @@ MAX_POWER = 10**18
 MAX_DF_DENOMINATOR = 10**60
 
 MAX_MOMENTS = 100
-MAX_SPLIT_DEPTH = 5_000  # distinct rates in a GIG
+MAX_SPLIT_DEPTH = 5_000  # the number of distinct rates in a GIG distribution
 MAX_SHAPE = 10**9
 MAX_RATE = 10**100
-MAX_CLOSED_FORM_SHAPE = 3_000  # sum of the whole shapes
+MAX_CLOSED_FORM_SHAPE = 3_000  # the sum of the integer shapes
 
 MAX_ROOTS = 30  # min(p, df_hypothesis), for Pillai's, the Hotelling-Lawley and Roy's statistic
-MAX_ROOT_FREEDOM = 30_000  # their p × df_hypothesis
+MAX_ROOT_FREEDOM = 30_000  # p × df_hypothesis, for the same three statistics
 MIN_ROOT_TAIL_EXPONENT = 1_000
 
-MAX_RANK = 8  # of a noncentrality matrix
-MAX_NONCENTRALITY = 100_000  # its trace at rank 1; at rank r, this over r · 2^(r − 1)
-MAX_SPHERICITY_WORK = 2_000_000  # terms of the series × different eigenvalues
-MAX_EIGENVALUES = 100  # computed from a matrix
+MAX_RANK = 8  # the rank of a noncentrality matrix
+MAX_NONCENTRALITY = 100_000  # its trace at rank 1; at rank r, divided by r · 2^(r − 1)
+MAX_SPHERICITY_WORK = 2_000_000  # the terms of the series × the distinct eigenvalues
+MAX_EIGENVALUES = 100  # the order of a matrix whose eigenvalues are computed
 MIN_POWER_ALPHA_EXPONENT = 300
 
-MAX_DIGITS = 10_000  # of one number as typed, and its decimal exponent
+MAX_DIGITS = 10_000  # the length of one argument, and its decimal exponent
 MAX_W_EXPONENT = 5_000
 
 MAX_GRID_CELLS = 100_000
 MAX_JOBS = 256
 MAX_FILE_BYTES = 1 << 30
 MAX_SHEET_CELLS = 50_000_000
-MAX_DATA_DIGITS = 1_000  # of one observation, and its decimal exponent
+MAX_DATA_DIGITS = 1_000  # the length of one observation, and its decimal exponent

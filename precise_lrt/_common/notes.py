@@ -1,4 +1,8 @@
-"""Notes on the choices behind a result. Those that start with `WARNING` are in doubt."""
+"""Notes and warnings that go with a result.
+
+A note records a choice that the package made. One that starts with `WARNING` is a warning: the
+result stands, but something in the data looks suspicious.
+"""
 
 import sys
 import warnings
@@ -14,7 +18,10 @@ def warnings_among(notes: Iterable[str]) -> tuple[str, ...]:
 
 
 def issue_warnings(notes: Iterable[str], of_rounding: Iterable[str] = ()) -> None:
-    """Through Python's warnings, at the line of the user's that called this package."""
+    """Raise each warning among the notes as a Python warning, at the user's calling line.
+
+    Those that are also in `of_rounding` become a `RoundingWarning`.
+    """
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("precise_lrt."):
         frame, level = frame.f_back, level + 1

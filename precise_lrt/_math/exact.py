@@ -30,10 +30,11 @@ def exact(
     Parameters
     ----------
     method : {"auto", "contour", "series", "real-axis"}
-        By default the cheaper of the next two, whose digits are the same. "contour" inverts the
-        characteristic function on a parabola, serves every law, and is the reference. "series" sums
-        a series at Λ = 1 or at Λ = 0, for a product of Beta variables. "real-axis" is Gil-Pelaez's
-        integral as published. The last two raise `PrecisionError` where they cannot serve.
+        "contour" inverts the characteristic function on a parabola. It works for every law, and is
+        the reference. "series" sums a series at Λ = 1 or at Λ = 0, for a product of Beta variables.
+        The default takes the faster of these two; their digits are the same. "real-axis" is
+        Gil-Pelaez's integral as published. "series" and "real-axis" raise `PrecisionError` where
+        they do not apply.
 
     Returns
     -------

@@ -1,4 +1,4 @@
-"""Completing a NumPy-style docstring from shared text."""
+"""The decorator that completes a NumPy-style docstring from shared text."""
 
 import inspect
 import re
@@ -17,7 +17,7 @@ _ENTRY = re.compile(r"(?m)^\**(\w+)(?: : .*)?(?:\n +.*)*")
 
 @cache
 def sections(text: str) -> dict[str, str]:
-    """By heading. The text before the first has the empty one."""
+    """A docstring's sections by their headings. The opening text has the heading ""."""
     first, *rest = _HEADING.split(inspect.cleandoc(text) + "\n")
     return {"": first.strip(), **dict(zip(rest[::2], map(str.strip, rest[1::2]), strict=True))}
 
@@ -29,9 +29,9 @@ def entries(section: str) -> dict[str, str]:
 
 
 def documented(*shared: str) -> Callable[[F], F]:
-    """Add what a docstring lacks from these shared ones, of which the earlier take precedence.
+    """Complete a docstring from these shared ones. Earlier ones take precedence over later.
 
-    A parameter is described only if the function has it. Exceptions and references add up.
+    A parameter is described only if the function has it. Exceptions and references are combined.
     """
 
     def complete(function: F) -> F:

@@ -6,7 +6,7 @@ Parameters
 law : Law
     The law of the statistic, such as ``sphericity(p=3, n=10)``.
 dps : int
-    The number of significant digits, all of which are right.
+    The number of significant digits. All of them are right.
 field : {"real", "complex"}
     Whether the data are real or complex normal.
 split : str, optional
@@ -43,9 +43,9 @@ Parameters
 p : int
     The number of variables.
 blocks : sequence of int
-    The orders of consecutive blocks of variables. Where there is a `p` too, give one of the two.
+    The number of variables in each consecutive block. Give either this or `p`.
 n : int
-    The sample size. The mean counts as estimated.
+    The sample size. The mean is estimated, so there are n − 1 degrees of freedom.
 sizes : sequence of int
     The sample size of each group.
 df : number, or a sequence for groups
@@ -85,8 +85,8 @@ p : int
 df_error : number
     The degrees of freedom of the error matrix E. They must exceed p − 1.
 df_hypothesis : number
-    Those of the hypothesis matrix H. min(p, df_hypothesis) may be up to 30, and the product up to
-    30,000.
+    The degrees of freedom of the hypothesis matrix H. min(p, df_hypothesis) may be up to 30, and
+    p × df_hypothesis up to 30,000.
 
 Returns
 -------
@@ -111,7 +111,7 @@ field : {"real", "complex"}, optional
 Raises
 ------
 DataError
-    If the data cannot be read beyond doubt, are too few, or are collinear.
+    If the data are ambiguous or cannot be read, have too few rows, or are collinear.
 """
 
 TEST = """
@@ -120,7 +120,7 @@ Parameters
 groups : str or sequence, optional
     A column's name, or a label for each row. The matrix is then pooled within these groups.
 blocks : sequence of int
-    The orders of consecutive blocks of variables.
+    The number of variables in each consecutive block.
 cov : matrix or path, optional
     In place of the data: their covariance matrix, with the divisor n − 1.
 n : int, optional
@@ -167,7 +167,8 @@ GAMMAS = """
 Parameters
 ----------
 method : {"auto", "closed-form", "inversion"}
-    How to evaluate it: by finite sums and Kummer's function, by inversion, or by the faster.
+    "closed-form" uses finite sums and Kummer's function, and "inversion" inverts the characteristic
+    function. The default takes whichever is faster.
 components : int
     The number of Gamma laws in the mixture: 1, 2 or 3.
 solution : int, optional
@@ -175,7 +176,7 @@ solution : int, optional
 shapes : sequence of numbers
     The shape of each Gamma variable.
 rates : sequence of numbers
-    The rate of each.
+    The rate of each Gamma variable.
 
 Returns
 -------
@@ -187,7 +188,7 @@ FIT = """
 Parameters
 ----------
 b : number, optional
-    The root of Λ that is fitted. By default, one near that of Rao's F.
+    Λ^(1/b) is fitted. By default, b is near the value that Rao's F uses.
 
 Returns
 -------
@@ -247,8 +248,8 @@ EFFECT = """
 Parameters
 ----------
 eigenvalues : number or sequence
-    For `wilks` and `equal_means`, those of the noncentrality matrix; zeros may be left out. For
-    `sphericity`, all those of the true covariance matrix.
+    For `wilks` and `equal_means`, the eigenvalues of the noncentrality matrix; zeros may be left
+    out. For `sphericity`, all eigenvalues of the true covariance matrix.
 means : matrix or path, optional
     For `equal_means`, with `cov`: the true means, a row for each group.
 cov : matrix or path, optional
@@ -290,7 +291,7 @@ candidate : callable
 cases : Law, Case, or a sequence of them
     What to check. A law stands for ``cases_for(law, function)``.
 digits : int
-    A value fails if it has fewer right digits, unless all that it shows are right.
+    A value fails if it has fewer right digits, unless every digit that it shows is right.
 function : str
     The method of `Distribution` that is checked, such as ``"pvalue"`` or ``"isf"``.
 dps : int, optional
@@ -329,7 +330,7 @@ STRATEGY = """
 Parameters
 ----------
 max_exponent : int
-    Tail probabilities go down to 10 to the minus this.
+    Tail probabilities go down to 10^−max_exponent.
 of : strategy of laws, optional
     Where the laws come from. By default, `laws` with small dimensions.
 

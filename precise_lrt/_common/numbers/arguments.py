@@ -1,4 +1,4 @@
-"""Exact reading of numeric arguments."""
+"""Reading numeric arguments exactly, whatever their type, and checking their range."""
 
 import numbers
 import operator
@@ -20,14 +20,14 @@ Number = str | SupportsFloat
 
 
 class _NotText(Protocol):
-    """A collection other than a string, whose `in` takes only strings."""
+    """For type checkers: any collection but a string. A string's `in` accepts only strings."""
 
     def __iter__(self) -> Iterator[Number]: ...
 
     def __contains__(self, value: object, /) -> bool: ...
 
 
-#: Several numbers, as opposed to the digits of one.
+#: A sequence of numbers. A string counts as one number, not as a sequence.
 Numbers = _NotText | Iterator[Number]
 
 _CONSTANT_BITS = 5 * limits.MAX_DPS
@@ -37,7 +37,7 @@ _INFINITIES = {"inf": 1, "+inf": 1, "infinity": 1, "+infinity": 1, "-inf": -1, "
 
 
 def short_repr(value: object) -> str:
-    """A value as an error message quotes it: on one line, and short."""
+    """The value as an error message quotes it: on one line, and at most 60 characters long."""
     if isinstance(value, int | Fraction) and max(abs(value.numerator), value.denominator) > 1e60:
         return "a number of over 60 digits"
     text = repr(value) if isinstance(value, str) else " ".join(str(value).split())
@@ -66,18 +66,18 @@ def python_scalar(value: Any) -> Any:
 
 
 def is_masked(value: Any) -> bool:
-    """Whether it is one masked value of NumPy's, which hides an arbitrary number."""
+    """Whether the value is NumPy's masked scalar, whose underlying number means nothing."""
     return getattr(value, "ndim", None) == 0 and bool(getattr(value, "mask", False))
 
 
 def _is_constant(value: Any) -> bool:
-    """Whether it is a constant of mpmath's, such as pi, that has no last digit."""
+    """Whether the value is an irrational constant of mpmath's, such as `mpmath.pi`."""
     is_lazy = callable(value) and hasattr(value, "_mpf_")
     return is_lazy and bool(value.func(_CONSTANT_BITS, "n")[3] > _CONSTANT_BITS // 2)
 
 
 def evaluate_constant(value: Any) -> Any:
-    """A constant as a number of more digits than any result has; all else as it is."""
+    """Evaluate such a constant to more digits than any result has. Leave other values alone."""
     if not _is_constant(value):
         return value
     return real(value.func(_CONSTANT_BITS, "n"), _CONSTANT_BITS)
@@ -164,7 +164,7 @@ def positive(value: Any, name: str, limit: int) -> Fraction:
 
 
 def grid_value(value: Any, name: str) -> Fraction:
-    """A dimension or a size on the axis of a table, before the law has its say."""
+    """A dimension or sample size on the axis of a table. The law checks its range later."""
     exact = rational(value, name)
     if abs(exact) > limits.MAX_SAMPLE_SIZE or exact.denominator > limits.MAX_DF_DENOMINATOR:
         raise ParameterError(f"{name} is past its limit: {short_repr(value)}")
@@ -196,7 +196,7 @@ class UnitValue:
         ):
             raise ParameterError(f"{name} must be from 0 to 1, not {short_repr(value)}")
         self.number = number
-        #: The bits that it takes to write, short of its exponent.
+        #: The number of bits in its mantissa.
         self.length = int(number.mantissa.numerator.bit_length())
         self.is_zero = not number.mantissa
         self.is_one = number.exponent == 0 and number.mantissa == 1

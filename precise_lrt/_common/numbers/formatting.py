@@ -40,7 +40,7 @@ def exact_text(value: Fraction | int) -> str:
 
 
 def df_text(value: Any, digits: int) -> str:
-    """Degrees of freedom: exactly if they are a short decimal."""
+    """Degrees of freedom as text: exact if they have at most four decimals, else rounded."""
     if isinstance(value, int | Fraction):
         return (
             exact_text(value)
@@ -60,13 +60,13 @@ def parameter_text(value: Any) -> str:
 
 
 def as_decimal(value: Any, digits: int) -> mpmath.mpf:
-    """Rounded to `digits` decimal digits, so that printing it shows no more than those."""
+    """The value rounded to `digits` decimal digits, as an mpf that prints no more than those."""
     parts = libmp.from_str(decimal_text(value, digits), bits_for(digits + 15))
     return real(parts, libmp.dps_to_prec(digits + 2))
 
 
 def near_a_tie(value: Any, digits: int) -> bool:
-    """Whether rounding to `digits` digits hangs on what comes after the next two."""
+    """Whether the value is so close to a tie that two more digits cannot decide its rounding."""
     mantissa = decimal_text(value, digits + 2, exponent=True).partition("e")[0]
     return mantissa.endswith(("49", "50", "51"))
 

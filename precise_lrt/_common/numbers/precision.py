@@ -27,7 +27,7 @@ T = TypeVar("T")
 
 
 def working(bits: int) -> Any:
-    """A context manager that sets the precision and nothing of the caller's."""
+    """A context manager for arithmetic at this precision, whatever the caller's own settings."""
     return gmpy2.context(precision=bits)
 
 
@@ -42,7 +42,7 @@ def bits_for(dps: int) -> int:
 
 
 def result_bits(dps: int) -> int:
-    """For a number given to users: mpmath prints 15 digits, so those are right at any `dps`."""
+    """The accuracy of a number returned to users: never less than the 15 digits mpmath prints."""
     return bits_for(max(dps, 10))
 
 
@@ -58,17 +58,17 @@ def fsum(terms: Iterable[Any]) -> mpfr:
 
 
 class Scaled(NamedTuple):
-    """The number exp(log) · factor. Either part may be complex."""
+    """The number exp(log) · factor, which cannot overflow. Either part may be complex."""
 
     log: Any
     factor: Any
 
     def magnitude(self) -> mpfr:
-        """log of the absolute value."""
+        """The logarithm of the absolute value."""
         return self.log.real + gmpy2.log(abs(self.factor))
 
     def plain(self) -> Any:
-        """As one gmpy2 number, which may underflow to 0."""
+        """The value as one gmpy2 number, which may underflow to 0."""
         return gmpy2.exp(self.log) * self.factor
 
     def plus(self, other: "Scaled") -> "Scaled":
@@ -103,12 +103,12 @@ def to_mpf(value: Any, bits: int) -> mpmath.mpf:
 
 
 def to_mpc(first: Any, second: Any, bits: int) -> mpmath.mpc:
-    """From the real and the imaginary part."""
+    """An mpc from its real and imaginary parts."""
     return mpmath.mp.make_mpc((to_mpf(first, bits)._mpf_, to_mpf(second, bits)._mpf_))
 
 
 def from_mpf(value: mpmath.mpf) -> Scaled:
-    """A finite mpf of any exponent, at the current precision."""
+    """A finite mpf of any exponent as a `Scaled` number, at the current precision."""
     sign, mantissa, exponent, length = value._mpf_
     factor = gmpy2.div_2exp(mpfr(-mantissa if sign else mantissa), length)
     with working(gmpy2.get_context().precision + int(exponent + length).bit_length()):
@@ -140,7 +140,8 @@ def converged(
 ) -> Sequence[Any]:
     """Repeat `compute` at rising precision until two runs agree to `bits` bits in every entry.
 
-    With `survives_failure`, a run that raises `PrecisionError` only calls for more bits.
+    The first run has `guard` extra bits. With `survives_failure`, a run that raises
+    `PrecisionError` is repeated with more bits too.
     """
     max_guard = max_guard or 2048 + 4 * guard
     previous = None
@@ -167,7 +168,7 @@ def _agree(current: Sequence[Any], previous: Sequence[Any], bits: int) -> bool:
 
 
 class Refinable(Generic[T]):
-    """Irrational parameters, recomputed whenever more bits are needed than are at hand."""
+    """A cached value, such as a fitted mixture, that is recomputed when more bits are needed."""
 
     def __init__(self, compute: Callable[[int], T], bits: int) -> None:
         self._compute = compute

@@ -1,4 +1,4 @@
-"""Text for `print`, where standard output may lack Greek letters, as a Windows pipe does."""
+"""Printing where standard output cannot encode Greek letters, as in a pipe on Windows."""
 
 import sys
 from typing import Any, TypeVar
@@ -14,7 +14,7 @@ T = TypeVar("T", bound=type)
 
 
 def printable(text: str) -> str:
-    """With each character that standard output cannot encode spelled out, or else escaped."""
+    """The text with each character that standard output cannot encode spelled out or escaped."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     lacking = {c for c in set(text) if not c.encode(encoding, "ignore")}
     spelled = text.translate({ord(c): _SPELLED.get(c, c) for c in lacking})
@@ -22,7 +22,7 @@ def printable(text: str) -> str:
 
 
 def with_printable_repr(cls: T) -> T:
-    """Passes the class's `repr` through `printable`."""
+    """A class decorator that passes the result of `repr` through `printable`."""
     changed: Any = cls
     plain = changed.__repr__
     changed.__repr__ = lambda self: printable(plain(self))

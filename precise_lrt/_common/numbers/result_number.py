@@ -1,4 +1,4 @@
-"""The mpf that results are given as. mpmath 1.3's own cannot be formatted."""
+"""The subclass of mpf in which results are returned. It adds `format`, which mpmath 1.3 lacks."""
 
 import re
 from decimal import Decimal, InvalidOperation
@@ -14,12 +14,12 @@ supply_missing_names()
 
 _SPECIFICATION = re.compile(r"(?s)(.*?)(?:\.([0-9]+))?([eEfFgG%]?)")
 _FLOAT_DIGITS = 15
-# Of the digits computed, the last few serve only to round the others.
+# The last few of the digits computed are not shown: they only decide the rounding.
 _SPARE_DIGITS = 3
 
 
 class Real(mpmath.mpf):  # type: ignore[misc]
-    """An mpf that takes a float's format specifications, whatever its size or digits."""
+    """An mpf that accepts the format specifications of a float, at any size or precision."""
 
     __slots__ = ("_bits",)
 
@@ -56,7 +56,7 @@ class Real(mpmath.mpf):  # type: ignore[misc]
 
 
 def real(parts: tuple[int, ...], bits: int) -> mpmath.mpf:
-    """From mpmath's sign, mantissa, exponent and length; `bits` of it are right."""
+    """A `Real` from mpmath's (sign, mantissa, exponent, length), of which `bits` bits are right."""
     value = object.__new__(Real)
     value._mpf_, value._bits = (parts[0], libmp.MPZ(parts[1]), *parts[2:]), bits
     return value

@@ -1,1 +1,1 @@
-"""Tables as text, and files written whole."""
+"""Output: tables as text, and files that are written completely or not at all."""

@@ -1,4 +1,7 @@
-"""Tables of strings as text, CSV, JSON, Markdown or LaTeX. Text in a cell stays text."""
+"""Tables of strings as text, CSV, JSON, Markdown or LaTeX.
+
+Cells are escaped, so that a user's text is never taken for a formula or for markup.
+"""
 
 import csv
 import io
@@ -40,7 +43,7 @@ _LATEX = str.maketrans(
 
 
 def one_line(text: str) -> str:
-    """Without line breaks or terminal control codes."""
+    """The text with its line breaks and terminal control codes replaced by spaces."""
     return _CONTROL.sub(" ", text)
 
 

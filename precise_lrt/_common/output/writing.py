@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Writing a file atomically: an interrupted write leaves the old file as it was."""
 
 import os
 import stat
@@ -9,7 +9,7 @@ from precise_lrt._errors import DataError
 
 
 def check_writable(path: Path) -> None:
-    """Fail before a long run rather than after it."""
+    """Raise `DataError` if the file cannot be written, so that a long run fails at its start."""
     if path.is_dir():
         raise DataError(f"cannot write {path}: it is a folder")
     if not path.parent.is_dir():
@@ -36,7 +36,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 
 
 def _copy_access(old: Path, new: Path) -> None:
-    """The mode, and the group and owner as far as this user may set them."""
+    """Copy the old file's mode to the new one, and its group and owner if this user may."""
     status = old.stat()
     if hasattr(os, "chown"):
         for owner in ((-1, status.st_gid), (status.st_uid, -1)):

@@ -19,7 +19,7 @@ PathLike = str | os.PathLike[str]
 
 
 class Outcome(NamedTuple):
-    """A job's strings, or why there are none."""
+    """The values that a job returned, or its error message if it failed."""
 
     values: list[str]
     error: str = ""
@@ -34,7 +34,7 @@ def _run_job(function: Callable[..., list[str]], arguments: tuple[Any, ...]) -> 
 
 @cache
 def _source_digest() -> str:
-    """Two checkouts can differ and still have one version number."""
+    """A hash of the package's source, since two checkouts can differ and share a version."""
     import hashlib
 
     paths = sorted(Path(_version.__file__).parent.rglob("*.py"), key=lambda path: path.parts)
@@ -58,7 +58,7 @@ def _on_worker(
 
 
 def _as_worker_error(error: BaseException) -> WorkerError:
-    """A job's own errors are outcomes, so this one is the executor's."""
+    """Explain a failure of the executor. A job's own error never comes here."""
     if isinstance(error, WorkerError):
         return error
     cause = " ".join(f"{type(error).__name__}: {error}".split()).rstrip(":")[:200]
@@ -69,14 +69,14 @@ def _as_worker_error(error: BaseException) -> WorkerError:
 
 def _cancel(futures: Iterable["Future[Outcome]"]) -> None:
     for future in futures:
-        with suppress(Exception):  # A closed cluster cannot be told.
+        with suppress(Exception):  # This fails if the cluster is already closed.
             future.cancel()
 
 
 def _from_workers(
     function: Callable[..., list[str]], jobs: Mapping[str, tuple[Any, ...]], executor: "Executor"
 ) -> Generator[tuple[str, Outcome], None, None]:
-    """When the workers fail, what they have finished is still given before the error."""
+    """Yield each outcome as it is finished. If the workers fail, raise after yielding those."""
     from concurrent.futures import CancelledError
     from queue import SimpleQueue
 
@@ -111,7 +111,10 @@ def run_jobs(
     progress: Progress | None = None,
     journal: PathLike | None = None,
 ) -> dict[str, Outcome]:
-    """Each job's outcome by its key. Failures are not journalled, so they are tried again."""
+    """Run the jobs that the journal lacks, and return every job's outcome by its key.
+
+    A failed job is not recorded in the journal, so the next run tries it again.
+    """
     known = {} if journal is None else read_journal(Path(journal))
     results = {key: Outcome(known[key]) for key in jobs if key in known}
     pending = {key: arguments for key, arguments in jobs.items() if key not in known}

@@ -1,7 +1,7 @@
-"""The journal of a long run.
+"""The journal of a long run, from which an interrupted run resumes.
 
-It is JSON lines: the header, then one `[key, values]` for each finished job. A key holds all its
-job's inputs, so an entry is never taken for another job's.
+It is in JSON Lines: a header, then one `[key, values]` for each finished job. A key holds all the
+inputs of its job, so an entry cannot be mistaken for that of another job.
 """
 
 import json

@@ -1,7 +1,8 @@
-"""Many pixels' matrices at once, with the parts from which a hypothesis builds its statistic.
+"""A stack of covariance matrices, with the operations from which a hypothesis builds W.
 
-A matrix here has its row and column as the first two axes and the pixels as the last, so that each
-step is one pass over contiguous memory. Groups, if any, are the third axis.
+Each matrix belongs to a "pixel", as in the radar images that this is mostly used for. The row and
+the column are the first two axes and the pixels are the last, so that each step is one pass over
+contiguous memory. Groups, if there are any, are the third axis.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -20,8 +21,8 @@ Matrices = NDArray[Any]
 
 # From this order on, LAPACK's Cholesky factors are faster than elimination in NumPy.
 _LARGE_ORDER = 8
-#: How far from symmetric or semidefinite a matrix may be, on the scale of its own variances. It is
-#: enough for matrices that were worked out in single precision.
+#: How far from symmetric or semidefinite a matrix may be, relative to its own variances. This
+#: allows for matrices that were computed in single precision.
 SLACK = 1e-5
 
 
@@ -39,7 +40,7 @@ class Stack:
 
     @cached_property
     def group_covs(self) -> Matrices:
-        """Of the groups that have one. A group of one may hold NaN in its place."""
+        """The covariance matrices of the groups with df > 0. A group of size 1 may hold NaN."""
         cov = self.inputs["cov"]
         return cov if self.dfs.all() else np.ascontiguousarray(cov[:, :, self.dfs > 0])
 
@@ -50,10 +51,10 @@ class Stack:
         return cov if cov.ndim == 3 else _weighted(cov, dfs / dfs.sum())
 
     def log_det_of_total(self) -> Floats:
-        """Of the sums of squares about the grand mean, over ν.
+        """log det(T/ν), where T holds the sums of squares and products about the grand mean.
 
-        It is taken by QR from square roots: in the sum itself, means that lie far apart would
-        round the spread within the groups away.
+        It is found by QR from square roots. In T itself, means that lie far apart would swamp the
+        variation within the groups.
         """
         means, sizes = self.inputs["means"], self.dfs + 1
         shifted, so_far = means - means[:, :1], np.cumsum(sizes)
@@ -68,9 +69,9 @@ class Stack:
         return np.where(is_usable, logs, np.nan)
 
     def nan_unless_semidefinite(self, w: Floats, matrices: Matrices, rounded_at: Any = 0) -> Floats:
-        """NaN where one of these matrices, which may be singular, is no covariance matrix.
+        """Set `w` to NaN wherever one of these matrices is not positive semidefinite.
 
-        `rounded_at` holds larger variances, on whose scale the matrices may have been rounded.
+        `rounded_at` holds the variances of a larger matrix, if these were rounded on its scale.
         """
         order, own = len(matrices), abs(self.variances(matrices))
         margin = SLACK * own + 4 * order * self.epsilon * (own + rounded_at)
@@ -80,9 +81,10 @@ class Stack:
         return np.where(is_possible.reshape(-1, lifted.shape[-1]).all(axis=0), w, np.nan)
 
     def log_det(self, matrix: Matrices, *, is_derived: bool = False) -> Floats:
-        """NaN for a matrix that is missing, not positive definite, or singular but for rounding.
+        """The log determinant, or NaN for a missing, indefinite or nearly singular matrix.
 
-        That is the rounding of the user's type, or for a derived matrix only of our own arithmetic.
+        Singularity is judged at the precision of the user's dtype, or for a derived matrix at that
+        of float64.
         """
         order = len(matrix)
         diagonal = self.variances(matrix)
@@ -93,7 +95,7 @@ class Stack:
             logs, correlation_det = _by_cholesky(matrix, diagonal)
         else:
             logs, correlation_det = _by_elimination(matrix, diagonal)
-        # The least eigenvalue of a correlation matrix is above its determinant over e.
+        # The least eigenvalue of a correlation matrix exceeds its determinant divided by e.
         if (unclear := correlation_det < 3 * floor).any():
             logs[unclear] = _by_eigenvalues(matrix[:, :, unclear], diagonal[:, unclear], floor)
         return logs
@@ -130,14 +132,14 @@ class Stack:
         return (matrix[a:b, a:b] for a, b in pairwise(accumulate(orders, initial=0)))
 
     def sum_of_blocks(self, order: int, places: Iterable[tuple[int, int]]) -> Matrices:
-        """Of `pooled` cut into square blocks of this order: those in these rows and columns."""
+        """Cut `pooled` into square blocks of this order, and add up those at these places."""
         rows, columns = map(list, zip(*places, strict=True))
         cut = self.pooled.reshape(self.p // order, order, self.p // order, order, -1)
         total: Matrices = cut[rows, :, columns].sum(axis=0)
         return total
 
     def averaged(self, pattern: Pattern) -> Matrices:
-        """`pooled` with its mean over each label of a pattern."""
+        """`pooled`, with each entry replaced by the mean over its label in the pattern."""
         result = np.zeros_like(self.pooled)
         for name, places in pattern.places.items():
             rows, columns, signs, is_conjugate = map(np.array, zip(*places, strict=True))
@@ -156,12 +158,12 @@ class Stack:
 
 
 def _pixels_first(matrix: Matrices, is_usable: NDArray[np.bool_]) -> Matrices:
-    """As LAPACK takes a stack, with the identity for each matrix that would stop it."""
+    """The stack with its axes as LAPACK takes them, and the identity for each unusable matrix."""
     return np.moveaxis(np.where(is_usable, matrix, np.eye(len(matrix))[..., np.newaxis]), -1, 0)
 
 
 def _weighted(values: Matrices, weights: Floats) -> Matrices:
-    """The sum over groups, which are the last axis but one."""
+    """The weighted sum over the groups, which are the second to last axis."""
     total: Matrices = (weights @ values.view(float)).view(values.dtype)
     return total
 
@@ -178,7 +180,7 @@ def _by_elimination(matrix: Matrices, diagonal: Floats) -> tuple[Floats, Floats]
 
 
 def _by_cholesky(matrix: Matrices, diagonal: Floats) -> tuple[Floats, Floats]:
-    """As `_by_elimination`. Where LAPACK cannot serve, the second is 0, which leaves it open."""
+    """Like `_by_elimination`. Where LAPACK fails, the second result is 0 to ask for a recheck."""
     is_usable: Any = ((diagonal > 1e-250) & (diagonal < 1e250)).all(axis=0)
     stack = matrix.transpose(*range(2, matrix.ndim), 0, 1)
     if not is_usable.all():

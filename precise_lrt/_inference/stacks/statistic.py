@@ -1,4 +1,4 @@
-"""W for every pixel of the user's stacks: their shapes are checked, and they are read in pieces."""
+"""W for every pixel of the user's stacks, with their shapes checked and read in chunks."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -23,7 +23,7 @@ _MOST_ENTRIES = 1 << 20
 
 
 class _Input:
-    """One argument: any number of pixel axes, and then the axes of `own_shape`."""
+    """One argument of `arrays.w`: any number of pixel axes, followed by those of `own_shape`."""
 
     def __init__(self, name: str, given: Any, own_shape: tuple[int, ...], law: Law) -> None:
         self.name, self.own_shape = name, own_shape
@@ -44,7 +44,7 @@ class _Input:
         self.epsilon = max(float(np.finfo(self.values.dtype).eps) if is_float else 0, EPSILON)
 
     def _differences(self) -> Matrices:
-        """From the first group's means. Only these matter, and rounding first could lose them."""
+        """The means less those of the first group. Rounding the means first could lose these."""
         means = np.where(np.equal(self.values, np.array(None)), np.nan, self.values)
         try:
             differences: Matrices = means - means[..., :1, :]
@@ -53,7 +53,7 @@ class _Input:
         return differences
 
     def piece(self, pixels: tuple[int, ...], start: int, stop: int) -> Matrices:
-        """With its axes as `Stack` has them. One matrix for all pixels stays one."""
+        """A chunk of pixels, with its axes as `Stack` has them. A shared matrix is not repeated."""
         values = self._cut(self.values, pixels, start, stop)
         if self._mask is not np.ma.nomask:
             values = np.where(self._cut(self._mask, pixels, start, stop), np.nan, values)
@@ -100,7 +100,7 @@ def stacked_w(
             target[np.isinf(target)] = np.nan
             for name in pieces.keys() - {"means"}:
                 _check_symmetry(name, stack, target, start, pixels)
-    # Every matrix is a possible one by now, so only rounding can take W below 0.
+    # Every matrix has been found valid by now, so only rounding can take W below 0.
     np.maximum(w, 0, out=w)
     w *= float(law.exponent)
     is_masked = any(own.is_masked for own in inputs)
@@ -108,9 +108,9 @@ def stacked_w(
 
 
 def _asymmetry(name: str, stack: Stack) -> Floats:
-    """For each pixel, the largest over its entries, each on the scale of its own two variables.
+    """Each pixel's largest asymmetry, relative to what rounding could cause.
 
-    It is above 1 if it is more than rounding, and NaN if an entry is missing.
+    Each entry is judged on the scale of its own two variables. The result is NaN if one is missing.
     """
     matrix = stack.group_covs if name == "cov" else stack.inputs[name]
     if name == "cov" and matrix.dtype.kind == "f" and (matrix == matrix.swapaxes(0, 1)).all():
@@ -133,7 +133,7 @@ def _asymmetry(name: str, stack: Stack) -> Floats:
 def _check_symmetry(
     name: str, stack: Stack, w: Floats, start: int, pixels: tuple[int, ...]
 ) -> None:
-    """A fill value is no fault: only the pixels that gave a number are judged."""
+    """Raise if a matrix is not symmetric. Pixels whose W is NaN may hold any fill value."""
     found = np.broadcast_to(_asymmetry(name, stack), w.shape)
     w[~np.isfinite(found)] = np.nan
     if len(wrong := np.flatnonzero((found > 1) & ~np.isnan(w))):
@@ -147,7 +147,7 @@ def _check_symmetry(
 
 
 def _group_dfs(law: Law) -> Floats:
-    """One sample's degrees of freedom cancel from its statistic."""
+    """Each group's degrees of freedom. Those of a single sample cancel, and are given as 1."""
     given: dict[str, Any] = law.parameters
     dfs = [] if "df_error" in given else dfs_of(given)
     return np.array(dfs if len(dfs) > 1 else [1], dtype=float)

@@ -17,7 +17,8 @@ from precise_lrt._math.laws.law import Law, kernel_of
 from precise_lrt._math.numerics.kernel import GammaFactor, GammaKernel
 from precise_lrt._math.numerics.transform import transform_value
 
-# Six cumulants equal to this many bits mark two rational Gamma products as the same.
+# Two Gamma products with rational parameters are taken to be equal if six cumulants agree to this
+# many bits.
 _IDENTITY_BITS = 512
 
 
@@ -37,7 +38,7 @@ def root_moments(law: Law, b: mpq, count: int) -> list[mpfr]:
 
 
 def exact_if_beta(law: Law, b: mpq, dps: int) -> Distribution | None:
-    """The oracle, if Λ^(1/b) is itself Beta: the moment equations are then singular."""
+    """The exact distribution if Λ^(1/b) is itself Beta, since nothing can be fitted then."""
     beta = beta_kernel(kernel_of(law).first_rate * b, kernel_of(law).decay, b)
     with working(_IDENTITY_BITS + kernel_of(law).guard_bits(kernel_of(law).first_rate)):
         pairs = zip(kernel_of(law).cumulants(6), beta.cumulants(6), strict=True)
@@ -49,9 +50,9 @@ def exact_if_beta(law: Law, b: mpq, dps: int) -> Distribution | None:
 
 
 def roots_to_try(law: Law, b: Number | None) -> Iterator[mpq]:
-    """The given b, or values falling from the one at which Λ^(1/b) is Beta to order n^−2.
+    """The given b, or else decreasing values that start from the b of Rao's F approximation.
 
-    That one is the root in Rao's F approximation.
+    With Rao's b, Λ^(1/b) has a Beta law to order n^−2.
     """
     if b is not None:
         yield mpq(arguments.positive(b, "b", limits.MAX_POWER))
@@ -63,7 +64,7 @@ def roots_to_try(law: Law, b: Number | None) -> Iterator[mpq]:
 
 
 def rao_root_squared(law: Law) -> mpq:
-    """b², where a Beta law for Λ^(1/b) has the ω_2 of Box's expansion for this law."""
+    """Rao's b²: the value at which a Beta law for Λ^(1/b) has the same ω_2 in Box's expansion."""
     half = kernel_of(law).decay
     coefficient = box_coefficient(law, 2, box_rate(law))
     square = half * (half * half - 1) / (24 * coefficient) if coefficient else 0

@@ -54,7 +54,7 @@ def box_rate(law: Law) -> mpq:
 
 
 def expansion(law: Law, omegas: Sequence[mpq], dps: int, method: str = "auto") -> GammaSum:
-    """The expansion with these ω_1, ω_2, …, its exponential cut after order len(omegas)."""
+    """Box's expansion with these ω_1, ω_2, …, truncated after the order len(omegas)."""
     # terms[n] is the part of order n^−n, as a polynomial in u.
     terms: list[list[mpq]] = [[mpq(1)]]
     for n in range(1, len(omegas) + 1):

@@ -1,4 +1,4 @@
-"""The equations that define the mixture of a fit, apart from any solution in floating point."""
+"""The equations that define a fitted mixture, so that a proof can solve them again in balls."""
 
 from typing import Any, NamedTuple
 
@@ -18,7 +18,7 @@ class FreeShapes(NamedTuple):
 
 
 class WholeSteps(NamedTuple):
-    """Gamma(shape + l, rate) for l = 0 … moments. What is None is taken from `two_gammas`."""
+    """Gamma(shape + l, rate) for l = 0 … moments. A None is replaced from the two-Gamma fit."""
 
     two_gammas: FreeShapes
     moments: int
@@ -26,12 +26,15 @@ class WholeSteps(NamedTuple):
     shape: mpq | None
 
 
-#: A `GammaMixture` stands for itself: its parameters are rational.
+#: A `GammaMixture` is its own definition, since its parameters are rational.
 Definition = FreeShapes | WholeSteps | GammaMixture
 
 
 def definition_of(mixture: Refinable[GammaMixture]) -> Definition:
-    """Read from the call that refines the mixture, which a released pickle holds too."""
+    """Recover the definition from the call that refines the mixture.
+
+    That call is all that a mixture pickled by an earlier release holds.
+    """
     call: Any = mixture.source
     if recipe := getattr(call.func, "__self__", None):
         two_gammas = FreeShapes(recipe.remainder, 2, recipe.solution)

@@ -50,7 +50,7 @@ class MixtureSolution:
     rate : mpmath.mpf
         The common rate of the Gammas.
     shapes, weights : tuple
-        Those of each Gamma. They may be negative or complex.
+        The shape and the weight of each Gamma. They may be negative or complex.
 
     Examples
     --------
@@ -155,7 +155,7 @@ def _chosen_index(solutions: Sequence[MixtureSolution], solution: int | None, na
 
 
 def _target(law: Law, split: str | None, keep_gig: bool) -> tuple[Remainder, bool]:
-    """What is to be fitted, and whether the law is already of the form that would result."""
+    """The remainder to be fitted, and whether the law is exactly GIG, so that none is needed."""
     checked_law(law)
     if not keep_gig and (kernel_of(law).decay != 1 or not law.split_names):
         return Remainder(law), False
@@ -242,12 +242,12 @@ def mixture_solutions(
     Parameters
     ----------
     keep_gig : bool
-        True for those of `gnig_mixture`, and False for those of `gamma_mixture`.
+        True for the equations of `gnig_mixture`, and False for those of `gamma_mixture`.
 
     Returns
     -------
     list of MixtureSolution
-        By rising rate. A law that leaves nothing to fit has none.
+        In increasing order of rate. A law that leaves nothing to fit has none.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Every distribution of a law, by name."""
+"""The table of distributions by name, behind `distribution` and the option `--method`."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from precise_lrt._math.laws.law import AnyLaw
 
 
 class Method(NamedTuple):
-    """Named by module and function, so that one p-value does not import every approximation."""
+    """Where a distribution is defined. It is imported only when used, to keep start-up fast."""
 
     module: str
     function: str
@@ -57,7 +57,7 @@ def distribution(
         One of exact, contour, series, real-axis, near-exact, gnig, m2gnig, m3gnig, m2g, m3g, box,
         chi-square, bartlett, rao-f, pearson and beta-mixture.
     **options
-        Those of the function that makes it, such as ``moments``.
+        The options of the function that makes it, such as ``moments``.
 
     Returns
     -------

@@ -37,7 +37,7 @@ _MOMENT_LADDER = (*range(2, 21, 2), 23, 26, 30, 35, 40, 46, 53, 60, 70, 80, 90, 
 
 @dataclass(frozen=True)
 class _Recipe:
-    """The rate and first shape: given numbers, or None for those of a two-Gamma solution."""
+    """How to fit a remainder. A rate or shape that is None is taken from the two-Gamma fit."""
 
     remainder: Remainder
     rate: mpq | None

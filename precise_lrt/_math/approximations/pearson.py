@@ -43,7 +43,7 @@ from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.quadrature import line_integral
 from precise_lrt._math.numerics.transform import Evaluator
 
-# Bits that may cancel between an argument and an end of the support, before more are fetched.
+# Guard bits for an argument close to an end of the support. If more cancel, the precision rises.
 _END_GUARD = 128
 _MAX_LOSS = 4096
 
@@ -178,7 +178,7 @@ class Pearson(Distribution):
         return converged(compute, bits, 16)[0]
 
     def _moments(self, order: int, bits: int) -> list[mpfr]:
-        """A curve that reaches far past Λ = 1 has moments that are small sums of large terms."""
+        """The moments, with extra bits: their terms cancel if the curve reaches far past Λ = 1."""
         allowed = 0
         while allowed <= _MAX_LOSS:
             terms = self._moment_terms(order, bits + allowed)

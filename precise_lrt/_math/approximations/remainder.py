@@ -1,4 +1,4 @@
-"""What is left of a law once its GIG part is taken out: the target of every moment fit."""
+"""The remainder of a law after its GIG part is taken out, which every moment fit approximates."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -38,13 +38,13 @@ class Remainder:
         return [a - b for a, b in zip(whole, part, strict=True)]
 
     def guard_bits(self, moments: int) -> int:
-        """A first guess at the bits a fit loses: it rests on terms of relative size n^−moments."""
+        """An estimate of the bits a fit loses. It depends on terms of relative size n^−moments."""
         offsets = [factor.offset for factor in self.law.factors]
         spread = size_bits(mpq(max(offsets))) + size_bits(kernel_of(self.law).decay)
         return 32 + (moments + 2) * (spread + 2) + size_bits(mpq(1 / min(offsets)))
 
     def as_exact_gig(self, dps: int, method: str) -> GammaSum:
-        """The law itself, when nothing is left."""
+        """The exact distribution as a GIG, for a law whose split has no remainder."""
         result = GammaSum("exact GIG distribution", self.gig, None, dps, method, self.law)
         result.is_exact = True
         result.notes = (

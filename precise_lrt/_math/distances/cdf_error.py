@@ -25,9 +25,9 @@ from precise_lrt._math.numerics.contour import Function
 
 _GRID_POINTS = 160
 _MAX_SURVEYS = 30
-# A lobe this high on the grid, relative to the highest, may hide the true maximum.
+# A peak whose height on the grid is at least this fraction of the highest may be the true maximum.
 _CANDIDATE_RATIO = 0.7
-# Heights closer than this are not told apart by the survey.
+# The grid does not distinguish errors whose relative difference is below this.
 _FLAT = 1e-6
 
 
@@ -74,8 +74,8 @@ def bits_to_resolve(distance: mpmath.mpf) -> int:
 def max_cdf_error(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS) -> CdfError:
     """The largest |F* − F| against the oracle, and where it occurs.
 
-    The error's lobes are located on a grid, and the highest are climbed to where the two
-    densities cross.
+    The peaks of the error are located on a grid. The highest are then refined to the points where
+    the two densities cross.
 
     Returns
     -------
@@ -94,7 +94,7 @@ def max_cdf_error(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS
 
 
 def largest_error(law: Law, approximation: Distribution, dps: int, bound: mpmath.mpf) -> CdfError:
-    """`bound` is Δ, which says how many digits it takes to see the error."""
+    """The work of `max_cdf_error`. `bound` is Δ, which sets the precision that the error needs."""
     oracle = exact(law, 5)
     if not bound:
         return CdfError(bound, bound)
@@ -112,9 +112,9 @@ def largest_error(law: Law, approximation: Distribution, dps: int, bound: mpmath
 
 
 def _peak_brackets(heights: list[mpfr]) -> Iterator[tuple[int, int]]:
-    """The indices on either side of each run of high errors.
+    """The grid indices on either side of each peak of the error.
 
-    A run, not a peak: between distributions that lie far apart the error is flat at 1.
+    A peak may be a plateau: between two distributions that lie far apart, the error stays at 1.
     """
     threshold = _CANDIDATE_RATIO * max(heights)
     for is_high, run in groupby(range(len(heights)), key=lambda k: heights[k] >= threshold):
@@ -128,9 +128,9 @@ def _peak_brackets(heights: list[mpfr]) -> Iterator[tuple[int, int]]:
 def _errors_on_grid(
     oracle: Distribution, approximation: Distribution, bits: int
 ) -> tuple[list[mpq], list[mpfr]]:
-    """|F* − F| on a grid that is widened or narrowed until it fits where the error is large.
+    """|F* − F| on a grid that is widened or narrowed until it just covers the large errors.
 
-    The grid is even in the cube root of w, in which W is nearly normal.
+    The grid is uniform in the cube root of w, in which W is nearly normal.
     """
     low, high = (
         gmpy2.cbrt(arguments.rational(w, "w")) for w in (oracle.ppf("1e-9"), oracle.isf("1e-9"))
@@ -141,7 +141,7 @@ def _errors_on_grid(
             abs(error) for error in differences(oracle, approximation, Function.CDF, grid, bits)
         ]
         open_low, open_high = (heights[k] > max(heights) / 100 for k in (0, -1))
-        # Next to 0 the error of a curve that overhangs the support does not die away.
+        # If the approximation gives probability to w < 0, its error does not vanish at 0.
         open_low = open_low and (heights[0] >= heights[1] or low > (high - low) / _GRID_POINTS)
         span = high - low
         if not (open_low or open_high):
@@ -158,10 +158,10 @@ def _errors_on_grid(
 def _local_maximum(
     oracle: Distribution, approximation: Distribution, low: mpq, high: mpq, bits: int, needed: int
 ) -> mpq:
-    """Where the densities cross between `low` and `high`, by the Illinois method."""
+    """The point between `low` and `high` where the densities cross, by the Illinois method."""
 
     def gap(w: mpq) -> mpfr:
-        """Relative to the larger density, since both may be astronomically small."""
+        """The difference of the densities relative to the larger one, since both may be tiny."""
         fitted, true = (values_of(d, Function.PDF, [w], needed)[0] for d in (approximation, oracle))
         log, factor = fitted.plus(true.times(-1))
         return factor * gmpy2.exp(log - max(fitted.magnitude(), true.magnitude()))

@@ -28,7 +28,7 @@ from precise_lrt._math.numerics.quadrature import line_integral
 from precise_lrt._math.numerics.transform import Evaluator
 
 DISTANCE_DPS = 6
-#: Digits added where a result is too close to a tie to round.
+#: The digits that are added when a result is too close to a tie to be rounded.
 TIE_DIGITS = 3
 _MAX_ACCURACY = 8192
 _MAX_LOG_T = 5000
@@ -77,7 +77,7 @@ def delta1(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS) -> mp
 
 
 def equals_law(law: Law, approximation: Distribution) -> bool:
-    """Whether the two are identical, which no precision could show."""
+    """Whether the approximation is the law itself. No numerical integral could show Δ = 0."""
     other = approximation.law if approximation.is_exact else None
     if other and (other.factors, other.stirling_factors) == (law.factors, law.stirling_factors):
         return True
@@ -128,7 +128,7 @@ def _integral(law: Law, approximation: Distribution, dps: int, density: bool) ->
 
 
 class _Difference:
-    """|Φ − Φ*|, to an accuracy relative to |Φ| that must follow the size of the difference."""
+    """The integrand |Φ − Φ*|. The smaller it is, the more bits Φ and Φ* need."""
 
     def __init__(self, law: Law, approximation: Distribution) -> None:
         self._transforms = (kernel_of(law), transform_of(approximation))

@@ -1,4 +1,4 @@
-"""The one interface of all distributions of W = −log Λ."""
+"""The interface that every distribution has."""
 
 from __future__ import annotations
 
@@ -36,7 +36,8 @@ from precise_lrt._math.laws.law import Law, checked_law
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.transform import LaplaceTransform, characteristic_function
 
-# Covers the sensitivity of any tail to its argument, short of the size of w itself.
+# Guard bits for the sensitivity of a tail to its argument. Those for the size of w itself are added
+# to them.
 _ARGUMENT_GUARD = 192
 
 
@@ -54,13 +55,13 @@ class Distribution(ABC):
     name : str
         The kind of distribution, in words.
     law : Law or None
-        The law that it stands for.
+        The law whose distribution it is, or which it approximates.
     is_exact : bool
         Whether it is that law's exact null distribution.
     notes : tuple of str
-        What you should know about it.
+        Remarks on the fit, such as that some weights are negative.
     is_distribution : bool or None
-        False if the density is negative somewhere; None if negative weights leave that open.
+        False if the density is negative somewhere; None if it has negative weights, and may be.
 
     Examples
     --------
@@ -95,7 +96,7 @@ class Distribution(ABC):
 
     @abstractmethod
     def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
-        """The function at finite points."""
+        """The density or a tail at finite points, each to `bits` bits."""
 
     @abstractmethod
     def _solve(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
@@ -108,7 +109,7 @@ class Distribution(ABC):
     @property
     @abstractmethod
     def _decay(self) -> mpq:
-        """|Φ(t)| falls like t to the minus this."""
+        """The exponent d with which the characteristic function falls: |Φ(t)| ~ t^−d."""
 
     @overload
     def pdf(self, w: Numbers) -> list[mpmath.mpf]: ...
@@ -245,7 +246,7 @@ class Distribution(ABC):
             extra *= 2
 
     def _public_values(self, *values: mpq) -> tuple[Any, ...]:
-        """Parameters for users: all `Fraction` or all mpf, since the two cannot be compared."""
+        """Parameters as users see them: all `Fraction` or all mpf, since the two do not compare."""
         # Fitted values are binary fractions of over 128 bits.
         if all(x.denominator < 1 << 64 and abs(x.numerator) < 1 << 96 for x in values):
             return tuple(map(arguments.as_fraction, values))
@@ -258,7 +259,8 @@ class Distribution(ABC):
         value = UnitValue(statistic, "statistic")
         if value.is_zero:
             return float("inf")
-        # A tail changes by its rate times the error of w, and near a zero of its own by more.
+        # The relative error of a tail is about its rate times the error of w, and larger where a
+        # signed tail crosses 0.
         rate = getattr(self._transform, "first_rate", None) or 1
         guard = _ARGUMENT_GUARD + size_bits(rate) + min(value.length, 4 * self._bits)
         return checked_point(-mpq(value.log(self._bits + guard)))
@@ -306,7 +308,7 @@ class Distribution(ABC):
         return [to_mpf(log, self._bits) for log in logs]
 
     def _logpdf(self, point: mpq | float) -> mpmath.mpf:
-        """A density near 1 needs as many more bits as its logarithm has leading zeros."""
+        """The log density. Where the density is near 1, it is computed with extra bits."""
         if not is_finite_point(point):
             return to_mpf(mpfr("-inf"), self._bits)
         for extra in (8, 64, self._bits + 64):
@@ -334,11 +336,11 @@ class Distribution(ABC):
         return to_mpf(self._quantile(UnitValue(q, "q"), upper, self._bits), self._bits)
 
     def _quantile_size(self, level: UnitValue) -> int:
-        """A cheap guess at log2 of an upper quantile, which saves solving for it twice."""
+        """A cheap estimate of log2 of an upper quantile, which usually saves a second solve."""
         return 0
 
     def _critical(self, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf | None]:
-        """Λ and w. The digits of Λ = exp(−w) need w to an absolute accuracy."""
+        """The critical value as Λ and as w. The digits of exp(−w) need w to absolute accuracy."""
         level = UnitValue(alpha, "alpha")
         expected = 8 if level.is_zero or level.above_half else max(8, self._quantile_size(level))
         w = self._quantile(level, True, self._bits + expected)
@@ -374,7 +376,7 @@ def parameter_texts(values: Any, digits: int) -> str | list[str]:
     return decimal_text(values, digits) if hasattr(values, "_mpf_") else str(values)
 
 
-# What the other packages need of a distribution. As methods, users would take these for public.
+# Access for the other packages. These are functions because users would take methods for public.
 
 
 def values_of(

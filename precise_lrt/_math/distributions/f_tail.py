@@ -12,7 +12,7 @@ from precise_lrt._math.distributions.base import quantile_of
 from precise_lrt._math.distributions.oracle import KernelDistribution
 from precise_lrt._math.numerics.kernel import GammaFactor, GammaKernel
 
-# Covers the sensitivity of any tail to its argument.
+# Guard bits for the sensitivity of a tail to its argument.
 _GUARD = 192
 
 
@@ -21,7 +21,7 @@ class _LogBeta(KernelDistribution):
 
 
 def _log_beta(df1: mpq, df2: mpq, dps: int) -> _LogBeta:
-    """log(1 + df1·F/df2), since df2/(df2 + df1·F) has the law Beta(df2/2, df1/2)."""
+    """The distribution of log(1 + df1·F/df2): df2/(df2 + df1·F) is Beta(df2/2, df1/2)."""
     first, total, one = as_fraction(df2 / 2), as_fraction((df1 + df2) / 2), Fraction(1)
     return _LogBeta(GammaKernel([GammaFactor(first, one, 1), GammaFactor(total, one, -1)]), dps)
 

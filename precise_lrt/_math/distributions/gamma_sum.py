@@ -12,7 +12,7 @@ from precise_lrt._math.numerics.kernel import GammaFactor, GammaKernel
 from precise_lrt._math.numerics.series import value_at
 from precise_lrt._math.numerics.transform import Evaluator, RationalForm
 
-#: (rate, whole shape) pairs with distinct rates.
+#: (rate, integer shape) pairs with distinct rates.
 GigPart = tuple[tuple[Fraction, int], ...]
 
 
@@ -38,7 +38,7 @@ class GammaMixture(NamedTuple):
 
 
 def gig_kernel(gig: GigPart) -> GammaKernel:
-    """λ/(λ + s) is Γ(λ + s)/Γ(λ + 1 + s), normalised."""
+    """A GIG transform as a Gamma kernel: λ/(λ + s) is proportional to Γ(λ + s)/Γ(λ + 1 + s)."""
     return GammaKernel(
         GammaFactor(rate + step, Fraction(1), -shape if step else shape)
         for rate, shape in gig
@@ -53,7 +53,8 @@ class GammaSumTransform:
         self.kernel, self.mixture = kernel, mixture
         _, shapes, weights = mixture.at()
         mean_shape = sum(weight * r for weight, r in zip(weights, shapes, strict=True))
-        # A signed mixture can vanish on the real axis, so one Gamma law guides the contour.
+        # The transform of a signed mixture can vanish on the real axis, so the contour is placed as
+        # for a single Gamma law.
         self._guide_shape = min(max(mean_shape, shapes[0]), shapes[-1])
         self._cancellation = 0
         if min(weights) < 0:

@@ -45,7 +45,7 @@ class GammaSum(InvertedDistribution):
     Attributes
     ----------
     gig_shapes, gig_rates : tuple
-        The whole shape and the rate of each Gamma variable of the GIG part.
+        The integer shape and the rate of each Gamma variable of the GIG part.
     weights, shapes : tuple
         The weight and the shape of each Gamma law of the mixture. A GIG has none.
     rate : number or None
@@ -88,7 +88,11 @@ class GammaSum(InvertedDistribution):
             self._note_negative_weights(fitted)
 
     def _note_negative_weights(self, mixture: GammaMixture) -> None:
-        """The lowest shape rules the density near 0; the highest, if slowest, the far tail."""
+        """Decide whether the density is negative somewhere, if its ends show that.
+
+        The lowest shape dominates near 0. The highest dominates the far tail, if no rate is
+        smaller.
+        """
         slowest = all(mixture.rate <= rate for rate in self.gig_rates)
         if mixture.weights[0] < 0 or (slowest and mixture.weights[-1] < 0):
             where = "near w = 0" if mixture.weights[0] < 0 else "in the far upper tail"
@@ -111,6 +115,7 @@ class GammaSum(InvertedDistribution):
         return None
 
     def _quickest_value(self, function: Function, w: mpq, bits: int) -> Scaled:
+        """By the closed form, or by inversion where the closed form would cancel too much."""
         rates = sorted(map(mpq, self.gig_rates))
         gap = min((b - a for a, b in itertools.pairwise(rates)), default=rates[0])
         # Each unit of shape cancels about log2(1/(gap · w)) bits.
@@ -138,7 +143,7 @@ class GammaSum(InvertedDistribution):
 
 
 def parts_of(source: GammaSum) -> tuple[GigPart, Refinable[GammaMixture] | None]:
-    """For the other packages; not a method, which users would take for public."""
+    """The GIG part and the mixture. This is a function because a method would look public."""
     return source._gig, source._mixture
 
 
@@ -149,7 +154,7 @@ def _constant(mixture: GammaMixture, bits: int) -> GammaMixture:
 def rational_mixture(
     name: str, mixture: GammaMixture, dps: int, method: str, law: Law | None, gig: GigPart = ()
 ) -> GammaSum:
-    """With rational parameters. A single Gamma is merged into the GIG part where it can be."""
+    """A `GammaSum` with rational parameters. A single Gamma joins the GIG part where it can."""
     if len(mixture.shapes) == 1:
         shapes = dict(gig)
         rate = arguments.as_fraction(mixture.rate)
@@ -191,7 +196,7 @@ def gig(
     *,
     method: str = "auto",
 ) -> GammaSum:
-    """The Generalized Integer Gamma distribution: a sum of independent Gammas with whole shapes.
+    """The Generalized Integer Gamma distribution: a sum of Gammas with integer shapes.
 
     Examples
     --------

@@ -17,7 +17,7 @@ PointMethod = Callable[[Function, mpq, int], Scaled]
 
 
 class InvertedDistribution(Distribution):
-    """Evaluated by contour inversion, unless a subclass names another method."""
+    """A distribution that is evaluated by contour inversion, unless a subclass overrides that."""
 
     _transform: InvertibleTransform
 
@@ -26,6 +26,7 @@ class InvertedDistribution(Distribution):
         """The limit of s^decay · M(s), at the current precision."""
 
     def _point_method(self) -> PointMethod | None:
+        """A method for one point at a time, to be used in place of the contour, if there is one."""
         return None
 
     @property

@@ -18,7 +18,7 @@ from precise_lrt._math.numerics.series_plan import SeriesPlan, cheaper_series, s
 
 METHODS = ("auto", "contour", "series", "real-axis")
 _MOST_SERIES_FACTORS = 2_000
-# Up to here the contour finds a quantile about as fast as any series.
+# Up to this precision, the contour finds a quantile about as fast as any series.
 _CONTOUR_QUANTILE_BITS = 300
 
 
@@ -39,6 +39,8 @@ class KernelDistribution(InvertedDistribution):
 
 
 class Exact(KernelDistribution):
+    """The exact null distribution of a `Law`. It chooses between a series and the contour."""
+
     name = "exact distribution"
     is_exact = True
     law: Law
@@ -54,7 +56,7 @@ class Exact(KernelDistribution):
     def _series_plans(
         self, function: Function, points: list[mpq], bits: int, repeats: float = 1
     ) -> list[SeriesPlan] | None:
-        """One for each point, or None if the inversion is to be used."""
+        """A plan for each point, or None if the contour is to be used instead."""
         if self.method not in ("auto", "series") or not points:
             return None
         is_forced = self.method == "series"
@@ -95,7 +97,10 @@ class Exact(KernelDistribution):
         ]
 
     def _start(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
-        """A series serves only one point, so most of Newton's steps are taken with fewer bits."""
+        """A start for Newton's method. With a series, it is the quantile at half the precision.
+
+        A series has to be summed anew at every step, so most steps should be taken with fewer bits.
+        """
         start = super()._start(level, upper, bits)
         tail = Function.SF if upper else Function.CDF
         if bits > _CONTOUR_QUANTILE_BITS and self._series_plans(tail, [mpq(start)], bits, 2):

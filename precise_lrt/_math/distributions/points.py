@@ -15,13 +15,14 @@ from precise_lrt._math.numerics.quantile import in_supported_range
 
 
 def for_each(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
+    """Apply a function of a list to one value or to a sequence, and return the same kind."""
     if containers.is_sequence(x) or containers.is_frame(x):
         return function(list(containers.ordered_entries(x, "the argument")))
     return function([x])[0]
 
 
 def for_each_value(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
-    """As `for_each`, with a constant such as `mpmath.pi` taken to as many digits as are needed."""
+    """Like `for_each`, but a constant such as `mpmath.pi` is evaluated first."""
     return for_each(x, lambda values: function(list(map(arguments.evaluate_constant, values))))
 
 
@@ -30,6 +31,7 @@ def is_finite_point(point: mpq | float) -> bool:
 
 
 def checked_point(w: Number, name: str = "w") -> mpq | float:
+    """The argument as an exact rational, or as a float if it is infinite."""
     if sign := arguments.infinity_sign(w):
         return sign * float("inf")
     number = arguments.scientific(w, name)

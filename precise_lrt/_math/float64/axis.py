@@ -13,8 +13,8 @@ from precise_lrt._math.float64.floats import EPSILON, Floats
 from precise_lrt._math.numerics.kernel import GammaKernel
 
 SMALLEST, LARGEST = 5e-324, float(np.finfo(float).max)
-# A tail moves by up to 40 times mean/deviation times the relative error of w. Below this ratio of
-# deviation to mean, one rounding of w/mean would cost more than 1e-12 all over the grid.
+# The relative error of a tail is up to 40 times mean/deviation times that of w. If deviation/mean
+# is below this, the rounding of w/mean alone would cause an error above 1e-12.
 _NARROW = 1 / 60
 _BITS = 128
 
@@ -30,7 +30,7 @@ class ReferencePoint:
             self._statistic_excess = float(-gmpy2.log(mpfr(self._statistic)) - point)
 
     def refined(self, rough: Floats, given: Floats, is_statistic: bool) -> Floats:
-        """`rough` is log(w/w₀) with an absolute error. `given` is w, or Λ = exp(−w)."""
+        """Improve `rough`, a value of log(w/w₀), near w₀. `given` is w, or Λ = exp(−w)."""
         if is_statistic:
             change = (given - self._statistic) / self._statistic
             log = np.where(abs(change) < 0.5, np.log1p(change), np.log(given / self._statistic))
@@ -41,7 +41,7 @@ class ReferencePoint:
 
 
 class Points(NamedTuple):
-    """Positions, with the arguments that they were rounded from. Without those, they are exact."""
+    """Positions u, with the arguments from which they were computed, or None if u is exact."""
 
     u: Floats
     given: Floats | None = None
@@ -71,11 +71,11 @@ class Axis:
         self.lowest, self.highest = self._position(np.array([SMALLEST, LARGEST]))
 
     def origin(self, u: float) -> ReferencePoint | None:
-        """None near the ends of float64, where no curve is steep."""
+        """The reference point at u, or None near the ends of float64, where no curve is steep."""
         return ReferencePoint(self.exact_w(u)) if abs(u + math.log(self.centre)) < 650 else None
 
     def _position(self, w: Floats) -> Floats:
-        """−∞ for w ≤ 0."""
+        """The position u of each w. It is −∞ for w ≤ 0."""
         with np.errstate(all="ignore"):
             u = np.log(w / self.centre)
             if not -700 < u.min() <= u.max() < 700:
@@ -84,7 +84,7 @@ class Axis:
             return u
 
     def points(self, given: Floats, *, is_statistic: bool = False) -> Points:
-        """Of w, or of Λ."""
+        """The positions of values of w, or with `is_statistic` of values of Λ."""
         u = self._position(-np.log(np.maximum(given, 0)) if is_statistic else given)
         if self._origin:
             u = self._origin.refined(u, given, is_statistic)

@@ -1,8 +1,9 @@
 """The log odds and the log density of one law, over all positive floats.
 
-The log odds, log(cdf/sf), hold both tails: their absolute error is either tail's relative error.
-The core, where probabilities and densities are floats, is fitted at once. Stretches beyond it are
-fitted when a logarithm is first asked for there. No value depends on what was asked before.
+The log odds, log(cdf/sf), determine both tails, and their absolute error bounds the relative error
+of each. The core, where probabilities and densities do not underflow, is fitted at once. An
+interval beyond it is fitted when a logarithm is first asked for there. No value depends on what was
+asked before.
 """
 
 import math
@@ -21,7 +22,7 @@ from precise_lrt._math.float64.pieces import DENSITY, ODDS, UNDERFLOW, Piece
 from precise_lrt._math.float64.sampling import Sampler
 from precise_lrt._math.laws.law import Law, kernel_of
 
-# The grids stop where points are too rare to matter for speed.
+# The fast grids do not extend to points that are too rare to matter for speed.
 _LOWEST_GRID_ODDS, _LOWEST_GRID_POSITION = -45.0, -30.0
 _LONGEST_CORE_STEP = 2.0
 _TABLE_POINTS = 400
@@ -45,7 +46,7 @@ class Curves:
         self._grids: dict[int, Grid] = {}
 
     def _walk(self, direction: int) -> Iterator[Piece]:
-        """From the centre outward, until both the tail and the density underflow."""
+        """Fit pieces from the centre outward, until both the tail and the density underflow."""
         step = 2.0 ** math.floor(math.log2(min(4.5 * self.axis.spread, 1)))
         edge = 0.0
         while self.axis.lowest <= edge <= self.axis.highest:
@@ -74,7 +75,10 @@ class Curves:
             return self._far[index]
 
     def _from_pieces(self, curve: int, points: Points, far_sides: tuple[int, ...] = ()) -> Floats:
-        """Infinite beyond the core, except on `far_sides`: 1 for the upper, −1 for the lower."""
+        """Evaluate a curve. Beyond the core it is infinite, except on `far_sides`.
+
+        A side is 1 for the upper tail and −1 for the lower.
+        """
         u = points.u
         values = np.where(np.isnan(u), u, np.copysign(np.inf, u) if curve == ODDS else -np.inf)
         inside = (self._low <= u) & (u <= self._high)
@@ -105,7 +109,7 @@ class Curves:
         return values
 
     def log_odds(self, points: Points, far_side: int = 0) -> Floats:
-        """Infinite beyond the core, except on `far_side`: 1 for the upper, −1 for the lower."""
+        """The log odds. Beyond the core they are infinite, except on `far_side` (1 or −1)."""
         return self._at(ODDS, points, (far_side,) if far_side else ())
 
     def log_density(self, w: Floats, *, far: bool) -> Floats:
@@ -115,13 +119,13 @@ class Curves:
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats]:
-        """Log odds, and their positions."""
+        """A table of log odds and their positions, from which quantiles start."""
         edges = [self._low, *(piece.high for piece in self._core)]
         u = np.unique([np.linspace(a, b, _TABLE_POINTS) for a, b in pairwise(edges)])
         return self._from_pieces(ODDS, Points(u)), u
 
     def position(self, odds: Floats) -> tuple[Floats, Floats]:
-        """Where the log odds have these finite values, and a bound on the error of that."""
+        """The positions at which the log odds have these finite values, with error bounds."""
         u = np.interp(odds, *self._table)
         for step in range(_NEWTON_STEPS):
             is_last = step == _NEWTON_STEPS - 1
@@ -144,6 +148,6 @@ _cached = lru_cache(maxsize=32)(Curves)
 
 
 def curves_of(law: Law) -> Curves:
-    """Fitted once a process, so that a pickle need hold only the law."""
+    """The curves of a law, fitted once in each process. A pickle therefore holds only the law."""
     with _BUILDING:
         return _cached(law)

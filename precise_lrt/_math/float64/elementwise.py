@@ -18,7 +18,7 @@ _INTERPOLATION_TOLERANCE = 2e-12
 def elementwise(
     function: Callable[[Floats], Floats], precise: Callable[[Any], float], given: Any, name: str
 ) -> Any:
-    """The shape and any mask are kept, and a scalar gives a scalar.
+    """Apply `function` to each number. The shape and any mask are kept; a scalar gives a scalar.
 
     `precise` is the same function of one exact number, for arguments that floats cannot resolve.
     """
@@ -34,7 +34,7 @@ def elementwise(
 
 
 def _in_chunks(function: Callable[[Floats], Floats], array: NDArray[Any], mask: Any = None) -> Any:
-    """A cache-sized piece at a time."""
+    """Apply `function` in chunks that fit the processor's cache."""
     operands: list[Any] = [array, None] if mask is None else [array, None, mask]
     pieces = np.nditer(
         operands,
@@ -55,7 +55,11 @@ def _of_wide_numbers(
     numbers: NDArray[Any],
     name: str,
 ) -> Floats:
-    """Interpolates between the floats on either side, where the function is straight enough."""
+    """Evaluate at numbers that have more digits than a float.
+
+    Where the function is nearly linear, interpolate between the floats on either side. Elsewhere
+    call `precise`.
+    """
     if numbers.dtype == object:
         nearest, beyond, share = np.reshape([_neighbours(x, name) for x in numbers], (-1, 3)).T
     else:
@@ -78,7 +82,7 @@ def _of_wide_numbers(
 
 
 def _neighbours(value: Any, name: str) -> tuple[float, float, float]:
-    """A float next to the number, the float on its other side, and its share of the way there."""
+    """The two floats around a number, the nearer first, and its fraction of the way between."""
     if value is None or value != value:
         return math.nan, math.nan, 0
     if sign := arguments.infinity_sign(value):

@@ -16,9 +16,9 @@ _LARGEST_EXACT_INTEGER = 2**53
 
 
 def numeric_array(given: Any, name: str, kinds: str = "iuf") -> NDArray[Any]:
-    """Without a copy where that can be. Of a masked array, these are the data under the mask.
+    """The argument as an array, without a copy if possible. A masked array loses its mask.
 
-    Numbers that NumPy has no type for, and whole numbers too long for a float, stay objects.
+    Numbers for which NumPy has no type, and integers too long for a float, stay Python objects.
     """
     try:
         array = np.asarray(given)
@@ -57,7 +57,7 @@ def is_wider_than_float(array: NDArray[Any]) -> bool:
 
 
 def as_floats(array: NDArray[Any], name: str) -> NDArray[Any]:
-    """A wider array, rounded to real or complex float64. An entry out of that range is refused."""
+    """Round an array of a wider type to float64 or complex128. Refuse an entry out of range."""
     try:
         with np.errstate(all="ignore"):
             rounded = array.astype(complex)

@@ -1,4 +1,4 @@
-"""A smooth function as quartics on equal cells, which NumPy evaluates in a few passes."""
+"""A smooth function as piecewise quartics on a uniform grid, which NumPy evaluates quickly."""
 
 import math
 from collections.abc import Callable
@@ -17,7 +17,7 @@ _CHECKS = np.array([0, 88, 256]) / 256
 
 
 class Grid:
-    """Equals `function` from about `low` to `high`, and is NaN wherever it could not follow it.
+    """An interpolant of `function` from about `low` to `high`. It is NaN where it is inaccurate.
 
     `rounding` bounds the error of the positions that it will be given.
     """
@@ -61,7 +61,8 @@ class Grid:
         place = u * self._scale
         cell = np.floor(place)
         place -= cell
-        # What is infinite or NaN gets any cell, and a place that is NaN.
+        # An infinite or NaN position gets an arbitrary cell, but its `place` is NaN, and so is its
+        # value.
         index = cell.astype(np.intp)
         index -= self._first
         total: Floats = self._rows[0].take(index, mode="clip")

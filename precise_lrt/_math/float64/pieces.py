@@ -1,4 +1,4 @@
-"""Chebyshev interpolants of the log odds and the log density, on stretches of the axis."""
+"""Piecewise Chebyshev interpolants of the log odds and the log density."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -20,7 +20,8 @@ ODDS, DENSITY = 0, 1
 UNDERFLOW = 750.0
 
 _NODES = 24
-#: Where a fit is held against the oracle. The ends are where an interpolant is at its worst.
+#: The points at which a fit is compared with the oracle. An interpolant is least accurate at the
+#: ends.
 _CHECKS = (-1.0, -0.39, 0.27, 1.0)
 _TOLERANCE = 5e-13
 # The narrowest part of a law within the limits spans about 2^-30 of the axis.
@@ -41,9 +42,9 @@ class Piece(NamedTuple):
     coefficients: Floats
     #: Far out, both are nearly proportional to w, and the fit is of their ratio to it.
     is_over_w: bool
-    #: Of the log odds.
+    #: The error of the log odds.
     error: float
-    #: At the middle of the piece.
+    #: The reference point at the middle of the piece.
     origin: ReferencePoint | None
 
     def at(self, curve: int, points: Points, axis: Axis) -> Floats:
@@ -56,7 +57,7 @@ class Piece(NamedTuple):
 def fit(
     sampler: Sampler, axis: Axis, low: float, high: float, is_over_w: bool, depth: int = 0
 ) -> list[Piece]:
-    """Pieces that cover [low, high], halved until each is as good as floats allow or is needed."""
+    """Cover [low, high] with pieces, halving each until it meets its tolerance."""
     half = (high - low) / 2
     with working(sampler.precision):
         points = [axis.exact_w(low + half + half * place) for place in _PLACES]
@@ -67,7 +68,8 @@ def fit(
                 for sample, w in zip(samples, points, strict=True)
             ]
         )
-    # About their middle, so that rounding follows how much the values vary.
+    # Subtract the middle value first, so that the rounding error follows the variation and not the
+    # size.
     middle = values[_NODES // 2]
     coefficients = (_TRANSFORM @ (values[:_NODES] - middle)).T
     misses = chebyshev.chebval(np.array(_CHECKS), coefficients.T) - (values[_NODES:] - middle).T
@@ -84,16 +86,16 @@ def fit(
 
 
 def _tolerances(values: Floats, is_over_w: bool) -> Floats:
-    """Absolute where the exponential is a float, and relative beyond."""
+    """The errors allowed: absolute where the exponential is a float, and relative beyond that."""
     least, most = abs(values).min(axis=0), abs(values).max(axis=0)
-    # Quantiles can need far more of the log odds than probabilities do.
+    # Quantiles can need the log odds far more accurately than probabilities do.
     absolute = np.clip(16 * EPSILON * most, [2e-14, _TOLERANCE], 3 * _TOLERANCE)
     tolerances: Floats = np.where(is_over_w | (least > UNDERFLOW), _TOLERANCE * least, absolute)
     return tolerances
 
 
 def evaluate(pieces: Sequence[Piece], curve: int, points: Points, axis: Axis) -> Floats:
-    """`pieces` are in order, and cover all the points."""
+    """Evaluate a curve. The pieces must be in order, and cover all the points."""
     values, places = np.empty_like(points.u), locate(pieces, points.u)
     for place in np.flatnonzero(np.bincount(places)).tolist():
         inside = places == place

@@ -26,7 +26,7 @@ class LogValues(NamedTuple):
 class _FitNearZero(NamedTuple):
     """Below `end`, log(cdf/w^d) and log(pdf/w^(d − 1)) are polynomials in w, in Newton's form.
 
-    Both are analytic at 0, where a contour serves only points within a factor of 3 of each other.
+    Both are analytic at 0. Contours would be slow there, since each serves only a factor of 3 in w.
     """
 
     end: mpq
@@ -77,7 +77,7 @@ class Sampler:
 
     @cached_property
     def _origin(self) -> _FitNearZero:
-        """Accepted when it gives the limits at 0, which are known in closed form."""
+        """The fit near 0. It is accepted when it reproduces the limits at 0, which are known."""
         decay, end = self._kernel.decay, self._centre / 4
         with working(self.precision):
             limits = [self.log_density_factor() - gmpy2.log(decay), self.log_density_factor()]

@@ -42,15 +42,15 @@ class Law:
     Attributes
     ----------
     name : str
-        That of the function that made it.
+        The name of the function that made it.
     field : str
         ``"real"`` or ``"complex"``.
     factors : tuple of GammaFactor
-        Their product is E[Λ^h].
+        The Gamma factors, whose product is E[Λ^h].
     likelihood_power : Fraction or None
         The likelihood ratio is Λ to this power. None if no power of Λ is known to be one.
     exponent : Fraction
-        This is the law of the hypothesis's statistic raised to this power.
+        The power to which the test's statistic has been raised by `power`; otherwise 1.
     stirling_factors : tuple of GammaFactor
         Further factors of E[Λ^h], with z^z e^−z in place of Γ(z). A law that has any has no split.
 
@@ -77,12 +77,12 @@ class Law:
 
     @property
     def degrees_of_freedom(self) -> Fraction:
-        """Those of the limiting chi-square distribution."""
+        """The degrees of freedom of the limiting chi-square distribution."""
         return arguments.as_fraction(2 * self._kernel.decay)
 
     @property
     def split_names(self) -> tuple[str, ...]:
-        """The splits this law has, the default first."""
+        """The names of this law's splits. The first is the default."""
         return tuple(self._splits)
 
     @cached_property
@@ -103,7 +103,7 @@ class Law:
         Returns
         -------
         Law
-            Its W is c times this one's.
+            The law of c·W.
         """
         power = arguments.positive(c, "power", limits.MAX_POWER)
         return replace(
@@ -193,7 +193,7 @@ class Law:
 
     @documented()
     def statistic_moment(self, h: Number, dps: int = limits.DEFAULT_DPS) -> mpmath.mpf:
-        """E[Λ^h], for any real h right of the first pole.
+        """E[Λ^h], for any real h for which it is finite.
 
         Parameters
         ----------
@@ -266,7 +266,7 @@ def _product_split(parts: Iterable[Law]) -> Split:
 
 
 def kernel_of(law: Law) -> GammaKernel:
-    """For the other packages; not a method, which users would take for public."""
+    """The law's transform. This is a function because users would take a method for public."""
     return law._kernel
 
 
@@ -275,12 +275,12 @@ def checked_any_law(law: object) -> AnyLaw:
 
 
 def raised_to(law: AnyLaw, power: Number | None) -> AnyLaw:
-    """For the option `power`, which a law of the roots accepts only as 1."""
+    """Apply the option `power`. A `RootLaw` accepts only the power 1."""
     return law if power is None or arguments.rational(power, "power") == 1 else law.power(power)
 
 
 def checked_law(law: object) -> Law:
-    """The law of a likelihood ratio."""
+    """Return the argument if it is the law of a likelihood ratio, and raise otherwise."""
     if isinstance(law, RootLaw):
         raise not_a_likelihood_ratio(law)
     if not isinstance(law, Law):

@@ -1,4 +1,4 @@
-"""The split of any law whose Gamma factors have whole scales, by pairing them into Betas."""
+"""The split of any law whose Gamma factors have integer scales, by pairing them into Betas."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -10,10 +10,13 @@ from precise_lrt._math.numerics.kernel import GammaFactor
 
 
 def paired_split(factors: Iterable[GammaFactor]) -> Split:
-    """Gauss's formula turns Γ(x + kh) into k factors Γ((x + i)/k + h), as many above as below.
+    """Write the law as a product of Beta variables, and split that.
 
-    From the least up, each Γ(y + h) below takes a Γ(x + h) above with x ≤ y, which makes a
-    Beta(x, y − x). It takes the one that leaves the least fraction, so that the GIG part is large.
+    Gauss's multiplication formula turns Γ(x + kh) into k factors Γ((x + i)/k + h), and leaves
+    equally many in the numerator and the denominator. In increasing order of y, each Γ(y + h) of
+    the denominator is paired with a Γ(x + h) of the numerator with x ≤ y, which gives a Beta(x, y −
+    x). The x is chosen so that y − x has the smallest fractional part, which makes the GIG part
+    large.
     """
     powers: Counter[Fraction] = Counter()
     for offset, scale, power in factors:

@@ -1,4 +1,8 @@
-"""Checking dimensions and sample sizes, in one place for all laws."""
+"""Checking dimensions and sample sizes, in one place for all laws.
+
+Several functions also return a `Given`: the parameters in the form in which the user stated them,
+which the law keeps for its `repr`.
+"""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -14,11 +18,12 @@ from precise_lrt._math.laws.law import Parameter
 Given = dict[str, Parameter]
 #: The parameters that state how much data there is.
 SIZE_NAMES = frozenset({"n", "df", "sizes", "df_error"})
-#: Those that state a model in words.
+#: The parameters that state a model as text.
 TEXT_NAMES = ("pattern", "paths", "against")
 
 
 def one_of(**options: object) -> str:
+    """The name of the one option that is given. Raise if there is none or more than one."""
     given = [name for name, value in options.items() if value is not None]
     if len(given) != 1:
         raise ParameterError(f"give {' or '.join(options)}{', not both' if given else ''}")
@@ -45,7 +50,7 @@ def block_orders(blocks: Iterable[Number] | None, least: int = 2) -> tuple[int, 
 def shape(
     p: Number | None, blocks: Iterable[Number] | None, least: int = 2
 ) -> tuple[tuple[int, ...], Given]:
-    """The orders of the blocks, of which `p` is one, and the parameter as it was given."""
+    """The orders of the blocks, and the parameter as it was given. `p` stands for one block."""
     one_of(p=p, blocks=blocks)
     orders = block_orders(blocks, least) if p is None else (dimension(p, least),)
     return orders, {"blocks": orders} if p is None else {"p": orders[0]}
@@ -66,7 +71,7 @@ def checked_df(value: Number, name: str, above: int | Fraction) -> Fraction:
 def one_sample(
     p: int, n: Number | None, df: Number | None, above: int | Fraction | None = None
 ) -> tuple[Fraction, Given]:
-    """The degrees of freedom, which must exceed `above` or p − 1, and the parameter as given."""
+    """The degrees of freedom from `n` or `df`. Requires df > `above`, by default p − 1."""
     one_of(n=n, df=df)
     above = p - 1 if above is None else above
     if n is None:
@@ -92,7 +97,7 @@ def linear_hypothesis(
 def groups(
     p: int, sizes: Iterable[Number] | None, df: Iterable[Number] | None, *, full_rank: bool = True
 ) -> tuple[tuple[Fraction, ...], Given]:
-    """Each group's degrees of freedom. With `full_rank`, each group needs more than p − 1."""
+    """Each group's degrees of freedom. With `full_rank`, each group requires df > p − 1."""
     name = one_of(sizes=sizes, df=df)
     values = containers.sequence(df if sizes is None else sizes, name, limits.MAX_GROUPS)
     if len(values) < 2:
@@ -116,20 +121,21 @@ def groups(
 
 
 def dfs_of(given: Mapping[str, Any]) -> list[Fraction]:
-    """Those of each group, or of the one sample, from a law's parameters."""
+    """The degrees of freedom of each group, or of the one sample, from a law's parameters."""
     if "df" in given:
         return list(given["df"]) if isinstance(given["df"], tuple) else [given["df"]]
     return [Fraction(size - 1) for size in given.get("sizes") or [given["n"]]]
 
 
 def unused(reason: str, **values: object) -> None:
+    """Raise if any of these arguments is given."""
     for name, value in values.items():
         if value is not None:
             raise ParameterError(f"{name} cannot be given {reason}")
 
 
 def beta_terms(text: str) -> list[list[str]]:
-    """From 4:0.5,3.5:1:2, as commands and files write them."""
+    """Parse Beta terms as commands and files write them, such as 4:0.5,3.5:1:2."""
     return [
         [part.strip() for part in term.split(":")] for term in text.replace(";", ",").split(",")
     ]
@@ -143,7 +149,10 @@ def equal_blocks(blocks: Iterable[Number]) -> tuple[int, ...]:
 
 
 def columns_needed(blocks: Any, otherwise: int) -> int:
-    """Before the blocks are checked, and without using up an iterator."""
+    """The number of columns that `blocks` covers, or `otherwise` if that cannot be told yet.
+
+    This is called before the blocks are checked, so it must not raise or use up an iterator.
+    """
     orders = list(map(str, blocks)) if isinstance(blocks, list | tuple) else []
     is_plain = orders and all(order.isdecimal() and len(order) < 9 for order in orders)
     return sum(map(int, orders)) if is_plain else otherwise

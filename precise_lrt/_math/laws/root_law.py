@@ -10,7 +10,7 @@ from precise_lrt._common.numbers.arguments import choice
 from precise_lrt._common.numbers.formatting import literal_text
 from precise_lrt._errors import ParameterError
 
-#: What each is called in words, by the name of the function that makes its law.
+#: The name of each statistic in words, keyed by the function that makes its law.
 ROOT_STATISTICS = {
     "pillai": "Pillai's trace",
     "hotelling_lawley": "the Hotelling-Lawley trace",
@@ -22,7 +22,7 @@ STATISTICS = (DEFAULT_STATISTIC, *(name.replace("_", "-") for name in ROOT_STATI
 
 
 def root_names(statistic: str) -> list[str]:
-    """The attributes that a choice of `STATISTICS` asks for, besides Wilks' test."""
+    """The statistics other than Wilks' Λ that a choice from `STATISTICS` asks for."""
     name = choice(str(statistic).lower().replace("_", "-"), "statistic", STATISTICS)
     return [known for known in ROOT_STATISTICS if name in ("all", known.replace("_", "-"))]
 
@@ -37,7 +37,7 @@ class RootLaw:
     Attributes
     ----------
     name : str
-        That of the function that made it.
+        The name of the function that made it.
     field : str
         ``"real"`` or ``"complex"``.
     p : int
@@ -68,7 +68,7 @@ class RootLaw:
         return self.p if self.df_hypothesis > self.p - 1 else int(self.df_hypothesis)
 
     def split(self, name: str | None = None) -> NoReturn:
-        """Refused: only a likelihood ratio has a split.
+        """Raise `ParameterError`, since only a likelihood ratio has a split.
 
         Parameters
         ----------
@@ -78,7 +78,7 @@ class RootLaw:
         raise not_a_likelihood_ratio(self)
 
     def power(self, c: Any) -> NoReturn:
-        """Refused: the law is that of the statistic as R prints it.
+        """Raise `ParameterError`, since only a likelihood ratio can be raised to a power.
 
         Parameters
         ----------

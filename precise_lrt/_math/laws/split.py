@@ -1,4 +1,9 @@
-"""W as a GIG variable plus a remainder, from Λ as a product of powers of Beta variables."""
+"""Splitting W into a GIG variable and an independent remainder.
+
+Λ is a product of powers of Beta variables, so W is a sum of their negative logarithms, the Logbeta
+variables. A Logbeta with an integer second shape is a sum of exponential variables. All of those
+together form the GIG (Generalized Integer Gamma) part, and the rest is the remainder.
+"""
 
 from __future__ import annotations
 
@@ -46,9 +51,9 @@ class Split:
     Attributes
     ----------
     shapes : tuple of int
-        The whole shapes r_j of the Gamma variables in the GIG part.
+        The integer shapes r_j of the Gamma variables in the GIG part.
     rates : tuple of Fraction
-        Their rates, which fall with j.
+        Their rates, in decreasing order.
     logbetas : tuple of LogBeta
         The terms of the remainder.
     borrowed : bool
@@ -91,8 +96,8 @@ class Split:
 
 
 def split_of(betas: Iterable[LogBeta], *, borrowed: bool = False) -> Split:
-    """Move the whole part of each b into the GIG: Logbeta(a, 1) is exponential with rate a."""
-    # Runs of rates are recorded by their two ends, so that long runs cost nothing.
+    """Move the integer part of each b into the GIG: Logbeta(a, 1) is exponential with rate a."""
+    # Consecutive rates are recorded by the two ends of their range, so a long range costs nothing.
     ends: dict[tuple[Fraction, Fraction], Counter[int]] = {}
     remainder: Counter[tuple[Fraction, Fraction, Fraction]] = Counter()
     for a, b, scale, count in betas:
@@ -123,9 +128,10 @@ def split_of(betas: Iterable[LogBeta], *, borrowed: bool = False) -> Split:
 
 
 def with_whole_logbetas_merged(split: Split) -> Split:
-    """The split with no remainder, if its Logbetas chain into whole parts; else the split itself.
+    """The split without a remainder, if its Logbetas add up to exponential variables.
 
-    Logbeta(a, ½) + Logbeta(a + ½, ½) is exponential, as in compound symmetry of three variables.
+    For example, Logbeta(a, ½) + Logbeta(a + ½, ½) is exponential, as in compound symmetry of three
+    variables. Any other split is returned unchanged.
     """
     starts, stops = (
         sorted(

@@ -31,10 +31,10 @@ def wilks_factors(
 
 
 def over_parts(unit: Fraction, df: Fraction, parts: Iterable[tuple[int, int]]) -> list[GammaFactor]:
-    """The moments of det A / det π(A), where π averages A over a symmetry.
+    """The moments of det A / det π(A), where π averages A over a symmetry group.
 
-    In a suitable basis π(A) is block diagonal. Each part is the order of a block and its number of
-    copies k; the block is the mean of k independent Wishart matrices.
+    In a suitable basis π(A) is block diagonal. Each part gives the order of a block and its number
+    of copies k. The block is the mean of k independent Wishart matrices.
     """
     blocks = [(order, int(2 * unit), copies) for order, copies in parts if copies]
     total = sum(order * copies for order, _, copies in blocks)

@@ -1,1 +1,1 @@
-"""Distributions under an alternative: the null transform times a series of positive parts."""
+"""Non-null distributions. Their transform is the null one times a hypergeometric series."""

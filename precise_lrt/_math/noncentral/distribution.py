@@ -1,7 +1,7 @@
 """The distribution of W under an alternative.
 
-Each result is that of a series that is cut off. It is returned only once a bound shows that the
-terms left out cannot reach its digits; otherwise more terms are taken.
+Each result is computed from a truncated series. It is returned only when a bound shows that the
+omitted terms cannot change its digits. Otherwise more terms are taken.
 """
 
 import math
@@ -33,11 +33,12 @@ from precise_lrt._math.numerics.contour import Function, Inverter
 from precise_lrt._math.numerics.saddle import rough_saddle
 from precise_lrt._math.numerics.transform import characteristic_function
 
-# Taken at first beyond the accuracy, so that most values need no second attempt.
+# The first truncation is this much more accurate than asked for, so that most values need no
+# second.
 _SPARE_BITS = 16
-# Covers the sensitivity of a quantile to its tail.
+# Guard bits for the sensitivity of a quantile to its tail.
 _QUANTILE_BITS = 8
-# From this many multiplications a sum, it pays to look whether a tail is near 1.
+# If a sum takes this many multiplications, it pays to check first whether a tail is near 1.
 _COSTLY = 2000
 
 
@@ -55,7 +56,7 @@ class _TruncatedDistribution(InvertedDistribution):
         return cut.kernel.leading_coefficient().times(ratio)
 
     def _moments(self, order: int, bits: int) -> list[mpfr]:
-        """As differences of the transform at 0, whose step shrinks as the precision grows."""
+        """By finite differences of the transform at 0. More precision gives a smaller step."""
         with working(self._transform.guard_bits(1) + 64):
             size = self._transform.guide_cumulants(mpfr(0))[0] + order / self._transform.first_rate
 
@@ -91,7 +92,10 @@ class _TruncatedDistribution(InvertedDistribution):
 
 
 def _log_omitted(cut: Truncated, function: Function, w: mpq, s: mpfr) -> mpfr:
-    """Chernoff's bound, for an s on the side of the tail. A density takes any s."""
+    """Chernoff's bound on what the omitted terms add at w.
+
+    For a tail, s must be on that tail's side of 0. For the density, any s will do.
+    """
     with working(cut.guard_bits(abs(s)) + size_bits(s * w) + 64):
         log = cut.log_omitted(s) + s * w
         if function is Function.PDF:
@@ -100,7 +104,7 @@ def _log_omitted(cut: Truncated, function: Function, w: mpq, s: mpfr) -> mpfr:
 
 
 def _long_enough_series(cut: Truncated, function: Function, w: mpq, log_allowed: mpfr) -> Truncated:
-    """The same series if the part that it leaves out at w is allowed, and else a longer one."""
+    """The same truncation if its error at w is small enough, and otherwise a longer one."""
     if _log_omitted(cut, function, w, mpfr(0)) <= log_allowed:
         return cut
     s = rough_saddle(cut, w).point

@@ -1,7 +1,8 @@
-"""A series F(h) = Σ F_k(h) that turns the null moments into those of an alternative, and its sum.
+"""The series F(h) = Σ F_k(h) that turns the null moments M(h) into those under an alternative.
 
-M(h) F_k(h) is the Laplace transform of a positive measure. So a sum that is cut off is again a
-distribution, once divided by its value at 0, and what it lacks can be bounded at a real h.
+Each M(h) F_k(h) is the Laplace transform of a positive measure. A truncated sum, divided by its
+value at 0, is therefore again the transform of a distribution, and the omitted terms can be bounded
+at a real h.
 """
 
 import math
@@ -17,13 +18,13 @@ from precise_lrt._errors import PrecisionError
 _FLOAT_BITS = 53
 _BLOCK = 24
 _RESCALE_BITS = 256
-# Two runs that share fewer bits than this may both be noise.
+# If two runs agree to fewer bits than this, both may be nothing but rounding error.
 _CREDIBLE_BITS = 12
 _MAX_PRECISION = 1 << 16
 
 
 class Arithmetic(NamedTuple):
-    """How to convert a real constant, and a number that depends on h."""
+    """The number types of a sum: one for real constants, and one for numbers that depend on h."""
 
     real: Callable[[Any], Any]
     varying: Callable[[Any], Any]
@@ -37,9 +38,9 @@ Advance = Callable[[list[Any], range], list[Any]]
 class Series(Protocol):
     #: F is analytic for h > −pole.
     pole: mpq
-    #: About the multiplications that a term costs.
+    #: Roughly the number of multiplications that one term takes.
     width: int
-    #: Tilted by exp(−hw), no part has a density above this plus h.
+    #: After tilting by exp(−hw), no term's density exceeds density_rate + h.
     density_rate: mpq
     #: log F(0).
     log_total: mpfr
@@ -52,7 +53,7 @@ class Series(Protocol):
 
 
 def sum_in_floats(series: Series, h: Any, terms: int, first: float = 1.0) -> Any:
-    """Many times quicker than any other precision. None where floats lack the range."""
+    """The sum in floats, which is many times faster. None if it would overflow or underflow."""
     is_complex = isinstance(h, mpc)
     shift = 0
     try:
@@ -80,14 +81,14 @@ def sum_at_precision(series: Series, h: Any, terms: int, precision: int) -> Any:
 
 
 def positive_sum(series: Series, h: mpfr, terms: int, accuracy: int) -> mpfr:
-    """At a real h right of the pole, where nothing cancels."""
+    """The sum at a real h to the right of the pole, where all terms are positive."""
     precision = accuracy + size_bits(terms * series.width) + 4
     rough = sum_in_floats(series, h, terms) if precision <= _FLOAT_BITS else None
     return rough or sum_at_precision(series, h, terms, precision + size_bits(series.pole))
 
 
 def checked_sum(series: Series, h: mpc, terms: int, accuracy: int) -> mpc:
-    """At any h. What cancels is measured from two runs that round differently."""
+    """The sum at any h. Its cancellation is measured by two runs that round differently."""
     # Two runs in floats share the rounding of the constants, which grows with the degree.
     needed = accuracy + size_bits(terms) + 3
     previous, precision = sum_in_floats(series, h, terms), _FLOAT_BITS
@@ -114,7 +115,7 @@ def _shared_bits(one: Any, other: Any) -> int:
 
 
 def terms_needed(series: Series, h: mpfr, log_allowed: mpfr, most: int) -> int:
-    """About the fewest terms whose rest is below the allowance, or else `most`."""
+    """Roughly the fewest terms whose remainder is below exp(log_allowed), but at most `most`."""
     low, high = 0, 16
     while series.log_remainder(h, high) > log_allowed:
         if high >= most:
@@ -129,6 +130,6 @@ def terms_needed(series: Series, h: mpfr, log_allowed: mpfr, most: int) -> int:
 
 
 def log_rising(x: Any, count: int) -> mpfr:
-    """log x (x + 1) ⋯ (x + count − 1), to an absolute accuracy."""
+    """The logarithm of the rising factorial x (x + 1) ⋯ (x + count − 1), to absolute accuracy."""
     with working(80 + size_bits(x) + size_bits(count)):
         return gmpy2.lngamma(mpfr(x) + count) - gmpy2.lngamma(mpfr(x))

@@ -1,7 +1,8 @@
-"""The series of Wilks' Λ under shifted means: ₁F₁(c; c + h; X), by powers of X.
+"""The series of Wilks' Λ under shifted means: ₁F₁(c; c + h; X), of a matrix argument X.
 
-Its part of degree d is a sum over the partitions of d, which is never formed. docs/power.md has
-the recurrence that gives it in r · 2^r steps at rank r, whether or not eigenvalues are equal.
+Its term of degree d is a sum over the partitions of d, but that sum is never formed. A recurrence
+gives the term in r · 2^r steps at rank r, whether or not some eigenvalues are equal. docs/power.md
+derives it.
 """
 
 import math
@@ -23,13 +24,14 @@ from precise_lrt._math.noncentral.series import Advance, Arithmetic, Series, log
 
 
 def largest_sum(rank: int) -> int:
+    """The limit on the trace of a noncentrality matrix of this rank."""
     return limits.MAX_NONCENTRALITY // (rank << (rank - 1))
 
 
 def mean_series(
     unit: Fraction, p: int, error: Fraction, hypothesis: Fraction, eigenvalues: Sequence[mpq]
 ) -> Series | None:
-    """From the eigenvalues of the noncentrality matrix. None if all are 0."""
+    """The series for these eigenvalues of the noncentrality matrix, or None if all are 0."""
     if min(eigenvalues) < 0:
         raise ParameterError(
             f"a noncentrality matrix has no negative eigenvalue, and one here is "
@@ -57,13 +59,17 @@ class _Confluent:
     def __init__(self, unit: mpq, top: mpq, x: Sequence[mpq]) -> None:
         self._unit, self._top, self._rank, self._trace = unit, top, len(x), sum(x)
         self.pole = top - unit * (len(x) - 1)
-        # Every part but the first has an exponential of rate c among its summands.
+        # Every term but the first is the law of a sum that includes an exponential variable of rate
+        # c.
         self.density_rate = top
         with working(128):
             self.log_total = mpfr(self._trace)
 
     def log_remainder(self, h: mpfr, terms: int) -> mpfr:
-        """The parts of degree d are Poisson weights times a mean of d ratios y/(y + h)."""
+        """Bound the remainder. The term of degree d is a Poisson weight times d ratios y/(y + h).
+
+        Those ratios are averaged over the partitions of d.
+        """
         degree = terms + 1
         with working(80 + h.precision):
             if h >= 0:
@@ -102,7 +108,10 @@ class _RankOne(_Confluent):
 
 
 class _Row(NamedTuple):
-    """(d + order · b) Y[place] = Σ coefficients · Y[sources], with b the order's own."""
+    """One equation of the recurrence: (d + order · b) Y[place] = Σ coefficients · Y[sources].
+
+    The constant b depends on the order of the derivative.
+    """
 
     place: int
     order: int
@@ -111,7 +120,7 @@ class _Row(NamedTuple):
 
 
 class _AnyRank(_Confluent):
-    """The state has a derivative of F for each subset of the eigenvalues, up to equal ones."""
+    """The state holds a mixed derivative of F for each distinct subset of the eigenvalues."""
 
     def __init__(self, unit: mpq, top: mpq, x: Sequence[mpq]) -> None:
         super().__init__(unit, top, x)
@@ -140,7 +149,8 @@ class _AnyRank(_Confluent):
         def advance(state: list[Any], degrees: range) -> list[Any]:
             for d in degrees:
                 divisors = [d, *(shift + d for shift in shifts)]
-                # In place, by rising order: the lower neighbours are then of the new degree.
+                # Update in place by increasing order, so that the lower derivatives already have
+                # the new degree.
                 for place, order, sources, coefficients in rows if d else rows[1:]:
                     state[place] = sum(map(mul, coefficients, sources(state))) / divisors[order]
                 state[0] += state[1]

@@ -1,4 +1,4 @@
-"""The null transform times a series that is cut off, scaled to be 1 at 0."""
+"""The transform under an alternative: the null transform times a truncated series."""
 
 import gmpy2
 from gmpy2 import mpc, mpfr, mpq
@@ -11,13 +11,14 @@ from precise_lrt._math.numerics.saddle import ROUGH_ACCURACY
 from precise_lrt._math.numerics.transform import Evaluator, transform_value
 
 _GUIDE_ACCURACY = 24
-# The differences that guide a contour have this share of the distance to the pole as their step.
+# The step of the finite differences in `guide_cumulants`, as a fraction of the distance to the
+# pole.
 _GUIDE_STEP = mpq(1, 32)
 _MOST_WORK = 20_000_000
 
 
 class Noncentral:
-    """M(s) F(exponent · s)/F(0). As a transform, it takes the terms that its precision needs."""
+    """M(s) F(exponent · s)/F(0), with as many terms of F as the precision needs."""
 
     def __init__(self, kernel: GammaKernel, series: Series, exponent: mpq) -> None:
         self.kernel, self.series, self.exponent = kernel, series, exponent
@@ -33,13 +34,15 @@ class Noncentral:
         return self.truncated(precision).evaluator(precision)
 
     def truncated(self, bits: int) -> "Truncated":
-        """With a total mass of at most 2^−bits left out."""
+        """The truncation that omits a probability of at most 2^−bits."""
         with working(128):
             allowed = self.series.log_total - bits * LN2
             return Truncated(self, terms_needed(self.series, mpfr(0), allowed, _MOST_WORK))
 
 
 class Truncated(Noncentral):
+    """The same transform with a fixed number of terms, normalised to be 1 at s = 0."""
+
     def __init__(self, whole: Noncentral, terms: int) -> None:
         super().__init__(whole.kernel, whole.series, whole.exponent)
         if terms * self.series.width >= _MOST_WORK:
@@ -83,18 +86,21 @@ class Truncated(Noncentral):
         return self._guides[s]
 
     def log_weight(self, s: mpfr) -> mpfr:
-        """log M(s)/F(0) at a real s, by which the rest of the series counts."""
+        """log(M(s)/F(0)) at a real s: the factor by which the series' remainder is multiplied."""
         with working(self.guard_bits(abs(s)) + 64):
             null = transform_value(self.kernel, UNIT * s, ROUGH_ACCURACY).magnitude() if s else 0
             return null - self.series.log_total
 
     def log_omitted(self, s: mpfr) -> mpfr:
-        """A bound on the logarithm of the transform, at a real s, of all that is left out."""
+        """A bound on the logarithm of the omitted terms' transform, at a real s."""
         with working(self.guard_bits(abs(s)) + 64):
             return self.log_weight(s) + self.series.log_remainder(self.exponent * s, self.terms)
 
     def extended(self, s: mpfr, log_allowed: mpfr) -> "Truncated":
-        """Toward that bound. A short sum misleads about s, so the terms at most double."""
+        """A longer truncation, which aims to bring `log_omitted` below `log_allowed`.
+
+        The number of terms at most doubles, since the s found from a short sum may be misleading.
+        """
         with working(self.guard_bits(abs(s)) + 64):
             allowed = log_allowed - self.log_weight(s)
             terms = terms_needed(self.series, self.exponent * s, allowed, 2 * self.terms + 8)

@@ -21,14 +21,14 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._math.noncentral.series import Advance, Arithmetic, Series, log_rising
 
 _NEWTON_STEPS = 8
-# The terms fall by at least λ_min/λ_max of themselves, so this many ratios bring 20 digits.
+# Each term falls by a fraction of at least λ_min/λ_max, so 50 · λ_max/λ_min terms give 20 digits.
 _TAIL_PER_RATIO = 50
 
 
 def variance_series(
     unit: Fraction, p: int, df: Fraction, eigenvalues: Sequence[mpq]
 ) -> Series | None:
-    """From the eigenvalues of Σ. None if all are equal."""
+    """The series for these eigenvalues of Σ, or None if all are equal."""
     if len(eigenvalues) != p or min(eigenvalues) <= 0:
         raise ParameterError(f"give all {p} eigenvalues of the covariance matrix, each above 0")
     ratios = [value / min(eigenvalues) for value in eigenvalues]

@@ -1,10 +1,12 @@
-"""The Gil-Pelaez integral moved off the real axis, onto a parabola around the poles of M.
+"""Inverting the Laplace transform M along a parabola that encloses its poles.
+
+This is the Gil-Pelaez integral, moved off the real axis:
 
     pdf(w) = (1/2πi) ∫ exp(sw) M(s) ds,    cdf(w) = (1/2πi) ∫ exp(sw) M(s) / s ds.
 
-The midpoint rule's error from the pole at s = 0 is known in closed form and added back, so the
-contour may cross on either side of it and the step need not resolve it. One contour's nodes
-serve a range of w, at three multiplications a node.
+It is summed by the midpoint rule. The error that the pole at s = 0 causes is known in closed form
+and is added back, so the contour may pass on either side of that pole, and the step need not be
+small near it. The same nodes serve a whole range of w, at three multiplications for each node.
 """
 
 import math
@@ -25,13 +27,15 @@ _MAX_EXTRA_BITS = 4096
 
 
 class Function(Enum):
+    """Which function of a distribution is to be computed."""
+
     PDF = "pdf"
     CDF = "cdf"
     SF = "sf"
 
 
 class Contour:
-    """The values of M at the nodes of one plan."""
+    """The values of M at the nodes of one `ContourPlan`, ready to be summed for any w in range."""
 
     def __init__(self, transform: InvertibleTransform, low: mpq, high: mpq, bits: int) -> None:
         self.low, self.high = low, high
@@ -51,7 +55,7 @@ class Contour:
         evaluate = transform.evaluator(self.precision)
         drops = plan.drops()
         for k in range(count):
-            # A node far down the slope needs only the bits that reach the sum.
+            # Where the integrand is tiny, only its leading bits affect the sum.
             stretch = min(int((k + 0.5) * plan.step / plan.spacing), len(drops) - 1)
             accuracy = max(self._accuracy - int(drops[stretch] / LN2), 16)
             with working(accuracy + self._spare):
@@ -79,7 +83,11 @@ class Contour:
         return (total * first).real
 
     def _pole_contribution(self, upper: bool) -> Scaled:
-        """What the pole at 0 adds to a tail: a logistic step, inside the surveyed strip."""
+        """The correction of a tail for the pole at 0.
+
+        It is a logistic function of the pole's position inside the strip of the error bound, and 0
+        or 1 outside it.
+        """
         plan = self._plan
         position = 1 - gmpy2.sqrt(1 - plan.vertex / plan.width)
         if not plan.right.distance < position < plan.left.distance:
@@ -109,20 +117,24 @@ class Contour:
 
 
 class Inverter:
-    """Gives `bits` right bits or raises, keeping its last contour for nearby arguments."""
+    """Evaluates a density or a tail to `bits` right bits, or raises `PrecisionError`.
+
+    It keeps its last contour, and uses it again for nearby arguments.
+    """
 
     def __init__(self, transform: InvertibleTransform, bits: int) -> None:
         self._transform, self._bits = transform, bits
         self._contour: Contour | None = None
 
     def cover(self, low: mpq, high: mpq) -> None:
+        """Build a contour for all w from `low` to `high`."""
         self._contour = Contour(self._transform, low, high, self._bits)
 
     def covers(self, w: mpq) -> bool:
         return self._contour is not None and self._contour.low <= w <= self._contour.high
 
     def slope(self, w: mpq) -> Scaled:
-        """The density on the contour that `value` just used: good enough for a Newton step."""
+        """The density from the contour that `value` last used, good enough for a Newton step."""
         assert self._contour is not None
         return self._contour.value(Function.PDF, w)[0]
 
@@ -149,14 +161,14 @@ class Inverter:
         return [results[w] for w in points]
 
     def covering(self, points: list[mpq]) -> Iterator[mpq]:
-        """The distinct points in order, each while a contour for its neighbours is at hand."""
+        """Yield the distinct points in order, building a shared contour for each group of them."""
         for group in self._groups(sorted(set(points)), {}):
             if len(group) > 1:
                 self.cover(group[0], group[-1])
             yield from group
 
     def _groups(self, points: list[mpq], saddles: dict[mpq, Saddle]) -> Iterator[list[mpq]]:
-        """Runs of sorted points near enough to share a contour."""
+        """Divide sorted points into groups that are close enough to share a contour."""
         if len(points) > 1 and not self._near(points[0], points[-1], saddles):
             half = len(points) // 2
             yield from self._groups(points[:half], saddles)
@@ -170,5 +182,6 @@ class Inverter:
         for w in {low, high} - saddles.keys():
             saddles[w] = rough_saddle(self._transform, w)
         with working(53):
-            # About eight times the nats lost at either end by a contour made for the middle.
+            # The left side is about 8 times the nats that a contour made for the middle loses at
+            # either end.
             return bool((high - low) * (saddles[low].point - saddles[high].point) < self._bits)

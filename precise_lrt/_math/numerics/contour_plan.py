@@ -1,12 +1,12 @@
-"""Choosing the parabola, step and length of an inversion contour before any costly node.
+"""Choosing the parabola, step and length of an inversion contour, before the costly evaluations.
 
-The contour is s(u) = vertex + width · (2iu − u²). If the integrand is analytic for
-−right ≤ Im u ≤ left, the midpoint rule with step h errs by at most
+The contour is s(u) = vertex + width · (2iu − u²). If the integrand is analytic in the strip −right
+≤ Im u ≤ left, the error of the midpoint rule with step h is at most
 
-    Σ over both edges of  ∫ |integrand on the edge| / (exp(2π · distance / h) − 1).
+    Σ over both edges of the strip of  ∫ |integrand on the edge| / (exp(2π · distance / h) − 1).
 
-A survey samples the integrand on the contour and on both edges to a few bits, which gives the
-step and, afterwards, the error of the sum at any w.
+The plan first surveys the integrand: it samples it at low precision on the contour and on both
+edges. These samples give the step, and afterwards the error of the sum at any w.
 """
 
 import math
@@ -20,9 +20,10 @@ from precise_lrt._errors import PrecisionError
 from precise_lrt._math.numerics.saddle import ROUGH_ACCURACY, Saddle, find_saddle, guard_bits
 from precise_lrt._math.numerics.transform import InvertibleTransform
 
-# Nats allowed for what lies between the survey's samples.
+# A safety margin, in nats, for peaks of the integrand between the survey's samples.
 SAMPLING_MARGIN = 3.0
-# Nats allowed for the saddle-point estimate of the result and for the sum of the error terms.
+# A safety margin, in nats, for the saddlepoint estimate of the result and for adding up the error
+# terms.
 _PLANNING_MARGIN = 5.0
 _LEFT_EDGE_FRACTIONS = (0.85, 0.72, 0.58, 0.45, 0.32, 0.2, 0.1, 0.04)
 _MAX_SAMPLES = 120
@@ -41,11 +42,15 @@ class SurveyPoint(NamedTuple):
 
 
 class Edge(NamedTuple):
+    """One edge of the strip: its distance from the contour in Im u, and the samples along it."""
+
     distance: float
     samples: list[SurveyPoint]
 
 
 class _Target(NamedTuple):
+    """A value that the contour must deliver: the density or a tail, at one end of the range."""
+
     stretch: float  # w / middle − 1
     tail: bool
     tolerance: float  # the error allowed, on the samples' scale
@@ -67,8 +72,8 @@ class ContourPlan:
                 ends = [find_saddle(transform, self._evaluate, mpfr(w)) for w in (low, high)]
             self._place_vertex(centre, mpfr(transform.first_rate))
             _, variance, third = transform.guide_cumulants(self.vertex)
-            # The parabola that osculates the path of steepest descent, unless that is so
-            # narrow that its focus would lie right of the first pole.
+            # Take the parabola that osculates the path of steepest descent, but widen it if its
+            # focus would lie to the right of the first pole.
             self.width = max(self._clearance, 1.5 * variance / abs(third))
             if transform.decay < _TINY_DECAY:
                 # M is then nearly constant, and exp(sw) alone shapes the integrand.
@@ -89,13 +94,18 @@ class ContourPlan:
         del self._evaluate
 
     def _place_vertex(self, saddle: Saddle, rate: mpfr) -> None:
-        """Move right of the saddle if a pole is near: cancellation is cheaper than nodes."""
+        """Put the vertex at the saddle point, or to its right if a pole is near.
+
+        That causes some cancellation, but extra bits cost less than the extra nodes near a pole
+        would.
+        """
         allowed = self._nats / 8
         length = saddle.skew_length
         ratio = allowed / (saddle.spread * length) ** 2
         shift = min(
             length * (gmpy2.sqrt(2 * ratio) + 0.8 * ratio),
-            # With a tiny decay the spread is huge, and the pole is very near the saddle.
+            # If M decays very slowly, the spread is huge and the pole is very near the saddle
+            # point.
             max(math.sqrt(2 * self._nats) / saddle.spread, 1 / saddle.w) - (saddle.point + rate),
         )
         shift = max(shift, 0)
@@ -132,14 +142,14 @@ class ContourPlan:
         )
 
     def _survey_contour(self, variance: mpfr, saddle: Saddle) -> bool:
-        """Walk out until the integrand is negligible. False if it rises on the way."""
+        """Sample along the contour until the integrand is negligible. Return False if it grows."""
         gradient = (self.vertex - saddle.point) * variance
         curvature = float(4 * self.width**2 * variance + 2 * self.width * gradient)
         self.spacing = math.sqrt(2 * self._nats / curvature) / 7
         self.path = [self._sample(0, 0)]
         while len(self.path) < _MAX_SAMPLES:
             sample = self._sample(len(self.path) * self.spacing, 0)
-            # It can rise for the lowest w of a range, and not for the middle one.
+            # It can grow for the lowest w of a range even if it does not for the middle one.
             highest = max(sample.at(target.stretch, False) for target in self._targets)
             if highest > self.path[0].log + 10 + self._nats / 8:
                 return False
@@ -167,7 +177,7 @@ class ContourPlan:
         return Edge(distance, [self._sample(0, distance)])
 
     def _survey_left(self) -> Edge:
-        """The edge towards the poles, which may pass close to them far from its tip."""
+        """Choose the edge on the side of the poles. It may come close to them far from the axis."""
         ratio = min(float(self._clearance / self.width), 1.0)
         limit = min(ratio / (1 + math.sqrt(1 - ratio)), math.sqrt(self._nats) / self._spread)
         best, best_step = None, 0.0
@@ -188,7 +198,10 @@ class ContourPlan:
         return self._along(max(tips, key=self._step_for), 3)
 
     def log_error(self, w: mpfr, tail: bool, accuracy: int) -> float:
-        """The error of the sum at w, on the samples' scale: steps, truncation and rounding."""
+        """The logarithm of the error at w from discretisation, truncation and rounding.
+
+        It is on the scale of `SurveyPoint`.
+        """
         target = _Target(float(w / self.middle - 1), tail, 0.0)
         edges = max(
             self._peak(edge.samples, target) - math.tau * abs(edge.distance) / self.step
@@ -200,7 +213,7 @@ class ContourPlan:
         return max(edges + SAMPLING_MARGIN + span, rounding, truncation) + 1.5
 
     def drops(self) -> list[float]:
-        """For each surveyed stretch of the contour, how far below the top the integrand stays."""
+        """For each interval between samples, how many nats the integrand stays below its peak."""
         drops = [math.inf] * (len(self.path) - 1)
         for target in self._targets:
             top = self._peak(self.path, target)

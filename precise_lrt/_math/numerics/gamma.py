@@ -10,7 +10,8 @@ from gmpy2 import mpc, mpfr, mpq, mpz
 
 from precise_lrt._common.numbers.precision import IMAGINARY, LN2, UNIT, working
 
-# Stirling's series needs |z| > 0.11 × bits; twice that balances shifting against terms.
+# Stirling's series needs |z| > 0.11 × bits. Twice that balances the cost of shifting z against that
+# of more terms.
 _RADIUS_PER_BIT = 0.22
 # Covers the ratio of the remainder to the first omitted term, anywhere in Re z ≥ 0.
 _STIRLING_MARGIN = 6

@@ -1,7 +1,8 @@
-"""The Gamma kernel: M(s) = Π [Γ(a + cs) / (Γ(a) c^(cs))]^m, with Σ mc = 0.
+"""The Gamma kernel: the transform M(s) = Π [Γ(a + cs) / (Γ(a) c^(cs))]^m, with Σ mc = 0.
 
-Factors of one scale c whose offsets a differ by whole numbers form a chain, which costs one
-log-gamma and a running product, and no log-gamma at all if its powers m sum to zero.
+Factors with the same scale c, whose offsets a differ by integers, form a chain. By Γ(z + 1) = z
+Γ(z), a chain costs one log-gamma and a running product, and no log-gamma at all if its powers m sum
+to zero.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ from precise_lrt._math.numerics.gamma import add_inverse_powers, gamma_parts, hu
 from precise_lrt._math.numerics.series import moments_from_cumulants
 from precise_lrt._math.numerics.transform import Evaluator, RationalForm
 
-# A gap this long in a chain costs more in products than a second log-gamma does.
+# Bridging a longer gap in a chain by products costs more than a second log-gamma does.
 _LONGEST_GAP = 64
 _EXPONENT_RANGE = 1 << 29
 _GUIDE_ACCURACY = 20
@@ -33,11 +34,11 @@ class GammaFactor(NamedTuple):
     Attributes
     ----------
     offset : Fraction
-        a.
+        The offset a.
     scale : Fraction
-        c.
+        The scale c.
     power : int
-        m, of either sign.
+        The power m, which is negative for a factor of the denominator.
 
     Examples
     --------
@@ -59,7 +60,8 @@ class _Chain:
     def __init__(self, top: mpq, scale: mpq, powers: list[int]) -> None:
         self.top, self.scale = top, scale
         self.total = sum(powers)
-        # Γ(z − k) = Γ(z) / ((z − 1) ⋯ (z − k)), so z − k divides by links[k − 1] in all.
+        # Γ(z − k) = Γ(z) / ((z − 1) ⋯ (z − k)), so the whole chain is divided by (z − k)^links[k −
+        # 1].
         self.links = list(accumulate(powers[:0:-1]))[::-1]
         self.steps = powers[1:]
 
@@ -85,7 +87,7 @@ def _chains(powers: _Powers) -> list[_Chain]:
 
 
 def _with_duplication_formula(powers: _Powers) -> _Powers:
-    """Join Γ(z) Γ(z + ½) into Γ(2z) wherever both stand on the same side."""
+    """Join Γ(z) Γ(z + ½) into Γ(2z), wherever both are in the numerator or in the denominator."""
     result = Counter(powers)
     for offset, scale in sorted(powers):
         partner = (offset + mpq(1, 2), scale)
@@ -98,9 +100,13 @@ def _with_duplication_formula(powers: _Powers) -> _Powers:
 
 
 class GammaKernel:
-    """A product of Gamma factors, as a Laplace transform."""
+    """A product of Gamma factors, as a Laplace transform.
 
-    _gap_bits = 0  # Kernels in the pickles of release 0.1.0 have none of their own.
+    Its first pole is at s = −first_rate, and it falls like s^−decay. Twice `decay` is the degrees
+    of freedom of the limiting chi-square distribution.
+    """
+
+    _gap_bits = 0  # Kernels pickled by release 0.1.0 lack this attribute.
 
     def __init__(self, factors: Iterable[GammaFactor]) -> None:
         powers: _Powers = defaultdict(int)
@@ -118,7 +124,8 @@ class GammaKernel:
         self._scale_weight = sum((abs(m) * c for (_, c), m in items), mpq(0))
         self._degree = sum(sum(map(abs, chain.links)) for chain in self._chains)
         self._gamma_count = sum(abs(chain.total) for chain in self._chains)
-        # A tiny offset is reached by subtracting whole numbers from the top of its chain.
+        # A tiny offset is reached by subtracting integers from the top of its chain, which cancels
+        # this many bits.
         self._tiny_bits = size_bits(1 / min((a for (a, _), _ in items), default=mpq(1)))
         # Factors that are nearly equal cancel, as those of a Beta with a tiny second shape do.
         ordered = pairwise(sorted((c, a) for a, c in self._powers))
@@ -127,11 +134,11 @@ class GammaKernel:
 
     @property
     def gamma_powers(self) -> _Powers:
-        """The power of each Γ(a + cs) by (a, c), or nothing if M has factors of another kind."""
+        """The power of each Γ(a + cs), keyed by (a, c). Empty if M has factors of another kind."""
         return self._powers
 
     def contour_microseconds(self, bits: int) -> float:
-        """About the time of one inversion, on the scale of the series' own estimates."""
+        """An estimate of the time of one contour inversion, to compare with that of a series."""
         size, gammas = bits / 200, sum(1 for chain in self._chains if chain.total)
         links = sum(len(chain.steps) for chain in self._chains)
         products = size * (1 + (size / 5) ** 1.7)
@@ -212,7 +219,7 @@ class GammaKernel:
         return [(mpq(1), poles)]
 
     def cumulants(self, count: int, s: mpfr = 0, accuracy: int | None = None) -> list[mpfr]:
-        """(−1)^k K^(k)(s) for k = 1 … count: at s = 0, the cumulants. Sums of polygamma values."""
+        """(−1)^k K^(k)(s) for k = 1 … count, by polygamma sums. At s = 0 these are cumulants."""
         accuracy = accuracy or gmpy2.get_context().precision
         totals = [mpfr(0)] * count
         for chain in self._chains:

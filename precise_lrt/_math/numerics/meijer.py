@@ -12,6 +12,8 @@ from precise_lrt._math.numerics.kernel import GammaKernel
 
 
 class ScaledTails(NamedTuple):
+    """Both tails and the density at one point."""
+
     cdf: Scaled
     sf: Scaled
     pdf: Scaled
@@ -22,18 +24,21 @@ class BetaProduct(NamedTuple):
 
     kernel: GammaKernel
     scale: mpq
-    #: Both rise.
+    #: Both lists are in increasing order.
     a: list[mpq]
     b: list[mpq]
 
     @property
     def denominator(self) -> int:
-        """The common one of all a and b."""
+        """The least common denominator of all a and b."""
         return math.lcm(*(int(x.denominator) for x in (*self.a, *self.b)))
 
 
 def beta_product_of(kernel: GammaKernel, most_factors: int) -> BetaProduct | None:
-    """By Gauss's multiplication formula. None if there is no such form with so few factors."""
+    """The kernel as a product of Beta variables, by Gauss's multiplication formula.
+
+    Returns None if it is not such a product, or would need more than `most_factors` of them.
+    """
     factors = kernel.gamma_powers
     if not factors:
         return None

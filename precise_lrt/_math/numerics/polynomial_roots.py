@@ -11,7 +11,7 @@ from precise_lrt._math.numerics.series import derivative, value_at
 
 
 def real_roots(polynomial: Sequence[mpfr]) -> list[mpfr]:
-    """The simple real roots in rising order. Each lies between two roots of the derivative."""
+    """The simple real roots in increasing order. Those of the derivative separate them."""
     if len(polynomial) < 2:
         return []
     if not polynomial[-1]:
@@ -31,7 +31,7 @@ def real_roots(polynomial: Sequence[mpfr]) -> list[mpfr]:
 
 
 def _root_between(polynomial: Sequence[mpfr], slope: Sequence[mpfr], low: mpfr, high: mpfr) -> mpfr:
-    """Newton's method inside a bracket, until the value is lost in its own rounding."""
+    """Newton's method inside a bracket, until the polynomial is 0 up to rounding."""
     rising = value_at(polynomial, high) > 0
     sizes = [abs(coefficient) for coefficient in polynomial]
     precision = gmpy2.get_context().precision

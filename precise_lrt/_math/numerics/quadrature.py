@@ -1,4 +1,4 @@
-"""Integrals over the whole line of non-negative functions that die away on both sides."""
+"""Integrals over the real line of non-negative functions that decay on both sides."""
 
 import heapq
 from collections.abc import Callable
@@ -31,7 +31,7 @@ def line_integral(function: Integrand, bits: int) -> mpfr:
     for _ in range(3 + bits // 40):
         count = int((high - low) / step)
         totals.append(step * fsum(function(low + k * step) for k in range(count + 1)))
-        # Two close sums can be chance; the sum before them must be near as well.
+        # Two sums can agree by chance, so the sum before them must be close as well.
         if len(totals) > 2 and (
             abs(totals[-1] - totals[-2]) <= tolerance * totals[-1]
             and abs(totals[-2] - totals[-3]) <= gmpy2.sqrt(tolerance) * totals[-1]

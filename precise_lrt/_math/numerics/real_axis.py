@@ -2,8 +2,8 @@
 
     cdf(w) = 1/2 − (1/π) ∫ Im(exp(−itw) Φ(t)) / t dt,   pdf(w) = (1/π) ∫ Re(exp(−itw) Φ(t)) dt.
 
-With step h the rule errs only by the law's mass beyond w + 2π/h. It is practical where |Φ|
-decays fast, and is kept because it shares no contour with the default method.
+With step h, the only discretisation error is the probability beyond w + 2π/h. The method is
+practical where |Φ| decays fast. It is kept as an independent check of the contour method.
 """
 
 import math

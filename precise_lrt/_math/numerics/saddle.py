@@ -1,4 +1,4 @@
-"""The saddle point of exp(sw) M(s), and the rough density and tails that follow from it."""
+"""The saddle point of exp(sw) M(s), and the saddlepoint approximation of the density and tails."""
 
 import math
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class Saddle(NamedTuple):
         return self.height - gmpy2.log(_SQRT_TAU * self.spread)
 
     def log_smaller_tail(self) -> mpfr:
-        """Exact at the centre and far out for a normal law, and within 25% between."""
+        """For a normal law this is exact at the centre and far out, and within 25% in between."""
         return self.height - gmpy2.log(2 + _SQRT_TAU * abs(self.point) * self.spread)
 
     def tail(self, upper: bool) -> Scaled:

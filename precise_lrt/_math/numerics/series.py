@@ -29,6 +29,7 @@ def product(left: Sequence[Any], right: Sequence[Any]) -> list[Any]:
 
 
 def combination(weights: Sequence[Any], polynomials: Sequence[Sequence[Any]]) -> list[Any]:
+    """A linear combination of polynomials."""
     result: list[Any] = [0] * max(map(len, polynomials))
     for weight, polynomial in zip(weights, polynomials, strict=True):
         for i, coefficient in enumerate(polynomial):
@@ -48,7 +49,7 @@ def derivative(polynomial: Sequence[Any]) -> list[Any]:
 
 
 def determinant(matrix: Sequence[Sequence[Sequence[Any]]]) -> list[Any]:
-    """Of a small matrix of polynomials, by cofactors."""
+    """The determinant of a small matrix of polynomials, by cofactor expansion."""
     if len(matrix) == 1:
         return list(matrix[0][0])
     terms = [

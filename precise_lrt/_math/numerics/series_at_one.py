@@ -21,14 +21,14 @@ from precise_lrt._math.numerics.meijer import BetaProduct, ScaledTails
 
 
 class SeriesAtOne:
-    #: The tail that is summed. The other is its complement.
+    #: Which tail the series sums. The other one is found as its complement.
     gives_upper_tail = False
 
     def __init__(self, product: BetaProduct, w: mpq) -> None:
         self._product, self._w = product, w
 
     def terms_for(self, log_error: float) -> float:
-        """So many that the rest of either series is below exp(log_error).
+        """The number of terms after which the remainder of both series is below exp(log_error).
 
         The terms are positive and the cdf is at most 1 at any ρ between x and 1, so those from the
         N-th on add up to at most (x/ρ)^(δ + N) ((1 − x)/(1 − ρ))^A.
@@ -48,7 +48,7 @@ class SeriesAtOne:
             if log_ratio >= 0:
                 return math.inf
             of_cdf = power * log_ratio + top * (math.log1p(power / top) - w)
-            # c_n ≤ (δ + n) e_n, which costs the density this factor.
+            # c_n ≤ (δ + n) e_n, so the bound for the density is larger by this factor.
             return of_cdf + math.log1p(power) - log_x - 2 * math.log(-math.expm1(log_ratio))
 
         low, high = 0.0, 4.0
@@ -62,12 +62,13 @@ class SeriesAtOne:
         return math.ceil(high)
 
     def microseconds(self, terms: float, bits: int) -> float:
+        """An estimate of the time that the sum takes."""
         each = len(self._product.a) * (0.45 + bits / 5000) + 1.5 + (bits / 1700) ** 1.7
         start = len(self._product.kernel.gamma_powers) * (25 + (bits / 120) ** 2)
         return float(start + terms * each)
 
     def expected_loss(self, terms: float) -> float:
-        """In bits."""
+        """An estimate of the bits that are lost to rounding."""
         return 8 + 2 * math.log2(terms) + len(self._product.a)
 
     def tails(self, terms: int, bits: int) -> ScaledTails:
@@ -88,11 +89,11 @@ class SeriesAtOne:
             return ScaledTails(cdf, scaled(1).plus(cdf.times(-1)), Scaled(log, density / x))
 
     def _coefficients(self, bits: int) -> Iterator[mpz]:
-        """c_n · 2^bits, in whole numbers.
+        """c_n · 2^bits, in fixed-point integer arithmetic.
 
-        M(h + 1) follows from M(h) by one factor (h + a)/(h + b) after another. Carrying what each
-        takes away gives a recurrence of the first order, which is stable where the usual one of
-        order p is not.
+        M(h + 1) is M(h) times the p factors (h + a)/(h + b). Applying them one at a time, with one
+        state variable for each, gives a first-order system of recurrences. It is stable, whereas
+        the usual single recurrence of order p is not.
         """
         kernel, _, a, b = self._product
         unit = mpz(self._product.denominator)

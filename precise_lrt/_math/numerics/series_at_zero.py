@@ -1,7 +1,8 @@
-"""The series at Λ = 0: the residues of M(h)·exp(hw), which fall like exp(−wk). For a large w.
+"""The series at Λ = 0: the sum of the residues of M(h)·exp(hw). It is quick for a large w.
 
-The poles are at h = −a − k. Those whose a differ by whole numbers coincide, so each such family
-carries a short Laurent series from one pole to the next. Here w is in units of the product's scale.
+The poles are at h = −a − k, and their residues fall like exp(−wk). Factors whose a differ by
+integers share their poles, and form a family. For each family, a short Laurent series is carried
+from one pole to the next. Here w is in units of the product's scale.
 """
 
 import math
@@ -35,10 +36,10 @@ class SeriesAtZero:
         self._start_bits = 0
 
     def terms_for(self, log_error: float) -> float:
-        """So many poles of each family that the other residues add up to below exp(log_error).
+        """The number of poles in each family after which the remainder is below exp(log_error).
 
         Left of every −b, the reflection formula bounds |M| on a circle of radius r about a pole by
-        Π b^(b − a) cosh(πr)/sin(πr). Cauchy's estimate does the rest.
+        Π b^(b − a) cosh(πr)/sin(πr). Cauchy's estimate then bounds the residue.
         """
         _, _, a, b = self._product
         w, fractions = float(self._w), sorted({x % 1 for x in a})
@@ -47,7 +48,7 @@ class SeriesAtZero:
         log_bound += len(a) * math.log(math.cosh(math.pi * radius) / math.sin(math.pi * radius))
         log_bound += math.log(len(fractions) / -math.expm1(-w))
         beyond_first = (log_bound - log_error) / w - float(a[0])
-        # Where those two nearly cancel, their rounding errors must not.
+        # The two terms above can nearly cancel, so allow for their rounding errors.
         beyond_first = max(beyond_first + 1e-14 * float(a[0]), float(b[-1] - a[0]))
         return math.ceil(beyond_first) + 3 if beyond_first < 1e9 else math.inf
 
@@ -62,7 +63,7 @@ class SeriesAtZero:
         return float(sum(start * (1 + k / 3) + terms * step(k) for k in self._families.values()))
 
     def expected_loss(self, terms: float) -> float:
-        """In bits. The terms alternate like those of (1 − exp(−w))^δ."""
+        """An estimate of the bits lost. The terms alternate like those of (1 − exp(−w))^δ."""
         decay = float(self._product.kernel.decay)
         return 16 + 2 * len(self._product.a) - decay * math.log2(math.tanh(float(self._w) / 2))
 
@@ -76,9 +77,10 @@ class SeriesAtZero:
             return ScaledTails(scaled(1).plus(sf.times(-1)), sf, pdf)
 
     def _family(self, fraction: mpq, length: int, terms: int, bits: int) -> tuple[mpfr, mpfr]:
-        """What its poles add to the upper tail and the density, over exp(−w · the least a).
+        """One family's residues for the upper tail and the density, divided by exp(−w · min a).
 
-        About each point h, M(h + ε/unit) is ε^−order times a power series, cut at `length` terms.
+        About each pole h, M(h + ε/unit) is ε^−order times a power series, truncated to `length`
+        terms.
         """
         _, _, a, b = self._product
         unit, w = self._product.denominator, mpfr(self._w)
@@ -121,12 +123,12 @@ class SeriesAtZero:
         return sf, pdf / unit
 
     def _start(self, fraction: mpq) -> mpq:
-        """The last point of a family that is right of every pole."""
+        """Where a family's recurrence starts: its last point to the right of all poles."""
         least = self._product.a[0]
         return 1 - least - (fraction - least) % 1
 
     def _taylor_series(self, bits: int) -> Iterator[tuple[mpq, list[mpfr]]]:
-        """Of M(h + ε/unit) at each family's start. The coefficients are tilted moments."""
+        """The Taylor series of M(h + ε/unit) at each family's start, from the tilted moments."""
         kernel, scale, _, _ = self._product
         evaluate = kernel.evaluator(gmpy2.get_context().precision)
         step = -1 / (scale * self._product.denominator)
@@ -140,7 +142,10 @@ class SeriesAtZero:
 def _polynomials(
     offsets: list[mpq], unit: int, terms: int, length: int
 ) -> Iterator[tuple[Any, ...]]:
-    """For k = 1, 2, …, of Π (unit·(offset − k) + ε): its zeros at ε = 0, then the rest's terms."""
+    """The polynomials Π (unit·(offset − k) + ε) in ε, for k = 1, 2, …
+
+    Each is given as the order of its zero at ε = 0, followed by the coefficients of what remains.
+    """
     zeros, columns = [0] * terms, [[mpz(1)] * terms] + [[mpz(0)] * terms] * (length - 1)
     for offset in offsets:
         first = int((offset - 1) * unit)

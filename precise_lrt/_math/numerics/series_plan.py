@@ -13,11 +13,12 @@ from precise_lrt._math.numerics.meijer import BetaProduct, ScaledTails
 from precise_lrt._math.numerics.series_at_one import SeriesAtOne
 from precise_lrt._math.numerics.series_at_zero import SeriesAtZero
 
-# The run that measures the cancellation has this many bits besides those that it loses.
+# The precision of the pilot run, which measures the cancellation, apart from the bits that it
+# loses.
 _PILOT_BITS = 32
 _MOST_MICROSECONDS = 1e9
 _ATTEMPTS = 12
-# The plans are made in floats.
+# Plans are made in floats, so their inputs must be well within that range.
 _LARGEST = mpq(10) ** 100
 
 
@@ -25,7 +26,7 @@ class SeriesPlan(NamedTuple):
     product: BetaProduct
     series: SeriesAtOne | SeriesAtZero
     function: Function
-    #: Guesses: the logarithm of the value, and the bits that are lost on the way to it.
+    #: Estimates of the logarithm of the value, and of the bits lost in computing it.
     log_value: float
     loss: int
     microseconds: float
@@ -34,7 +35,7 @@ class SeriesPlan(NamedTuple):
 def cheaper_series(
     product: BetaProduct, function: Function, w: mpq, bits: int
 ) -> SeriesPlan | None:
-    """None if neither would end in reasonable time."""
+    """A plan for the faster of the two series, or None if both would take too long."""
     point = w / product.scale
     if not (
         1 / _LARGEST < point < _LARGEST and 1 / _LARGEST < product.a[0] < product.b[-1] < _LARGEST
@@ -44,7 +45,7 @@ def cheaper_series(
     log_value = {Function.CDF: log_cdf, Function.SF: log_sf}.get(function, log_cdf + log_sf) - 4
     plans: list[SeriesPlan] = []
     for kind in (SeriesAtOne, SeriesAtZero):
-        if plans and plans[0].microseconds < 400:  # The other takes as long to start.
+        if plans and plans[0].microseconds < 400:  # The other series takes this long just to start.
             break
         series = kind(product, point)
         terms = series.terms_for(log_value - bits * LN2)
@@ -67,7 +68,7 @@ def cheaper_series(
 
 
 def _rough_log_tails(product: BetaProduct, w: float) -> tuple[float, float]:
-    """From the Gamma law with the decay of W, and about its mean."""
+    """Estimates of log cdf and log sf, from a Gamma law with about the same mean and shape."""
     pairs = [(float(a), float(b - a)) for a, b in zip(product.a, product.b, strict=True)]
     decay = sum(gap for _, gap in pairs)
     mean = sum(math.log1p(gap / (a + 0.5)) + gap / a / (a + gap) for a, gap in pairs)
@@ -79,10 +80,10 @@ def _rough_log_tails(product: BetaProduct, w: float) -> tuple[float, float]:
 
 
 def sum_series(plan: SeriesPlan, bits: int) -> ScaledTails:
-    """The plan's function with `bits` right bits. The other two come with no promise.
+    """Sum the plan's series. Only the plan's own function is promised to have `bits` right bits.
 
-    The remainder is bounded. Rounding errors are in proportion to the precision, so a run with few
-    bits measures them for the run with all.
+    The truncation error has a proved bound. The rounding error is proportional to the unit
+    roundoff, so a pilot run at low precision measures it for the run at full precision.
     """
     _, series, function, log_value, loss, _ = plan
     for _ in range(_ATTEMPTS):

@@ -1,8 +1,8 @@
-"""A Gamma kernel times powers of z^z e^−z, the form that Γ(z + ½) takes for large z.
+"""A Gamma kernel times powers of z^z e^−z, Stirling's approximation of Γ(z + ½) up to a constant.
 
-Such a factor arises where a statistic holds exp(−tr A): it is the limit of a group that grows
-without bound. With z = a + cs, each is [z^z e^(−cs) / (a^a c^(cs))]^m, and has a branch cut along
-the ray on which a Gamma factor has its poles.
+Such a factor arises when a statistic contains exp(−tr A), which is the limit of a group whose size
+grows without bound. With z = a + cs, each factor is [z^z e^(−cs) / (a^a c^(cs))]^m. It has a branch
+cut along the ray on which a Gamma factor has its poles.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Laplace transforms M(s) = E[exp(−sW)] of variables on [0, ∞): what inversion needs of them."""
+"""The interface of a Laplace transform M(s) = E[exp(−sW)], and the characteristic function."""
 
 from collections.abc import Callable
 from typing import Protocol
@@ -20,20 +20,20 @@ _MAX_EXACT_BITS = 4_000_000
 
 
 class LaplaceTransform(Protocol):
-    """Something whose M(s) can be evaluated for Re s ≥ 0."""
+    """A transform M(s) that can be evaluated for Re s ≥ 0."""
 
     def guard_bits(self, reach: mpfr) -> int:
-        """By how much the precision must exceed the accuracy for |s| ≤ reach."""
+        """The bits by which the precision must exceed the accuracy, for |s| ≤ reach."""
 
     def evaluator(self, precision: int) -> Evaluator:
-        """A function of s and an accuracy in bits, to be called at `precision` or below."""
+        """M as a function of s and an accuracy in bits, to be called at `precision` or below."""
 
     def rational_form(self) -> RationalForm | None:
         """M as a rational function, if it is known to be one."""
 
 
 class InvertibleTransform(LaplaceTransform, Protocol):
-    """M is analytic off the real ray left of −first_rate, and decays like s^−decay."""
+    """A transform that is analytic except on the ray s ≤ −first_rate, and falls like s^−decay."""
 
     @property
     def first_rate(self) -> mpq: ...
@@ -42,7 +42,10 @@ class InvertibleTransform(LaplaceTransform, Protocol):
     def decay(self) -> mpq: ...
 
     def guide_cumulants(self, s: mpfr) -> list[mpfr]:
-        """−K′, K″, −K‴ at a real s, roughly, for K = log M or a convex function near it."""
+        """Rough values of −K′, K″ and −K‴ at a real s, which serve only to place a contour.
+
+        K is log M, or a convex function close to it.
+        """
 
 
 def transform_value(transform: LaplaceTransform, s: mpc, accuracy: int) -> Scaled:
@@ -64,7 +67,8 @@ def characteristic_function(transform: LaplaceTransform, t: mpq, bits: int) -> m
             if min(abs(turned.real), abs(turned.imag)) > floor:
                 real, imaginary = (Scaled(value.log.real, x) for x in (turned.real, turned.imag))
                 return to_mpc(real, imaginary, bits)
-        # No precision shows that a part is 0, as the real part of (1 − it)^−2 is at t = 1.
+        # No precision can show that a part is exactly 0, as the real part of (1 − it)^−2 is at t =
+        # 1. Rational arithmetic can.
         if extra > 16 and (exact := _rational_value(transform, t)):
             return to_mpc(*exact, bits)
         if extra >= limit:

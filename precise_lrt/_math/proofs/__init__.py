@@ -1,1 +1,1 @@
-"""Enclosures in ball arithmetic. docs/proofs.md derives each bound, under its number."""
+"""Proved enclosures in ball arithmetic. "Bound n" is the numbered bound in docs/proofs.md."""

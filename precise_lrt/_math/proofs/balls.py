@@ -1,4 +1,4 @@
-"""Arb's balls: their precision, and exact passage to and from them.
+"""Balls of the Arb library: setting their precision, and converting to and from them exactly.
 
 A comparison of balls is true only if it holds for all their points, and never for NaN.
 """
@@ -52,12 +52,12 @@ def log_of(number: Scientific) -> arb:
 
 
 def error_ball(bound: arb) -> arb:
-    """A ball of all numbers up to `bound` in size."""
+    """The ball [−bound, bound]."""
     return arb(0, 1) * bound.abs_upper()
 
 
 def midpoint(value: arb) -> mpq:
-    """The midpoint, to be handed to code that is not trusted."""
+    """The midpoint as a rational, for estimates on which the proof does not rely."""
     mantissa, exponent = value.mid().man_exp()
     return int(mantissa) * mpq(2) ** int(exponent)
 
@@ -92,7 +92,10 @@ def refine_until_accurate(compute: Callable[[int], arb], bits: int) -> arb:
 
 
 def enclosure(value: arb, dps: int) -> Enclosure:
-    """Widened by 10^−(dps + 2), so that a value with a few more right digits lies inside too."""
+    """A ball as an `Enclosure`.
+
+    It is widened by 10^−(dps + 2), so that a value with a few more right digits lies inside it too.
+    """
     bits = goal_bits(dps) + 32
     with precision(bits):
         wide = value + error_ball(value * arb(10) ** -(dps + 2))
@@ -104,7 +107,7 @@ def enclosure(value: arb, dps: int) -> Enclosure:
 
 
 def scaled(box: Enclosure, factor: int, pi_power: int, dps: int) -> Enclosure:
-    """Times factor · π^pi_power, for an enclosure of more than `dps` digits."""
+    """An enclosure times factor · π^pi_power. The enclosure must have more than `dps` digits."""
     with precision(goal_bits(box.dps) + 32):
         lower, upper = (ball(rational(end, "an end")) for end in (box.lower, box.upper))
         return enclosure(lower.union(upper) * factor * arb.pi() ** pi_power, dps)

@@ -1,4 +1,4 @@
-"""Upper bounds on Re K near a point, from its Taylor polynomial and a bound on the rest."""
+"""Upper bounds on Re K near a point, from its Taylor polynomial and a bound on the remainder."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ class Disc(NamedTuple):
     weight: arb
 
     def tilted(self, level: acb, slope: arb) -> "Disc":
-        """That of K + level + slope · u."""
+        """The same expansion for K + level + slope · u."""
         first, second, *rest = self.taylor
         return self._replace(taylor=[first + level, second + slope, *rest])
 
@@ -25,14 +25,14 @@ class Disc(NamedTuple):
         return self.weight * radius ** (ORDER + 1) / (1 - radius / self.distance)
 
     def max_on_disc(self, radius: arb) -> arb:
-        """Re K is at most this for |u| ≤ radius."""
+        """An upper bound on Re K for |u| ≤ radius."""
         total = arb(0)
         for coefficient in self.taylor[:0:-1]:
             total = (total + coefficient.abs_upper()) * radius
         return (self.taylor[0].real + total + self.remainder(radius)).upper()
 
     def max_on_segment(self, half: acb) -> arb:
-        """Re K is at most this on the segment from u = −half to half."""
+        """An upper bound on Re K on the segment from u = −half to u = half."""
         total, power = self.taylor[0].real, acb(1)
         for coefficient in self.taylor[1:]:
             power *= half
@@ -40,5 +40,5 @@ class Disc(NamedTuple):
         return (total + self.remainder(half.abs_upper())).upper()
 
     def slope_at(self, u: acb) -> acb:
-        """About K′, to steer by."""
+        """An estimate of K′, which only guides the path of integration."""
         return sum(n * self.taylor[n] * u ** (n - 1) for n in range(1, ORDER + 1))

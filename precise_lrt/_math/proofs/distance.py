@@ -20,14 +20,14 @@ from precise_lrt._math.proofs.mixtures import enclosed_mixture
 from precise_lrt._math.proofs.poles import PoleCount
 
 _MAX_PIECES = 4000
-# Each piece may err by this much less than the whole.
+# The error allowed in each piece is this many bits below that of the whole integral.
 _SHARE_BITS = 8
 _WIDE = 1e-9
 _DISC_RATIOS = (2, 3, 4.5, 7, 11, 18, 30)
 
 
 def cauchy_remainder(largest: arb, ratio: arb, order: int) -> arb:
-    """Bound 8: what a Taylor polynomial leaves out for |x| ≤ 1, if |f| ≤ largest up to `ratio`."""
+    """Bound 8: the Taylor remainder for |x| ≤ 1, given that |f| ≤ largest for |x| ≤ ratio."""
     return largest / (ratio**order * (ratio - 1))
 
 
@@ -46,7 +46,7 @@ def modulus_integral(terms: Sequence[acb], pole: arb | None, allowed: arb) -> ar
     span = arb(1) if pole is None else ((pole + 1) / (pole - 1)).log()
     small = allowed / (span * len(terms))
     kept = [n for n, term in enumerate(terms) if not term.abs_upper() < small]
-    # A zero of high order at 0 is taken out, since the square root is not analytic there.
+    # A multiple zero at 0 is factored out, since the square root is not analytic there.
     first, stop = (kept[0] if pole is None else 0, kept[-1] + 1) if kept else (0, 0)
     middles = [term.mid() for term in terms[first:stop]]
     dropped = [*terms[:first], *terms[stop:]]
@@ -71,7 +71,7 @@ def modulus_integral(terms: Sequence[acb], pole: arb | None, allowed: arb) -> ar
 
 
 class _Piece(NamedTuple):
-    """The t within `half` of `middle`, and both transforms there, times exp(tilt · u)."""
+    """The interval middle ± half of t, with expansions of both transforms times exp(tilt · u)."""
 
     middle: arb
     half: arb
@@ -98,7 +98,7 @@ class _Difference:
         return piece.law.max_on_disc(radius).exp() + (piece.fit.max_on_disc(radius) + mixed).exp()
 
     def _taylor(self, piece: _Piece, order: int, bits: int) -> list[acb]:
-        """Of the tilted difference, in x = (t − middle)/half."""
+        """The Taylor coefficients of the tilted difference, in x = (t − middle)/half."""
         centre = acb(0, piece.middle)
         with precision(self._guard + bits, order):
             tilt = linear_series(acb(0), piece.tilt, order)
@@ -109,7 +109,10 @@ class _Difference:
         return [term * acb(0, piece.half) ** n for n, term in enumerate(terms)]
 
     def _integral(self, piece: _Piece) -> tuple[arb, float] | None:
-        """Its share, and by what to stretch the next piece. None if it is too long."""
+        """The integral over a piece, and the factor by which to lengthen the next one.
+
+        Returns None if the piece is too long.
+        """
         middle, half = piece.middle, piece.half
         at_origin = middle.is_zero()
         span = arb(1) if at_origin else ((middle + half) / (middle - half)).log()
@@ -133,7 +136,7 @@ class _Difference:
             terms = self._taylor(piece, order, math.ceil(nats / LN2) + spare * order)
             if span * sum(term.rad() for term in terms) < self._allowed:
                 break
-        # At the origin both transforms are 1, and the division by t is one of the series.
+        # At the origin both transforms are 1, so dividing by t just shifts the series.
         value = (
             modulus_integral(terms[1:], None, self._allowed)
             if at_origin
@@ -162,7 +165,7 @@ class _Difference:
 
 
 def _rounded_length(length: arb) -> arb:
-    """With few bits, so that the ends of the pieces are exact."""
+    """Round a length to a few bits, so that the ends of the pieces are exact."""
     with precision(12):
         return (+length).mid()
 

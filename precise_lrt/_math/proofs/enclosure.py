@@ -63,13 +63,13 @@ class Enclosure:
 
 
 def exactly(value: float, dps: int) -> Enclosure:
-    """For 0, 1 and the infinities."""
+    """An enclosure of width zero, for 0, 1 or an infinity."""
     end = to_mpf(value, bits_for(dps))
     return Enclosure(end, end, dps)
 
 
 def bounds_of(box: Enclosure, prefix: str = "") -> dict[str, str]:
-    """The two keys that a record gains."""
+    """The keys `lower` and `upper`, which a proof adds to a row of output."""
     return dict(zip((f"{prefix}lower", f"{prefix}upper"), box.texts(), strict=True))
 
 
@@ -82,7 +82,7 @@ def _side(number: arguments.Scientific, end: mpmath.mpf) -> int:
     left, right = top, libmp.mpf_mul(end._mpf_, bottom)
     bits = 64
     while True:
-        # The power is bracketed, ever more closely, until the answer is the same at both ends.
+        # Bracket the power ever more closely, until both ends give the same sign.
         scales = (libmp.mpf_pow_int(base, power, bits, mode) for mode in "fc")
         signs = {
             libmp.mpf_cmp(libmp.mpf_mul(left, scale), right)
@@ -96,7 +96,7 @@ def _side(number: arguments.Scientific, end: mpmath.mpf) -> int:
 
 
 def _directed_text(end: mpmath.mpf, digits: int, direction: int) -> str:
-    """Rounded to nearest, and moved on by a unit until it is shown to be outside."""
+    """The end in decimals, rounded outward: down for direction −1, and up for +1."""
     if not end._mpf_[1]:
         return decimal_text(end, digits)
     mantissa, _, exponent = decimal_text(end, digits, exponent=True).partition("e")

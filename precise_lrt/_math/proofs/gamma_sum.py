@@ -38,7 +38,7 @@ class GammaSumBalls:
         return total * (-self._mixture.gaps[-1] * log).exp()
 
     def disc(self, centre: acb) -> Disc:
-        """That of K*. The rest of each logarithm is below a geometric series."""
+        """The expansion of K*. A geometric series bounds the remainder of each logarithm."""
         with precision(current_bits(), ORDER):
             taylor = coefficients(self.log_series(centre, ORDER), ORDER)
         nearest, weight = arb.pos_inf(), arb(0)

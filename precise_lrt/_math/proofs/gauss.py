@@ -15,13 +15,19 @@ def _ellipse(ratio: arb) -> arb:
 
 
 def error_bound(largest: arb, ratio: arb, count: int) -> arb:
-    """On [−1, 1] with `count` ≥ 2 nodes, if f is analytic and |f| ≤ largest for |x| ≤ ratio."""
+    """The error on [−1, 1] with `count` ≥ 2 nodes, if f is analytic near it.
+
+    Requires that f is analytic, with |f| ≤ largest, for |x| ≤ ratio.
+    """
     square = _ellipse(ratio) ** 2
     return 64 * largest / (15 * (1 - 1 / square) * square**count)
 
 
 def nodes_needed(nats: float, ratio: float) -> int:
-    """About how many bring the error to exp(−nats) of the largest value. Few counts are used."""
+    """Roughly the nodes that bring the error to exp(−nats) of the integrand's largest value.
+
+    The count is rounded up to one of a few values, so that the rules can be cached.
+    """
     count = max(math.ceil((nats + 2) / (2 * math.acosh(ratio))), 2)
     grain = 1 << max(count.bit_length() - 4, 1)
     return -(-count // grain) * grain

@@ -1,7 +1,8 @@
 """The inversion integral along a polygon, with every error enclosed.
 
-The polygon leaves the real axis at the vertex and runs up and to the left; its mirror image is the
-lower half. A horizontal ray ends it. Where it runs only decides how wide the result is.
+The polygon leaves the real axis at the vertex, runs up and to the left, and ends in a horizontal
+ray. The lower half of the contour is its mirror image. A poor choice of path makes the enclosure
+wide, but never wrong.
 """
 
 import math
@@ -25,21 +26,22 @@ from precise_lrt._math.proofs.logarithm import Logarithm, Product
 Argument = Callable[[], arb]
 
 _MAX_SEGMENTS = 3000
-# Each segment may err by this much less than the whole.
+# The error allowed in each segment is this many nats below that of the whole integral.
 _SHARE_NATS = 5
 _DISC_RATIOS = (1.3, 1.6, 2.0, 2.6, 3.5, 5.0)
 _STEEPEST, _FLATTEST = math.pi / 2, 3 * math.pi / 4
 
 
 class ContourHint:
-    """What the oracle proposes: a vertex, a unit of length, the result's size and guard bits."""
+    """Unproved estimates: a vertex, a unit of length, the size of the result and guard bits."""
 
     def __init__(self, kernel: GammaKernel, function: Function, w: mpq, bits: int) -> None:
         saddle = rough_saddle(kernel, w)
         self.guard = guard_bits(kernel, w, w, bits) + size_bits(kernel.decay)
         with working(self.guard + 48):
             self.unit = 1 / min(saddle.spread, mpfr(w))
-            # A few bits of cancellation buy room from the first pole, and from the one at 0.
+            # Moving right costs a few bits of cancellation, but keeps clear of the first pole and
+            # of that at 0.
             room = 2 * self.unit
             self.vertex = saddle.point + room
             if function is Function.PDF:
@@ -79,11 +81,14 @@ class _Polygon:
         return (top - clearance.log()).upper() if clearance > 0 else arb.pos_inf()
 
     def _excess(self, top: arb, length: arb) -> float:
-        """By how many nats a segment may pass the error allowed."""
+        """By how many nats the bound on a segment's integral exceeds the error allowed."""
         return float(top + length.log() - self._allowed) if top.is_finite() else math.inf
 
     def _segment(self, disc: Disc, centre: acb, half: acb) -> tuple[acb, float] | None:
-        """Its integral, and by what to stretch the next one. None if it is too long."""
+        """The integral over a segment, and the factor by which to lengthen the next one.
+
+        Returns None if the segment is too long.
+        """
         length = half.abs_upper()
         top = self._with_divisor(disc.max_on_segment(half), centre, length)
         depth = self._excess(top, 2 * length)

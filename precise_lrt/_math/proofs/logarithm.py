@@ -45,7 +45,7 @@ def _chains(factors: Sequence[GammaFactor]) -> Iterator[_Chain]:
 
 
 class Product:
-    """A product of distinct factors, arranged in exact rationals."""
+    """A product of Gamma factors, arranged into chains in exact rationals."""
 
     def __init__(self, factors: Sequence[GammaFactor], limits: Sequence[GammaFactor] = ()) -> None:
         self.chains, self.limits = list(_chains(factors)), limits
@@ -55,7 +55,7 @@ class Product:
 
 
 class Logarithm:
-    """K of a product. It is made at the highest precision at which it will be used."""
+    """K = log M for a `Product`. Create it at the highest precision at which it will be used."""
 
     def __init__(self, product: Product) -> None:
         self._chains = [(ball(a), ball(c), sum(m), m[1:]) for a, c, m in product.chains]

@@ -91,7 +91,7 @@ def only_solution_near(guess: Sequence[arb], moments: Sequence[arb], bits: int) 
 
 
 def _free_shapes(fit: FreeShapes) -> Mixture | None:
-    # Rounded up, so that the fits of one law share the suggestion.
+    # The precision is rounded up, so that the fits of one law share a cached starting value.
     bits = (current_bits() | 127) + 1
     found = solve_free_shapes(fit.remainder, fit.components, bits)[fit.solution]
     pairs = sorted(zip(found.shapes, found.weights, strict=True))
@@ -131,7 +131,7 @@ def _attempt(definition: Definition) -> Mixture | None:
 
 
 def enclosed_mixture(definition: Definition, bits: int) -> Mixture:
-    """With at least `bits` right bits in every parameter."""
+    """The mixture in balls, with at least `bits` right bits in every parameter."""
     extra = 128
     while extra <= _MAX_EXTRA_BITS:
         with precision(bits + extra):
@@ -144,9 +144,10 @@ def enclosed_mixture(definition: Definition, bits: int) -> Mixture:
 
 
 def check_belongs(definition: Definition, fitted: GammaMixture, bits: int) -> None:
-    """The solution that is enclosed must be the fit's, which has `bits` right bits.
+    """Raise unless the enclosed solution agrees with the fitted one, which has `bits` right bits.
 
-    A definition names its solution by an index, which another precision could give to another.
+    A definition identifies its solution by an index, and at another precision that index could
+    belong to a different solution.
     """
     proved = enclosed_mixture(definition, bits + 8)
     with precision(bits + 64):

@@ -1,4 +1,4 @@
-"""N(x), the signed count of the poles of M between −x and 0, and what follows from its size.
+"""Bounds on N(x), the number of poles of M between −x and 0, less the number of zeros.
 
 With K = log M, K′(s) = −∫ N(x)/(s + x)² dx. Every analytic bound on a law rests on this.
 """
@@ -46,7 +46,7 @@ class PoleCount:
         assert self.decay > 0
         self.height = max(step.height for step in self.steps)
         ripple = sum(abs(m) / (4 * mpq(c)) for _, c, m in factors)
-        #: E of bound 4.
+        #: The constant E of bound 4.
         self.unsettled = self.height * (self.last - self.first) + ripple
 
     def _steps(self, changes: dict[mpq, list[mpq]], steepest: mpq) -> Iterator[Step]:
@@ -91,9 +91,9 @@ class Staircase:
 
 
 def cancel_out(factors: Sequence[GammaFactor]) -> bool:
-    """Whether N is shown to be 0 everywhere, which makes the product of the factors 1."""
+    """Whether all poles and zeros are shown to cancel, so that the product of the factors is 1."""
     rows = [(mpq(a) / mpq(c), 1 / mpq(c), m) for a, c, m in factors]
-    # Past the last first pole, the poles repeat with this period.
+    # Once every factor has had its first pole, the poles repeat with this period.
     period = mpq(math.lcm(*(c.denominator for _, c, _ in factors)))
     period /= math.gcd(*(c.numerator for _, c, _ in factors))
     end = max(first for first, _, _ in rows) + period

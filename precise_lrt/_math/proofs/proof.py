@@ -1,4 +1,4 @@
-"""The public face of a proved distribution. python-flint is imported only when one is made."""
+"""`proved` and `Proof`. python-flint is imported only when a proof is made."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The public face of a proved Δ. python-flint is imported only when one is asked for."""
+"""`proved_delta`. python-flint is imported only when it is called."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ PROVED_DELTA_DPS = 3
 
 
 def _gamma_sum_parts(approximation: Distribution) -> tuple[GigPart, Definition]:
-    """A GIG's last Gamma stands as its mixture."""
+    """The GIG part and the mixture. For a pure GIG, its last Gamma is taken as the mixture."""
     if not isinstance(approximation, GammaSum):
         raise ParameterError(
             f"Δ can be proved for GIG, GNIG and Gamma mixtures, not for the {approximation.name}"
@@ -39,7 +39,7 @@ def _gamma_sum_parts(approximation: Distribution) -> tuple[GigPart, Definition]:
 
 
 def _public_mixture(approximation: Any) -> GammaMixture:
-    """From the parameters that the user sees, which no later refinement changes."""
+    """The mixture from the parameters that the user sees, which later refinement leaves alone."""
     (rate,), shapes, weights = (
         tuple(arguments.rational(value, "a parameter") for value in values)
         for values in ([approximation.rate], approximation.shapes, approximation.weights)
@@ -76,7 +76,7 @@ def proved_delta(law: Law, approximation: Distribution, dps: int = PROVED_DELTA_
     Returns
     -------
     Enclosure
-        Of Δ for the exact solution of the approximation's moment equations.
+        It holds Δ for the exact solution of the approximation's moment equations.
 
     See Also
     --------

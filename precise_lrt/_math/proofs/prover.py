@@ -1,4 +1,4 @@
-"""Balls around the functions of one law."""
+"""Enclosures of the density, tails, moments and quantiles of one law."""
 
 import math
 from collections.abc import Callable

@@ -9,7 +9,7 @@ from precise_lrt._common.numbers.precision import working
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.roots.ensemble import Tails
 
-# The second run has over 24 more bits than the first, and is the one that is returned.
+# The second run, which is the one returned, has over 24 bits more than the first.
 _TRUSTED_GAIN = 24
 _MAX_LOSS = 40_000
 
@@ -17,9 +17,10 @@ _MAX_LOSS = 40_000
 def until_runs_agree(
     method: Callable[[], Tails], wanted: Sequence[str], bits: int, loss: int, log_floor: mpfr
 ) -> Tails:
-    """Tails whose `wanted` fields have `bits` right bits, given a guess at the bits to be lost.
+    """Run `method` at rising precision until its `wanted` fields have `bits` right bits.
 
-    A tail that is found to be below exp(log_floor) is returned as 0, with no more work on it.
+    `loss` estimates the bits that the method loses. A tail that turns out to be below
+    exp(log_floor) is returned as 0 at once.
     """
     earlier = bits - _TRUSTED_GAIN + loss
     with working(earlier):
@@ -29,7 +30,7 @@ def until_runs_agree(
         with working(precision):
             current = method()
         with working(64):
-            # A tail of 1 − 1 has this error too, although both runs agree on it.
+            # A tail computed as 1 − 1 has this error too, although both runs agree on it.
             gain, rounding = precision - earlier, gmpy2.exp2(-earlier)
             for name in ("cdf", "sf"):
                 new, old = getattr(current, name), getattr(previous, name)
@@ -48,12 +49,12 @@ def until_runs_agree(
 
 
 def _a_step_above(precision: int) -> int:
-    """Far enough above that every series and extrapolation takes further terms."""
+    """A precision high enough that every series and extrapolation takes further terms."""
     return precision + 24 + precision // 16
 
 
 def _agreement(new: mpfr, old: mpfr) -> mpfr:
-    """In bits. Every value sought is positive, so 0 and less agree with nothing."""
+    """The bits to which two runs agree. A value that is not positive cannot be right."""
     if not new > 0 or gmpy2.is_nan(old):
         return mpfr("-inf")
     return mpfr("inf") if new == old else -gmpy2.log2(abs(new - old) / new)

@@ -25,7 +25,7 @@ class DavisSystem:
 
     def __init__(self, ensemble: Ensemble, bits: int) -> None:
         self.ensemble = ensemble
-        #: Series are cut where their terms are this many bits below their first.
+        #: A series is truncated where its terms are this many bits below the first.
         self.bits = bits
         s, a, b, e = ensemble
         self.s = s
@@ -61,9 +61,10 @@ class DavisSystem:
             start = [self.s * row[1] + gaps[0] * row[0]]
 
     def power_law(self) -> Iterator[mpfr]:
-        """d_1, d_2, … in the solution f_0 = |z|^(B_1 − 2) (1 + Σ d_n z^(−n)), as far as they exist.
+        """The coefficients d_1, d_2, … of the solution f_0 = |z|^(B_1 − 2) (1 + Σ d_n z^(−n)).
 
-        They end where the next solution at ∞, of exponent B_2 − 2, comes in.
+        They stop at the order at which the next solution at ∞, with exponent B_2 − 2, begins to
+        matter.
         """
         next_row, exponent = self._falling_powers(list(range(self.s + 1))), self._exact_b[1]
         row, start = [mpfr(0)] * (self.s + 1), [mpfr(0), mpfr(1)]
@@ -90,8 +91,8 @@ class DavisSystem:
     def taylor(self, gaps: Row, values: Row, step: Any) -> Iterator[Row]:
         """The n-th derivatives times step^n, at the point z for which gaps[k] = k − z.
 
-        They hold also for the Stieltjes transforms E[θ_1⋯θ_k/(z − V)], which solve the same
-        equations but for a constant in the first, and that is already in `values[0]`.
+        The recurrence also holds for the Stieltjes transforms E[θ_1⋯θ_k/(z − V)]. They solve the
+        same equations except for a constant in the first, which `values[0]` already contains.
         """
         s, a, b = self.s, self._a, self._b
         downward = [(k, a[k], b[k], step / gaps[k], (s - k) / gaps[k]) for k in range(s, 0, -1)]
@@ -107,7 +108,8 @@ class DavisSystem:
     def outward(self, gaps: Row, values: Row, scale: mpfr) -> Iterator[Row]:
         """The Taylor coefficients in x about a real z, where the point is z + scale·x/(1 − x).
 
-        ∞ is then at x = 1, so a step can double or treble z where `taylor` adds a half.
+        This maps ∞ to x = 1. A step can then double or treble z, whereas one of `taylor` adds only
+        half.
         """
         s, z = self.s, -gaps[0]
         downward = [
@@ -126,5 +128,5 @@ class DavisSystem:
 
     @property
     def stiffness(self) -> mpfr:
-        """The fastest solution at ∞ goes like z to this power, or to minus it."""
+        """The largest exponent, in absolute value, of the solutions z^γ at ∞."""
         return abs(self._b[-1])

@@ -43,10 +43,10 @@ class TailPastLimitError(ParameterError):
 
 
 class RootDistribution(Distribution):
-    """The distribution of the statistic itself, not of a logarithm. Large values reject.
+    """The distribution of the statistic itself, not of its logarithm. Large values reject.
 
-    A subclass relates its statistic to a variable w from 0 to ∞ that never exceeds Wilks'
-    W = −log Λ. The tail of W so bounds its own, and quantiles are sought in w.
+    Each subclass maps its statistic to a variable w in (0, ∞) that never exceeds Wilks' W = −log Λ.
+    The exact tail of W is therefore an upper bound on the tail of w. Quantiles are solved for in w.
     """
 
     name = "exact distribution"
@@ -61,15 +61,15 @@ class RootDistribution(Distribution):
         a, b = e * (larger - law.roots + 1) - 1, e * (mpq(law.df_error) - p + 1) - 1
         self._ensemble = Ensemble(law.roots, a, b, e)
 
-    #: The end of the support.
+    #: The upper end of the support.
     _largest: Any = float("inf")
 
     def _tails(self, t: mpq, with_density: bool) -> Tails:
-        """At the current precision."""
+        """Both tails and the density at t, computed at the current precision."""
         raise NotImplementedError
 
     def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
-        """A guess at the bits that `_tails` loses, where the tail is 2^−tail_bits or less."""
+        """An estimate of the bits that `_tails` loses, where the tail is 2^−tail_bits or less."""
         return 16 + self._ensemble.s // 2 + tail_bits
 
     def _to_w(self, t: mpq) -> mpfr:
@@ -80,7 +80,7 @@ class RootDistribution(Distribution):
         return mpq(gmpy2.expm1(w)), gmpy2.exp(w)
 
     def _ratio_to_wilks(self) -> Any:
-        """About w/W in the body of the distribution."""
+        """A rough value of w/W in the body of the distribution, to start a quantile from."""
         return 1
 
     @cached_property
@@ -89,7 +89,7 @@ class RootDistribution(Distribution):
         return _Wilks(GammaKernel(wilks_factors(unit, law.p, law.df_error, law.df_hypothesis)), 5)
 
     def _log_bound(self, t: mpq) -> mpfr:
-        """The logarithm of a bound on P(statistic > t), or 0 where that is not small."""
+        """The logarithm of Wilks' bound on P(statistic > t), or 0 where the bound is not small."""
         w = self._to_w(t)
         if (self._ensemble.b + 1) * w < self._ensemble.exponent_at(0) + 24:
             return mpfr(0)
@@ -145,7 +145,7 @@ class RootDistribution(Distribution):
             raise TailPastLimitError(f"{self.law.name} has quantiles for tails down to {_SMALLEST}")
         with working(128):
             w = quantile_of(self._wilks, level, upper, _ROUGH_BITS) * self._ratio_to_wilks()
-        # Newton's method doubles the right bits, so most of its steps can be rough.
+        # Each Newton step doubles the right bits, so most steps can be taken at low precision.
         accuracy = _ROUGH_BITS
         while True:
             with working(accuracy + 64):
@@ -250,7 +250,7 @@ class Roy(RootDistribution):
         return 16 + 5 * self._ensemble.s + tail_bits
 
     def _ratio_to_wilks(self) -> Any:
-        """From the edge of the Marchenko-Pastur law."""
+        """Estimated from the upper edge of the Marchenko-Pastur law."""
         return min(1, (self.law.p**-0.5 + float(self.law.df_hypothesis) ** -0.5) ** 2)
 
 

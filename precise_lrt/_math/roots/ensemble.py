@@ -9,7 +9,7 @@ from precise_lrt._common.numbers.precision import fsum, size_bits, working
 
 
 class Tails(NamedTuple):
-    """What each method gives at a point. A tail found as 1 − the other has lost digits."""
+    """Both tails and the density at a point. A tail found as 1 − the other has lost digits."""
 
     cdf: mpfr
     sf: mpfr
@@ -25,11 +25,11 @@ class Ensemble(NamedTuple):
     e: mpq
 
     def reflected(self) -> "Ensemble":
-        """That of the roots 1 − θ."""
+        """The ensemble of the roots 1 − θ."""
         return self._replace(a=self.b, b=self.a)
 
     def exponent_at(self, k: int) -> mpq:
-        """The probability that k roots are within x of 1, and the rest of 0, falls like x^this."""
+        """The γ for which P(k roots are within x of 1, and the others within x of 0) ~ x^γ."""
         s, a, b, e = self
         return (s - k) * (a + 1 + e * (s - k - 1)) + k * (b + 1 + e * (k - 1))
 
@@ -57,7 +57,7 @@ def gamma_ratio(above: list[mpq], below: list[mpq]) -> mpfr:
 
 
 def power(base: mpq, exponent: mpq) -> mpfr:
-    """At the current precision, however large the exponent."""
+    """base^exponent, accurate to the current precision however large the exponent is."""
     with working(gmpy2.get_context().precision + size_bits(exponent) + 16):
         value = mpfr(base) ** mpfr(exponent)
     return +value

@@ -17,7 +17,7 @@ Matrix = list[list[mpfr]]
 
 
 def roy_tails(ensemble: Ensemble, t: mpq, with_density: bool = True) -> Tails:
-    """At t > 0, where t = θ/(1 − θ) for the largest θ."""
+    """The tails and the density of the largest eigenvalue θ/(1 − θ), at t > 0."""
     x = t / (1 + t)
     build = _complex_case if ensemble.e == 1 else _real_case
     matrix, change, reduce = build(ensemble, x)
@@ -25,7 +25,8 @@ def roy_tails(ensemble: Ensemble, t: mpq, with_density: bool = True) -> Tails:
     cdf = scale * reduce(matrix)
     if not with_density:
         return Tails(cdf, 1 - cdf, mpfr("nan"))
-    # The derivative has the least possible rank, so the result is linear in any step along it.
+    # The derivative of the matrix has rank 1 (or 2, if it is skew), so the determinant (or
+    # Pfaffian) is linear along it, and a finite difference is exact.
     moved = [
         [entry + step for entry, step in zip(*rows, strict=True)]
         for rows in zip(matrix, change, strict=True)
@@ -34,7 +35,7 @@ def roy_tails(ensemble: Ensemble, t: mpq, with_density: bool = True) -> Tails:
 
 
 def _complex_case(ensemble: Ensemble, x: mpq) -> tuple[Matrix, Matrix, Callable[[Matrix], mpfr]]:
-    """A Hankel matrix, its derivative in log t, and what gives the integral over ordered roots."""
+    """The Hankel matrix, its derivative in log t, and the function that reduces it to a number."""
     s, a, b, _ = ensemble
     integrals, slopes = _incomplete_betas(x, a + 1, b + 1, 2 * s - 1)
     return (
@@ -45,7 +46,7 @@ def _complex_case(ensemble: Ensemble, x: mpq) -> tuple[Matrix, Matrix, Callable[
 
 
 def _real_case(ensemble: Ensemble, x: mpq) -> tuple[Matrix, Matrix, Callable[[Matrix], mpfr]]:
-    """As `_complex_case`, by de Bruijn's formula: entry (i, j) is ∫ Ψ_i Ψ_j′ − Ψ_j Ψ_i′.
+    """Like `_complex_case`, by de Bruijn's formula: entry (i, j) is ∫ Ψ_i Ψ_j′ − Ψ_j Ψ_i′.
 
     Ψ_0 is the incomplete Beta function, and the other Ψ_j = θ^(a + j) (1 − θ)^(b + 1) are chosen so
     that each entry is one Beta integral. An odd order is made even with the constant Ψ_s = −1.
@@ -79,7 +80,7 @@ def _incomplete_betas(x: mpq, a: mpq, b: mpq, length: int) -> tuple[list[mpfr], 
         integrals = [slopes[-1] * _beta_series(x, top, b)]
     else:
         integrals = [gamma_ratio([top, b], [top + b]) - slopes[-1] * _beta_series(1 - x, b, top)]
-    # Downwards the recurrence adds positive terms.
+    # The recurrence is stable downwards, where it adds positive terms.
     for n in range(length - 2, -1, -1):
         integrals.append((slopes[n] + (a + n + b) * integrals[-1]) / (a + n))
     return integrals[::-1], slopes
@@ -98,7 +99,7 @@ def _beta_series(x: mpq, a: mpq, b: mpq) -> mpfr:
 
 
 def _determinant(matrix: Matrix) -> mpfr:
-    """Of a positive definite matrix, from its upper triangle."""
+    """The determinant of a positive definite matrix, from its upper triangle."""
     rows, product = [row[i:] for i, row in enumerate(matrix)], mpfr(1)
     while rows:
         top, *rows = rows
@@ -110,7 +111,7 @@ def _determinant(matrix: Matrix) -> mpfr:
 
 
 def _pfaffian(matrix: Matrix) -> mpfr:
-    """Of a skew matrix, from its upper triangle.
+    """The Pfaffian of a skew-symmetric matrix, from its upper triangle.
 
     No pivot vanishes: each leading block is the integral of a density of fewer roots.
     """

@@ -1,4 +1,4 @@
-"""The three laws."""
+"""The public functions that make the laws of Pillai's, the Hotelling-Lawley and Roy's statistic."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Following a solution of Davis's equations by Taylor series of fixed order and adaptive step."""
+"""Integrating Davis's equations by the Taylor series method, with an adaptive step."""
 
 from collections.abc import Iterator
 from itertools import accumulate, islice
@@ -13,7 +13,7 @@ from precise_lrt._math.numerics.series import dot
 from precise_lrt._math.roots.davis import DavisSystem, Row
 
 _LONGEST_OUTWARD_STEP = mpq(15, 16)
-# How often a series is looked at, in case it can end early.
+# How many times a series is checked for convergence before it reaches its full order.
 _CHECKS = 8
 
 
@@ -27,7 +27,7 @@ class State(NamedTuple):
 
 
 def integrate_to(system: DavisSystem, state: State, x: mpq, y: mpq) -> State:
-    """The state at x + iy, reached along the real axis or straight down towards it."""
+    """Integrate to x + iy, either along the real axis or vertically down towards it."""
     is_mild = 4 * (system.stiffness + system.ensemble.exponent_at(0)) < system.bits
     while (state.x, state.y) != (x, y):
         if x < 2 * state.x < (0 if is_mild else -4 * system.s):
@@ -40,9 +40,10 @@ def integrate_to(system: DavisSystem, state: State, x: mpq, y: mpq) -> State:
 
 
 def _outward_step(system: DavisSystem, state: State, end: mpq) -> State:
-    """A step along the negative axis, where no singular point lies ahead but ∞."""
+    """A long step along the negative axis, where the only singular point ahead is ∞."""
     z = state.x
-    # 2z keeps 0 as far off as ∞. With z itself, the fast solutions are nearly polynomials.
+    # With the scale 2z, the singular points 0 and ∞ are equally far away. With the scale z, the
+    # fast solutions are nearly polynomials, which suits a stiff system.
     scale = z * (2 if 4 * system.stiffness < system.bits else 1)
     gaps = [mpfr(k - z) for k in range(system.s + 1)]
     series = system.outward(gaps, state.values, mpfr(scale))
@@ -71,14 +72,18 @@ def _order(system: DavisSystem, state: State, end: mpq) -> int:
 
 
 def can_step_onto(system: DavisSystem, k: int) -> bool:
-    """Whether γ is large enough for the terms to fall fast after it, and small enough to pass."""
+    """Whether a step can end on the singular point k.
+
+    That needs a γ so large that the terms fall fast after the γ-th, and small enough to sum that
+    many.
+    """
     return bool(system.bits / 8 < system.ensemble.exponent_at(k) < 5 * system.bits)
 
 
 def _step(system: DavisSystem, state: State, across: mpq, up: mpq, order: int) -> State:
     x, y, values, integral = state
     gaps: Row = [mpc(mpfr(k - x), mpfr(-y)) if y else mpfr(k - x) for k in range(system.s + 1)]
-    # A step is tried up to the radius of convergence, and its last terms say how much to take.
+    # Try a step up to the radius of convergence. The last terms then show how much of it is safe.
     reach = min(map(abs, gaps)) / abs(across + up)
     share = mpq(1) if reach > 0.999 else rounded_down(reach)
     step = mpc(0, mpfr(up * share)) if y else mpfr(across * share)
@@ -100,12 +105,12 @@ def _step(system: DavisSystem, state: State, across: mpq, up: mpq, order: int) -
 def truncated(
     series: Iterator[Row], bits: int, order: int, *, is_derivative: bool = False
 ) -> tuple[list[Row], mpq]:
-    """The rows to be summed, and the share of the step for which the rest is negligible."""
+    """The rows to be summed, and the fraction of the step for which the remainder is negligible."""
     rows: list[Row] = []
     while True:
         rows += islice(series, order // _CHECKS + 2)
         is_longest = len(rows) > order
-        # One column is a cheap first look.
+        # Checking one column first is cheap.
         if is_longest or _usable_share(rows, [0], bits, is_derivative) == 1:
             usable = _usable_share(rows, range(len(rows[0])), bits, is_derivative)
             if is_longest or usable == 1:
@@ -113,7 +118,7 @@ def truncated(
 
 
 def _usable_share(rows: list[Row], columns: Any, bits: int, is_derivative: bool) -> mpq:
-    """Two rows are judged, since one may vanish by chance."""
+    """The safe fraction of a step. It looks at the last two rows, as one may vanish by chance."""
     with working(32):
         share = mpfr(1)
         for n in (len(rows) - 2, len(rows) - 1):
@@ -126,6 +131,6 @@ def _usable_share(rows: list[Row], columns: Any, bits: int, is_derivative: bool)
 
 
 def rounded_down(x: Any) -> mpq:
-    """To a few bits, which keeps the points of a path short."""
+    """Round down to 8 bits, so that the points of a path stay short rationals."""
     with gmpy2.context(precision=8, round=gmpy2.RoundDown):
         return mpq(mpfr(x))

@@ -22,12 +22,13 @@ from precise_lrt._math.roots.taylor_steps import (
     truncated,
 )
 
-# Along the real axis the work grows like N, and round it like √N.
+# With N the exponent at 0, the work grows like N along the real axis, and like √N through the upper
+# half-plane.
 _LARGEST_EXPONENT_ON_AXIS = 600
 
 
 def pillai_tails(ensemble: Ensemble, t: mpq) -> Tails:
-    """At 0 < t < s."""
+    """The tails and the density of Pillai's trace, at 0 < t < s."""
     with _room_for_cancellation() as bits:
         if is_near_zero(ensemble, t):
             return _from_zero(ensemble, DavisSystem(ensemble, bits), t)
@@ -38,13 +39,16 @@ def pillai_tails(ensemble: Ensemble, t: mpq) -> Tails:
 
 
 def is_in_far_tail(ensemble: Ensemble, t: mpq) -> bool:
-    """Whether the Hotelling-Lawley tail comes from ∞, which loses no digits however small it is."""
+    """Whether the series at ∞ gives this Hotelling-Lawley tail. That series loses no digits."""
     with _room_for_cancellation() as bits:
         return _from_infinity(ensemble, DavisSystem(negated(ensemble), bits), t) is not None
 
 
 def hotelling_lawley_tails(ensemble: Ensemble, t: mpq) -> Tails:
-    """At t > 0. Minus the trace obeys the equations of Pillai's, with another b."""
+    """The tails and the density of the Hotelling-Lawley trace, at t > 0.
+
+    The negative of this trace obeys the same equations as Pillai's trace, with another b.
+    """
     with _room_for_cancellation() as bits:
         system = DavisSystem(negated(ensemble), bits)
         return _from_infinity(ensemble, system, t) or _from_zero(ensemble, system, -t)
@@ -52,7 +56,7 @@ def hotelling_lawley_tails(ensemble: Ensemble, t: mpq) -> Tails:
 
 @contextmanager
 def _room_for_cancellation() -> Iterator[int]:
-    """Gives the bits asked for, and works with more: a step's terms can exceed their sum."""
+    """Double the precision, since the terms of a step can exceed their sum. Yield the old one."""
     bits = gmpy2.get_context().precision
     with working(2 * bits):
         yield bits
@@ -65,6 +69,7 @@ def negated(ensemble: Ensemble) -> Ensemble:
 
 
 def is_near_zero(ensemble: Ensemble, t: mpq) -> bool:
+    """Whether Pillai's distribution at t is best reached from 0, along the real axis."""
     s, a, b, e = ensemble
     exponent = ensemble.exponent_at(0)
     is_far_below_mean = t * (a + b + 2 + 2 * e * (s - 1)) < exponent / 2
@@ -73,10 +78,10 @@ def is_near_zero(ensemble: Ensemble, t: mpq) -> bool:
 
 
 def _from_zero(ensemble: Ensemble, system: DavisSystem, z: mpq) -> Tails:
-    """By the series at 0 as far as it is cheap, and from there along the real axis."""
+    """Sum the series at 0 as far out as is cheap, then integrate along the real axis."""
     exponent = ensemble.exponent_at(0)
     x = z if abs(z) < 0.5 else mpq(gmpy2.sign(z), 2)
-    # It alternates like that of exp(−bx), so its sum is far below its first term.
+    # The series alternates like that of exp(−bx), so its sum is far below its first term.
     rows, usable = truncated(system.at_zero(x), system.bits * 3 // 2, 2 * system.bits)
     # In a shorter step, f_k has the factor usable^k too.
     powers = [mpfr(usable) ** n for n in range(len(rows))]
@@ -91,7 +96,7 @@ def _from_zero(ensemble: Ensemble, system: DavisSystem, z: mpq) -> Tails:
 
 
 def _by_stieltjes_transform(system: DavisSystem, t: mpq) -> Tails:
-    """Round the singular points: P(V > t) = Im E[log(z − V)]/π as z comes down to t."""
+    """Avoid the singular points: P(V > t) = Im E[log(z − V)]/π, as z comes down to t from above."""
     state = _by_moments(system, t)
     if t.denominator == 1 and not can_step_onto(system, int(t)):
         log, transform = _limit_at_singular_point(system, state)
@@ -136,7 +141,7 @@ def _by_moments(system: DavisSystem, t: mpq) -> State:
 def _limit_at_singular_point(system: DavisSystem, state: State) -> tuple[mpfr, mpfr]:
     """The imaginary parts of the integral and of f_0 as y → 0, by Richardson extrapolation.
 
-    Near a whole t both are series in y^n and y^(γ + n), where γ is known. If γ is whole, the
+    Near an integer t both are series in y^n and y^(γ + n), where γ is known. For an integer γ, the
     repeated exponents remove the logarithms as well.
     """
     s, a, b, e = system.ensemble

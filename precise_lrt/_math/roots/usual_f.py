@@ -37,7 +37,7 @@ class UsualF(NamedTuple):
 
 
 def usual_f(law: RootLaw) -> UsualF:
-    """Complex data double each count of real numbers."""
+    """The usual F for this law. Complex data have twice the degrees of freedom of real data."""
     s, p, q, error = law.roots, law.p, mpq(law.df_hypothesis), mpq(law.df_error)
     width = 2 * mpq(field_unit(law.field))
     larger = p * q / s
