@@ -53,7 +53,7 @@ class _Activity:
 
     def _write(self, text: str) -> None:
         if self._terminal and (text or self._width):
-            self._terminal.write(f"\r{text:<{self._width}}" + "\r" * (not text))
+            self._terminal.write(f"\r{text:<{self._width}}" + ("\r" if not text else ""))
             self._terminal.flush()
             self._width = len(text)
 

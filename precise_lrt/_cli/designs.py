@@ -20,7 +20,7 @@ from precise_lrt._common.notes import WARNING
 from precise_lrt._errors import DataError
 from precise_lrt._inference.designs.manova import analyse, nothing_to_test
 from precise_lrt._inference.designs.result import ManovaResult, described_design, further_notes
-from precise_lrt._inference.designs.study import Statement
+from precise_lrt._inference.designs.study import StudyArguments
 from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, root_names
 
 
@@ -56,12 +56,16 @@ def manova_command(
     root_names(statistic := values["statistic"] or DEFAULT_STATISTIC)
     listed = ("columns", "between", "covariates", "subject", "value")
     lists: dict[str, Any] = {key: names_in(values[key], f"--{key}") for key in listed}
-    stated = Statement(**lists, within=within_in(values["within"]), measures=values["measures"])
+    stated = StudyArguments(
+        **lists, within=within_in(values["within"]), measures=values["measures"]
+    )
     terms, source = names_in(values["terms"], "--terms"), data_file(file, values)
     result = analyse(source, stated, kind, terms, values["drop_missing"], values["field"], dps)
     univariate = values["univariate"]
     if not result and not (univariate and result.univariate):
-        raise nothing_to_test(result, "; --univariate gives the F tests" * bool(result.univariate))
+        raise nothing_to_test(
+            result, "; --univariate gives the F tests" if result.univariate else ""
+        )
     is_stated = (
         click.get_current_context().get_parameter_source("dps") is not ParameterSource.DEFAULT
     )

@@ -61,7 +61,7 @@ def shapes_command(steps: bool, verify: str | None, style: str, **values: Any) -
     )
     verification = derivation.verify(None if verify is None else split_list(verify, "--verify"))
     emit(_derivation_text(derivation, style, steps))
-    note(f"{'your shapes are ' * (verify is not None)}{verification}")
+    note(f"{'your shapes are ' if verify is not None else ''}{verification}")
     return int(not verification)
 
 

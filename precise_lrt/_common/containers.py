@@ -1,5 +1,6 @@
 """Telling lists, iterators and data frames apart, whichever library they come from."""
 
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
@@ -43,3 +44,8 @@ def sequence(values: Any, name: str, limit: int) -> list[Any]:
     if not 1 <= len(items) <= limit:
         raise ParameterError(f"{name} must have from 1 to {limit:,} entries")
     return items
+
+
+def is_instance(value: Any, module: str, *classes: str) -> bool:
+    library = sys.modules.get(module)
+    return isinstance(value, tuple(getattr(library, c) for c in classes if hasattr(library, c)))

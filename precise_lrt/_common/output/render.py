@@ -48,7 +48,7 @@ def one_line(text: str) -> str:
 
 
 def note_line(text: str) -> str:
-    return "note: " * (not text.startswith(WARNING)) + one_line(text)
+    return one_line(text if text.startswith(WARNING) else f"note: {text}")
 
 
 def _text(columns: Row, rows: Sequence[Row]) -> str:
@@ -60,8 +60,8 @@ def _text(columns: Row, rows: Sequence[Row]) -> str:
 def _csv(columns: Row, rows: Sequence[Row]) -> str:
     def as_text(cell: str) -> str:
         # A spreadsheet would run a cell that starts like a formula.
-        runs = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
-        return "'" * runs + one_line(cell)
+        is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
+        return ("'" if is_formula else "") + one_line(cell)
 
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(map(as_text, row) for row in (columns, *rows))

@@ -9,8 +9,9 @@ from gmpy2 import mpq
 
 from precise_lrt._common.notes import WARNING
 from precise_lrt._common.numbers.precision import result_bits, to_mpf
+from precise_lrt._common.wording import abridged, counted
 from precise_lrt._errors import DataError
-from precise_lrt._inference.designs.between import BetweenModel, Term, TermTest, interactions
+from precise_lrt._inference.designs.between import BetweenModel, ModelTerm, TermTest, interactions
 from precise_lrt._inference.designs.effect import Effect
 from precise_lrt._inference.designs.study import Study
 from precise_lrt._inference.designs.univariate import UnivariateTest, f_test
@@ -19,9 +20,10 @@ from precise_lrt._inference.hypotheses.equal_covariances import equal_covariance
 from precise_lrt._inference.hypotheses.sphericity import MAUCHLY, sphericity
 from precise_lrt._inference.hypotheses.wilks import WILKS, wilks
 from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.collinearity import RoundingCheck, RoundingVariance, noise_of
 from precise_lrt._inference.samples.determinant import Determinant
+from precise_lrt._inference.samples.evaluation import result_of
 from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.noise import Noise, Probe, noise_of
 from precise_lrt._inference.samples.rank import rank_of
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.samples.root_tests import Sums
@@ -29,7 +31,7 @@ from precise_lrt._inference.samples.sample import Sample
 from precise_lrt._math.laws.law import Law
 
 
-def effects_of(study: Study, terms: list[Term]) -> Iterator[tuple[str, Term, Term]]:
+def effects_of(study: Study, terms: list[ModelTerm]) -> Iterator[tuple[str, ModelTerm, ModelTerm]]:
     """Each effect's name, its between term and its within term, in the order of R's car."""
     for inner in [(), *interactions(list(study.within))]:
         yield from ((":".join([*term, *inner]), term, inner) for term in terms if term or inner)
@@ -47,7 +49,7 @@ class Analysis:
 
     def multivariate(self, notes: list[str]) -> tuple[dict[str, Effect], dict[str, str]]:
         """The effects' tests, and why the others have none."""
-        effects, untested, responses = {}, {}, dict[Term, _Responses]()
+        effects, untested, responses = {}, {}, dict[ModelTerm, _Responses]()
         for name, term, inner in effects_of(self.study, list(self.tests)):
             if inner not in responses:
                 responses[inner] = _Responses(self, inner, range(len(self.study.measures)))
@@ -61,7 +63,7 @@ class Analysis:
     def univariate(self) -> tuple[dict[str, dict[str, UnivariateTest]], list[str]]:
         """By effect and by measure; and why any that has a multivariate term has no F test."""
         found: dict[str, dict[str, UnivariateTest]] = {}
-        problems, responses = [], dict[tuple[Term, int], _Responses]()
+        problems, responses = [], dict[tuple[ModelTerm, int], _Responses]()
         for name, term, inner in effects_of(self.study, list(self.tests)):
             for k, measure in enumerate(() if self.tests[term].problem else self.study.measures):
                 if (inner, k) not in responses:
@@ -76,7 +78,7 @@ class Analysis:
         summary = self.study.summary
         if len(summary.groups) < 2:
             raise DataError("Box's M compares the cells between subjects, and there is only one")
-        notes = ["the covariates are not adjusted for"] * bool(summary.predictors)
+        notes = ["the covariates are not adjusted for"] if summary.predictors else []
         sample = Sample(replace(summary.of_responses(), notes=notes), self.field)
         return equal_covariances_result(sample, None, True, self.dps)
 
@@ -84,7 +86,7 @@ class Analysis:
 class _Responses:
     """What the between terms are tested on: some measures' contrasts for one within term."""
 
-    def __init__(self, analysis: Analysis, inner: Term, measures: range) -> None:
+    def __init__(self, analysis: Analysis, inner: ModelTerm, measures: range) -> None:
         study, summary = analysis.study, analysis.study.summary
         self._analysis, self._label, self._inner = analysis, ":".join(inner), inner
         self._width, self._has_several = summary.width, len(measures) > 1
@@ -101,7 +103,7 @@ class _Responses:
         self._sphericity: dict[str, Any] | None = None
         for start in range(0, len(variables), cells) if study.within else ():
             own = replace(summary, variables=variables[start : start + cells])
-            Sample(own, analysis.field).require_one_scale()
+            Sample(own, analysis.field).require_common_scale()
 
     def _of(self, matrix: Matrix) -> Matrix:
         own = matrices.block(matrix, *self._span)
@@ -118,10 +120,9 @@ class _Responses:
         if self._analysis.df >= p:
             return ""
         levels = " × ".join(str(study.counts[name]) for name in self._inner)
-        what = (
-            f"{levels} levels of {self._label}" if self._inner else f"{p} response{'s' * (p > 1)}"
-        )
-        what += f" and {len(study.measures)} measures" * bool(self._inner and self._has_several)
+        what = f"{levels} levels of {self._label}" if self._inner else counted(p, "response")
+        if self._inner and self._has_several:
+            what += f" and {len(study.measures)} measures"
         return (
             f"with {what}, this model needs at least {p + self._analysis.parameters} subjects, and "
             f"there are {study.summary.size} subjects"
@@ -140,11 +141,13 @@ class _Responses:
                     self._contrasts.vectors, self._contrasts.lengths, strict=True
                 )
             ]
-            noise = [Noise(variance, mpq(0)) for variance in machine for _ in range(width)]
-        probe = Probe(noise, mpq(self._analysis.df), mpq(1), width)
+            noise = [
+                RoundingVariance(variance, mpq(0)) for variance in machine for _ in range(width)
+            ]
+        check = RoundingCheck(noise, mpq(self._analysis.df), mpq(1), width)
         self._names, self._determinant = (
             names,
-            Determinant(self._error, names, " in the residuals", probe),
+            Determinant(self._error, names, " in the residuals", check),
         )
         try:
             self._determinant.log(64)
@@ -161,7 +164,7 @@ class _Responses:
         return f"the contrast of {minus} with {plus}" if minus else f"the mean of {plus}"
 
     def _relation(self) -> str:
-        exact = [Noise(mpq(0), mpq(0))] * len(self._error)
+        exact = [RoundingVariance(mpq(0), mpq(0))] * len(self._error)
         relation = rank_of(self._error, exact, 1, has_powers=False).dependent[0]
         names = self._contrasts.columns_in(relation.weights, self._sample.summary.names)
         if self._inner and len(names) == 2:
@@ -171,7 +174,9 @@ class _Responses:
     def _result(self, law: Law, terms: list[Any], conventions: ReportingConventions) -> LRTResult:
         """The study warns once, whatever the number of its effects."""
         terms = [(self._determinant, mpq(1, self._width)), *terms]
-        result = self._sample.result(law, terms, conventions, self._analysis.dps, warn=False)
+        result = result_of(
+            self._sample.summary, law, terms, conventions, self._analysis.dps, warn=False
+        )
         self.notes += [note for note in result.notes if note.startswith(WARNING)]
         return result
 
@@ -179,9 +184,8 @@ class _Responses:
         """With several measures, these belong to each one's univariate test."""
         if self._sphericity is None:
             is_trivial = self._p == 1 and bool(self._inner)
-            self.notes += [
-                f"{self._label} has one contrast, so sphericity holds trivially"
-            ] * is_trivial
+            if is_trivial:
+                self.notes.append(f"{self._label} has one contrast, so sphericity holds trivially")
             applies = self._p > 1 and not self._has_several and not self.problem()
             self._sphericity = self._mauchly_and_epsilons() if applies else {}
         return self._sphericity
@@ -222,4 +226,4 @@ class _Responses:
 
 
 def _listed(names: list[str]) -> str:
-    return ", ".join(map(repr, names[:8])) + ", …" * (len(names) > 8)
+    return abridged(map(repr, names), 8)

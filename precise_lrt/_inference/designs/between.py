@@ -11,16 +11,16 @@ from gmpy2 import mpq
 from precise_lrt._common import limits
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.input.columns.labels import sorted_levels
-from precise_lrt._inference.input.columns.selection import rejoined
+from precise_lrt._inference.input.columns.selection import rejoin_names
 from precise_lrt._inference.input.shapes.long_form import cell_text
 from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.collinearity import RoundingVariance, noise_of
 from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.noise import Noise, noise_of
 from precise_lrt._inference.samples.rank import rank_of
 from precise_lrt._inference.samples.summary import Group, Summary
 
 #: The names of the factors and the covariate that are multiplied. The intercept has none.
-Term = tuple[str, ...]
+ModelTerm = tuple[str, ...]
 
 
 class TermTest(NamedTuple):
@@ -32,28 +32,28 @@ class TermTest(NamedTuple):
 
 
 class _Column(NamedTuple):
-    term: Term
+    term: ModelTerm
     #: Its value in each cell, which multiplies 1 (variable 0) or a covariate.
     codes: list[int]
     variable: int
 
 
-def interactions(factors: Sequence[str]) -> list[Term]:
+def interactions(factors: Sequence[str]) -> list[ModelTerm]:
     return [term for size in range(1, len(factors) + 1) for term in combinations(factors, size)]
 
 
-def _without(term: Term, name: str) -> Term:
+def _without(term: ModelTerm, name: str) -> ModelTerm:
     return tuple(other for other in term if other != name)
 
 
-def nesting_factors(term: Term, terms: Sequence[Term]) -> list[str]:
+def nesting_factors(term: ModelTerm, terms: Sequence[ModelTerm]) -> list[str]:
     """Those within whose levels the rest of the term is fitted: diet, for diet + diet:tank."""
     return [name for name in term if len(term) > 1 and _without(term, name) not in terms]
 
 
 def model_terms(
     factors: Sequence[str], covariates: Sequence[str], given: Iterable[str] | None
-) -> list[Term]:
+) -> list[ModelTerm]:
     """The full factorial and the covariates, or the terms given, lowest order first."""
     names = [*factors, *covariates]
     if 2 ** len(factors) > limits.MAX_VARIABLES and given is None:
@@ -61,7 +61,7 @@ def model_terms(
             f"{len(factors)} between factors have too many interactions; name the terms"
         )
     terms = [*interactions(factors), *((name,) for name in covariates)] if given is None else []
-    for text in rejoined(list(given or ()), lambda text: set(text.split(":")) <= set(names)):
+    for text in rejoin_names(list(given or ()), lambda text: set(text.split(":")) <= set(names)):
         parts = [text] if text in names else [part.strip() for part in str(text).split(":")]
         for part in parts:
             if part not in names:
@@ -84,7 +84,9 @@ def model_terms(
 class BetweenModel:
     """With sum-to-zero codes. Every subject of a cell has the same codes, so its sums suffice."""
 
-    def __init__(self, summary: Summary, factors: Sequence[str], terms: Sequence[Term]) -> None:
+    def __init__(
+        self, summary: Summary, factors: Sequence[str], terms: Sequence[ModelTerm]
+    ) -> None:
         self._summary, self._factors, self.terms = summary, factors, [(), *terms]
         labels: list[Any] = [group.label for group in summary.groups]
         self._cells = [tuple(label) if len(factors) > 1 else (label,) for label in labels]
@@ -98,12 +100,14 @@ class BetweenModel:
             raise DataError(f"the model has more than {limits.MAX_VARIABLES} parameters")
         self._columns = [column for term in self.terms for column in self._coded(term)]
         self._products = self._sums_of_products()
-        self._fits: dict[frozenset[Term], tuple[Matrix, int]] = {}
+        self._fits: dict[frozenset[ModelTerm], tuple[Matrix, int]] = {}
         self.error, rank = self._fit(self.terms)
         self.df_error = int(summary.size) - rank
         self.parameters = rank
 
-    def _nests(self, term: Term) -> Iterator[tuple[list[bool], list[tuple[int, list[Hashable]]]]]:
+    def _nesting_levels(
+        self, term: ModelTerm
+    ) -> Iterator[tuple[list[bool], list[tuple[int, list[Hashable]]]]]:
         """For each level of the nesting factors: its cells, and the other factors' levels in it."""
         nesting = nesting_factors(term, self.terms)
         outer = [k for k, name in enumerate(self._factors) if name in nesting]
@@ -114,13 +118,15 @@ class BetweenModel:
             cells = list(compress(self._cells, is_inside))
             yield is_inside, [(k, sorted_levels({cell[k] for cell in cells})) for k in inner]
 
-    def _size(self, term: Term) -> int:
-        return sum(math.prod(len(levels) - 1 for _, levels in own) for _, own in self._nests(term))
+    def _size(self, term: ModelTerm) -> int:
+        return sum(
+            math.prod(len(levels) - 1 for _, levels in own) for _, own in self._nesting_levels(term)
+        )
 
-    def _coded(self, term: Term) -> Iterator[_Column]:
+    def _coded(self, term: ModelTerm) -> Iterator[_Column]:
         covariates = self._summary.names[: self._summary.predictors]
         variable = next((1 + covariates.index(name) for name in term if name in covariates), 0)
-        for is_inside, own in self._nests(term):
+        for is_inside, own in self._nesting_levels(term):
             for chosen in product(*(levels[:-1] for _, levels in own)):
                 codes = [
                     math.prod(
@@ -143,7 +149,7 @@ class BetweenModel:
         pairs = {(cell[i], cell[j]) for cell in self._cells}
         return len(pairs) == len(self.levels[inner]) > len(self.levels[outer])
 
-    def _raw(self, group: Group) -> Matrix:
+    def _uncentred_products(self, group: Group) -> Matrix:
         """Σ v v* for v = (1, covariates, responses)."""
         width = self._summary.width
         vector = [group.size, *[mpq(0)] * (width - 1), *group.sums]
@@ -154,7 +160,7 @@ class BetweenModel:
 
     def _sums_of_products(self) -> Matrix:
         summary, width = self._summary, self._summary.width
-        raws, ones = list(map(self._raw, summary.groups)), [1] * len(self._cells)
+        raws, ones = list(map(self._uncentred_products, summary.groups)), [1] * len(self._cells)
         sides = [(column.codes, column.variable) for column in self._columns]
         sides += [(ones, 1 + k) for k in range(summary.predictors, len(summary.names))]
         rows = [
@@ -175,11 +181,11 @@ class BetweenModel:
             for codes, i in rows
         ]
 
-    def _fit(self, terms: Iterable[Term]) -> tuple[Matrix, int]:
+    def _fit(self, terms: Iterable[ModelTerm]) -> tuple[Matrix, int]:
         """The residual sums of squares under these terms, and their rank."""
         if (key := frozenset(terms)) not in self._fits:
             width = self._summary.width
-            known = [*[Noise(mpq(0), mpq(0))] * width, *noise_of(self._summary)]
+            known = [*[RoundingVariance(mpq(0), mpq(0))] * width, *noise_of(self._summary)]
             rows = [
                 k
                 for k in range(len(self._columns) * width)
@@ -197,7 +203,7 @@ class BetweenModel:
             self._fits[key] = residual, len(kept) // width
         return self._fits[key]
 
-    def empty_cell(self, terms: Iterable[Term]) -> str:
+    def empty_cell(self, terms: Iterable[ModelTerm]) -> str:
         """The first combination of levels in these terms that has no subject, in words."""
         for term in (term for term in terms if not nesting_factors(term, self.terms)):
             own = [(k, name) for k, name in enumerate(self._factors) if name in term]
@@ -207,7 +213,7 @@ class BetweenModel:
                     return f"no subject has {cell_text([name for _, name in own], levels)}"
         return ""
 
-    def test(self, term: Term, kind: int) -> TermTest:
+    def test(self, term: ModelTerm, kind: int) -> TermTest:
         """Type 2 adjusts for the terms that do not contain this one, and type 3 for all others."""
         higher = [other for other in self.terms if set(term) < set(other)]
         rest = [
@@ -222,5 +228,5 @@ class BetweenModel:
             )
         return TermTest(total, high - low)
 
-    def is_reduced(self, term: Term, test: TermTest) -> bool:
+    def is_reduced(self, term: ModelTerm, test: TermTest) -> bool:
         return 0 < test.rank < self._size(term)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
+from precise_lrt._common.wording import abridged
 from precise_lrt._errors import DataError
 
 # A word, a word that starts with a capital, capitals, or a number: preLeft2 has three parts.
@@ -31,7 +32,7 @@ def check_column_order(names: Sequence[str], counts: Mapping[str, int]) -> None:
     layout = " and then ".join("/".join(dict.fromkeys(own)) for own in ordered)
     statement = ", ".join(f"{name}={count}" for name, count in counts.items())
     raise DataError(
-        f"the columns {', '.join(names[:6])}{', …' * (len(names) > 6)} do not follow {statement}, "
+        f"the columns {abridged(names, 6)} do not follow {statement}, "
         f"in which the last varies fastest: their names go by {layout}; state the factors in that "
         "order, or reorder --columns. If the names mislead, give the columns by position"
     )

@@ -7,7 +7,13 @@ from typing import Any
 
 from precise_lrt._common.notes import WARNING
 from precise_lrt._common.output.render import one_line
-from precise_lrt._inference.designs.between import BetweenModel, Term, TermTest, nesting_factors
+from precise_lrt._common.wording import abridged
+from precise_lrt._inference.designs.between import (
+    BetweenModel,
+    ModelTerm,
+    TermTest,
+    nesting_factors,
+)
 from precise_lrt._inference.designs.study import Study
 from precise_lrt._inference.input.columns.labels import label_text
 
@@ -33,7 +39,9 @@ def design_of(study: Study, model: BetweenModel) -> dict[str, Any]:
 
 def design_lines(design: dict[str, Any]) -> Iterator[str]:
     def line(label: str, items: list[str], between: str = ", ") -> str:
-        text = one_line(between.join(items[:_MOST_SHOWN] + ["…"] * (len(items) > _MOST_SHOWN)))
+        text = one_line(
+            between.join(items[:_MOST_SHOWN] + (["…"] if len(items) > _MOST_SHOWN else []))
+        )
         return textwrap.fill(f"{one_line(label)}: {text}", 100, subsequent_indent="  ")
 
     for name, sizes in design["between"].items():
@@ -51,10 +59,10 @@ def design_lines(design: dict[str, Any]) -> Iterator[str]:
 
 
 def design_notes(
-    study: Study, model: BetweenModel, tests: dict[Term, TermTest], kind: int
+    study: Study, model: BetweenModel, tests: dict[ModelTerm, TermTest], kind: int
 ) -> Iterator[str]:
     names, dropped = study.responses, study.summary.dropped
-    yield f"responses: {', '.join(names[:12])}{', …' * (len(names) > 12)}"
+    yield f"responses: {abridged(names, 12)}"
     if dropped:
         yield f"subjects left out for missing values: {dropped:,}"
     for term, test in tests.items():

@@ -15,7 +15,7 @@ from precise_lrt._inference.designs.analysis import Analysis
 from precise_lrt._inference.designs.between import BetweenModel, model_terms
 from precise_lrt._inference.designs.description import design_notes, design_of
 from precise_lrt._inference.designs.result import ManovaResult
-from precise_lrt._inference.designs.study import Statement, read_study
+from precise_lrt._inference.designs.study import StudyArguments, read_study
 from precise_lrt._inference.input.accepted import Columns, Table
 
 _TYPES = {"2": 2, "3": 3, "II": 2, "III": 3}
@@ -77,7 +77,7 @@ def manova(
     >>> f"{study['soil'].pvalue:.4g}"
     '0.001174'
     """
-    stated = Statement(columns, between, covariates, within, subject, value, measures)
+    stated = StudyArguments(columns, between, covariates, within, subject, value, measures)
     result = analyse(data, stated, type, terms, drop_missing, field, dps)
     # Few subjects with many levels still have their univariate tests.
     if not result and not (within and result.univariate):
@@ -90,7 +90,13 @@ def type_of(given: Any) -> int:
 
 
 def analyse(
-    data: Any, stated: Statement, type: Any, terms: Any, drop_missing: bool, field: Any, dps: int
+    data: Any,
+    stated: StudyArguments,
+    type: Any,
+    terms: Any,
+    drop_missing: bool,
+    field: Any,
+    dps: int,
 ) -> ManovaResult:
     """Also if no effect has a multivariate test."""
     kind, dps = type_of(type), arguments.digits(dps)

@@ -18,7 +18,7 @@ from precise_lrt._errors import DataError, ParameterError, PrecisionError
 from precise_lrt._inference.designs.analysis import Analysis
 from precise_lrt._inference.designs.description import design_lines
 from precise_lrt._inference.designs.effect import Effect
-from precise_lrt._inference.designs.tables import Table, fields_of, json_record
+from precise_lrt._inference.designs.tables import ResultTable, fields_of, json_record
 from precise_lrt._inference.designs.univariate import UnivariateTest
 from precise_lrt._inference.samples.result import LRTResult, record_of
 from precise_lrt._inference.samples.root_tests import RootTest, root_record
@@ -127,9 +127,11 @@ class ManovaResult(Mapping[str, Effect]):
             *self.notes,
         ]
 
-    def _multivariate_table(self) -> Table:
+    def _multivariate_table(self) -> ResultTable:
         records = [{"effect": name} | fields_of(own, _MULTIVARIATE) for name, own in self.items()]
-        return Table(f"Type {self.type} multivariate tests of {self.subjects:,} subjects", records)
+        return ResultTable(
+            f"Type {self.type} multivariate tests of {self.subjects:,} subjects", records
+        )
 
     def _root_tests(self, name: str) -> dict[str, RootTest | str]:
         """Each effect's test by this statistic, or why it has none: that never stops the table."""
@@ -141,32 +143,36 @@ class ManovaResult(Mapping[str, Effect]):
                 found[effect] = f"{effect} has no test by {ROOT_STATISTICS[name]}: {error}"
         return found
 
-    def _root_table(self, name: str, digits: int, with_sphericity: bool) -> Table:
+    def _root_table(self, name: str, digits: int, with_sphericity: bool) -> ResultTable:
         records = [
             {"effect": effect}
             | fields_of(self[effect], _COUNTS)
             | ({} if isinstance(test, str) else root_record(test, digits))
             | {"is_upper_bound": None}
-            | fields_of(self[effect], _SPHERICITY * with_sphericity)
+            | fields_of(self[effect], _SPHERICITY if with_sphericity else ())
             for effect, test in self._root_tests(name).items()
         ]
         title = f"Type {self.type} tests of {self.subjects:,} subjects by {ROOT_STATISTICS[name]}"
-        return Table(title, records, {"statistic": "statistic", "approximate_pvalue": "its p"})
+        return ResultTable(
+            title, records, {"statistic": "statistic", "approximate_pvalue": "its p"}
+        )
 
-    def _univariate_table(self, with_sphericity: bool) -> Table:
+    def _univariate_table(self, with_sphericity: bool) -> ResultTable:
         has_several = len(self._kept_analysis().study.measures) > 1
-        keys = _UNIVARIATE + _SPHERICITY * (with_sphericity or has_several)
+        keys = _UNIVARIATE + (_SPHERICITY if with_sphericity or has_several else ())
         records = [
             {"effect": name, "response": measure if has_several else None} | fields_of(test, keys)
             for name, tests in self._f_tests[0].items()
             for measure, test in tests.items()
         ]
-        return Table(f"Type {self.type} univariate F tests", records, {"pvalue": "p"})
+        return ResultTable(f"Type {self.type} univariate F tests", records, {"pvalue": "p"})
 
-    def _box_table(self) -> Table:
+    def _box_table(self) -> ResultTable:
         headings = {"customary_value": "Box's M", "chi_square": "χ²", "chi_square_df": "df"}
         record = {key: getattr(self.box_m, key) for key in _BOX_M}
-        return Table("Equal covariance matrices in the cells between subjects", [record], headings)
+        return ResultTable(
+            "Equal covariance matrices in the cells between subjects", [record], headings
+        )
 
     def _json(self, statistic: str, univariate: bool, box_m: bool) -> str:
         parts: dict[str, Any] = {
@@ -220,7 +226,7 @@ class ManovaResult(Mapping[str, Effect]):
             tables["box_m"] = self._box_table()
         if style == "csv" and (len(tables) > 1 or others):  # One table, for programs to read.
             rows = [{"test": name} | own for name, table in tables.items() for own in table.records]
-            return Table("", rows).render(style, digits)
+            return ResultTable("", rows).render(style, digits)
         text = "\n".join(table.render(style, digits) for table in tables.values() if table.records)
         if style != "text":
             return text
@@ -264,7 +270,10 @@ def further_notes(result: ManovaResult, statistic: str, univariate: bool) -> lis
     """Those of the parts that are computed when they are asked for."""
     tests = [test for name in root_names(statistic) for test in result._root_tests(name).values()]
     notes = [test for test in tests if isinstance(test, str)]
-    notes += [_BOUND] * any(getattr(test, "is_upper_bound", False) for test in tests)
+    if any(getattr(test, "is_upper_bound", False) for test in tests):
+        notes.append(_BOUND)
     if univariate:
-        notes += result._f_tests[1] + [_CORRECTIONS] * bool(result._kept_analysis().study.within)
+        notes += result._f_tests[1] + (
+            [_CORRECTIONS] if result._kept_analysis().study.within else []
+        )
     return notes

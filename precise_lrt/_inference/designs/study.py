@@ -20,8 +20,8 @@ from precise_lrt._inference.input.columns.selection import (
     select,
 )
 from precise_lrt._inference.input.columns.table import Table
-from precise_lrt._inference.input.shapes.long_form import Keys, LongObservations
-from precise_lrt._inference.input.shapes.long_layout import LongDataWatch
+from precise_lrt._inference.input.shapes.long_detection import LongDataDetector
+from precise_lrt._inference.input.shapes.long_form import KeyColumns, LongObservations
 from precise_lrt._inference.input.shapes.sources import keys_of, open_table
 from precise_lrt._inference.samples.inputs import wants_complex
 from precise_lrt._inference.samples.summary import Summary, summarise
@@ -31,7 +31,7 @@ from precise_lrt._math.laws.parameters import unused
 Within = dict[str, list[str]]
 
 
-class Statement(NamedTuple):
+class StudyArguments(NamedTuple):
     """A study as the user stated it, in the arguments of `manova`."""
 
     columns: Any = None
@@ -88,7 +88,7 @@ def measure_count(measures: Any) -> int:
     return 1 if measures is None else whole(measures, "measures", 1, limits.MAX_VARIABLES)
 
 
-def read_study(data: Any, stated: Statement, drop_missing: bool, field: str | None) -> Study:
+def read_study(data: Any, stated: StudyArguments, drop_missing: bool, field: str | None) -> Study:
     wants_complex(field)
     within = list_if_iterator(stated.within)
     is_long = bool(within) and not isinstance(within, Mapping)
@@ -112,7 +112,7 @@ def read_study(data: Any, stated: Statement, drop_missing: bool, field: str | No
     wanted = [*(responses or ()), *covariates, *subject, *factors, *between]
     with open_table(data, wanted, takes_all=responses is None) as table:
         columns, first = table.columns, int(table.is_file)
-        keys = Keys(
+        keys = KeyColumns(
             find_columns(columns, subject, first),
             *(find_columns(columns, own, first, holds_labels) for own in (factors, between)),
         )
@@ -147,7 +147,9 @@ def read_study(data: Any, stated: Statement, drop_missing: bool, field: str | No
     return study
 
 
-def _long_rows(table: Table, chosen: Selection, keys: Keys, are_stated: bool) -> LongObservations:
+def _long_rows(
+    table: Table, chosen: Selection, keys: KeyColumns, are_stated: bool
+) -> LongObservations:
     if len(chosen.responses) > 1 and not are_stated:
         found = ", ".join(table.columns[k].name for k in chosen.responses[:8])
         raise DataError(
@@ -158,7 +160,12 @@ def _long_rows(table: Table, chosen: Selection, keys: Keys, are_stated: bool) ->
 
 
 def _wide_rows(
-    table: Table, chosen: Selection, keys: Keys, within: Within, measures: int, are_named: bool
+    table: Table,
+    chosen: Selection,
+    keys: KeyColumns,
+    within: Within,
+    measures: int,
+    are_named: bool,
 ) -> Observations:
     for column in table.columns:
         if column.name in within:
@@ -170,7 +177,7 @@ def _wide_rows(
     if responses is None and are_named:
         check_names([table.columns[k].name for k in chosen.responses], within, measures)
     chosen = chosen._replace(groups=keys.between, responses=responses or chosen.responses)
-    LongDataWatch(table, chosen, keys.subject).start()
+    LongDataDetector(table, chosen, keys.subject).start()
     return Observations(table, chosen)
 
 
@@ -209,16 +216,15 @@ def measure_names(names: list[str], within: Within, stated: Any, summary: Summar
     if count * cells != len(names):
         parts = [f"{len(levels)} levels of {name}" for name, levels in within.items()]
         raise summary.column_error(
-            f"{' × '.join([f'{count} measures'] * (stated is not None) + parts)} need "
+            f"{' × '.join(([f'{count} measures'] if stated is not None else []) + parts)} need "
             f"{count * cells} "
             f"columns, but there are {len(names)} ({', '.join(names)[:200]}); name them with "
             "--columns (columns=)"
-            + f", or give --measures {len(names) // cells}"
-            * (len(names) % cells == 0)
+            + (f", or give --measures {len(names) // cells}" if len(names) % cells == 0 else "")
         )
     common = [_common_part(names[k : k + cells]) for k in range(0, len(names), cells)]
-    is_telling = all(common) and len(set(common)) == count
-    return common if is_telling else [f"measure {k + 1}" for k in range(count)]
+    are_distinct = all(common) and len(set(common)) == count
+    return common if are_distinct else [f"measure {k + 1}" for k in range(count)]
 
 
 def _common_part(names: list[str]) -> str:

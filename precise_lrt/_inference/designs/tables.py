@@ -49,7 +49,7 @@ def json_record(record: Record, digits: int) -> Record:
     return found
 
 
-class Table(NamedTuple):
+class ResultTable(NamedTuple):
     title: str
     records: list[Record]
     #: Where they differ from `HEADINGS`.

@@ -6,7 +6,7 @@ from itertools import product
 
 from gmpy2 import mpq
 
-from precise_lrt._inference.designs.between import Term
+from precise_lrt._inference.designs.between import ModelTerm
 from precise_lrt._inference.samples.matrices import Matrix, dot
 
 
@@ -17,7 +17,7 @@ class Contrasts:
     """
 
     def __init__(
-        self, term: Term, counts: Mapping[str, int], width: int, measures: int = 1
+        self, term: ModelTerm, counts: Mapping[str, int], width: int, measures: int = 1
     ) -> None:
         bases = [[[int(i == j) for j in range(measures)] for i in range(measures)]]
         bases += [

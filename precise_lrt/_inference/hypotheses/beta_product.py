@@ -73,8 +73,8 @@ def _term(given: Iterable[Number]) -> _Term:
     )
 
 
-def _formula(of: Dimensions) -> Formula:
-    zero, terms = Fraction(0), [(*term, Fraction(1))[:3] for term in of.betas]
+def _formula(dims: Dimensions) -> Formula:
+    zero, terms = Fraction(0), [(*term, Fraction(1))[:3] for term in dims.betas]
     quotients = [Quotient(((zero, a, c),), ((zero, a + b, c),)) for a, b, c in terms]
     stages = [Stage(f"factor {k}", q, Pairing.IN_ORDER) for k, q in enumerate(quotients, 1)]
     return Formula(joined(quotients), {"standard": stages})

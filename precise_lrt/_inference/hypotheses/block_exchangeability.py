@@ -20,8 +20,8 @@ from precise_lrt._inference.hypotheses.block_matrix_sphericity import (
     repeated_block_stages,
 )
 from precise_lrt._inference.hypotheses.description import Hypothesis
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, Table
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
@@ -57,15 +57,15 @@ def block_exchangeability(
     '0.00545375'
     """
     unit, orders = field_unit(field), parameters.equal_blocks(blocks)
-    freedom, size = parameters.one_sample(sum(orders), n, df)
-    factors = over_parts(unit, freedom, [(orders[0], 1), (orders[0], len(orders) - 1)])
-    splits = {"standard": partial(repeated_block_split, unit, orders, len(orders) - 1, freedom)}
+    nu, size = parameters.one_sample(sum(orders), n, df)
+    factors = over_parts(unit, nu, [(orders[0], 1), (orders[0], len(orders) - 1)])
+    splits = {"standard": partial(repeated_block_split, unit, orders, len(orders) - 1, nu)}
     return make_law(
         "block_exchangeability",
         field,
         {"blocks": orders} | size,
         factors,
-        unit * (freedom + 1),
+        unit * (nu + 1),
         splits,
     )
 
@@ -101,7 +101,7 @@ def block_exchangeability_test(
     least = parameters.columns_needed(blocks, 2)
     sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
     shape = sample.shape(blocks)
-    sample.require_one_scale()
+    sample.require_common_scale()
     law = block_exchangeability(**shape, **sample.pooled_size())
     order, k = shape["blocks"][0], len(shape["blocks"])
     along = matrices.times(sample.sum_of_blocks(order, product(range(k), range(k))), mpq(1, k))
@@ -112,24 +112,26 @@ def block_exchangeability_test(
         sample.determinant(along, -1),
         sample.determinant(across, 1 - k),
     ]
-    return sample.result(law, terms, ReportingConventions("block exchangeability"), dps)
+    return samples.result_of(
+        sample.summary, law, terms, ReportingConventions("block exchangeability"), dps
+    )
 
 
-def _formula(of: Dimensions) -> Formula:
-    orders = of.blocks or ()
-    moments = of.over([(orders[0], 1), (orders[0], len(orders) - 1)])
-    return Formula(moments, {"standard": repeated_block_stages(of, orders, len(orders) - 1)})
+def _formula(dims: Dimensions) -> Formula:
+    orders = dims.blocks or ()
+    moments = dims.over([(orders[0], 1), (orders[0], len(orders) - 1)])
+    return Formula(moments, {"standard": repeated_block_stages(dims, orders, len(orders) - 1)})
 
 
-def _definition(known: Known) -> Any:
+def _definition(data: SampleMatrices) -> Any:
     """Against A with each block replaced by the mean of those on, or off, the diagonal."""
-    a, m, k = known.within, known.given["blocks"][0], len(known.given["blocks"])
+    a, m, k = data.within, data.given["blocks"][0], len(data.given["blocks"])
 
     def mean(i: int, j: int) -> Any:
         alike = [(r, c) for r, c in product(range(k), repeat=2) if (r == c) == (i // m == j // m)]
-        return known.ctx.fsum(a[r * m + i % m, c * m + j % m] for r, c in alike) / len(alike)
+        return data.ctx.fsum(a[r * m + i % m, c * m + j % m] for r, c in alike) / len(alike)
 
-    return known.det(a) / known.det([[mean(i, j) for j in range(a.rows)] for i in range(a.rows)])
+    return data.det(a) / data.det([[mean(i, j) for j in range(a.rows)] for i in range(a.rows)])
 
 
 def _stacked(stack: Stack) -> Any:

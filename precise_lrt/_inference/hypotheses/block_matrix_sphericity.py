@@ -17,8 +17,8 @@ from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._inference.hypotheses.equal_covariances import equal_size_betas
 from precise_lrt._inference.hypotheses.independence import independence_betas, independence_stages
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, Table
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
@@ -55,15 +55,15 @@ def block_matrix_sphericity(
     '0.00332215'
     """
     unit, orders = field_unit(field), parameters.equal_blocks(blocks)
-    freedom, size = parameters.one_sample(sum(orders), n, df)
-    factors = over_parts(unit, freedom, [(orders[0], len(orders))])
-    splits = {"standard": partial(repeated_block_split, unit, orders, len(orders), freedom)}
+    nu, size = parameters.one_sample(sum(orders), n, df)
+    factors = over_parts(unit, nu, [(orders[0], len(orders))])
+    splits = {"standard": partial(repeated_block_split, unit, orders, len(orders), nu)}
     return make_law(
         "block_matrix_sphericity",
         field,
         {"blocks": orders} | size,
         factors,
-        unit * (freedom + 1),
+        unit * (nu + 1),
         splits,
     )
 
@@ -108,33 +108,37 @@ def block_matrix_sphericity_test(
     least = parameters.columns_needed(blocks, 2)
     sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
     shape = sample.shape(blocks)
-    sample.require_one_scale()
+    sample.require_common_scale()
     law = block_matrix_sphericity(**shape, **sample.pooled_size())
     order, k = shape["blocks"][0], len(shape["blocks"])
     mean = matrices.times(sample.sum_of_blocks(order, [(j, j) for j in range(k)]), mpq(1, k))
     terms = [sample.scatter_term(), sample.determinant(mean, -k)]
-    return sample.result(law, terms, ReportingConventions("block-matrix sphericity"), dps)
+    return samples.result_of(
+        sample.summary, law, terms, ReportingConventions("block-matrix sphericity"), dps
+    )
 
 
-def repeated_block_stages(of: Dimensions, orders: Sequence[int], copies: int) -> list[Stage]:
-    quotient = Quotient(of.pooled(orders[0]) * copies, of.pooled(orders[0], copies))
-    equal = Stage("equal covariances", quotient, of.unless_complex(Pairing.JOIN_FROM_FIRST), copies)
-    return independence_stages(of, orders) + [equal] * (copies > 1)
+def repeated_block_stages(dims: Dimensions, orders: Sequence[int], copies: int) -> list[Stage]:
+    quotient = Quotient(dims.pooled(orders[0]) * copies, dims.pooled(orders[0], copies))
+    equal = Stage(
+        "equal covariances", quotient, dims.unless_complex(Pairing.JOIN_FROM_FIRST), copies
+    )
+    return independence_stages(dims, orders) + ([equal] if copies > 1 else [])
 
 
-def _formula(of: Dimensions) -> Formula:
-    orders = of.blocks or ()
-    stages = repeated_block_stages(of, orders, len(orders))
-    return Formula(of.over([(orders[0], len(orders))]), {"standard": stages})
+def _formula(dims: Dimensions) -> Formula:
+    orders = dims.blocks or ()
+    stages = repeated_block_stages(dims, orders, len(orders))
+    return Formula(dims.over([(orders[0], len(orders))]), {"standard": stages})
 
 
 def draw_equal_blocks(draws: Draws) -> Arguments:
     return {"blocks": (blocks := draws.equal_blocks()), "n": draws.size(sum(blocks))}
 
 
-def _definition(known: Known) -> Any:
-    first, *rest = parts = list(known.blocks(known.within))
-    return known.det(known.within) / known.det(sum(rest, first) / len(parts)) ** len(parts)
+def _definition(data: SampleMatrices) -> Any:
+    first, *rest = parts = list(data.blocks(data.within))
+    return data.det(data.within) / data.det(sum(rest, first) / len(parts)) ** len(parts)
 
 
 def _stacked(stack: Stack) -> Any:

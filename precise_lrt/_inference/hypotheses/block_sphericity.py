@@ -17,8 +17,8 @@ from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.independence import independence_betas, independence_stages
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, Table
 from precise_lrt._inference.samples.result import TWO_TERMS, LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
@@ -69,11 +69,11 @@ def spherical_law(
     df: Number | None,
 ) -> Law:
     unit = field_unit(field)
-    freedom, size = parameters.one_sample(sum(blocks), n, df)
-    factors = over_parts(unit, freedom, [(1, order) for order in blocks])
+    nu, size = parameters.one_sample(sum(blocks), n, df)
+    factors = over_parts(unit, nu, [(1, order) for order in blocks])
     names = ("newer", "older") if unit == HALF else ("standard",)
-    splits = {name: partial(_split, unit, blocks, freedom, name == "newer") for name in names}
-    return make_law(name, field, shape | size, factors, unit * (freedom + 1), splits)
+    splits = {name: partial(_split, unit, blocks, nu, name == "newer") for name in names}
+    return make_law(name, field, shape | size, factors, unit * (nu + 1), splits)
 
 
 def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction, newer: bool) -> Split:
@@ -140,10 +140,12 @@ def block_sphericity_test(
     least = parameters.columns_needed(blocks, 2)
     sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
     shape = sample.shape(blocks)
-    sample.require_one_scale()
+    sample.require_common_scale()
     law = block_sphericity(**shape, **sample.pooled_size())
     terms = [sample.scatter_term(), *spherical_terms(sample, shape["blocks"])]
-    return sample.result(law, terms, ReportingConventions("block sphericity", TWO_TERMS), dps)
+    return samples.result_of(
+        sample.summary, law, terms, ReportingConventions("block sphericity", TWO_TERMS), dps
+    )
 
 
 def spherical_terms(sample: Sample, orders: Sequence[int]) -> list[Term]:
@@ -151,28 +153,28 @@ def spherical_terms(sample: Sample, orders: Sequence[int]) -> list[Term]:
 
 
 def spherical_stages(
-    of: Dimensions, orders: Sequence[int], pairing: Pairing = Pairing.NEAREST
+    dims: Dimensions, orders: Sequence[int], pairing: Pairing = Pairing.NEAREST
 ) -> list[Stage]:
     own = [
-        Stage(f"sphericity of {p}", of.over([(1, p)]), of.unless_complex(pairing))
+        Stage(f"sphericity of {p}", dims.over([(1, p)]), dims.unless_complex(pairing))
         for p in orders
         if p > 1
     ]
-    return independence_stages(of, orders) + own
+    return independence_stages(dims, orders) + own
 
 
-def spherical_formula(of: Dimensions) -> Formula:
-    orders = of.blocks or (of.p,)
+def spherical_formula(dims: Dimensions) -> Formula:
+    orders = dims.blocks or (dims.p,)
     pairings = {"newer": Pairing.NEAREST, "older": Pairing.IN_ORDER}
-    if of.is_complex:
+    if dims.is_complex:
         pairings = {"standard": Pairing.IN_ORDER}
-    stages = {name: spherical_stages(of, orders, pairing) for name, pairing in pairings.items()}
-    return Formula(of.over((1, p) for p in orders), stages)
+    stages = {name: spherical_stages(dims, orders, pairing) for name, pairing in pairings.items()}
+    return Formula(dims.over((1, p) for p in orders), stages)
 
 
-def spherical_definition(known: Known, matrix: Any) -> Any:
-    return known.ctx.fprod(
-        (known.trace(part) / part.rows) ** part.rows for part in known.blocks(matrix)
+def spherical_definition(data: SampleMatrices, matrix: Any) -> Any:
+    return data.ctx.fprod(
+        (data.trace(part) / part.rows) ** part.rows for part in data.blocks(matrix)
     )
 
 
@@ -189,7 +191,7 @@ HYPOTHESIS = Hypothesis(
     [block_sphericity_test],
     formula=spherical_formula,
     draw=lambda draws: {"n": draws.size(p := draws.order(2)), "blocks": draws.partition(p)},
-    definition=lambda known: known.det(known.within) / spherical_definition(known, known.within),
+    definition=lambda data: data.det(data.within) / spherical_definition(data, data.within),
     stacked=spherical_stacked,
     vectors_since=1,
 )

@@ -13,8 +13,8 @@ from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.block_sphericity import spherical_betas, spherical_stages
 from precise_lrt._inference.hypotheses.description import Hypothesis
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.structures.pattern import Pattern, invariant_pattern
@@ -46,12 +46,12 @@ def circular_symmetry(
     '0.009158'
     """
     unit, order = field_unit(field), parameters.dimension(p, 2)
-    freedom, size = parameters.one_sample(order, n, df)
+    nu, size = parameters.one_sample(order, n, df)
     orders = _eigenspaces(order, unit != HALF)
-    factors = over_parts(unit, freedom, [(1, copies) for copies in orders])
-    splits = {"standard": partial(_split, unit, orders, freedom)}
+    factors = over_parts(unit, nu, [(1, copies) for copies in orders])
+    splits = {"standard": partial(_split, unit, orders, nu)}
     return make_law(
-        "circular_symmetry", field, {"p": order} | size, factors, unit * (freedom + 1), splits
+        "circular_symmetry", field, {"p": order} | size, factors, unit * (nu + 1), splits
     )
 
 
@@ -98,24 +98,26 @@ def circular_symmetry_test(
     """
     sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
     shape = sample.shape(None)
-    sample.require_one_scale()
+    sample.require_common_scale()
     law = circular_symmetry(**shape, **sample.pooled_size())
     averaged = _circulant(sample.p, sample.field == "complex").averaged(sample.within)
     terms = [sample.scatter_term(), sample.determinant(averaged, -1)]
-    return sample.result(law, terms, ReportingConventions("circular symmetry"), dps)
-
-
-def _formula(of: Dimensions) -> Formula:
-    orders = _eigenspaces(of.p, of.is_complex)
-    return Formula(
-        of.over((1, copies) for copies in orders), {"standard": spherical_stages(of, orders)}
+    return samples.result_of(
+        sample.summary, law, terms, ReportingConventions("circular symmetry"), dps
     )
 
 
-def _definition(known: Known) -> Any:
-    ctx, a, p = known.ctx, known.within, known.within.rows
+def _formula(dims: Dimensions) -> Formula:
+    orders = _eigenspaces(dims.p, dims.is_complex)
+    return Formula(
+        dims.over((1, copies) for copies in orders), {"standard": spherical_stages(dims, orders)}
+    )
+
+
+def _definition(data: SampleMatrices) -> Any:
+    ctx, a, p = data.ctx, data.within, data.within.rows
     waves = (ctx.matrix([ctx.expjpi(ctx.mpf(2 * j * k) / p) for j in range(p)]) for k in range(p))
-    return known.det(a) / ctx.fprod((wave.H * a * wave)[0] / p for wave in waves)
+    return data.det(a) / ctx.fprod((wave.H * a * wave)[0] / p for wave in waves)
 
 
 def _stacked(stack: Stack) -> Any:

@@ -21,8 +21,8 @@ from precise_lrt._inference.hypotheses.independence import (
     independence_betas,
     independence_stages,
 )
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
@@ -61,10 +61,10 @@ def compound_symmetry(
     """
     unit = field_unit(field)
     orders, shape = parameters.shape(p, blocks)
-    freedom, size = parameters.one_sample(sum(orders), n, df)
-    factors = over_parts(unit, freedom, [(1, copies) for k in orders for copies in (1, k - 1)])
-    splits = {"standard": partial(_split, unit, orders, freedom)}
-    return make_law("compound_symmetry", field, shape | size, factors, unit * (freedom + 1), splits)
+    nu, size = parameters.one_sample(sum(orders), n, df)
+    factors = over_parts(unit, nu, [(1, copies) for k in orders for copies in (1, k - 1)])
+    splits = {"standard": partial(_split, unit, orders, nu)}
+    return make_law("compound_symmetry", field, shape | size, factors, unit * (nu + 1), splits)
 
 
 def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Split:
@@ -103,34 +103,38 @@ def compound_symmetry_test(
     least = parameters.columns_needed(blocks, 2)
     sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
     shape = sample.shape(blocks)
-    sample.require_one_scale()
+    sample.require_common_scale()
     law = compound_symmetry(**shape, **sample.pooled_size())
     terms: list[Term] = [sample.scatter_term()]
     for part, p in sample.blocks(shape.get("blocks", [sample.p])):
         terms.append((along := sample.along_ones(part), mpq(-1)))
         if p > 1:
             terms.append(((sample.trace(part) - along) / (p - 1), mpq(1 - p)))
-    return sample.result(
-        law, terms, ReportingConventions("compound symmetry", statistic="Wilks' L_vc"), dps
+    return samples.result_of(
+        sample.summary,
+        law,
+        terms,
+        ReportingConventions("compound symmetry", statistic="Wilks' L_vc"),
+        dps,
     )
 
 
-def _formula(of: Dimensions) -> Formula:
-    orders = of.blocks or (of.p,)
+def _formula(dims: Dimensions) -> Formula:
+    orders = dims.blocks or (dims.p,)
     own = [
-        Stage(f"compound symmetry of {p}", of.over([(1, 1), (1, p - 1)]), Pairing.IN_ORDER)
+        Stage(f"compound symmetry of {p}", dims.over([(1, 1), (1, p - 1)]), Pairing.IN_ORDER)
         for p in orders
         if p > 1
     ]
-    moments = of.over((1, copies) for p in orders for copies in (1, p - 1))
-    return Formula(moments, {"standard": independence_stages(of, orders) + own})
+    moments = dims.over((1, copies) for p in orders for copies in (1, p - 1))
+    return Formula(moments, {"standard": independence_stages(dims, orders) + own})
 
 
-def _definition(known: Known) -> Any:
-    statistic = known.det(known.within)
-    for part in known.blocks(known.within):
-        p, along = part.rows, known.ctx.fsum(part) / part.rows
-        statistic /= along * ((known.trace(part) - along) / max(p - 1, 1)) ** (p - 1)
+def _definition(data: SampleMatrices) -> Any:
+    statistic = data.det(data.within)
+    for part in data.blocks(data.within):
+        p, along = part.rows, data.ctx.fsum(part) / part.rows
+        statistic /= along * ((data.trace(part) - along) / max(p - 1, 1)) ** (p - 1)
     return statistic
 
 

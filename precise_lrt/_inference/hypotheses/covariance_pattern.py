@@ -19,7 +19,6 @@ from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Flag, Hypothesis
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import (
     Dimensions,
     Formula,
@@ -28,6 +27,7 @@ from precise_lrt._inference.hypotheses.notation import (
     Quotient,
     Stage,
 )
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.structures.parts import Part, check_is_closed, free_part, parts_of
@@ -76,9 +76,9 @@ def _nested(table: PatternTable, against: PatternTable | None, is_complex: bool)
         if own:
             check_is_covariance(own, name)
             check_is_closed(own, name)
-    if wider and (claim := wider.misfit(pattern.generic_member())):
+    if wider and (constraint := wider.violation(pattern.generic_member())):
         raise ParameterError(
-            f"the patterns are not nested: in against, {claim}, but pattern does not say so. "
+            f"the patterns are not nested: in against, {constraint}, but pattern does not say so. "
             "against must be the wider one"
         )
     p = pattern.order
@@ -136,15 +136,15 @@ def _law(
     nested: _Nested, n: Number | None = None, df: Number | None = None, field: str = "real"
 ) -> Law:
     unit = field_unit(field)
-    freedom, size = parameters.one_sample(nested.pattern.order, n, df, nested.least_df)
+    nu, size = parameters.one_sample(nested.pattern.order, n, df, nested.least_df)
     factors = [
-        *part_factors(unit, freedom, nested.wider_parts, 1),
-        *part_factors(unit, freedom, parts_of(nested.pattern), -1),
+        *part_factors(unit, nu, nested.wider_parts, 1),
+        *part_factors(unit, nu, parts_of(nested.pattern), -1),
     ]
     given: Given = {"pattern": str(nested.pattern), **size}
     given |= {"against": str(nested.wider)} if nested.wider else {}
     splits = {"standard": partial(paired_split, factors)}
-    return make_law("covariance_pattern", field, given, factors, unit * (freedom + 1), splits)
+    return make_law("covariance_pattern", field, given, factors, unit * (nu + 1), splits)
 
 
 @documented(shared.PATTERN)
@@ -266,30 +266,31 @@ def covariance_pattern_test(
             nested.pattern.permuted(inverse), nested.wider and nested.wider.permuted(inverse)
         )
     for compared in nested.pattern.equal_variances:
-        sample.require_one_scale(compared)
+        sample.require_common_scale(compared)
     law = _law(nested, **sample.pooled_size(math.floor(nested.least_df) + 1))
     if nested.wider:
-        sample.require_possible_matrix()
+        sample.require_positive_definite()
         where = f"{sample.where} once it is averaged as against says"
         estimate = sample.determinant(nested.wider.averaged(sample.within), 1, where)
     else:
         estimate = sample.scatter_term()
     terms = [estimate, sample.determinant(nested.pattern.averaged(sample.within), -1)]
-    title = "a covariance pattern" + " against a wider one" * bool(nested.wider)
-    result = sample.result(law, terms, ReportingConventions(title), dps)
+    title = "a covariance pattern" + (" against a wider one" if nested.wider else "")
+    result = samples.result_of(sample.summary, law, terms, ReportingConventions(title), dps)
     notes = [f"the pattern has the parts {_parts_text(parts_of(nested.pattern))}"]
-    notes += [f"against has the parts {_parts_text(nested.wider_parts)}"] * bool(nested.wider)
+    if nested.wider:
+        notes.append(f"against has the parts {_parts_text(nested.wider_parts)}")
     return replace(result, notes=(*result.notes, *notes))
 
 
 def _parts_text(parts: Iterable[Part]) -> str:
     counts = Counter(parts).items()
-    listed = (f"{f'{count} × ' * (count > 1)}({r}, {d}, {k})" for (r, d, k), count in counts)
+    listed = (f"{f'{count} × ' if count > 1 else ''}({r}, {d}, {k})" for (r, d, k), count in counts)
     return f"(rank, d, multiplicity) = {', '.join(listed)}"
 
 
-def _formula(of: Dimensions) -> Formula:
-    nested, e = _of_law(dict(of.texts), of.is_complex), Fraction(1, 1 if of.is_complex else 2)
+def _formula(dims: Dimensions) -> Formula:
+    nested, e = _of_law(dict(dims.texts), dims.is_complex), Fraction(1, 1 if dims.is_complex else 2)
 
     def gammas(parts: Iterable[Part]) -> Gammas:
         """With n − 1 degrees of freedom: Γ(ek(n − 1) − jd/2 + kh)."""
@@ -317,8 +318,8 @@ def _draw(draws: Draws) -> Arguments:
     return given | {"against": str(wider)} if is_wider else given
 
 
-def _definition(known: Known) -> Any:
-    a, ctx = known.within, known.ctx
+def _definition(data: SampleMatrices) -> Any:
+    a, ctx = data.within, data.ctx
 
     def determinant(text: str) -> Any:
         cells = {
@@ -334,10 +335,10 @@ def _definition(known: Known) -> Any:
             ]
             return 0 if cell == "0" else turned(cell, ctx.fsum(alike) / len(alike))
 
-        return known.det([[mean(cells[i, j]) for j in range(a.rows)] for i in range(a.rows)])
+        return data.det([[mean(cells[i, j]) for j in range(a.rows)] for i in range(a.rows)])
 
-    wider = determinant(known.given["against"]) if "against" in known.given else known.det(a)
-    return wider / determinant(known.given["pattern"])
+    wider = determinant(data.given["against"]) if "against" in data.given else data.det(a)
+    return wider / determinant(data.given["pattern"])
 
 
 def _stacked(stack: Stack) -> Any:

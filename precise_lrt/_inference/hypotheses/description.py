@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.samples.result import LRTResult
 from precise_lrt._math.laws.law import AnyLaw, Law
 
@@ -70,7 +70,7 @@ class Hypothesis:
         *,
         formula: Callable[[Dimensions], Formula] | None,
         draw: Callable[[Draws], Arguments],
-        definition: Callable[[Known], Any] | None,
+        definition: Callable[[SampleMatrices], Any] | None,
         stacked: "Callable[[Stack], Any] | None",
         vectors_since: int | None,
         stacked_inputs: Sequence[str] = (),

@@ -18,7 +18,6 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._inference.hypotheses.equal_means import draw_groups
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import (
     Dimensions,
     Formula,
@@ -27,6 +26,7 @@ from precise_lrt._inference.hypotheses.notation import (
     Stage,
     joined,
 )
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.result import CORRECTED, LRTResult, ReportingConventions
@@ -174,14 +174,14 @@ def equal_covariances_result(
         for part, _ in sample.blocks(orders)
     ]
     conventions = ReportingConventions(
-        "equal covariance matrices" + " that are block diagonal" * (len(orders) > 1)
+        "equal covariance matrices" + (" that are block diagonal" if len(orders) > 1 else "")
     )
     if modified and sample.field == "real":
         usual = ("Bartlett's chi-square", "bartlett", {}) if sample.p == 1 else CORRECTED
         conventions = conventions._replace(log_ratio="Box's M", approximation=usual)
         if len(orders) == 1:
             conventions = conventions._replace(f_form=partial(_boxs_f, sample.p, weights))
-    return sample.result(law, terms, conventions, dps)
+    return samples.result_of(sample.summary, law, terms, conventions, dps)
 
 
 def _boxs_f(p: int, dfs: Sequence[mpq], w: mpq) -> tuple[mpq, mpq] | None:
@@ -199,15 +199,17 @@ def _boxs_f(p: int, dfs: Sequence[mpq], w: mpq) -> tuple[mpq, mpq] | None:
     return (df2 * m / (df1 * (bound - m)), df2) if m < bound else None
 
 
-def covariances_stage(of: Dimensions, order: int) -> Stage:
-    quotient = Quotient(of.det(order, scale=Fraction(1, of.groups)) * of.groups, of.pooled(order))
+def covariances_stage(dims: Dimensions, order: int) -> Stage:
+    quotient = Quotient(
+        dims.det(order, scale=Fraction(1, dims.groups)) * dims.groups, dims.pooled(order)
+    )
     return Stage(
-        "equal covariances", quotient, of.unless_complex(Pairing.JOIN_FROM_FIRST), of.groups
+        "equal covariances", quotient, dims.unless_complex(Pairing.JOIN_FROM_FIRST), dims.groups
     )
 
 
-def _formula(of: Dimensions) -> Formula:
-    stages = [covariances_stage(of, order) for order in of.blocks or [of.p]]
+def _formula(dims: Dimensions) -> Formula:
+    stages = [covariances_stage(dims, order) for order in dims.blocks or [dims.p]]
     return Formula(joined([stage.quotient for stage in stages]), {"standard": stages})
 
 
@@ -218,11 +220,11 @@ def draw_groups_in_blocks(draws: Draws) -> Arguments:
     return given
 
 
-def _definition(known: Known) -> Any:
-    weights = [size - known.given.get("modified", True) for size in known.sizes]
-    blocks = zip(*map(known.blocks, (known.within, *known.scatters)), strict=True)
-    return known.ctx.fprod(
-        known.mean_determinant(own, weights) / known.det(pooled / sum(weights))
+def _definition(data: SampleMatrices) -> Any:
+    weights = [size - data.given.get("modified", True) for size in data.sizes]
+    blocks = zip(*map(data.blocks, (data.within, *data.scatters)), strict=True)
+    return data.ctx.fprod(
+        data.mean_determinant(own, weights) / data.det(pooled / sum(weights))
         for pooled, *own in blocks
     )
 

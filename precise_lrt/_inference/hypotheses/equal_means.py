@@ -101,7 +101,9 @@ def equal_means_test(
     summary = sample.summary
     total, count = summary.about_grand_mean(), len(summary.groups)
     terms = [sample.scatter_term(), sample.determinant(total, -1)]
-    result = sample.result(law, terms, WILKS._replace(title="equal mean vectors"), dps)
+    result = samples.result_of(
+        sample.summary, law, terms, WILKS._replace(title="equal mean vectors"), dps
+    )
     return with_root_tests(result, Sums(summary.within(), total, summary.size - count, count - 1))
 
 
@@ -110,8 +112,8 @@ def require_means(cov: Any, means: Any) -> None:
         raise ParameterError("with cov, this test needs means too")
 
 
-def equal_means_stage(of: Dimensions) -> Stage:
-    return means_stage(of, Quotient(of.pooled(of.p), of.det(of.p, of.groups)))
+def equal_means_stage(dims: Dimensions) -> Stage:
+    return means_stage(dims, Quotient(dims.pooled(dims.p), dims.det(dims.p, dims.groups)))
 
 
 def draw_groups(draws: Draws) -> Arguments:
@@ -131,9 +133,11 @@ def _stacked(stack: Stack) -> Any:
 HYPOTHESIS = Hypothesis(
     equal_means,
     [equal_means_test],
-    formula=lambda of: Formula((stage := equal_means_stage(of)).quotient, {"standard": [stage]}),
+    formula=lambda dims: Formula(
+        (stage := equal_means_stage(dims)).quotient, {"standard": [stage]}
+    ),
     draw=draw_groups,
-    definition=lambda known: known.det(known.within) / known.det(known.total),
+    definition=lambda data: data.det(data.within) / data.det(data.total),
     stacked=_stacked,
     stacked_inputs=["means"],
     vectors_since=1,

@@ -24,8 +24,8 @@ from precise_lrt._inference.hypotheses.equal_means import (
     equal_means_stage,
     require_means,
 )
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.hypotheses.wilks import wilks_betas
 from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
 from precise_lrt._inference.samples import matrices
@@ -112,20 +112,20 @@ def equal_populations_test(
     terms.append(
         sample.determinant(matrices.times(summary.about_grand_mean(), 1 / summary.size), -1)
     )
-    return sample.result(
-        law, terms, ReportingConventions("equal means and covariance matrices"), dps
+    return samples.result_of(
+        sample.summary, law, terms, ReportingConventions("equal means and covariance matrices"), dps
     )
 
 
-def _formula(of: Dimensions) -> Formula:
-    own = of.det(of.p, scale=Fraction(1, of.groups)) * of.groups
-    stages = [covariances_stage(of, of.p), equal_means_stage(of)]
-    return Formula(Quotient(own, of.det(of.p, of.groups)), {"standard": stages})
+def _formula(dims: Dimensions) -> Formula:
+    own = dims.det(dims.p, scale=Fraction(1, dims.groups)) * dims.groups
+    stages = [covariances_stage(dims, dims.p), equal_means_stage(dims)]
+    return Formula(Quotient(own, dims.det(dims.p, dims.groups)), {"standard": stages})
 
 
-def _definition(known: Known) -> Any:
-    own = known.mean_determinant(known.scatters, known.sizes)
-    return own / known.det(known.total / sum(known.sizes))
+def _definition(data: SampleMatrices) -> Any:
+    own = data.mean_determinant(data.scatters, data.sizes)
+    return own / data.det(data.total / sum(data.sizes))
 
 
 def _stacked(stack: Stack) -> Any:

@@ -13,8 +13,8 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.hypotheses.wilks import wilks_betas
 from precise_lrt._inference.input.accepted import Columns, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
@@ -56,10 +56,10 @@ def independence(
     parameters.one_of(p=p, blocks=blocks)
     orders = parameters.block_orders(blocks) if p is None else (1,) * parameters.dimension(p, 2)
     shape: Given = {"blocks": orders} if p is None else {"p": len(orders)}
-    freedom, size = parameters.one_sample(sum(orders), n, df)
-    factors = over_parts(unit, freedom, [(order, 1) for order in orders])
-    splits = {"standard": partial(_split, unit, orders, freedom)}
-    return make_law("independence", field, shape | size, factors, unit * (freedom + 1), splits)
+    nu, size = parameters.one_sample(sum(orders), n, df)
+    factors = over_parts(unit, nu, [(order, 1) for order in orders])
+    splits = {"standard": partial(_split, unit, orders, nu)}
+    return make_law("independence", field, shape | size, factors, unit * (nu + 1), splits)
 
 
 def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Split:
@@ -117,18 +117,22 @@ def independence_test(
     law = independence(**shape, **sample.pooled_size())
     parts = sample.blocks(shape.get("blocks", (1,) * sample.p))
     terms = [sample.scatter_term(), *(sample.determinant(part, -1) for part, _ in parts)]
-    return sample.result(law, terms, ReportingConventions("independence"), dps)
+    return samples.result_of(sample.summary, law, terms, ReportingConventions("independence"), dps)
 
 
-def independence_stages(of: Dimensions, orders: Sequence[int]) -> list[Stage]:
-    quotient = of.over((order, 1) for order in orders)
-    return [Stage("independence", quotient, of.unless_complex(Pairing.NEAREST))] * (len(orders) > 1)
+def independence_stages(dims: Dimensions, orders: Sequence[int]) -> list[Stage]:
+    quotient = dims.over((order, 1) for order in orders)
+    return (
+        [Stage("independence", quotient, dims.unless_complex(Pairing.NEAREST))]
+        if len(orders) > 1
+        else []
+    )
 
 
-def _formula(of: Dimensions) -> Formula:
-    orders = of.blocks or (1,) * of.p
+def _formula(dims: Dimensions) -> Formula:
+    orders = dims.blocks or (1,) * dims.p
     return Formula(
-        of.over((order, 1) for order in orders), {"standard": independence_stages(of, orders)}
+        dims.over((order, 1) for order in orders), {"standard": independence_stages(dims, orders)}
     )
 
 
@@ -138,9 +142,9 @@ def draw_p_or_blocks(draws: Draws) -> Arguments:
     return {"blocks": draws.partition(p), "n": n} if draws.flag() else {"p": p, "n": n}
 
 
-def _definition(known: Known) -> Any:
-    parts = known.blocks(known.within, [1] * known.within.rows)
-    return known.det(known.within) / known.ctx.fprod(map(known.det, parts))
+def _definition(data: SampleMatrices) -> Any:
+    parts = data.blocks(data.within, [1] * data.within.rows)
+    return data.det(data.within) / data.ctx.fprod(map(data.det, parts))
 
 
 def _stacked(stack: Stack) -> Any:

@@ -28,8 +28,8 @@ from precise_lrt._inference.hypotheses.equal_covariances import (
     group_factors,
     split_with,
 )
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
@@ -110,26 +110,28 @@ def multisample_sphericity_test(
         data, groups, cov, None, sizes, df, columns, drop_missing, field, least
     )
     shape = sample.shape(blocks, 1)
-    sample.require_one_scale()
+    sample.require_common_scale()
     law = multisample_sphericity(**shape, **sample.group_sizes())
     terms = [
         *sample.group_terms([group.size - 1 for group in sample.summary.groups]),
         *spherical_terms(sample, shape.get("blocks", [sample.p])),
         (sample.df, mpq(sample.p)),
     ]
-    return sample.result(law, terms, ReportingConventions("multi-sample sphericity"), dps)
+    return samples.result_of(
+        sample.summary, law, terms, ReportingConventions("multi-sample sphericity"), dps
+    )
 
 
-def _formula(of: Dimensions) -> Formula:
-    orders, equal = of.blocks or (of.p,), covariances_stage(of, of.p)
-    moments = Quotient(equal.quotient.above, of.over((1, k) for k in orders).below)
-    return Formula(moments, {"standard": [equal, *spherical_stages(of, orders)]})
+def _formula(dims: Dimensions) -> Formula:
+    orders, equal = dims.blocks or (dims.p,), covariances_stage(dims, dims.p)
+    moments = Quotient(equal.quotient.above, dims.over((1, k) for k in orders).below)
+    return Formula(moments, {"standard": [equal, *spherical_stages(dims, orders)]})
 
 
-def _definition(known: Known) -> Any:
-    dfs = [size - 1 for size in known.sizes]
-    return known.mean_determinant(known.scatters, dfs) / spherical_definition(
-        known, known.within / sum(dfs)
+def _definition(data: SampleMatrices) -> Any:
+    dfs = [size - 1 for size in data.sizes]
+    return data.mean_determinant(data.scatters, dfs) / spherical_definition(
+        data, data.within / sum(dfs)
     )
 
 

@@ -12,8 +12,8 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Flag, Hypothesis
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, ModelText, Table
 from precise_lrt._inference.samples.result import Approximation, LRTResult, ReportingConventions
 from precise_lrt._inference.structures.lavaan_syntax import read_paths
@@ -72,18 +72,18 @@ def path_model(
     True
     """
     unit, (comparison, texts) = field_unit(field), _read(paths, against)
-    freedom, size = parameters.one_sample(len(comparison.variables), n, df, comparison.rank - 1)
+    nu, size = parameters.one_sample(len(comparison.variables), n, df, comparison.rank - 1)
     factors = [
         factor
         for own, wider in comparison.counts
         for factor in (
-            *determinant(unit, 1, freedom - wider),
-            *determinant(unit, 1, freedom - own, -1),
+            *determinant(unit, 1, nu - wider),
+            *determinant(unit, 1, nu - own, -1),
         )
     ]
     splits = {"standard": partial(paired_split, factors)}
     given = {"paths": texts["paths"], **size, **texts}
-    return make_law("path_model", field, given, factors, unit * (freedom + 1), splits)
+    return make_law("path_model", field, given, factors, unit * (nu + 1), splits)
 
 
 @documented(shared.PATHS, shared.TEST, shared.TABLE, shared.DIGITS)
@@ -125,19 +125,19 @@ def path_model_test(
     comparison, texts = _read(paths, against)
     sample, places = sample_of(comparison.variables, cov if data is None else data, columns, load)
     if against is not None:
-        sample.require_possible_matrix()
+        sample.require_positive_definite()
     law = path_model(**texts, **sample.pooled_size(comparison.rank))
     terms = [
         sample.minor([places[k] for k in kept], power) for kept, power in comparison.determinants()
     ]
-    title = "a path model" + " against a wider one" * ("against" in texts)
-    return sample.result(law, terms, ReportingConventions(title, _LAVAAN), dps)
+    title = "a path model" + (" against a wider one" if "against" in texts else "")
+    return samples.result_of(sample.summary, law, terms, ReportingConventions(title, _LAVAAN), dps)
 
 
-def _formula(of: Dimensions) -> Formula:
-    counts = _of_law(dict(of.texts)).counts
+def _formula(dims: Dimensions) -> Formula:
+    counts = _of_law(dict(dims.texts)).counts
     below, above = (
-        tuple(gamma for pair in counts for gamma in of.det(1, 1, -1 - pair[side]))
+        tuple(gamma for pair in counts for gamma in dims.det(1, 1, -1 - pair[side]))
         for side in (0, 1)
     )
     moments = Quotient(above, below)
@@ -155,7 +155,7 @@ def _draw(draws: Draws) -> Arguments:
         own = [i for i in wider if (i, j) != (1, p) and draws.flag()]
         for key, causes in (("paths", own), ("against", wider)):
             terms = [
-                f"{'0*' * (i not in causes)}x{i}"
+                f"{'0*' if i not in causes else ''}x{i}"
                 for i in range(1, j)
                 if i in causes or (i <= first and j == p)
             ]
@@ -164,15 +164,15 @@ def _draw(draws: Draws) -> Arguments:
     return {key: "; ".join(lines[key]) for key in keys} | {"n": draws.size(p)}
 
 
-def _definition(known: Known) -> Any:
-    comparison, a = _of_law(known.given), known.within
+def _definition(data: SampleMatrices) -> Any:
+    comparison, a = _of_law(data.given), data.within
 
     def residual(name: str, causes: frozenset[str]) -> Any:
         kept = [comparison.variables.index(x) for x in (name, *sorted(causes))]
-        return 1 / (known.ctx.matrix([[a[i, j] for j in kept] for i in kept]) ** -1)[0, 0]
+        return 1 / (data.ctx.matrix([[a[i, j] for j in kept] for i in kept]) ** -1)[0, 0]
 
     regressions = comparison.regressions.items()
-    return known.ctx.fprod(residual(y, wider) / residual(y, own) for y, (own, wider) in regressions)
+    return data.ctx.fprod(residual(y, wider) / residual(y, own) for y, (own, wider) in regressions)
 
 
 def _stacked(stack: Stack) -> Any:

@@ -15,8 +15,8 @@ from precise_lrt._common.numbers.arguments import Number, choice
 from precise_lrt._errors import DataError
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Hypothesis
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, Table
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
@@ -54,13 +54,13 @@ def propriety(
     """
     choice(field, "field (for propriety)", ["complex"])
     order = parameters.dimension(p)
-    freedom, size = parameters.one_sample(2 * order, n, df)
+    nu, size = parameters.one_sample(2 * order, n, df)
     factors = [
-        *determinant(HALF, 2 * order, freedom),
-        *determinant(ONE, order, freedom, -1, Fraction(2)),
+        *determinant(HALF, 2 * order, nu),
+        *determinant(ONE, order, nu, -1, Fraction(2)),
     ]
-    splits = {"standard": partial(_split, order, freedom)}
-    return make_law("propriety", field, {"p": order} | size, factors, (freedom + 1) / 2, splits)
+    splits = {"standard": partial(_split, order, nu)}
+    return make_law("propriety", field, {"p": order} | size, factors, (nu + 1) / 2, splits)
 
 
 def _split(p: int, df: Fraction) -> Split:
@@ -106,18 +106,18 @@ def propriety_test(
         sample.derived_term(parts, names, sample.noise),
         sample.determinant(matrices.times(sample.within, mpq(1, 2)), -2),
     ]
-    return sample.result(law, terms, ReportingConventions("propriety"), dps)
+    return samples.result_of(sample.summary, law, terms, ReportingConventions("propriety"), dps)
 
 
-def _formula(of: Dimensions) -> Formula:
-    moments = Quotient(of._replace(is_complex=False).det(2 * of.p), of.det(of.p, scale=2))
+def _formula(dims: Dimensions) -> Formula:
+    moments = Quotient(dims._replace(is_complex=False).det(2 * dims.p), dims.det(dims.p, scale=2))
     return Formula(moments, {"standard": [Stage("propriety", moments, Pairing.NEAREST)]})
 
 
-def _definition(known: Known) -> Any:
+def _definition(data: SampleMatrices) -> Any:
     """Π (1 − k²) over the canonical correlations k of the data with their conjugates."""
-    a, pseudo = known.within, known.pseudo
-    return known.det(known.ctx.eye(a.rows) - a**-1 * pseudo * a.T**-1 * pseudo.H)
+    a, pseudo = data.within, data.pseudo
+    return data.det(data.ctx.eye(a.rows) - a**-1 * pseudo * a.T**-1 * pseudo.H)
 
 
 def _stacked(stack: Stack) -> Any:

@@ -10,7 +10,7 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Flag, Hypothesis, total_order
-from precise_lrt._inference.hypotheses.known import Known
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
@@ -42,10 +42,10 @@ def specified_covariance(
     '0.034585'
     """
     unit, order = field_unit(field), parameters.dimension(p)
-    freedom, size = parameters.one_sample(order, n, df)
-    factors, trace = determinant(unit, order, freedom), GammaFactor(unit * freedom, ONE, -order)
+    nu, size = parameters.one_sample(order, n, df)
+    factors, trace = determinant(unit, order, nu), GammaFactor(unit * nu, ONE, -order)
     return make_law(
-        "specified_covariance", field, {"p": order} | size, factors, unit * freedom, {}, [trace]
+        "specified_covariance", field, {"p": order} | size, factors, unit * nu, {}, [trace]
     )
 
 
@@ -81,10 +81,12 @@ def specified_covariance_test(
     'Λ = 0.4060, p = 0.000912'
     """
     sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=1)
-    sample.require_one_scale()
+    sample.require_common_scale()
     law = specified_covariance(p=sample.p, **sample.pooled_size())
     terms = sample.against_fixed(sample.given_matrix(sigma, "sigma"), "sigma")
-    return sample.result(law, terms, ReportingConventions("a specified covariance matrix"), dps)
+    return samples.result_of(
+        sample.summary, law, terms, ReportingConventions("a specified covariance matrix"), dps
+    )
 
 
 def _test_options(law: Law) -> Arguments:
@@ -92,9 +94,9 @@ def _test_options(law: Law) -> Arguments:
     return {"sigma": [[20 * (i == j) + 10 * min(i, j) for j in order] for i in order]}
 
 
-def _definition(known: Known) -> Any:
-    ratio = known.ctx.matrix(known.given["sigma"]) ** -1 * known.within / (known.sizes[0] - 1)
-    return known.det(ratio) * known.ctx.exp(ratio.rows - known.trace(ratio))
+def _definition(data: SampleMatrices) -> Any:
+    ratio = data.ctx.matrix(data.given["sigma"]) ** -1 * data.within / (data.sizes[0] - 1)
+    return data.det(ratio) * data.ctx.exp(ratio.rows - data.trace(ratio))
 
 
 def _stacked(stack: Stack) -> Any:

@@ -98,7 +98,7 @@ def sphericity_test(
     if repeated:
         _require_contrasts(sample)
     p = sample.shape(None, 2 + bool(repeated))["p"] - bool(repeated)
-    sample.require_one_scale()
+    sample.require_common_scale()
     law = sphericity(p=p, **sample.pooled_size(p))
     title = "sphericity of the contrasts (repeated measures)" if repeated else "sphericity"
     terms = (
@@ -106,7 +106,7 @@ def sphericity_test(
         if repeated
         else [sample.scatter_term(), *spherical_terms(sample, [p])]
     )
-    return sample.result(law, terms, MAUCHLY._replace(title=title), dps)
+    return samples.result_of(sample.summary, law, terms, MAUCHLY._replace(title=title), dps)
 
 
 def _require_contrasts(sample: Sample) -> None:
@@ -154,7 +154,7 @@ HYPOTHESIS = Hypothesis(
     [sphericity_test],
     formula=spherical_formula,
     draw=lambda draws: {"p": (p := draws.order(2)), "n": draws.size(p)},
-    definition=lambda known: known.det(known.within) / spherical_definition(known, known.within),
+    definition=lambda data: data.det(data.within) / spherical_definition(data, data.within),
     stacked=spherical_stacked,
     vectors_since=1,
     alternative=_alternative,

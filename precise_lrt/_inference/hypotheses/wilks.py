@@ -208,7 +208,7 @@ def _result(
     law = wilks(p=sample.p, df_error=df_error, df_hypothesis=df_hypothesis, field=sample.field)
     terms = [sample.scatter_term(error, where, df_error), sample.determinant(total, -1)]
     sums = Sums(error, total, df_error, df_hypothesis)
-    return with_root_tests(sample.result(law, terms, conventions, dps), sums)
+    return with_root_tests(samples.result_of(sample.summary, law, terms, conventions, dps), sums)
 
 
 def shifted_means(law: Law, eigenvalues: Sequence[mpq], *freedoms: Fraction) -> Series | None:
@@ -220,13 +220,13 @@ def shifted_means(law: Law, eigenvalues: Sequence[mpq], *freedoms: Fraction) -> 
     return mean_series(field_unit(law.field), given["p"], error, hypothesis, eigenvalues)
 
 
-def means_stage(of: Dimensions, quotient: Quotient) -> Stage:
-    return Stage("equal means", quotient, of.unless_complex(Pairing.JOIN_FROM_LAST))
+def means_stage(dims: Dimensions, quotient: Quotient) -> Stage:
+    return Stage("equal means", quotient, dims.unless_complex(Pairing.JOIN_FROM_LAST))
 
 
-def _formula(of: Dimensions) -> Formula:
-    moments = Quotient(of.det(of.p, 1, 0), of.det(of.p, 1, of.df_hypothesis))
-    return Formula(moments, {"standard": [means_stage(of, moments)]})
+def _formula(dims: Dimensions) -> Formula:
+    moments = Quotient(dims.det(dims.p, 1, 0), dims.det(dims.p, 1, dims.df_hypothesis))
+    return Formula(moments, {"standard": [means_stage(dims, moments)]})
 
 
 def _stacked(stack: Stack) -> Any:
@@ -246,7 +246,7 @@ HYPOTHESIS = Hypothesis(
         "df_error": draws.size(p) - 1,
         "df_hypothesis": draws.count(),
     },
-    definition=lambda known: known.det(known.within) / known.det(known.total),
+    definition=lambda data: data.det(data.within) / data.det(data.total),
     stacked=_stacked,
     stacked_inputs=["hypothesis_cov"],
     vectors_since=1,

@@ -6,10 +6,9 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from precise_lrt._common.numbers.arguments import as_fraction
 from precise_lrt._common.numbers.precision import Scaled, size_bits, to_mpf, working
 from precise_lrt._errors import FitError
-from precise_lrt._inference.samples.result import ReportingConventions
+from precise_lrt._inference.samples.result import ReportingConventions, df_value
 from precise_lrt._math.approximations.box import bartlett_rate, box_rate
 from precise_lrt._math.approximations.rao import rao_betas
 from precise_lrt._math.laws.law import Law, kernel_of
@@ -27,11 +26,6 @@ def classical_fields(
 ) -> dict[str, Any]:
     """Those of an `LRTResult`. An approximation that does not exist for this sample has none."""
 
-    def freedom(value: mpq) -> Any:
-        if value.denominator == 1:
-            return int(value)
-        return as_fraction(value) if value.denominator < 10**4 else to_mpf(value, bits)
-
     found: dict[str, Any] = {}
     method, df, f = conventions.approximation[1], 2 * kernel_of(law).decay, None
     with suppress(FitError), working(max(w.precision, bits + 64)):
@@ -39,8 +33,12 @@ def classical_fields(
             root, first, (second,), _ = rao_betas(law, bits + size_bits(w) + 64)
             f = Scaled(w / root, -gmpy2.expm1(-w / root) * first / second), 2 * first
         elif (rate := _rate(law, method)) > 0:
-            found = {"chi_square": to_mpf(2 * rate * w, bits), "chi_square_df": freedom(df)}
+            found = {"chi_square": to_mpf(2 * rate * w, bits), "chi_square_df": df_value(df, bits)}
         f = conventions.f_form(mpq(w)) if conventions.f_form else f
     if f:
-        found |= {"f": to_mpf(f[0], bits), "f_df1": freedom(df), "f_df2": freedom(f[1])}
+        found |= {
+            "f": to_mpf(f[0], bits),
+            "f_df1": df_value(df, bits),
+            "f_df2": df_value(f[1], bits),
+        }
     return found

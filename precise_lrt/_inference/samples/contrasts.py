@@ -7,13 +7,13 @@ from gmpy2 import mpq
 
 from precise_lrt._common.containers import is_frame, is_sequence, list_if_iterator
 from precise_lrt._errors import DataError
-from precise_lrt._inference.input.columns.frames import vector_of
+from precise_lrt._inference.input.columns.libraries import vector_of
 from precise_lrt._inference.input.columns.observations import Variable
 from precise_lrt._inference.input.columns.rounding import Rounding
 from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.collinearity import TIGHT, RoundingVariance
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
 from precise_lrt._inference.samples.matrices import Matrix, dot
-from precise_lrt._inference.samples.noise import TIGHT, Noise
 from precise_lrt._inference.samples.rank import Rank, leverage, rank_of
 from precise_lrt._inference.samples.summary import Summary
 
@@ -95,21 +95,21 @@ def testable_rows(contrast: GivenMatrix, summary: Summary, design: Rank) -> Matr
     return [reduced[k] for k in _rank(reduced, [noise[k] for k in rank.kept]).kept]
 
 
-def _rank(rows: Matrix, noise: Sequence[Noise]) -> Rank:
+def _rank(rows: Matrix, noise: Sequence[RoundingVariance]) -> Rank:
     gram = [[dot(a, b) for b in rows] for a in rows]
     return rank_of(gram, noise, max([1, *map(len, rows)]), has_powers=False)
 
 
-def _noise(row: list[mpq], rounding: Rounding, largest: mpq) -> Noise:
+def _noise(row: list[mpq], rounding: Rounding, largest: mpq) -> RoundingVariance:
     """A computed row is in error by a share of its largest entry, or is nothing but error."""
     size = max(map(abs, row))
     is_computed = rounding.printed <= (size / 10**13) ** 2
     scale = largest if is_computed and size <= rounding.relative * largest else size
     printed = rounding.printed if rounding.printed <= _TWO_DECIMALS * max(size, 1) ** 2 else mpq(0)
-    return Noise((rounding.relative * scale) ** 2, printed)
+    return RoundingVariance((rounding.relative * scale) ** 2, printed)
 
 
-def _is_exactly_estimable(row: list[mpq], noise: Noise, design: Rank) -> bool:
+def _is_exactly_estimable(row: list[mpq], noise: RoundingVariance, design: Rank) -> bool:
     """It must give 0 on each relation among the design's columns; raises if beyond rounding."""
     is_exact = True
     for relation in design.dependent:

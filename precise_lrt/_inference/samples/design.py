@@ -5,10 +5,10 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.collinearity import noise_of
 from precise_lrt._inference.samples.contrasts import testable_rows
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
 from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.noise import noise_of
 from precise_lrt._inference.samples.rank import Rank, rank_of
 from precise_lrt._inference.samples.summary import Summary
 

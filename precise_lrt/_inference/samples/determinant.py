@@ -11,8 +11,8 @@ from gmpy2 import mpfr, mpq
 from precise_lrt._common.numbers.precision import converged, fsum, size_bits, working
 from precise_lrt._errors import DataError, PrecisionError
 from precise_lrt._inference.input.cells.acceleration import is_worthwhile_for_order
+from precise_lrt._inference.samples.collinearity import RoundingCheck
 from precise_lrt._inference.samples.matrices import Matrix, dot
-from precise_lrt._inference.samples.noise import Probe
 
 # A pivot that is 0 modulo this prime is 0, short of a chance of 1e-38. No digit rests on it.
 _PRIME = gmpy2.next_prime(3**80)
@@ -84,9 +84,13 @@ class Determinant:
     """In floating point where two precisions agree, which is fast, and otherwise exactly."""
 
     def __init__(
-        self, matrix: Matrix, names: Sequence[str], where: str = "", probe: Probe | None = None
+        self,
+        matrix: Matrix,
+        names: Sequence[str],
+        where: str = "",
+        check: RoundingCheck | None = None,
     ) -> None:
-        self._matrix, self._names, self._where, self._probe = matrix, names, where, probe
+        self._matrix, self._names, self._where, self._check = matrix, names, where, check
         self._factors = _Factors([], [])
         self._is_exact = self._is_regular = False
 
@@ -150,7 +154,7 @@ class Determinant:
         with working(256):
             for k, pivot in enumerate(self._factors.pivots):
                 weights = partial(self._factors.weights, k)
-                if self._probe and self._probe.is_noise(k, pivot, self._matrix[k][k], weights):
+                if self._check and self._check.is_noise(k, pivot, self._matrix[k][k], weights):
                     kind = (
                         "constant"
                         if 2 * pivot > self._matrix[k][k]

@@ -18,7 +18,7 @@ def largest_eigenvalue(error: Matrix, hypothesis: Matrix) -> mpfr:
     image = [generator.gauss(0, 1) * gmpy2.sqrt(row[k]) for k, row in enumerate(error)]
     basis: list[tuple[list[mpfr], list[mpfr]]] = []  # Each vector v beside Ev.
     diagonal: list[mpfr] = []
-    beside: list[mpfr] = []
+    off_diagonal: list[mpfr] = []
     while len(basis) < len(rows):
         for _ in range(2):  # Twice, as one pass leaves rounding errors that grow.
             for old, old_image in basis:
@@ -30,23 +30,23 @@ def largest_eigenvalue(error: Matrix, hypothesis: Matrix) -> mpfr:
             break
         basis.append(([x / length for x in vector], [x / length for x in image]))
         image = [dot(row, basis[-1][0]) for row in rows]
-        beside.append(length if diagonal else mpfr(0))
+        off_diagonal.append(length if diagonal else mpfr(0))
         diagonal.append(dot(basis[-1][0], image))
-    return _largest_of_tridiagonal(diagonal, beside)
+    return _largest_of_tridiagonal(diagonal, off_diagonal)
 
 
-def _largest_of_tridiagonal(diagonal: list[mpfr], beside: list[mpfr]) -> mpfr:
+def _largest_of_tridiagonal(diagonal: list[mpfr], off_diagonal: list[mpfr]) -> mpfr:
     """By bisection: x is above every eigenvalue if xI − T has only positive pivots."""
 
     def is_above(x: mpfr) -> bool:
         pivot = mpfr(1)
-        for entry, neighbour in zip(diagonal, beside, strict=True):
+        for entry, neighbour in zip(diagonal, off_diagonal, strict=True):
             if (pivot := x - entry - neighbour**2 / pivot) <= 0:
                 return False
         return True
 
     low = max(diagonal)
-    high = low + 2 * max(beside)
+    high = low + 2 * max(off_diagonal)
     for _ in range(gmpy2.get_context().precision + 8):
         middle = (low + high) / 2
         low, high = (low, middle) if is_above(middle) else (middle, high)

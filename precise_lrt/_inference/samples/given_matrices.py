@@ -8,7 +8,9 @@ from gmpy2 import mpq
 from precise_lrt._common import containers, limits
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.syntax import Complex, Kind, cell_number
-from precise_lrt._inference.input.columns.frames import Frame, frame_of, positions, vector_of
+from precise_lrt._inference.input.columns.alignment import positions
+from precise_lrt._inference.input.columns.frames import Frame
+from precise_lrt._inference.input.columns.libraries import frame_of, vector_of
 from precise_lrt._inference.input.columns.observations import Variable
 from precise_lrt._inference.input.columns.roles import cell_kind
 from precise_lrt._inference.input.columns.rounding import Rounding, rounding_of

@@ -5,8 +5,14 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from precise_lrt._inference.samples.collinearity import (
+    CLOSE,
+    TIGHT,
+    RoundingVariance,
+    printed_shares,
+    within_machine,
+)
 from precise_lrt._inference.samples.matrices import Matrix, dot
-from precise_lrt._inference.samples.noise import CLOSE, TIGHT, Noise, printed_shares, within_machine
 
 
 class Residual(NamedTuple):
@@ -30,7 +36,9 @@ class Rank(NamedTuple):
         return [residual.position for residual in self.independent]
 
 
-def rank_of(gram: Matrix, noise: Sequence[Noise], length: mpq | int, *, has_powers: bool) -> Rank:
+def rank_of(
+    gram: Matrix, noise: Sequence[RoundingVariance], length: mpq | int, *, has_powers: bool
+) -> Rank:
     """From the inner products of vectors with `length` entries, and the noise of an entry.
 
     The powers of a rounded x carry its rounding exactly, and are independent all the same. Where
@@ -62,7 +70,9 @@ def rank_of(gram: Matrix, noise: Sequence[Noise], length: mpq | int, *, has_powe
     return rank
 
 
-def _could_be_rounding(variance: mpq, weights: Sequence[mpq], noise: Sequence[Noise]) -> bool:
+def _could_be_rounding(
+    variance: mpq, weights: Sequence[mpq], noise: Sequence[RoundingVariance]
+) -> bool:
     """At worst, for repeated entries such as 1/3 are all rounded the same way."""
     shares = printed_shares(variance, weights, noise)
     return bool(variance <= 3 * len(shares) * sum(shares))

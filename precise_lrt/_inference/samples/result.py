@@ -9,9 +9,12 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import mpmath
+from gmpy2 import mpq
 
 from precise_lrt._common.notes import warnings_among
+from precise_lrt._common.numbers.arguments import as_fraction
 from precise_lrt._common.numbers.formatting import decimal_text, df_text, exact_text
+from precise_lrt._common.numbers.precision import to_mpf
 from precise_lrt._common.numbers.printing import printable, with_printable_repr
 from precise_lrt._common.output.render import note_line, one_line
 from precise_lrt._math.laws.law import Law
@@ -139,6 +142,13 @@ class LRTResult:
         body = [f"  {printable(name):<20} {one_line(text)}" for name, text in lines.items() if text]
         notes = [f"  {note_line(note)}" for note in self.notes]
         return "\n".join([f"Likelihood ratio test of {self.hypothesis}", *body, *notes])
+
+
+def df_value(df: mpq, bits: int) -> Any:
+    """Degrees of freedom as a result holds them: an int, a short `Fraction`, or else an mpf."""
+    if df.denominator == 1:
+        return int(df)
+    return as_fraction(df) if df.denominator < 10**4 else to_mpf(df, bits)
 
 
 def record_of(result: LRTResult) -> dict[str, Any]:

@@ -10,14 +10,13 @@ import mpmath
 from gmpy2 import mpfr, mpq
 
 from precise_lrt._common import limits
-from precise_lrt._common.numbers.arguments import as_fraction
 from precise_lrt._common.numbers.formatting import decimal_text, df_text
 from precise_lrt._common.numbers.precision import converged, result_bits, to_mpf
 from precise_lrt._common.numbers.printing import printable, with_printable_repr
 from precise_lrt._errors import DataError, FitError
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.result import LRTResult
+from precise_lrt._inference.samples.result import LRTResult, df_value
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw
 
@@ -178,8 +177,8 @@ def _test(law: RootLaw, statistic: mpq, dps: int) -> RootTest:
         usual = usual_f(law)
         classical = {
             "f": to_mpf(usual.of(statistic), bits),
-            "f_df1": _freedom(usual.df1),
-            "f_df2": _freedom(usual.df2),
+            "f_df1": df_value(usual.df1, bits),
+            "f_df2": df_value(usual.df2, bits),
             "approximate_pvalue": usual.pvalue(statistic, dps),
         }
     except FitError:
@@ -191,7 +190,3 @@ def _test(law: RootLaw, statistic: mpq, dps: int) -> RootTest:
     except TailPastLimitError:
         pvalue, is_bound = to_mpf(mpq(1, 10**limits.MIN_ROOT_TAIL_EXPONENT), bits), True
     return RootTest(law, to_mpf(statistic, bits), pvalue, is_bound, dps, **classical)
-
-
-def _freedom(value: mpq) -> Any:
-    return int(value) if value.denominator == 1 else as_fraction(value)

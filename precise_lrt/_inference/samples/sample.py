@@ -4,31 +4,15 @@ from collections.abc import Iterable, Sequence
 from types import SimpleNamespace
 from typing import Any
 
-from gmpy2 import mpfr, mpq
-
 from precise_lrt._common.containers import ordered_entries
-from precise_lrt._common.notes import WARNING, issue_warnings
 from precise_lrt._common.numbers.arguments import Number, as_fraction
-from precise_lrt._common.numbers.precision import Scaled, result_bits, to_mpf, working
-from precise_lrt._errors import DataError, FitError
-from precise_lrt._inference.input.columns.labels import label_text
+from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.numbers import RATIO_SIGNS
-from precise_lrt._inference.samples.classical import classical_fields
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
-from precise_lrt._inference.samples.logarithm import Term, minus_log, rounding_warning
 from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.samples.summary import Summary
 from precise_lrt._inference.samples.terms import Terms
-from precise_lrt._math.approximations.methods import distribution
-from precise_lrt._math.distributions.base import values_of
-from precise_lrt._math.exact import exact
 from precise_lrt._math.laws import parameters
-from precise_lrt._math.laws.law import Law
-from precise_lrt._math.numerics.contour import Function
-
-# Covers the sensitivity of any p-value to W.
-_W_GUARD = 128
 
 
 class Sample(Terms):
@@ -82,12 +66,13 @@ class Sample(Terms):
         if size <= rank + count - 1:
             where = f" in {count} groups" if count > 1 else ""
             hint = "; if this is a covariance or correlation matrix, give it with --matrix (cov=)"
+            is_square = size == self.p and count == 1 and self.summary.is_of_rows
             raise DataError(
                 f"too few observations: {rank} variables{where} need at least {rank + count}, not "
-                f"{size}{hint * (size == self.p and count == 1 and self.summary.is_of_rows)}"
+                f"{size}{hint if is_square else ''}"
             )
 
-    def require_one_scale(self, among: Sequence[int] = ()) -> None:
+    def require_common_scale(self, among: Sequence[int] = ()) -> None:
         """For hypotheses that compare variances: 5% could be 5 or 0.05."""
         summary = self.summary
         variables = [summary.variables[k] for k in among] or summary.variables
@@ -105,7 +90,7 @@ class Sample(Terms):
                 "compares; give the covariance matrix"
             )
 
-    def require_possible_matrix(self) -> None:
+    def require_positive_definite(self) -> None:
         """For a statistic that uses only parts of a given matrix, and would miss other faults.
 
         With too few degrees of freedom the matrix is singular, and its rounding hides such a fault.
@@ -123,49 +108,3 @@ class Sample(Terms):
             name="the data", names=self.summary.names, is_named=all(v.is_named for v in variables)
         )
         return given.symmetric(like, self.summary.is_complex)
-
-    def result(
-        self,
-        law: Law,
-        terms: Sequence[Term],
-        conventions: ReportingConventions,
-        dps: int,
-        warn: bool = True,
-    ) -> LRTResult:
-        oracle, summary = exact(law, dps), self.summary
-        bits = result_bits(oracle.dps)
-        w = minus_log(terms, bits + _W_GUARD)
-        with working(max(w.precision, bits + _W_GUARD)):
-            statistic = to_mpf(Scaled(-w, mpfr(1)), bits)
-            scaled = to_mpf(2 * mpq(law.likelihood_power or 0) * w, bits)
-        name, method, options = conventions.approximation
-        try:
-            tail = values_of(distribution(law, method, dps, **options), Function.SF, [mpq(w)], bits)
-            approximate = to_mpf(tail[0], bits)
-        except FitError:
-            approximate = None
-        rounding = [WARNING + text for text in [rounding_warning(terms)] if text]
-        notes = [*summary.notes, *rounding]
-        if warn:
-            issue_warnings(notes, rounding)
-        if approximate is not None and not 0 <= approximate <= 1:
-            notes.append("the approximation is not a distribution: its p-value leaves [0, 1]")
-        sizes = [as_fraction(group.size) for group in summary.groups]
-        return LRTResult(
-            hypothesis=conventions.title,
-            law=law,
-            statistic=statistic,
-            w=to_mpf(w, bits),
-            pvalue=oracle.sf(mpq(w)),
-            dps=oracle.dps,
-            customary_name=conventions.statistic or conventions.log_ratio,
-            customary_value=statistic if conventions.statistic else scaled,
-            approximation=name,
-            approximate_pvalue=approximate,
-            columns=tuple(summary.names),
-            groups=tuple(label_text(group.label) for group in summary.groups if len(sizes) > 1),
-            sizes=tuple(int(size) if size.denominator == 1 else size for size in sizes),
-            dropped=summary.dropped,
-            notes=tuple(notes),
-            **classical_fields(law, w, conventions, bits),
-        )

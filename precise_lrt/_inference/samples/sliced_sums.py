@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from precise_lrt._errors import PrecisionError
-from precise_lrt._inference.input.cells.packed import Floats, Packed
+from precise_lrt._inference.input.cells.packed import Floats, PackedColumn
 
 _SLICE_BITS, _MOST_SLICES = 20, 8
 _BLOCK_ROWS, _FEWEST_BLOCK_ROWS, _BLOCK_CELLS = 1 << 12, 1 << 9, 1 << 15
@@ -30,7 +30,7 @@ class Products(NamedTuple):
     left: list[int]
 
 
-def sums_of_products(columns: Sequence[Packed], rows: Sequence[int]) -> Products:
+def sums_of_products(columns: Sequence[PackedColumn], rows: Sequence[int]) -> Products:
     pieces = [piece for column in columns for piece in column.pieces]
     chosen = slice(rows.start, rows.stop) if isinstance(rows, range) else np.array(rows)
     data = np.array([floats[chosen] for floats, _ in pieces])

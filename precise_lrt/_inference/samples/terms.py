@@ -7,10 +7,10 @@ from itertools import accumulate, pairwise
 from gmpy2 import mpq
 
 from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.collinearity import RoundingCheck, RoundingVariance, noise_of
 from precise_lrt._inference.samples.determinant import Determinant, ExponentialOfTrace
 from precise_lrt._inference.samples.logarithm import Term
 from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.noise import Noise, Probe, noise_of
 from precise_lrt._inference.samples.summary import Summary
 
 
@@ -29,7 +29,7 @@ class Terms:
         return self.summary.within()
 
     @cached_property
-    def noise(self) -> list[Noise]:
+    def noise(self) -> list[RoundingVariance]:
         return noise_of(self.summary)
 
     def determinant(self, matrix: Matrix, exponent: mpq | int, where: str = "") -> Term:
@@ -40,22 +40,22 @@ class Terms:
         self, matrix: Matrix | None = None, where: str | None = None, df: mpq | None = None
     ) -> tuple[Determinant, mpq]:
         """The determinant of sums of squares, which reports degenerate data: so it comes first."""
-        probe = Probe(self.noise, self.df if df is None else df, mpq(1), self.width)
+        check = RoundingCheck(self.noise, self.df if df is None else df, mpq(1), self.width)
         where = self.where if where is None else where
-        return self._checked(matrix or self.within, self.names, where, probe), mpq(1, self.width)
+        return self._checked(matrix or self.within, self.names, where, check), mpq(1, self.width)
 
     def _checked(
-        self, matrix: Matrix, names: Sequence[str], where: str, probe: Probe
+        self, matrix: Matrix, names: Sequence[str], where: str, check: RoundingCheck
     ) -> Determinant:
-        return Determinant(matrix, names, where, probe if probe.noise else None)
+        return Determinant(matrix, names, where, check if check.noise else None)
 
     def derived_term(
-        self, matrix: Matrix, names: Sequence[str], noise: list[Noise]
+        self, matrix: Matrix, names: Sequence[str], noise: list[RoundingVariance]
     ) -> tuple[Determinant, mpq]:
         """As `scatter_term`, for variables that are derived from the data's."""
         width = len(matrix) // len(names)
-        probe = Probe(noise, self.df, mpq(1), width)
-        return self._checked(matrix, names, self.where, probe), mpq(1, width)
+        check = RoundingCheck(noise, self.df, mpq(1), width)
+        return self._checked(matrix, names, self.where, check), mpq(1, width)
 
     def minor(self, variables: Sequence[int], exponent: int) -> Term:
         """The determinant of `within` for some of the variables. It reports degenerate data."""
@@ -113,7 +113,7 @@ class Terms:
                     matrices.times(matrices.block(group.scatter, start, stop), 1 / weight),
                     names,
                     f" in group {group.label!r}",
-                    Probe(self.noise[start:stop], group.size - 1, 1 / weight, self.width),
+                    RoundingCheck(self.noise[start:stop], group.size - 1, 1 / weight, self.width),
                 ),
                 weight / sum(weights) / self.width,
             )

@@ -77,7 +77,7 @@ def stacked_w(
     law: Law, statistic: Callable[[Stack], Floats], order: int, given: Mapping[str, Any]
 ) -> Any:
     dfs = _group_dfs(law)
-    groups = (len(dfs),) * (len(dfs) > 1)
+    groups = (len(dfs),) if len(dfs) > 1 else ()
     own_shapes = {"cov": (*groups, order, order), "means": (*groups, order)}
     inputs = [
         _Input(name, value, own_shapes.get(name, (order, order)), law)

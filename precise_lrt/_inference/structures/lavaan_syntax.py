@@ -44,17 +44,19 @@ def read_paths(source: Any, name: str) -> PathModel:
     for statement in statements:
         for left, operator, (right, is_zero, label) in _links(statement, name):
             variables |= {left, right} - {""}
-            link = (left, operator, right)
+            link = left, operator, right
             if label and labels.setdefault(label, link) != link:
-                raise _refusal(
+                raise _syntax_error(
                     name, statement, f"uses the label {label} again, and so {_CONSTRAINT}"
                 )
             if operator == "~~":
                 covariances.append((statement, left, right, is_zero))
             elif is_zero and not right:
-                raise _refusal(name, statement, "fixes an intercept; the means are always free")
+                raise _syntax_error(
+                    name, statement, "fixes an intercept; the means are always free"
+                )
             elif arrows.setdefault(left, {}).setdefault(right, is_zero) != is_zero:
-                raise _refusal(name, statement, f"has {right} both as a cause and fixed at 0")
+                raise _syntax_error(name, statement, f"has {right} both as a cause and fixed at 0")
     if not arrows:
         raise ParameterError(f"{name} has no regression, such as y ~ x1 + x2")
     causes = {
@@ -66,7 +68,7 @@ def read_paths(source: Any, name: str) -> PathModel:
     return PathModel("; ".join(statements), frozenset(variables), causes)
 
 
-def _refusal(name: str, statement: str, reason: str) -> ParameterError:
+def _syntax_error(name: str, statement: str, reason: str) -> ParameterError:
     return ParameterError(f"in {name}, {arguments.short_repr(statement)} {reason}")
 
 
@@ -80,11 +82,11 @@ def _statements(text: str) -> Iterator[str]:
 def _links(statement: str, name: str) -> Iterator[tuple[str, str, _Term]]:
     parts = _OPERATOR.split(statement)
     if len(parts) > 1 and parts[1] in _REFUSED:
-        raise _refusal(name, statement, _REFUSED[parts[1]])
+        raise _syntax_error(name, statement, _REFUSED[parts[1]])
     if len(parts) > 1 and parts[1] == ":=":
         return  # A defined parameter, such as an indirect effect, does not change the fit.
     if len(parts) != 3:
-        raise _refusal(name, statement, "is not one regression, such as y ~ x1 + x2")
+        raise _syntax_error(name, statement, "is not one regression, such as y ~ x1 + x2")
     lefts, rights = (re.split(r"\+(?=[^`]*(?:`[^`]*`[^`]*)*$)", side) for side in parts[::2])
     for left in lefts:
         for right in rights:
@@ -99,8 +101,8 @@ def _variable(text: str, statement: str, name: str) -> str:
     if match := _NAME.fullmatch(text.strip()):
         return match[1] or match[2]
     if ":" in text:
-        raise _refusal(name, statement, "has a product of variables, which is not normal")
-    raise _refusal(
+        raise _syntax_error(name, statement, "has a product of variables, which is not normal")
+    raise _syntax_error(
         name,
         statement,
         f"has {arguments.short_repr(text.strip())} where one variable should be; join variables "
@@ -118,7 +120,7 @@ def _term(text: str, operator: str, statement: str, name: str) -> _Term:
         elif _NAME.fullmatch(modifier):
             label = label if modifier == "NA" else modifier
         elif not re.fullmatch(r"start\([^()]*\)", modifier):
-            raise _refusal(name, statement, _CONSTRAINT)
+            raise _syntax_error(name, statement, _CONSTRAINT)
     is_intercept = last == "1" and operator == "~"
     return _Term("" if is_intercept else _variable(last, statement, name), is_zero, label)
 
@@ -129,9 +131,15 @@ def _check_covariance(
     """A ~~ is allowed where it says what holds anyway."""
     is_free = len(pair) == 1 or not pair & causes.keys()
     if not is_free and not is_zero:
-        raise _refusal(name, statement, "has correlated errors, and such a model has no exact law")
-    if is_free and is_zero:
-        hint = f"; write {max(pair)} ~ 1 to make it independent of the other causes" * (
-            len(pair) > 1
+        raise _syntax_error(
+            name, statement, "has correlated errors, and such a model has no exact law"
         )
-        raise _refusal(name, statement, f"fixes a variance, or a covariance of free causes{hint}")
+    if is_free and is_zero:
+        hint = (
+            f"; write {max(pair)} ~ 1 to make it independent of the other causes"
+            if len(pair) > 1
+            else ""
+        )
+        raise _syntax_error(
+            name, statement, f"fixes a variance, or a covariance of free causes{hint}"
+        )

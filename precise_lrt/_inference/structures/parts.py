@@ -58,20 +58,21 @@ def free_part(order: int, is_complex: bool) -> Part:
 
 
 def check_is_closed(pattern: Pattern, name: str) -> None:
-    if claim := _square_misfit(pattern):
+    if constraint := _violation_by_square(pattern):
         raise ParameterError(
-            f"{name} is not closed under squaring, so its test has no exact law: {claim}, but that "
+            f"{name} is not closed under squaring, so its test has no exact law: {constraint}, but "
+            "that "
             "is not so in the square of such a matrix. Toeplitz and banded patterns are of this "
             "kind; every pattern of a symmetry has an exact law"
         )
 
 
 @lru_cache(maxsize=64)
-def _square_misfit(pattern: Pattern) -> str | None:
+def _violation_by_square(pattern: Pattern) -> str | None:
     member = pattern.generic_member()
     lower = [[dot(row, other) for other in member[: i + 1]] for i, row in enumerate(member)]
     size = range(len(member))
-    return pattern.misfit([[lower[max(i, j)][min(i, j)] for j in size] for i in size])
+    return pattern.violation([[lower[max(i, j)][min(i, j)] for j in size] for i in size])
 
 
 @lru_cache(maxsize=64)
@@ -80,7 +81,7 @@ def parts_of(pattern: Pattern) -> tuple[Part, ...]:
     for seed in range(_ATTEMPTS):
         generator = random.Random(seed)
         spaces = _eigenspaces(_random_member(pattern, generator), pattern.is_complex)
-        parts = _linked(spaces, pattern, generator)
+        parts = _group_into_parts(spaces, pattern, generator)
         order = sum(r * k for r, _, k in parts)
         parameters = sum(r + d * r * (r - 1) // 2 for r, d, _ in parts)
         if (order, parameters) == (pattern.order, len(pattern.parameters)):
@@ -139,7 +140,9 @@ def _make_orthogonal(rows: list[list[Any]], conjugate: Callable[[Any], Any]) -> 
     raise PrecisionError("the eigenvectors of a member of the pattern were not found")
 
 
-def _linked(spaces: list[list[Vector]], pattern: Pattern, generator: random.Random) -> list[Part]:
+def _group_into_parts(
+    spaces: list[list[Vector]], pattern: Pattern, generator: random.Random
+) -> list[Part]:
     """Two eigenspaces are of one part if other members map one into the other."""
     others = [_random_member(pattern, generator) for _ in range(3)]
     parts, left = [], spaces

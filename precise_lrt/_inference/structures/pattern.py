@@ -21,7 +21,11 @@ class Label(NamedTuple):
     is_conjugate: bool = False
 
     def __str__(self) -> str:
-        return f"{'-' * (self.sign < 0)}{self.name}{'*' * self.is_conjugate}" if self.name else "0"
+        return (
+            f"{'-' if self.sign < 0 else ''}{self.name}{'*' if self.is_conjugate else ''}"
+            if self.name
+            else "0"
+        )
 
 
 @dataclass(frozen=True)
@@ -111,16 +115,18 @@ class Pattern:
         generator = random.Random(0)
         return self.member(lambda _: generator.getrandbits(60))
 
-    def misfit(self, matrix: Sequence[Sequence[int]]) -> str | None:
+    def violation(self, matrix: Sequence[Sequence[int]]) -> str | None:
         """Something that the pattern says and the matrix does not obey, in words."""
         fitted = self.member(lambda places: places[0][2] * matrix[places[0][0]][places[0][1]])
         for i, (row, fitted_row) in enumerate(zip(matrix, fitted, strict=True)):
             for j, (entry, expected) in enumerate(zip(row, fitted_row, strict=True)):
                 if entry != expected:
-                    return self._claim(i // self.width, j // self.width, (i + j) % self.width == 1)
+                    return self._constraint_text(
+                        i // self.width, j // self.width, (i + j) % self.width == 1
+                    )
         return None
 
-    def _claim(self, i: int, j: int, is_imaginary: bool) -> str:
+    def _constraint_text(self, i: int, j: int, is_imaginary: bool) -> str:
         name = self.labels[i][j].name
         if not name or (is_imaginary and name not in self.starred):
             return f"the entry {place_text(i, j)} is {'real' if name else '0'}"
@@ -182,8 +188,8 @@ def check_is_covariance(pattern: Pattern, name: str) -> None:
                 )
                 raise ParameterError(f"{name} is not {kind}: {fault}")
     size = range(pattern.order * pattern.width)
-    if claim := pattern.misfit([[int(i == j) for j in size] for i in size]):
+    if constraint := pattern.violation([[int(i == j) for j in size] for i in size]):
         raise ParameterError(
-            f"{name} does not contain the identity matrix, so its test has no exact law: {claim}. "
-            "A variance cannot be 0, minus another, or equal to a covariance"
+            f"{name} does not contain the identity matrix, so its test has no exact law: "
+            f"{constraint}. A variance cannot be 0, minus another, or equal to a covariance"
         )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
+from precise_lrt._common.wording import counted
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.structures.model_text import model_file, text_of
 from precise_lrt._inference.structures.pattern import Label, Pattern, place_text
@@ -94,7 +95,7 @@ def _texts(cells: Any) -> list[str]:
 
 
 def _cells_of_frame(source: Any, name: str) -> Rows:
-    from precise_lrt._inference.input.columns.frames import frame_of
+    from precise_lrt._inference.input.columns.libraries import frame_of
 
     frame = frame_of(source, name)
     rows = list(map(_texts, frame.rows()))
@@ -152,8 +153,8 @@ def _without_names(rows: Rows, name: str) -> tuple[Rows, list[str] | None]:
     if not is_named or any(len(row) != len(body) for row in body):
         lengths = " or ".join(map(str, sorted(set(map(len, rows)))))
         raise ParameterError(
-            f"{name} must be square, but has {height} rows of {lengths} entries. Names of "
-            "variables above or beside it must differ from each other and from the labels"
+            f"{name} must be square, but has {counted(height, 'row')} of length {lengths}. Names "
+            "of variables above or beside it must differ from each other and from the labels"
         )
     if above and beside:
         if set(above) != set(beside):

@@ -89,7 +89,8 @@ class RootLaw:
 
     def __repr__(self) -> str:
         terms = [f"{name}={literal_text(value)}" for name, value in self.parameters.items()]
-        terms += [f"field={self.field!r}"] * (self.field != "real")
+        if self.field != "real":
+            terms.append(f"field={self.field!r}")
         return f"{self.name}({', '.join(terms)})"
 
 

@@ -72,7 +72,7 @@ class PlannedDesign:
         assert planned.means
         self.notes, self._stated_measures = planned.notes, measures
         rows = range(1, len(planned.means.real) + 1)
-        self._factors = factors or ["group"] * (len(rows) > 1)
+        self._factors = factors or (["group"] if len(rows) > 1 else [])
         self._cells = self._checked_cells(planned.means.row_labels or list(rows))
         self.cell_count = len(self._cells)
         check_names(planned.names, self._within, measure_count(measures))

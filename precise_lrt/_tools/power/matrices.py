@@ -10,8 +10,9 @@ from precise_lrt._common import containers, limits
 from precise_lrt._common.notes import WARNING, issue_warnings
 from precise_lrt._common.numbers import arguments
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._inference.input.columns.frames import Frame, frame_of, index_levels, vector_of
-from precise_lrt._inference.input.layout.summary_signs import is_no_planned_group
+from precise_lrt._inference.input.columns.frames import Frame
+from precise_lrt._inference.input.columns.libraries import frame_of, index_levels, vector_of
+from precise_lrt._inference.input.layout.summary_signs import labels_no_group
 from precise_lrt._inference.input.options import is_file
 from precise_lrt._inference.input.shapes.means_file import read_means
 from precise_lrt._inference.samples.determinant import Determinant
@@ -110,12 +111,11 @@ def _means(means: Any, cov: GivenMatrix, factors: Sequence[str]) -> GivenMatrix:
         raise DataError(
             f"means must have a row for each group and a column for each of the {p} variables; it "
             f"is {len(given.real)} × {len(given.names)}"
-            + ", with the variables as its rows"
-            * is_transposed
+            + (", with the variables as its rows" if is_transposed else "")
         )
     for label in given.row_labels or ():
         for text in filter(
-            is_no_planned_group, map(str, label if isinstance(label, tuple) else [label])
+            labels_no_group, map(str, label if isinstance(label, tuple) else [label])
         ):
             raise DataError(
                 f"the row {text!r} of the means looks like no group; remove or rename it. Standard "

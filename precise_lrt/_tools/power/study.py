@@ -64,8 +64,9 @@ class Study:
             "df_hypothesis": df_hypothesis,
             "predictors": predictors,
         }
-        needed = ["p", *["groups"] * hypothesis.has_groups]
-        needed += ["df_hypothesis", "predictors"] * is_linear_model
+        needed = ["p", *(["groups"] if hypothesis.has_groups else [])]
+        if is_linear_model:
+            needed += ["df_hypothesis", "predictors"]
         parameters.unused(
             f"for {self._name}", **{k: v for k, v in given.items() if k not in needed}
         )

@@ -182,7 +182,7 @@ def reproduce_cells(
     dps = max(arguments.digits(dps, limits.MAX_DISTANCE_DPS), TABLE_DPS)
     if proving := set(to_prove):
         require_flint()
-    keys = {c: "|".join([*c.key, str(dps), *["proved"] * (c in proving)]) for c in cells}
+    keys = {c: "|".join([*c.key, str(dps), *(["proved"] if c in proving else [])]) for c in cells}
     jobs = {keys[cell]: (cell, dps, cell in proving) for cell in cells}
     outcomes = run_jobs(_job, jobs, executor, progress, journal)
     return [_result(cell, outcomes[keys[cell]]) for cell in cells]

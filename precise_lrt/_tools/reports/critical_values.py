@@ -103,7 +103,7 @@ class CriticalValueTable:
         """
         names = list(self.cells[0].parameters)
         if style in ("csv", "json"):
-            keys = ["alpha", "statistic", *["w"] * (self.law not in ROOT_STATISTICS)]
+            keys = ["alpha", "statistic", *(["w"] if self.law not in ROOT_STATISTICS else [])]
             rows = [[*c.parameters.values(), *(getattr(c, k) for k in keys)] for c in self.cells]
             return render(style, [*names, *keys], rows)
         wide: dict[tuple[str, ...], list[str]] = {}

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from precise_lrt._common.docstrings.references import PAPERS
 from precise_lrt._common.output.render import render
+from precise_lrt._common.wording import counted
 from precise_lrt._tools.published.readings import READINGS
 from precise_lrt._tools.published.remarks import REMARKS, remark_on
 from precise_lrt._tools.published.reproduce import CellResult
@@ -57,7 +58,7 @@ def _finding(title: str, reason: str, results: Sequence[CellResult]) -> str:
     """With one cell as evidence, or all where there is no explanation to stand for them."""
     example = next((r for r in results if r.status != "agrees"), results[0])
     proved = sum(result.proved for result in results)
-    count = f"{len(results)} cell{'s' * (len(results) > 1)}" + f", {proved} proved" * bool(proved)
+    count = counted(len(results), "cell") + (f", {proved} proved" if proved else "")
     heading = f"**{title}** ({count}). {reason}"
     command = f"  `precise-lrt reproduce {example.cell.paper} --table {example.cell.table}`\n"
     if title != "unexplained":

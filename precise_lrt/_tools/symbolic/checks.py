@@ -127,7 +127,7 @@ def _counterexample(form: ClosedForm, expression: Expr, cases: list[_Dimensions]
         where = (
             f"blocks {','.join(map(str, blocks))}"
             if "blocks" in form.family
-            else f"p = {blocks[0]}" + f", q = {q}" * (q > 1)
+            else f"p = {blocks[0]}" + (f", q = {q}" if q > 1 else "")
         )
         if form.is_remainder:
             if (printed := evaluate(expression, values)) != remainder:

@@ -253,7 +253,7 @@ class Derivation:
         for a, b, scale, copies in self.remainder:
             lines.append(
                 f"  {'' if scale == 1 else f'{scale} · '}Logbeta({a}, {b})"
-                + f", {copies} copies" * (copies > 1)
+                + (f", {copies} copies" if copies > 1 else "")
             )
         return "\n".join(lines)
 

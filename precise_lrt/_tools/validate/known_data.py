@@ -14,8 +14,8 @@ import mpmath
 
 from precise_lrt._common.numbers.precision import mpmath_context
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference.hypotheses.known import Known
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
+from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.parameters import TEXT_NAMES
 
@@ -103,7 +103,7 @@ def data_set(law: Law, groups: Sequence[Group]) -> DataSet:
         return DataSet(law, data, options, mpmath.mp.make_mpf(ctx.re(value)._mpf_))
 
 
-def _known(ctx: Any, given: dict[str, Any], groups: Sequence[Group]) -> Known:
+def _known(ctx: Any, given: dict[str, Any], groups: Sequence[Group]) -> SampleMatrices:
     p = len(groups[0][2])
 
     def squares(weighted: Any, turn: str = "H") -> Any:
@@ -116,4 +116,4 @@ def _known(ctx: Any, given: dict[str, Any], groups: Sequence[Group]) -> Known:
     grand = sum((size * ctx.matrix(mean) for size, _, mean in groups), ctx.zeros(p, 1)) / sum(sizes)
     total = within + squares((size, ctx.matrix(mean) - grand) for size, _, mean in groups)
     pseudo = squares((pair for pairs in weighted for pair in pairs), "T")
-    return Known(ctx, given, sizes, scatters, within, total, pseudo)
+    return SampleMatrices(ctx, given, sizes, scatters, within, total, pseudo)

@@ -9,7 +9,7 @@ from typing import Any
 from precise_lrt._common import limits
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.hypotheses.registry import hypothesis_of
-from precise_lrt._inference.input.cells.syntax import is_missing, plain_decimal, proved_mark
+from precise_lrt._inference.input.cells.syntax import evident_mark, is_missing, plain_decimal
 from precise_lrt._inference.input.formats.containers import open_binary
 from precise_lrt._inference.input.formats.encodings import find_encoding
 from precise_lrt._inference.input.formats.opening import open_rows
@@ -41,7 +41,7 @@ def read_results(options: DataFile) -> list[Record]:
                 records = _limited(_from_table(source))
             cells = (row.get(name, "") for _, row in records for name in ("at", "value"))
             # Thousands are not grouped in such files, so a comma there is decimal.
-            mark = options.decimal or proved_mark(cells)
+            mark = options.decimal or evident_mark(cells)
     _refuse_joined_lists(records)
     for _, row in records:
         for name, text in row.items():

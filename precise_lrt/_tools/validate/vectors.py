@@ -144,7 +144,12 @@ def _vector(dps: int, prove: bool, version: int, *draw: Any) -> list[str]:
 
 def _columns(version: int, prove: bool) -> tuple[str, ...]:
     parameters, results = COLUMNS[:-3], COLUMNS[-3:]
-    return (*parameters, *TEXT_NAMES * (version > 2), *results, *("lower", "upper") * prove)
+    return (
+        *parameters,
+        *(TEXT_NAMES if version > 2 else ()),
+        *results,
+        *(("lower", "upper") if prove else ()),
+    )
 
 
 def version_for(laws: Sequence[str], version: Any) -> int:

@@ -19,7 +19,7 @@ from precise_lrt._inference.input.cells import acceleration
 from precise_lrt._inference.input.cells.decimal_arrays import TextColumn
 from precise_lrt._inference.input.cells.packed import of_floats
 from precise_lrt._inference.input.cells.syntax import cell_number
-from precise_lrt._inference.input.formats import cutting, delimited
+from precise_lrt._inference.input.formats import delimited, numpy_splitting
 from precise_lrt._inference.samples import sliced_sums
 from precise_lrt._inference.samples.inputs import from_data
 
@@ -153,8 +153,10 @@ def long_file(seed, path):
 def test_files_give_the_same_sums_notes_and_errors(first, tmp_path, monkeypatch):
     monkeypatch.setattr(delimited, "_LONG_FILE", 0)
     monkeypatch.setattr(delimited, "_BLOCK_CHARACTERS", 9000)
-    chunks, cut = [], cutting.cut
-    monkeypatch.setattr(cutting, "cut", lambda *a: chunks.append(cut(*a)) or chunks[-1])
+    chunks, cut = [], numpy_splitting.split_columns
+    monkeypatch.setattr(
+        numpy_splitting, "split_columns", lambda *a: chunks.append(cut(*a)) or chunks[-1]
+    )
     read = 0
     for seed in range(first, first + 20):
         file, groups = long_file(seed, tmp_path / "long.csv")
@@ -169,7 +171,7 @@ def test_an_exponent_keeps_a_file_on_the_fast_path(tmp_path, monkeypatch):
     pd.DataFrame(x, columns=list("abc")).to_csv(tmp_path / "x.csv", index=False)
     slow = []
     monkeypatch.setattr(
-        "precise_lrt._inference.input.columns.numbers.Numbers._one_by_one", slow.append
+        "precise_lrt._inference.input.columns.numbers.NumberReader._one_by_one", slow.append
     )
     (group,) = outcome(tmp_path / "x.csv").groups
     assert group.sums == [sum(map(Fraction, map(repr, own))) for own in x.T.tolist()]

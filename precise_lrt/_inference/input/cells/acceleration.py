@@ -30,7 +30,12 @@ def has_numpy() -> bool:
     return True
 
 
-def listed(cells: Any) -> Sequence[Any]:
+def is_text_column(cells: Any) -> bool:
+    """Whether a chunk's cells are a `TextColumn`. Importing that class would import NumPy."""
+    return hasattr(cells, "split")
+
+
+def as_list(cells: Any) -> Sequence[Any]:
     """A chunk's cells as Python's values, from an array or a `TextColumn` too."""
     values: Sequence[Any] = cells.tolist() if hasattr(cells, "tolist") else cells
     return values

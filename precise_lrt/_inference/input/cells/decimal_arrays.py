@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from precise_lrt._inference.input.cells.missing_codes import MissingCodes
-from precise_lrt._inference.input.cells.packed import Floats, Packed
+from precise_lrt._inference.input.cells.packed import Floats, PackedColumn
 from precise_lrt._inference.input.cells.syntax import STATA_EXPONENT
 
 Bytes = NDArray[np.uint8]
@@ -52,7 +52,7 @@ class Decimals(NamedTuple):
             return self
         return Decimals(self.sign, self.digits * kept, self.exponent * kept, self.is_plain & kept)
 
-    def packed(self) -> Packed | None:
+    def packed(self) -> PackedColumn | None:
         """As whole multiples of the finest unit. None if they span too many powers of 10."""
         whole, finest = self._signed_digits(), int(self.exponent.min())
         if finest < self.exponent.max():
@@ -60,13 +60,13 @@ class Decimals(NamedTuple):
             whole *= _TENS.take(self.exponent - finest, mode="clip")
         unit = mpq(10) ** finest
         if (largest := max(whole.max(), -whole.min())) < 2**52:
-            return Packed([(whole, unit)])
+            return PackedColumn([(whole, unit)])
         shift = np.maximum(self.exponent - finest, 0)
         count = int(np.log10(largest) + 0.01) // _PIECE_DIGITS + 1
         if count > _MOST_PIECES:
             return None
         starts = range(0, count * _PIECE_DIGITS, _PIECE_DIGITS)
-        return Packed([(self._piece(start - shift), unit * 10**start) for start in starts])
+        return PackedColumn([(self._piece(start - shift), unit * 10**start) for start in starts])
 
     def _piece(self, start: NDArray[Any]) -> Floats:
         """The digits from this place of each number upward, which may begin below its last."""

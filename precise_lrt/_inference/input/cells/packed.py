@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 #: The real parts, any imaginary parts, and the places of missing cells, which are read as 0.
-Parts = tuple["Packed", "Packed | None", list[int]]
+Parts = tuple["PackedColumn", "PackedColumn | None", list[int]]
 _STEP = 64
 
 
-class Packed(Sequence[mpq]):
+class PackedColumn(Sequence[mpq]):
     """Each value is a sum over `pieces`, of a float times that piece's unit."""
 
     def __init__(self, pieces: list[tuple[Floats, mpq]]) -> None:
@@ -44,8 +44,8 @@ class Packed(Sequence[mpq]):
         return list(map(sum, zip(*parts, strict=True)))
 
 
-def of_floats(values: Any) -> Packed:
-    return Packed([(np.asarray(values, dtype=float), mpq(1))])
+def of_floats(values: Any) -> PackedColumn:
+    return PackedColumn([(np.asarray(values, dtype=float), mpq(1))])
 
 
 def of_array(cells: Any) -> Parts | None:
@@ -68,7 +68,11 @@ def of_array(cells: Any) -> Parts | None:
         )
     if values.dtype.kind in "iu" and max(-int(values.min()), int(values.max())) > 1 << 53:
         high, low = np.divmod(values, values.dtype.type(1 << 32))
-        return Packed([(high.astype(float), mpq(1 << 32)), *of_floats(low).pieces]), None, missing
+        return (
+            PackedColumn([(high.astype(float), mpq(1 << 32)), *of_floats(low).pieces]),
+            None,
+            missing,
+        )
     return of_floats(values), None, missing
 
 

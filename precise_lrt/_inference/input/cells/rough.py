@@ -8,13 +8,14 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from precise_lrt._inference.input.cells.acceleration import is_text_column
 from precise_lrt._inference.input.cells.syntax import SIMPLE, is_missing, parts
 
 #: Values are cut off here, so that their squares stay finite.
 LARGEST = 1e150
 
 
-class Written(NamedTuple):
+class WrittenNumber(NamedTuple):
     value: float
     #: Decimal places; negative for 1.5e3.
     places: int
@@ -25,16 +26,18 @@ class Written(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 15)
-def written(cell: str, mark: str) -> Written | None:
+def written(cell: str, mark: str) -> WrittenNumber | None:
     """A number, or the real part of one, with how finely it is written."""
     if (simple := SIMPLE.fullmatch(cell)) and simple[1] in (mark, None):
-        return Written(float(cell.replace(",", ".")), len(simple[2] or "") - int(simple[3] or 0))
+        return WrittenNumber(
+            float(cell.replace(",", ".")), len(simple[2] or "") - int(simple[3] or 0)
+        )
     found = parts(cell, mark) or parts(cell, "," if mark == "." else ".")
     if not found or is_missing(cell) or not abs(value := float(found[0])) < LARGEST:
         return None
     mantissa, _, exponent = found[0].lower().partition("e")
     places = len(mantissa.partition(".")[2]) - int(exponent or 0)
-    return Written(value, max(-150, min(places, 150)))
+    return WrittenNumber(value, max(-150, min(places, 150)))
 
 
 def rough_value(cell: Any, mark: str) -> float | None:
@@ -50,7 +53,7 @@ def rough_value(cell: Any, mark: str) -> float | None:
 
 def rough_column(cells: Any, mark: str) -> Any:
     """A list of floats, or for a `TextColumn` an array, with NaN for what is no number."""
-    if not hasattr(cells, "split"):
+    if not is_text_column(cells):
         return [number.value if (number := written(cell, mark)) else math.nan for cell in cells]
     decimals, places, others = cells.split(mark)
     values = decimals.rough()
@@ -58,7 +61,7 @@ def rough_column(cells: Any, mark: str) -> Any:
     return values
 
 
-def gaps_in(values: Any) -> list[int]:
+def nan_positions(values: Any) -> list[int]:
     """The places of NaN in a list or an array."""
     if isinstance(values, list):
         return [k for k, value in enumerate(values) if value != value]

@@ -137,7 +137,7 @@ def parts(text: str, mark: str) -> tuple[str, ...] | None:
         or (match[1] and match[2][:1] not in tuple("+-"))
     ):
         return None
-    coefficient = match[2] + "1" * (match[2] in ("+", "-"))
+    coefficient = match[2] + ("1" if match[2] in ("+", "-") else "")
     real, imaginary = plain_decimal(match[1] or "0", mark), plain_decimal(coefficient, mark)
     return (real, imaginary) if real and imaginary else None
 
@@ -150,7 +150,7 @@ def marks_that_fit(text: str) -> set[str]:
     return {mark for mark in _PATTERNS if parts(text, mark)}
 
 
-def proved_mark(cells: Iterable[str]) -> str | None:
+def evident_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that most of the cells prove. 1.5 proves one, and 1.500 none."""
     marked, votes = [cell for cell in cells if "." in cell or "," in cell], {".": 0, ",": 0}
     for cell in marked:

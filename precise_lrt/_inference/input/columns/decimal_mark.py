@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from precise_lrt._inference.input.cells.acceleration import listed
-from precise_lrt._inference.input.cells.syntax import assumed_mark, proved_mark
+from precise_lrt._inference.input.cells.acceleration import as_list, is_text_column
+from precise_lrt._inference.input.cells.syntax import assumed_mark, evident_mark
 
 
 class DecimalMark:
@@ -17,13 +17,13 @@ class DecimalMark:
         #: False if every marked cell, like 1,234, could be read with the other mark too.
         self.is_sure = given is not None
 
-    def settle(self, columns: Sequence[Any]) -> None:
+    def detect(self, columns: Sequence[Any]) -> None:
         if not self.mark and any(map(_has_a_mark, columns)):
-            cells = [cell for own in columns for cell in listed(own)]
-            self.is_sure = bool(proved := proved_mark(cells))
+            cells = [cell for own in columns for cell in as_list(own)]
+            self.is_sure = bool(proved := evident_mark(cells))
             self.mark = proved or assumed_mark(cells, self._delimiter)
 
 
 def _has_a_mark(cells: Any) -> bool:
-    text = "".join(cells.split(None)[2] if hasattr(cells, "split") else cells)
+    text = "".join(cells.split(None)[2] if is_text_column(cells) else cells)
     return "." in text or "," in text

@@ -4,27 +4,22 @@ Data frames are read through narwhals. No other library is imported: an object o
 if the user has done that.
 """
 
-import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from precise_lrt._common.containers import is_frame, is_sequence
-from precise_lrt._common.numbers.arguments import short_repr
-from precise_lrt._errors import DataError
-from precise_lrt._inference.input.cells import acceleration
+from precise_lrt._common.containers import is_sequence
 from precise_lrt._inference.input.cells.syntax import is_missing
 from precise_lrt._inference.input.columns.table import Column, Table, sampled_rows
-from precise_lrt._inference.input.formats.rows import Chunk, cell_text
+from precise_lrt._inference.input.formats.rows import Chunk
 
 _CHUNK_CELLS = 200_000
-_FLOAT_BITS = {2: 11, 4: 24}
 # Arrays take little memory, and each chunk costs time in proportion to its columns squared.
 _ARRAY_CHUNKS = 3
 
 
 @dataclass(frozen=True)
-class Vector:
+class FrameColumn:
     """One column: a list, or a NumPy array that is turned into Python's values piece by piece."""
 
     cells: Any
@@ -39,7 +34,7 @@ class Vector:
         cells = self.cells[start:stop]
         return cells if isinstance(cells, list) else cells.tolist()
 
-    def taken(self, rows: list[int]) -> "Vector":
+    def taken(self, rows: list[int]) -> "FrameColumn":
         cells = self.cells
         return replace(
             self, cells=[cells[k] for k in rows] if isinstance(cells, list) else cells[rows]
@@ -48,7 +43,7 @@ class Vector:
 
 @dataclass(frozen=True)
 class Frame:
-    vectors: list[Vector]
+    vectors: list[FrameColumn]
     #: None if the columns have only positions.
     given_names: list[str] | None = None
     #: The rows' labels, if they have any.
@@ -76,235 +71,12 @@ class Frame:
         return replace(self, vectors=vectors, index=index and [index[k] for k in rows])
 
 
-def _is(value: Any, module: str, *classes: str) -> bool:
-    library = sys.modules.get(module)
-    return isinstance(value, tuple(getattr(library, c) for c in classes if hasattr(library, c)))
-
-
-def frame_of(data: Any, name: str) -> Frame:
-    """`name` is the argument's, for messages."""
-    frame = _from_library(data) or _from_python(data, name)
-    if not frame.size:
-        raise DataError(f"{name} has no rows")
-    return frame
-
-
-def index_levels(data: Any) -> Frame:
-    """The named levels of a pandas index, which may be asked for like columns."""
-    names = data.index.names if _is(data, "pandas", "DataFrame", "Series") else []
-    levels = {str(n): data.index.get_level_values(k) for k, n in enumerate(names) if n is not None}
-    return Frame(
-        [vector_of(level, name).vectors[0] for name, level in levels.items()], list(levels)
-    )
-
-
-def _from_library(data: Any) -> Frame | None:
-    if hasattr(data, "__dask_graph__") and not isinstance(data, type):
-        data = data.compute()
-    if _is(data, "xarray", "DataArray"):
-        return _from_xarray(data)
-    if hasattr(data, "to_pylist") or hasattr(data, "to_numpy"):
-        return _from_narwhals(data)
-    if _is(data, "numpy", "ndarray") and data.dtype.names and data.ndim == 1:
-        return Frame([_from_numpy(data[name]) for name in data.dtype.names], list(data.dtype.names))
-    if _is(data, "numpy", "ndarray") and (
-        data.ndim == 2 or (data.ndim == 1 and data.dtype != object)
-    ):
-        plain = data.A if _is(data, "numpy", "matrix") else data
-        return Frame(list(map(_from_numpy, plain.T if data.ndim == 2 else [plain])), is_array=True)
-    return None
-
-
-def _from_xarray(data: Any) -> Frame | None:
-    if (frame := _from_library(data.values)) is None:
-        return None
-    index, *across = (data.indexes.get(dimension) for dimension in data.dims)
-    is_named = across and across[0] is not None and all(isinstance(x, str) for x in across[0])
-    names = list(across[0]) if is_named else None
-    return replace(frame, given_names=names, index=index, has_coordinates=True)
-
-
-def _from_numpy(array: Any) -> Vector:
-    kind, size = array.dtype.kind, array.dtype.itemsize
-    if kind in "Mm":  # `tolist` would turn times into integers.
-        return Vector(array.astype(str))
-    if kind == "S":
-        return Vector(list(map(cell_text, array.tolist())))
-    bits = _FLOAT_BITS.get({"f": size, "c": size // 2}.get(kind, 0), 53)
-    return Vector(array, float_bits=bits)
-
-
-def _from_narwhals(data: Any) -> Frame | None:
-    import narwhals.stable.v2 as nw
-
-    has_index = _is(data, "pandas", "DataFrame", "Series")
-    labels = data.columns if _is(data, "pandas", "DataFrame") else None
-    native = nw.from_native(_for_narwhals(data), allow_series=True, pass_through=True)
-    if not isinstance(native, nw.DataFrame | nw.Series):
-        return None
-    index = data.index if has_index else None
-    if isinstance(native, nw.Series):
-        is_named = hasattr(data, "to_frame") and not _is(data, "pandas", "Index")
-        names = [str(native.name)] if is_named and native.name not in (None, "") else None
-        return Frame([_from_series(native)], names, index, is_array=True)
-    # An Arrow table made from pandas keeps the index in columns of this name.
-    kept = [name for name in native.columns if not str(name).startswith("__index_level_")]
-    frame = Frame(
-        [_from_series(native.get_column(name)) for name in kept], list(map(str, kept)), index
-    )
-    if labels is None:
-        return frame
-    is_default = _is(labels, "pandas", "RangeIndex") and (labels.start, labels.step) == (0, 1)
-    keys = labels if labels.nlevels > 1 else ()
-    return replace(
-        frame,
-        given_names=None if is_default else list(map(str, labels)),
-        coordinates=[dict(zip(map(str, labels.names), key, strict=True)) for key in keys],
-    )
-
-
-def _for_narwhals(data: Any) -> Any:
-    """It takes series and tables whose names are all different, but not their bare arrays."""
-    if _is(data, "pandas", "DataFrame"):
-        return data.set_axis(range(data.shape[1]), axis=1)
-    if _is(data, "pandas", "Index") or _is(data, "pandas.api.extensions", "ExtensionArray"):
-        return sys.modules["pandas"].Series(getattr(data, "values", data))
-    if _is(data, "pyarrow", "Array"):
-        return sys.modules["pyarrow"].chunked_array([data])
-    return sys.modules["pyarrow"].table(data) if _is(data, "pyarrow", "RecordBatch") else data
-
-
-def _from_series(series: Any) -> Vector:
-    import narwhals.stable.v2 as nw
-
-    dtype, native = series.dtype, series.to_native()
-    if str(getattr(native, "dtype", "")).startswith("dictionary"):  # Arrow's, held by pandas
-        series = nw.from_native(_for_narwhals(series.to_arrow()), series_only=True)
-    is_numpy = (
-        _is(getattr(native, "dtype", None), "numpy", "dtype") and native.dtype.kind in "biufc"
-    )
-    is_plain = (dtype.is_float() or dtype.is_integer()) and "128" not in str(dtype)
-    if is_numpy or (
-        is_plain and not series.null_count() and acceleration.is_worthwhile(len(series))
-    ):
-        return _from_numpy(native.to_numpy() if is_numpy else series.to_numpy())
-    levels = None
-    if dtype in (nw.Categorical, nw.Enum):
-        # The order of polars' Categorical is that in which any column first met the values.
-        is_ordered = dtype == nw.Enum or not series.implementation.is_polars()
-        levels = series.cat.get_categories().to_list() if is_ordered else []
-    return Vector(series.to_list(), levels, {"Float32": 24, "Float16": 11}.get(str(dtype), 53))
-
-
-def _from_python(data: Any, name: str) -> Frame:
-    kind = f"{type(data).__module__.partition('.')[0]} {type(data).__name__}"
-    if _is(data, "polars", "LazyFrame"):
-        raise DataError(f"{name} is a {kind}; call its collect() first")
-    if isinstance(data, Mapping) and not hasattr(data, "data_vars") and not hasattr(data, "nnz"):
-        return _from_columns(data, name)
-    if is_frame(data) or isinstance(data, Set | Mapping) or hasattr(data, "nnz"):
-        raise DataError(
-            f"{name} is a {kind.removeprefix('builtins ')}, which is not read; pass a list, a "
-            "NumPy array, or a pandas, polars or Arrow table"
-        )
-    if hasattr(data, "tolist") and (is_sequence(data) or hasattr(data, "rows")):
-        data = data.tolist()  # The matrices of mpmath and sympy, and tensors.
-    if not is_sequence(data):
-        raise DataError(f"{name} must be a table of numbers, not {short_repr(data)}")
-    return _from_rows(data, name)
-
-
-def _as_mapping(value: Any) -> Any:
-    """A record with named fields as a mapping; anything else as it is."""
-    if _is(value, "pandas", "Series") and value.index.is_unique:
-        return value.to_dict()
-    return value._asdict() if hasattr(value, "_fields") else value
-
-
-def _from_rows(given: Iterable[Any], name: str) -> Frame:
-    rows = list(map(_as_mapping, given))
-    if rows and all(isinstance(row, Mapping) for row in rows):
-        keys = dict.fromkeys(key for row in rows for key in row)
-        return Frame([Vector([row.get(key) for row in rows]) for key in keys], list(map(str, keys)))
-    table = []
-    for number, row in enumerate(rows):
-        if isinstance(row, Set | Mapping) or is_frame(row):
-            raise DataError(f"row {number} of {name} is a {type(row).__name__}, not a list")
-        cells = row.tolist() if hasattr(row, "tolist") and is_sequence(row) else row
-        table.append(list(cells) if is_sequence(cells) else [cells])
-        if len(table[-1]) != len(table[0]):
-            raise DataError(
-                f"row {number} of {name} has {len(table[-1])} values, but row 0 has {len(table[0])}"
-            )
-    return Frame([Vector(list(cells)) for cells in zip(*table, strict=True)], is_array=True)
-
-
-def vector_of(column: Any, name: str) -> Frame:
-    """One column, whose cells may be tuples. A mapping gives each row's label and its cell."""
-    if isinstance(column, Mapping):
-        return Frame([Vector(list(column.values()))], index=list(column))
-    if isinstance(column, Set) or not is_sequence(column):
-        raise DataError(f"{name} must be a list with one value a row, not {short_repr(column)}")
-    return _from_library(column) or Frame([Vector(list(column))])
-
-
-def _from_columns(columns: Mapping[Any, Any], name: str) -> Frame:
-    parts = {f"column {key!r} of {name}": column for key, column in columns.items()}
-    frames = {label: vector_of(column, label) for label, column in parts.items()}
-    if any(len(frame.vectors) != 1 for frame in frames.values()):
-        raise DataError(f"each column of {name} must have one value a row")
-    if len({frame.size for frame in frames.values()}) != 1:
-        raise DataError(f"the columns of {name} must all have the same length")
-    matched = aligned(frames, [])
-    index = next((frame.index for frame in matched if frame.index is not None), None)
-    return Frame([frame.vectors[0] for frame in matched], list(map(str, columns)), index)
-
-
-def aligned(frames: Mapping[str, Frame], notes: list[str]) -> list[Frame]:
-    """The frames, with their rows in the order of the first: by label, or else by position."""
-    (first_name, first), *others = frames.items()
-    matched, reference = [first], (first_name, first.index)
-    for name, frame in others:
-        if frame.index is not None and reference[1] is not None:
-            is_mixed = frame.has_coordinates != frames[reference[0]].has_coordinates
-            is_unrelated = is_mixed and set(frame.index) != set(reference[1])
-            if not is_unrelated and not _same_labels(frame.index, reference[1]):
-                if first.index is None:
-                    raise DataError(f"{name} and {reference[0]} have different indexes")
-                frame = frame.taken(positions(reference[1], frame.index, name, reference[0]))
-                notes.append(f"the rows of {name} are matched to those of {reference[0]} by index")
-        elif reference[1] is None:
-            reference = (name, frame.index)
-        if frame.size != first.size:
-            raise DataError(f"{name} has {frame.size} rows, but {first_name} has {first.size}")
-        matched.append(frame)
-    return matched
-
-
-def _same_labels(one: Any, other: Any) -> bool:
-    if _is(one, "pandas", "Index") and _is(other, "pandas", "Index"):
-        return bool(one.equals(other))
-    return list(one) == list(other)
-
-
-def positions(wanted: Iterable[Any], labels: Sequence[Any], name: str, other: str) -> list[int]:
-    """Where each wanted label stands among `labels`."""
-    place, keys = {label: k for k, label in enumerate(labels)}, list(wanted)
-    advice = "; give both the same labels, or pass plain arrays to match by position"
-    if len(place) < len(labels) or len(set(keys)) < len(keys):
-        raise DataError(f"{name} and {other} have different indexes, with repeated labels{advice}")
-    for key in keys:
-        if key not in place:
-            raise DataError(f"{other} has the label {short_repr(key)}, which {name} lacks{advice}")
-    return [place[key] for key in keys]
-
-
 def table_of(frames: Sequence[Frame], notes: list[str]) -> Table:
     """Aligned frames, side by side. The first is the data."""
     vectors = [vector for frame in frames for vector in frame.vectors]
     size, count = frames[0].size, sampled_rows(len(vectors))
 
-    def sample(vector: Vector) -> list[Any]:
+    def sample(vector: FrameColumn) -> list[Any]:
         cells = vector.piece(0, count)
         if all(not is_sequence(cell) and is_missing(cell) for cell in cells):
             return [cell for cell in vector.piece() if not is_missing(cell)][:count] or cells

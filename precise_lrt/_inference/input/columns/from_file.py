@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from precise_lrt._errors import DataError
-from precise_lrt._inference.input.cells.acceleration import listed
+from precise_lrt._inference.input.cells.acceleration import as_list
 from precise_lrt._inference.input.cells.syntax import Kind, kind
 from precise_lrt._inference.input.columns.decimal_mark import DecimalMark
 from precise_lrt._inference.input.columns.roles import Role, content, roles
@@ -21,7 +21,7 @@ def file_table(source: Source, options: DataFile, wanted: Sequence[str], takes_a
         raise DataError("the file has no rows of data")
     count = sampled_rows(len(names))
     columns = [
-        Column(name or str(k + 1), list(listed(cells)[:count]), aliases, bool(name))
+        Column(name or str(k + 1), list(as_list(cells)[:count]), aliases, bool(name))
         for k, ((name, aliases), cells) in enumerate(zip(names, first.columns, strict=True))
     ]
     for column, labels in zip(columns, source.value_labels or (), strict=False):

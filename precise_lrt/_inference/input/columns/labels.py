@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
+from precise_lrt._common.notes import WARNING
 from precise_lrt._common.numbers.arguments import is_masked, python_scalar, short_repr
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.syntax import (
@@ -17,12 +18,12 @@ from precise_lrt._inference.input.columns.table import Column, Table
 from precise_lrt._inference.input.formats.rows import cell_text, normal_name
 
 # Missing among numbers, but fair names for a group: no treatment, sodium, a person.
-_WORDS = frozenset({"None", "none", "NONE", "Na", "Nan", "Nat", "nat", "NAT"})
-_EITHER = frozenset({"null", "Null", "na"})
+_VALID_GROUP_NAMES = frozenset({"None", "none", "NONE", "Na", "Nan", "Nat", "nat", "NAT"})
+_AMBIGUOUS_LABELS = frozenset({"null", "Null", "na"})
 _INITIALS = re.compile("[A-Z]{2}")
 
 
-class Labels:
+class LabelReader:
     """Reads one column's cells as labels, with None for a missing one."""
 
     def __init__(self, table: Table, position: int, numbers: Sequence[Column]) -> None:
@@ -33,7 +34,7 @@ class Labels:
         self._doubtful: set[str] = set()
         if self._column.levels is None:
             used = {c for column in numbers for c in column.sample if isinstance(c, str)}
-            self._doubtful = set(_EITHER | (_WORDS & used))
+            self._doubtful = set(_AMBIGUOUS_LABELS | (_VALID_GROUP_NAMES & used))
             others = {c for c in self._column.sample if isinstance(c, str) and not is_missing(c)}
             if others and all(map(_INITIALS.fullmatch, others)):
                 self._doubtful.add("NA")  # North America, beside EU and AS
@@ -79,7 +80,7 @@ class Labels:
                 f"{text!r} could be a group or a missing label; if it is a group, rename it, and "
                 f"if it is missing, {way}"
             )
-        if is_missing(text) and text.strip() not in _WORDS | _EITHER:
+        if is_missing(text) and text.strip() not in _VALID_GROUP_NAMES | _AMBIGUOUS_LABELS:
             return None
         if not self._table.is_file:
             return text
@@ -96,7 +97,7 @@ class Labels:
                     "alike, or rename one"
                 )
             self._table.notes.append(
-                f"warning: {other!r} and {label!r} in column {self._column.name!r} are the same "
+                f"{WARNING}{other!r} and {label!r} in column {self._column.name!r} are the same "
                 "number, and are taken as different labels"
             )
         return label

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gmpy2 import mpq
 
 from precise_lrt._common.containers import is_sequence
+from precise_lrt._common.notes import WARNING
 from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells import acceleration, syntax
+from precise_lrt._inference.input.cells.acceleration import is_text_column
 from precise_lrt._inference.input.cells.rough import LARGEST, Tally
 from precise_lrt._inference.input.cells.syntax import Complex, Kind, is_missing
 from precise_lrt._inference.input.columns.table import Table
@@ -40,7 +42,7 @@ def as_floats(values: Any, rows: Sequence[int]) -> Any:
     return floats if len(rows) == len(floats) else floats[rows]
 
 
-class Numbers:
+class NumberReader:
     """Reads one column, and keeps what can be judged only when all of it has been seen."""
 
     def __init__(self, table: Table, position: int) -> None:
@@ -67,7 +69,9 @@ class Numbers:
 
     def read(self, cells: Any, lines: Sequence[int]) -> Values:
         """`cells` are Python's values, a NumPy array or a `TextColumn`."""
-        values = self._at_once(cells, lines) or self._one_by_one(acceleration.listed(cells), lines)
+        values = self._read_in_bulk(cells, lines) or self._one_by_one(
+            acceleration.as_list(cells), lines
+        )
         self._count += len(lines) - len(values.missing)
         if not self._decimal.is_sure:
             rows: Sequence[int] = range(len(lines))
@@ -75,13 +79,13 @@ class Numbers:
             self._ungrouped = self._ungrouped.plus(Tally.of(as_floats(values.real, rows)))
         return values
 
-    def _at_once(self, cells: Any, lines: Sequence[int]) -> Values | None:
+    def _read_in_bulk(self, cells: Any, lines: Sequence[int]) -> Values | None:
         """Plain floats or decimals, without a Python call for each cell."""
-        if hasattr(cells, "split"):
+        if is_text_column(cells):
             return self._of_text(cells, lines)
         types = {float} if hasattr(cells, "dtype") else set(map(type, cells))
         if not acceleration.is_worthwhile(len(cells)):
-            return self._without_numpy(acceleration.listed(cells), lines)
+            return self._without_numpy(acceleration.as_list(cells), lines)
         from precise_lrt._inference.input.cells import decimal_arrays, packed
 
         if types == {str}:
@@ -99,7 +103,7 @@ class Numbers:
         if not all(map(is_missing, set(others))) or (packed := decimals.packed()) is None:
             return None
         if len(places) < len(lines):
-            self._see_unit("", lines[int(decimals.is_plain.argmax())])
+            self._check_unit("", lines[int(decimals.is_plain.argmax())])
         return Values(packed, None, places)
 
     def _without_numpy(self, cells: Sequence[Any], lines: Sequence[int]) -> Values | None:
@@ -110,7 +114,7 @@ class Numbers:
         has_other_mark = any(other in text for other in ".," if other != mark)
         if has_other_mark or text.count("\n") != len(cells) or not _PLAIN_COLUMN.fullmatch(text):
             return None
-        self._see_unit("", lines[0])
+        self._check_unit("", lines[0])
         return Values(list(map(mpq, text.replace(",", ".").split())), None, [])
 
     def _one_by_one(self, cells: Sequence[Any], lines: Sequence[int]) -> Values:
@@ -136,10 +140,11 @@ class Numbers:
         except DataError as error:
             is_word = self._table.is_file and syntax.kind(cell) is Kind.TEXT
             advice = "; if it marks a missing value, name it with --missing"
-            advice *= is_word and not re.search(r"\d", cell)
+            if not is_word or re.search(r"\d", cell):
+                advice = ""
             raise DataError(f"{self._table.where(line, self.column)}: {error}{advice}") from None
         if is_text:
-            self._see_unit(syntax.split_unit(cell)[1], line)
+            self._check_unit(syntax.split_unit(cell)[1], line)
         if isinstance(value, Complex):
             self._complex_count += 1
             self._is_typed_complex |= not is_text
@@ -153,7 +158,7 @@ class Numbers:
                 self._grouped[line] = abs(value), cell
         return value
 
-    def _see_unit(self, unit: str, line: int) -> None:
+    def _check_unit(self, unit: str, line: int) -> None:
         """Accounts give the currency on some rows only, but 5% beside 5 is in doubt."""
         if unit in self._units:
             return
@@ -183,4 +188,4 @@ class Numbers:
                 f"{where}: {cell!r} is ambiguous: as thousands it is far above the column's other "
                 "values; write all numbers alike, and name the file's decimal mark with --decimal"
             )
-        return f"warning: {where}: {reading}; if it is the decimal mark, give --decimal {sign}"
+        return f"{WARNING}{where}: {reading}; if it is the decimal mark, give --decimal {sign}"

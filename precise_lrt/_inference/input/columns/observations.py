@@ -10,14 +10,14 @@ from gmpy2 import mpq
 
 from precise_lrt._common import limits
 from precise_lrt._errors import DataError
-from precise_lrt._inference.input.cells.acceleration import listed
+from precise_lrt._inference.input.cells.acceleration import as_list
 from precise_lrt._inference.input.cells.syntax import SIMPLE, TRUTH_VALUES, Kind
-from precise_lrt._inference.input.columns.labels import Crossed, Labels
-from precise_lrt._inference.input.columns.numbers import Numbers, Values, as_floats
+from precise_lrt._inference.input.columns.diagnostics import ColumnDiagnostics, mistyped_levels
+from precise_lrt._inference.input.columns.labels import Crossed, LabelReader
+from precise_lrt._inference.input.columns.numbers import NumberReader, Values, as_floats
 from precise_lrt._inference.input.columns.roles import Role, cell_kind, content, is_text
 from precise_lrt._inference.input.columns.rounding import Rounding, rounding_of
-from precise_lrt._inference.input.columns.selection import Selection
-from precise_lrt._inference.input.columns.suspicions import ColumnWatch, mistyped_levels
+from precise_lrt._inference.input.columns.selection import NAME_THE_COLUMNS, Selection
 from precise_lrt._inference.input.columns.table import Column, Table
 from precise_lrt._inference.input.formats.rows import Chunk
 from precise_lrt._inference.input.formats.used_lines import UsedLines
@@ -55,18 +55,18 @@ class Observations:
             k for k in selection.predictors if _is_factor(table.columns[k], responses, table)
         ]
         numeric = [k for k in (*selection.predictors, *selection.responses) if k not in factors]
-        self._numbers = {k: Numbers(table, k) for k in numeric}
-        self._labels = {k: Labels(table, k, responses) for k in (*selection.groups, *factors)}
+        self._numbers = {k: NumberReader(table, k) for k in numeric}
+        self._labels = {k: LabelReader(table, k, responses) for k in (*selection.groups, *factors)}
         # Simulations pass arrays and lists, and want no warnings.
-        self._watches = {
-            (k, part): ColumnWatch(table.columns[k].name, k in selection.predictors)
+        self._diagnostics = {
+            (k, part): ColumnDiagnostics(table.columns[k].name, k in selection.predictors)
             for k, part in product([] if table.is_array else numeric, range(2))
         }
         self._used = UsedLines()
         self._level_counts = {k: Counter[Hashable]() for k in self._labels}
         self._slots: dict[tuple[int, Hashable], int] = {(k, None): k for k in numeric}
-        self._gaps = Counter[int]()
-        self._first_gap = ""
+        self._missing_counts = Counter[int]()
+        self._first_missing = ""
         self._size = self.dropped = 0
         self.notes = table.notes
 
@@ -83,9 +83,9 @@ class Observations:
         for chunk in self._table.read(positions):
             yield self._batch(chunk, dict(zip(positions, chunk.columns, strict=True)))
         self.notes += islice(filter(None, (r.grouping_remark() for r in self._numbers.values())), 1)
-        for (k, _), watch in self._watches.items():
+        for (k, _), diagnostics in self._diagnostics.items():
             is_chosen = not self._selection.is_default or k not in self._selection.responses
-            self.notes += watch.remarks(self._table.row_word, len(self._numbers), is_chosen)
+            self.notes += diagnostics.remarks(self._table.row_word, len(self._numbers), is_chosen)
 
     def batches(self, *, drop_missing: bool) -> Iterator[Batch]:
         groups: set[Hashable] = set()
@@ -96,7 +96,7 @@ class Observations:
             # A missing value is reported last, since a later row may show a deeper cause.
             if drop_missing or not self.dropped:
                 yield batch
-        self.check_gaps(drop_missing)
+        self.check_missing(drop_missing)
         self._note_lines(self._used)
         self._note_levels(self._level_counts)
 
@@ -110,25 +110,27 @@ class Observations:
 
     def _batch(self, chunk: Chunk, cells: dict[int, Any]) -> Batch:
         for k in self._selection.watched:
-            self._watch(k, listed(cells[k]), chunk.lines)
+            self._check_still_text(k, as_list(cells[k]), chunk.lines)
         labels = {
-            k: reader.read(listed(cells[k]), chunk.lines) for k, reader in self._labels.items()
+            k: reader.read(as_list(cells[k]), chunk.lines) for k, reader in self._labels.items()
         }
-        self._table.decimal.settle([cells[k] for k in self._numbers])
+        self._table.decimal.detect([cells[k] for k in self._numbers])
         values = {k: reader.read(cells[k], chunk.lines) for k, reader in self._numbers.items()}
         gaps = {
             k: [i for i, label in enumerate(found) if label is None] for k, found in labels.items()
         }
-        incomplete = self._record(gaps | {k: found.missing for k, found in values.items()}, chunk)
+        incomplete = self._count_missing(
+            gaps | {k: found.missing for k, found in values.items()}, chunk
+        )
         every = range(len(chunk.lines))
         kept = [i for i in every if i not in incomplete] if incomplete else every
         lines = [chunk.lines[i] for i in kept] if incomplete else chunk.lines
         self._used.add(lines)
         for k, found in labels.items():
             self._level_counts[k].update(map(found.__getitem__, kept))
-        for (k, part), watch in self._watches.items():
+        for (k, part), diagnostics in self._diagnostics.items():
             if values[k][part] is not None:
-                watch.add(as_floats(values[k][part], kept), lines)
+                diagnostics.add(as_floats(values[k][part], kept), lines)
         is_packed = not any(isinstance(own.real, list) for own in values.values())
         for k in labels.keys() - self._selection.groups:
             for level in dict.fromkeys(labels[k][i] for i in kept):
@@ -145,7 +147,7 @@ class Observations:
             members.setdefault(keys[i], []).append(i)
         return Batch(values, members, chunk.lines)
 
-    def _watch(self, position: int, cells: Sequence[Any], lines: Sequence[int]) -> None:
+    def _check_still_text(self, position: int, cells: Sequence[Any], lines: Sequence[int]) -> None:
         """A column that was left out as text must be text to its end."""
         if set(map(type, cells)) == {str}:
             is_number = list(map(bool, map(SIMPLE.fullmatch, cells)))
@@ -157,42 +159,41 @@ class Observations:
             if not is_text(sum(is_number), len(texts)):
                 raise DataError(
                     f"column {column.name!r} holds no number until {self._table.row_word} "
-                    f"{lines[is_number.index(True)]}; name the columns to test with --columns "
-                    "(columns=)"
+                    f"{lines[is_number.index(True)]}; {NAME_THE_COLUMNS}"
                 )
 
-    def _record(self, gaps: dict[int, list[int]], chunk: Chunk) -> set[int]:
+    def _count_missing(self, gaps: dict[int, list[int]], chunk: Chunk) -> set[int]:
         incomplete = set[int]().union(*gaps.values())
         if incomplete and not self.dropped:
             first = min(incomplete)
             column = next(self._table.columns[k] for k in gaps if first in gaps[k][:1])
-            self._first_gap = self._table.where(chunk.lines[first], column)
-        self._gaps.update({k: len(places) for k, places in gaps.items()})
+            self._first_missing = self._table.where(chunk.lines[first], column)
+        self._missing_counts.update({k: len(places) for k, places in gaps.items()})
         self._size += len(chunk.lines)
         self.dropped += len(incomplete)
         return incomplete
 
-    def check_gaps(self, drop_missing: bool) -> None:
+    def check_missing(self, drop_missing: bool) -> None:
         """A column with few values is seldom a variable: dropping rows for it loses the data."""
         if not self._size:
             raise DataError("there are no rows of data")
         if not self.dropped:
             return
-        position, count = self._gaps.most_common(1)[0]
+        position, count = self._missing_counts.most_common(1)[0]
         column = self._table.columns[position]
         sparse = f"column {column.name!r} has no value in {count:,} of {self._size:,} rows"
         is_guess = self._selection.is_default and position in self._selection.responses
-        is_aside = self._table.is_file and _stands_aside(column, self._table)
+        is_aside = self._table.is_file and _looks_like_side_note(column, self._table)
         if is_guess and (is_aside or (2 * count > self._size and not drop_missing)):
             raise DataError(
-                f"{self._first_gap}: the value is missing; {sparse}, so it may be no variable: "
-                "name the columns to test with --columns (columns=)"
+                f"{self._first_missing}: the value is missing; {sparse}, so it may be no variable: "
+                f"{NAME_THE_COLUMNS}"
             )
         if self.dropped == self._size:
             raise DataError(f"every row has a missing value; {sparse}")
         if not drop_missing:
             raise DataError(
-                f"{self._first_gap}: the value is missing; --drop-missing (drop_missing=True) "
+                f"{self._first_missing}: the value is missing; --drop-missing (drop_missing=True) "
                 f"drops such rows, here {self.dropped:,} of {self._size:,}"
             )
         if 2 * count > self._size:
@@ -269,7 +270,7 @@ def _is_factor(column: Column, responses: Sequence[Column], table: Table) -> boo
     return role is Role.TEXT or repeats
 
 
-def _stands_aside(column: Column, table: Table) -> bool:
+def _looks_like_side_note(column: Column, table: Table) -> bool:
     """Like a sum worked out beside the data: it has no name, or it ends in the upper half."""
     lacks_name = not column.is_named and any(other.is_named for other in table.columns)
     return lacks_name or not any(column.sample[len(column.sample) // 2 :])

@@ -90,7 +90,8 @@ def roles(columns: Sequence[Column], mark: str) -> list[Role]:
     for k in numeric:
         values = _values(columns[k].sample, mark)
         found[k] = _counting_role(columns[k].name, values, is_first=k == numeric[0])
-        shuffled += [k] * (found[k] is Role.NUMBERS and _is_shuffled_count(values))
+        if found[k] is Role.NUMBERS and _is_shuffled_count(values):
+            shuffled.append(k)
     if len(shuffled) == 1:  # Several such columns are ranks.
         found[shuffled[0]] = Role.MAYBE_COUNTER
     return found

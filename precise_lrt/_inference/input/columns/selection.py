@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from precise_lrt._common.notes import WARNING
 from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.roles import Role, content, roles
@@ -10,11 +11,11 @@ from precise_lrt._inference.input.columns.table import Column, Table
 from precise_lrt._inference.input.formats.rows import normal_name
 from precise_lrt._inference.input.options import refuse_too_many
 
-_CHOOSE = "name the columns to test with --columns (columns=)"
-_DOUBTS = {
-    Role.NUMBERS_WITH_TEXT: f"to test it, leave only the numbers; otherwise {_CHOOSE}",
-    Role.CODED_CATEGORIES: _CHOOSE,
-    Role.MAYBE_COUNTER: f"{_CHOOSE}, or if the data are long, use manova with --subject",
+NAME_THE_COLUMNS = "name the columns to test with --columns (columns=)"
+_ADVICE_IF_AMBIGUOUS = {
+    Role.NUMBERS_WITH_TEXT: f"to test it, leave only the numbers; otherwise {NAME_THE_COLUMNS}",
+    Role.CODED_CATEGORIES: NAME_THE_COLUMNS,
+    Role.MAYBE_COUNTER: f"{NAME_THE_COLUMNS}, or if the data are long, use manova with --subject",
 }
 
 
@@ -49,7 +50,7 @@ def by_name(columns: Sequence[Column], key: Any) -> list[int]:
     return []
 
 
-def rejoined(keys: Sequence[Any], is_name: Callable[[str], Any]) -> list[Any]:
+def rejoin_names(keys: Sequence[Any], is_name: Callable[[str], Any]) -> list[Any]:
     """A list that was split at its commas, with the parts of a name such as "Age, years" joined."""
     if len(keys) < 2 or all(is_name(str(key)) for key in keys):
         return list(keys)
@@ -84,7 +85,7 @@ def find_columns(
     If one is not found, the error lists those that `suits` takes.
     """
     found, counted, displaced = list[int](), list[str](), list[str]()
-    for key in rejoined(keys, lambda name: by_name(columns, name)):
+    for key in rejoin_names(keys, lambda name: by_name(columns, name)):
         text, matches = normal_name(str(key)), by_name(columns, key)
         position = int(text) - first if text.isascii() and text.isdigit() and len(text) < 9 else -1
         is_position = 0 <= position < len(columns)
@@ -93,7 +94,7 @@ def find_columns(
         if not matches and not is_position:
             fitting = list(filter(suits, columns[:100])) or columns[:100]
             names = ", ".join(column.name for column in fitting)[:300]
-            which = "that would do here " * (len(fitting) < len(columns[:100]))
+            which = "that would do here " if len(fitting) < len(columns[:100]) else ""
             raise DataError(
                 f"there is no column {short_repr(text)}; the columns {which}are {names}"
             )
@@ -143,14 +144,16 @@ def _measurements(
 ) -> tuple[list[int], list[int], list[str]]:
     columns = [table.columns[k] for k in free]
     found = roles(columns, table.decimal.likely)
-    tested = {Role.NUMBERS, *[Role.FIXED_STEP] * (found.count(Role.NUMBERS) < least)}
+    tested = {Role.NUMBERS, *([Role.FIXED_STEP] if found.count(Role.NUMBERS) < least else [])}
     used, watched, left_out = [], [], []
     for k, column, role in zip(free, columns, found, strict=True):
-        if role in _DOUBTS:
+        if role in _ADVICE_IF_AMBIGUOUS:
             example = short_repr(
                 next(cell for cell in column.sample if cell is not None and str(cell))
             )
-            raise DataError(f"column {column.name!r} {role.value} ({example}, …); {_DOUBTS[role]}")
+            raise DataError(
+                f"column {column.name!r} {role.value} ({example}, …); {_ADVICE_IF_AMBIGUOUS[role]}"
+            )
         if role in tested:
             used.append(k)
         elif role in (Role.TEXT, Role.EMPTY):
@@ -163,7 +166,7 @@ def _measurements(
                 "--columns (columns=) takes it back"
             )
         if role not in (*tested, Role.TEXT, Role.EMPTY):
-            table.notes.append("warning: " * (role is not Role.ROW_NUMBER) + left_out[-1])
+            table.notes.append(left_out[-1] if role is Role.ROW_NUMBER else WARNING + left_out[-1])
     if watched:
         table.notes.append(f"columns not used: {', '.join(table.columns[k].name for k in watched)}")
     return used, watched, left_out

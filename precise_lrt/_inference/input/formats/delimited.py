@@ -12,7 +12,7 @@ from precise_lrt._inference.input.cells.acceleration import has_numpy
 from precise_lrt._inference.input.cells.missing_codes import MissingCodes
 from precise_lrt._inference.input.formats.delimiter import likeliest_delimiter
 from precise_lrt._inference.input.formats.encodings import find_encoding
-from precise_lrt._inference.input.formats.rows import Block, Source, with_long_last
+from precise_lrt._inference.input.formats.rows import Block, Source, merge_short_last
 from precise_lrt._inference.input.formats.splitting import split_rows
 from precise_lrt._inference.input.options import DataFile
 
@@ -43,7 +43,7 @@ def open_text(
         def blocks() -> Iterator[Block]:
             _first_lines(text, options.skip)
             rest = iter(lambda: text.read(_BLOCK_CHARACTERS) + _line(text), "")
-            pieces = with_long_last(chain(["".join(head)], rest))
+            pieces = merge_short_last(chain(["".join(head)], rest))
             return _blocks(pieces, options.skip + 1, delimiter, codes, is_long)
 
         yield Source(blocks, notes, delimiter, dict(enumerate(head, options.skip + 1)))
@@ -74,9 +74,9 @@ def _blocks(
         piece = (left_over + piece).replace("\ufeff", "").removesuffix("\n") + "\n"
         block: Block | None = None
         if is_long and line > first and has_numpy():
-            from precise_lrt._inference.input.formats.cutting import cut
+            from precise_lrt._inference.input.formats.numpy_splitting import split_columns
 
-            block, left_over = cut(piece, line, delimiter, codes), ""
+            block, left_over = split_columns(piece, line, delimiter, codes), ""
         if block is None:
             rows, left_over = split_rows(piece, line, delimiter)
             block = [(number, codes.marked(cells)) for number, cells in rows]

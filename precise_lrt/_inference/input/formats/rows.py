@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
-from precise_lrt._inference.input.cells.acceleration import listed
+from precise_lrt._inference.input.cells.acceleration import as_list
 
 #: The line that a row starts on, and its cells. A blank row has none.
 Row = tuple[int, list[str]]
 
 INVISIBLE = " \t\r\n\u00a0\u202f\u200b\ufeff\x1a\u3000"
+#: pandas stores its index in Arrow and Parquet columns whose names start like this.
+PANDAS_INDEX_PREFIX = "__index_level_"
 _BLOCK_ROWS = 5_000
 
 T = TypeVar("T", str, list[Row])
@@ -49,16 +51,16 @@ class Source(NamedTuple):
 def rows_of(block: Block) -> list[Row]:
     if isinstance(block, list):
         return block
-    rows = zip(block.lines, zip(*map(listed, block.columns), strict=True), strict=True)
+    rows = zip(block.lines, zip(*map(as_list, block.columns), strict=True), strict=True)
     return [(line, list(cells) if any(cells) else []) for line, cells in rows]
 
 
 def in_blocks(rows: Iterable[Row]) -> Iterator[list[Row]]:
     stream = iter(rows)
-    return with_long_last(iter(lambda: list(islice(stream, _BLOCK_ROWS)), []))
+    return merge_short_last(iter(lambda: list(islice(stream, _BLOCK_ROWS)), []))
 
 
-def with_long_last(pieces: Iterator[T]) -> Iterator[T]:
+def merge_short_last(pieces: Iterator[T]) -> Iterator[T]:
     """A short last piece joins the one before, so that the foot of a table is seen whole."""
     held: list[T] = []
     for piece in pieces:

@@ -9,6 +9,8 @@ from typing import IO, Any, BinaryIO
 
 from precise_lrt._common import limits
 from precise_lrt._common.extras import import_extra
+from precise_lrt._common.notes import WARNING
+from precise_lrt._common.wording import abridged
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.missing_codes import MissingCodes
 from precise_lrt._inference.input.cells.syntax import UNSAVED_FORMULA, Kind, kind
@@ -46,11 +48,11 @@ def open_sheet(
         name = options.sheet or _sheet_with_numbers(book.titles, book.visible, rows)
         if name not in book.titles:
             raise DataError(f"there is no sheet {name!r}; the sheets are {', '.join(book.titles)}")
-        notes = [f"read sheet {name!r}"] * (len(book.titles) > 1)
+        notes = [f"read sheet {name!r}"] if len(book.titles) > 1 else []
         with library_errors(f"{format} workbook"):
             if hidden := book.hidden_rows(name):
                 notes.append(
-                    f"warning: {hidden} hidden, by a filter or by hand, and read like the others; "
+                    f"{WARNING}{hidden} hidden, by a filter or by hand, and read like the others; "
                     "to leave them out, copy the visible rows to a new sheet"
                 )
         yield Source(lambda: in_blocks(islice(rows(name), options.skip, None)), notes)
@@ -75,7 +77,7 @@ class _OtherWorkbook:
             yield list(map(cell_text, row))
 
     def hidden_rows(self, title: str) -> str:
-        return "some rows of the workbook are" * self._has_hidden_rows
+        return "some rows of the workbook are" if self._has_hidden_rows else ""
 
 
 class _Xlsx:
@@ -107,8 +109,8 @@ class _Xlsx:
         """In the mode that streams, openpyxl tells nothing of them, so the XML is searched."""
         with self._values[title]._get_source() as member:
             lines = list(dict.fromkeys(m[1] or b"?" for m in _matches(member, _HIDDEN_ROW)))
-        listed = b", ".join(lines[:12]).decode() + ", …" * (len(lines) > 12)
-        return f"the rows on lines {listed} are" * bool(lines)
+        listed = abridged(map(bytes.decode, lines), 12)
+        return f"the rows on lines {listed} are" if lines else ""
 
     def cells(self, title: str) -> Iterator[list[str]]:
         formulas = self._source(self._formulas, title) if self._formulas else repeat(())

@@ -11,7 +11,13 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._inference.input.cells.missing_codes import MissingCodes
 from precise_lrt._inference.input.cells.syntax import DECLARED_MISSING
 from precise_lrt._inference.input.formats.containers import library_errors
-from precise_lrt._inference.input.formats.rows import Row, Source, cell_text, in_blocks
+from precise_lrt._inference.input.formats.rows import (
+    PANDAS_INDEX_PREFIX,
+    Row,
+    Source,
+    cell_text,
+    in_blocks,
+)
 from precise_lrt._inference.input.options import DataFile
 
 _PROGRAMS = {"sav": "SPSS", "por": "SPSS", "dta": "Stata", "parquet": "Parquet"}
@@ -70,8 +76,9 @@ def _distinct(labels: Mapping[Any, str]) -> dict[str, str]:
 
 def _parquet(file: BinaryIO) -> _Contents:
     table = import_extra("pyarrow.parquet", "formats").ParquetFile(file)
-    # pandas keeps its index in columns of this name.
-    fields = [field for field in table.schema_arrow if not field.name.startswith("__index_level_")]
+    fields = [
+        field for field in table.schema_arrow if not field.name.startswith(PANDAS_INDEX_PREFIX)
+    ]
     names = [field.name for field in fields]
 
     def categories(field: Any) -> dict[str, str]:

@@ -25,4 +25,5 @@ class UsedLines:
     def note(self, word: str = "line") -> str:
         texts = [f"{a} to {b}" if a < b else str(a) for a, b in self._stretches[:_MOST_SHOWN]]
         more = f", and more up to {self._last}: {self._count:,} in all"
-        return f"used {word}s {', '.join(texts)}" + more * (len(self._stretches) > _MOST_SHOWN)
+        is_abridged = len(self._stretches) > _MOST_SHOWN
+        return f"used {word}s {', '.join(texts)}{more if is_abridged else ''}"

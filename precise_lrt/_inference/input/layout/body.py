@@ -43,7 +43,7 @@ class Body:
             padded(row[1], width) for row in header if NumericRow(row, outline).is_plainly_no_data
         ]
         self._comments: list[int] = []
-        self._remarks: list[Row] = []
+        self._footnotes: list[Row] = []
         self._blank_rows = self._widest_gap = 0
         self._has_data = False
         #: The first line below the first of the widest gaps among the data; 0 if there is none.
@@ -60,15 +60,15 @@ class Body:
                 yield chunk_of(rows)
         if lines := self._comments:
             self._notes.append(f"skipped {len(lines):,} comment lines, from line {lines[0]} on")
-        for row in self._remarks:
+        for row in self._footnotes:
             self._outline.refuse_unsplit(row)
-        if self._remarks:
-            self._notes.append(f"skipped the text from line {self._remarks[0][0]} on")
+        if self._footnotes:
+            self._notes.append(f"skipped the text from line {self._footnotes[0][0]} on")
 
     def _is_regular(self, chunk: Chunk) -> bool:
         """Whether `_data_among` would give every row as it is."""
         outline, columns = self._outline, chunk.columns
-        if self._remarks or self._blank_rows or len(columns) < self._width:
+        if self._footnotes or self._blank_rows or len(columns) < self._width:
             return False
         values = {k: rough_column(columns[k], outline.mark) for k in outline.measures[:3]}
         if reduce(and_, (x != x for x in values.values())).any():
@@ -92,13 +92,13 @@ class Body:
             self.last_line = row[0]
             if self._is_comment(row):
                 self._comments.append(row[0])
-            elif len(self._remarks) < _MOST_FOOTNOTES and self._is_remark(row):
-                self._remarks.append(row)
+            elif len(self._footnotes) < _MOST_FOOTNOTES and self._is_footnote(row):
+                self._footnotes.append(row)
             else:
                 if self._blank_rows > self._widest_gap:
                     self._widest_gap, self.line_after_gap = self._blank_rows, row[0]
-                yield from map(self._fitted, [*self._remarks, row])
-                self._remarks, self._blank_rows, self._has_data = [], 0, True
+                yield from map(self._padded_to_width, [*self._footnotes, row])
+                self._footnotes, self._blank_rows, self._has_data = [], 0, True
 
     def _is_comment(self, row: Row) -> bool:
         outline, cells = self._outline, row[1]
@@ -111,7 +111,7 @@ class Body:
             )
         return True
 
-    def _is_remark(self, row: Row) -> bool:
+    def _is_footnote(self, row: Row) -> bool:
         outline, cells = self._outline, row[1]
         if len(cells) == self._width and kind(cells[outline.numeric[-1]]) is Kind.NUMBER:
             return False
@@ -123,7 +123,7 @@ class Body:
                 return False
         return outline.likeness(row) is not Likeness.LIKE
 
-    def _fitted(self, row: Row) -> Row:
+    def _padded_to_width(self, row: Row) -> Row:
         line, cells = row
         # Where spaces separate the cells, nothing shows which of them a short row lacks.
         is_short = self._outline.is_spaced and len(cells) <= self._outline.numeric[-1]

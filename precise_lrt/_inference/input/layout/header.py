@@ -28,7 +28,7 @@ class Header:
             return
         self.start = self._take_further_rows(self._take_text_rows())
         if not self.rows and self.start:
-            self._take_last_resort(outline.rows[max(self.start - 3, 0) : self.start])
+            self._take_names_from_comment(outline.rows[max(self.start - 3, 0) : self.start])
 
     def count_wanted(self, cells: Sequence[str]) -> int:
         """How many of the names that the user asked for are in this row."""
@@ -177,7 +177,7 @@ class Header:
     def _are_numbers_names(self, given: Row) -> bool:
         """Whether a row that holds numbers is names. Where that is open, the user is asked."""
         outline, row = self._outline, self._aligned(given)
-        if (self._options.header and not self.rows) or self._is_vouched_for(given):
+        if (self._options.header and not self.rows) or self._is_confirmed_as_names(given):
             return True
         cells, numbers = row[1], NumericRow(row, outline)
         words = [cells[k] for k in outline.numeric if k < len(cells) and self._is_word(cells[k], k)]
@@ -186,7 +186,7 @@ class Header:
             if 2 * len(words) > len(outline.numeric) and is_unlike:
                 return True  # Units, some of them 1.
             if numbers.numbers_the_columns and numbers.lacking_decimals >= 3:
-                raise self._doubt(given)
+                raise self._ambiguity_error(given)
             return False
         is_beside_names = (
             (words and not re.search(r"\d\.\d", "".join(words)))
@@ -201,10 +201,10 @@ class Header:
                 f"table, give --skip {given[0]}"
             )
         if words or self._could_be_names(row):
-            raise self._doubt(given)
+            raise self._ambiguity_error(given)
         return False
 
-    def _is_vouched_for(self, row: Row) -> bool:
+    def _is_confirmed_as_names(self, row: Row) -> bool:
         """It has a name that was asked for and is no label, or is quoted as R quotes names."""
         outline, cells = self._outline, self._aligned(row)[1]
         below = [other for other in outline.body if other[0] > row[0]]
@@ -221,7 +221,7 @@ class Header:
             return not column(self._outline.body, position)[-1].endswith("%")
         return kind(cell) is Kind.TEXT
 
-    def _doubt(self, row: Row) -> DataError:
+    def _ambiguity_error(self, row: Row) -> DataError:
         top, rows = (self.rows or [row])[0][0], self._outline.rows
         skip = f"--skip {top - 1} " if top > rows[0][0] or self._options.skip else ""
         count = sum(top <= line < row[0] for line, _ in rows)
@@ -242,7 +242,7 @@ class Header:
         fits = fits and bool(names[0] or not outline.is_spaced or 0 in outline.counters)
         return (row[0], names) if fits and outline.is_comment(row[1]) else None
 
-    def _take_last_resort(self, above: list[Row]) -> None:
+    def _take_names_from_comment(self, above: list[Row]) -> None:
         """Names in a comment. A short row of text right above the data was meant as names too."""
         outline = self._outline
         for row in filter(None, map(self._in_comment, reversed(above))):

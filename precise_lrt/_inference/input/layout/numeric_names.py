@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from precise_lrt._inference.input.cells.rough import Written, even_step, written
+from precise_lrt._inference.input.cells.rough import WrittenNumber, even_step, written
 from precise_lrt._inference.input.formats.rows import Row, column
 from precise_lrt._inference.input.layout.outline import Outline
 
@@ -12,7 +12,7 @@ class NumericRow:
     """A row's numbers beside those of the rows of data below it."""
 
     def __init__(self, row: Row, outline: Outline) -> None:
-        def numbers(cells: list[str]) -> list[Written]:
+        def numbers(cells: list[str]) -> list[WrittenNumber]:
             return [x for cell in cells if (x := written(cell, outline.mark))]
 
         below = [other for other in outline.body if other[0] > row[0] and other[1] != row[1]][:200]
@@ -77,5 +77,5 @@ class NumericRow:
         )
 
 
-def _rises(row: Sequence[Written]) -> bool:
+def _rises(row: Sequence[WrittenNumber]) -> bool:
     return len(row) > 1 and all(a.value < b.value for a, b in pairwise(row))

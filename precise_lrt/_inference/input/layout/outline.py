@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.rough import even_step, rough_value
-from precise_lrt._inference.input.cells.syntax import Kind, kind, proved_mark
+from precise_lrt._inference.input.cells.syntax import Kind, evident_mark, kind
 from precise_lrt._inference.input.formats.rows import Row, Source, column, extent, quoted_row
 
 # Enough to judge by; more would only cost time.
@@ -79,7 +79,7 @@ class Outline:
         self.numeric = self.numeric or list(usual)
         self.labels = [k for k, seen in enumerate(kinds) if 2 * seen[Kind.TEXT] > len(self.body)]
         cells = (cell for _, row in self.body[:_JUDGED_ROWS] for cell in row[:_JUDGED_COLUMNS])
-        self.mark = proved_mark(cells) or ("," if source.delimiter == ";" else ".")
+        self.mark = evident_mark(cells) or ("," if source.delimiter == ";" else ".")
         judged = self.numeric[:_JUDGED_COLUMNS]
         #: For each column that counts the rows, its value on the second row and its step.
         self.counters = {k: line for k in judged if (line := self._counting(k))}

@@ -11,9 +11,11 @@ from itertools import chain, groupby, pairwise, product
 from operator import gt
 from typing import Any
 
+from precise_lrt._common.notes import WARNING
+from precise_lrt._common.wording import abridged
 from precise_lrt._errors import DataError
-from precise_lrt._inference.input.cells.acceleration import listed
-from precise_lrt._inference.input.cells.rough import Tally, gaps_in, rough_column, written
+from precise_lrt._inference.input.cells.acceleration import as_list, is_text_column
+from precise_lrt._inference.input.cells.rough import Tally, nan_positions, rough_column, written
 from precise_lrt._inference.input.formats.rows import Chunk, Row, quoted_row, rows_of
 from precise_lrt._inference.input.layout.body import Body, chunk_of
 from precise_lrt._inference.input.layout.outline import Likeness, Outline, likeness
@@ -32,7 +34,7 @@ _KEEP = "if it is data, give --skip-footer 0"
 Tallies = list[Tally]
 
 
-class _Numbers:
+class _ChunkValues:
     """A chunk's measurements as floats."""
 
     def __init__(self, chunk: Chunk, outline: Outline) -> None:
@@ -40,9 +42,9 @@ class _Numbers:
         self._columns = [chunk.columns[k] for k in outline.measures]
         self.values = [rough_column(cells, outline.mark) for cells in self._columns]
 
-    def without(self, rows: Iterable[int]) -> "_Numbers":
+    def without(self, rows: Iterable[int]) -> "_ChunkValues":
         """And without the rows that have a gap, as a summary of complete cases is."""
-        gaps = (k for values in self.values for k in gaps_in(values))
+        gaps = (k for values in self.values for k in nan_positions(values))
         left_out, masked = {*rows, *gaps}, copy(self)
         masked.values = [values.copy() for values in self.values]
         for values, k in product(masked.values, left_out):
@@ -90,17 +92,17 @@ class Summaries:
     def without(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
         for chunk, following in pairwise(chain(chunks, [None])):
             assert chunk
-            numbers = _Numbers(chunk, self._outline)
-            if gone := self._named_summaries(numbers, is_last=not following):
-                if not (rows := [row for k, row in enumerate(rows_of(chunk)) if k not in gone]):
+            numbers = _ChunkValues(chunk, self._outline)
+            if removed := self._named_summaries(numbers, is_last=not following):
+                if not (rows := [row for k, row in enumerate(rows_of(chunk)) if k not in removed]):
                     continue
-                numbers = _Numbers(chunk_of(rows), self._outline)
+                numbers = _ChunkValues(chunk_of(rows), self._outline)
             self._check_ends_of_groups(numbers, following)
             if not following:
                 self._check_foot(numbers)
             self._above = list(numbers.tallies(self._above, 0, numbers.size))
             # Only a chunk with names needs the section, and it brings it up to date itself.
-            if not gone:
+            if not removed:
                 is_whole = not self._left_out
                 self._section = (
                     self._above
@@ -115,9 +117,9 @@ class Summaries:
         names: dict[int, str] = {}
         for k in dict.fromkeys([0, *self._outline.labels, *self._outline.counters]):
             cells = chunk.columns[k]
-            texts = cells.split(self._outline.mark)[2] if hasattr(cells, "split") else cells
+            texts = cells.split(self._outline.mark)[2] if is_text_column(cells) else cells
             if found := set(filter(may_name_a_summary, set(texts))) - self._categories:
-                cells = listed(cells)
+                cells = as_list(cells)
                 self._categories |= {a for a, b in pairwise(cells) if a == b and a in found}
                 found -= self._categories
                 is_number = k in self._outline.measures
@@ -128,12 +130,12 @@ class Summaries:
                 }
         return dict(sorted(names.items()))
 
-    def _named_summaries(self, numbers: _Numbers, is_last: bool) -> set[int]:
+    def _named_summaries(self, numbers: _ChunkValues, is_last: bool) -> set[int]:
         """Judges each run of named rows against the rows above it, its section, and all others."""
         if not (names := self._names(numbers.chunk)):
             return set()
         others = list(numbers.without(names).tallies(self._above, 0, numbers.size))
-        above, section, done, gone = self._above, self._section, 0, set[int]()
+        above, section, done, removed = self._above, self._section, 0, set[int]()
         for _, pairs in groupby(
             enumerate(names), lambda x: (x[1] - x[0], numbers.row(x[1])[1].index(names[x[1]]))
         ):
@@ -143,55 +145,56 @@ class Summaries:
             matches = [
                 min(numbers.match(k, x, True) for x in (above, section, others)) for k in run
             ]
-            is_borne_out = min(matches).chance * len(names) < _CHANCE or (
+            is_confirmed = min(matches).chance * len(names) < _CHANCE or (
                 len(names) == 1 and is_summary_name(names[run[0]]) and bool(matches[0].statistic)
             )
             is_foot = is_last and run[-1] == numbers.size - 1
             signs = [
                 k
                 for k, match in zip(run, matches, strict=True)
-                if (is_borne_out and match.statistic)
+                if (is_confirmed and match.statistic)
                 or (
                     is_summary_name(names[k])
-                    and (is_borne_out or is_foot)
+                    and (is_confirmed or is_foot)
                     and not self._kept[names[k]]
                 )
             ]
             done = run[0]
             for k in run:
                 if signs and k >= signs[0]:
-                    gone.add(k)
+                    removed.add(k)
                     self._left_out[names[k]].append(numbers.chunk.lines[k])
                     section, done = self._nothing, k + 1
                 else:
                     self._keep(names[k], numbers.row(k))
-            if signs and not is_borne_out:
+            if signs and not is_confirmed:
                 self._notes.append(
-                    f"warning: {quoted_row(numbers.row(signs[0]))} is left out for its label, "
+                    f"{WARNING}{quoted_row(numbers.row(signs[0]))} is left out for its label, "
                     f"though it is not the mean or the sum of the rows above; {_KEEP}"
                 )
-        if gone:
+        if removed:
             self._section = list(numbers.tallies(section, done, numbers.size))
-        return gone
+        return removed
 
     def _keep(self, name: str, row: Row) -> None:
         self._kept[name].append(row)
         if len(self._kept[name]) > 2:
             self._categories.add(name)
 
-    def _check_ends_of_groups(self, numbers: _Numbers, following: Chunk | None) -> None:
+    def _check_ends_of_groups(self, numbers: _ChunkValues, following: Chunk | None) -> None:
         """A group's summary has the group's label, or stands alone below it."""
         for k in self._outline.groups:
-            labels, start = listed(numbers.chunk.columns[k]), 0
+            labels, start = as_list(numbers.chunk.columns[k]), 0
             runs = [(label, len(list(own))) for label, own in groupby(labels)]
             open_label, carried = self._open_groups.get(k, (None, self._nothing))
             for place, (label, length) in enumerate(runs):
                 before = carried if not place and label == open_label else self._nothing
                 stop, is_last = start + length, place == len(runs) - 1
-                ends = [stop - 1] + [stop] * (not is_last and runs[place + 1][1] == 1)
+                ends = [stop - 1] + ([stop] if not is_last and runs[place + 1][1] == 1 else [])
                 if is_last and following:
                     self._open_groups[k] = label, list(numbers.tallies(before, start, stop))
-                    ends *= following.columns[k][0] != label
+                    if following.columns[k][0] == label:  # The group goes on in the next chunk.
+                        ends = []
                 for end in ends:
                     if before[0].size + end - start >= _SMALLEST_GROUP:
                         match = numbers.match(end, numbers.tallies(before, start, end))
@@ -201,7 +204,7 @@ class Summaries:
                             )
                 start = stop
 
-    def _check_foot(self, numbers: _Numbers) -> None:
+    def _check_foot(self, numbers: _ChunkValues) -> None:
         size, lines = numbers.size, numbers.chunk.lines
         first = max(size - _FOOT_ROWS, _SMALLEST_GROUP - self._above[0].size, 0)
         above, complete = list(numbers.tallies(self._above, 0, first)), numbers.without(())
@@ -212,7 +215,8 @@ class Summaries:
             if match.chance * (size - k) ** 2 < _CHANCE:
                 below = (numbers.match(j, above, True).statistic for j in range(k + 1, size))
                 what = f"the {match.statistic} of the rows above"
-                raise self._error(numbers, k, what, self._footer_from(lines[k]) * all(below))
+                footer = self._footer_from(lines[k]) if all(below) else 0
+                raise self._error(numbers, k, what, footer)
             above = list(numbers.tallies(above, k, k + 1))
         if self._footer:
             return None
@@ -227,7 +231,7 @@ class Summaries:
                 return self._warn(numbers, k, "has more decimals than the rows above")
         return None
 
-    def _check_below_gap(self, numbers: _Numbers, k: int) -> None:
+    def _check_below_gap(self, numbers: _ChunkValues, k: int) -> None:
         above = list(numbers.tallies(self._above, 0, k))
         if numbers.size - k >= above[0].size or Likeness.LIKE in self._labels(numbers, k):
             return
@@ -239,10 +243,10 @@ class Summaries:
             raise self._error(numbers, k, what, self._footer_from(line))
         self._warn(numbers, k, "is set apart by a blank row")
 
-    def _labels(self, numbers: _Numbers, row: int) -> set[Likeness]:
+    def _labels(self, numbers: _ChunkValues, row: int) -> set[Likeness]:
         """How a row's labels compare with those near it."""
         near = [k for k in range(max(row - 200, 0), min(row + 200, numbers.size)) if k != row]
-        columns = (listed(numbers.chunk.columns[k]) for k in self._outline.labels)
+        columns = (as_list(numbers.chunk.columns[k]) for k in self._outline.labels)
         return {likeness(cells[row], [cells[k] for k in near]) for cells in columns} - {
             Likeness.UNKNOWN
         }
@@ -250,16 +254,16 @@ class Summaries:
     def _footer_from(self, line: int) -> int:
         return self._body.last_line + self._footer - line + 1
 
-    def _error(self, numbers: _Numbers, k: int, what: str, footer: int) -> DataError:
+    def _error(self, numbers: _ChunkValues, k: int, what: str, footer: int) -> DataError:
         """An option is offered only if all that it would cut off is no data."""
         option = f" or give --skip-footer {footer}" if footer else ""
         return DataError(
             f"{quoted_row(numbers.row(k))} looks like {what}; if so, remove it{option}, and {_KEEP}"
         )
 
-    def _warn(self, numbers: _Numbers, k: int, finding: str) -> None:
+    def _warn(self, numbers: _ChunkValues, k: int, finding: str) -> None:
         self._notes.append(
-            f"warning: {quoted_row(numbers.row(k))} {finding}, and is tested as data; if the data "
+            f"{WARNING}{quoted_row(numbers.row(k))} {finding}, and is tested as data; if the data "
             f"end above it, give --skip-footer {self._footer_from(numbers.chunk.lines[k])}"
         )
 
@@ -272,12 +276,11 @@ class Summaries:
                 )
             if rows and is_summary_name(name):
                 self._notes.append(
-                    f"warning: the rows labelled {name!r}, from line {rows[0][0]} on, are tested "
+                    f"{WARNING}the rows labelled {name!r}, from line {rows[0][0]} on, are tested "
                     "as data"
                 )
         if lines := sorted(chain.from_iterable(self._left_out.values())):
             self._notes.append(
-                f"skipped the summaries on line{'s' * (len(lines) > 1)} "
-                f"{', '.join(map(str, lines[:12]))}{', …' * (len(lines) > 12)} "
-                f"({', '.join(list(self._left_out)[:12])})"
+                f"skipped the summaries on {'lines' if len(lines) > 1 else 'line'} "
+                f"{abridged(lines, 12)} ({', '.join(list(self._left_out)[:12])})"
             )

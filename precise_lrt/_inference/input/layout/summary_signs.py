@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from precise_lrt._inference.input.cells.rough import Tally, Written
+from precise_lrt._inference.input.cells.rough import Tally, WrittenNumber
 
 _PLAIN = (
     r"(grand |sub)?(totals?|sums?|means?)|summe|gesamt\w*|totaa?le?|somme|итого|合计|合計"
@@ -24,7 +24,7 @@ def is_summary_name(label: str) -> bool:
     return bool(_PLAIN_NAME.fullmatch(label))
 
 
-def is_no_planned_group(label: str) -> bool:
+def labels_no_group(label: str) -> bool:
     """A table of means often has a row of deviations or sizes under it."""
     return is_summary_name(label) or bool(
         re.fullmatch(r"(?i)s\.?[de]\.?m?|sigma|σ|var|cv|(?-i:n)", label)
@@ -59,7 +59,7 @@ def _statistics(tally: Tally, is_labelled: bool) -> dict[str, tuple[float, ...]]
 
 
 def best_match(
-    cells: Sequence[Written | None], tallies: Iterable[Tally], *, is_labelled: bool = False
+    cells: Sequence[WrittenNumber | None], tallies: Iterable[Tally], *, is_labelled: bool = False
 ) -> Match:
     """The statistic of the columns that the row's numbers equal, each to its last digit.
 

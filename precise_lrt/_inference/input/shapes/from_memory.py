@@ -6,14 +6,9 @@ from typing import Any
 
 from precise_lrt._common.containers import is_frame, is_sequence
 from precise_lrt._errors import DataError
-from precise_lrt._inference.input.columns.frames import (
-    Frame,
-    aligned,
-    frame_of,
-    index_levels,
-    table_of,
-    vector_of,
-)
+from precise_lrt._inference.input.columns.alignment import aligned
+from precise_lrt._inference.input.columns.frames import Frame, table_of
+from precise_lrt._inference.input.columns.libraries import frame_of, index_levels, vector_of
 from precise_lrt._inference.input.columns.selection import (
     Selection,
     find_columns,

@@ -30,7 +30,7 @@ def cell_text(factors: Sequence[str], levels: Sequence[Hashable]) -> str:
     return " and ".join(f"{name} = {level}" for name, level in zip(factors, levels, strict=True))
 
 
-class Keys(NamedTuple):
+class KeyColumns(NamedTuple):
     """The positions of the columns of labels. One may name the subject and be a between factor."""
 
     subject: list[int]
@@ -45,7 +45,7 @@ class Keys(NamedTuple):
 class LongObservations(Observations):
     """The selection's groups are `keys.columns`, and its responses the measures."""
 
-    def __init__(self, table: Table, selection: Selection, keys: Keys) -> None:
+    def __init__(self, table: Table, selection: Selection, keys: KeyColumns) -> None:
         super().__init__(table, selection)
         subject, self._within, self._between = (
             [table.columns[k].name for k in own] for own in keys
@@ -67,7 +67,7 @@ class LongObservations(Observations):
         refuse_too_many(len(measures) * math.prod(map(len, self.levels.values())))
         self._cells = list(product(*self.levels.values()))
         whole = self._complete(subjects, seen, drop_missing)
-        self.check_gaps(drop_missing)
+        self.check_missing(drop_missing)
         if self.dropped:
             self.notes.append(f"rows left out for a missing value: {self.dropped:,}")
         (used := UsedLines()).add(sorted(line for subject in whole for line in subject.lines))

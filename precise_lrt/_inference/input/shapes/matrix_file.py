@@ -7,9 +7,10 @@ from typing import Any
 from gmpy2 import mpq
 
 from precise_lrt._common import limits
+from precise_lrt._common.wording import abridged, counted
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.syntax import Complex, Kind, kind
-from precise_lrt._inference.input.columns.frames import Frame, Vector
+from precise_lrt._inference.input.columns.frames import Frame, FrameColumn
 from precise_lrt._inference.input.formats.rows import Row, column, normal_name
 from precise_lrt._inference.input.options import DataFile
 from precise_lrt._inference.input.shapes.small_table import (
@@ -28,7 +29,9 @@ def read_matrix(file: DataFile, notes: list[str]) -> Frame:
     _refuse_empty_cell(body, len(names or labels or values))
     full = _completed(values, len(names or labels or values), notes)
     index = labels if len(labels) == len(full) else None
-    return Frame([Vector(list(cells)) for cells in zip(*full, strict=True)], names or index, index)
+    return Frame(
+        [FrameColumn(list(cells)) for cells in zip(*full, strict=True)], names or index, index
+    )
 
 
 def _without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
@@ -62,7 +65,9 @@ def _refuse_empty_cell(body: Sequence[Row], order: int) -> None:
             line, length, due = next(
                 x for x in zip(dict(body), lengths, shape, strict=True) if x[1] < x[2]
             )
-            raise DataError(f"line {line} has an empty cell: {length} numbers where {due} are due")
+            raise DataError(
+                f"line {line} has an empty cell: it has {counted(length, 'number')}, not {due}"
+            )
 
 
 def _parts(rows: list[Row]) -> tuple[list[str], list[str], list[Row]]:
@@ -162,8 +167,8 @@ def _completed(rows: list[list[Any]], order: int, notes: list[str]) -> list[list
         rows = [[*row, mpq(1)] if not lengths[0] else [mpq(1), *row] for row in rows]
     elif lengths not in (rising, rising[::-1]):
         raise DataError(
-            f"the {len(rows)} rows have {', '.join(map(str, lengths[:8]))}"
-            f"{', …' * (len(rows) > 8)} numbers, which is neither a square matrix nor a triangle"
+            f"the {len(rows)} rows have {abridged(lengths, 8)} numbers, which is neither a square "
+            "matrix nor a triangle"
         )
     is_lower = len(rows[0]) == 1
     notes.append(

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from precise_lrt._common import limits
+from precise_lrt._common.wording import abridged
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.syntax import Kind, kind
-from precise_lrt._inference.input.columns.frames import Frame, Vector
+from precise_lrt._inference.input.columns.frames import Frame, FrameColumn
 from precise_lrt._inference.input.formats.rows import Row, column, extent, normal_name, padded
 from precise_lrt._inference.input.options import DataFile
 from precise_lrt._inference.input.shapes.small_table import filled, has_numbers, read_small_table
@@ -35,7 +36,7 @@ def read_means(
     body = [(line, [cells[k] for k in numeric]) for line, cells in body]
     for line, cells in body:
         if (count := len(filled(cells))) != p or len(cells) != p:
-            cause = "an empty cell: " * (count < len(cells))
+            cause = "an empty cell: " if count < len(cells) else ""
             raise DataError(
                 f"line {line} of the means has {cause}{count} numbers, but cov has {p} variables; "
                 "give one row for each group, with any label as text"
@@ -48,11 +49,9 @@ def read_means(
             f"line {body[0][0]} of the means looks like the numbers of the columns; remove it, or "
             "if it holds means, put a row of names above it"
         )
-    columns = [Vector(list(cells)) for cells in zip(*table.numbers(body), strict=True)]
+    columns = [FrameColumn(list(cells)) for cells in zip(*table.numbers(body), strict=True)]
     notes.append(
-        f"read the means of {len(body)} groups"
-        + (f": {', '.join(labels[:9])}" if labels else "")
-        + ", …" * (len(labels) > 9)
+        f"read the means of {len(body)} groups" + (f": {abridged(labels, 9)}" if labels else "")
     )
     return Frame(columns, names, (levels if factors else labels) or None)
 
@@ -85,7 +84,9 @@ def _header_and_body(rows: list[Row], variables: Sequence[str]) -> tuple[list[st
     header = max(above, key=lambda cells: (matches(cells), len(set(filled(cells)))), default=[])
     width = max(extent(cells) for _, cells in body)
     # R writes no cell at all above the names of the rows.
-    header = [""] * (len(header) == width - 1 == len(variables)) + list(map(normal_name, header))
+    if len(header) == width - 1 == len(variables):
+        header = ["", *header]
+    header = list(map(normal_name, header))
     return padded(header, width), [(line, padded(cells, width)) for line, cells in body]
 
 

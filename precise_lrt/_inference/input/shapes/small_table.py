@@ -13,8 +13,8 @@ from precise_lrt._inference.input.cells.syntax import (
     Kind,
     assumed_mark,
     cell_number,
+    evident_mark,
     kind,
-    proved_mark,
 )
 from precise_lrt._inference.input.formats.containers import open_binary
 from precise_lrt._inference.input.formats.opening import open_rows
@@ -46,7 +46,7 @@ class SmallTable(NamedTuple):
         """The filled cells of each row, exactly. The notes are told which lines these are."""
         texts = [cell for _, cells in body for cell in filled(cells)]
         delimiter = self.delimiter if any("," in text for text in texts) else None
-        mark = self.file.decimal or proved_mark(texts) or assumed_mark(texts, delimiter)
+        mark = self.file.decimal or evident_mark(texts) or assumed_mark(texts, delimiter)
         values = []
         for line, cells in body:
             try:

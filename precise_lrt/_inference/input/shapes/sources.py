@@ -21,7 +21,7 @@ from precise_lrt._inference.input.formats.opening import open_rows
 from precise_lrt._inference.input.formats.rows import normal_name
 from precise_lrt._inference.input.options import checked_file, is_file
 from precise_lrt._inference.input.shapes.from_memory import from_memory, named_table
-from precise_lrt._inference.input.shapes.long_layout import LongDataWatch
+from precise_lrt._inference.input.shapes.long_detection import LongDataDetector
 
 
 def keys_of(columns: Any) -> list[Any] | None:
@@ -54,7 +54,7 @@ def selected(
     groups, design, keys = list_if_iterator(groups), list_if_iterator(design), keys_of(columns)
     if not is_file(data):
         table, chosen = from_memory(data, keys, groups, design, least)
-        LongDataWatch(table, chosen, is_repeated=wide_only).start()
+        LongDataDetector(table, chosen, is_repeated=wide_only).start()
         yield table, chosen
         return
     by, leading = _names(groups, "groups"), _names(design, "design")
@@ -65,7 +65,7 @@ def selected(
         predictors = find_columns(table.columns, leading, 1)
         labels = find_columns(table.columns, by, 1, holds_labels)
         chosen = select(table, len(table.columns), responses, predictors, labels, least)
-        LongDataWatch(table, chosen, is_repeated=wide_only).start()
+        LongDataDetector(table, chosen, is_repeated=wide_only).start()
         yield table, chosen
 
 

@@ -11,6 +11,7 @@ from difflib import SequenceMatcher
 from statistics import median
 from typing import Any
 
+from precise_lrt._common.notes import WARNING
 from precise_lrt._common.numbers.precision import mpmath_context
 from precise_lrt._inference.input.cells.rough import Tally
 
@@ -22,15 +23,15 @@ _FEWEST_RISING = 7
 # Shorter columns are judged whole when the columns are chosen, where several count as ranks.
 _MOST_RANKS = 300
 _MOST_SUSPECTS, _MOST_CODES = 3, 7
-_NINES = {float(sign * (10**k - 1)) for sign in (1, -1) for k in range(2, 7)}
+_USUAL_MISSING_CODES = {float(sign * (10**k - 1)) for sign in (1, -1) for k in range(2, 7)}
 
 
-class ColumnWatch:
+class ColumnDiagnostics:
     def __init__(self, name: str, is_covariate: bool) -> None:
         self._name, self._rises = name, True
         # A covariate's different values, as long as they are few.
         self._codes: set[float] | None = set() if is_covariate else None
-        self._all = self._without_nines = Tally()
+        self._all = self._without_codes = Tally()
         self._lines: dict[float, int] = {}
 
     def add(self, values: Any, lines: Sequence[int]) -> None:
@@ -48,9 +49,9 @@ class ColumnWatch:
             self._lines[extreme] = lines[
                 values.index(extreme) if is_list else (values == extreme).argmax()
             ]
-        if {tally.low, tally.high} & _NINES:
-            tally = Tally.of([x for x in values if x not in _NINES])
-        self._without_nines = self._without_nines.plus(tally)
+        if {tally.low, tally.high} & _USUAL_MISSING_CODES:
+            tally = Tally.of([x for x in values if x not in _USUAL_MISSING_CODES])
+        self._without_codes = self._without_codes.plus(tally)
 
     def remarks(self, row_word: str, columns: int, is_chosen: bool) -> Iterator[str]:
         """`columns` are watched in all. `is_chosen` says whether the user named this one."""
@@ -59,13 +60,13 @@ class ColumnWatch:
         share = size * (extreme - mean) ** 2 / ((size - 1) * squares) if size > 2 and squares else 0
         if share > 0.5 and columns * _grubbs_bound(min(share, 1), size) < _OUTLIER_LEVEL:
             yield (
-                f"warning: {row_word} {self._lines[extreme]}, column {self._name!r}: "
+                f"{WARNING}{row_word} {self._lines[extreme]}, column {self._name!r}: "
                 f"{extreme:.12g} "
                 f"is far from the other values, and holds {min(share, 1):.0%} of their variance; "
                 "check that it is no total, missing-value code or slipped decimal mark"
             )
-        rest = self._without_nines
-        for code in {low, high} & _NINES:
+        rest = self._without_codes
+        for code in {low, high} & _USUAL_MISSING_CODES:
             if max(rest.low - code, code - rest.high) > 2 * (rest.high - rest.low) > 0:
                 yield f"{code:.0f} in column {self._name!r} is read as a value, not as missing"
         codes = self._codes or ()
@@ -79,7 +80,7 @@ class ColumnWatch:
         if (is_shuffled or self._rises) and size >= _FEWEST_RISING and not is_chosen:
             finding = "only ever rises" if self._rises else "numbers the rows in another order"
             yield (
-                f"warning: column {self._name!r} {finding}, so it may be an index or a time; "
+                f"{WARNING}column {self._name!r} {finding}, so it may be an index or a time; "
                 "it is tested, unless you name the others with --columns (columns=)"
             )
 
@@ -102,7 +103,7 @@ def mistyped_levels(name: str, counts: Mapping[Hashable, int]) -> Iterator[str]:
         if twins or (count == 1 and usual >= 3):
             subjects = "one subject" if count == 1 else f"{count} subjects"
             meant = f"; is it a slip for {twins[0]!r}?" if twins else "; is it mistyped?"
-            yield f"warning: the level {text!r} of {name} has {subjects}{meant}"
+            yield f"{WARNING}the level {text!r} of {name} has {subjects}{meant}"
 
 
 def _is_misspelling(text: str, other: str, is_rare: bool) -> bool:

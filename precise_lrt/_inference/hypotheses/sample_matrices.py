@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 
-class Known(NamedTuple):
+class SampleMatrices(NamedTuple):
     ctx: Any
     #: The law's parameters, and the further options of its test.
     given: dict[str, Any]

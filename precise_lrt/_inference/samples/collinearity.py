@@ -15,18 +15,18 @@ _EXACT = 300
 CLOSE, TIGHT = mpq(1, 100), mpq(1, 10**8)
 
 
-class Noise(NamedTuple):
+class RoundingVariance(NamedTuple):
     """The variance that rounding adds to one value."""
 
     machine: mpq
     printed: mpq
     is_whole: bool = False
 
-    def plus(self, other: "Noise") -> "Noise":
-        return Noise(self.machine + other.machine, self.printed + other.printed)
+    def plus(self, other: "RoundingVariance") -> "RoundingVariance":
+        return RoundingVariance(self.machine + other.machine, self.printed + other.printed)
 
 
-def noise_of(summary: Summary) -> list[Noise]:
+def noise_of(summary: Summary) -> list[RoundingVariance]:
     """For each row of the summary's matrices."""
     width, found = summary.width, []
     if not summary.groups:
@@ -38,22 +38,28 @@ def noise_of(summary: Summary) -> list[Noise]:
             for group in summary.groups
         )
         machine = rounding.relative**2 * squares / summary.size
-        found += [Noise(machine, width * rounding.printed, rounding.is_whole)] * width
+        found += [RoundingVariance(machine, width * rounding.printed, rounding.is_whole)] * width
     return found
 
 
-def within_machine(residual: Any, weights: Sequence[Any], noise: Sequence[Noise]) -> bool:
+def within_machine(
+    residual: Any, weights: Sequence[Any], noise: Sequence[RoundingVariance]
+) -> bool:
     """`residual` is the variance of the sum of the columns times `weights`."""
     return bool(residual <= sum(w * w * n.machine for w, n in zip(weights, noise, strict=False)))
 
 
-def printed_shares(residual: Any, weights: Sequence[Any], noise: Sequence[Noise]) -> list[Any]:
+def printed_shares(
+    residual: Any, weights: Sequence[Any], noise: Sequence[RoundingVariance]
+) -> list[Any]:
     """What the decimals of each column could add to that variance."""
     shares = (w * w * n.printed for w, n in zip(weights, noise, strict=False))
     return [share for share in shares if 0 < share <= _EXACT * residual]
 
 
-def _is_rounded_sum(residual: Any, weights: Sequence[Any], noise: Sequence[Noise]) -> bool:
+def _is_rounded_sum(
+    residual: Any, weights: Sequence[Any], noise: Sequence[RoundingVariance]
+) -> bool:
     """Whole numbers count as rounded only in a plain total, such as percentages that add to 100."""
     terms = [n for w, n in zip(weights, noise, strict=False) if abs(w) > 0.1]
     is_plain = all(abs(w) < 0.1 or abs(abs(w) - 1) < 0.1 for w in weights)
@@ -63,10 +69,10 @@ def _is_rounded_sum(residual: Any, weights: Sequence[Any], noise: Sequence[Noise
     )
 
 
-class Probe(NamedTuple):
+class RoundingCheck(NamedTuple):
     """What is known of a matrix that is `scale` times the sums of squares of data."""
 
-    noise: list[Noise]
+    noise: list[RoundingVariance]
     df: mpq
     scale: mpq
     width: int

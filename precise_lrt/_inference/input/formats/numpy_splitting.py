@@ -16,7 +16,7 @@ _NEWLINE, _QUOTE, _SPACE, _TAB = b'\n" \t'
 _OTHER_SPACE = re.compile(r"[^\S \t\n]")
 
 
-def cut(piece: str, first_line: int, delimiter: str, codes: MissingCodes) -> Chunk | None:
+def split_columns(piece: str, first_line: int, delimiter: str, codes: MissingCodes) -> Chunk | None:
     """None unless all lines have the same number of cells, and quotes only around whole cells."""
     if not delimiter.isascii() or (delimiter == " " and _has_odd_spaces(piece)):
         return None

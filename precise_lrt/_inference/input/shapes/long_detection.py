@@ -8,7 +8,7 @@ from itertools import combinations
 
 from precise_lrt._common.notes import WARNING
 from precise_lrt._errors import DataError
-from precise_lrt._inference.input.cells.acceleration import listed
+from precise_lrt._inference.input.cells.acceleration import as_list
 from precise_lrt._inference.input.cells.rough import rough_value
 from precise_lrt._inference.input.columns.roles import is_identifier
 from precise_lrt._inference.input.columns.selection import Selection
@@ -24,7 +24,7 @@ _FEWEST_SUBJECTS = 4
 _ADVICE = "use precise-lrt manova (lrt.manova) with --subject, --within and --value"
 
 
-class LongDataWatch:
+class LongDataDetector:
     """Sees the columns of labels as the table is read, and judges them at its end.
 
     With `subject`, those columns must name each row once. With `is_repeated`, the test is one of
@@ -42,7 +42,7 @@ class LongDataWatch:
         self._subject, self._is_repeated = subject, is_repeated
         watched = subject or sorted(
             filter(self._may_hold_labels, range(len(table.columns))),
-            key=lambda k: not self._has_telling_name(k),
+            key=lambda k: not self._has_suggestive_name(k),
         )
         self._size = 0
         self._codes = {k: array("q") for k in watched[:_MOST_COLUMNS]}
@@ -54,28 +54,28 @@ class LongDataWatch:
     def _name(self, position: int) -> str:
         return self._table.columns[position].name
 
-    def _has_telling_name(self, position: int) -> bool:
+    def _has_suggestive_name(self, position: int) -> bool:
         return is_identifier(name := self._name(position)) or bool(_OCCASION.match(name))
 
     def _may_hold_labels(self, position: int) -> bool:
         is_suspect = self._is_repeated or (
-            self._chosen.is_default and self._has_telling_name(position)
+            self._chosen.is_default and self._has_suggestive_name(position)
         )
         if position in self._chosen.responses and not is_suspect:
             return False
         column, mark = self._table.columns[position], self._table.decimal.likely
         values = (rough_value(cell, mark) for cell in column.sample[:20])
-        return self._has_telling_name(position) or all(not x or x.is_integer() for x in values)
+        return self._has_suggestive_name(position) or all(not x or x.is_integer() for x in values)
 
     def _watched(self, positions: Sequence[int]) -> Iterator[Chunk]:
         for lines, columns in self._read([*positions, *self._codes]):
             for codes, cells in zip(self._codes.values(), columns[len(positions) :], strict=True):
                 if len(codes) < _MOST_ROWS:
-                    codes.extend(map(hash, map(str, listed(cells))))
+                    codes.extend(map(hash, map(str, as_list(cells))))
             yield Chunk(lines, columns[: len(positions)])
         self._size = len(next(iter(self._codes.values())))
         if not self._subject:
-            self._judge()
+            self._check_for_long_data()
         elif self._count(self._subject) < self._size:
             raise DataError(
                 f"the same {' and '.join(map(self._name, self._subject))} stands on several rows, "
@@ -88,7 +88,7 @@ class LongDataWatch:
         """The different combinations of their labels."""
         return len(set(map(hash, zip(*(self._codes[k] for k in columns), strict=True))))
 
-    def _judge(self) -> None:
+    def _check_for_long_data(self) -> None:
         counts = {k: n for k in self._codes if 2 <= (n := self._count([k])) <= 0.6 * self._size}
         modelled = {*self._chosen.groups, *self._chosen.predictors}
         for subject in counts:

@@ -1,0 +1,14 @@
+"""Small pieces of grammar that many messages share."""
+
+from collections.abc import Iterable
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    """Such as "1 row" or "1,200 rows"."""
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def abridged(items: Iterable[object], limit: int) -> str:
+    """The items separated by commas, with an ellipsis for any past the limit."""
+    texts = list(map(str, items))
+    return ", ".join(texts if len(texts) <= limit else [*texts[:limit], "…"])

@@ -1,0 +1,70 @@
+"""From a statistic and its law to a result: W, the exact p-value and the usual approximation."""
+
+from collections.abc import Sequence
+
+from gmpy2 import mpfr, mpq
+
+from precise_lrt._common.notes import WARNING, issue_warnings
+from precise_lrt._common.numbers.arguments import as_fraction
+from precise_lrt._common.numbers.precision import Scaled, result_bits, to_mpf, working
+from precise_lrt._errors import FitError
+from precise_lrt._inference.input.columns.labels import label_text
+from precise_lrt._inference.samples.classical import classical_fields
+from precise_lrt._inference.samples.logarithm import Term, minus_log, rounding_warning
+from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.samples.summary import Summary
+from precise_lrt._math.approximations.methods import distribution
+from precise_lrt._math.distributions.base import values_of
+from precise_lrt._math.exact import exact
+from precise_lrt._math.laws.law import Law
+from precise_lrt._math.numerics.contour import Function
+
+# Covers the sensitivity of any p-value to W.
+_W_GUARD = 128
+
+
+def result_of(
+    summary: Summary,
+    law: Law,
+    terms: Sequence[Term],
+    conventions: ReportingConventions,
+    dps: int,
+    warn: bool = True,
+) -> LRTResult:
+    oracle = exact(law, dps)
+    bits = result_bits(oracle.dps)
+    w = minus_log(terms, bits + _W_GUARD)
+    with working(max(w.precision, bits + _W_GUARD)):
+        statistic = to_mpf(Scaled(-w, mpfr(1)), bits)
+        scaled = to_mpf(2 * mpq(law.likelihood_power or 0) * w, bits)
+    name, method, options = conventions.approximation
+    try:
+        tail = values_of(distribution(law, method, dps, **options), Function.SF, [mpq(w)], bits)
+        approximate = to_mpf(tail[0], bits)
+    except FitError:
+        approximate = None
+    rounding = [WARNING + text for text in [rounding_warning(terms)] if text]
+    notes = [*summary.notes, *rounding]
+    if warn:
+        issue_warnings(notes, rounding)
+    if approximate is not None and not 0 <= approximate <= 1:
+        notes.append("the approximation is not a distribution: its p-value leaves [0, 1]")
+    sizes = [as_fraction(group.size) for group in summary.groups]
+    return LRTResult(
+        hypothesis=conventions.title,
+        law=law,
+        statistic=statistic,
+        w=to_mpf(w, bits),
+        pvalue=oracle.sf(mpq(w)),
+        dps=oracle.dps,
+        customary_name=conventions.statistic or conventions.log_ratio,
+        customary_value=statistic if conventions.statistic else scaled,
+        approximation=name,
+        approximate_pvalue=approximate,
+        columns=tuple(summary.names),
+        groups=tuple(label_text(group.label) for group in summary.groups if len(sizes) > 1),
+        sizes=tuple(int(size) if size.denominator == 1 else size for size in sizes),
+        dropped=summary.dropped,
+        notes=tuple(notes),
+        **classical_fields(law, w, conventions, bits),
+    )
