@@ -119,7 +119,7 @@ class DataWarning(UserWarning):
 
 
 class RoundingWarning(DataWarning):
-    """A column is collinear with others but for its rounding, so the p-value measures that.
+    """A column is collinear with others up to rounding, so the p-value measures that rounding.
 
     Examples
     --------

@@ -30,7 +30,10 @@ _MOVED = {
     "_distributions.cdf_error": "_math.distances.cdf_error",
     "_laws.equal_covariances": "_inference.hypotheses.equal_populations",
     "_laws.sphericity": "_inference.hypotheses.block_sphericity",
-    "_symbolic.moments": "_tools.symbolic.released",
+    "_symbolic.derivation": "_tools.symbolic.factorisation",
+    "_symbolic.moments": "_tools.symbolic.old_pickles",
+    "_symbolic.released": "_tools.symbolic.old_pickles",
+    "_validate.known_data": "_tools.validate.data_sets",
 }
 #: A public name is found here, wherever it was defined before.
 _PUBLIC_MODULES = ("_api", "symbolic")

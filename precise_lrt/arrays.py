@@ -85,8 +85,8 @@ def w(
     Returns
     -------
     ndarray
-        Of the shape `...`. A pixel that is missing, masked, not positive definite or singular to
-        the precision of its type gives NaN. `hypothesis_cov` need only be semidefinite.
+        One value for each pixel. A pixel that is missing, masked, not positive definite or singular
+        to the precision of its type gives NaN. `hypothesis_cov` need only be semidefinite.
 
     Raises
     ------

@@ -19,7 +19,7 @@ from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from,
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import AnyLaw, Law, checked_law
 from precise_lrt._tools.validate.cases import QUANTILE_FUNCTIONS, Case, nearest_float
-from precise_lrt._tools.validate.known_data import DataSet, data_set, row_counts
+from precise_lrt._tools.validate.data_sets import DataSet, data_set, row_counts
 
 if TYPE_CHECKING:
     from hypothesis import strategies as st
@@ -30,7 +30,7 @@ __all__ = ["DataSet", "cases", "data_sets", "laws", "levels", "statistics", "w_v
 
 
 class _Draws:
-    """A hypothesis's choices, made by Hypothesis."""
+    """The `Draws` protocol, with its random choices made by the Hypothesis library."""
 
     def __init__(
         self,

@@ -17,8 +17,8 @@ class _Activity:
         self._width = self._pauses = 0
 
     @contextmanager
-    def short_repr(self) -> Iterator[None]:
-        """Nothing is written unless standard error is a terminal."""
+    def displayed(self) -> Iterator[None]:
+        """Show the line while the block runs, if standard error is a terminal."""
         if not sys.stderr.isatty():
             yield
             return
@@ -34,7 +34,7 @@ class _Activity:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """For other output, which then starts on a clean line."""
+        """Hide the line, so that other output starts on a clean one."""
         with self._lock:
             self._pauses += 1
             self._write("")

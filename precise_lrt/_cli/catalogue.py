@@ -1,4 +1,4 @@
-"""The commands by job, each with its module and an example."""
+"""The catalogue of commands, grouped by task, each with its module and an example."""
 
 import inspect
 from contextlib import suppress
@@ -56,7 +56,7 @@ def example_of(name: str) -> str:
 
 
 def _refuse_repeats(command: click.Command, words: list[str]) -> None:
-    """click would keep the last value of an option that is given twice, and drop the others."""
+    """Raise if an option is given twice. click would silently keep only the last value."""
     twin = click.Command(None, params=list(map(_collecting, command.params)))
     parser = twin.make_parser(click.Context(twin))
     with suppress(click.UsageError):  # The command's own parser reports it.

@@ -1,4 +1,4 @@
-"""A Dask cluster as an executor that does not wait for ever."""
+"""A Dask cluster as an executor that fails, instead of waiting for ever, if the cluster is lost."""
 
 import logging
 import threading
@@ -16,7 +16,7 @@ _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.5
 
 
-class _Watched(Executor):
+class _MonitoredExecutor(Executor):
     """Fails its futures once the scheduler is gone, or has had no worker for `patience` seconds."""
 
     def __init__(self, client: Any, address: str, patience: int) -> None:
@@ -41,7 +41,7 @@ class _Watched(Executor):
             pass
         raise WorkerError(f"the Dask cluster at {self._address} was closed, or cannot be reached")
 
-    def _wait_for_trouble(self) -> None:
+    def _wait_for_failure(self) -> None:
         deadline = None
         while not self.finished.wait(_POLL_SECONDS):
             if self._has_workers():
@@ -57,10 +57,10 @@ class _Watched(Executor):
 
     def _watch(self) -> None:
         try:
-            self._wait_for_trouble()
+            self._wait_for_failure()
         except WorkerError as error:
             self._failure = error
-        # A future may be under way to the list, so this goes on until the run has ended.
+        # `submit` may be about to add a future, so keep failing them until the run has ended.
         while self._failure and not self.finished.wait(_POLL_SECONDS / 5):
             for future in self._futures:
                 with suppress(InvalidStateError):
@@ -78,7 +78,7 @@ def cluster(address: str, patience: int) -> Iterator[Executor]:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise ParameterError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-        executor = _Watched(client, address, patience)
+        executor = _MonitoredExecutor(client, address, patience)
         try:
             yield executor
         finally:

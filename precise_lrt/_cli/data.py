@@ -1,4 +1,4 @@
-"""The command that tests a data file."""
+"""The command `test`, which tests a hypothesis on a data file."""
 
 import inspect
 import os
@@ -47,7 +47,10 @@ def _own_option(key: str, flag: Flag) -> Callable[[options.F], options.F]:
 @click.argument("name", metavar="LAW")
 @click.argument("file")
 @click.option(
-    "--group", metavar="COLUMN", multiple=True, help="The group labels. Several columns cross."
+    "--group",
+    metavar="COLUMN",
+    multiple=True,
+    help="The group labels. Several columns are crossed.",
 )
 @click.option(
     "--columns",
@@ -56,7 +59,7 @@ def _own_option(key: str, flag: Flag) -> Callable[[options.F], options.F]:
     help="Variables, by name or position. The default is every numeric column.",
 )
 @click.argument("more_columns", nargs=-1, metavar="")
-@options.number("--blocks", metavar="LIST", help="Orders of consecutive blocks of the columns.")
+@options.number("--blocks", metavar="LIST", help="Sizes of consecutive blocks of the columns.")
 @options.together(*(_own_option(key, flag) for key, flag in _FLAGS.items()))
 @click.option("--matrix", is_flag=True, help="FILE is a covariance or correlation matrix.")
 @options.number("-n", "--n", "n", help="With --matrix: the sample size.")

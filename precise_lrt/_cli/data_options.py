@@ -21,7 +21,7 @@ def names_option(flag: str, help: str) -> Callable[[F], F]:
 
 
 def within_in(texts: tuple[str, ...]) -> dict[str, str] | list[str] | None:
-    """From light=3,time=3 for wide data, or from the columns' names for long data."""
+    """Parse --within: light=3,time=3 for wide data, or column names for long data."""
     names = names_in(texts, "--within") or []
     if not (counted := [name.rpartition("=") for name in names if "=" in name]):
         return names or None
@@ -38,10 +38,10 @@ def data_file_options(function: F) -> F:
         click.option(
             "--header/--no-header", default=None, help="Whether the first row names the columns."
         ),
-        options.number("--skip", default="0", help="Pass over this many lines at the top."),
+        options.number("--skip", default="0", help="Skip this many lines at the top."),
         options.number("--header-rows", help="How many rows name the columns."),
         options.number(
-            "--skip-footer", help="Pass over this many lines at the foot; 0 says all is data."
+            "--skip-footer", help="Skip this many lines at the foot; 0 says that every row is data."
         ),
         click.option(
             "--missing",

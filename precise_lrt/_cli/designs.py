@@ -1,4 +1,4 @@
-"""The command for factorial and repeated-measures studies."""
+"""The command `manova`, for factorial and repeated-measures studies."""
 
 from pathlib import Path
 from typing import Any
@@ -32,11 +32,19 @@ from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, root_names
 @names_option(
     "--within", "Wide data: light=3,time=3, the last varying fastest. Long data: their columns."
 )
-@names_option("--subject", "The column of subject labels; with the group's, if each counts anew.")
+@names_option(
+    "--subject",
+    "The column of subject labels. Add the group's column if the labels restart in each.",
+)
 @names_option("--value", "Long data: the column of each measure.")
 @options.number("--measures", help="Wide data: the measures at each level, varying slowest.")
 @click.option(
-    "--type", "kind", default="2", show_default=True, metavar="2|3", help="Of the sums of squares."
+    "--type",
+    "kind",
+    default="2",
+    show_default=True,
+    metavar="2|3",
+    help="The type of the sums of squares.",
 )
 @names_option("--terms", "Another model, such as soil,water; diet,diet:tank nests tank in diet.")
 @options.statistic_option
@@ -77,7 +85,7 @@ def manova_command(
 
 
 def _has_box_m(result: ManovaResult) -> bool:
-    """A cell that is too small for it does not stop the table."""
+    """Whether Box's M can be computed. If not, warn, so that the rest is still printed."""
     try:
         return bool(result.box_m)
     except DataError as error:

@@ -73,7 +73,7 @@ def shapes_command(steps: bool, verify: str | None, style: str, **values: Any) -
 )
 @options.common(limits.DEFAULT_DPS, table=True)
 def formulas_command(max_p: Any, max_q: Any, max_partition: Any, dps: int, style: str) -> int:
-    """Hold the papers' closed forms for the shapes against the derivation."""
+    """Check the papers' closed forms for the shapes against the derivation."""
     from precise_lrt._tools.symbolic.checks import check_closed_forms
 
     checks = check_closed_forms(max_p, max_q, max_partition)

@@ -1,4 +1,4 @@
-"""The command table."""
+"""The command `table`, for critical values over a grid."""
 
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,13 @@ import click
 from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, progress
 from precise_lrt._cli.ranges import parse_range, split_list
-from precise_lrt._cli.workers import RESUMES, executor_for, forget, journal_for, worker_options
+from precise_lrt._cli.workers import (
+    RESUMES,
+    executor_for,
+    journal_for,
+    remove_journal,
+    worker_options,
+)
 from precise_lrt._math.laws.parameters import TEXT_NAMES, beta_terms
 from precise_lrt._tools.reports import critical_values
 
@@ -70,5 +76,5 @@ def table_command(
             f"alpha={cell.alpha}: {cell.error}"
         )
     if not failures:
-        forget(journal)
+        remove_journal(journal)
     return int(bool(failures))

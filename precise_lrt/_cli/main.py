@@ -1,4 +1,4 @@
-"""The `precise-lrt` command, and what each way of ending looks like."""
+"""The entry point of `precise-lrt`, which turns errors and interruptions into exit statuses."""
 
 import io
 import os
@@ -26,13 +26,13 @@ def cli() -> None:
     """Exact p-values and power for multivariate likelihood ratio tests, to any precision.
 
     Λ is the determinant ratio, W = −log Λ, and n is always a sample size. Each command has its own
-    --help. The files in the examples are those of the project's folder examples.
+    --help. The examples use the files in the project's folder examples/.
     """
 
 
 def _run(arguments: list[str]) -> int:
     try:
-        with warnings.catch_warnings(), ACTIVITY.short_repr():
+        with warnings.catch_warnings(), ACTIVITY.displayed():
             warnings.simplefilter("always", NotADistributionWarning)
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")

@@ -105,25 +105,31 @@ def law_options(*, grid: bool = False) -> Callable[[F], F]:
         number(
             "--df",
             metavar=kind,
-            help="Degrees of freedom, in place of -n or --sizes (one a group).",
+            help="Degrees of freedom, in place of -n or --sizes (one for each group).",
         ),
         number(
-            "--blocks", metavar="LIST", multiple=grid, help="Orders of the blocks, such as 3,3,4."
+            "--blocks", metavar="LIST", multiple=grid, help="Sizes of the blocks, such as 3,3,4."
         ),
         number(
             "--sizes", metavar="LIST", multiple=grid, help="Sizes of the groups, such as 5,8,30."
         ),
         number("-q", "--groups", metavar=kind, help="This many groups, each of size -n."),
-        number("--df-error", metavar=kind, help="Of the error matrix E."),
-        number("--df-hypothesis", metavar=kind, help="Of the hypothesis matrix H."),
+        number("--df-error", metavar=kind, help="Degrees of freedom of the error matrix E."),
+        number(
+            "--df-hypothesis", metavar=kind, help="Degrees of freedom of the hypothesis matrix H."
+        ),
         number(
             "--betas",
             metavar="LIST",
             multiple=grid,
             help="Each Beta factor as a:b or a:b:c, such as 4:0.5,3.5:1:2.",
         ),
-        number("--pattern", metavar="TEXT", help="Such as 'a b; b a', or a file of labels."),
-        number("--paths", metavar="TEXT", help="Such as 'm ~ x; y ~ m', or a file."),
+        number(
+            "--pattern",
+            metavar="TEXT",
+            help="A covariance pattern such as 'a b; b a', or its file.",
+        ),
+        number("--paths", metavar="TEXT", help="A path model such as 'm ~ x; y ~ m', or its file."),
         number("--against", metavar="TEXT", help="The wider pattern or path model."),
         field_options,
         number("--power", help="Use Λ to this power as the statistic."),
@@ -201,14 +207,14 @@ def file_options(function: F) -> F:
         click.option(
             "--delimiter",
             callback=lambda _, __, value: {"tab": "\t", "\\t": "\t"}.get(value, value),
-            help="Between cells, if it is not found by itself.",
+            help="The character between cells, if it is not detected.",
         ),
         click.option(
             "--decimal",
             type=click.Choice([".", ","]),
-            help="The decimal mark, where the file leaves it open.",
+            help="The decimal mark, if the file is ambiguous.",
         ),
-        click.option("--encoding", help="Such as cp1251, if names look wrong."),
+        click.option("--encoding", help="The text encoding, such as cp1251, if names look wrong."),
         click.option("--sheet", help="The sheet of a workbook."),
     )
     return decorate(function)

@@ -23,7 +23,7 @@ def note(text: str) -> None:
 
 
 def print_notes(notes: Iterable[str]) -> None:
-    """Without the warnings, which were printed when they were issued."""
+    """Print the notes, but not the warnings, which were printed when they were issued."""
     for text in notes:
         if not text.startswith(WARNING):
             note(f"note: {text}")

@@ -1,4 +1,4 @@
-"""A whole design, as the commands power and sample-size state it."""
+"""Reading a whole design from the options of the commands `power` and `sample-size`."""
 
 from typing import Any
 
@@ -62,7 +62,7 @@ def plan_of(values: Values) -> tuple[list[str], str, PlannedTest]:
 def points_of(
     values: Values, sizes: list[str], level: mpq
 ) -> tuple[list[str], dict[str, dict[str, Any]]]:
-    """The notes; and by effect and size, the law and its eigenvalues."""
+    """The notes, and the law with its eigenvalues for each effect and sample size."""
     design, bits = _design_of(values), effect_bits(level, values["dps"])
     stated = values[one_of(n=values["n"], sizes=values["sizes"])]
     n = split_list(stated, "--sizes") if values["sizes"] else (sizes or [stated])[0]

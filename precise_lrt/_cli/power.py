@@ -33,9 +33,9 @@ from precise_lrt._inference.hypotheses.registry import HYPOTHESES, law_from
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.parameters import unused
 from precise_lrt._tools.power import power
-from precise_lrt._tools.power.effects import PlannedEffect, is_of_means, with_alternative
+from precise_lrt._tools.power.effects import PlannedEffect, has_noncentrality, with_alternative
 from precise_lrt._tools.power.search import least_size
-from precise_lrt._tools.power.study import Plan, Study, agreed
+from precise_lrt._tools.power.study import Plan, PlannedStudy, consistent_value
 
 _NAMES = ", ".join(key.replace("_", "-") for key, value in HYPOTHESES.items() if value.alternative)
 _EPILOG = f"LAW is one of: {_NAMES}; or manova, for the effects of a whole design."
@@ -47,7 +47,7 @@ def _effect_options(function: F) -> F:
         options.number(
             "--eigenvalues",
             metavar="LIST",
-            help="Of the noncentrality matrix, or for sphericity of the covariance matrix.",
+            help="Those of the noncentrality matrix, or for sphericity of the covariance matrix.",
         ),
         click.option("--means", metavar="FILE", help="The true means, a row for each group."),
         click.option("--cov", metavar="FILE", help="The true covariance matrix."),
@@ -58,12 +58,12 @@ def _effect_options(function: F) -> F:
         names_option("--within", "manova: such as light=3,time=3, the last varying fastest."),
         options.number("--measures", help="manova: the measures at each level, varying slowest."),
         names_option("--effect", "manova: the effect, such as diet:time."),
-        options.number("-p", "--p", "p", help="Number of variables, unless the effect shows it."),
-        options.number("-q", "--groups", help="Number of groups, unless the means show it."),
-        options.number("--df-hypothesis", help="Of the hypothesis matrix H."),
+        options.number("-p", "--p", "p", help="Number of variables, unless the effect implies it."),
+        options.number("-q", "--groups", help="Number of groups, unless --means is given."),
+        options.number("--df-hypothesis", help="Degrees of freedom of the hypothesis matrix H."),
         options.number(
             "--predictors",
-            help="wilks: the columns of the design, so that df_error is n less this.",
+            help="wilks: the columns of the design, so that df_error is n minus this.",
         ),
         options.complex_option,
         options.number("--alpha", default="0.05", show_default=True, help="The level of the test."),
@@ -83,9 +83,9 @@ def _effect_of(values: Values) -> tuple[Hypothesis, PlannedEffect]:
     return hypothesis, effect
 
 
-def _study_of(hypothesis: Hypothesis, effect: PlannedEffect, values: Values) -> Study:
+def _study_of(hypothesis: Hypothesis, effect: PlannedEffect, values: Values) -> PlannedStudy:
     keys = ("p", "groups", "df_hypothesis", "predictors", "field")
-    return Study(hypothesis, effect, **{key: values[key] for key in keys})
+    return PlannedStudy(hypothesis, effect, **{key: values[key] for key in keys})
 
 
 class _Point(NamedTuple):
@@ -114,7 +114,7 @@ def _point(hypothesis: Hypothesis, effect: PlannedEffect, values: Values, level:
     law = law_from(
         hypothesis.name,
         **stated,
-        p=agreed("p", values["p"], effect.p),
+        p=consistent_value("p", values["p"], effect.p),
         groups=values["groups"],
         df_hypothesis=values["df_hypothesis"],
         field=values["field"] or effect.field,
@@ -127,7 +127,7 @@ def _power_text(point: _Point, level: mpq, dps: int) -> list[str]:
 
 
 def _axis(values: Values) -> tuple[str, list[str]]:
-    """The size that is given as a range, and its values; none if it is one number."""
+    """The name of the size that is given as a range, and its values. A single size gives none."""
     for key in ("n", "df_error"):
         if values[key] and (sizes := parse_range(values[key], key)) != [values[key]]:
             return key, list(dict.fromkeys(sizes))
@@ -135,7 +135,7 @@ def _axis(values: Values) -> tuple[str, list[str]]:
 
 
 def _powers(points: dict[Any, _Point], level: mpq, values: Values) -> dict[Any, str]:
-    """By effect and size. Every one is checked against the limits before any is computed."""
+    """The power for each effect and size. All are checked against the limits before any is run."""
     for point in points.values():
         power.series_of(*point)
     jobs = {repr(where): (point, level, values["dps"]) for where, point in points.items()}
@@ -151,12 +151,14 @@ def _powers(points: dict[Any, _Point], level: mpq, values: Values) -> dict[Any, 
 @_effect_options
 @options.number("-n", "--n", "n", metavar="RANGE", help="Sample size; with groups, that of each.")
 @options.number("--sizes", metavar="LIST", help="Sizes of unequal groups, such as 5,8,30.")
-@options.number("--df", help="Degrees of freedom, in place of -n or --sizes (one a group).")
-@options.number("--df-error", metavar="RANGE", help="Of the error matrix E.")
+@options.number("--df", help="Degrees of freedom, in place of -n or --sizes (one for each group).")
+@options.number("--df-error", metavar="RANGE", help="Degrees of freedom of the error matrix E.")
 @click.option(
     "--per-subject", is_flag=True, help="The eigenvalues are for n = 1, and are multiplied by n."
 )
-@click.option("--type", "kind", metavar="2|3", help="manova: of the sums of squares, with --sizes.")
+@click.option(
+    "--type", "kind", metavar="2|3", help="manova: the type of the sums of squares, for --sizes."
+)
 @options.output(f"Write to this file. For a range, {', '.join(PICTURE_TYPES)} give a power curve.")
 @worker_options
 @options.common(power.POWER_DPS, table=True)
@@ -211,7 +213,7 @@ def _context(effect: str, notes: list[str]) -> dict[str, Any]:
 def _notes_on_eigenvalues(
     hypothesis: Hypothesis, effect: PlannedEffect, values: Values
 ) -> list[str]:
-    if not effect.is_listed or not is_of_means(hypothesis):
+    if not effect.is_listed or not has_noncentrality(hypothesis):
         return []
     if values.get("per_subject", True):
         return [

@@ -11,7 +11,13 @@ import click
 from precise_lrt._cli import options
 from precise_lrt._cli.output import emit, note, progress, record_text
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._cli.workers import RESUMES, executor_for, forget, journal_for, worker_options
+from precise_lrt._cli.workers import (
+    RESUMES,
+    executor_for,
+    journal_for,
+    remove_journal,
+    worker_options,
+)
 from precise_lrt._common.docstrings.references import PAPERS
 from precise_lrt._common.output.render import json_text, render
 from precise_lrt._common.output.writing import write_atomically
@@ -19,8 +25,8 @@ from precise_lrt._tools.published import reproduce as published
 from precise_lrt._tools.published.cells import printed_cells, recorded_status
 
 
-def _account(results: Sequence[published.CellResult]) -> int:
-    """Say how the cells came out. 1 if any departs from its recorded status."""
+def _report_statuses(results: Sequence[published.CellResult]) -> int:
+    """Print how the cells came out. Return 1 if any differs from its recorded status."""
     counts = Counter(result.status for result in results)
     note(
         f"{len(results)} cells: "
@@ -77,8 +83,8 @@ def reproduce_command(
         text = render(style, columns[skip:], [row[skip:] for row in rows])
     emit(text, output)
     if not any(result.status == "failed" for result in results):
-        forget(journal)
-    return _account(results)
+        remove_journal(journal)
+    return _report_statuses(results)
 
 
 @click.command()
@@ -111,6 +117,6 @@ def regenerate_command(
         files = folder_files(results, checks, executor)
     for name, text in files.items():
         write_atomically(folder / name, text)
-    forget(journal)
+    remove_journal(journal)
     emit(record_text(style, {"folder": str(folder), "files": len(files)}))
-    return max(_account(results), *(int(not check.as_recorded) for check in checks))
+    return max(_report_statuses(results), *(int(not check.as_recorded) for check in checks))

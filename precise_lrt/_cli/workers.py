@@ -1,4 +1,4 @@
-"""Where the cells of a long run are computed, and the journal beside its output."""
+"""The workers of a long run, and the journal that is kept beside its output."""
 
 import os
 import signal
@@ -26,7 +26,7 @@ RESUMES = "Write to this file. An interrupted run keeps its cells in FILE.partia
 
 def worker_options(function: F) -> F:
     decorate: Callable[[F], F] = options.together(
-        options.number("-j", "--jobs", help="Worker processes. The default is one a core."),
+        options.number("-j", "--jobs", help="Worker processes. The default is one for each core."),
         click.option(
             "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."
         ),
@@ -102,6 +102,6 @@ def journal_for(output: Path | None) -> Path | None:
     return output.with_name(output.name + ".partial")
 
 
-def forget(journal: Path | None) -> None:
+def remove_journal(journal: Path | None) -> None:
     if journal:
         journal.unlink(missing_ok=True)

@@ -287,7 +287,7 @@ GRADING = """
 Parameters
 ----------
 candidate : callable
-    Your implementation, called as ``candidate(law, at)``. An exception from it is a finding.
+    Your implementation, called as ``candidate(law, at)``. An exception counts as a failure.
 cases : Law, Case, or a sequence of them
     What to check. A law stands for ``cases_for(law, function)``.
 digits : int

@@ -1,1 +1,5 @@
-"""Factorial and repeated-measures studies: the tests of each effect, and their power."""
+"""Factorial and repeated-measures MANOVA: the tests of every effect of a study.
+
+`study` reads the data, `between` and `within` build the two halves of the model, `analysis` tests
+each effect, and `result` holds and prints the tests.
+"""

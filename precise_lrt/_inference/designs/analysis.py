@@ -38,7 +38,7 @@ def effects_of(study: Study, terms: list[ModelTerm]) -> Iterator[tuple[str, Mode
 
 
 class Analysis:
-    """A result keeps this, to compute its further parts when they are asked for."""
+    """A fitted study. A result keeps it, to compute further tests when they are asked for."""
 
     def __init__(
         self, study: Study, model: BetweenModel, kind: int, field: str | None, dps: int
@@ -48,7 +48,7 @@ class Analysis:
         self.tests = {term: model.test(term, kind) for term in model.terms if term or study.within}
 
     def multivariate(self, notes: list[str]) -> tuple[dict[str, Effect], dict[str, str]]:
-        """The effects' tests, and why the others have none."""
+        """Wilks' test of each effect, and the reason for each effect that cannot be tested."""
         effects, untested, responses = {}, {}, dict[ModelTerm, _Responses]()
         for name, term, inner in effects_of(self.study, list(self.tests)):
             if inner not in responses:
@@ -61,7 +61,7 @@ class Analysis:
         return effects, untested
 
     def univariate(self) -> tuple[dict[str, dict[str, UnivariateTest]], list[str]]:
-        """By effect and by measure; and why any that has a multivariate term has no F test."""
+        """The F tests by effect and measure, and the reason for each that cannot be computed."""
         found: dict[str, dict[str, UnivariateTest]] = {}
         problems, responses = [], dict[tuple[ModelTerm, int], _Responses]()
         for name, term, inner in effects_of(self.study, list(self.tests)):
@@ -84,7 +84,7 @@ class Analysis:
 
 
 class _Responses:
-    """What the between terms are tested on: some measures' contrasts for one within term."""
+    """The responses on which the between terms are tested: the contrasts of one within term."""
 
     def __init__(self, analysis: Analysis, inner: ModelTerm, measures: range) -> None:
         study, summary = analysis.study, analysis.study.summary
@@ -172,7 +172,7 @@ class _Responses:
         return f"the columns {_listed(names)} are collinear in the residuals"
 
     def _result(self, law: Law, terms: list[Any], conventions: ReportingConventions) -> LRTResult:
-        """The study warns once, whatever the number of its effects."""
+        """The result of one test. Its warnings are collected, so that each is issued once."""
         terms = [(self._determinant, mpq(1, self._width)), *terms]
         result = result_of(
             self._sample.summary, law, terms, conventions, self._analysis.dps, warn=False
@@ -181,7 +181,7 @@ class _Responses:
         return result
 
     def _sphericity_fields(self) -> dict[str, Any]:
-        """With several measures, these belong to each one's univariate test."""
+        """Mauchly's test and the two ε. With several measures, only the F tests have them."""
         if self._sphericity is None:
             is_trivial = self._p == 1 and bool(self._inner)
             if is_trivial:

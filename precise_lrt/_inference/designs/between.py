@@ -33,7 +33,7 @@ class TermTest(NamedTuple):
 
 class _Column(NamedTuple):
     term: ModelTerm
-    #: Its value in each cell, which multiplies 1 (variable 0) or a covariate.
+    #: Its code in each cell. The code multiplies the constant 1 (variable 0) or a covariate.
     codes: list[int]
     variable: int
 
@@ -47,7 +47,7 @@ def _without(term: ModelTerm, name: str) -> ModelTerm:
 
 
 def nesting_factors(term: ModelTerm, terms: Sequence[ModelTerm]) -> list[str]:
-    """Those within whose levels the rest of the term is fitted: diet, for diet + diet:tank."""
+    """The factors in which the rest of the term is nested: diet, in the model diet + diet:tank."""
     return [name for name in term if len(term) > 1 and _without(term, name) not in terms]
 
 
@@ -66,8 +66,8 @@ def model_terms(
         for part in parts:
             if part not in names:
                 raise ParameterError(
-                    f"the term {text!r} names {part!r}, which is no between factor or covariate; "
-                    f"they are {', '.join(names) or 'not given'}"
+                    f"the term {text!r} names {part!r}, which is not a between factor or a "
+                    f"covariate; they are {', '.join(names) or 'not given'}"
                 )
         if sum(part in covariates for part in parts) > 1:
             raise ParameterError(f"the term {text!r} may hold only one covariate")
@@ -82,7 +82,10 @@ def model_terms(
 
 
 class BetweenModel:
-    """With sum-to-zero codes. Every subject of a cell has the same codes, so its sums suffice."""
+    """The model with sum-to-zero contrasts, fitted from the sums of each cell.
+
+    Those suffice, because all subjects of a cell have the same codes.
+    """
 
     def __init__(
         self, summary: Summary, factors: Sequence[str], terms: Sequence[ModelTerm]

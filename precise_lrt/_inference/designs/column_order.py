@@ -1,4 +1,4 @@
-"""Holding the stated within factors against the layout that the columns' names show."""
+"""Checking the stated within factors against the layout that the column names suggest."""
 
 import math
 import re
@@ -9,7 +9,8 @@ from typing import Any
 from precise_lrt._common.wording import abridged
 from precise_lrt._errors import DataError
 
-# A word, a word that starts with a capital, capitals, or a number: preLeft2 has three parts.
+# The parts of a name: words, with or without a capital, runs of capitals, and numbers. preLeft2 has
+# three.
 _PARTS = re.compile(r"\d+|[A-Z]?[^\W\dA-Z_]+|[A-Z]+(?![^\W\dA-Z_])")
 
 #: A label for each column.
@@ -23,7 +24,7 @@ def cells_of(counts: Mapping[str, int]) -> dict[str, Factor]:
 
 
 def check_column_order(names: Sequence[str], counts: Mapping[str, int]) -> None:
-    """Raises if the names cross two or more factors, and do so otherwise than `counts` says."""
+    """Raise if the names cross two or more factors in a different order than `counts` states."""
     shown, stated = _factors_in(names), cells_of(counts)
     if len(stated) < 2 or not shown or _agree(shown, stated):
         return
@@ -39,7 +40,7 @@ def check_column_order(names: Sequence[str], counts: Mapping[str, int]) -> None:
 
 
 def _factors_in(names: Sequence[str]) -> list[tuple[str, Factor]]:
-    """The parts of the names that vary, if they are fully crossed; each with the word before it."""
+    """The parts of the names that vary, if they are fully crossed, each with the word before it."""
     for split in (_PARTS.findall, lambda name: re.split(r"[\W_]+", name), list):
         parts = [split(name) for name in names]
         if len(set(map(len, parts))) > 1:
@@ -75,7 +76,7 @@ def _cells(factors: Sequence[Factor]) -> int:
 
 
 def _agree(shown: list[tuple[str, Factor]], stated: Mapping[str, Factor]) -> bool:
-    """Each factor on one side is a factor on the other, or the crossing of several of them."""
+    """Whether each factor of the names is a stated factor, or a crossing of several, and back."""
 
     def parts_of(whole: Factor, candidates: Sequence[Factor]) -> list[Factor]:
         parts = [own for own in candidates if _cells([whole, own]) == len(set(whole))]

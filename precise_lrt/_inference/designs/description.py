@@ -1,4 +1,4 @@
-"""A study's design as it was understood, so that a slip in stating it can be seen."""
+"""Describing a study's design as it was understood, so that the user can spot a mistake."""
 
 import textwrap
 from collections.abc import Iterator
@@ -86,7 +86,7 @@ def design_notes(
 
 
 def _notes_on_zero(study: Study, model: BetweenModel) -> Iterator[str]:
-    """An effect that varies with a covariate is tested by type 3 where that covariate is 0."""
+    """Note where type 3 tests an effect at a covariate of 0, although its mean is far from 0."""
     summary = study.summary
     for k, name in enumerate(study.covariates):
         own = [term for term in model.terms if name in term]
@@ -96,6 +96,6 @@ def _notes_on_zero(study: Study, model: BetweenModel) -> Iterator[str]:
         if own and (effects or study.within) and 100 * mean**2 * summary.size > squares:
             yield (
                 f"type 3 tests {', '.join([*study.within, *effects])} at {name} = 0, but the mean "
-                "of "
-                f"{name} is {float(mean):.4g}; subtract that from it to test there, or use type 2"
+                f"of {name} is {float(mean):.4g}; subtract that from it to test there, or use type "
+                "2"
             )

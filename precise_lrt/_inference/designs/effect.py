@@ -12,7 +12,7 @@ from precise_lrt._inference.samples.root_tests import WilksResult
 
 @dataclass(frozen=True, repr=False)
 class Effect(WilksResult):
-    """Wilks' test of one effect of a study, with all that a `WilksResult` has.
+    """Wilks' test of one effect of a study. It has all the attributes of a `WilksResult`.
 
     Attributes
     ----------
@@ -21,7 +21,7 @@ class Effect(WilksResult):
     mauchly : LRTResult or None
         The test of sphericity, if the effect has two or more within contrasts.
     gg_epsilon, hf_epsilon : mpmath.mpf or None
-        Then also the ε of Greenhouse and Geisser, and that of Huynh and Feldt.
+        The Greenhouse-Geisser and the Huynh-Feldt ε, in the same case.
 
     Examples
     --------

@@ -54,7 +54,7 @@ def manova(
         For wide data, each factor's number of levels; the last varies fastest over `columns`. For
         long data, the factors' columns.
     subject : str or sequence of str, optional
-        The column that names the subject; with the group's too, if each group counts anew.
+        The column that identifies the subject. Add the group's, if each group numbers them from 1.
     value : str or sequence of str, optional
         For long data, the column of each measure.
     measures : int, optional
@@ -98,7 +98,7 @@ def analyse(
     field: Any,
     dps: int,
 ) -> ManovaResult:
-    """Also if no effect has a multivariate test."""
+    """The work of `manova`. It returns a result even if no effect has a multivariate test."""
     kind, dps = type_of(type), arguments.digits(dps)
     study = read_study(data, stated, drop_missing, field)
     summary, listed = study.summary, [terms] if isinstance(terms, str) else terms

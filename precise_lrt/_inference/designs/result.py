@@ -1,4 +1,4 @@
-"""The tests of a study's effects."""
+"""`ManovaResult`: the tests of a study's effects, and their printing."""
 
 from __future__ import annotations
 
@@ -90,7 +90,8 @@ class ManovaResult(Mapping[str, Effect]):
     def _kept_analysis(self) -> Analysis:
         if self._analysis is None:
             raise DataError(
-                "this result is of an older release, without its sums; run manova again"
+                "this result was saved by an older release, without its sums of squares; run "
+                "manova again"
             )
         return self._analysis
 
@@ -116,7 +117,7 @@ class ManovaResult(Mapping[str, Effect]):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What looks suspicious. `notes` has these too, each after the word "warning:"."""
+        """The warnings about the data. They are in `notes` too, each after "warning:"."""
         return warnings_among(self.notes)
 
     @property
@@ -134,7 +135,7 @@ class ManovaResult(Mapping[str, Effect]):
         )
 
     def _root_tests(self, name: str) -> dict[str, RootTest | str]:
-        """Each effect's test by this statistic, or why it has none: that never stops the table."""
+        """Each effect's test by this statistic, or the reason if it has none. This never raises."""
         found: dict[str, RootTest | str] = {}
         for effect, own in self.items():
             try:
@@ -208,7 +209,7 @@ class ManovaResult(Mapping[str, Effect]):
         digits : int, optional
             By default CSV and JSON have all digits, and the other styles 6.
         statistic : {"wilks", "pillai", "hotelling-lawley", "roy", "all"}
-            That of the multivariate tests. JSON always has Wilks' too.
+            The statistic of the multivariate tests. JSON always has Wilks' too.
         univariate : bool
             Whether to add the univariate F tests.
         box_m : bool
@@ -262,12 +263,12 @@ class ManovaResult(Mapping[str, Effect]):
 
 
 def described_design(result: ManovaResult) -> list[str]:
-    """In lines of text."""
+    """The design as lines of text."""
     return list(design_lines(result.design)) if result.design else []
 
 
 def further_notes(result: ManovaResult, statistic: str, univariate: bool) -> list[str]:
-    """Those of the parts that are computed when they are asked for."""
+    """The notes on the optional parts of a result: the other statistics, and the F tests."""
     tests = [test for name in root_names(statistic) for test in result._root_tests(name).values()]
     notes = [test for test in tests if isinstance(test, str)]
     if any(getattr(test, "is_upper_bound", False) for test in tests):

@@ -1,4 +1,4 @@
-"""A study's data, long or wide, summed by the cells of its between factors."""
+"""Reading a study's data, long or wide, and summing them by the cells of its between factors."""
 
 import math
 import re
@@ -47,7 +47,8 @@ class Study(NamedTuple):
     summary: Summary
     between: list[str]
     within: Within
-    #: They vary slowest over the columns. Without a within factor, each column is one.
+    #: The names of the measures, which vary slowest over the columns. With no within factor, each
+    #: column is a measure.
     measures: list[str]
     is_long: bool = False
 
@@ -74,7 +75,7 @@ def column_names(given: Any, name: str) -> list[str]:
 
 
 def within_levels(within: Mapping[Any, Any] | None) -> Within:
-    """From each factor's number of levels, or its levels."""
+    """The levels of each within factor, from its number of levels or from a list of them."""
     found = {}
     for name, given in (within or {}).items():
         levels = list(map(str, given)) if is_sequence(given) else None
@@ -191,7 +192,7 @@ def check_names(names: Sequence[str], within: Within, measures: int) -> None:
 def _by_coordinates(
     table: Table, responses: list[int], within: Within, measures: int
 ) -> list[int] | None:
-    """Where a frame's column index has a level for each within factor, the cells go by those."""
+    """Order the responses by a pandas column index, if it has a level for each within factor."""
     places = [table.columns[k].coordinates for k in responses]
     if not within or not all(within.keys() <= own.keys() for own in places):
         return None
@@ -209,7 +210,7 @@ def _by_coordinates(
 
 
 def measure_names(names: list[str], within: Within, stated: Any, summary: Summary) -> list[str]:
-    """Each measure is called what its columns' names have in common, or else by its number."""
+    """Name each measure by the words that its columns' names share, or else by its number."""
     if not within and stated is None:
         return names
     count, cells = measure_count(stated), math.prod(map(len, within.values()))

@@ -20,7 +20,7 @@ Record = dict[str, Any]
 
 
 def fields_of(test: Any, keys: Sequence[str]) -> Record:
-    """mauchly_pvalue is `test.mauchly.pvalue`."""
+    """These attributes of a test. A key such as mauchly_pvalue means `test.mauchly.pvalue`."""
     return {
         key: getattr(test.mauchly, key.removeprefix("mauchly_"), None)
         if key.startswith("mauchly_")
@@ -37,7 +37,7 @@ def _text(key: str, value: Any, digits: int) -> str:
 
 
 def json_record(record: Record, digits: int) -> Record:
-    """Counts are numbers, and all else is text. What a test does not have is left out."""
+    """A record for JSON: counts as numbers, other values as text, and absent values left out."""
     found: Record = {
         key: value if isinstance(value, int) and key[:2] != "f_" else _text(key, value, digits)
         for key, value in record.items()
@@ -52,12 +52,12 @@ def json_record(record: Record, digits: int) -> Record:
 class ResultTable(NamedTuple):
     title: str
     records: list[Record]
-    #: Where they differ from `HEADINGS`.
+    #: Headings that override those of `HEADINGS`.
     headings: Mapping[str, str] = {}
 
     @property
     def keys(self) -> list[str]:
-        """A column that no row has is left out."""
+        """The keys of the columns. One that is empty in every row is left out."""
         every = dict.fromkeys(key for record in self.records for key in record)
         return [key for key in every if any(own.get(key) is not None for own in self.records)]
 

@@ -30,7 +30,7 @@ class UnivariateTest:
     gg_pvalue, hf_pvalue : mpmath.mpf or None
         For a within effect, by Greenhouse and Geisser, and by Huynh and Feldt with min(ε, 1).
     gg_epsilon, hf_epsilon : mpmath.mpf or None
-        Their two ε.
+        The ε of each of those corrections.
     mauchly : LRTResult or None
         The test of sphericity, if there are two or more contrasts and enough subjects.
 

@@ -11,7 +11,7 @@ from precise_lrt._inference.samples.matrices import Matrix, dot
 
 
 class Contrasts:
-    """Orthogonal whole-number contrasts of one term; without a factor, the sum over all cells.
+    """Orthogonal integer contrasts for one within term. The empty term sums over all cells.
 
     With several measures, each has its own copy of them.
     """
@@ -34,7 +34,7 @@ class Contrasts:
         self.lengths: list[int] = [dot(vector, vector) for vector in self.vectors]
 
     def columns_in(self, weights: Sequence[mpq], names: Sequence[str]) -> list[str]:
-        """The columns that have a part in this combination of the contrasts."""
+        """The columns that have a nonzero weight in this combination of the contrasts."""
         parts = [weights[part :: self.width] for part in range(self.width)]
         by_column = zip(names, zip(*self.vectors, strict=True), strict=True)
         return [name for name, own in by_column if any(dot(part, own) for part in parts)]
@@ -51,7 +51,7 @@ class Contrasts:
         return matrix
 
     def trace(self, error: Matrix) -> mpq:
-        """As if the contrasts had length 1, which would take square roots."""
+        """The trace as if the contrasts were normalised, which would take square roots."""
         return (
             sum(row[k] / self.lengths[k // self.width] for k, row in enumerate(error)) / self.width
         )
@@ -66,7 +66,7 @@ class Contrasts:
         return self.trace(error) ** 2 * width / (self.count * squares)
 
     def huynh_feldt(self, error: Matrix, df: int) -> mpq | None:
-        """With Lecoutre's correction for several groups, as R has it. It may exceed 1."""
+        """The Huynh-Feldt ε, with Lecoutre's correction for groups as in R. It may exceed 1."""
         effective = self.count * self.greenhouse_geisser(error)
         return (
             ((df + 1) * effective - 2) / (self.count * (df - effective)) if df > effective else None

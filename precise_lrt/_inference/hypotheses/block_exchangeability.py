@@ -124,7 +124,7 @@ def _formula(dims: Dimensions) -> Formula:
 
 
 def _definition(data: SampleMatrices) -> Any:
-    """Against A with each block replaced by the mean of those on, or off, the diagonal."""
+    """Λ against A with each block replaced by the mean of those on, or off, the diagonal."""
     a, m, k = data.within, data.given["blocks"][0], len(data.given["blocks"])
 
     def mean(i: int, j: int) -> Any:

@@ -71,7 +71,7 @@ def block_matrix_sphericity(
 def repeated_block_split(
     unit: Fraction, orders: tuple[int, ...], copies: int, df: Fraction
 ) -> Split:
-    """Independence of all blocks, times equal covariances of so many of them, to that power."""
+    """The split for independence of all blocks, and then equal covariances of `copies` of them."""
     equal = equal_size_betas(unit, orders[0], copies, df)
     powered = (beta._replace(scale=beta.scale * copies) for beta in equal)
     return split_of([*independence_betas(unit, orders, df), *(powered if copies > 1 else ())])

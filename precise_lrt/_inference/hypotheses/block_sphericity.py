@@ -94,15 +94,15 @@ def with_natural_rate(split: Split, unit: Fraction, df: Fraction) -> Split:
 
 
 def _direct_betas(unit: Fraction, p: int, df: Fraction) -> Iterator[LogBeta]:
-    """Gauss's multiplication formula, the j-th factor set against the determinant's j-th."""
+    """The older split: pair the j-th factor of Gauss's formula with the determinant's j-th."""
     return (LogBeta(unit * (df - j), unit * j + Fraction(j, p)) for j in range(1, p))
 
 
 def _newer_betas(p: int, df: Fraction) -> Iterator[LogBeta]:
-    """Independence, then equal variances.
+    """The newer split: test independence first, and then equal variances.
 
-    Independence leaves ⌊p/2⌋ copies of Logbeta((ν − 1)/2, ½). Joined to the Logbeta(ν/2, j/p)
-    of equal variances with j/p ≥ ½, each yields one more whole part.
+    Independence leaves ⌊p/2⌋ copies of Logbeta((ν − 1)/2, ½). Each is joined to a Logbeta(ν/2, j/p)
+    of equal variances with j/p ≥ ½, which adds one more exponential variable to the GIG part.
     """
     for beta in independence_betas(HALF, (1,) * p, df):
         yield beta._replace(b=beta.b - beta.b % 1)

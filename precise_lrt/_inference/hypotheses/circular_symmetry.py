@@ -56,7 +56,7 @@ def circular_symmetry(
 
 
 def _eigenspaces(p: int, is_complex: bool) -> tuple[int, ...]:
-    """A real circulant has one eigenvalue for the frequencies k and p − k."""
+    """The dimensions of a circulant's eigenspaces. A real one pairs frequencies k and p − k."""
     return (1,) * p if is_complex else (2,) * ((p - 1) // 2) + (1,) * (2 - p % 2)
 
 

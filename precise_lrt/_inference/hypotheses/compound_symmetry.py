@@ -88,7 +88,7 @@ def compound_symmetry_test(
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Are the variances equal and the correlations equal, or so within independent `blocks`?
+    """Are all variances equal and all correlations equal, overall or within independent `blocks`?
 
     See Also
     --------

@@ -61,7 +61,7 @@ class _Nested(NamedTuple):
 
     @property
     def least_df(self) -> Fraction:
-        """The degrees of freedom must exceed this for the alternative's estimate to be regular."""
+        """The alternative's estimate is nonsingular only if the degrees of freedom exceed this."""
         return max(Fraction((r - 1) * d, k * self.pattern.width) for r, d, k in self.wider_parts)
 
 
@@ -154,7 +154,7 @@ def pattern_parts(pattern: Table, field: str = "real") -> tuple[Part, ...]:
     Returns
     -------
     tuple of Part
-        In rising order. Σ rank × multiplicity is the number of variables.
+        In increasing order. Σ rank × multiplicity is the number of variables.
 
     Examples
     --------
@@ -225,7 +225,7 @@ def covariance_pattern_test(
 ) -> LRTResult:
     """Does the covariance matrix fit a pattern? The notes of the result name the pattern's parts.
 
-    Names above or beside the pattern choose the columns. Otherwise it has a row for each.
+    Names above or beside the pattern choose the columns. Otherwise they are taken in order.
 
     See Also
     --------

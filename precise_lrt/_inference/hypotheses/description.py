@@ -1,4 +1,4 @@
-"""What a hypothesis tells the rest of the package about itself."""
+"""`Hypothesis`: what each hypothesis provides to the rest of the package."""
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
@@ -20,7 +20,7 @@ Arguments = dict[str, Any]
 
 
 class Draws(Protocol):
-    """Random choices of a law's dimensions: those of the strategies, the vectors or a sweep."""
+    """A source of random dimensions for a law, as the strategies, vectors and sweeps provide."""
 
     #: Whether to draw the forms that a law gained after the first release too.
     variants: bool
@@ -28,13 +28,13 @@ class Draws(Protocol):
     is_complex: bool
 
     def order(self, least: int, share: int = 1) -> int:
-        """A number of variables, each of which counts as `share` against the largest allowed."""
+        """A number of variables. Each counts `share` times towards the largest allowed."""
 
     def size(self, order: int) -> int:
         """A sample size above the order."""
 
     def sizes(self, order: int) -> list[int]:
-        """Such a size for each of several groups."""
+        """A sample size above the order, for each of several groups."""
 
     def count(self) -> int:
         """A small number, from 1."""
@@ -42,7 +42,7 @@ class Draws(Protocol):
     def flag(self) -> bool: ...
 
     def partition(self, order: int) -> list[int]:
-        """Two or more blocks."""
+        """The orders of two or more blocks that add up to `order`."""
 
     def equal_blocks(self) -> list[int]: ...
 
@@ -82,7 +82,7 @@ class Hypothesis:
         test_options: Callable[[Law], Arguments] = lambda _: {},
         alternative: "Callable[[Law, Sequence[mpq]], Series | None] | None" = None,
     ) -> None:
-        #: Makes the law. Its name and its parameters are the hypothesis's.
+        #: The function that makes the law. The hypothesis takes its name and parameters from it.
         self.law, self.name = law, law.__name__
         #: The tests on data, by their names on the command line.
         self.tests = {test.__name__.removesuffix("_test"): test for test in tests}
@@ -92,19 +92,21 @@ class Hypothesis:
         self.draw = draw
         #: Λ straight from its definition, for checking the test.
         self.definition = definition
-        #: W in floats for many pixels at once, and the arrays that this needs besides `cov`.
+        #: The function that gives W for a stack of matrices, and the arrays that it needs besides
+        #: `cov`.
         self.stacked, self.stacked_inputs = stacked, stacked_inputs
         #: The first version of the vectors that has this law.
         self.vectors_since = vectors_since
         #: The number of variables, from the law's parameters.
         self.order = order
-        #: Requires df > rank − 1: in each group, or if pooled in all together.
+        #: The law requires df > rank − 1, in each group or, if `is_pooled`, in all groups together.
         self.rank, self.is_pooled = rank, is_pooled
         self.fields = fields
         self.flags = flags
         #: What the test needs besides the data, the groups and the law's `blocks` and `modified`.
         self.test_options = test_options
-        #: From eigenvalues, the series that gives the non-null law; None from it means no effect.
+        #: The function from eigenvalues to the series of the non-null law. It returns None for no
+        #: effect.
         self.alternative = alternative
 
     @cached_property

@@ -107,14 +107,20 @@ def _split(unit: Fraction, orders: tuple[int, ...], dfs: tuple[Fraction, ...]) -
 def split_with(
     unit: Fraction, orders: Sequence[int], dfs: Sequence[Fraction], others: Iterable[LogBeta]
 ) -> Split:
-    """Of this statistic times an independent one. Unequal sizes borrow from equal ones."""
+    """The split of this statistic times an independent one with the Logbetas `others`.
+
+    For unequal group sizes, it borrows the GIG part of equal sizes.
+    """
     q, mean = len(dfs), Fraction(sum(dfs)) / len(dfs)
     own = [beta for order in orders for beta in equal_size_betas(unit, order, q, mean)]
     return split_of([*own, *others], borrowed=len(set(dfs)) > 1)
 
 
 def equal_size_betas(unit: Fraction, p: int, q: int, df: Fraction) -> Iterator[LogBeta]:
-    """Gauss's multiplication formula on the pooled matrix, real rows first joined in pairs."""
+    """The Logbetas for q equal groups, by Gauss's multiplication formula on the pooled matrix.
+
+    For real data, the Gamma factors are first joined in pairs by the duplication formula.
+    """
     if unit == HALF:
         rows = [(j, Fraction(1), Fraction(2, q)) for j in range(1, p, 2)]
         rows += [(p - 1, HALF, Fraction(1, q))] * (p % 2)
@@ -140,7 +146,7 @@ def equal_covariances_test(
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Have the groups the same covariance matrix? Box's M test; Bartlett's for one variable.
+    """Do the groups have the same covariance matrix? Box's M test, or Bartlett's if p = 1.
 
     With `blocks`, the consecutive blocks of variables are known to be independent.
 

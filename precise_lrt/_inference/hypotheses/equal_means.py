@@ -75,7 +75,7 @@ def equal_means_test(
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
 ) -> WilksResult:
-    """Have the groups the same mean vector? One-way MANOVA by Wilks' Λ.
+    """Do the groups have the same mean vector? One-way MANOVA by Wilks' Λ.
 
     See Also
     --------
@@ -95,8 +95,8 @@ def equal_means_test(
     for group in sample.summary.groups:
         if group.size == 1:
             raise DataError(
-                f"group {group.label!r} has only one observation; if that is no slip of the "
-                "label, the wilks test accepts it"
+                f"group {group.label!r} has only one observation; if its label is not "
+                "mistyped, use the wilks test, which accepts it"
             )
     summary = sample.summary
     total, count = summary.about_grand_mean(), len(summary.groups)

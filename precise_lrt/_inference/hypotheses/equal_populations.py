@@ -91,7 +91,7 @@ def equal_populations_test(
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Have the groups the same mean vector and the same covariance matrix?
+    """Do the groups have the same mean vector and the same covariance matrix?
 
     See Also
     --------

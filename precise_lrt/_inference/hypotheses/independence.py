@@ -67,7 +67,7 @@ def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Split:
 
 
 def independence_betas(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Iterator[LogBeta]:
-    """Each block against those after it is a Wilks' Λ, and these are independent."""
+    """Λ as a product of independent Wilks' Λs: each block against all the blocks after it."""
     rest = sum(blocks)
     for order in blocks[:-1]:
         rest -= order

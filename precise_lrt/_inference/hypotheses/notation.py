@@ -23,7 +23,7 @@ class Quotient(NamedTuple):
 
 
 def joined(quotients: Sequence[Quotient]) -> Quotient:
-    """Of the product of independent statistics."""
+    """The moments of a product of independent statistics."""
     above = tuple(gamma for quotient in quotients for gamma in quotient.above)
     return Quotient(above, tuple(gamma for quotient in quotients for gamma in quotient.below))
 
@@ -49,14 +49,17 @@ class Stage(NamedTuple):
 
 
 class Formula(NamedTuple):
-    #: Straight from the statistic's definition.
+    #: The moments, straight from the statistic's definition.
     moments: Quotient
-    #: For each split by name, the default first.
+    #: The stages of each split, by its name. The default split is first.
     stages: Mapping[str, Sequence[Stage]]
 
 
 class Dimensions(NamedTuple):
-    """n is the sample size, of each group if there are several, or the error degrees of freedom."""
+    """A law's parameters without its sample size n, which stays a symbol.
+
+    n is the size of each group if there are several, and for `wilks` the error degrees of freedom.
+    """
 
     is_complex: bool
     p: int
@@ -72,16 +75,16 @@ class Dimensions(NamedTuple):
     def det(
         self, order: int, size: int = 1, shift: Fraction | int = -1, scale: Fraction | int = 1
     ) -> Gammas:
-        """With size · n + shift degrees of freedom, to the power scale · h."""
+        """The moments of det^scale of a Wishart matrix with df = size · n + shift."""
         e = Fraction(1, 1 if self.is_complex else 2)
         return tuple((e * size, e * (shift - j), Fraction(scale)) for j in range(order))
 
     def pooled(self, order: int, copies: int = 1) -> Gammas:
-        """Of the mean of so many matrices pooled over groups, to the power copies · h."""
+        """The moments of det^copies, for the mean of `copies` matrices pooled over the groups."""
         return self.det(order, self.groups * copies, -self.groups * copies, copies)
 
     def over(self, parts: Iterable[tuple[int, int]]) -> Quotient:
-        """A determinant over those of its parts, each an order and a number of copies."""
+        """The moments of a determinant divided by those of its parts, each (order, copies)."""
         kept = [(order, copies) for order, copies in parts if copies]
         below = tuple(gamma for part in kept for gamma in self.pooled(*part))
         return Quotient(self.pooled(sum(order * copies for order, copies in kept)), below)

@@ -64,7 +64,7 @@ def propriety(
 
 
 def _split(p: int, df: Fraction) -> Split:
-    """The real rows join in pairs, and each pair against a complex row leaves a whole Beta."""
+    """Each pair of real Gamma factors, over a complex one, gives a Beta with an integer b."""
     return split_of(LogBeta(df - 2 * j - 1, Fraction(j + 1), Fraction(2)) for j in range(p))
 
 
@@ -78,9 +78,9 @@ def propriety_test(
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Have complex data no pseudo-covariance, as the complex tests assume?
+    """Is the pseudo-covariance of complex data zero, as the complex tests assume?
 
-    A covariance matrix does not hold the answer, so this test takes only the data.
+    A covariance matrix says nothing of it, so this test takes only the data.
 
     See Also
     --------

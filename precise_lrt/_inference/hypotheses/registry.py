@@ -1,4 +1,4 @@
-"""The hypotheses by name. The other packages ask here, and know none of them."""
+"""The hypotheses by name. Other packages look them up here, and name none of them."""
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
@@ -12,8 +12,8 @@ from precise_lrt._math.laws.law import AnyLaw, Law, checked_law
 from precise_lrt._math.laws.parameters import one_of
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS
 
-# Each but the laws of the roots is the name of its file.
-# Released vectors take them in this order, so new ones go last.
+# Each name is that of its file, except for the laws in roots.py. Released vectors depend on this
+# order, so add new names last.
 _NAMES = (
     "independence",
     "sphericity",
@@ -37,7 +37,7 @@ _NAMES = (
 
 
 class _Registry(Mapping[str, Hypothesis]):
-    """Loads a file when it is asked for, so that more hypotheses do not slow a command."""
+    """A mapping that imports each hypothesis on first use, to keep a command's start-up fast."""
 
     def __getitem__(self, name: str) -> Hypothesis:
         if name not in _NAMES:
@@ -68,7 +68,7 @@ def hypothesis_of(name: str) -> Hypothesis:
 
 
 def law_from(name: str, /, **given: Any) -> Law:
-    """As `any_law_from`, where only a likelihood ratio will do."""
+    """Like `any_law_from`, but the law must be that of a likelihood ratio."""
     return checked_law(any_law_from(name, **given))
 
 
@@ -89,7 +89,7 @@ def any_law_from(name: str, /, **given: Any) -> AnyLaw:
 
 
 def with_groups_spelled_out(name: str, given: dict[str, Any]) -> dict[str, Any]:
-    """`groups=q` with `n` or `df` stands for q groups of that size."""
+    """Expand `groups=q`, with `n` or `df`, into a list of q equal sizes."""
     given = {key: value for key, value in given.items() if value is not None}
     if "groups" in given:
         if not hypothesis_of(name).has_groups or "sizes" in given:

@@ -1,4 +1,7 @@
-"""The matrices of a data set in plain mpmath, on which a hypothesis states its definition."""
+"""A data set's matrices in plain mpmath, in terms of which each hypothesis defines its Λ.
+
+The tests and the data vectors use these definitions as an independent check.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise

@@ -29,7 +29,7 @@ def specified_covariance(
     """The law of det R · exp(p − tr R), with R = Σ₀⁻¹A/ν. It does not depend on Σ₀.
 
     Its moments are the determinant's times exp(ph) b^(−ph) (1 + h/b)^(−p(b + h)), with b = ν/2 for
-    real data and ν for complex. That is no product of Betas, so the law has no split.
+    real data and ν for complex. That is not a product of Betas, so the law has no split.
 
     See Also
     --------
@@ -63,12 +63,12 @@ def specified_covariance_test(
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
 ) -> LRTResult:
-    """Is the covariance matrix `sigma`? That is a matrix or a file, matched by name.
+    """Does the covariance matrix equal `sigma`?
 
     Parameters
     ----------
     sigma : matrix or path
-        The covariance matrix of the hypothesis.
+        The covariance matrix of the hypothesis. Its variables are matched to the data's by name.
 
     See Also
     --------

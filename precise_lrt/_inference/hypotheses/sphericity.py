@@ -122,7 +122,7 @@ def _require_contrasts(sample: Sample) -> None:
 
 
 def _contrast_terms(sample: Sample) -> list[Term]:
-    """Sphericity of orthonormal contrasts, without their square roots.
+    """Λ for the sphericity of orthonormal contrasts, without the square roots that those have.
 
     The differences D from the first variable span the same space, and det DD′ = p.
     """

@@ -48,7 +48,7 @@ def wilks(*, p: Number, df_error: Number, df_hypothesis: Number, field: str = "r
     df_error : number
         The degrees of freedom of the error matrix E. They must exceed p − 1.
     df_hypothesis : number
-        Those of the hypothesis matrix H.
+        The degrees of freedom of the hypothesis matrix H.
 
     See Also
     --------
@@ -79,7 +79,7 @@ def _split(unit: Fraction, p: int, error: Fraction, hypothesis: Fraction) -> Spl
 
 
 def wilks_betas(unit: Fraction, p: int, error: Fraction, hypothesis: Fraction) -> Iterator[LogBeta]:
-    """Λ = Π Beta(e(ν − j), e·q). Real neighbours pair up into the square of one Beta."""
+    """Λ = Π Beta(e(ν − j), e·q). For real data, two neighbours combine into one squared Beta."""
     if unit != HALF:
         yield from (LogBeta(error - j, hypothesis) for j in range(p))
         return
@@ -115,7 +115,7 @@ def wilks_test(
     ----------
     design : matrix or names, optional
         The design X, or the names of its columns in `data`. A categorical or text column stands for
-        one indicator a level.
+        an indicator of each of its levels.
     contrast : matrix or mapping, optional
         A row for each combination of the rows of B that is to be 0. Names are matched to the
         design's columns or levels.
@@ -127,7 +127,7 @@ def wilks_test(
     error : matrix, optional
         In place of the data: the error sums of squares and products E.
     hypothesis : matrix, optional
-        With `error`: those of the hypothesis, H.
+        With `error`: the hypothesis sums of squares and products H.
     df_error : number, optional
         The degrees of freedom of `error`.
     df_hypothesis : number, optional
@@ -188,7 +188,7 @@ def null_mean_test(
     ----------
     design : matrix or names, optional
         The design X, or the names of its columns in `data`. A categorical or text column stands for
-        one indicator a level.
+        an indicator of each of its levels.
 
     Examples
     --------
@@ -212,7 +212,7 @@ def _result(
 
 
 def shifted_means(law: Law, eigenvalues: Sequence[mpq], *freedoms: Fraction) -> Series | None:
-    """`freedoms` are those of the error and the hypothesis, where the law does not name them."""
+    """The non-null series. `freedoms` are df_error and df_hypothesis, if the law lacks them."""
     from precise_lrt._math.noncentral.shifted_means import mean_series
 
     given: dict[str, Any] = law.parameters

@@ -1,4 +1,4 @@
-"""The types of what users may pass as data. None of the libraries named is imported."""
+"""The type aliases for what users may pass as data. None of the libraries named is imported."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from os import PathLike
@@ -23,7 +23,7 @@ Table: TypeAlias = Rows | Mapping[Any, Iterable[Value]] | SupportsArray | File
 Tables: TypeAlias = Iterable[Table] | Mapping[Any, Table]
 #: The name of a column, several names, or a label for each row.
 Labels: TypeAlias = str | int | Iterable[Hashable] | Iterable[Iterable[Hashable]] | SupportsArray
-#: Names or positions.
+#: Columns, by name or by position.
 Columns: TypeAlias = str | int | Iterable[str | int]
 Contrast: TypeAlias = Table | Mapping[Any, Number]
 #: One standard deviation for all variables, or one for each.

@@ -1,4 +1,4 @@
-"""What a user can say about a file, and the limits of what is read."""
+"""`DataFile`, in which a user describes a file, and the checks of its options."""
 
 from __future__ import annotations
 
@@ -18,16 +18,16 @@ _MAX_HEADER_ROWS = 100
 
 @dataclass(frozen=True)
 class DataFile:
-    """A file of data with what you know about it, to pass as `data`.
+    """A data file together with its reading options, to pass as `data`.
 
-    A plain path does as well where nothing needs saying. What is left as None is found out.
+    If no option is needed, a plain path will do. An option that is None is detected from the file.
 
     Parameters
     ----------
     path : str or path
         The file; ``"-"`` is standard input.
     delimiter : str, optional
-        What stands between cells.
+        The character between the cells.
     decimal : {".", ","}, optional
         The decimal mark.
     encoding : str, optional
@@ -37,11 +37,11 @@ class DataFile:
     sheet : str, optional
         The sheet of a workbook.
     skip : int
-        Lines to pass over at the top.
+        The number of lines to skip at the top.
     header_rows : int, optional
-        How many rows, after those, name the columns.
+        The number of rows, after the skipped lines, that name the columns.
     skip_footer : int, optional
-        Rows at the foot that are not data.
+        The number of lines at the foot that are not data.
     missing : number, str or sequence
         The file's own codes for a missing value.
 
@@ -65,7 +65,7 @@ class DataFile:
 
 
 def checked_file(given: str | os.PathLike[str] | DataFile) -> DataFile:
-    """With its counts as whole numbers, and no header stated as 0 header rows."""
+    """The options, checked. `header=False` becomes `header_rows=0`."""
     file = given if isinstance(given, DataFile) else DataFile(given)
     if file.decimal not in (None, ".", ","):
         raise DataError(f"decimal must be '.' or ',', not {short_repr(file.decimal)}")

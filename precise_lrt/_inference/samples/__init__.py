@@ -1,6 +1,8 @@
-"""Exact statistics from data, and the tests on them.
+"""From observations to exact sums of squares, then to a statistic and a result.
 
-The entry points load the readers on first use, so that a law alone starts quickly.
+`inputs` and `summary` sum the data, or `given_matrices` takes sums that the user supplies. A
+hypothesis checks them through `sample` and writes Λ with `terms`, and `evaluation` computes the
+result. The entry points below are imported on first use, so that a law alone starts quickly.
 """
 
 from importlib import import_module

@@ -24,7 +24,7 @@ def _rate(law: Law, method: str) -> mpq:
 def classical_fields(
     law: Law, w: mpfr, conventions: ReportingConventions, bits: int
 ) -> dict[str, Any]:
-    """Those of an `LRTResult`. An approximation that does not exist for this sample has none."""
+    """The χ² and F fields of an `LRTResult`. They are left out if the approximation fails."""
 
     found: dict[str, Any] = {}
     method, df, f = conventions.approximation[1], 2 * kernel_of(law).decay, None

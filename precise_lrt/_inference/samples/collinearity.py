@@ -9,14 +9,15 @@ from precise_lrt._inference.samples.summary import Summary
 
 # A residual sum of squares may be this many times what rounding is expected to leave.
 _MARGIN = 3
-# Decimals whose rounding would leave this many times the residual are evidently exact.
+# If rounding the decimals would leave this many times the residual, they are evidently exact.
 _EXACT = 300
-#: The shares of a sum of squares below which a relation is close, and beyond doubt.
+#: A residual's fraction of a sum of squares below which a linear relation is close, and below which
+#: it is certain.
 CLOSE, TIGHT = mpq(1, 100), mpq(1, 10**8)
 
 
 class RoundingVariance(NamedTuple):
-    """The variance that rounding adds to one value."""
+    """The variance that rounding adds to one value: in floating point, and to printed decimals."""
 
     machine: mpq
     printed: mpq
@@ -27,7 +28,7 @@ class RoundingVariance(NamedTuple):
 
 
 def noise_of(summary: Summary) -> list[RoundingVariance]:
-    """For each row of the summary's matrices."""
+    """The rounding variance for each row of the summary's matrices."""
     width, found = summary.width, []
     if not summary.groups:
         return []
@@ -45,14 +46,14 @@ def noise_of(summary: Summary) -> list[RoundingVariance]:
 def within_machine(
     residual: Any, weights: Sequence[Any], noise: Sequence[RoundingVariance]
 ) -> bool:
-    """`residual` is the variance of the sum of the columns times `weights`."""
+    """Whether floating-point rounding explains `residual`, the variance of Σ weights · columns."""
     return bool(residual <= sum(w * w * n.machine for w, n in zip(weights, noise, strict=False)))
 
 
 def printed_shares(
     residual: Any, weights: Sequence[Any], noise: Sequence[RoundingVariance]
 ) -> list[Any]:
-    """What the decimals of each column could add to that variance."""
+    """What each column's rounding to its printed decimals could add to that variance."""
     shares = (w * w * n.printed for w, n in zip(weights, noise, strict=False))
     return [share for share in shares if 0 < share <= _EXACT * residual]
 
@@ -60,7 +61,10 @@ def printed_shares(
 def _is_rounded_sum(
     residual: Any, weights: Sequence[Any], noise: Sequence[RoundingVariance]
 ) -> bool:
-    """Whole numbers count as rounded only in a plain total, such as percentages that add to 100."""
+    """Whether the relation is a plain total of rounded values, such as percentages that add to 100.
+
+    Only in such a total do integers count as rounded.
+    """
     terms = [n for w, n in zip(weights, noise, strict=False) if abs(w) > 0.1]
     is_plain = all(abs(w) < 0.1 or abs(abs(w) - 1) < 0.1 for w in weights)
     variance = sum(mpq(1, 12) if n.is_whole else n.printed for n in terms)
@@ -70,7 +74,7 @@ def _is_rounded_sum(
 
 
 class RoundingCheck(NamedTuple):
-    """What is known of a matrix that is `scale` times the sums of squares of data."""
+    """Detects collinearity up to rounding, in a matrix that is `scale` times sums of squares."""
 
     noise: list[RoundingVariance]
     df: mpq
@@ -78,7 +82,10 @@ class RoundingCheck(NamedTuple):
     width: int
 
     def is_noise(self, row: int, pivot: Any, diagonal: Any, weights: Any) -> bool:
-        """`weights` computes the combination of columns whose sum of squares is the pivot."""
+        """Whether rounding alone explains this pivot.
+
+        `weights()` gives the combination of columns whose sum of squares is the pivot.
+        """
         freedom = self.df - row // self.width
         residual, share = pivot / (self.scale * freedom), pivot / diagonal
         if residual <= self.noise[row].machine:

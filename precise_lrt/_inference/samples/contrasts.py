@@ -1,4 +1,4 @@
-"""A contrast's rows: matched to the design by name, independent, and estimable."""
+"""Checking a contrast: matching it to the design, and testing its rank and estimability."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -22,7 +22,7 @@ _TWO_DECIMALS = mpq(1, 12 * 10**4)
 
 
 def given_contrast(contrast: Any) -> GivenMatrix:
-    """A flat list, a series or a mapping of numbers is one row."""
+    """Read a contrast. A flat list, a series or a mapping of numbers is a single row."""
     contrast = list_if_iterator(contrast)
     if is_sequence(contrast) and not is_frame(contrast) and getattr(contrast, "ndim", 1) == 1:
         entries = contrast.values() if isinstance(contrast, Mapping) else contrast
@@ -63,7 +63,7 @@ def _places(contrast: GivenMatrix, predictors: Sequence[Variable]) -> list[int]:
 
 
 def testable_rows(contrast: GivenMatrix, summary: Summary, design: Rank) -> Matrix:
-    """Independent rows, with a weight for each of the design's independent columns."""
+    """The contrast's independent rows, with a weight for each independent column of the design."""
     places = _places(contrast, summary.variables[: summary.predictors])
 
     def spread(rows: Matrix) -> Matrix:
@@ -85,13 +85,15 @@ def testable_rows(contrast: GivenMatrix, summary: Summary, design: Rank) -> Matr
         )
     if any(residual.squares for residual in rank.dependent):
         summary.notes.append(
-            f"the contrast has rank {len(rank.kept) // width}: the rest follows but for rounding"
+            f"the contrast has rank {len(rank.kept) // width}: its other rows follow from these, "
+            "up to rounding"
         )
     inexact = [k for k in rank.kept if not _is_exactly_estimable(rows[k], noise[k], design)]
     if inexact:
-        summary.notes.append("the contrast is estimable but for rounding, and is taken as such")
+        summary.notes.append("the contrast is estimable up to rounding, and is taken as such")
     reduced = [[rows[k][j] for j in design.kept] for k in rank.kept]
-    # Rows can differ by just the rounding that was forgiven.
+    # Two rows may have differed only by the rounding that was just accepted, so find the rank
+    # again.
     return [reduced[k] for k in _rank(reduced, [noise[k] for k in rank.kept]).kept]
 
 
@@ -101,7 +103,11 @@ def _rank(rows: Matrix, noise: Sequence[RoundingVariance]) -> Rank:
 
 
 def _noise(row: list[mpq], rounding: Rounding, largest: mpq) -> RoundingVariance:
-    """A computed row is in error by a share of its largest entry, or is nothing but error."""
+    """The rounding error of a row of the contrast.
+
+    For a row computed in floats, it is relative to the row's largest entry. A tiny row may be all
+    error.
+    """
     size = max(map(abs, row))
     is_computed = rounding.printed <= (size / 10**13) ** 2
     scale = largest if is_computed and size <= rounding.relative * largest else size
@@ -110,7 +116,10 @@ def _noise(row: list[mpq], rounding: Rounding, largest: mpq) -> RoundingVariance
 
 
 def _is_exactly_estimable(row: list[mpq], noise: RoundingVariance, design: Rank) -> bool:
-    """It must give 0 on each relation among the design's columns; raises if beyond rounding."""
+    """Whether the row is exactly estimable. Raise if it is not estimable even up to rounding.
+
+    An estimable row gives 0 on each linear relation among the design's columns.
+    """
     is_exact = True
     for relation in design.dependent:
         if not (excess := dot(row, relation.weights) ** 2):

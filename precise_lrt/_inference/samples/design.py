@@ -23,7 +23,7 @@ class Fit(NamedTuple):
 
 
 def design_rank(summary: Summary, products: Matrix) -> Rank:
-    """Adds a note for each predictor that rounding alone sets apart from the others."""
+    """The rank of the design. A note names each predictor that is collinear up to rounding."""
     split = summary.predictors * summary.width
     rank = rank_of(
         matrices.block(products, 0, split), noise_of(summary), summary.size, has_powers=True
@@ -32,14 +32,14 @@ def design_rank(summary: Summary, products: Matrix) -> Rank:
     for rows, verdict in ((rounded, "adds nothing to the rank"), (rank.doubtful, "is kept")):
         for name in dict.fromkeys(summary.names[row // summary.width] for row in rows):
             summary.notes.append(
-                f"predictor {name!r} is collinear with those before it but for rounding, "
+                f"predictor {name!r} is collinear with those before it up to rounding, "
                 f"and {verdict}"
             )
     return rank
 
 
 def fit_design(summary: Summary, products: Matrix, contrast: GivenMatrix | None) -> Fit:
-    """Without a contrast, all the predictors are tested."""
+    """Fit the model and the hypothesis. Without a contrast, all the predictors are tested."""
     rank, width = design_rank(summary, products), summary.width
     split = len(rank.kept)
     responses = range(summary.predictors * width, len(products))

@@ -1,4 +1,4 @@
-"""The determinant of an exact symmetric matrix, and why there is none if it is singular."""
+"""Determinants and linear solves for exact symmetric matrices, by LDL′ factorisation."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,7 +14,8 @@ from precise_lrt._inference.input.cells.acceleration import is_worthwhile_for_or
 from precise_lrt._inference.samples.collinearity import RoundingCheck
 from precise_lrt._inference.samples.matrices import Matrix, dot
 
-# A pivot that is 0 modulo this prime is 0, short of a chance of 1e-38. No digit rests on it.
+# A pivot that is 0 modulo this prime is taken to be 0, with a chance of 1e-38 of being wrong. That
+# can cause an error message, but never a wrong digit.
 _PRIME = gmpy2.next_prime(3**80)
 _GUARD = 64
 
@@ -33,7 +34,7 @@ class _Factors(NamedTuple):
         return solved
 
     def weights(self, row: int) -> list[Any]:
-        """A row of the inverse of L: this column, less its regression on those before it."""
+        """A row of L⁻¹: the weights that give this column's residual on the columns before it."""
         found: list[Any] = [0] * row + [1]
         for j in reversed(range(row)):
             found[j] = -sum(found[i] * self.lower[i][j] for i in range(j + 1, row + 1))
@@ -41,7 +42,7 @@ class _Factors(NamedTuple):
 
 
 def _factorise(matrix: Matrix, number: Callable[[mpq], Any], floor: Any = 0) -> _Factors:
-    """A pivot of at most `floor` times its diagonal entry ends the work too."""
+    """Factorise in the type `number`. Stop at a pivot of at most `floor` times its diagonal."""
     lower: list[list[Any]] = []
     pivots: list[Any] = []
     for i, row in enumerate(matrix):
@@ -56,7 +57,7 @@ def _factorise(matrix: Matrix, number: Callable[[mpq], Any], floor: Any = 0) -> 
 
 
 def _positive_factors(matrix: Matrix, number: Callable[[mpq], Any]) -> _Factors:
-    """Of a matrix that is known to be positive definite."""
+    """Factorise a matrix that is known to be positive definite."""
     factors = _factorise(matrix, number)
     if len(factors.pivots) < len(matrix) or factors.pivots[-1] <= 0:
         raise PrecisionError("a pivot was lost to cancellation")
@@ -64,7 +65,7 @@ def _positive_factors(matrix: Matrix, number: Callable[[mpq], Any]) -> _Factors:
 
 
 def _first_zero_pivot(matrix: Matrix) -> int | None:
-    """In modular arithmetic, which is as quick as floating point where rationals take minutes."""
+    """Find an exactly zero pivot by modular arithmetic. Rational arithmetic could take minutes."""
     lower: list[list[Any]] = []
     inverses: list[Any] = []
     for i, row in enumerate(matrix):
@@ -81,7 +82,10 @@ def _first_zero_pivot(matrix: Matrix) -> int | None:
 
 
 class Determinant:
-    """In floating point where two precisions agree, which is fast, and otherwise exactly."""
+    """A determinant: in floating point if two precisions agree, and otherwise exactly.
+
+    For a singular matrix it raises `DataError`, which names the column that is at fault.
+    """
 
     def __init__(
         self,
@@ -114,7 +118,7 @@ class Determinant:
             return fsum(gmpy2.log(pivot) for pivot in pivots)
 
     def _log_by_blas(self, bits: int) -> mpfr | None:
-        """For a large matrix that is well enough conditioned, where NumPy is installed."""
+        """The fast path for a large, well-conditioned matrix. Returns None if it does not apply."""
         if not is_worthwhile_for_order(len(self._matrix), bits):
             return None
         from precise_lrt._inference.samples.large_determinant import log_determinant
@@ -150,7 +154,7 @@ class Determinant:
         return self._names[row * len(self._names) // len(self._matrix)]
 
     def rounding_warning(self) -> str | None:
-        """From the factors that `log` has left."""
+        """A warning if a column is collinear up to rounding. Call `log` first."""
         with working(256):
             for k, pivot in enumerate(self._factors.pivots):
                 weights = partial(self._factors.weights, k)
@@ -161,7 +165,7 @@ class Determinant:
                         else "collinear with those before it"
                     )
                     return (
-                        f"{self._name(k)} is {kind}{self._where} but for rounding, so the p-value "
+                        f"{self._name(k)} is {kind}{self._where} up to rounding, so the p-value "
                         "measures that rounding; leave the column out"
                     )
         return None
@@ -178,7 +182,7 @@ def whitened(matrix: Matrix, vectors: Sequence[Sequence[Any]]) -> list[list[mpfr
 
 
 def solver(matrix: Matrix) -> Callable[[Sequence[Any]], list[mpfr]]:
-    """From b to matrix⁻¹ · b at the current precision, for a positive definite matrix."""
+    """A function from b to matrix⁻¹ · b at the current precision. Requires a definite matrix."""
     lower, pivots = factors = _positive_factors(matrix, mpfr)
     columns = [[row[j] for row in lower[:j:-1]] for j in range(len(lower))]
 
@@ -211,7 +215,7 @@ class ExponentialOfTrace:
         return trace_of_quotient(self._matrix, self._other, number)
 
     def log(self, bits: int) -> Any:
-        """To an absolute accuracy."""
+        """The logarithm, to an absolute accuracy."""
         try:
             size = size_bits(converged(lambda: [self._trace(mpfr)], 8, _GUARD, max_guard=128)[0])
             trace = converged(lambda: [self._trace(mpfr)], bits + size + 8, _GUARD, max_guard=128)[

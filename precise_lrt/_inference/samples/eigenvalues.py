@@ -13,7 +13,8 @@ def largest_eigenvalue(error: Matrix, hypothesis: Matrix) -> mpfr:
     """By Lanczos's method in the inner product of E, which ends after rank(H) + 1 steps."""
     solve, bits = solver(error), gmpy2.get_context().precision
     rows = [list(map(mpfr, row)) for row in hypothesis]
-    # A seeded start that is all but sure to have a share of each eigenvector, in any units.
+    # A seeded random start, which almost surely has a component along each eigenvector, whatever
+    # the units.
     generator = random.Random(0)
     image = [generator.gauss(0, 1) * gmpy2.sqrt(row[k]) for k, row in enumerate(error)]
     basis: list[tuple[list[mpfr], list[mpfr]]] = []  # Each vector v beside Ev.

@@ -19,7 +19,7 @@ from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.numerics.contour import Function
 
-# Covers the sensitivity of any p-value to W.
+# Guard bits for the sensitivity of a p-value to W.
 _W_GUARD = 128
 
 
@@ -31,6 +31,7 @@ def result_of(
     dps: int,
     warn: bool = True,
 ) -> LRTResult:
+    """Evaluate Λ = Π terms, and its p-value under `law`. With `warn`, issue the data's warnings."""
     oracle = exact(law, dps)
     bits = result_bits(oracle.dps)
     w = minus_log(terms, bits + _W_GUARD)

@@ -1,4 +1,4 @@
-"""Summaries from covariance matrices, sizes and means, in place of the data."""
+"""Summaries from covariance matrices, sizes and means that the user gives in place of the data."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
@@ -22,18 +22,19 @@ from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.summary import Group, Summary
 
-# A matrix computed in floating point, even in single precision, is symmetric to this.
+# A matrix computed in floating point, even in single precision, is symmetric to this relative
+# error.
 _ROUNDING = mpq(1, 10**6)
 
 
 def _names_or_none(labels: Any) -> list[str] | None:
-    """Labels that only count from 0 are what a frame has when it was given none."""
+    """The labels as names, or None if they are just 0, 1, 2, …, as a frame's default labels are."""
     names = [] if labels is None else list(map(str, labels))
     return None if names == [str(k) for k in range(len(names))] else names
 
 
 def _with_row_names(frame: Frame) -> Frame:
-    """Frames that have no index keep the names of the rows in a first column of text."""
+    """Take a first column of text as the row names, as frames without an index store them."""
     first = frame.vectors[0].piece()
     if (
         frame.given_names
@@ -74,7 +75,7 @@ class GivenMatrix:
         #: Whether the columns were given names, even if those are only 0, 1, 2, …
         self.has_names = frame.given_names is not None
         self.row_names = _names_or_none(frame.index)
-        #: As they were given, and in their first order.
+        #: The row labels as they were given, in their original order.
         self.row_labels = None if frame.index is None else list(frame.index)
         rows = frame.rows()
         bits = min((vector.float_bits for vector in frame.vectors), default=53)
@@ -86,7 +87,7 @@ class GivenMatrix:
 
     @property
     def named_notes(self) -> list[str]:
-        """For a matrix that is one of several inputs."""
+        """The notes with the matrix's name added, for a test that has several inputs."""
         return [f"{note} ({self.name})" for note in self.notes]
 
     @property
@@ -121,13 +122,13 @@ class GivenMatrix:
 
     @property
     def is_correlation(self) -> bool:
-        """Whether it is a file's with ones on the diagonal, as no sample's variances are."""
+        """Whether it came from a file and has ones on its diagonal, like a correlation matrix."""
         return self._is_file and all(
             row[k] == 1 for k, row in enumerate(self.real[: len(self.names)])
         )
 
     def keep(self, columns: Any) -> None:
-        """Only these variables, by name or position, in this order."""
+        """Keep only these variables, chosen by name or position, in this order."""
         self.symmetric(self, self.is_complex)
         keys = list(columns) if containers.is_sequence(columns) else [columns]
         named = [Column(name, [], is_named=self.is_named) for name in self.names]
@@ -142,7 +143,10 @@ class GivenMatrix:
             raise DataError(f"{self.name}, row {row}, column {column}: {error}") from None
 
     def symmetric(self, like: "Named", as_complex: bool) -> Matrix:
-        """In the order of `like`, with the asymmetry of rounding averaged out; more is an error."""
+        """The matrix in the variable order of `like`, made exactly symmetric.
+
+        Asymmetry from rounding is averaged out. Any larger asymmetry is an error.
+        """
         order = len(like.names)
         if not len(self._values) == len(self.names) == order:
             raise DataError(
@@ -170,7 +174,7 @@ class GivenMatrix:
 
 
 def _spelled_like(wanted: Sequence[str], names: list[str]) -> list[str]:
-    """In a file, a name may be written in another case."""
+    """The names with their case changed to match `wanted`, since a file's may differ in case."""
     spelled = {name.casefold(): name for name in wanted}
     return [name if name in wanted else spelled.get(name.casefold(), name) for name in names]
 
@@ -184,7 +188,7 @@ def _order(wanted: Sequence[str], names: Sequence[str], name: str, other: str) -
 
 
 def first_named(given: Sequence[GivenMatrix]) -> GivenMatrix:
-    """The matrix whose order the others follow. One without names could follow any of them."""
+    """The first matrix with names, whose order of variables the others are to follow."""
     named = [matrix for matrix in given if matrix.is_named]
     if len(named) < len(given) and len({tuple(matrix.names) for matrix in named}) > 1:
         raise DataError("some matrices have their columns in different orders, and some no names")
@@ -194,9 +198,10 @@ def first_named(given: Sequence[GivenMatrix]) -> GivenMatrix:
 def by_group(
     cov: Any, means: Any, sizes: Any, df: Any
 ) -> tuple[list[GivenMatrix], GivenMatrix | None, Any, Any]:
-    """The matrices, means, sizes and df, with the groups in one order.
+    """The matrices, means, sizes and df, with their groups in the same order.
 
-    Those that name their groups follow `cov` if it is a mapping, and must agree if it is a list.
+    If `cov` is a mapping, the others are matched to its keys. If it is a list, any that name their
+    groups must agree with each other.
     """
     labels = list(map(str, cov)) if isinstance(cov, Mapping) else None
     tables = containers.sequence(cov.values() if labels else cov, "cov", limits.MAX_GROUPS)

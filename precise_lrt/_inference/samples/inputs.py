@@ -1,4 +1,4 @@
-"""The arguments that all tests on data share."""
+"""Handling the arguments that all tests on data share, to give a `Sample`."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -61,7 +61,7 @@ def one_sample(
     wide_only: bool = False,
     least: int = 2,
 ) -> Sample:
-    """The test needs `least` columns."""
+    """The sample for a test of one covariance matrix, which needs at least `least` columns."""
     if parameters.one_of(data=data, cov=cov) == "data":
         unused("with data", n=n, df=df)
         summary = from_data(data, groups, columns, drop_missing, field, None, wide_only, least)

@@ -1,8 +1,8 @@
 """The logarithm of a large determinant to any precision, at the speed of BLAS.
 
 Take a floating-point X near the inverse of A's Cholesky factor as exact. Then XAX′ = I + R with a
-tiny R, and log det A = tr log(I + R) − 2 Σ log X_ii. The products are exact up to a stated place,
-because each matrix is cut into slices of small whole numbers.
+tiny R, and log det A = tr log(I + R) − 2 Σ log X_ii. The products are exact to a chosen binary
+place, because each matrix is split into slices of small integers (Ozaki's scheme).
 """
 
 import math
@@ -42,7 +42,10 @@ class _Sliced(NamedTuple):
 
 
 def log_determinant(matrix: Matrix, bits: int) -> Factored | None:
-    """To an absolute accuracy. None unless it is positive definite, and not nearly singular."""
+    """The log determinant to an absolute accuracy, or None if the matrix is nearly singular.
+
+    It is None too for a matrix that is not positive definite.
+    """
     order = len(matrix)
     if min(row[k] for k, row in enumerate(matrix)) <= 0:
         return None
@@ -84,7 +87,7 @@ def log_determinant(matrix: Matrix, bits: int) -> Factored | None:
 
 
 def _from_rationals(matrix: Matrix, exponents: list[int], last: int) -> _Sliced | None:
-    """From its lower triangle. None if an entry is too large for a positive definite matrix."""
+    """Slice a matrix, from its lower triangle. None if an entry shows that it is indefinite."""
     order, count = len(matrix), last + last % 2
     places, size = _SLICE_BITS * count, _SLICE_BITS * count // 8
     half = mpz(1) << (places - 1)
@@ -116,7 +119,7 @@ def _from_rationals(matrix: Matrix, exponents: list[int], last: int) -> _Sliced 
 
 
 def _from_floats(matrix: NDArray[np.float64]) -> _Sliced:
-    """Rounded to two slices, or to three if the first is small. `_as_floats` is then exact."""
+    """Round to two slices, or to three if the first is small. `_as_floats` of these is exact."""
     largest = math.frexp(abs(matrix).max())[1]
     first = -(largest // _SLICE_BITS)
     count = 2 if largest + _SLICE_BITS * first > 9 else 3
@@ -140,9 +143,9 @@ def _without_leading_zeros(first: int, slices: NDArray[Any]) -> _Sliced:
 
 
 def _product(left: _Sliced, right: _Sliced, last: int) -> _Sliced:
-    """With an error of about a unit of the level `last` in each entry.
+    """The product, with an error of about one unit of the slice `last` in each entry.
 
-    Only the lower triangle is worked out, in bands of rows, and it is mirrored.
+    Only the lower triangle is computed, in bands of rows, and it is then mirrored.
     """
     order, start = left.slices.shape[1], left.first + right.first
     # Products of slices reach two levels above their own, and their sums one more.
@@ -172,7 +175,7 @@ def _band(left: NDArray[Any], right: NDArray[Any], count: int) -> NDArray[np.int
 
 
 def _trace_of_product(left: _Sliced, right: _Sliced) -> mpq:
-    """Of symmetric matrices, exactly."""
+    """The exact trace of the product of two symmetric matrices."""
     total = mpq(0)
     # Each row's sum is exact in floats.
     by_row = (left.slices.swapaxes(0, 1) @ right.slices.transpose(1, 2, 0)).astype(np.int64)

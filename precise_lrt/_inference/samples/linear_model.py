@@ -37,7 +37,7 @@ def linear_hypothesis(
     drop_missing: bool,
     field: str | None,
 ) -> LinearHypothesis:
-    """Without a design: that the groups' means are equal, or that the one mean is 0."""
+    """E and E + H from data. With no design, test that the means are equal, or that one is 0."""
     given = None if contrast is None else given_contrast(contrast)
     stated = "complex" if given and given.is_complex else field
     summary = inputs.from_data(data, groups, columns, drop_missing, stated, design)

@@ -14,14 +14,14 @@ from precise_lrt._inference.samples.unity import is_one
 #: Λ = Π base^exponent. Determinants come first, so that they report degenerate data.
 Term = tuple[Determinant | ExponentialOfTrace | mpq, mpq]
 
-# Below 2^−this, W is under the least supported value.
+# A W below 2^−_ZERO_BITS is under the smallest supported value.
 _ZERO_BITS = 7 * limits.MAX_W_EXPONENT // 2
 _EXACT_CHECK_BITS = 512
 _COMPUTED = (Determinant, ExponentialOfTrace)
 
 
 def rounding_warning(terms: Sequence[Term]) -> str | None:
-    """After `minus_log`: which column is collinear with others but for its rounding, if any."""
+    """A warning if any column is collinear up to rounding. Call `minus_log` first."""
     warnings = (base.rounding_warning() for base, _ in terms if isinstance(base, Determinant))
     return next(filter(None, warnings), None)
 

@@ -1,4 +1,4 @@
-"""The sample for a model that names its variables."""
+"""Matching the variables that a model names to the columns of the data."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -12,9 +12,9 @@ from precise_lrt._inference.samples.sample import Sample
 def sample_of(
     names: Sequence[str], table: Any, columns: Any, load: Callable[[Any], Sample]
 ) -> tuple[Sample, list[int]]:
-    """The sample that `load` gives for some columns, and the place of each name among them.
+    """The sample, from `load`, and the position of each named variable among its columns.
 
-    A table without names will do for x1, x2, …, which are then its columns in order.
+    If the table has no names and the variables are x1, x2, …, they are its columns in order.
     """
     numbers = _numbers_in(names)
     is_by_position = numbers is not None and _has_no_names(table)
@@ -37,7 +37,7 @@ def sample_of(
 
 
 def _numbers_in(names: Sequence[str]) -> list[int] | None:
-    """From 0, if the names are one word with the numbers 1, 2, …"""
+    """The index of each name from 0, if the names are one stem followed by 1, 2, …"""
     stem = re.sub(r"\d+$", "", names[0])
     numbered = [f"{stem}{k + 1}" for k in range(len(names))]
     return list(map(numbered.index, names)) if set(names) == set(numbered) else None

@@ -1,4 +1,4 @@
-"""The rank of a design or a contrast, judged at the precision that it was given in."""
+"""The numerical rank of a design or a contrast, at the precision in which it was given."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,16 +19,16 @@ class Residual(NamedTuple):
     """A vector less its projection on the independent vectors before it."""
 
     position: int
-    #: The combination of the given vectors that it is.
+    #: Its coefficients on the given vectors.
     weights: list[mpq]
     squares: mpq
 
 
 class Rank(NamedTuple):
     independent: list[Residual]
-    #: Their `squares` are 0, or rounding.
+    #: Their `squares` are 0, or are rounding errors.
     dependent: list[Residual]
-    #: Independent, but by no more than their few decimals could explain.
+    #: Independent, but so nearly dependent that rounding to their few decimals could explain it.
     doubtful: list[int]
 
     @property
@@ -39,11 +39,12 @@ class Rank(NamedTuple):
 def rank_of(
     gram: Matrix, noise: Sequence[RoundingVariance], length: mpq | int, *, has_powers: bool
 ) -> Rank:
-    """From the inner products of vectors with `length` entries, and the noise of an entry.
+    """The rank, from the Gram matrix of vectors with `length` entries and each one's rounding.
 
-    The powers of a rounded x carry its rounding exactly, and are independent all the same. Where
-    there may be such vectors, one is dependent only if its own decimals can be at fault, and it
-    is not merely approximated by several that were computed in full precision.
+    `has_powers` allows for polynomial terms. The powers of a rounded x are independent, although
+    they are nearly collinear. So a vector then counts as dependent only if its own decimals can
+    explain its residual, and it is not merely close to a combination of several full-precision
+    vectors.
     """
     rank = Rank([], [], [])
     products: list[list[mpq]] = []
@@ -73,7 +74,10 @@ def rank_of(
 def _could_be_rounding(
     variance: mpq, weights: Sequence[mpq], noise: Sequence[RoundingVariance]
 ) -> bool:
-    """At worst, for repeated entries such as 1/3 are all rounded the same way."""
+    """Whether rounding could explain the residual in the worst case, where all errors add up.
+
+    That case does occur: repeated entries such as 1/3 are all rounded the same way.
+    """
     shares = printed_shares(variance, weights, noise)
     return bool(variance <= 3 * len(shares) * sum(shares))
 

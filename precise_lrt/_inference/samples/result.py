@@ -19,7 +19,8 @@ from precise_lrt._common.numbers.printing import printable, with_printable_repr
 from precise_lrt._common.output.render import note_line, one_line
 from precise_lrt._math.laws.law import Law
 
-#: What other software prints as the p-value: its name, and the method with its options.
+#: The approximation that other software uses for the p-value: its name, its method and the method's
+#: options.
 Approximation = tuple[str, str, Mapping[str, int]]
 CORRECTED: Approximation = ("Bartlett-corrected chi-square", "box", {"order": 1})
 TWO_TERMS: Approximation = ("Box's two-term expansion", "box", {"order": 2})
@@ -33,10 +34,10 @@ class ReportingConventions(NamedTuple):
     #: Completes "Likelihood ratio test of …".
     title: str
     approximation: Approximation = CORRECTED
-    #: The name of Λ, if that is what is printed, and otherwise of −2 log LR.
+    #: The usual name of Λ, if software prints Λ itself; and the usual name of −2 log LR.
     statistic: str = ""
     log_ratio: str = "−2 log LR"
-    #: From W to an F that is printed beside the chi-square, and its second degrees of freedom.
+    #: A function from W to an F that is printed beside the chi-square, and to its denominator df.
     f_form: Callable[[Any], tuple[Any, Any] | None] | None = None
 
 
@@ -54,7 +55,7 @@ class LRTResult:
     statistic, w, pvalue : mpmath.mpf
         Λ, −log Λ and the exact p-value.
     dps : int
-        Their number of right digits.
+        The number of right digits of each.
     customary_name, customary_value
         The statistic as other software prints it, such as Box's M.
     approximation, approximate_pvalue
@@ -107,7 +108,7 @@ class LRTResult:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What looks suspicious. `notes` has these too, each after the word "warning:"."""
+        """The warnings about the data. They are in `notes` too, each after "warning:"."""
         return warnings_among(self.notes)
 
     @property
@@ -152,7 +153,7 @@ def df_value(df: mpq, bits: int) -> Any:
 
 
 def record_of(result: LRTResult) -> dict[str, Any]:
-    """As JSON and CSV have it."""
+    """The result as a record of text, for JSON and CSV."""
     numbers = (
         "statistic",
         "pvalue",

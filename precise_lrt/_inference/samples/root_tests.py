@@ -20,7 +20,7 @@ from precise_lrt._inference.samples.result import LRTResult, df_value
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw
 
-# Covers the sensitivity of any p-value to the statistic.
+# Guard bits for the sensitivity of a p-value to the statistic.
 _GUARD = 96
 # The data have up to 1,000 digits, and E can be that near to singular.
 _MAX_GUARD = 30_000
@@ -73,7 +73,7 @@ class RootTest:
 
 
 def root_record(test: RootTest, digits: int) -> dict[str, Any]:
-    """As JSON has it. A bound is written so that it cannot be read as a value."""
+    """The test as a record for JSON. A bound is written so that it cannot be read as a value."""
     record: dict[str, Any] = {}
     for name in ("statistic", "pvalue", "f", "f_df1", "f_df2", "approximate_pvalue"):
         write = df_text if name.startswith("f_df") else decimal_text
@@ -93,9 +93,9 @@ class Sums(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class WilksResult(LRTResult):
-    """Wilks' test with all that an `LRTResult` has, and the other three tests of its hypothesis.
+    """The result of Wilks' test, with the other three MANOVA tests of the same hypothesis.
 
-    Each of those is computed when it is first used.
+    It has all the attributes of an `LRTResult`. Each other test is computed when it is first used.
 
     Examples
     --------
@@ -125,7 +125,10 @@ class WilksResult(LRTResult):
         from precise_lrt._math.roots.laws import root_law
 
         if self._sums is None:
-            raise DataError("this result is of an older release, without its sums; test again")
+            raise DataError(
+                "this result was saved by an older release, without its sums of squares; run the "
+                "test again"
+            )
         error, _, df_error, df_hypothesis = self._sums
         p = len(error) // _width(self.law.field)
         law = root_law(name, p, df_error, df_hypothesis, self.law.field)
@@ -161,7 +164,8 @@ def _statistic(law: RootLaw, sums: Sums, bits: int) -> mpq:
             f"Pillai's trace is not below {law.roots}, so the hypothesis matrix has a higher rank "
             "than df_hypothesis allows"
         )
-    # The tail is continuous at a whole number, and far quicker to compute on it than beside it.
+    # The tail is continuous at an integer, and far quicker to compute exactly there than very near
+    # it.
     is_whole = (
         is_pillai and 0 < round(value) < law.roots and abs(value - round(value)) < mpq(1, 2**bits)
     )

@@ -1,4 +1,4 @@
-"""Summed data, on their way to a law and a result."""
+"""`Sample`: summed data, with the checks that they suit a hypothesis."""
 
 from collections.abc import Iterable, Sequence
 from types import SimpleNamespace
@@ -16,6 +16,11 @@ from precise_lrt._math.laws import parameters
 
 
 class Sample(Terms):
+    """Checks the data's size and scale, and gives their dimensions as a law's arguments.
+
+    It inherits from `Terms` the methods with which a hypothesis then writes Λ.
+    """
+
     def __init__(self, summary: Summary, field: str | None) -> None:
         super().__init__(summary)
         if field == "real" and summary.is_complex:
@@ -23,7 +28,7 @@ class Sample(Terms):
         self.field = "complex" if summary.is_complex else "real"
 
     def shape(self, blocks: Iterable[Number] | None, least: int = 2) -> dict[str, Any]:
-        """`p` or `blocks`, as a law takes them."""
+        """The law's argument `p` or `blocks`, after checking the number of columns."""
         if self.p < least:
             raise self.summary.column_error(
                 f"this test needs at least {least} columns, not {self.p}"
@@ -38,7 +43,7 @@ class Sample(Terms):
         return {"blocks": orders}
 
     def pooled_size(self, rank: int | None = None) -> dict[str, Any]:
-        """`n` or `df`, and `field`, once there are enough observations for `rank` variables."""
+        """The law's `n` or `df`, and `field`. Raise if the rows are too few for this rank."""
         self._require_rows(rank or self.p)
         sizes = [as_fraction(group.size) for group in self.summary.groups]
         if len(sizes) == 1 and sizes[0].denominator == 1:
@@ -46,7 +51,7 @@ class Sample(Terms):
         return {"df": sum(sizes) - len(sizes), "field": self.field}
 
     def group_sizes(self, rank: int | None = None, *, each_group: bool = True) -> dict[str, Any]:
-        """`sizes` or `df`, and `field`."""
+        """The law's `sizes` or `df`, and `field`. Raise if a group is too small."""
         rank = rank or self.p
         for group in self.summary.groups if each_group else ():
             if group.size <= rank:
@@ -73,7 +78,11 @@ class Sample(Terms):
             )
 
     def require_common_scale(self, among: Sequence[int] = ()) -> None:
-        """For hypotheses that compare variances: 5% could be 5 or 0.05."""
+        """Raise unless the variances can be compared.
+
+        They cannot if only some columns are percentages, since 5% could be 5 or 0.05, or if the
+        matrix given is a correlation matrix.
+        """
         summary = self.summary
         variables = [summary.variables[k] for k in among] or summary.variables
         units = {v.unit if v.unit in RATIO_SIGNS else "": v.name for v in variables}
@@ -91,15 +100,15 @@ class Sample(Terms):
             )
 
     def require_positive_definite(self) -> None:
-        """For a statistic that uses only parts of a given matrix, and would miss other faults.
+        """Check a given matrix as a whole, for a statistic that uses only parts of it.
 
-        With too few degrees of freedom the matrix is singular, and its rounding hides such a fault.
+        With too few degrees of freedom the matrix is singular anyway, so the check is then skipped.
         """
         if not self.summary.is_of_rows and self.df > self.p - 1:
             self.scatter_term()[0].log(64)
 
     def given_matrix(self, table: Any, name: str) -> Matrix:
-        """A Hermitian matrix of the user's over the same variables, matched by name."""
+        """Read a Hermitian matrix that the user gives for the same variables, matched by name."""
         given, variables = GivenMatrix(table, name), self.summary.variables
         if given.is_complex and not self.summary.is_complex:
             raise DataError(f"{name} is complex, but the data are real")

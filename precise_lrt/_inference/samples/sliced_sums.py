@@ -1,6 +1,6 @@
 """Exact sums of products of floats, by BLAS.
 
-Each column is cut into slices that are whole numbers of 20 bits. Over 2^12 rows their products add
+Each column is split into slices that are integers of 20 bits. Over 2^12 rows their products add
 up to at most 2^52, so a floating-point matrix product rounds nothing, in whatever order it adds.
 """
 
@@ -26,7 +26,8 @@ class Products(NamedTuple):
     sums: list[mpq]
     #: The lower triangle.
     products: list[list[mpq]]
-    #: The rows that are left out, since a value is too small beside the others of its column.
+    #: The rows that are not summed here, because a value is too small beside the others of its
+    #: column.
     left: list[int]
 
 
@@ -67,7 +68,10 @@ def sums_of_products(columns: Sequence[PackedColumn], rows: Sequence[int]) -> Pr
 
 
 def _whole_sums(data: Floats) -> tuple[list[int], list[list[int]], int]:
-    """Sums and a lower triangle of products in units of the last slice; and how many slices."""
+    """The sums, the lower triangle of the products, and the number of slices used.
+
+    Both results are integers, in units of the last slice.
+    """
     order, count = len(data), 1
     sums = np.zeros((_MOST_SLICES, order), np.int64)
     products = np.zeros((2 * _MOST_SLICES - 1, order, order), np.int64)

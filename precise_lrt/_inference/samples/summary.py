@@ -1,4 +1,4 @@
-"""Rows of data, summed exactly into each group's size, sums and products."""
+"""Summing rows of data exactly into each group's size, sums and centred products."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -17,7 +17,10 @@ from precise_lrt._inference.samples.matrices import Matrix
 
 @dataclass
 class Group:
-    """`sums` and `scatter` (centred) have each variable's two parts side by side if complex."""
+    """One group's sufficient statistics. `scatter` holds its centred sums of squares and products.
+
+    For complex data, each variable's real and imaginary parts stand side by side.
+    """
 
     label: Hashable
     size: mpq
@@ -29,6 +32,8 @@ class Group:
 
 @dataclass
 class Summary:
+    """The sufficient statistics of all groups, with the notes on how the data were read."""
+
     variables: list[Variable]
     groups: list[Group]
     is_complex: bool
@@ -40,7 +45,7 @@ class Summary:
     left_out: list[str] = field(default_factory=list)
     #: False if matrices were given in place of the rows of data.
     is_of_rows: bool = True
-    #: Whether that matrix, read from a file, has lost the variances.
+    #: Whether a correlation matrix was given, which says nothing of the variances.
     is_correlation: bool = False
 
     @property
@@ -49,7 +54,7 @@ class Summary:
 
     @property
     def width(self) -> int:
-        """Rows of a matrix to each variable."""
+        """The number of matrix rows for each variable: 2 for complex data, and otherwise 1."""
         return 2 if self.is_complex else 1
 
     @property
@@ -57,11 +62,11 @@ class Summary:
         return sum(group.size for group in self.groups)
 
     def column_error(self, message: str) -> DataError:
-        """About the number of columns, with the reason for any that were left out."""
+        """An error about the number of columns, which also says why any were left out."""
         return DataError("; ".join([message, *self.left_out]))
 
     def of_responses(self) -> "Summary":
-        """Without the predictors."""
+        """The same summary without the predictors."""
         start = self.predictors * self.width
         groups = [
             replace(
@@ -90,7 +95,7 @@ class Summary:
 
 
 class _Sums:
-    """Keyed by part: 2k is the real part of slot k, and 2k + 1 its imaginary part."""
+    """Running sums of one group. Key 2k is the real part of slot k, and 2k + 1 the imaginary."""
 
     def __init__(self) -> None:
         self.size = 0
@@ -152,7 +157,7 @@ def _as_integers(values: list[mpq]) -> tuple[list[mpz], mpz]:
 
 
 def summarise(data: Observations, *, drop_missing: bool, field: str | None) -> Summary:
-    """One pass, in chunks, so that time is linear in the rows and memory is flat."""
+    """Sum the data in one pass, in chunks: time is linear in the rows, and memory is constant."""
     groups: dict[Hashable, _Sums] = defaultdict(_Sums)
     has_imaginary_part = False
     for batch in data.batches(drop_missing=drop_missing):

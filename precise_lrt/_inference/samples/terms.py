@@ -1,4 +1,4 @@
-"""The parts from which a statistic is built: determinants of the data's matrices, and rationals."""
+"""The terms from which a hypothesis builds Λ: powers of determinants and of rationals."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -15,7 +15,7 @@ from precise_lrt._inference.samples.summary import Summary
 
 
 class Terms:
-    """A complex matrix has two rows to a variable, and these methods allow for that."""
+    """The determinants, traces and blocks of a summary, for real and complex data alike."""
 
     def __init__(self, summary: Summary) -> None:
         self.summary, self.width, self.p = summary, summary.width, len(summary.names)
@@ -33,13 +33,13 @@ class Terms:
         return noise_of(self.summary)
 
     def determinant(self, matrix: Matrix, exponent: mpq | int, where: str = "") -> Term:
-        """Of a matrix that is regular if earlier terms are, or else that `where` describes."""
+        """A power of a determinant. `where` describes the matrix, in case it is singular."""
         return Determinant(matrix, self.names, where), mpq(exponent) / self.width
 
     def scatter_term(
         self, matrix: Matrix | None = None, where: str | None = None, df: mpq | None = None
     ) -> tuple[Determinant, mpq]:
-        """The determinant of sums of squares, which reports degenerate data: so it comes first."""
+        """The determinant of the sums of squares. It reports degenerate data, so put it first."""
         check = RoundingCheck(self.noise, self.df if df is None else df, mpq(1), self.width)
         where = self.where if where is None else where
         return self._checked(matrix or self.within, self.names, where, check), mpq(1, self.width)
@@ -52,7 +52,7 @@ class Terms:
     def derived_term(
         self, matrix: Matrix, names: Sequence[str], noise: list[RoundingVariance]
     ) -> tuple[Determinant, mpq]:
-        """As `scatter_term`, for variables that are derived from the data's."""
+        """Like `scatter_term`, for variables that are linear combinations of the data's."""
         width = len(matrix) // len(names)
         check = RoundingCheck(noise, self.df, mpq(1), width)
         return self._checked(matrix, names, self.where, check), mpq(1, width)
@@ -78,7 +78,7 @@ class Terms:
         ]
 
     def sum_of_blocks(self, order: int, places: Iterable[tuple[int, int]]) -> Matrix:
-        """Of `within` cut into square blocks of this order: those in these rows and columns."""
+        """Cut `within` into square blocks of this order, and add up those at these places."""
         size, a = order * self.width, self.within
         return matrices.total(
             [row[j * size : (j + 1) * size] for row in a[i * size : (i + 1) * size]]
@@ -98,7 +98,7 @@ class Terms:
         return sum(row[k] for k, row in enumerate(matrix)) / self.width
 
     def along_ones(self, matrix: Matrix) -> mpq:
-        """The sum of the entries over the order: the scatter of the variables' sum."""
+        """The sum of the entries divided by the order: the scatter along the vector of ones."""
         return sum(map(sum, matrix)) / len(matrix)
 
     def group_terms(

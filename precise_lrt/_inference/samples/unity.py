@@ -7,7 +7,10 @@ from gmpy2 import mpq, mpz
 
 
 def is_one(factors: Iterable[tuple[mpq, mpq]]) -> bool:
-    """Of Π base^exponent, for positive bases. Powers of coprime numbers cannot cancel."""
+    """Whether Π base^exponent is 1, for positive bases.
+
+    The bases are factored into coprime integers, whose powers cannot cancel each other.
+    """
     pending = [
         (part, sign * exponent)
         for base, exponent in factors

@@ -33,7 +33,7 @@ class _Term(NamedTuple):
 
 
 def read_paths(source: Any, name: str) -> PathModel:
-    """`name` is the argument's, for messages."""
+    """Read a model from text or a file. `name` is the argument's name, for error messages."""
     text = text_of(file) if (file := model_file(source)) else source
     if not isinstance(text, str):
         raise ParameterError(f"{name} must be text such as 'm ~ x; y ~ m', or a file of such text")
@@ -73,7 +73,7 @@ def _syntax_error(name: str, statement: str, reason: str) -> ParameterError:
 
 
 def _statements(text: str) -> Iterator[str]:
-    """A statement goes on over a line's end if a + or an operator stands next to that."""
+    """Split the text into statements. One continues on the next line around a + or after a ~."""
     text = re.sub(r"(`[^`\n]*`)|[#!].*", lambda match: match[1] or "", text)
     text = re.sub(r"\s*\n\s*(?=\+)|(?<=[+~])\s*\n", " ", text.replace("\r", "\n"))
     return filter(None, (" ".join(part.split()) for part in re.split(r"[;\n]", text)))
@@ -128,7 +128,7 @@ def _term(text: str, operator: str, statement: str, name: str) -> _Term:
 def _check_covariance(
     name: str, statement: str, pair: set[str], is_zero: bool, causes: dict[str, frozenset[str]]
 ) -> None:
-    """A ~~ is allowed where it says what holds anyway."""
+    """Allow a ~~ statement only if it restates what the model assumes anyway."""
     is_free = len(pair) == 1 or not pair & causes.keys()
     if not is_free and not is_zero:
         raise _syntax_error(

@@ -11,7 +11,10 @@ _MAX_BYTES = 1 << 24
 
 
 def model_file(source: Any) -> DataFile | None:
-    """The file that is meant, if any. No model is one word, or ends like the name of a file."""
+    """The file that the argument names, or None if it is the model itself.
+
+    A model's text is never a single word, and never ends like a file name.
+    """
     if isinstance(source, str):
         looks_like_a_file = re.fullmatch(r"[^\s;~]+|[^\n;~]+\.(csv|tsv|txt|xlsx|lav)", source)
         if not os.path.isfile(source) and not (looks_like_a_file and re.search(r"[./\\]", source)):

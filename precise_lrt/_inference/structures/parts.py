@@ -1,8 +1,9 @@
 """The simple parts of a covariance pattern, from which its exact law follows.
 
-If the members of a pattern include I and are closed under squaring, they form a Jordan algebra
-(Jensen, 1988). In a suitable basis each is then block diagonal, with blocks of a few kinds. They
-are found in floating point from the eigenspaces of a member, and confirmed by counting parameters.
+A member of a pattern is a matrix that fits it. If the members include I and are closed under
+squaring, they form a Jordan algebra (Jensen, 1988). In a suitable basis, every member is then block
+diagonal, with blocks of a few kinds: the simple parts. These are found in floating point, from the
+eigenspaces of a random member, and confirmed by counting parameters.
 """
 
 from __future__ import annotations
@@ -20,10 +21,11 @@ from precise_lrt._math.numerics.series import dot
 
 Vector = list[float]
 
-# Of the largest eigenvalue. Rounding errors are below the first, and a gap between the two is not
-# trusted.
+# Gaps between eigenvalues, relative to the largest. One below the first is a rounding error. One
+# between the two is ambiguous, and another member is drawn.
 _EQUAL, _DISTINCT = 1e-12, 1e-8
-# Of a squared length: above the square of the errors of eigenvectors, and below any true link.
+# A relative squared length below this counts as 0. It is above the squared error of an eigenvector,
+# and below any true link between eigenspaces.
 _NEGLIGIBLE = 1e-10
 _ATTEMPTS = 8
 
@@ -77,7 +79,7 @@ def _violation_by_square(pattern: Pattern) -> str | None:
 
 @lru_cache(maxsize=64)
 def parts_of(pattern: Pattern) -> tuple[Part, ...]:
-    """Of a pattern that has passed both checks."""
+    """The parts of a pattern that has passed `check_is_covariance` and `check_is_closed`."""
     for seed in range(_ATTEMPTS):
         generator = random.Random(seed)
         spaces = _eigenspaces(_random_member(pattern, generator), pattern.is_complex)
@@ -90,12 +92,12 @@ def parts_of(pattern: Pattern) -> tuple[Part, ...]:
 
 
 def _random_member(pattern: Pattern, generator: random.Random) -> list[Vector]:
-    """Each parameter moves the eigenvalues about as much as any other."""
+    """A random member, scaled so that each parameter has a similar effect on the eigenvalues."""
     return pattern.member(lambda places: generator.gauss(0, len(places) ** -0.5), 0.0)
 
 
 def _eigenspaces(member: list[Vector], is_complex: bool) -> list[list[Vector]]:
-    """An orthonormal basis of each, or none at all if two eigenvalues are close but not equal."""
+    """An orthonormal basis of each eigenspace, or none if two eigenvalues are ambiguously close."""
     shift = 1.1 * max(sum(map(abs, row)) for row in member)
     rows = [[x + shift * (i == j) for j, x in enumerate(row)] for i, row in enumerate(member)]
     if is_complex:  # In complex arithmetic the matrix has half the order.
@@ -119,7 +121,7 @@ def _eigenspaces(member: list[Vector], is_complex: bool) -> list[list[Vector]]:
 
 
 def _make_orthogonal(rows: list[list[Any]], conjugate: Callable[[Any], Any]) -> None:
-    """By the one-sided Jacobi method. mpmath's `eigsy` takes minutes at p = 100."""
+    """Orthogonalise the rows by one-sided Jacobi rotations. mpmath's `eigsy` is far too slow."""
     tolerance = 2e-16 * len(rows) ** 0.5
     for _ in range(60):
         squares, is_done = [abs(dot(row, conjugate(row))) for row in rows], True
@@ -143,7 +145,7 @@ def _make_orthogonal(rows: list[list[Any]], conjugate: Callable[[Any], Any]) -> 
 def _group_into_parts(
     spaces: list[list[Vector]], pattern: Pattern, generator: random.Random
 ) -> list[Part]:
-    """Two eigenspaces are of one part if other members map one into the other."""
+    """Group the eigenspaces. Two belong to one part if some member maps one into the other."""
     others = [_random_member(pattern, generator) for _ in range(3)]
     parts, left = [], spaces
     while left:
@@ -163,7 +165,7 @@ def _group_into_parts(
 def _dimension_of_links(
     start: Vector, target: list[Vector], pattern: Pattern, generator: random.Random
 ) -> int:
-    """That of the space into which the members map a vector, within another eigenspace."""
+    """The constant d: the dimension of the images of a vector, within another eigenspace."""
     basis: list[Vector] = []
     while len(basis) < len(target):
         image = [dot(row, start) for row in _random_member(pattern, generator)]

@@ -27,19 +27,20 @@ class Comparison(NamedTuple):
 
     @property
     def counts(self) -> list[tuple[int, int]]:
-        """The numbers of causes, where they differ."""
+        """Each variable's number of causes in the two models, where those differ."""
         pairs = ((len(own), len(wider)) for own, wider in self.regressions.values())
         return [(own, wider) for own, wider in pairs if own < wider]
 
     @property
     def rank(self) -> int:
-        """The most variables in one regression. The degrees of freedom must exceed rank − 1."""
+        """The largest number of variables in one regression. The law requires df > rank − 1."""
         return 1 + max(len(wider) for _, wider in self.regressions.values())
 
     def determinants(self) -> list[tuple[list[int], int]]:
-        """Λ as powers of principal minors, each by its variables, with the largest first.
+        """Λ as a product of powers of principal minors: (variables, power), largest minor first.
 
-        A residual sum of squares is the minor of a variable and its causes over that of its causes.
+        A residual sum of squares is the minor of a variable and its causes, divided by that of the
+        causes.
         """
         powers: Counter[frozenset[str]] = Counter()
         for name, (own, wider) in self.regressions.items():
@@ -63,7 +64,7 @@ def causal_order(model: PathModel, name: str) -> list[str]:
 
 
 def compared(model: PathModel, against: PathModel | None) -> Comparison:
-    """By default the wider model is saturated: each variable depends on all those before it."""
+    """Pair a model with a wider one: by default the saturated model, which has every arrow."""
     order = causal_order(model, "paths")
     variables = model.variables | (against.variables if against else frozenset())
     if len(variables) > limits.MAX_VARIABLES:
@@ -97,6 +98,6 @@ def _check_is_nested(model: PathModel, wider: dict[str, frozenset[str]]) -> None
 
 
 def _natural_order(name: str) -> tuple[list[tuple[str, int]], str]:
-    """x2 comes before x10."""
+    """A sort key with which x2 comes before x10."""
     pieces = re.findall(r"(\D*)(\d{0,18})", name.casefold())
     return [(text, int(digits or -1)) for text, digits in pieces], name

@@ -14,7 +14,7 @@ Place = tuple[int, int, int]
 
 
 class Label(NamedTuple):
-    """An entry of a pattern. That of a zero has no name."""
+    """An entry of a pattern. A zero has the empty name."""
 
     name: str
     sign: int = 1
@@ -30,7 +30,7 @@ class Label(NamedTuple):
 
 @dataclass(frozen=True)
 class Pattern:
-    """Its members are the matrices that fit it.
+    """A square table of labels. The matrices that fit it are called its members.
 
     A complex member is held as the real matrix of twice the order in which each entry a + ib is the
     block [[a, −b], [b, a]], as the sums of squares of complex data are.
@@ -45,7 +45,7 @@ class Pattern:
 
     @property
     def width(self) -> int:
-        """The real rows for each variable."""
+        """The number of real rows for each variable."""
         return 2 if self.is_complex else 1
 
     @cached_property
@@ -85,13 +85,13 @@ class Pattern:
 
     @property
     def equal_variances(self) -> list[list[int]]:
-        """The sets of variables whose variances it compares."""
+        """The sets of variables whose variances the pattern says are equal."""
         diagonal = [row[k].name for k, row in enumerate(self.labels)]
         shared = [name for name, count in Counter(diagonal).items() if count > 1]
         return [[k for k, own in enumerate(diagonal) if own == name] for name in shared]
 
     def member(self, value_at: Callable[[list[Place]], Any], zero: Any = 0) -> list[list[Any]]:
-        """The member with the value of each parameter from its places."""
+        """The member in which each parameter has the value that `value_at` gives for its places."""
         size = self.order * self.width
         matrix = [[zero] * size for _ in range(size)]
         for places in self.parameters:
@@ -111,12 +111,16 @@ class Pattern:
         return self.member(mean, 0 * matrix[0][0])
 
     def generic_member(self) -> list[list[int]]:
-        """Of seeded whole numbers. It obeys a rule that other members break with odds of 2^−59."""
+        """A member with seeded random integers.
+
+        If some member breaks a linear or quadratic relation, this one keeps it only with
+        probability 2^−59.
+        """
         generator = random.Random(0)
         return self.member(lambda _: generator.getrandbits(60))
 
     def violation(self, matrix: Sequence[Sequence[int]]) -> str | None:
-        """Something that the pattern says and the matrix does not obey, in words."""
+        """A constraint of the pattern that the matrix violates, in words, or None if it fits."""
         fitted = self.member(lambda places: places[0][2] * matrix[places[0][0]][places[0][1]])
         for i, (row, fitted_row) in enumerate(zip(matrix, fitted, strict=True)):
             for j, (entry, expected) in enumerate(zip(row, fitted_row, strict=True)):
@@ -149,7 +153,7 @@ def place_text(i: int, j: int) -> str:
 def invariant_pattern(
     order: int, permutations: Sequence[Sequence[int]], is_complex: bool
 ) -> Pattern:
-    """That of the matrices which the permutations leave unchanged: a label for each orbit."""
+    """The pattern of the matrices that the permutations leave unchanged: a label for each orbit."""
     found: dict[tuple[int, int], Label] = {}
     count = 0
     for start in ((i, j) for i in range(order) for j in range(i, order)):

@@ -21,11 +21,11 @@ _MISSING = {"", "NA", "NaN", "nan", "None", "<NA>"}
 
 class PatternTable(NamedTuple):
     labels: tuple[tuple[Label, ...], ...]
-    #: Of the variables, if they stood above or beside the labels.
+    #: The names of the variables, if they stood above or beside the labels.
     names: list[str] | None
 
     def pattern(self, is_complex: bool, names: list[str] | None = None) -> Pattern:
-        """In the order of `names`, where it has names of its own."""
+        """The pattern, with its variables in the order of `names` if it has names of its own."""
         pattern = Pattern(self.labels, is_complex)
         if names is None or self.names is None:
             return pattern
@@ -36,7 +36,7 @@ class PatternTable(NamedTuple):
 
 
 def read_pattern(source: Any, name: str) -> PatternTable:
-    """`name` is the argument's, for messages."""
+    """Read a pattern from any source. `name` is the argument's name, for error messages."""
     rows, names = _without_names(_cells(source, name), name)
     if len(rows) > limits.MAX_PATTERN_ORDER:
         raise ParameterError(f"{name} may have up to {limits.MAX_PATTERN_ORDER} variables")
@@ -109,7 +109,7 @@ def _cells_of_frame(source: Any, name: str) -> Rows:
 
 
 def _cells_of_text(text: str) -> Rows:
-    """A semicolon ends a row, unless it stands between the cells of several lines."""
+    """Split text into rows of cells. A semicolon ends a row, unless it is a CSV's delimiter."""
     lines = [line for line in text.splitlines() if line.strip(" \t,;") and line.strip()[0] != "#"]
     if lines and re.fullmatch(r'"?sep=."?', lines[0]):
         del lines[0]
@@ -130,7 +130,7 @@ def _cells_of_text(text: str) -> Rows:
 
 
 def _trimmed(rows: Rows) -> Rows:
-    """Without the empty columns that a sheet has around a table."""
+    """Drop the empty columns that a sheet has around a table."""
     used = [k for row in rows for k, cell in enumerate(row) if cell]
     return [row[min(used) : max(used) + 1] for row in rows] if used else []
 

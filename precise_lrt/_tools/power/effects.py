@@ -1,4 +1,4 @@
-"""What a user has in mind, as eigenvalues: given as such, or through means and covariances."""
+"""The planned effect as eigenvalues: given directly, or computed from means and covariances."""
 
 from collections.abc import Iterable, Sequence
 from operator import sub
@@ -17,12 +17,12 @@ from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.determinant import whitened
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._math.laws.parameters import one_of, unused
-from precise_lrt._tools.power.matrices import PlannedMatrices
-from precise_lrt._tools.power.spectrum import (
+from precise_lrt._tools.power.eigenvalues import (
     noncentralities_of,
     refuse_too_many_eigenvalues,
     variances_of,
 )
+from precise_lrt._tools.power.matrices import PlannedMatrices
 
 
 def with_alternative(name: str) -> Hypothesis:
@@ -36,7 +36,7 @@ def with_alternative(name: str) -> Hypothesis:
     return hypothesis
 
 
-def is_of_means(hypothesis: Hypothesis) -> bool:
+def has_noncentrality(hypothesis: Hypothesis) -> bool:
     """Whether its eigenvalues are noncentralities, which grow with the sample."""
     return hypothesis.has_groups or "df_hypothesis" in hypothesis.parameters
 
@@ -50,7 +50,7 @@ def listed_eigenvalues(values: Number | Iterable[Number]) -> list[mpq]:
 
 
 class PlannedEffect:
-    """`p`, `groups` and `field` are what the matrices show, or None."""
+    """An effect. `p`, `groups` and `field` are those that its matrices imply, or None."""
 
     def __init__(
         self, hypothesis: Hypothesis, eigenvalues: Any, means: Any, cov: Any, sd: Any
@@ -62,14 +62,16 @@ class PlannedEffect:
         self._known: dict[Any, list[mpq]] = {}
         if not hypothesis.has_groups:
             unused(
-                f"for {hypothesis.name}", means=means, cov=cov if is_of_means(hypothesis) else None
+                f"for {hypothesis.name}",
+                means=means,
+                cov=cov if has_noncentrality(hypothesis) else None,
             )
-            if is_of_means(hypothesis):
+            if has_noncentrality(hypothesis):
                 one_of(eigenvalues=eigenvalues)
         if one_of(eigenvalues=eigenvalues, cov=cov) == "eigenvalues":
             unused("with eigenvalues", means=means, sd=sd)
             self._listed = listed_eigenvalues(eigenvalues)
-            self.p = None if is_of_means(hypothesis) else len(self._listed)
+            self.p = None if has_noncentrality(hypothesis) else len(self._listed)
             return
         if hypothesis.has_groups and means is None:
             raise ParameterError("with cov, give the means of the groups too")
@@ -91,7 +93,7 @@ class PlannedEffect:
         return self._listed is not None
 
     def eigenvalues(self, bits: int, sizes: Sequence[Any] = ()) -> list[mpq]:
-        """So near the true ones that no probability moves by 2^−bits. `sizes` are the groups'."""
+        """The eigenvalues for these group sizes; their error moves no probability by 2^−bits."""
         if self._listed is not None:
             return self._listed
         if (key := (bits, *sizes)) not in self._known:
@@ -112,7 +114,7 @@ class PlannedEffect:
         def products() -> Matrix:
             pairs = zip(whitened(self._cov, deviations), weights, strict=True)
             rows: Sequence[Sequence[mpfr]] = [[x * gmpy2.sqrt(n) for x in row] for row, n in pairs]
-            # Z Z′ and Z′Z have the same eigenvalues, but for zeros.
+            # Z Z′ and Z′Z have the same nonzero eigenvalues, so use the smaller.
             rows = rows if len(rows) <= len(rows[0]) else list(zip(*rows, strict=True))
             return [[matrices.dot(one, other) for other in rows] for one in rows]
 
@@ -120,7 +122,7 @@ class PlannedEffect:
 
 
 def _centred(rows: Matrix, sizes: Sequence[Any], width: int) -> Matrix:
-    """Less the grand mean. Each group has `width` rows, each with a mean of its own."""
+    """Subtract the grand mean. Each group has `width` rows, which are centred separately."""
     shares = [mpq(size) / sum(sizes) for size in sizes]
     columns = (zip(*rows[k::width], strict=True) for k in range(width))
     centres = [[matrices.dot(shares, column) for column in part] for part in columns]

@@ -1,7 +1,7 @@
 """Exact power and sample size for each effect of a factorial or repeated-measures design.
 
-The sums of squares of the true cell means are the noncentrality of an effect, so the model that
-analyses data serves here too.
+The hypothesis sums of squares of the true cell means give an effect's noncentrality. So the same
+model that analyses data is fitted here to those means.
 """
 
 from __future__ import annotations
@@ -42,10 +42,10 @@ from precise_lrt._inference.samples.inputs import wants_complex
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.summary import Group, Summary
 from precise_lrt._math.laws.law import Law
+from precise_lrt._tools.power.eigenvalues import noncentralities_of, refuse_too_many_eigenvalues
 from precise_lrt._tools.power.matrices import PlannedMatrices
 from precise_lrt._tools.power.power import POWER_DPS, checked_level, effect_bits, power_of
 from precise_lrt._tools.power.search import least_size
-from precise_lrt._tools.power.spectrum import noncentralities_of, refuse_too_many_eigenvalues
 
 _MEAN = "mean"
 
@@ -90,7 +90,7 @@ class PlannedDesign:
         return cells if count > 1 else [cell[0] for cell in cells]
 
     def effects(self, sizes: Sequence[int] = (), kind: int = 2) -> dict[str, PlannedTest]:
-        """With these sizes of the cells, or with one subject in each."""
+        """The planned test of each effect, for these cell sizes or else for one subject in each."""
         planned, width = self._planned, 1 + self._planned.is_complex
         assert planned.means
         nothing = matrices.times(planned.cov, 0)
@@ -129,9 +129,9 @@ class PlannedDesign:
 
 
 class PlannedTest:
-    """One effect. Its size is a multiple of the cells' sizes that it was made with."""
+    """One effect. Its `size` multiplies the cell sizes with which it was made."""
 
-    grows = True
+    is_noncentrality = True
 
     def __init__(
         self, hypothesis: Matrix, cov: Matrix, rank: int, subjects: int, cells: int, width: int
@@ -166,7 +166,7 @@ class PlannedTest:
 
 
 def chosen_effects(tests: dict[str, PlannedTest], names: Iterable[str]) -> dict[str, PlannedTest]:
-    """All if none is named. The factors of an interaction may come in any order."""
+    """The effects named, or all if none is. An interaction's factors may come in any order."""
     by_factors = {frozenset(name.split(":")): name for name in tests}
     found = []
     for name in names:
@@ -183,7 +183,7 @@ def only_effect(design: PlannedDesign, effect: str | None) -> tuple[str, Planned
 
 
 def effects_at(design: PlannedDesign, n: Any, kind: Any) -> tuple[dict[str, PlannedTest], int]:
-    """For one size of all cells or one for each; with the size at which to take them."""
+    """The planned tests for one size of all cells or one for each, and their `size`."""
     if not containers.is_sequence(n):
         type_of(kind)
         return design.effects(), arguments.whole(n, "n", 1, limits.MAX_SAMPLE_SIZE)
@@ -224,7 +224,7 @@ def manova_power(
     Returns
     -------
     dict
-        Each effect's power. That of an effect that is absent is alpha.
+        Each effect's power. An effect that is absent has the power alpha.
 
     See Also
     --------

@@ -1,4 +1,4 @@
-"""The means and the covariance matrix that a plan expects."""
+"""Reading the means and the covariance matrix that a planned study expects."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -19,7 +19,7 @@ from precise_lrt._inference.samples.determinant import Determinant
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
 from precise_lrt._inference.samples.matrices import Matrix
 
-# Means in units of their deviations are seldom larger.
+# Standardised means are seldom larger than this.
 _LARGEST_STANDARD_MEAN = 3
 
 
@@ -58,16 +58,15 @@ class PlannedMatrices:
     def _note_correlations(self, is_from_file: bool) -> None:
         sizes = [abs(x) for row in self.means.real for x in row] if self.means else []
         is_suspicious = max(sizes) > _LARGEST_STANDARD_MEAN if sizes else is_from_file
-        self.notes.append(
-            WARNING
-            * is_suspicious
-            + "cov has ones on its diagonal, so every deviation is taken as 1; "
-            "if it is a correlation matrix, give the standard deviations with --sd (sd=)"
+        text = (
+            "cov has ones on its diagonal, so every standard deviation is taken as 1; if it is a "
+            "correlation matrix, give the standard deviations with --sd (sd=)"
         )
+        self.notes.append(WARNING + text if is_suspicious else text)
 
 
 def _deviations(sd: Any, names: Sequence[str]) -> list[mpq]:
-    """One for all variables, or one for each; by name if they have names."""
+    """The standard deviations: one for all variables, or one for each, matched by any names."""
     if isinstance(sd, set | frozenset):
         raise ParameterError("sd must be a list; a set has no order")
     frame = vector_of(sd if containers.is_sequence(sd) else [sd], "sd")
@@ -118,15 +117,15 @@ def _means(means: Any, cov: GivenMatrix, factors: Sequence[str]) -> GivenMatrix:
             labels_no_group, map(str, label if isinstance(label, tuple) else [label])
         ):
             raise DataError(
-                f"the row {text!r} of the means looks like no group; remove or rename it. Standard "
-                "deviations go into --sd (sd=)"
+                f"the row {text!r} of the means does not look like a group; remove or rename it. "
+                "Standard deviations go into --sd (sd=)"
             )
     given.order_columns(cov)
     return given
 
 
 def _with_levels(means: Any, factors: Sequence[str], p: int) -> Frame:
-    """With the factors' columns as the rows' labels. In plain rows they come first."""
+    """Use the factors' columns as row labels. In rows without names, the factors come first."""
     frame, index = frame_of(means, "means"), index_levels(means)
     named = dict(zip([*index.names, *frame.names], [*index.vectors, *frame.vectors], strict=True))
     if set(factors) <= named.keys():

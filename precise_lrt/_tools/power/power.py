@@ -58,7 +58,7 @@ def _distribution(law: Law, eigenvalues: Sequence[mpq], dps: int) -> Distributio
 
 
 def series_of(law: Law, eigenvalues: Sequence[mpq]) -> Any:
-    """Raises at once for what is past a limit."""
+    """The law's non-null series, or None for no effect. Raises at once if it is past a limit."""
     alternative = with_alternative(law.name).alternative
     assert alternative
     return alternative(law, eigenvalues)
@@ -74,12 +74,12 @@ def checked_level(alpha: Number) -> mpq:
 
 
 def effect_bits(level: mpq, dps: int) -> int:
-    """The absolute accuracy that a power needs, since it is no less than its level."""
+    """The absolute accuracy that a power needs, given that it is at least the level."""
     return result_bits(dps) + size_bits(1 / level)
 
 
 def eigenvalues_for(law: Law, effect: PlannedEffect, level: mpq, dps: int) -> list[mpq]:
-    """Those of an effect at the law's own sizes, which must fit its matrices."""
+    """The effect's eigenvalues at the law's sample sizes. Raise if the dimensions differ."""
     given: dict[str, Any] = law.parameters
     if effect.is_listed:
         return effect.eigenvalues(0)
@@ -97,7 +97,7 @@ def power_of(law: Law, eigenvalues: Sequence[mpq], level: mpq, dps: int) -> mpma
     alternative, bits = _distribution(law, eigenvalues, dps), result_bits(dps)
     if not isinstance(alternative, NonNull):
         return to_mpf(level, bits)
-    # The power changes, relatively, by no more than w · rate times the change of w.
+    # The relative change of the power is at most w · rate times the relative change of w.
     guard = size_bits(kernel_of(law).decay + size_bits(1 / level)) + 4
     w = quantile_of(exact(law, dps), UnitValue(level, "alpha"), True, bits + guard)
     return to_mpf(values_of(alternative, Function.SF, [mpq(w)], bits)[0], bits)

@@ -1,7 +1,8 @@
-"""The least sample size that reaches a power.
+"""Finding the least sample size that reaches a power.
 
-Each exact power is turned into the noncentrality of a chi-square test of that power, which is
-nearly linear in the size. That only chooses which size to try next.
+Each exact power is converted to the noncentrality of a chi-square test with that power, which is
+nearly linear in the sample size. The secant method on that scale chooses the next size to try. The
+answer itself rests on exact powers only.
 """
 
 from __future__ import annotations
@@ -31,13 +32,13 @@ from precise_lrt._tools.power.power import (
     power_of,
     series_of,
 )
-from precise_lrt._tools.power.study import Plan, Study
+from precise_lrt._tools.power.study import Plan, PlannedStudy
 
 _GUIDED_STEPS = 10
 _TIE_DOUBLINGS = 3
 
 
-class Found(NamedTuple):
+class SizeAndPower(NamedTuple):
     size: int
     power: mpmath.mpf
     #: None if no smaller sample has a test.
@@ -50,7 +51,7 @@ def _normal_score(probability: mpq) -> float:
 
 
 def _noncentrality(power: mpq, level: mpq, df: float) -> float:
-    """By Abdel-Aty's approximation, in which a cube root of the chi-square is normal."""
+    """The noncentrality at which a chi-square test has this power, by Abdel-Aty's approximation."""
 
     def root(score: float, shift: float) -> float:
         spread = 2 * (df + 2 * shift) / (9 * (df + shift) ** 2)
@@ -65,18 +66,20 @@ def _noncentrality(power: mpq, level: mpq, df: float) -> float:
 
 
 def _rate(study: Plan, bits: int) -> float:
-    """By how much a unit of size raises that noncentrality, in a large sample."""
+    """How much one more unit of sample size raises that noncentrality, in a large sample."""
     values, unit = study.eigenvalues_at(1, bits), field_unit(study.law_at(study.least).field)
     with working(200):
-        if study.grows:
+        if study.is_noncentrality:
             shift = study.groups * sum(gmpy2.log1p(value / study.groups) for value in values)
         else:
             shift = -sum(gmpy2.log(value * len(values) / sum(values)) for value in values)
         return max(float(2 * mpq(unit) * shift), 1e-300)
 
 
-def _decided_power(study: Plan, size: int, target: mpq, level: mpq, dps: int) -> mpmath.mpf:
-    """With enough digits to tell on which side of the target it lies."""
+def _power_resolving_target(
+    study: Plan, size: int, target: mpq, level: mpq, dps: int
+) -> mpmath.mpf:
+    """The power, with enough digits to tell on which side of the target it lies."""
     law = study.law_at(size)
     digits = max(dps, size_bits(size / (1 - target)) * 3 // 10 + 4)
     for _ in range(_TIE_DOUBLINGS + 1):
@@ -87,7 +90,7 @@ def _decided_power(study: Plan, size: int, target: mpq, level: mpq, dps: int) ->
     raise PrecisionError(f"the power at {size} is too near the target to tell which is larger")
 
 
-def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS) -> Found:
+def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS) -> SizeAndPower:
     goal, level = arguments.rational(target, "target"), checked_level(alpha)
     if not 0 < goal < 1:
         raise ParameterError(
@@ -97,28 +100,28 @@ def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS)
     if series_of(smallest, values := study.eigenvalues_at(study.least, bits)) is None:
         if goal > level:
             raise ParameterError("there is no effect, so the power is alpha at every sample size")
-        return Found(study.least, power_of(smallest, values, level, dps), None)
+        return SizeAndPower(study.least, power_of(smallest, values, level, dps), None)
     df, slope = float(smallest.degrees_of_freedom), _rate(study, bits)
     wanted = _noncentrality(goal, level, df)
     last_size, last = study.least - 1, 0.0
-    short, enough, powers = study.least - 1, None, dict[int, mpmath.mpf]()
-    while enough != short + 1:
+    too_small, large_enough, powers = study.least - 1, None, dict[int, mpmath.mpf]()
+    while large_enough != too_small + 1:
         size = last_size + math.ceil(min(max((wanted - last) / slope, -1e18), 1e18))
         if len(powers) >= _GUIDED_STEPS:
-            size = (short + enough) // 2 if enough else 2 * short
-        size = min(max(size, short + 1), enough - 1 if enough else study.most)
-        powers[size] = _decided_power(study, size, goal, level, dps)
+            size = (too_small + large_enough) // 2 if large_enough else 2 * too_small
+        size = min(max(size, too_small + 1), large_enough - 1 if large_enough else study.most)
+        powers[size] = _power_resolving_target(study, size, goal, level, dps)
         power = arguments.rational(powers[size], "power")
         if power < goal and size == study.most:
             raise ParameterError(
                 f"the effect is too small: no size up to {size:,} reaches the target"
             )
-        short, enough = (short, size) if power >= goal else (size, enough)
+        too_small, large_enough = (too_small, size) if power >= goal else (size, large_enough)
         reached = _noncentrality(power, level, df)
         if len(powers) > 1 and (secant := (reached - last) / (size - last_size)) > 0:
             slope = secant
         last_size, last = size, reached
-    return Found(short + 1, powers[short + 1], powers.get(short))
+    return SizeAndPower(too_small + 1, powers[too_small + 1], powers.get(too_small))
 
 
 @documented(shared.EFFECT, shared.DIGITS)
@@ -139,8 +142,8 @@ def sample_size(
 ) -> int:
     """The least sample size at which the exact test reaches a power.
 
-    A noncentrality grows with the sample, so `eigenvalues` of one are those for a size of 1.
-    `statistical_power` takes those of the whole sample.
+    A noncentrality grows with the sample, so its `eigenvalues` are here those for a sample size of
+    1. `statistical_power` instead takes those of the whole sample.
 
     Parameters
     ----------
@@ -149,9 +152,9 @@ def sample_size(
     target : number
         The power to reach.
     p : int, optional
-        The number of variables, unless the effect shows it.
+        The number of variables, unless the effect implies it.
     groups : int, optional
-        For `equal_means`, the number of groups, unless `means` shows it.
+        For `equal_means`, the number of groups, unless `means` is given.
     df_hypothesis : int, optional
         For `wilks`, the rank of the hypothesis.
     predictors : int, optional
@@ -182,4 +185,6 @@ def sample_size(
         "df_hypothesis": df_hypothesis,
         "predictors": predictors,
     }
-    return least_size(Study(hypothesis, effect, **dimensions, field=field), target, alpha).size
+    return least_size(
+        PlannedStudy(hypothesis, effect, **dimensions, field=field), target, alpha
+    ).size

@@ -13,11 +13,11 @@ from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.registry import law_from
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
-from precise_lrt._tools.power.effects import PlannedEffect, is_of_means
+from precise_lrt._tools.power.effects import PlannedEffect, has_noncentrality
 
 
-def agreed(name: str, stated: Any, shown: Any) -> Any:
-    """A dimension that was stated, or that the effect shows, or both."""
+def consistent_value(name: str, stated: Any, shown: Any) -> Any:
+    """A dimension that was stated, or is implied by the effect. Raise if the two differ."""
     if None not in (stated, shown) and stated != shown and not _is_number(stated, shown):
         raise ParameterError(f"{name} is given as {stated}, but the effect has {shown}")
     return shown if stated is None else stated
@@ -35,15 +35,15 @@ class Plan(Protocol):
     least: int
     most: int
     #: Whether the eigenvalues are noncentralities, which grow with the size.
-    grows: bool
+    is_noncentrality: bool
 
     def law_at(self, size: int) -> Law: ...
 
     def eigenvalues_at(self, size: int, bits: int) -> list[mpq]: ...
 
 
-class Study:
-    """The size is that of each group where there are groups, and else the number of subjects."""
+class PlannedStudy:
+    """A planned test. Its size is that of each group, or without groups the number of subjects."""
 
     def __init__(
         self,
@@ -56,11 +56,15 @@ class Study:
         predictors: Number | None,
         field: str | None,
     ) -> None:
-        self._name, self._effect, self.grows = hypothesis.name, effect, is_of_means(hypothesis)
-        is_linear_model = self.grows and not hypothesis.has_groups
+        self._name, self._effect, self.is_noncentrality = (
+            hypothesis.name,
+            effect,
+            has_noncentrality(hypothesis),
+        )
+        is_linear_model = self.is_noncentrality and not hypothesis.has_groups
         given = {
-            "p": agreed("p", p, effect.p),
-            "groups": agreed("groups", groups, effect.groups),
+            "p": consistent_value("p", p, effect.p),
+            "groups": consistent_value("groups", groups, effect.groups),
             "df_hypothesis": df_hypothesis,
             "predictors": predictors,
         }
@@ -82,7 +86,7 @@ class Study:
             limit = limits.MAX_SAMPLE_SIZE // 2
             self._predictors = arguments.whole(given["predictors"], "predictors", least, limit)
         del given["predictors"]
-        self._given = given | {"field": agreed("field", field, effect.field)}
+        self._given = given | {"field": consistent_value("field", field, effect.field)}
         self.least = math.ceil(order / self.groups) + (self._predictors or 1)
         self.most = limits.MAX_SAMPLE_SIZE // self.groups
 
@@ -92,6 +96,6 @@ class Study:
         return law_from(self._name, **self._given, n=size)
 
     def eigenvalues_at(self, size: int, bits: int) -> list[mpq]:
-        """Those of a noncentrality that are listed count as for a size of 1."""
+        """The eigenvalues at this size. Listed noncentralities are taken to be for a size of 1."""
         values = self._effect.eigenvalues(bits, [1] * (self._effect.groups or 0))
-        return [value * size for value in values] if self.grows else values
+        return [value * size for value in values] if self.is_noncentrality else values

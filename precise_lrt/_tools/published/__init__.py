@@ -1,1 +1,1 @@
-"""The papers' tables. Only this package knows a paper's own conventions."""
+"""Recomputing the papers' tables. Only this package knows each paper's own conventions."""

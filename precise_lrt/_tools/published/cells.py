@@ -1,4 +1,4 @@
-"""The printed cells."""
+"""The printed cells of the papers' tables, from cells.csv."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ class Cell(NamedTuple):
 
     @property
     def key(self) -> tuple[str, ...]:
-        """All that names the cell: every field but `printed`."""
+        """The fields that identify the cell: all but `printed`."""
         return self[:5]
 
     def labels(self) -> dict[str, Any]:
@@ -80,7 +80,7 @@ def _rows(name: str) -> list[list[str]]:
 
 
 def _method_names(cell: Cell) -> set[str]:
-    """As printed, and as the commands name the method: PearsonI is also pearson."""
+    """The method's name as printed, and as the commands have it: PearsonI is also pearson."""
     name = cell.method.lower()
     return {name, re.sub(r"(-\d+|new|(?<=pearson)i)$", "", name).replace("betam", "beta-m")}
 
@@ -91,7 +91,7 @@ def printed_cells(
     methods: Iterable[str] = (),
     row: Iterable[str] = (),
 ) -> list[Cell]:
-    """Those of any of the `methods`, in the rows that have all the labels in `row`."""
+    """The cells of any of the `methods`, in the rows that have all the labels in `row`."""
     cells = [Cell(*row) for row in _rows("cells.csv")]
     if paper is not None:
         choice(paper, "paper", PAPERS)

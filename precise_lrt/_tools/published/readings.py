@@ -1,4 +1,8 @@
-"""Where a table comes out only if it is read otherwise than its paper states."""
+"""Readings: ways in which a table must be read differently from what its paper states.
+
+For example, a column may have been computed with n as degrees of freedom, where the text says that
+n is the sample size.
+"""
 
 import re
 from collections.abc import Callable
@@ -75,7 +79,7 @@ def _printed_omega(recipe: Recipe, cell: Cell) -> Recipe:
     return replace(recipe, build=build)
 
 
-_SLIPS = (
+_MISREADINGS = (
     Reading(
         "divided by π",
         Cells("independence-sphericity", ("3", "4", "5", "6")),
@@ -143,7 +147,7 @@ def _stepped(p: int, first: int, groups: int, b: int) -> str:
 
 
 READINGS = (
-    *_SLIPS,
+    *_MISREADINGS,
     _solution(
         0, _NEGATIVE_WEIGHT, "independence-sphericity", "M3GNIG", "p=20 n=100", tables=("2",)
     ),

@@ -65,7 +65,7 @@ class Recipe:
         return scaled(box, self.factor, self.pi_power, box.dps - 1)
 
     def value(self, dps: int, known: dict[str, Any]) -> str:
-        """`known` keeps the distances, for a reading that only changes their factor."""
+        """The cell's value. `known` caches distances, since some readings change only a factor."""
         digits = dps + _TAIL_ERROR_DIGITS
         law, fitted = self._law_and_fit(digits)
         if self.measure == "tail_error_1e5":

@@ -44,13 +44,13 @@ class CellResult:
     note : str
         The readings and remarks, in words.
     readings : tuple of str
-        The ways in which the table is read otherwise than its paper states.
+        The ways in which the table is read differently from what its paper states.
     as_labelled : str
         The value of the cell as the paper states it.
     lower, upper : str
         With ``prove``, the ends of an enclosure of `recomputed`.
     proved : bool
-        Whether enclosures, of the value as labelled too, leave no other status possible.
+        Whether enclosures of both values prove the status.
 
     Examples
     --------
@@ -88,7 +88,7 @@ def table_of(results: Sequence[CellResult], proofs: bool) -> tuple[Sequence[str]
 
 
 def _recipes(cell: Cell) -> tuple[Recipe, Recipe]:
-    """Under the table's readings, and as stated."""
+    """The cell's recipe under the table's readings, and its recipe as stated."""
     stated = read = as_stated(cell)
     for reading in READINGS:
         if cell in reading.cells:
@@ -110,31 +110,31 @@ def _values(cell: Cell, dps: int) -> list[str]:
         return [value, "", str(error)]
 
 
-def _ends(recipe: Recipe, value: str, dps: int) -> tuple[str, str]:
-    """Those of an enclosure, which must bear out the digits of the engine's value."""
+def _enclosure_ends(recipe: Recipe, value: str, dps: int) -> tuple[str, str]:
+    """The ends of an enclosure. Raise unless they confirm the digits of the engine's value."""
     box = recipe.enclosure(dps)
     ends = box.texts()
     if not all(within_a_unit(value, end) for end in ends):
-        raise PrecisionError(f"the recomputed {value} is not borne out by {box}")
+        raise PrecisionError(f"the recomputed {value} is not confirmed by {box}")
     return ends
 
 
 def _job(cell: Cell, dps: int, prove: bool) -> list[str]:
-    """With `prove`, the ends of an enclosure of each value follow, where there can be one."""
+    """The cell's values and, with `prove`, the ends of their enclosures, where there are any."""
     value, stated_value, _ = found = _values(cell, dps)
     if prove and value:
         read, stated = _recipes(cell)
         if read.is_provable:
-            found += _ends(read, value, dps)
+            found += _enclosure_ends(read, value, dps)
             if stated_value and read is not stated and stated.is_provable:
-                found += _ends(stated, stated_value, dps)
+                found += _enclosure_ends(stated, stated_value, dps)
     return found
 
 
 def _agreement(cell: Cell, value: str, ends: Sequence[str]) -> tuple[bool, bool]:
     """Whether a value agrees with the print, and whether the ends of its enclosure prove that.
 
-    An enclosure is too narrow to hold both edges of agreement.
+    An enclosure is narrower than the range that agrees, so it is enough to check its two ends.
     """
     if not cell.printed or not value:
         return False, bool(ends)

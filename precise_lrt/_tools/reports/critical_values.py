@@ -189,7 +189,8 @@ def table_of_points(
     progress: Progress | None = None,
     journal: PathLike | None = None,
 ) -> CriticalValueTable:
-    # Each point's label, and its law: by name with its arguments, or itself if it is a user's.
+    # Each point's label and its law. A built-in law is a name with arguments, and a user's is the
+    # law itself.
     possible: list[tuple[dict[str, Any], str | AnyLaw, dict[str, Any]]]
     if isinstance(name, str):
         kept = [p for p in points if not _too_small(name, with_groups_spelled_out(name, p | fixed))]
@@ -218,7 +219,7 @@ def table_of_points(
 
 
 def _model_texts(name: str, axes: dict[str, Any], field: str) -> dict[str, Any]:
-    """The one pattern or path model of a grid as text, since a file could change during the run."""
+    """The grid's pattern or path model as text, since its file could change during the run."""
     given = {key: axes[key] for key in parameters.TEXT_NAMES if key in axes}
     if not given and not hypothesis_of(name).parameters.keys() & set(parameters.TEXT_NAMES):
         return {}

@@ -55,7 +55,7 @@ def _evidence(result: CellResult) -> str:
 
 
 def _finding(title: str, reason: str, results: Sequence[CellResult]) -> str:
-    """With one cell as evidence, or all where there is no explanation to stand for them."""
+    """One finding, with one cell as evidence. An unexplained finding lists all its cells."""
     example = next((r for r in results if r.status != "agrees"), results[0])
     proved = sum(result.proved for result in results)
     count = counted(len(results), "cell") + (f", {proved} proved" if proved else "")

@@ -1,4 +1,4 @@
-"""The contents of `tables/`."""
+"""Generating the contents of `tables/`."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from precise_lrt._common.docstrings.references import PAPERS
 from precise_lrt._common.output.render import render
 from precise_lrt._errors import PrecisionError
+from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS
 from precise_lrt._tools.published.cells import Cell
 from precise_lrt._tools.published.reproduce import CellResult, table_of
@@ -36,6 +37,21 @@ _SHAPES: dict[str, Sequence[dict[str, Any]]] = {
     "equal_populations": _GROUPS,
 }
 _ROOT_SHAPES = [{"p": p, "df_hypothesis": q} for p in (2, 3, 4, 5) for q in (2, 3, 5)]
+#: Each page's file name, its title, where its tests reject, and the dimensions of each law.
+_CRITICAL_VALUE_PAGES = (
+    (
+        "critical-values.md",
+        "Critical values of Λ",
+        "Λ is at or below the value shown. With `groups`, n is the size of each group.",
+        _SHAPES,
+    ),
+    (
+        "critical-values-manova.md",
+        "Critical values of the other MANOVA statistics",
+        "the statistic, as R prints it, is at or above the value shown.",
+        dict.fromkeys(ROOT_STATISTICS, _ROOT_SHAPES),
+    ),
+)
 _PROVED_PAPERS = ("complex-normal", "block-compound-symmetry")
 _PROVED = (
     "Where `proved` says yes, Δ is [proved](../docs/proofs.md) to lie between `lower` and `upper`, "
@@ -63,33 +79,18 @@ def _paper_page(paper: str, results: Sequence[CellResult]) -> str:
 
 
 def _critical_value_files(executor: "Executor | None") -> Iterator[tuple[str, str]]:
-    introduction = (
-        "Real data. The test of level α rejects where Λ is at or below the value shown. With "
-        f"`groups`, n is the size of each group. {_GENERATED}"
-    )
-    parts = ["# Critical values of Λ\n", paragraph(introduction)]
-    for name, shapes in _SHAPES.items():
-        size = "df_error" if name == "wilks" else "n"
-        points = [shape | {size: n} for shape in shapes for n in _SIZES]
-        table = _checked_table(name, points, executor)
-        parts += [f"## {name.replace('_', '-')}\n", table.render("markdown")]
-        yield f"critical-values-{name.replace('_', '-')}.csv", table.render("csv")
-    yield "critical-values.md", "\n".join(parts)
-    yield from _root_files(executor)
+    def points(name: str, shapes: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+        size = "df_error" if "df_error" in HYPOTHESES[name].parameters else "n"
+        return [shape | {size: n} for shape in shapes for n in _SIZES]
 
-
-def _root_files(executor: "Executor | None") -> Iterator[tuple[str, str]]:
-    introduction = (
-        "Real data. The test of level α rejects where the statistic, as R prints it, is at or "
-        f"above the value shown. {_GENERATED}"
-    )
-    parts = ["# Critical values of the other MANOVA statistics\n", paragraph(introduction)]
-    points = [shape | {"df_error": n} for shape in _ROOT_SHAPES for n in _SIZES]
-    for name in ROOT_STATISTICS:
-        table = _checked_table(name, points, executor)
-        parts += [f"## {name.replace('_', '-')}\n", table.render("markdown")]
-        yield f"critical-values-{name.replace('_', '-')}.csv", table.render("csv")
-    yield "critical-values-manova.md", "\n".join(parts)
+    for page, title, rule, shapes_by_law in _CRITICAL_VALUE_PAGES:
+        introduction = f"Real data. The test of level α rejects where {rule} {_GENERATED}"
+        parts = [f"# {title}\n", paragraph(introduction)]
+        for name, shapes in shapes_by_law.items():
+            table = _checked_table(name, points(name, shapes), executor)
+            parts += [f"## {name.replace('_', '-')}\n", table.render("markdown")]
+            yield f"critical-values-{name.replace('_', '-')}.csv", table.render("csv")
+        yield page, "\n".join(parts)
 
 
 def _checked_table(

@@ -1,4 +1,4 @@
-"""Each closed form, held against the derivation."""
+"""Checking each of the papers' closed forms against the derivation."""
 
 from __future__ import annotations
 
@@ -19,8 +19,8 @@ from precise_lrt._inference.hypotheses.notation import Dimensions
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._tools.symbolic import closed_forms
 from precise_lrt._tools.symbolic.closed_forms import CLOSED_FORMS, ClosedForm
-from precise_lrt._tools.symbolic.derivation import factorise
 from precise_lrt._tools.symbolic.evaluation import evaluate
+from precise_lrt._tools.symbolic.factorisation import factorise
 from precise_lrt._tools.symbolic.models import model_of
 from precise_lrt._tools.symbolic.proofs import is_proved
 from precise_lrt._tools.symbolic.ratios import Expr
@@ -60,11 +60,11 @@ class FormulaCheck:
 
     @property
     def as_recorded(self) -> bool:
-        """It holds as printed, or it is known not to and its correction holds."""
+        """Whether it holds as printed, or is known to fail and holds once corrected."""
         return self.correction_holds is True if self.counterexample else self.form.corrected is None
 
     def detail(self) -> str:
-        """The range that was checked, or the counterexample and its mend, in words."""
+        """The range that was checked, or the counterexample and its correction, in words."""
         if not self.counterexample:
             return f"also checked for {self.checked}" if "proved" in self.status else self.checked
         sentences = [f"At {self.counterexample}."]
@@ -78,7 +78,7 @@ class FormulaCheck:
 
 
 def _cases(scope: str, max_p: int, max_q: int, max_partition: int) -> Iterator[_Dimensions]:
-    """Smallest first."""
+    """The dimensions to check, smallest first."""
     if scope == "p and q":
         yield from (((p,), q) for p in range(1, max_p + 1) for q in range(2, max_q + 1))
     elif scope == "p":
@@ -174,10 +174,10 @@ def check_closed_form(
         "blocks": f"all partitions of p ≤ {max_partition}",
     }.get(scope, f"p ≤ {max_p}")
     if counterexample := _counterexample(form, form.expression, cases):
-        mended = (
+        correction_holds = (
             None if form.corrected is None else not _counterexample(form, form.corrected, cases)
         )
-        return FormulaCheck(form, "fails as printed", checked, counterexample, mended)
+        return FormulaCheck(form, "fails as printed", checked, counterexample, correction_holds)
     return FormulaCheck(
         form, "proved for all p" if is_proved(form) else "checked on a range", checked
     )

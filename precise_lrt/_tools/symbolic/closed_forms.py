@@ -39,7 +39,7 @@ class ClosedForm:
     corrected : sympy expression or None
         The formula that holds, where the printed one does not.
     correction : str
-        What is wrong in print, and the mend.
+        What is wrong in print, and how it is corrected.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""From a law, or its name and dimensions, to a derivation."""
+"""`derive` and `verify`: from a law, or its name and dimensions, to a derivation."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from precise_lrt._inference.hypotheses.notation import Dimensions
 from precise_lrt._inference.hypotheses.registry import hypothesis_of, law_from
 from precise_lrt._math.laws.law import PRODUCT, Law, checked_law
 from precise_lrt._math.laws.parameters import SIZE_NAMES, TEXT_NAMES, dfs_of
-from precise_lrt._tools.symbolic.derivation import factorise
+from precise_lrt._tools.symbolic.factorisation import factorise
 from precise_lrt._tools.symbolic.models import model_of, product_model
 from precise_lrt._tools.symbolic.ratios import Model, n
 from precise_lrt._tools.symbolic.results import Derivation, Verification, exact_rational
@@ -28,7 +28,7 @@ _MAX_FACTORS = 20_000
 
 
 def _law_and_size(law: Law | str, dimensions: dict[str, Any]) -> tuple[Law, bool]:
-    """The law, which checks the dimensions, and whether its sample size is only a stand-in."""
+    """The law, and whether n is to stay a symbol. The law then has a placeholder size."""
     if not isinstance(law, str):
         law = checked_law(law)
         if dimensions:

@@ -1,4 +1,4 @@
-"""A closed form's value at whole numbers, in exact arithmetic and far faster than `subs`."""
+"""Evaluating a closed form at integers, exactly and far faster than sympy's `subs`."""
 
 import math
 import operator

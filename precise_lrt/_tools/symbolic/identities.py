@@ -33,7 +33,9 @@ def multiplied_out(ratio: Ratio) -> Ratio:
     scales = {gamma.scale for gamma in ratio.above + ratio.below}
     scale = Rational(math.gcd(*(c.p for c in scales)), math.lcm(*(c.q for c in scales)))
     if sum(gamma.scale for gamma in ratio.above + ratio.below) > _MAX_EXPANDED * scale:
-        raise ParameterError("the factors' powers have too fine a common measure for a derivation")
+        raise ParameterError(
+            "the greatest common divisor of the factors' powers is too small for a derivation"
+        )
     (above, gained), (below, lost) = _expand(ratio.above, scale), _expand(ratio.below, scale)
     return Ratio(above, below, ratio.base * gained / lost)
 

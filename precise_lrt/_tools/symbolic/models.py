@@ -22,7 +22,7 @@ def model_of(name: str, dimensions: Dimensions, split: str | None = None) -> Mod
 
 
 def product_model(parts: Iterable[tuple[Model, Rational, Rational]]) -> Model:
-    """Of independent statistics, each a model with the value of its n and its exponent."""
+    """The model of a product of independent statistics, each as (model, its n, its exponent)."""
     moments, stages = Ratio((), ()), []
     for model, size, exponent in parts:
         moments *= _fixed(model.moments, size, exponent)

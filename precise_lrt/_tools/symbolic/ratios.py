@@ -45,7 +45,7 @@ class Ratio:
 
 
 def ratio_of(quotient: Quotient) -> Ratio:
-    """With the base Π c^(∓c) over the scales c, which makes the largest value of Λ equal 1."""
+    """A quotient in sympy. Its base Π c^(∓c), over the scales c, makes the largest Λ equal to 1."""
     exact = {g: Gamma(*map(Rational, g)) for g in {*quotient.above, *quotient.below}}
     above, below = (tuple(exact[g] for g in side) for side in quotient)
     counts = Counter(g.scale for g in below)

@@ -1,4 +1,4 @@
-"""Derivations and verifications as users get them."""
+"""The public results of a derivation and of a verification."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.printing import with_printable_repr
 from precise_lrt._errors import ParameterError
-from precise_lrt._tools.symbolic.derivation import Factorisation, Rate
+from precise_lrt._tools.symbolic.factorisation import Factorisation, Rate
 from precise_lrt._tools.symbolic.ratios import Expr, Model, h, n
 from precise_lrt._tools.symbolic.verification import left_over
 
@@ -111,7 +111,8 @@ class Verification:
 class Derivation:
     """W = Σ Gamma(shapes[j], rates[j]) + the Logbeta terms of `remainder`.
 
-    Rates fall with j. They hold the symbol `n` unless the sample size was given.
+    The rates are in decreasing order. They contain the symbol `n`, unless the sample size was
+    given.
 
     Attributes
     ----------
@@ -136,7 +137,7 @@ class Derivation:
 
     @cached_property
     def shapes(self) -> tuple[int, ...]:
-        """The whole shapes r_j of the GIG part."""
+        """The integer shapes r_j of the GIG part."""
         return tuple(self._parts.shapes.values())
 
     @cached_property

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 import sympy
 from sympy import Rational
 
-from precise_lrt._tools.symbolic.derivation import Rate, shapes_by_rate
+from precise_lrt._tools.symbolic.factorisation import Rate, shapes_by_rate
 from precise_lrt._tools.symbolic.identities import multiplied_out, telescoped
 from precise_lrt._tools.symbolic.ratios import Expr, Gamma, Ratio, h, n
 

@@ -1,4 +1,4 @@
-"""How many digits of a value are right."""
+"""Grading a value: how many of its digits are right."""
 
 from __future__ import annotations
 
@@ -21,7 +21,8 @@ from precise_lrt._tools.validate.cases import Case
 
 FLOAT_DIGITS = 15
 UNCONFIRMED = "not confirmed"
-#: The enclosure is then far narrower than the range of values that pass.
+#: Extra digits for a proof, which make the enclosure far narrower than the range of values that
+#: pass.
 PROOF_GUARD = 4
 ALPHAS = ("0.05", "0.01")
 _TAIL_FUNCTIONS = ("pvalue", "sf", "cdf", "logsf")
@@ -49,7 +50,7 @@ class Grade:
     problem : str
         Why it could not be compared digit by digit, if so.
     diagnosis : str
-        The common slip that gives this value, if any.
+        The common mistake that gives this value, if any.
     line : int or None
         The line of the file that it came from.
     enclosure : Enclosure or None
@@ -76,7 +77,7 @@ class Grade:
     enclosure: Enclosure | None = None
 
 
-class Claim(NamedTuple):
+class ReportedValue(NamedTuple):
     """A value as reported, and how many significant digits it shows."""
 
     number: arguments.Scientific
@@ -84,7 +85,7 @@ class Claim(NamedTuple):
     is_text: bool = False
 
     @classmethod
-    def read(cls, value: Any, digits: int) -> Claim:
+    def read(cls, value: Any, digits: int) -> ReportedValue:
         number = arguments.scientific(value, "the value")
         if isinstance(value, str) and "/" not in value:
             mantissa = re.split("[eE]", value)[0]
@@ -98,7 +99,9 @@ class Claim(NamedTuple):
         )
 
 
-def right_digits(claim: Claim, reference: mpmath.mpf, dps: int) -> tuple[int, mpmath.mpf]:
+def right_digits(
+    reported: ReportedValue, reference: mpmath.mpf, dps: int
+) -> tuple[int, mpmath.mpf]:
     """The right digits and the relative error, for a finite reference other than 0.
 
     Digits are right where the error is below one unit of the last of them. All printed digits
@@ -106,26 +109,28 @@ def right_digits(claim: Claim, reference: mpmath.mpf, dps: int) -> tuple[int, mp
     """
     bits = bits_for(dps)
     with mpmath_context(bits + 64) as ctx:
-        true, value = ctx.mpf(reference), claim.at(ctx)
+        true, value = ctx.mpf(reference), reported.at(ctx)
         error, slack = abs(value - true), 1 + ctx.mpf(10) ** -4
         doubt = ctx.mpf(10) ** -(dps + 2)
         decade = int(ctx.floor(ctx.log10(abs(true) * (1 + doubt)))) + 1
         relative = mpmath.mp.make_mpf((error / abs(true))._mpf_)
-        limit = min(claim.shown, dps)
-        # A value in a lower decade shows finer digits, and is held to them.
-        lower = claim.is_text and 0 < abs(value) * (1 + ctx.eps * 16) < ctx.mpf(10) ** (decade - 1)
+        limit = min(reported.shown, dps)
+        # A value just below a power of 10 shows finer digits, and must match those.
+        lower = reported.is_text and 0 < abs(value) * (1 + ctx.eps * 16) < ctx.mpf(10) ** (
+            decade - 1
+        )
         unit = ctx.mpf(10) ** (decade - limit - lower)
-        # If the truth is a short decimal, its own rounding must not hide a whole unit.
+        # If the true value is a short decimal, its own rounding error must not hide a whole unit.
         is_within_a_unit = error < unit - abs(true) * doubt
         if error <= unit * slack / 2 or (
-            is_within_a_unit and (abs(value) < abs(true) or not claim.is_text)
+            is_within_a_unit and (abs(value) < abs(true) or not reported.is_text)
         ):
             return limit, relative
         count = int(ctx.ceil(decade - ctx.log10(error * slack))) - 1
         return max(0, min(count, limit - 1)), relative
 
 
-def _flips(case: Case, claim: Claim, reference: mpmath.mpf) -> tuple[str, ...]:
+def _flips(case: Case, reported: ReportedValue, reference: mpmath.mpf) -> tuple[str, ...]:
     with mpmath_context(256) as ctx:
 
         def rejects(value: Any, alpha: str) -> bool:
@@ -134,24 +139,24 @@ def _flips(case: Case, claim: Claim, reference: mpmath.mpf) -> tuple[str, ...]:
             return bool((1 - value if case.function == "cdf" else value) <= ctx.mpf(alpha))
 
         return tuple(
-            a for a in ALPHAS if rejects(claim.at(ctx), a) != rejects(ctx.mpf(reference), a)
+            a for a in ALPHAS if rejects(reported.at(ctx), a) != rejects(ctx.mpf(reference), a)
         )
 
 
 def grade(case: Case, value: Any, digits: int, dps: int, prove: bool = False) -> Grade:
     """Hold `value` to `digits` digits, or to those it shows if they are fewer."""
     try:
-        claim = Claim.read(value, digits)
+        reported = ReportedValue.read(value, digits)
     except ParameterError:
-        claim = None
-    dps = max(dps, digits + 2, min(claim.shown + 2, 100) if claim else 0)
-    against = partial(_against, case, value, claim, digits)
+        reported = None
+    dps = max(dps, digits + 2, min(reported.shown + 2, 100) if reported else 0)
+    against = partial(_compare_with, case, value, reported, digits)
     result = against(dps, case.reference(dps))
     return _confirmed(result, against, dps) if prove and not result.passed else result
 
 
 def _confirmed(failure: Grade, against: Callable[[int, mpmath.mpf], Grade], dps: int) -> Grade:
-    """The grade that holds wherever in an enclosure the true value lies."""
+    """The grade, if it is the same wherever in an enclosure the true value lies."""
     assert failure.case
     try:
         box = failure.case.on(proved(checked_law(failure.case.law), dps + PROOF_GUARD))
@@ -164,23 +169,30 @@ def _confirmed(failure: Grade, against: Callable[[int, mpmath.mpf], Grade], dps:
     return replace(middle, enclosure=box)
 
 
-def _against(
-    case: Case, value: Any, claim: Claim | None, digits: int, dps: int, reference: mpmath.mpf
+def _compare_with(
+    case: Case,
+    value: Any,
+    reported: ReportedValue | None,
+    digits: int,
+    dps: int,
+    reference: mpmath.mpf,
 ) -> Grade:
     text = value if isinstance(value, str) else _as_text(value, digits)
-    is_zero = claim is not None and not claim.number.mantissa
-    if claim is None or not reference or arguments.infinity_sign(reference):
+    is_zero = reported is not None and not reported.number.mantissa
+    if reported is None or not reference or arguments.infinity_sign(reference):
         sign = arguments.infinity_sign(value)
         if (is_zero and not reference) or (sign and sign == arguments.infinity_sign(reference)):
             return Grade(case, text, True, reference, right_digits=digits)
-        problem = f"should be {reference}" if claim else "infinite" if sign else _unreadable(text)
+        problem = (
+            f"should be {reference}" if reported else "infinite" if sign else _unreadable(text)
+        )
         return Grade(case, text, False, reference, problem=problem)
-    count, error = right_digits(claim, reference, dps)
+    count, error = right_digits(reported, reference, dps)
     count = 0 if is_zero else count
-    rounded_only = count >= min(claim.shown, dps) or error < 10.0**-FLOAT_DIGITS
+    rounded_only = count >= min(reported.shown, dps) or error < 10.0**-FLOAT_DIGITS
     decides = case.function in _TAIL_FUNCTIONS and not rounded_only
-    flips = _flips(case, claim, reference) if decides else ()
-    passed = count >= min(digits, claim.shown)
+    flips = _flips(case, reported, reference) if decides else ()
+    passed = count >= min(digits, reported.shown)
     return Grade(case, text, passed, reference, error, count, flips, "zero" if is_zero else "")
 
 

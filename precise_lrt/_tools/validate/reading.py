@@ -1,4 +1,4 @@
-"""Another program's results, from a table or from JSON."""
+"""Reading another program's results, from a table or from JSON."""
 
 import json
 import re
@@ -26,7 +26,7 @@ _KNOWN = (*COLUMNS, "df", "modified", "betas", "power", *TEXT_NAMES)
 
 
 def read_results(options: DataFile) -> list[Record]:
-    """Each row by column name, with its line, and its numbers written as Python writes them."""
+    """Each row with its line number, keyed by column name, with its numbers in Python's syntax."""
     with open_binary(options.path) as file:
         if file.read(64).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t")[:1] in (
             b"{",
@@ -60,9 +60,9 @@ def _has_groups(name: str) -> bool:
 
 
 def _refuse_joined_lists(records: list[Record]) -> None:
-    """R's readr takes the commas of 3,3,4 for grouped digits, and writes 334."""
+    """Raise if lists have lost their commas. R's readr reads 3,3,4 as the number 334."""
     for name in ("sizes", "blocks"):
-        # One block can be meant, but not where it is more variables than the sample allows.
+        # A single block can be meant, unless it has more variables than the sample allows.
         rows = [row for _, row in records if not is_missing(row.get(name))]
         if len(rows) > 1 and all(len(whole_numbers(row[name])) == 1 for row in rows):
             pairs = ((row[name], row.get("n", "")) for row in rows)

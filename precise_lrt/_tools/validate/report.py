@@ -22,9 +22,9 @@ from precise_lrt._inference.input.options import DataFile, checked_file
 from precise_lrt._math.laws.law import AnyLaw
 from precise_lrt._math.proofs.proof import require_flint
 from precise_lrt._tools.validate.cases import Case, case_from_row, cases_for
+from precise_lrt._tools.validate.diagnosis import diagnosed
 from precise_lrt._tools.validate.grading import PROOF_GUARD, UNCONFIRMED, Grade, grade
 from precise_lrt._tools.validate.reading import read_results
-from precise_lrt._tools.validate.slips import diagnosed
 
 DEFAULT_DIGITS = 10
 COLUMNS = (
@@ -78,7 +78,7 @@ class Report:
 
     @property
     def diagnoses(self) -> dict[str, int]:
-        """Each slip found, with the number of values it explains, most first."""
+        """Each mistake found, with the number of values that it explains, most frequent first."""
         return dict(Counter(g.diagnosis for g in self.grades if g.diagnosis).most_common())
 
     def summary(self) -> str:
@@ -162,7 +162,7 @@ def validate(
 ) -> Report:
     """Grade your own function against the oracle.
 
-    A float is held to 15 digits at most. Failures are compared with common slips, and one that
+    A float is held to 15 digits at most. Failures are compared with common mistakes, and one that
     explains them is named.
 
     Examples
@@ -256,7 +256,7 @@ def validate_file(
     Parameters
     ----------
     path : str or path
-        The file. A row that cannot be checked is a finding.
+        The file. A row that cannot be checked is reported as a failure.
 
     Raises
     ------

@@ -153,7 +153,7 @@ def _columns(version: int, prove: bool) -> tuple[str, ...]:
 
 
 def version_for(laws: Sequence[str], version: Any) -> int:
-    """The version given, or else the first that has these laws: old calls keep their rows."""
+    """The version given, or the first that has these laws, so that old calls keep their rows."""
     firsts = {name: hypothesis_of(name).vectors_since for name in laws}
     least = max((first or 1 for first in firsts.values()), default=1)
     chosen = least if version is None else arguments.whole(version, "version", 1, VERSION)

@@ -103,13 +103,13 @@ def changed(column, row, value):
         (LONG, {"covariates": "water"}, "covariate water is not numeric"),
         (LONG, {"subject": None}, "long data need subject"),
         (LONG, {"within": {"time": 2}, "value": None, "subject": None}, "time is a column"),
-        (LONG, {"within": {"day": 2}, "value": None}, "the same plot stands on several rows"),
+        (LONG, {"within": {"day": 2}, "value": None}, "the same plot appears in several rows"),
         (
             LONG,
             {"between": ["soil", "water"], "terms": ["soil:water"]},
             "needs the term water or soil",
         ),
-        (LONG, {"terms": ["silt"]}, "no between factor"),
+        (LONG, {"terms": ["silt"]}, "not a between factor"),
         (LONG, {"type": 1}, "type must be one of"),
         (
             F[RESPONSES],

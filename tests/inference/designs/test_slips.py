@@ -81,7 +81,7 @@ def test_long_data_without_a_subject(tmp_path, order, subject, occasion):
         lrt.manova(tmp_path / "a", columns="y", between=["arm", occasion])
     with pytest.warns(lrt.DataWarning, match="each row counts as a subject"):
         lrt.equal_means_test(long, "arm")
-    with pytest.raises(lrt.DataError, match=f"the same {subject} stands on several rows"):
+    with pytest.raises(lrt.DataError, match=f"the same {subject} appears in several rows"):
         lrt.manova(long, columns="y", between="arm", subject=subject)
 
 
@@ -94,7 +94,7 @@ def test_a_level_that_is_mistyped_twice():
     data = TRIAL.copy()
     data.loc[data.index[data.site == "north"][:2], "site"] = "nroth"
     with pytest.warns(
-        lrt.DataWarning, match="'nroth' of site has 2 subjects; is it a slip for 'north'"
+        lrt.DataWarning, match="'nroth' of site has 2 subjects; is it a typo for 'north'"
     ):
         lrt.manova(data, columns=TIMES, between="site")
 
@@ -119,9 +119,9 @@ def test_an_option_may_repeat_its_value(cli):
 
 
 def test_an_error_lists_only_the_columns_that_would_do():
-    with pytest.raises(lrt.DataError, match=r"do here are dose, sex, site, sitecode$"):
+    with pytest.raises(lrt.DataError, match=r"used here are dose, sex, site, sitecode$"):
         lrt.manova(TRIAL.drop(columns="age"), columns=TIMES, between="ste")
-    with pytest.raises(lrt.DataError, match=r"do here are id, dose, sex, age, sitecode, t1"):
+    with pytest.raises(lrt.DataError, match=r"used here are id, dose, sex, age, sitecode, t1"):
         lrt.manova(TRIAL, columns=["t4"], between="site")
 
 

@@ -220,12 +220,12 @@ STOPPED = {
     "a sum at the side": (
         f"{HEADER},\n" + BODY.replace("\n", ",\n").replace("3.87,", "3.87,2030"),
         "--group G",
-        "no variable",
+        "not be a variable",
     ),
     "a sparse column": (
         FRAME.assign(extra=[None, 1.5, None, None] * 3).to_csv(index=False),
         "--group G",
-        "no variable",
+        "not be a variable",
     ),
     "None both ways": (
         f"{HEADER}\n{BODY}None,None,2,3\n",

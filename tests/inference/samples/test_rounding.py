@@ -20,7 +20,7 @@ CENTRING = np.eye(3) - 1 / 3
 def assert_as_in_r(result, statistic, df_hypothesis, df_error, tolerance=6e-9):
     assert float(result.statistic) == pytest.approx(statistic, abs=tolerance)
     assert result.law == lrt.wilks(p=3, df_error=df_error, df_hypothesis=df_hypothesis)
-    assert any("but for rounding" in note for note in result.notes)
+    assert any("up to rounding" in note for note in result.notes)
 
 
 @pytest.mark.parametrize("intercept", [False, True])
@@ -58,7 +58,7 @@ def test_exact_rows_that_are_nearly_dependent_keep_their_rank():
         assert_digits(lrt.wilks_test(Y, D, contrast=rows).pvalue, expected.pvalue, 30)
 
 
-def test_estimable_but_for_rounding():
+def test_estimable_up_to_rounding():
     assert_as_in_r(lrt.wilks_test(Y, D, contrast=[0.3, 0.7, -1], intercept=True), 0.46529228, 1, 25)
     with pytest.raises(lrt.DataError, match="not estimable"):
         lrt.wilks_test(Y, D, contrast=[0.3, 0.7, -0.999], intercept=True)
@@ -81,7 +81,7 @@ def test_rounding_adds_nothing_to_the_rank_of_a_design(design):
     assert_as_in_r(lrt.wilks_test(Y, design, intercept=True), 0.61042886, 1, 26, 1e-6)
 
 
-def test_a_contrast_on_a_design_that_is_collinear_but_for_rounding(tmp_path):
+def test_a_contrast_on_a_design_that_is_collinear_up_to_rounding(tmp_path):
     F.assign(inches=F.start / 2.54).to_csv(tmp_path / "a.csv", float_format="%.15g")
     test = {"design": ["start", "inches"], "columns": list(Y), "intercept": True}
     assert_as_in_r(
@@ -136,12 +136,12 @@ SHARES = pd.read_csv(INPUTS / "shares_sum_to_one.csv", index_col="pen")
     ],
     ids=["file", "frame", "three decimals", "single"],
 )
-def test_shares_that_add_up_but_for_rounding(test, data):
+def test_shares_that_add_up_up_to_rounding(test, data):
     with pytest.warns(lrt.RoundingWarning, match=r"'move' is collinear.*leave the column out"):
         assert "warning: column 'move' is collinear" in str(test(data, groups="pen"))
 
 
-def test_whole_percentages_that_add_up_but_for_rounding():
+def test_whole_percentages_that_add_up_up_to_rounding():
     with pytest.warns(lrt.RoundingWarning, match="'move' is collinear"):
         lrt.equal_means_test((100 * SHARES).round(), "pen")
 
@@ -157,7 +157,7 @@ def test_shares_where_the_sum_does_no_harm(cli):
         assert (status, notes.count("warning: column 'move'")) == (0, 1)
 
 
-def test_a_response_that_is_a_predictor_but_for_rounding():
+def test_a_response_that_is_a_predictor_up_to_rounding():
     with pytest.warns(lrt.RoundingWarning, match="'cm' is constant in the residuals"):
         lrt.wilks_test(Y.assign(cm=F.start * 2.54), F.start)
 

@@ -74,7 +74,8 @@ def test_a_cell_that_is_divided_by_pi():
 def test_a_wrong_recomputed_value_fails_its_cell(monkeypatch):
     monkeypatch.setattr(recipes.Recipe, "value", lambda *_: "1.09000e-8")
     (result,) = lrt.reproduce("complex-normal", 1, method="near-exact-4", row="n=5", prove=True)
-    assert (result.status, result.proved, "not borne out" in result.note) == ("failed", False, True)
+    assert (result.status, result.proved) == ("failed", False)
+    assert "is not confirmed" in result.note
 
 
 def test_every_near_exact_cell_of_two_papers_is_marked_in_the_tables():

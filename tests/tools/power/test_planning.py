@@ -82,7 +82,7 @@ def test_files_of_means(text, expected, tmp_path):
         ("a,b\n0,0\n1,NA\n0,2\n", "line 3"),
         ("NA,NA\n0,0\n1,1\n0,2\n", "line 1"),
         ("0,x\n0,0\n1,1\n0,2\n", "line 1"),
-        ("g,a,b\nx,0,0\ny,1,1\nTotal,1,1\n", "'Total' of the means looks like no group"),
+        ("g,a,b\nx,0,0\ny,1,1\nTotal,1,1\n", "'Total' of the means does not look like a group"),
         (",x,y\na,0,1\nb,0,0\n", "variables as its rows"),
         ("a,c\n0,0\n1,1\n", "'b'|'c'"),
         ("a,b\n0,0\n", "at least 2 groups"),

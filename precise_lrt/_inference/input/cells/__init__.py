@@ -1,1 +1,1 @@
-"""One cell, or a column of them: its kind and its number. Every stage of reading uses these."""
+"""Classifying and parsing cells, one at a time or a whole column at once."""

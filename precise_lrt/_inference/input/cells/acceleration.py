@@ -1,11 +1,11 @@
-"""Whether NumPy takes over long or wide data. It changes the time that they take, and no digit."""
+"""Deciding whether to use NumPy for long or wide data. That changes the speed, but no digit."""
 
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-# With fewer rows, NumPy's overhead is not repaid.
+# With fewer rows than this, NumPy's overhead outweighs its speed.
 _FEWEST_ROWS = 200
 _ROWS_WORTH_THE_IMPORT = 2_000
 
@@ -16,13 +16,13 @@ def is_worthwhile(rows: int) -> bool:
 
 
 def is_worthwhile_for_order(order: int, bits: int) -> bool:
-    """For a determinant. NumPy's work and memory grow faster with the bits than the plain way's."""
+    """Whether to use NumPy for a determinant. Its cost grows fast with the precision."""
     least = 32 if sys.modules.get("numpy") else 128
     return order >= max(least, bits // 16) and order**2 * bits < 1 << 29 and has_numpy()
 
 
 def has_numpy() -> bool:
-    """This imports it, so ask only when there is much to do."""
+    """Whether NumPy is installed. This imports it, so call it only when there is much to do."""
     try:
         import_module("numpy")
     except ImportError:
@@ -36,6 +36,6 @@ def is_text_column(cells: Any) -> bool:
 
 
 def as_list(cells: Any) -> Sequence[Any]:
-    """A chunk's cells as Python's values, from an array or a `TextColumn` too."""
+    """A chunk's cells as Python values, even if they are held in an array or a `TextColumn`."""
     values: Sequence[Any] = cells.tolist() if hasattr(cells, "tolist") else cells
     return values

@@ -1,4 +1,4 @@
-"""Plain decimals such as -1.25 and 5e-05, read exactly from bytes, many at a time."""
+"""Parsing plain decimals such as -1.25 and 5e-05 exactly, a whole column at a time with NumPy."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ Bytes = NDArray[np.uint8]
 Places = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
-#: The longest cell that is read here. The text must start with so many spare bytes.
+#: The longest cell that is parsed here. A text must start with this many bytes of padding.
 LONGEST = 32
 _LARGEST_EXPONENT, _LONGEST_EXPONENT = 99, len("e+099")
 _PIECE_DIGITS, _MOST_PIECES = 12, 6
@@ -26,7 +26,7 @@ _ROUGH_POWERS = _TENS * 10.0**_LOWEST_POWER
 
 
 class Decimals(NamedTuple):
-    """sign · digits · 10^exponent where `is_plain`, and elsewhere 0."""
+    """A column of parsed cells: sign · digits · 10^exponent where `is_plain`, and 0 elsewhere."""
 
     sign: NDArray[np.int8]
     digits: NDArray[np.uint64]
@@ -53,7 +53,7 @@ class Decimals(NamedTuple):
         return Decimals(self.sign, self.digits * kept, self.exponent * kept, self.is_plain & kept)
 
     def packed(self) -> PackedColumn | None:
-        """As whole multiples of the finest unit. None if they span too many powers of 10."""
+        """The values as integer multiples of the finest unit, or None if they span too much."""
         whole, finest = self._signed_digits(), int(self.exponent.min())
         if finest < self.exponent.max():
             finest = int(self.exponent.min(where=self.digits > 0, initial=_LARGEST_EXPONENT))
@@ -69,7 +69,10 @@ class Decimals(NamedTuple):
         return PackedColumn([(self._piece(start - shift), unit * 10**start) for start in starts])
 
     def _piece(self, start: NDArray[Any]) -> Floats:
-        """The digits from this place of each number upward, which may begin below its last."""
+        """Twelve digits of each number, from the decimal place `start` upward.
+
+        A negative `start` pads the number with zeros on the right.
+        """
         padding = np.clip(-start, 0, _PIECE_DIGITS)
         kept = self.digits // _POWERS.take(start, mode="clip") * (start < len(_POWERS))
         piece = kept % _POWERS.take(_PIECE_DIGITS - padding) * _POWERS.take(padding)
@@ -78,7 +81,10 @@ class Decimals(NamedTuple):
 
 
 class TextColumn:
-    """The cells from `starts` to `ends` of a text. `cells_at` gives some of them as strings."""
+    """A column held as slices of one byte string, from `starts` to `ends`.
+
+    `cells_at` returns selected cells as Python strings.
+    """
 
     def __init__(
         self,
@@ -109,7 +115,7 @@ class TextColumn:
         return list(self._cells_at(slice(None)))
 
     def split(self, mark: str | None) -> tuple[Decimals, list[int], Sequence[str]]:
-        """The plain decimals, and the places and the text of the other cells."""
+        """The plain decimals, followed by the positions and the text of all other cells."""
         if mark not in self._read:
             found = read_decimals(self._text, self._starts, self._ends, mark)
             for code in self._codes:
@@ -120,7 +126,7 @@ class TextColumn:
 
 
 def read_decimals(given: bytes, starts: Places, ends: Places, mark: str | None) -> Decimals:
-    """The cells from `starts` to `ends`. Without a mark, only whole numbers are plain."""
+    """Parse the cells from `starts` to `ends`. With no decimal mark, only integers count."""
     text = np.frombuffer(given, np.uint8)
     if b"e" not in given and b"E" not in given:
         found = _fixed_point(text, starts, ends, mark)
@@ -142,13 +148,13 @@ def read_decimals(given: bytes, starts: Places, ends: Places, mark: str | None) 
 
 
 def _last_characters(text: Bytes, ends: Places, width: int) -> Bytes:
-    """A column for each cell."""
+    """The last `width` bytes of each cell, as a matrix with a column for each cell."""
     windows: NDArray[Any] = np.ndarray((len(text) - width + 1,), f"V{width}", text, strides=(1,))
     return np.ascontiguousarray(windows[ends - width].view(np.uint8).reshape(-1, width).T)
 
 
 def _fixed_point(text: Bytes, starts: Places, ends: Places, mark: str | None) -> Decimals:
-    """Numbers without an exponent."""
+    """Parse numbers that have no exponent."""
     first = text.take(starts)
     is_negative = first == ord("-")
     length = np.minimum(ends - starts, 255).astype(np.uint8) - (is_negative | (first == ord("+")))
@@ -169,7 +175,10 @@ def _fixed_point(text: Bytes, starts: Places, ends: Places, mark: str | None) ->
 
 
 def _joined(digits: NDArray[Any], bases: NDArray[Any]) -> tuple[NDArray[np.uint64], Any]:
-    """Horner's rule as a tree, so that most steps are on narrow integers; and whether it fits."""
+    """Combine digits into integers, and say whether each fits 64 bits.
+
+    This is Horner's rule arranged as a tree, so that most steps work on narrow integers.
+    """
     for dtype in (np.uint8, np.uint16, np.uint32):
         digits, bases = digits.astype(dtype, copy=False), bases.astype(dtype, copy=False)
         digits, bases = digits[::2] * bases[1::2] + digits[1::2], bases[::2] * bases[1::2]

@@ -7,7 +7,7 @@ from precise_lrt._inference.input.cells.syntax import DECLARED_MISSING, plain_de
 
 
 class MissingCodes:
-    """A code that is a number matches however many zeros follow it: -99, -99.0 or -99,00."""
+    """The codes of `--missing`. A number matches with trailing zeros too: -99, -99.0, -99,00."""
 
     def __init__(self, codes: Sequence[str]) -> None:
         patterns = []
@@ -19,7 +19,7 @@ class MissingCodes:
             patterns.append(re.escape(code))
         self._pattern = re.compile("|".join(patterns)) if codes else None
         self._numbers = {float(number) for code in codes if (number := plain_decimal(code, "."))}
-        #: A plain decimal that is none of these is no code, whatever its decimal mark.
+        #: The numeric values of the codes, under either decimal mark.
         self.values = self._numbers | {
             float(number) for code in codes if (number := plain_decimal(code, ","))
         }

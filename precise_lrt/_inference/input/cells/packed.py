@@ -9,13 +9,14 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-#: The real parts, any imaginary parts, and the places of missing cells, which are read as 0.
+#: The real parts, the imaginary parts if any, and the positions of missing cells, which are read as
+#: 0.
 Parts = tuple["PackedColumn", "PackedColumn | None", list[int]]
 _STEP = 64
 
 
 class PackedColumn(Sequence[mpq]):
-    """Each value is a sum over `pieces`, of a float times that piece's unit."""
+    """A column of exact numbers. Each is the sum over `pieces` of a float times a rational unit."""
 
     def __init__(self, pieces: list[tuple[Floats, mpq]]) -> None:
         self.pieces = pieces
@@ -27,7 +28,7 @@ class PackedColumn(Sequence[mpq]):
         return self._values[index]
 
     def __iter__(self) -> Iterator[mpq]:
-        """A few values at a time, since the first often settle a question."""
+        """Convert a few values at a time, since callers often need only the first few."""
         for start in range(0, len(self), _STEP):
             yield from self.at(slice(start, start + _STEP))
 
@@ -49,7 +50,7 @@ def of_floats(values: Any) -> PackedColumn:
 
 
 def of_array(cells: Any) -> Parts | None:
-    """None if the cells must be read one by one, as an infinity must be to be reported."""
+    """Pack an array. Returns None if its cells must be read singly, as to report an infinity."""
     values = np.asarray(cells)
     if not holds_plain_numbers(values):
         return None

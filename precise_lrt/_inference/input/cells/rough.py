@@ -1,4 +1,4 @@
-"""Cells as floats. They serve to judge rows and columns, and never enter a result."""
+"""Approximate values of cells, as floats. They guide the layout rules, and never enter a result."""
 
 import math
 import numbers
@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 from precise_lrt._inference.input.cells.acceleration import is_text_column
 from precise_lrt._inference.input.cells.syntax import SIMPLE, is_missing, parts
 
-#: Values are cut off here, so that their squares stay finite.
+#: Values are clipped to this size, so that their squares stay finite.
 LARGEST = 1e150
 
 
 class WrittenNumber(NamedTuple):
+    """A number as a float, with the precision to which it was written."""
+
     value: float
-    #: Decimal places; negative for 1.5e3.
+    #: The number of decimal places, which is negative for 1.5e3.
     places: int
 
     @property
@@ -27,7 +29,7 @@ class WrittenNumber(NamedTuple):
 
 @lru_cache(maxsize=1 << 15)
 def written(cell: str, mark: str) -> WrittenNumber | None:
-    """A number, or the real part of one, with how finely it is written."""
+    """The number in a cell, or its real part, with its decimal places. None if it has none."""
     if (simple := SIMPLE.fullmatch(cell)) and simple[1] in (mark, None):
         return WrittenNumber(
             float(cell.replace(",", ".")), len(simple[2] or "") - int(simple[3] or 0)
@@ -52,7 +54,10 @@ def rough_value(cell: Any, mark: str) -> float | None:
 
 
 def rough_column(cells: Any, mark: str) -> Any:
-    """A list of floats, or for a `TextColumn` an array, with NaN for what is no number."""
+    """A column as floats, with NaN for each cell that is not a number.
+
+    The result is a list, or an array if the cells are a `TextColumn`.
+    """
     if not is_text_column(cells):
         return [number.value if (number := written(cell, mark)) else math.nan for cell in cells]
     decimals, places, others = cells.split(mark)
@@ -62,21 +67,21 @@ def rough_column(cells: Any, mark: str) -> Any:
 
 
 def nan_positions(values: Any) -> list[int]:
-    """The places of NaN in a list or an array."""
+    """The positions of the NaNs in a list or an array."""
     if isinstance(values, list):
         return [k for k, value in enumerate(values) if value != value]
     return list((values != values).nonzero()[0])
 
 
 def even_step(values: dict[int, float]) -> float | None:
-    """The step from row to row, if it is always the same and not 0. The keys are the rows."""
+    """The constant step from row to row, if there is one and it is not 0. The keys are rows."""
     steps = [(b - a) / (j - i) for (i, a), (j, b) in pairwise(values.items())]
     is_even = len(steps) > 1 and all(abs(step - steps[0]) < 1e-9 * abs(steps[0]) for step in steps)
     return steps[0] if is_even else None
 
 
 class Tally(NamedTuple):
-    """What is kept of a column while its rows go by."""
+    """Running statistics of a column, which are updated one chunk at a time."""
 
     size: int = 0
     mean: float = 0
@@ -87,7 +92,7 @@ class Tally(NamedTuple):
 
     @classmethod
     def of(cls, values: Any) -> "Tally":
-        """Of a list or an array, without its NaNs."""
+        """The statistics of a list or an array, ignoring NaNs."""
         if isinstance(values, Sequence):
             if not (values := [x for x in values if x == x]):
                 return cls()

@@ -1,4 +1,4 @@
-"""One cell of a table: what kind it is, and its exact number."""
+"""The syntax of a cell: whether it is missing, text or a number, and its exact value."""
 
 import numbers
 import re
@@ -15,9 +15,9 @@ from precise_lrt._common import limits
 from precise_lrt._common.numbers.arguments import is_masked, scientific, short_repr
 from precise_lrt._errors import DataError, ParameterError
 
-#: Stands for a cell that holds one of the user's own codes for a missing value.
+#: Replaces a cell that holds one of the user's own codes for a missing value.
 DECLARED_MISSING = "#N/A"
-#: Stands for a workbook's formula that was saved without its value.
+#: Replaces a workbook's formula that was saved without its value.
 UNSAVED_FORMULA = "=formula()"
 
 _STATA_CODES = {f".{letter}" for letter in "_abcdefghijklmnopqrstuvwxyz"}
@@ -25,14 +25,15 @@ _MISSING = frozenset(
     {"", "na", "n/a", "nan", "-nan", "null", "none", ".", "#n/a", "<na>", "nat", "#null!", "\\n"}
     | _STATA_CODES
 )
-# The huge numbers in which SPSS and Stata store a missing value.
-# No fast path takes a number with the exponent of Stata's, or one of three digits.
+# SPSS and Stata store a missing value as a huge number. The fast paths leave every number with
+# Stata's exponent, or with a three-digit exponent, to `is_missing`.
 STATA_EXPONENT = 38
 _MISSING_NUMBER = re.compile(
     rf"-1[.,]797\d*e\+?308|(8[.,]9[89]|9[.,]0)\d*e\+?307|1[.,]7014\d*e\+?{STATA_EXPONENT}"
 )
 _BROKEN = re.compile(r"#(DIV/0!|[A-ZÄÖÜ]+[!?]|#{2,})|Err:\d+|=.*[\d)\"]|(?i:[+-]?(inf(inity)?|∞))")
-# Accounts write a negative number so. A single digit is more often the number of a column.
+# Accountants put a negative number in parentheses. A single digit there is more often a column's
+# number.
 _IN_PARENTHESES = re.compile(r"\W? ?\(\W?[\d.,]{2,}%?\)")
 TRUTH_VALUES = {"true": 1, "false": 0}
 
@@ -51,7 +52,8 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-#: Nearly every cell: a decimal with no grouping, as its mark, its places and its exponent.
+#: Matches nearly every numeric cell: a decimal without digit grouping. The groups are its mark, its
+#: decimals and its exponent.
 SIMPLE = re.compile(
     rf"-?[0-9]{{1,40}}(?:([.,])([0-9]{{1,40}}))?(?:[eE](?!\+?{STATA_EXPONENT})([+-]?[0-9]{{1,2}}))?"
 )
@@ -70,7 +72,7 @@ class Complex(NamedTuple):
 
 class Kind(Enum):
     MISSING = "missing"
-    #: A number or a truth value, or what stands where one should: a formula or an error code.
+    #: A number or a truth value, or a formula or error code that stands in place of one.
     NUMBER = "number"
     TEXT = "text"
 
@@ -86,11 +88,12 @@ def kind(cell: str) -> Kind:
 
 
 def is_broken(cell: str) -> bool:
+    """Whether the cell is a formula, a spreadsheet's error code or an infinity."""
     return len(cell) < 200 and bool(_BROKEN.fullmatch(cell)) and not is_missing(cell)
 
 
 def is_missing(cell: Any) -> bool:
-    """Whether a cell among numbers is missing. Labels have a narrower rule of their own."""
+    """Whether a cell in a numeric column is missing. Group labels have a stricter rule."""
     if isinstance(cell, str):
         text = cell.strip().lower()
         return text in _MISSING or bool(_MISSING_NUMBER.fullmatch(text))
@@ -103,7 +106,7 @@ def is_missing(cell: Any) -> bool:
 
 
 def plain_decimal(text: str, mark: str) -> str | None:
-    """A real number written with this decimal mark and any digit grouping, as Python writes it."""
+    """Rewrite a real number with this decimal mark in Python's syntax, or return None."""
     text = text.strip().replace("−", "-")
     if len(text) <= limits.MAX_DIGITS and _PATTERNS[mark].fullmatch(text):
         return text.translate(_TO_PLAIN[mark])
@@ -121,7 +124,7 @@ def split_unit(text: str) -> tuple[str, str]:
 
 
 def parts(text: str, mark: str) -> tuple[str, ...] | None:
-    """A real number, or the two parts of a complex one, as Python writes them."""
+    """A real number, or the two parts of a complex one, in Python's syntax. Otherwise None."""
     if (simple := SIMPLE.fullmatch(text)) and simple[1] in (mark, None):
         return (text.replace(",", "."),)
     if real := plain_decimal(text, mark) or plain_decimal(split_unit(text)[0], mark):
@@ -143,7 +146,7 @@ def parts(text: str, mark: str) -> tuple[str, ...] | None:
 
 
 def marks_that_fit(text: str) -> set[str]:
-    """The decimal marks under which this is a number."""
+    """The decimal marks with which this text is a valid number."""
     # Only a group of three digits could be thousands.
     if (simple := SIMPLE.fullmatch(text)) and simple[1] and len(simple[2]) != 3:
         return {simple[1]}
@@ -151,7 +154,7 @@ def marks_that_fit(text: str) -> set[str]:
 
 
 def evident_mark(cells: Iterable[str]) -> str | None:
-    """The decimal mark that most of the cells prove. 1.5 proves one, and 1.500 none."""
+    """The decimal mark that most cells show beyond doubt. 1.5 shows one, but 1.500 does not."""
     marked, votes = [cell for cell in cells if "." in cell or "," in cell], {".": 0, ",": 0}
     for cell in marked:
         if len(marks := marks_that_fit(cell)) == 1:
@@ -162,7 +165,7 @@ def evident_mark(cells: Iterable[str]) -> str | None:
 
 
 def assumed_mark(cells: Sequence[str], delimiter: str | None) -> str | None:
-    """Where no cell proves it: the usual mark of such a file, or None if that would be a guess."""
+    """The usual decimal mark for a file whose cells show none, or None if that would be a guess."""
     signs = Counter(re.sub("[^.,]+", "", cell) for cell in cells if not is_missing(cell))
     if delimiter in (None, ",", " ") or (not signs[""] and 2 * signs["."] > signs.total()):
         return "."

@@ -10,7 +10,7 @@ from precise_lrt._inference.input.columns.frames import Frame
 
 
 def aligned(frames: Mapping[str, Frame], notes: list[str]) -> list[Frame]:
-    """The frames, with their rows in the order of the first: by label, or else by position."""
+    """The frames with their rows in the order of the first, matched by label or by position."""
     (first_name, first), *others = frames.items()
     matched, reference = [first], (first_name, first.index)
     for name, frame in others:
@@ -37,7 +37,7 @@ def _same_labels(one: Any, other: Any) -> bool:
 
 
 def positions(wanted: Iterable[Any], labels: Sequence[Any], name: str, other: str) -> list[int]:
-    """Where each wanted label stands among `labels`."""
+    """The position of each wanted label among `labels`."""
     place, keys = {label: k for k, label in enumerate(labels)}, list(wanted)
     advice = "; give both the same labels, or pass plain arrays to match by position"
     if len(place) < len(labels) or len(set(keys)) < len(keys):

@@ -1,4 +1,4 @@
-"""The one decimal mark of the columns that are tested."""
+"""Detecting the decimal mark, which all the tested columns must share."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,13 +8,13 @@ from precise_lrt._inference.input.cells.syntax import assumed_mark, evident_mark
 
 
 class DecimalMark:
-    """The first rows that have a mark settle it, and it then holds to the last."""
+    """The mark is detected from the first chunk that has one, and then holds for the whole file."""
 
     def __init__(self, given: str | None, delimiter: str | None, likely: str) -> None:
         self.mark, self._delimiter = given, delimiter
-        #: For rough judgements before it is settled.
+        #: The mark to assume for the layout rules, before it is detected.
         self.likely = given or likely
-        #: False if every marked cell, like 1,234, could be read with the other mark too.
+        #: False if every cell with a mark, like 1,234, could be read with the other mark too.
         self.is_sure = given is not None
 
     def detect(self, columns: Sequence[Any]) -> None:

@@ -1,6 +1,7 @@
-"""What is suspicious about a whole column: an outlier, values that only rise, a mistyped level.
+"""Warnings about a whole column: an outlier, values that only rise, or a mistyped level.
 
-A stray row that changes a result is nearly always an outlier: a total, −999, a slipped mark.
+A stray row that changes a result, such as a total, −999 or a misplaced decimal mark, is nearly
+always an outlier.
 """
 
 import math
@@ -16,11 +17,13 @@ from precise_lrt._common.numbers.precision import mpmath_context
 from precise_lrt._inference.input.cells.rough import Tally
 
 _OUTLIER_LEVEL = 1e-3
-# With more rows, half of a sum of squares is beyond that level for any number of columns.
+# With more rows than this, one value that holds half the sum of squares is significant at that
+# level, for any number of columns.
 _SURELY_ENOUGH_ROWS = 100
 # Seven values in random order rise once in 5,040 times.
 _FEWEST_RISING = 7
-# Shorter columns are judged whole when the columns are chosen, where several count as ranks.
+# A shorter shuffled count is found by `roles`, which sees all of it, and takes several such columns
+# as ranks.
 _MOST_RANKS = 300
 _MOST_SUSPECTS, _MOST_CODES = 3, 7
 _USUAL_MISSING_CODES = {float(sign * (10**k - 1)) for sign in (1, -1) for k in range(2, 7)}
@@ -29,7 +32,7 @@ _USUAL_MISSING_CODES = {float(sign * (10**k - 1)) for sign in (1, -1) for k in r
 class ColumnDiagnostics:
     def __init__(self, name: str, is_covariate: bool) -> None:
         self._name, self._rises = name, True
-        # A covariate's different values, as long as they are few.
+        # A covariate's distinct values, as long as they are few.
         self._codes: set[float] | None = set() if is_covariate else None
         self._all = self._without_codes = Tally()
         self._lines: dict[float, int] = {}
@@ -54,7 +57,10 @@ class ColumnDiagnostics:
         self._without_codes = self._without_codes.plus(tally)
 
     def remarks(self, row_word: str, columns: int, is_chosen: bool) -> Iterator[str]:
-        """`columns` are watched in all. `is_chosen` says whether the user named this one."""
+        """The notes and warnings on the column, after all of it has been added.
+
+        `columns` is the number of columns checked, and `is_chosen` whether the user named this one.
+        """
         size, mean, squares, low, high = self._all
         extreme = max(low, high, key=lambda value: abs(value - mean))
         share = size * (extreme - mean) ** 2 / ((size - 1) * squares) if size > 2 and squares else 0
@@ -63,7 +69,7 @@ class ColumnDiagnostics:
                 f"{WARNING}{row_word} {self._lines[extreme]}, column {self._name!r}: "
                 f"{extreme:.12g} "
                 f"is far from the other values, and holds {min(share, 1):.0%} of their variance; "
-                "check that it is no total, missing-value code or slipped decimal mark"
+                "check that it is not a total, a missing-value code or a misplaced decimal mark"
             )
         rest = self._without_codes
         for code in {low, high} & _USUAL_MISSING_CODES:
@@ -86,7 +92,10 @@ class ColumnDiagnostics:
 
 
 def _grubbs_bound(share: float, size: int) -> float:
-    """On the chance that one of so many normal values holds this share of their sum of squares."""
+    """Grubbs' bound on the probability that one of `size` normal values is this extreme.
+
+    `share` is that value's share of the sum of squares.
+    """
     if size > _SURELY_ENOUGH_ROWS:
         return 0
     with mpmath_context(53) as ctx:
@@ -94,7 +103,7 @@ def _grubbs_bound(share: float, size: int) -> float:
 
 
 def mistyped_levels(name: str, counts: Mapping[Hashable, int]) -> Iterator[str]:
-    """A level with one subject among larger ones, or a rare level spelled nearly like another."""
+    """Warn of a level with a single subject, or a rare level spelled nearly like another."""
     texts, usual = {str(level): count for level, count in counts.items()}, median(counts.values())
     for text, count in sorted(texts.items(), key=lambda item: item[1])[:_MOST_SUSPECTS]:
         twins = [
@@ -102,7 +111,7 @@ def mistyped_levels(name: str, counts: Mapping[Hashable, int]) -> Iterator[str]:
         ]
         if twins or (count == 1 and usual >= 3):
             subjects = "one subject" if count == 1 else f"{count} subjects"
-            meant = f"; is it a slip for {twins[0]!r}?" if twins else "; is it mistyped?"
+            meant = f"; is it a typo for {twins[0]!r}?" if twins else "; is it mistyped?"
             yield f"{WARNING}the level {text!r} of {name} has {subjects}{meant}"
 
 

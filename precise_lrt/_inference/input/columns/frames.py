@@ -1,8 +1,4 @@
-"""Tables in memory, of each kind that is understood, as columns with their names and row labels.
-
-Data frames are read through narwhals. No other library is imported: an object of one can exist only
-if the user has done that.
-"""
+"""`Frame`, the common form of every table in memory, and its conversion to a `Table`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +16,7 @@ _ARRAY_CHUNKS = 3
 
 @dataclass(frozen=True)
 class FrameColumn:
-    """One column: a list, or a NumPy array that is turned into Python's values piece by piece."""
+    """One column: a list, or a NumPy array that is converted to Python values in pieces."""
 
     cells: Any
     levels: list[Any] | None = None
@@ -43,15 +39,17 @@ class FrameColumn:
 
 @dataclass(frozen=True)
 class Frame:
+    """A table in memory, whichever library it came from: its columns, names and row labels."""
+
     vectors: list[FrameColumn]
     #: None if the columns have only positions.
     given_names: list[str] | None = None
     #: The rows' labels, if they have any.
     index: Sequence[Any] | None = None
     is_array: bool = False
-    #: For each column, its place on the named levels of a column index.
+    #: For each column, its label on each named level of a pandas column index.
     coordinates: Sequence[Mapping[str, Any]] = ()
-    #: Whether the index is xarray's coordinates, which other libraries' labels need not match.
+    #: Whether the index holds xarray's coordinates, which need not match another library's labels.
     has_coordinates: bool = False
 
     @property
@@ -72,7 +70,7 @@ class Frame:
 
 
 def table_of(frames: Sequence[Frame], notes: list[str]) -> Table:
-    """Aligned frames, side by side. The first is the data."""
+    """Join aligned frames side by side into one `Table`. The first frame is the data."""
     vectors = [vector for frame in frames for vector in frame.vectors]
     size, count = frames[0].size, sampled_rows(len(vectors))
 

@@ -1,4 +1,4 @@
-"""The names and the body of a file as a table."""
+"""Turning the names and the body of a file into a `Table`."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -15,7 +15,7 @@ from precise_lrt._inference.input.options import DataFile
 
 
 def file_table(source: Source, options: DataFile, wanted: Sequence[str], takes_all: bool) -> Table:
-    """`wanted` are the names asked for, and `takes_all` whether the columns are left to choose."""
+    """`wanted` are the column names asked for. `takes_all` is true if the user chose no columns."""
     names, chunks, has_row_names, mark = lay_out(source, options, wanted, takes_all)
     if (first := next(chunks, None)) is None:
         raise DataError("the file has no rows of data")
@@ -41,7 +41,7 @@ def file_table(source: Source, options: DataFile, wanted: Sequence[str], takes_a
 
 
 def _mark_row_names(columns: list[Column], has_row_names: bool, mark: str) -> None:
-    """Columns of numbers at the left that have no name, where the others have one."""
+    """Take unnamed numeric columns at the left as row names, if the other columns have names."""
     for k, column in enumerate(columns if any(c.is_named for c in columns) else []):
         if column.is_named:
             return

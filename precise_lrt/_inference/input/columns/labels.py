@@ -17,7 +17,7 @@ from precise_lrt._inference.input.cells.syntax import (
 from precise_lrt._inference.input.columns.table import Column, Table
 from precise_lrt._inference.input.formats.rows import cell_text, normal_name
 
-# Missing among numbers, but fair names for a group: no treatment, sodium, a person.
+# These mean "missing" among numbers, but are plausible group names: no treatment, sodium, a person.
 _VALID_GROUP_NAMES = frozenset({"None", "none", "NONE", "Na", "Nan", "Nat", "nat", "NAT"})
 _AMBIGUOUS_LABELS = frozenset({"null", "Null", "na"})
 _INITIALS = re.compile("[A-Z]{2}")
@@ -27,7 +27,7 @@ class LabelReader:
     """Reads one column's cells as labels, with None for a missing one."""
 
     def __init__(self, table: Table, position: int, numbers: Sequence[Column]) -> None:
-        """`numbers` are the columns tested, which show how this table writes a missing value."""
+        """`numbers` are the tested columns. They show how this table writes a missing value."""
         self._table, self._column = table, table.columns[position]
         self._known: dict[str, str | None] = {}
         self._spellings: dict[str, str] = {}
@@ -104,7 +104,7 @@ class LabelReader:
 
 
 def _refuse_merged_cells(column: Column) -> None:
-    """Merged cells, and pivot tables, give a label only where it changes."""
+    """Raise if the labels stand only where a group starts, as in merged cells or a pivot table."""
     cells = column.sample
     filled = [cell for cell in cells if cell]
     is_sparse = cells and cells[0] and 2 * len(filled) <= len(cells)
@@ -128,7 +128,7 @@ class Crossed(tuple[Hashable, ...]):
 
 
 def sorted_levels(levels: Iterable[Hashable]) -> list[Hashable]:
-    """As people sort them: week 2 comes before week 10."""
+    """The levels in natural order, in which week 2 comes before week 10."""
 
     def key(level: Hashable) -> tuple[str, str]:
         return re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(level)), str(level)

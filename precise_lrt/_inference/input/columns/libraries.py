@@ -21,7 +21,7 @@ _FLOAT_BITS = {2: 11, 4: 24}
 
 
 def frame_of(data: Any, name: str) -> Frame:
-    """`name` is the argument's, for messages."""
+    """Any supported table as a `Frame`. `name` is the argument's name, for error messages."""
     frame = _from_library(data) or _from_python(data, name)
     if not frame.size:
         raise DataError(f"{name} has no rows")
@@ -105,7 +105,7 @@ def _from_narwhals(data: Any) -> Frame | None:
 
 
 def _for_narwhals(data: Any) -> Any:
-    """It takes series and tables whose names are all different, but not their bare arrays."""
+    """Convert to what narwhals accepts: a series, or a table whose column names are distinct."""
     if is_instance(data, "pandas", "DataFrame"):
         return data.set_axis(range(data.shape[1]), axis=1)
     if is_instance(data, "pandas", "Index") or is_instance(
@@ -136,7 +136,8 @@ def _from_series(series: Any) -> FrameColumn:
         return _from_numpy(native.to_numpy() if is_numpy else series.to_numpy())
     levels = None
     if dtype in (nw.Categorical, nw.Enum):
-        # The order of polars' Categorical is that in which any column first met the values.
+        # polars orders a Categorical by first appearance in any column, so that order means
+        # nothing.
         is_ordered = dtype == nw.Enum or not series.implementation.is_polars()
         levels = series.cat.get_categories().to_list() if is_ordered else []
     return FrameColumn(series.to_list(), levels, {"Float32": 24, "Float16": 11}.get(str(dtype), 53))
@@ -188,7 +189,7 @@ def _from_rows(given: Iterable[Any], name: str) -> Frame:
 
 
 def vector_of(column: Any, name: str) -> Frame:
-    """One column, whose cells may be tuples. A mapping gives each row's label and its cell."""
+    """One column as a `Frame`. Its cells may be tuples, and a mapping's keys become row labels."""
     if isinstance(column, Mapping):
         return Frame([FrameColumn(list(column.values()))], index=list(column))
     if isinstance(column, Set) or not is_sequence(column):

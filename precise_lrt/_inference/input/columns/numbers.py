@@ -1,4 +1,4 @@
-"""A column's cells as exact numbers, a chunk at a time."""
+"""Reading a column's cells as exact numbers, one chunk at a time."""
 
 import math
 import re
@@ -22,12 +22,13 @@ if TYPE_CHECKING:
 
 _PLAIN_COLUMN = re.compile(rf"(?:{syntax.SIMPLE.pattern}\n)*")
 RATIO_SIGNS = ("%", "‰")
-# Read with the wrong mark, a number is 1,000 times too large.
+# A number read with the wrong decimal mark is 1,000 times too large, so a gap of 100 times is
+# suspicious.
 _GROUPING_GAP = 100
 
 
 class Values(NamedTuple):
-    """A missing cell is read as 0, and its place listed."""
+    """A chunk of one column. A missing cell is read as 0, and its position is listed."""
 
     real: Sequence[mpq]
     imaginary: Sequence[mpq] | None
@@ -35,7 +36,7 @@ class Values(NamedTuple):
 
 
 def as_floats(values: Any, rows: Sequence[int]) -> Any:
-    """These rows of a list or a `Packed`, as a list or an array."""
+    """Some rows of a list or a `PackedColumn` as floats, in a list or an array respectively."""
     if isinstance(values, list):
         return [float(max(-LARGEST, min(values[k], LARGEST))) for k in rows]
     floats = values.rough().clip(-LARGEST, LARGEST)
@@ -43,7 +44,7 @@ def as_floats(values: Any, rows: Sequence[int]) -> Any:
 
 
 class NumberReader:
-    """Reads one column, and keeps what can be judged only when all of it has been seen."""
+    """Reads one column, and collects what is needed for checks on the column as a whole."""
 
     def __init__(self, table: Table, position: int) -> None:
         self._table, self._decimal, self.column = table, table.decimal, table.columns[position]
@@ -52,7 +53,8 @@ class NumberReader:
         #: Where the first complex cell is, and what it holds.
         self.first_complex = ""
         self._units: dict[str, int] = {}
-        # The cells such as 1,234 that were read as thousands, by their line; and all other values.
+        # The cells such as 1,234 that were read as thousands, by line; and the statistics of all
+        # others.
         self._grouped: dict[int, tuple[mpq, str]] = {}
         self._ungrouped = Tally()
 
@@ -63,7 +65,7 @@ class NumberReader:
 
     @property
     def is_surely_complex(self) -> bool:
-        """In text, an i after a number here and there is more likely a slip of the hand."""
+        """Whether the column is clearly complex. In text, an occasional i is more likely a typo."""
         is_usual = self._has_both_parts and 2 * self._complex_count >= self._count
         return self._is_typed_complex or is_usual
 
@@ -80,7 +82,7 @@ class NumberReader:
         return values
 
     def _read_in_bulk(self, cells: Any, lines: Sequence[int]) -> Values | None:
-        """Plain floats or decimals, without a Python call for each cell."""
+        """Read plain floats or decimals without a Python call for each cell, or return None."""
         if is_text_column(cells):
             return self._of_text(cells, lines)
         types = {float} if hasattr(cells, "dtype") else set(map(type, cells))
@@ -159,21 +161,23 @@ class NumberReader:
         return value
 
     def _check_unit(self, unit: str, line: int) -> None:
-        """Accounts give the currency on some rows only, but 5% beside 5 is in doubt."""
+        """Raise if a column mixes units.
+
+        A currency sign may stand on some rows only, as in accounts. But 5% beside 5 is ambiguous.
+        """
         if unit in self._units:
             return
         for other, seen in self._units.items():
             if (unit and other) or unit in RATIO_SIGNS or other in RATIO_SIGNS:
                 raise DataError(
                     f"{self._table.where(line, self.column)}: the value has {unit or 'no sign'}, "
-                    "but "
-                    f"that on {self._table.row_word} {seen} has {other or 'none'}; write them in "
-                    "one unit"
+                    f"but that on {self._table.row_word} {seen} has {other or 'none'}; write them "
+                    "in one unit"
                 )
         self._units[unit] = line
 
     def grouping_remark(self) -> str | None:
-        """On cells such as 1,234, once the whole column has been read."""
+        """A note or warning on cells such as 1,234. Call it after reading the whole column."""
         if not self._grouped:
             return None
         line, (least, cell) = min(self._grouped.items(), key=lambda item: item[1])

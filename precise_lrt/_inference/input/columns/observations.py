@@ -1,4 +1,4 @@
-"""The chosen columns of a table as complete rows of exact numbers, with each row's group."""
+"""The chosen columns of a table as complete rows of exact numbers, with the group of each row."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -38,7 +38,7 @@ class Variable(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """The values by slot, and the places of each group's complete rows among them."""
+    """A chunk of observations: the values by slot, and the complete rows of each group."""
 
     values: dict[int, Values]
     members: Mapping[Hashable, Sequence[int]]
@@ -46,7 +46,7 @@ class Batch(NamedTuple):
 
 
 class Observations:
-    """Read `batches` to the end first: only then are the variables and the notes all known."""
+    """A stream of observations. The variables and the notes are final only after `batches` ends."""
 
     def __init__(self, table: Table, selection: Selection) -> None:
         self._table, self._selection = table, selection
@@ -78,7 +78,7 @@ class Observations:
         ]
 
     def all_batches(self) -> Iterator[Batch]:
-        """Of the complete rows, however many groups they are in."""
+        """Yield the complete rows, with no limit on the number of groups."""
         positions = [*self._numbers, *self._labels, *self._selection.watched]
         for chunk in self._table.read(positions):
             yield self._batch(chunk, dict(zip(positions, chunk.columns, strict=True)))
@@ -148,7 +148,7 @@ class Observations:
         return Batch(values, members, chunk.lines)
 
     def _check_still_text(self, position: int, cells: Sequence[Any], lines: Sequence[int]) -> None:
-        """A column that was left out as text must be text to its end."""
+        """Raise if a column that was left out as text turns out to hold numbers further down."""
         if set(map(type, cells)) == {str}:
             is_number = list(map(bool, map(SIMPLE.fullmatch, cells)))
         else:
@@ -174,7 +174,11 @@ class Observations:
         return incomplete
 
     def check_missing(self, drop_missing: bool) -> None:
-        """A column with few values is seldom a variable: dropping rows for it loses the data."""
+        """Raise if values are missing, unless the rows may be dropped.
+
+        A column that is mostly empty is seldom a variable, and dropping rows for it would lose the
+        data.
+        """
         if not self._size:
             raise DataError("there are no rows of data")
         if not self.dropped:
@@ -186,8 +190,8 @@ class Observations:
         is_aside = self._table.is_file and _looks_like_side_note(column, self._table)
         if is_guess and (is_aside or (2 * count > self._size and not drop_missing)):
             raise DataError(
-                f"{self._first_missing}: the value is missing; {sparse}, so it may be no variable: "
-                f"{NAME_THE_COLUMNS}"
+                f"{self._first_missing}: the value is missing; {sparse}, so it may not be a "
+                f"variable; {NAME_THE_COLUMNS}"
             )
         if self.dropped == self._size:
             raise DataError(f"every row has a missing value; {sparse}")
@@ -232,7 +236,7 @@ class Observations:
         return Variable(column.name, position, rounding, unit, column.aliases, column.is_named)
 
     def _indicators(self, position: int) -> list[Variable]:
-        """In the order of the declared categories, or else sorted."""
+        """The indicator variables of a factor, in the order of its categories or else sorted."""
         column = self._table.columns[position]
         levels: list[Any] = [level for k, level in self._slots if k == position]
         with suppress(TypeError):
@@ -264,13 +268,14 @@ def _is_factor(column: Column, responses: Sequence[Column], table: Table) -> boo
         return False
     role, repeats = content(column), 2 * len(set(texts)) <= len(texts)
     if role is Role.NUMBERS:
-        # Codes made text on purpose: a frame that was read as text throughout has text responses.
+        # Numbers stored as text on purpose are codes. If the whole frame had been read as text, the
+        # responses would be text too.
         is_typed = not any(isinstance(cell, str) for c in responses for cell in c.sample)
         return repeats and is_typed and column.is_named and not table.is_file
     return role is Role.TEXT or repeats
 
 
 def _looks_like_side_note(column: Column, table: Table) -> bool:
-    """Like a sum worked out beside the data: it has no name, or it ends in the upper half."""
+    """Whether a column looks like a calculation beside the data: unnamed, or empty lower down."""
     lacks_name = not column.is_named and any(other.is_named for other in table.columns)
     return lacks_name or not any(column.sample[len(column.sample) // 2 :])

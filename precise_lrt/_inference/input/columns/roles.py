@@ -1,4 +1,4 @@
-"""What a column is for: measurements, labels, or counting the rows."""
+"""Deciding what each column is for: measurements, labels, or numbering the rows."""
 
 import datetime
 import re
@@ -22,7 +22,7 @@ _CLOCK = re.compile(r"\d:\d\d")
 
 
 class Role(Enum):
-    """The value completes "column 'x' …"."""
+    """What a column is. Each value completes the sentence "column 'x' …" in a message."""
 
     NUMBERS = "holds numbers"
     TEXT = "holds text"
@@ -31,7 +31,7 @@ class Role(Enum):
     # These are left out with a warning.
     FIXED_STEP = "moves by a fixed step, so it may be an index or a time,"
     LABELLED_CODES = "has a value label for every code"
-    # For these, either choice could be wrong.
+    # These raise an error, since either choice could be wrong.
     NUMBERS_WITH_TEXT = "holds numbers with text around them"
     CODED_CATEGORIES = "is categorical, with numbers for categories"
     MAYBE_COUNTER = "may be a measurement, or only number the rows"
@@ -51,7 +51,7 @@ def cell_kind(cell: Any) -> Kind:
 
 
 def content(column: Column) -> Role:
-    """The role that the kinds of its cells give a column."""
+    """The role of a column as far as the kinds of its cells show it."""
     kinds = list(map(cell_kind, column.sample))
     texts = [str(c) for c, k in zip(column.sample, kinds, strict=True) if k is Kind.TEXT]
     numbers = kinds.count(Kind.NUMBER)
@@ -69,12 +69,12 @@ def content(column: Column) -> Role:
 
 
 def is_text(numbers: int, different_texts: int) -> bool:
-    """One code among many that differ, such as 12e45, can look like a number by chance."""
+    """Whether a column is text. Among many distinct codes, one such as 12e45 may look numeric."""
     return 5 * numbers < different_texts
 
 
 def _are_numbers_with_text(texts: Sequence[str]) -> bool:
-    """Like "12 kg", "<0.5" or "[1.5]"; not like "s12", "1a" and "1b", or a date."""
+    """Whether the cells are like "12 kg", "<0.5" or "[1.5]", and not like "s12", "1a" or a date."""
     short = [text for text in texts if len(text) < 40 and not _CLOCK.search(text)]
     if 2 * sum(bool(_FRACTION.search(text)) for text in short) > len(texts):
         return True
@@ -98,7 +98,7 @@ def roles(columns: Sequence[Column], mark: str) -> list[Role]:
 
 
 def _values(cells: Sequence[Any], mark: str) -> dict[int, float]:
-    """By row. Nothing for a column that plainly does not count, so that most cost little."""
+    """The numeric values by row. Stops early, with none, if the column is plainly no counter."""
     values: dict[int, float] = {}
     for row, cell in enumerate(cells):
         if not is_boolean(cell) and (value := rough_value(cell, mark)) is not None:
@@ -115,7 +115,7 @@ def _are_whole(values: dict[int, float]) -> bool:
 
 
 def _counting_role(name: str, values: dict[int, float], *, is_first: bool) -> Role:
-    """The fewer the rows, the likelier that measurements count up by chance."""
+    """Whether the values number the rows. With few rows, measurements may do so by chance."""
     count, step, listed = len(values), even_step(values), list(values.values())
     is_called_so = is_identifier(name) or bool(_ROW_NUMBER.fullmatch(name))
     if step is not None and (count >= 7 or is_called_so or (step == 1 and is_first and count >= 5)):
@@ -136,7 +136,7 @@ def _counting_role(name: str, values: dict[int, float], *, is_first: bool) -> Ro
 
 
 def _restarts(values: list[float]) -> bool:
-    """1, 2, 3, 4, 1, 2, 3, …: the rows of each group, counted."""
+    """Whether the values count the rows of each group: 1, 2, 3, 4, 1, 2, 3, …"""
     starts = [k for k, value in enumerate(values) if value == values[0]]
     return (
         len(values) >= 8

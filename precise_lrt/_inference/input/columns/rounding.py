@@ -1,4 +1,4 @@
-"""The precision that a column of numbers was given in."""
+"""Estimating the precision to which a column of numbers was rounded."""
 
 import struct
 from collections.abc import Iterable
@@ -11,13 +11,14 @@ from precise_lrt._common.numbers.arguments import python_scalar
 from precise_lrt._inference.input.cells.syntax import is_complex_object, is_missing, parts
 
 _EXAMINED = 24
-# By the bits of the float: a few units in the last place, as a short calculation leaves.
+# For each precision of float, the relative error of a short calculation: a few units in the last
+# place.
 _RELATIVE_ERRORS = {53: mpq(1, 2**48), 24: mpq(1, 2**21), 11: mpq(1, 2**10)}
 _DIGITS_OF_A_FLOAT = range(15, 20)
 
 
 class Rounding(NamedTuple):
-    """Whole numbers and fractions are exact: both figures are then 0."""
+    """How a column was rounded. For integers and fractions, which are exact, both errors are 0."""
 
     #: The relative error of floating-point arithmetic.
     relative: mpq = mpq(0)
@@ -27,7 +28,7 @@ class Rounding(NamedTuple):
 
 
 def rounding_of(cells: Iterable[Any], float_bits: int, mark: str) -> Rounding:
-    """Judged from the first distinct cells. A float shows the digits of its shortest decimal."""
+    """Estimate the rounding from the first distinct cells, with a float as its shortest decimal."""
     distinct: set[Any] = set()
     given = []
     for part in (part for cell in cells for part in _parts(cell, mark) if part not in distinct):

@@ -20,12 +20,12 @@ _ADVICE_IF_AMBIGUOUS = {
 
 
 class Selection(NamedTuple):
-    """Positions in a table."""
+    """The positions in a table of the columns that a test uses."""
 
     responses: list[int]
     predictors: list[int]
     groups: list[int]
-    #: Left out as text or empty, which later rows could belie.
+    #: Columns left out as text or empty. They are still read, in case later rows hold numbers.
     watched: list[int]
     is_default: bool
     #: The notes on columns that were left out, if the user might have meant to test them.
@@ -51,7 +51,7 @@ def by_name(columns: Sequence[Column], key: Any) -> list[int]:
 
 
 def rejoin_names(keys: Sequence[Any], is_name: Callable[[str], Any]) -> list[Any]:
-    """A list that was split at its commas, with the parts of a name such as "Age, years" joined."""
+    """Undo the splitting of a list at its commas, where a name such as "Age, years" has one."""
     if len(keys) < 2 or all(is_name(str(key)) for key in keys):
         return list(keys)
     found, start = [], 0
@@ -80,9 +80,9 @@ def find_columns(
     first: int,
     suits: Callable[[Column], bool] = lambda _: True,
 ) -> list[int]:
-    """Each column by its name, or else by its position counted from `first`.
+    """The position of each column, given by its name or by its position counted from `first`.
 
-    If one is not found, the error lists those that `suits` takes.
+    If one is not found, the error lists the columns for which `suits` is true.
     """
     found, counted, displaced = list[int](), list[str](), list[str]()
     for key in rejoin_names(keys, lambda name: by_name(columns, name)):
@@ -94,7 +94,7 @@ def find_columns(
         if not matches and not is_position:
             fitting = list(filter(suits, columns[:100])) or columns[:100]
             names = ", ".join(column.name for column in fitting)[:300]
-            which = "that would do here " if len(fitting) < len(columns[:100]) else ""
+            which = "that could be used here " if len(fitting) < len(columns[:100]) else ""
             raise DataError(
                 f"there is no column {short_repr(text)}; the columns {which}are {names}"
             )
@@ -117,9 +117,9 @@ def select(
     groups: list[int],
     least: int = 1,
 ) -> Selection:
-    """Without `responses`, the measurements among the first `width` columns are taken.
+    """Choose the columns of a test, which needs at least `least` responses.
 
-    The test needs at least `least` of them.
+    If `responses` is None, they are the measurements among the first `width` columns.
     """
     watched: list[int] = []
     left_out: list[str] = []
@@ -163,7 +163,7 @@ def _measurements(
         else:
             left_out.append(
                 f"column {column.name!r} {role.value} and is left out; if it is a measurement, "
-                "--columns (columns=) takes it back"
+                "name it in --columns (columns=)"
             )
         if role not in (*tested, Role.TEXT, Role.EMPTY):
             table.notes.append(left_out[-1] if role is Role.ROW_NUMBER else WARNING + left_out[-1])

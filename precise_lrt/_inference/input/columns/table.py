@@ -1,4 +1,4 @@
-"""The one table that files, frames and arrays are all read into."""
+"""`Table`, the common form into which files, frames and arrays are all read."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ class Column:
     name: str
     #: The first cells, from which its role is judged.
     sample: list[Any]
-    #: Other names that it answers to, from the other rows of a header.
+    #: Other names by which it can be chosen, from the other rows of a header.
     aliases: tuple[str, ...] = ()
     #: False if `name` is only its position.
     is_named: bool = True
@@ -26,16 +26,17 @@ class Column:
     float_bits: int = 53
     #: What its codes stand for, in a file of SPSS or Stata.
     value_labels: Mapping[str, str] = field(default_factory=dict)
-    #: Its place on each named level of a frame's column index.
+    #: Its label on each named level of a pandas column index.
     coordinates: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass
 class Table:
     columns: list[Column]
-    #: The cells of the columns at these positions. A file can be read only once.
+    #: Yields the cells of the columns at the given positions. For a file, it can be called only
+    #: once.
     read: Callable[[Sequence[int]], Iterator[Chunk]]
-    #: Grows as the rows are read. A warning starts with "warning: ".
+    #: The notes and warnings. More are added as the rows are read.
     notes: list[str]
     decimal: DecimalMark = field(default_factory=lambda: DecimalMark(".", None, "."))
     is_file: bool = False

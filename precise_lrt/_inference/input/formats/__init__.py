@@ -1,1 +1,1 @@
-"""Stage 1, from bytes to rows of cells. Nothing here knows of headers."""
+"""Stage 1: from bytes to rows of cells. Nothing here knows about headers."""

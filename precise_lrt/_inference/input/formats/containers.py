@@ -1,4 +1,4 @@
-"""Opening a file: unpacking it if it is compressed, and telling its format."""
+"""Opening a file: decompressing it if necessary, and recognising its format."""
 
 import io
 import os
@@ -24,7 +24,7 @@ def _or_in_python(reader: str) -> str:
     return f"save it as CSV, or in Python pass what {reader} returns"
 
 
-# By their first bytes, or by a member of their zip archive.
+# Formats are recognised by their first bytes, or by a member of their zip archive.
 _FORMATS = {
     rb"\$FL[23]": "sav",
     rb"(?s).{0,300}SPSS PORT FILE": "por",
@@ -59,7 +59,7 @@ _FOREIGN_ZIPS = {
 
 @contextmanager
 def open_binary(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A seekable, unpacked file, within the limit. `-` is standard input."""
+    """Open a file, decompressed and seekable, if it is within the size limit. `-` is stdin."""
     path = os.fspath(path)
     with ExitStack() as stack:
         try:
@@ -111,7 +111,7 @@ def _unpacked(file: BinaryIO, stack: ExitStack) -> Any:
 
 
 def format_of(file: BinaryIO) -> str:
-    """The usual ending of such a file's name, or "text". What is not read is refused by name."""
+    """The format's usual file extension, or "text". An unsupported format is named in an error."""
     head, members = _first_bytes(file), []
     if is_zip := head.startswith(_ZIP):
         import zipfile
@@ -137,7 +137,10 @@ def format_of(file: BinaryIO) -> str:
 
 @contextmanager
 def library_errors(what: str) -> Iterator[None]:
-    """Other libraries raise many unrelated types on a damaged file, and warn of styles."""
+    """Turn any error of another library into a `DataError`, and silence its warnings.
+
+    On a damaged file, these libraries raise many unrelated exception types.
+    """
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -1,4 +1,4 @@
-"""A text file as rows, read as a stream."""
+"""Reading a delimited text file as a stream of rows."""
 
 import io
 import re
@@ -18,7 +18,7 @@ from precise_lrt._inference.input.options import DataFile
 
 _FIRST_LINES, _FIRST_CHARACTERS, _FEWEST_FIRST_LINES = 700, 1 << 16, 60
 _BLOCK_CHARACTERS, _LONGEST_LINE = 1 << 21, 1 << 22
-# Bytes from which importing NumPy saves time.
+# From this many bytes on, importing NumPy saves time.
 _LONG_FILE = 1 << 19
 _EXCELS_HINT = re.compile(r'(?i)[ "]*sep=(.)[ "]*\n')
 
@@ -27,7 +27,7 @@ _EXCELS_HINT = re.compile(r'(?i)[ "]*sep=(.)[ "]*\n')
 def open_text(
     file: BinaryIO, options: DataFile, wanted: Sequence[str], codes: MissingCodes
 ) -> Iterator[Source]:
-    """`wanted` names help to find the encoding and the delimiter."""
+    """Open a text file. The `wanted` column names help to detect its encoding and delimiter."""
     encoding = find_encoding(file, options.encoding, wanted)
     notes = [] if encoding.startswith("utf") or options.encoding else [f"read as {encoding} text"]
     is_long = file.seek(0, io.SEEK_END) > _LONG_FILE
@@ -68,7 +68,7 @@ def _first_lines(text: io.TextIOWrapper, skip: int) -> list[str]:
 def _blocks(
     pieces: Iterator[str], first: int, delimiter: str, codes: MissingCodes, is_long: bool
 ) -> Iterator[Block]:
-    """A quoted cell may hold line breaks, so the end of a piece may belong to the next."""
+    """Split pieces of text into blocks of rows. A quoted cell may continue in the next piece."""
     line, left_over = first, ""
     for piece in pieces:
         piece = (left_over + piece).replace("\ufeff", "").removesuffix("\n") + "\n"
@@ -83,4 +83,4 @@ def _blocks(
         line += piece.count("\n") - left_over.count("\n")
         yield block
     if left_over:
-        raise DataError(f"line {line}: a quote is left open, and takes in the rest of the file")
+        raise DataError(f"line {line}: a quote is left open, and runs to the end of the file")

@@ -1,4 +1,4 @@
-"""Finding what stands between the cells of a text file."""
+"""Detecting the delimiter of a text file."""
 
 import re
 from collections import Counter
@@ -15,7 +15,8 @@ _SNIFFED_LINES, _SNIFFED_CELLS = 300, 30
 
 
 def likeliest_delimiter(lines: list[str], wanted: Sequence[str]) -> str:
-    # All that do not occur fare alike, so one of them is enough. Tabs count as spaces too.
+    # All delimiters that do not occur score the same, so trying one is enough. A tab counts as a
+    # space too.
     text = "".join(lines := lines[:_SNIFFED_LINES])
     absent = [d for d in _DELIMITERS if d not in text and not (d == " " and "\t" in text)]
     candidates = [d for d in _DELIMITERS if d not in absent[1:]]
@@ -25,10 +26,11 @@ def likeliest_delimiter(lines: list[str], wanted: Sequence[str]) -> str:
 def _plausibility(
     lines: list[str], delimiter: str, wanted: Sequence[str]
 ) -> tuple[bool, int, bool, float, int]:
-    """How well the delimiter explains the lines.
+    """A score for how well the delimiter explains the lines, to be compared as a tuple.
 
-    Whether it yields a table; the wanted names that it finds; whether no other delimiter is left;
-    the table's share of the digits times its share of numbers; and the table's rows.
+    In order of importance: whether it yields a table; how many wanted names it finds; whether no
+    other delimiter is left in the cells; the table's share of all digits times its share of numeric
+    cells; and the table's number of rows.
     """
     rows: list[list[str]] = []
     # A quote that is left open is reported later, and must not decide the delimiter.
@@ -61,7 +63,10 @@ def _plausibility(
 
 
 def _has_other_delimiter(lines: list[str], rows: list[list[str]]) -> bool:
-    """Spaces also stand within cells, as in "75 kg", so any other delimiter comes first."""
+    """Whether splitting at spaces leaves another delimiter, which then takes precedence.
+
+    Spaces also occur within cells, as in "75 kg".
+    """
     texts = ("".join(c for c in cells[:_SNIFFED_CELLS] if kind(c) is Kind.TEXT) for cells in rows)
     marked = sum(bool(re.search("[;,|]", text)) for text in texts)
     return 4 * max(marked, sum("\t" in line.strip() for line in lines)) > len(rows)

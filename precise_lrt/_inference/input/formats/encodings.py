@@ -41,9 +41,10 @@ def _decodes(file: BinaryIO, encoding: str) -> bool:
 
 
 def find_encoding(file: BinaryIO, given: str | None, wanted: Sequence[str]) -> str:
-    """The marked or given encoding, or UTF-8, or a code page in which the `wanted` names appear.
+    """Detect the encoding: by a byte order mark, as given, or else by trying the usual ones.
 
-    The choice of code page can change how names look, but not a number or which labels are equal.
+    UTF-8 is tried first, and then the code pages in which the `wanted` names appear. The choice of
+    code page can change how names look, but not a number or which labels are equal.
     """
     file.seek(0)
     head = file.read(1 << 16)

@@ -1,4 +1,4 @@
-"""Thousands of lines cut into columns by NumPy, with the cells that `split_rows` would give."""
+"""Splitting thousands of lines into columns at once with NumPy, as `split_rows` would."""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +17,10 @@ _OTHER_SPACE = re.compile(r"[^\S \t\n]")
 
 
 def split_columns(piece: str, first_line: int, delimiter: str, codes: MissingCodes) -> Chunk | None:
-    """None unless all lines have the same number of cells, and quotes only around whole cells."""
+    """The lines as columns, or None if they are too irregular for this fast path.
+
+    All lines must have the same number of cells, and quotes may stand only around whole cells.
+    """
     if not delimiter.isascii() or (delimiter == " " and _has_odd_spaces(piece)):
         return None
     text = bytes(LONGEST) + piece.encode()
@@ -45,7 +48,7 @@ def split_columns(piece: str, first_line: int, delimiter: str, codes: MissingCod
 
 
 def _has_odd_spaces(piece: str) -> bool:
-    """The searches are slow, so each has a quick look first."""
+    """Whether a space may be part of a cell. A cheap test comes before each slow search."""
     if ("i" in piece or "j" in piece) and SPACED_SIGN.search(piece.replace("\t", " ")):
         return True
     could_have = not piece.isascii() or any(c in piece for c in "\v\f\x1c\x1d\x1e\x1f")
@@ -53,7 +56,7 @@ def _has_odd_spaces(piece: str) -> bool:
 
 
 def _unquote(characters: Bytes, starts: Places, ends: Places) -> bool:
-    """Moves the edges inside the quotes, and says whether no other quote is left."""
+    """Move the cells' edges inside their quotes, and return whether no other quote is left."""
     is_quote = characters == _QUOTE
     is_quoted = is_quote.take(starts) & is_quote.take(ends - 1) & (ends - starts > 1)
     starts += is_quoted

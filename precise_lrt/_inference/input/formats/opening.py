@@ -1,4 +1,4 @@
-"""The rows of any file that is read."""
+"""Opening a file of any supported format as rows."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""What every kind of file is read into: numbered rows of trimmed cells, a block at a time."""
+"""Rows of cells, the common form into which every file format is read, a block at a time."""
 
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -19,7 +19,7 @@ T = TypeVar("T", str, list[Row])
 
 
 class Chunk(NamedTuple):
-    """Consecutive rows of one width, by column."""
+    """Consecutive rows of equal width, stored by column."""
 
     #: The numbers by which messages name the rows.
     lines: Sequence[int]
@@ -27,11 +27,14 @@ class Chunk(NamedTuple):
     columns: list[Any]
 
 
-#: The regular parts of a long text are cut into columns at once.
+#: A list of rows, or a `Chunk` where a long text was regular enough to be split into columns at
+#: once.
 Block = list[Row] | Chunk
 
 
 class Source(NamedTuple):
+    """An open file: its blocks of rows, and what is known of its format."""
+
     #: Each call starts again at the top.
     blocks: Callable[[], Iterator[Block]]
     notes: list[str]
@@ -39,12 +42,12 @@ class Source(NamedTuple):
     delimiter: str | None = None
     #: The first lines as they stand in the file, quotes included, by their number.
     first_lines: Mapping[int, str] = {}
-    #: For a format that declares its columns, whose names are then row 0: each one's labels for its
-    #: values, in the order of its categories.
+    #: For a format that declares its columns: each column's value labels, in the order of its
+    #: categories. Row 0 then holds the column names.
     value_labels: list[dict[str, str]] | None = None
 
     def rows(self) -> Iterator[Row]:
-        """Those that are not blank."""
+        """The rows that are not blank."""
         return (row for block in self.blocks() for row in rows_of(block) if row[1])
 
 
@@ -61,7 +64,7 @@ def in_blocks(rows: Iterable[Row]) -> Iterator[list[Row]]:
 
 
 def merge_short_last(pieces: Iterator[T]) -> Iterator[T]:
-    """A short last piece joins the one before, so that the foot of a table is seen whole."""
+    """Merge a short last piece into the one before, so that the foot of a table is in one piece."""
     held: list[T] = []
     for piece in pieces:
         if len(held) == 2:
@@ -71,7 +74,7 @@ def merge_short_last(pieces: Iterator[T]) -> Iterator[T]:
 
 
 def cell_text(value: Any) -> str:
-    """A float is read as the shortest decimal that gives it, which is what was typed."""
+    """A typed value as the text of a cell. A float becomes its shortest decimal, as if typed."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     if isinstance(value, bytes):
@@ -100,6 +103,6 @@ def column(rows: Sequence[Row], index: int) -> list[str]:
 
 
 def quoted_row(row: Row) -> str:
-    """As a message names a row."""
+    """A row as a message quotes it: its line number and its first cells."""
     text = ", ".join(row[1][:20]).rstrip(", ")
     return f"line {row[0]} ({text if len(text) <= 50 else text[:47] + '...'})"

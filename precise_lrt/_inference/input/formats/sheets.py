@@ -81,7 +81,7 @@ class _OtherWorkbook:
 
 
 class _Xlsx:
-    """openpyxl gives values or formulas, so a workbook with formulas is opened twice."""
+    """An xlsx workbook. One with formulas is opened twice: openpyxl gives values or formulas."""
 
     def __init__(self, file: BinaryIO, stack: ExitStack) -> None:
         openpyxl = import_extra("openpyxl", "excel")
@@ -106,7 +106,7 @@ class _Xlsx:
         return self._stack.enter_context(closing(book[title].iter_rows()))
 
     def hidden_rows(self, title: str) -> str:
-        """In the mode that streams, openpyxl tells nothing of them, so the XML is searched."""
+        """Describe the hidden rows, from the XML: openpyxl's streaming mode omits that."""
         with self._values[title]._get_source() as member:
             lines = list(dict.fromkeys(m[1] or b"?" for m in _matches(member, _HIDDEN_ROW)))
         listed = abridged(map(bytes.decode, lines), 12)
@@ -128,7 +128,7 @@ class _Xlsx:
 
 
 def _matches(member: IO[bytes], pattern: re.Pattern[bytes]) -> Iterator[re.Match[bytes]]:
-    """Each block is cut before its last tag, which may be incomplete."""
+    """Search a stream of XML. Each block's last tag may be incomplete, and is carried over."""
     rest = b""
     while block := member.read(1 << 20):
         whole, start, rest = (rest + block).rpartition(b"<")

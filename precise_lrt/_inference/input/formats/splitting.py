@@ -1,4 +1,4 @@
-"""Lines of text as rows of cells, with quotes as CSV has them."""
+"""Splitting lines of text into rows of cells, with the quoting rules of CSV."""
 
 import csv
 import io
@@ -11,12 +11,12 @@ from precise_lrt._inference.input.formats.rows import INVISIBLE, Row
 
 #: MATLAB and Octave print 1 - 2i, with spaces.
 SPACED_SIGN = re.compile(r"(?<=[0-9.]) +([+-]) *(?=[0-9.]+(?:[eE][+-]?[0-9]+)?[ij]\b)")
-# Follows the last line. A quote that was left open swallows it.
+# A sentinel after the last line. If a quote is left open, the CSV reader consumes it.
 _END = "\uffff"
 
 
 def split_rows(text: str, first_line: int, delimiter: str) -> tuple[list[Row], str]:
-    """The rows, and the text of a last one whose quote is still open."""
+    """The rows, and the text of an unfinished last row whose quote is still open."""
     lines = io.StringIO(text, newline="\n").readlines()
     tidy = map(_single_spaced, lines) if delimiter == " " else lines
     reader = csv.reader(chain(tidy, [_END]), delimiter=delimiter, skipinitialspace=True)
@@ -41,7 +41,7 @@ def _single_spaced(line: str) -> str:
 
 
 def _check_quotes(cells: list[str], first: int, last: int, delimiter: str) -> None:
-    """A quoted cell may hold line breaks, but not other rows."""
+    """Raise if a quoted cell has swallowed other rows. It may contain ordinary line breaks."""
     outside = sum(kind(cell.strip()) is Kind.NUMBER for cell in cells)
     for cell in cells:
         if "\n" in cell:
@@ -49,6 +49,4 @@ def _check_quotes(cells: list[str], first: int, last: int, delimiter: str) -> No
             inside = sum(kind(piece.strip(' "')) is Kind.NUMBER for piece in pieces)
             is_wide = delimiter != " " and cell.count(delimiter) >= len(cells) - 1
             if inside and (is_wide or (inside >= outside > 0 and delimiter in cell)):
-                raise DataError(
-                    f"line {first}: a quote is left open, and takes in the rows up to line {last}"
-                )
+                raise DataError(f"line {first}: a quote is left open, and runs to line {last}")

@@ -57,7 +57,7 @@ def open_typed(
 
 
 def _readstat(file: BinaryIO, format: str, options: DataFile) -> _Contents:
-    """Values that the file declares missing come as None or NaN."""
+    """Read a file of SPSS, Stata or SAS. Its declared missing values arrive as None or NaN."""
     read = getattr(import_extra("pyreadstat", "formats"), f"read_{format}")
     encoding = {"encoding": options.encoding} if options.encoding and format != "por" else {}
     columns, about = read(file, output_format="dict", **encoding)
@@ -66,7 +66,7 @@ def _readstat(file: BinaryIO, format: str, options: DataFile) -> _Contents:
 
 
 def _distinct(labels: Mapping[Any, str]) -> dict[str, str]:
-    """Two codes stay two groups, even if they have the same label."""
+    """The value labels made distinct, so that two codes with one label remain two groups."""
     counts = Counter(labels.values())
     return {
         cell_text(code): label if counts[label] == 1 else f"{label} ({cell_text(code)})"

@@ -1,4 +1,4 @@
-"""Saying which lines of a file a result was computed from."""
+"""The note that says which lines of a file a result was computed from."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ class UsedLines:
         self._count = self._last = 0
 
     def add(self, lines: Sequence[int]) -> None:
-        """In rising order, and after all those so far."""
+        """Add lines. They must be in increasing order, and come after all those added before."""
         if not lines:
             return
         is_whole = lines[-1] - lines[0] == len(lines) - 1

@@ -1,1 +1,1 @@
-"""Stage 2, from rows to names and a body of observations."""
+"""Stage 2: from rows to column names and a body of observations."""

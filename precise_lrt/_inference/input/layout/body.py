@@ -1,4 +1,4 @@
-"""The rows below the header as chunks of one width, without comments and footnotes."""
+"""The body of a table: the rows below its header, without comments and footnotes."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
@@ -38,7 +38,7 @@ class Body:
         self, outline: Outline, width: int, header: Sequence[Row], notes: list[str]
     ) -> None:
         self._outline, self._width, self._notes = outline, width, notes
-        # Names that are numbers would pass for data where two files were joined.
+        # Where two files were concatenated, a second header of numeric names would pass for data.
         self._names = [
             padded(row[1], width) for row in header if NumericRow(row, outline).is_plainly_no_data
         ]
@@ -46,7 +46,8 @@ class Body:
         self._footnotes: list[Row] = []
         self._blank_rows = self._widest_gap = 0
         self._has_data = False
-        #: The first line below the first of the widest gaps among the data; 0 if there is none.
+        #: The first line after the widest run of blank rows among the data, or 0 if there is no
+        #: such run.
         self.line_after_gap = 0
         #: The last line that is not blank.
         self.last_line = 0
@@ -66,7 +67,7 @@ class Body:
             self._notes.append(f"skipped the text from line {self._footnotes[0][0]} on")
 
     def _is_regular(self, chunk: Chunk) -> bool:
-        """Whether `_data_among` would give every row as it is."""
+        """Whether the chunk can pass unchanged, because `_data_among` would keep every row."""
         outline, columns = self._outline, chunk.columns
         if self._footnotes or self._blank_rows or len(columns) < self._width:
             return False
@@ -84,7 +85,7 @@ class Body:
         return not is_commented and not any(any(own.tolist()) for own in columns[self._width :])
 
     def _data_among(self, rows: Iterable[Row]) -> Iterator[Row]:
-        """Text is a footnote only below the last row of data."""
+        """Yield the rows of data. A row of text is a footnote only if no data follow it."""
         for row in rows:
             if not row[1]:
                 self._blank_rows += self._has_data

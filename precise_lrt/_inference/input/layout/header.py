@@ -1,4 +1,4 @@
-"""Which rows above the data hold names. The others are titles, settings and comments."""
+"""Finding which rows above the data hold column names, and which are titles or comments."""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +12,10 @@ from precise_lrt._inference.input.options import DataFile
 
 
 class Header:
-    """`rows` hold names, aligned with the columns. The data start at `outline.rows[start]`."""
+    """The header. `rows` hold the names, aligned with the columns; the data begin at `start`.
+
+    `start` is an index into `outline.rows`.
+    """
 
     def __init__(self, outline: Outline, options: DataFile, wanted: Sequence[str]) -> None:
         self._outline, self._options = outline, options
@@ -40,13 +43,15 @@ class Header:
         self.rows.append(aligned)
 
     def _aligned(self, row: Row) -> Row:
+        """The row, shifted right by one cell if it lacks a name above the row names."""
         outline, (line, cells) = self._outline, row
         if extent(cells) != outline.width - 1 or not cells[0] or self._is_labelled_as_data(row):
             return row
         is_padded = len(cells) >= outline.length
         if is_padded and (self.rows or not all(column(outline.body, outline.width - 1))):
             return row  # The last column has no units, or holds remarks.
-        # A user who says that there are names vouches for them, though the row names be numbers.
+        # If the user says that there is a header, it is accepted even where the row names are
+        # numbers.
         names, is_stated = (
             column(outline.body, 0),
             self._options.header or self._options.header_rows,
@@ -59,7 +64,7 @@ class Header:
         return self._outline.likeness(row) is Likeness.LIKE
 
     def _is_text_row(self, row: Row) -> bool:
-        """Text above at least half of the columns of numbers, and no number."""
+        """Whether the row has text, and no number, above at least half the numeric columns."""
         outline, cells = self._outline, self._aligned(row)[1]
         kinds = outline.kinds(cells)
         if kinds[Kind.NUMBER] or 2 * kinds[Kind.TEXT] < len(outline.numeric):
@@ -70,7 +75,7 @@ class Header:
         return (reaches or outline.width == 1) and not outline.is_comment(row[1])
 
     def _is_title(self, row: Row) -> bool:
-        """Or a comment, or a setting such as "Run, 7": text that is narrower than the table."""
+        """Whether the row is a title, a comment or a setting: text narrower than the table."""
         outline, cells = self._outline, row[1]
         if outline.is_comment(cells):
             return True
@@ -87,13 +92,14 @@ class Header:
         return self._is_setting(row) or not outline.kinds(cells)[Kind.NUMBER]
 
     def _is_setting(self, row: Row) -> bool:
+        """Whether the row is a key and a number, such as "Run, 7"."""
         outline, cells = self._outline, row[1]
         is_pair = extent(cells) == 2 < outline.width and kind(cells[1]) is Kind.NUMBER
         is_key = 0 in outline.numeric or outline.likeness(row) is Likeness.UNLIKE
         return is_pair and kind(cells[0]) is Kind.TEXT and is_key
 
     def _take_text_rows(self) -> int:
-        """Takes the rows of text, and the names above them. Says which row comes next."""
+        """Take the rows of text and any names above them. Return the index of the next row."""
         outline, rows = self._outline, self._outline.rows
         found = [k for k in range(outline.first) if self._is_text_row(rows[k])]
         found = [k for k in found if not self._is_setting(rows[k + 1])]
@@ -115,7 +121,7 @@ class Header:
         return found[-1] + 1
 
     def _late_names(self) -> list[int]:
-        """Names that have rows of numbers above them, and more below."""
+        """Find a row of names that has rows of numbers both above and below it."""
         outline = self._outline
         for k, row in enumerate(outline.rows[: len(outline.rows) // 2 + 1][:100]):
             if k > outline.first and self._is_text_row(row) and len(set(row[1])) > 1:
@@ -137,7 +143,7 @@ class Header:
         )
 
     def _take_further_rows(self, start: int) -> int:
-        """Past units and names that are numbers, to the first row of data."""
+        """Take rows of units and of numeric names. Return the index of the first row of data."""
         outline, first_data = self._outline, None
         for k, row in enumerate(outline.rows[start:], start):
             is_at_top = not self.rows and first_data is None
@@ -155,13 +161,13 @@ class Header:
         return len(outline.rows) if first_data is None else first_data
 
     def _is_more_header(self, row: Row) -> bool:
-        """A row with no number: units for some columns, or pandas' row of index names."""
+        """Whether a row without numbers is more header, such as units or pandas' index names."""
         has_names = self._outline.kinds(row[1])[Kind.TEXT] or self.count_wanted(row[1])
         is_index_name = len(self.rows) > 1 and not any(row[1][1:])
         return bool(has_names or is_index_name) and not self._is_labelled_as_data(row)
 
     def _is_complete(self) -> bool:
-        """Whether some row so far has different names for over three in four columns of numbers."""
+        """Whether a row taken so far has distinct names for over 3/4 of the numeric columns."""
         for _, cells in self.rows:
             own = [k for k in self._outline.numeric if k or cells[0]]
             if 4 * len({cells[k] for k in own if k < len(cells)} - {""}) > 3 * len(own):
@@ -175,7 +181,7 @@ class Header:
         return numbers.could_be_names or bool(self.rows and numbers.alone_rises)
 
     def _are_numbers_names(self, given: Row) -> bool:
-        """Whether a row that holds numbers is names. Where that is open, the user is asked."""
+        """Whether a row that holds numbers is a row of names. Raise if that is ambiguous."""
         outline, row = self._outline, self._aligned(given)
         if (self._options.header and not self.rows) or self._is_confirmed_as_names(given):
             return True
@@ -197,15 +203,15 @@ class Header:
             return True
         if not self.rows and len(given[1]) < min(outline.width, *(len(c) for _, c in outline.body)):
             raise DataError(
-                f"{quoted_row(given)} has fewer cells than the rows below; if it is no part of the "
-                f"table, give --skip {given[0]}"
+                f"{quoted_row(given)} has fewer cells than the rows below; if it is not part of "
+                f"the table, give --skip {given[0]}"
             )
         if words or self._could_be_names(row):
             raise self._ambiguity_error(given)
         return False
 
     def _is_confirmed_as_names(self, row: Row) -> bool:
-        """It has a name that was asked for and is no label, or is quoted as R quotes names."""
+        """Whether the row has a name that the user asked for, or is quoted as R quotes names."""
         outline, cells = self._outline, self._aligned(row)[1]
         below = [other for other in outline.body if other[0] > row[0]]
         known = [cell for _, names in self.rows for cell in names]
@@ -216,7 +222,7 @@ class Header:
         return quoted[0] and bool(below) and not any(quoted[1:]) and "," not in "".join(cells)
 
     def _is_word(self, cell: str, position: int) -> bool:
-        """Text above numbers, or a percentage above numbers that are none."""
+        """Whether the cell is text, or a percentage above a column that has no percentages."""
         if split_unit(cell)[1] == "%" and kind(cell) is Kind.NUMBER:
             return not column(self._outline.body, position)[-1].endswith("%")
         return kind(cell) is Kind.TEXT
@@ -233,7 +239,7 @@ class Header:
         )
 
     def _in_comment(self, row: Row) -> Row | None:
-        """NumPy and gnuplot write the names as a comment."""
+        """The names in a comment line, as NumPy and gnuplot write them, or None."""
         outline, (first, *rest) = self._outline, row[1]
         first = first.lstrip("#%/ ")
         is_bare_mark = outline.is_spaced and not first
@@ -243,7 +249,7 @@ class Header:
         return (row[0], names) if fits and outline.is_comment(row[1]) else None
 
     def _take_names_from_comment(self, above: list[Row]) -> None:
-        """Names in a comment. A short row of text right above the data was meant as names too."""
+        """Look for names in a comment. Raise if a short row of text stands just above the data."""
         outline = self._outline
         for row in filter(None, map(self._in_comment, reversed(above))):
             if not outline.kinds(row[1])[Kind.NUMBER] or self._could_be_names(row):
@@ -256,7 +262,10 @@ class Header:
             raise too_few_names(above[-1], outline)
 
     def _take_stated(self, count: int) -> int:
-        """Titles may stand above the rows, though one cell may also be a name for all columns."""
+        """Take the `count` header rows that the user stated, below any titles.
+
+        A row with a single cell may be a title, or a name that spans all columns.
+        """
         rows = self._outline.rows
         titles = next((k for k, row in enumerate(rows) if not self._is_title(row)), 0)
         if not count:

@@ -20,12 +20,12 @@ from precise_lrt._inference.input.layout.outline import Outline
 class Name(NamedTuple):
     #: Empty if the column has none.
     main: str
-    #: Others that it answers to, from the other rows of the header.
+    #: Other names by which it can be chosen, from the other rows of the header.
     aliases: tuple[str, ...] = ()
 
 
 def rows_of_names(header: Header) -> list[Row]:
-    """Those next to the data, and any that has a wanted name. Others above a gap are titles."""
+    """The header rows next to the data, and any that has a wanted name. The others are titles."""
     rows, start = header.rows, len(header.rows) - 1
     while start > 0 and rows[start - 1][0] == rows[start][0] - 1:
         start -= 1
@@ -33,7 +33,7 @@ def rows_of_names(header: Header) -> list[Row]:
 
 
 def table_width(header: Header, outline: Outline, wanted: Sequence[str]) -> int:
-    """Refuses names that could belong to either of two columns."""
+    """The number of columns. Raise if the names cannot be matched to the columns unambiguously."""
     if not (rows := rows_of_names(header)):
         return outline.width
     line, cells = max(rows, key=lambda row: extent(row[1]))
@@ -49,7 +49,7 @@ def table_width(header: Header, outline: Outline, wanted: Sequence[str]) -> int:
 
 
 def column_names(header: Header, width: int, numeric: Sequence[int]) -> list[Name]:
-    """The fullest row gives the names. The other rows add to those that repeat or are absent."""
+    """The names from the fullest header row. The other rows complete repeated or missing names."""
     rows = [list(map(normal_name, padded(cells, width))) for _, cells in rows_of_names(header)]
 
     def fullness(names: list[str]) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""The signs that a row of numbers holds names, such as years or doses, and not data."""
+"""Evidence that a row of numbers holds names, such as years or doses, rather than data."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -9,7 +9,7 @@ from precise_lrt._inference.input.layout.outline import Outline
 
 
 class NumericRow:
-    """A row's numbers beside those of the rows of data below it."""
+    """A row's numbers, compared with the rows of data below it."""
 
     def __init__(self, row: Row, outline: Outline) -> None:
         def numbers(cells: list[str]) -> list[WrittenNumber]:
@@ -44,7 +44,7 @@ class NumericRow:
 
     @property
     def lacking_decimals(self) -> int:
-        """If only this row is whole: the decimal places that its columns have, added up."""
+        """If this is the only row of integers: the usual decimals of its columns, added up."""
         if any(all(x.places <= 0 for x in row) for row in self._rows_below):
             return 0
         places = (sorted(x.places for x in others)[len(others) // 2] for _, others in self._pairs)
@@ -52,7 +52,7 @@ class NumericRow:
 
     @property
     def is_far(self) -> bool:
-        """Whether in most columns it lies further from the values than their range is wide."""
+        """Whether, in most columns, it is outside the values' range by more than its width."""
         count = 0
         for own, others in self._pairs:
             low, high = min(others).value, max(others).value

@@ -1,4 +1,4 @@
-"""Where the numbers and the labels stand among a file's first rows."""
+"""The outline of a table: where the numbers and the labels stand in a file's first rows."""
 
 import re
 from collections import Counter
@@ -25,7 +25,7 @@ class Likeness(Enum):
 
 
 def likeness(label: str, others: Sequence[str]) -> Likeness:
-    """Labels are alike if they recur, or have one form but for their digits: s1, s2, …"""
+    """Whether a label is like the others: it recurs, or differs only in digits, as s1 and s2."""
     form, *forms = (re.sub(r"\d+", "9", text) for text in (label, *others))
     if label and (label in others or ("9" in form and 2 * forms.count(form) > len(forms))):
         return Likeness.LIKE
@@ -46,7 +46,7 @@ def _has_runs(cells: Sequence[str]) -> bool:
 
 
 class Outline:
-    """The table starts at the first row with numbers in the places where most numbers are."""
+    """The shape of the table. It starts at the first row that has numbers in the usual columns."""
 
     def __init__(self, rows: list[Row], source: Source) -> None:
         self.rows, self._lines = rows, source.first_lines
@@ -65,7 +65,7 @@ class Outline:
                 "or if the delimiter is unusual, name it with --delimiter"
             )
         counts = Counter(places.values())
-        # A long list of settings has one number a row, and is not the table.
+        # A long list of settings has one number in each row, and is not the table.
         usual = max(counts, key=lambda x: (len(x) > 1 and counts[x] > 2, counts[x] * len(x)))
         typical = [k for k, found in places.items() if found == usual]
         self._hash_is_label = 2 * sum(_starts_with_hash(rows[k][1]) for k in typical) > len(typical)
@@ -83,13 +83,16 @@ class Outline:
         judged = self.numeric[:_JUDGED_COLUMNS]
         #: For each column that counts the rows, its value on the second row and its step.
         self.counters = {k: line for k in judged if (line := self._counting(k))}
-        #: The columns whose values say something about a row.
+        #: The numeric columns other than counters. Their values are what a row is judged by.
         self.measures = [k for k in judged if k not in self.counters] or judged
         #: The columns in which most rows repeat the row above, as sorted groups do.
         self.groups = [k for k in (*self.labels, *judged) if _has_runs(column(self.body, k))][:5]
 
     def _counting(self, position: int) -> tuple[float, float] | None:
-        """The first row may be names and the last ones summaries, so those between decide."""
+        """The first value and the step, if this column counts the rows.
+
+        The first row may be names and the last ones summaries, so only the rows between are used.
+        """
         inner = column(self.body[1 : max(6, min(len(self.body) // 2, _JUDGED_ROWS))], position)
         values = {k: v for k, c in enumerate(inner) if (v := rough_value(c, self.mark)) is not None}
         step = even_step(values) if len(values) >= 5 and 0 in values else None
@@ -101,17 +104,17 @@ class Outline:
         return _starts_with_hash(cells) and (cells[0] == "#" or not self._hash_is_label)
 
     def is_sentence(self, cells: Sequence[str]) -> bool:
-        """Where spaces separate the cells, words that do not fit the columns."""
+        """Whether, in a file split at spaces, the row is words that do not fit the columns."""
         words = sum(kind(cell) is Kind.TEXT for cell in cells)
         is_misfit = self.is_spaced and len(cells) != self.width
         return is_misfit and words > (len(self.labels) if len(cells) > 1 else 0)
 
     def kinds(self, cells: Sequence[str]) -> Counter[Kind]:
-        """Of a row's cells in the columns of numbers."""
+        """How many of a row's cells in the numeric columns are of each kind."""
         return Counter(kind(cells[k]) if k < len(cells) else Kind.MISSING for k in self.numeric)
 
     def likeness(self, row: Row) -> Likeness:
-        """A row of data is labelled or numbered as the others are; names and footnotes are not."""
+        """Whether a row is labelled or numbered like the data. Names and footnotes are not."""
         others = [other for other in self.body[:200] if other[0] != row[0]]
         votes = {likeness(column([row], k)[0], column(others, k)) for k in self.labels}
         if row[0] <= self.body[0][0]:
@@ -124,7 +127,7 @@ class Outline:
         return votes.pop() if len(votes) == 1 else Likeness.UNKNOWN
 
     def is_quoted(self, row: Row, count: int) -> bool:
-        """Whether the line has quotes for so many cells. R quotes every name, and no number."""
+        """Whether the line has quotes for `count` cells. R quotes every name, and no number."""
         return self._lines.get(row[0], "").count('"') >= 2 * count
 
     def has_row_names(self) -> bool:
@@ -144,7 +147,7 @@ class Outline:
         return 0 in self.labels or 0 in self.counters or is_even or rises or is_quoted
 
     def refuse_unsplit(self, row: Row) -> None:
-        """A line of numbers with another delimiter is one cell of text, but no title or remark."""
+        """Raise if a supposed title or footnote is really a row of data with another delimiter."""
         separators = r"[\t;| ]+|,(?=.*\.)" if self.mark == "." else r"[\t;| ]+"
         pieces = re.split(separators, " ".join(row[1]).strip())
         places = [k for k, piece in enumerate(pieces) if kind(piece) is Kind.NUMBER]

@@ -1,6 +1,7 @@
-"""Rows that are no observations: totals, means, and whatever else is set apart at the foot.
+"""Detecting rows that are not observations: totals, means, and other rows set apart at the foot.
 
-A row is left out only if its label names it. Without such a label, the run stops or warns.
+A row is left out only if its label names a summary. Any other suspect row gives an error or a
+warning.
 """
 
 import math
@@ -26,7 +27,8 @@ from precise_lrt._inference.input.layout.summary_signs import (
     may_name_a_summary,
 )
 
-#: A match counts if, over all the rows compared, data would give it less often than this.
+#: A match counts only if, over all the rows compared, true data would give one with less than this
+#: probability.
 _CHANCE = 0.01
 _FOOT_ROWS, _SMALLEST_GROUP = 5, 3
 _KEEP = "if it is data, give --skip-footer 0"
@@ -43,7 +45,7 @@ class _ChunkValues:
         self.values = [rough_column(cells, outline.mark) for cells in self._columns]
 
     def without(self, rows: Iterable[int]) -> "_ChunkValues":
-        """And without the rows that have a gap, as a summary of complete cases is."""
+        """A copy with these rows masked, and incomplete rows too, which a summary may omit."""
         gaps = (k for values in self.values for k in nan_positions(values))
         left_out, masked = {*rows, *gaps}, copy(self)
         masked.values = [values.copy() for values in self.values]
@@ -52,7 +54,7 @@ class _ChunkValues:
         return masked
 
     def has_more_decimals(self, row: int, k: int) -> bool:
-        """In most columns, and more digits too, than any of the rows before row k."""
+        """Whether, in most columns, `row` has more decimals and digits than the rows before k."""
 
         def fineness(cell: str) -> tuple[int, int]:
             return x.places if (x := written(cell, self._mark)) else 0, len(cell.lstrip("-0.,"))
@@ -77,19 +79,20 @@ class _ChunkValues:
 
 class Summaries:
     def __init__(self, outline: Outline, body: Body, notes: list[str], footer: int) -> None:
-        """`footer` lines were cut off the file already."""
+        """`footer` is the number of lines that `--skip-footer` has already removed."""
         self._outline, self._body, self._notes, self._footer = outline, body, notes, footer
         self._nothing = [Tally()] * len(outline.measures)
-        # Of the data so far, and of those since the last summary.
+        # The statistics of all data so far, and of the section since the last summary.
         self._above = self._section = self._nothing
         # For each column of labels, the group that the last chunk ended in.
         self._open_groups: dict[int, tuple[str, Tallies]] = {}
         self._categories: set[str] = set()
-        # The rows that a summary's name was found on.
+        # The rows labelled like a summary, by label: those kept as data, and those left out.
         self._kept: dict[str, list[Row]] = defaultdict(list)
         self._left_out: dict[str, list[int]] = defaultdict(list)
 
     def without(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+        """Yield the chunks without their summary rows."""
         for chunk, following in pairwise(chain(chunks, [None])):
             assert chunk
             numbers = _ChunkValues(chunk, self._outline)
@@ -101,7 +104,7 @@ class Summaries:
             if not following:
                 self._check_foot(numbers)
             self._above = list(numbers.tallies(self._above, 0, numbers.size))
-            # Only a chunk with names needs the section, and it brings it up to date itself.
+            # If summaries were removed, `_named_summaries` has updated the section already.
             if not removed:
                 is_whole = not self._left_out
                 self._section = (
@@ -113,7 +116,7 @@ class Summaries:
         self._report()
 
     def _names(self, chunk: Chunk) -> dict[int, str]:
-        """The rows with a label that may name a summary. One on two rows running is a category."""
+        """The rows whose label may name a summary. One on two consecutive rows is a category."""
         names: dict[int, str] = {}
         for k in dict.fromkeys([0, *self._outline.labels, *self._outline.counters]):
             cells = chunk.columns[k]
@@ -131,7 +134,11 @@ class Summaries:
         return dict(sorted(names.items()))
 
     def _named_summaries(self, numbers: _ChunkValues, is_last: bool) -> set[int]:
-        """Judges each run of named rows against the rows above it, its section, and all others."""
+        """The labelled rows to remove.
+
+        Each run of such rows is compared with the rows above it, with its section, and with all
+        others.
+        """
         if not (names := self._names(numbers.chunk)):
             return set()
         others = list(numbers.without(names).tallies(self._above, 0, numbers.size))
@@ -182,7 +189,7 @@ class Summaries:
             self._categories.add(name)
 
     def _check_ends_of_groups(self, numbers: _ChunkValues, following: Chunk | None) -> None:
-        """A group's summary has the group's label, or stands alone below it."""
+        """Raise if a group ends in its summary, with the group's label or alone just below it."""
         for k in self._outline.groups:
             labels, start = as_list(numbers.chunk.columns[k]), 0
             runs = [(label, len(list(own))) for label, own in groupby(labels)]
@@ -239,7 +246,7 @@ class Summaries:
         outside = sum(b.high < a.low or b.low > a.high for a, b in zip(above, below, strict=True))
         if 2 * outside >= len(above):
             line = numbers.chunk.lines[k]
-            what = f"no data: it is far from the rows above the blank line {line - 1}"
+            what = f"a note and not data: it is far from the rows above the blank line {line - 1}"
             raise self._error(numbers, k, what, self._footer_from(line))
         self._warn(numbers, k, "is set apart by a blank row")
 
@@ -255,7 +262,7 @@ class Summaries:
         return self._body.last_line + self._footer - line + 1
 
     def _error(self, numbers: _ChunkValues, k: int, what: str, footer: int) -> DataError:
-        """An option is offered only if all that it would cut off is no data."""
+        """The error for a suspect row. It offers `--skip-footer` only if no data would be lost."""
         option = f" or give --skip-footer {footer}" if footer else ""
         return DataError(
             f"{quoted_row(numbers.row(k))} looks like {what}; if so, remove it{option}, and {_KEEP}"

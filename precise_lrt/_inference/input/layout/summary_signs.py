@@ -20,30 +20,33 @@ _ANY_NAME = re.compile(rf"(?i)(?<!\w)({_PLAIN}|{_AMBIGUOUS})(?!\w)|^({_SHORT})[.
 
 
 def is_summary_name(label: str) -> bool:
-    """Whether it can hardly be anything else, as Total and Mean."""
+    """Whether the label can hardly be anything but a summary's name, like Total or Mean."""
     return bool(_PLAIN_NAME.fullmatch(label))
 
 
 def labels_no_group(label: str) -> bool:
-    """A table of means often has a row of deviations or sizes under it."""
+    """Whether a row in a table of means holds a summary, deviations or sizes, and not a group."""
     return is_summary_name(label) or bool(
         re.fullmatch(r"(?i)s\.?[de]\.?m?|sigma|σ|var|cv|(?-i:n)", label)
     )
 
 
 def may_name_a_summary(label: str) -> bool:
-    """Such as Max, SD, "average" or "Control mean", which can also label data."""
+    """Whether the label may name a summary, as Max, SD, "average" and "Control mean" may."""
     return len(label) < 60 and bool(_ANY_NAME.search(label))
 
 
 class Match(NamedTuple):
-    #: About how likely a row of data is to equal the statistic as closely.
+    #: Roughly the probability that a row of data equals the statistic this closely.
     chance: float = math.inf
     statistic: str = ""
 
 
 def _statistics(tally: Tally, is_labelled: bool) -> dict[str, tuple[float, ...]]:
-    """Rows of data are often the largest of their columns, so that counts only with a label."""
+    """The statistics to compare a row with.
+
+    A row of data is often the largest of its column, so extremes count only for a labelled row.
+    """
     deviation = tally.deviation
     found = {
         "mean": (tally.mean,),
@@ -61,9 +64,9 @@ def _statistics(tally: Tally, is_labelled: bool) -> dict[str, tuple[float, ...]]
 def best_match(
     cells: Sequence[WrittenNumber | None], tallies: Iterable[Tally], *, is_labelled: bool = False
 ) -> Match:
-    """The statistic of the columns that the row's numbers equal, each to its last digit.
+    """The column statistic that the row's numbers equal to their last digit, if any.
 
-    All of them must, or if the row is labelled as a summary, most.
+    All of the numbers must equal it, or most of them if the row is labelled as a summary.
     """
     count = sum(cell is not None for cell in cells)
     spare, chances = (count - 1) // 2 * is_labelled, defaultdict[str, list[float]](list)

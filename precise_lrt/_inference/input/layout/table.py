@@ -1,4 +1,4 @@
-"""A file's rows as names and a body."""
+"""Laying out a file's rows as column names and a body."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -65,7 +65,7 @@ def lay_out(source: Source, options: DataFile, wanted: Sequence[str], takes_all:
 
 
 def without_footer(source: Source, count: int | None) -> Iterator[Block]:
-    """`count` lines up to the last that is not blank are left out. Finding that takes a pass."""
+    """The blocks without the last `count` lines, ignoring trailing blanks. Takes an extra pass."""
     if not count:
         yield from source.blocks()
         return
@@ -80,7 +80,7 @@ def without_footer(source: Source, count: int | None) -> Iterator[Block]:
 
 
 def _head(rows: list[Row]) -> list[Row]:
-    """Enough rows to find the table by; none if more must be read."""
+    """Enough of the first rows to find the table in, or none if more must be read first."""
     head, size = [], 0
     for row in (row for row in rows if row[1]):
         head.append(row)

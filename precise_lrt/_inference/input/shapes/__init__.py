@@ -1,1 +1,1 @@
-"""Stage 4, from columns to wide data, long data, a matrix or a table of means."""
+"""Stage 4: from columns to wide data, long data, a matrix or a table of means."""

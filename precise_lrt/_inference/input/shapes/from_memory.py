@@ -1,4 +1,4 @@
-"""Data, groups and a design that are objects in memory, as one table."""
+"""Joining data, groups and a design that are objects in memory into one table."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -64,7 +64,7 @@ def from_memory(
 
 
 def named_table(data: Any, wanted: Sequence[Any]) -> Table:
-    """Of the data alone, where every column is asked for by its name."""
+    """The table of the data alone, for a caller that asks for every column by name."""
     return table_of(_with_levels(frame_of(data, "data"), index_levels(data), wanted), [])
 
 
@@ -76,7 +76,7 @@ def _with_levels(frame: Frame, levels: Frame, wanted: Sequence[Any]) -> list[Fra
 
 
 def _names(given: Any, known: set[str], size: int, *, by_position: bool) -> list[Any] | None:
-    """The columns that are meant, or None if these are values, one a row."""
+    """The column names that the argument lists, or None if it holds a value for each row."""
     if given is None:
         return []
     if isinstance(given, str) or (by_position and not is_sequence(given)):
@@ -91,7 +91,8 @@ def _names(given: Any, known: set[str], size: int, *, by_position: bool) -> list
     are_known = all(normal_name(item).casefold() in known for item in items)
     if are_known and len(set(items)) == len(items):
         return items
-    # Labels of the wrong length are reported as that, and a misspelt name as that.
+    # Decide which mistake is likelier, so that the error names it: a misspelt name, or labels of
+    # the wrong length.
     return items if len(items) != size and len(set(items)) == len(items) <= len(known) else None
 
 

@@ -1,4 +1,4 @@
-"""Recognising long data, in which a test of wide data would count each row as a subject."""
+"""Detecting long data that were given to a test of wide data, which takes each row as a subject."""
 
 import math
 import re
@@ -25,10 +25,10 @@ _ADVICE = "use precise-lrt manova (lrt.manova) with --subject, --within and --va
 
 
 class LongDataDetector:
-    """Sees the columns of labels as the table is read, and judges them at its end.
+    """Records the label columns while the table is read, and checks them at its end.
 
-    With `subject`, those columns must name each row once. With `is_repeated`, the test is one of
-    repeated measures, so that plainly long data are an error and no mere warning.
+    If `subject` is given, those columns must identify each row. With `is_repeated`, the test is one
+    of repeated measures, so data that are plainly long give an error and not just a warning.
     """
 
     def __init__(
@@ -78,14 +78,14 @@ class LongDataDetector:
             self._check_for_long_data()
         elif self._count(self._subject) < self._size:
             raise DataError(
-                f"the same {' and '.join(map(self._name, self._subject))} stands on several rows, "
+                f"the same {' and '.join(map(self._name, self._subject))} appears in several rows, "
                 "so the data are long; name the column of each within factor, with no number of "
-                "levels. "
-                "If subjects are numbered anew in each group, name both columns in --subject"
+                "levels. If subjects are numbered anew in each group, name both columns in "
+                "--subject"
             )
 
     def _count(self, columns: Sequence[int]) -> int:
-        """The different combinations of their labels."""
+        """The number of distinct combinations of these columns' labels."""
         return len(set(map(hash, zip(*(self._codes[k] for k in columns), strict=True))))
 
     def _check_for_long_data(self) -> None:
@@ -103,7 +103,9 @@ class LongDataDetector:
             others = set(self._chosen.responses) - keys
             is_plain = is_timed or len(others) < max(3, len(self._chosen.responses))
             if occasions and self._is_repeated and is_plain:
-                raise DataError(f"{finding}, but this test takes one row a subject; {_ADVICE}")
+                raise DataError(
+                    f"{finding}, but this test takes one row for each subject; {_ADVICE}"
+                )
             # A trait of the subject, such as sex, tells subjects from numbered replicates.
             traits = (
                 k for k in counts.keys() - keys if self._count([subject, k]) == counts[subject]
@@ -112,7 +114,7 @@ class LongDataDetector:
                 finding = (
                     finding
                     if occasions
-                    else f"the same {self._name(subject)} stands on several rows"
+                    else f"the same {self._name(subject)} appears in several rows"
                 )
                 self._table.notes.append(
                     f"{WARNING}{finding}, yet each row counts as a subject; if these rows are "
@@ -121,7 +123,7 @@ class LongDataDetector:
                 return
 
     def _occasions(self, subject: int, counts: dict[int, int]) -> Sequence[int]:
-        """Up to three columns at most of whose combinations each subject has just one row."""
+        """Up to three columns such that each subject has one row for most of their combinations."""
         others = [k for k in counts if k != subject]
         for keys in (own for length in (1, 2, 3) for own in combinations(others, length)):
             crossings = counts[subject] * math.prod(counts[k] for k in keys)

@@ -1,4 +1,4 @@
-"""Long data, one row a measurement, as one row a subject."""
+"""Reshaping long data, with a row for each measurement, to a row for each subject."""
 
 import math
 from collections import Counter
@@ -31,7 +31,7 @@ def cell_text(factors: Sequence[str], levels: Sequence[Hashable]) -> str:
 
 
 class KeyColumns(NamedTuple):
-    """The positions of the columns of labels. One may name the subject and be a between factor."""
+    """The positions of the label columns. A between factor may also help identify the subject."""
 
     subject: list[int]
     within: list[int]
@@ -136,8 +136,8 @@ class LongObservations(Observations):
         pairs = zip(self._selection.predictors, subject.covariates, covariates, strict=True)
         covariate = next(self._table.columns[k].name for k, old, new in pairs if old != new)
         return DataError(
-            f"the covariate {covariate} changes within {self._named(name)}; a covariate has one "
-            "value a subject"
+            f"the covariate {covariate} changes within {self._named(name)}; a covariate must have "
+            "one value for each subject"
         )
 
     def _complete(
@@ -166,7 +166,7 @@ class LongObservations(Observations):
         return whole
 
     def _cell_variables(self) -> list[Variable]:
-        # Past any slot of the table's own.
+        # Start after every slot that the table itself uses.
         first = 2 * len(self._table.columns) + len(self._slots)
         return [
             value._replace(name=f"{value.name} at {cell_text(self._within, cell)}", slot=slot)

@@ -22,7 +22,7 @@ from precise_lrt._inference.input.shapes.small_table import (
 
 
 def read_matrix(file: DataFile, notes: list[str]) -> Frame:
-    """The full matrix, in exact numbers. `notes` is told how it was read."""
+    """Read the full matrix as exact numbers. Notes on how it was read are added to `notes`."""
     table = read_small_table(file, limits.MAX_VARIABLES, notes)
     names, labels, body = _parts(_without_remarks(table.rows, notes))
     values = table.numbers(body)
@@ -35,7 +35,7 @@ def read_matrix(file: DataFile, notes: list[str]) -> Frame:
 
 
 def _without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
-    """A column after the first that has text beside the numbers, and no number."""
+    """Drop each column after the first that has text beside the numbers, but no number itself."""
     body = [row for row in rows if has_numbers(row[1][1:])]
     names = {cells[0].casefold() for _, cells in rows}
     for k in range(max((len(cells) for _, cells in body), default=0) - 1, 0, -1):
@@ -48,7 +48,7 @@ def _without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
 
 
 def _refuse_empty_cell(body: Sequence[Row], order: int) -> None:
-    """In a table that is as near to a square or a triangle as to have one number too few."""
+    """Raise if the table would be a square or a triangle, except for a few empty cells."""
     lengths, rising = [len(filled(cells)) for _, cells in body], list(range(1, order + 1))
     shapes = [
         [order] * order,
@@ -71,7 +71,7 @@ def _refuse_empty_cell(body: Sequence[Row], order: int) -> None:
 
 
 def _parts(rows: list[Row]) -> tuple[list[str], list[str], list[Row]]:
-    """The names above, the names beside, and the rows without them."""
+    """Separate the names above the matrix, the names beside it, and its rows of numbers."""
     numeric = [k for k, (_, cells) in enumerate(rows) if has_numbers(cells)]
     if not numeric:
         raise DataError("the file has no numbers")
@@ -117,7 +117,7 @@ def _parts(rows: list[Row]) -> tuple[list[str], list[str], list[Row]]:
 
 
 def _row_of_names(above: Sequence[Row], labels: Sequence[str]) -> list[str]:
-    """Of the two rows of text above the numbers, the first of the fullest. Units come second."""
+    """Choose the names from the last two rows of text. In a tie, the second is taken as units."""
     rows = [
         filled(cells)
         for line, cells in above

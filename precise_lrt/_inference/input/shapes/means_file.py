@@ -15,9 +15,9 @@ from precise_lrt._inference.input.shapes.small_table import filled, has_numbers,
 def read_means(
     variables: Sequence[str], factors: Sequence[str], file: DataFile, notes: list[str]
 ) -> Frame:
-    """`variables` are the names, or else the numbers, of the covariance matrix's columns.
+    """Read the means. `variables` are the names or numbers of the covariance matrix's columns.
 
-    With `factors`, the names of columns of labels, each row's label is the tuple of its levels.
+    If `factors` names columns of labels, each row's label is the tuple of its levels.
     """
     table, p = read_small_table(file, limits.MAX_GROUPS, notes), len(variables)
     header, body = _header_and_body(table.rows, variables)
@@ -57,13 +57,13 @@ def read_means(
 
 
 def _factor_columns(header: Sequence[str], factors: Sequence[str]) -> list[int]:
-    """Their positions, if the header names them all."""
+    """The positions of the factors' columns, if the header names them all."""
     names, wanted = ([normal_name(name).casefold() for name in own] for own in (header, factors))
     return list(map(names.index, wanted)) if set(wanted) <= set(names) else []
 
 
 def _header_and_body(rows: list[Row], variables: Sequence[str]) -> tuple[list[str], list[Row]]:
-    """Both of one width. Of several rows of text, the names are the one that matches best."""
+    """The header and the body, padded to one width. The header is the row that matches best."""
     folded = {name.casefold() for name in variables}
 
     def matches(cells: Sequence[str]) -> int:
@@ -91,7 +91,7 @@ def _header_and_body(rows: list[Row], variables: Sequence[str]) -> tuple[list[st
 
 
 def _is_first_a_label(header: Sequence[str], body: Sequence[Row], variables: Sequence[str]) -> bool:
-    """Whether a first column with numbers is shown to be no variable."""
+    """Whether there is evidence that a numeric first column holds labels and not a variable."""
     is_spare = any(header) and not header[0]
     names_the_rest = set(map(str.casefold, variables)) <= set(map(str.casefold, header[1:]))
     return is_spare or names_the_rest or Kind.TEXT in map(kind, column(body, 0))

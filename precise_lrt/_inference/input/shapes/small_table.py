@@ -36,14 +36,14 @@ def has_numbers(cells: Sequence[str]) -> bool:
 
 
 class SmallTable(NamedTuple):
-    #: Those that are neither blank nor comments.
+    #: The rows that are neither blank nor comments.
     rows: list[Row]
     file: DataFile
     delimiter: str | None
     notes: list[str]
 
     def numbers(self, body: Sequence[Row]) -> list[list[Any]]:
-        """The filled cells of each row, exactly. The notes are told which lines these are."""
+        """The exact values of each row's filled cells. A note records which lines were used."""
         texts = [cell for _, cells in body for cell in filled(cells)]
         delimiter = self.delimiter if any("," in text for text in texts) else None
         mark = self.file.decimal or evident_mark(texts) or assumed_mark(texts, delimiter)

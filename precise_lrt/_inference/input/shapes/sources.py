@@ -1,4 +1,4 @@
-"""The table and its chosen columns, from wherever the data are."""
+"""Opening the data, from a file or from memory, and choosing their columns."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -33,7 +33,7 @@ def keys_of(columns: Any) -> list[Any] | None:
 
 @contextmanager
 def open_table(data: Any, wanted: Sequence[Any], *, takes_all: bool) -> Iterator[Table]:
-    """`wanted` are the columns that will be asked for. With `takes_all`, so may any other be."""
+    """Open the data to read the `wanted` columns, or with `takes_all` any others too."""
     if not is_file(data):
         yield named_table(data, wanted)
         return
@@ -47,9 +47,10 @@ def open_table(data: Any, wanted: Sequence[Any], *, takes_all: bool) -> Iterator
 def selected(
     data: Any, columns: Any, groups: Any, design: Any, *, least: int, wide_only: bool
 ) -> Iterator[tuple[Table, Selection]]:
-    """`groups` and `design` are names of columns, or the values in memory.
+    """Open the data and choose the columns of a test, which needs at least `least` responses.
 
-    The test needs `least` columns. With `wide_only`, data that are plainly long are refused.
+    `groups` and `design` are column names, or values in memory. With `wide_only`, data that are
+    plainly long are refused.
     """
     groups, design, keys = list_if_iterator(groups), list_if_iterator(design), keys_of(columns)
     if not is_file(data):

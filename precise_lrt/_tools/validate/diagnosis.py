@@ -1,4 +1,4 @@
-"""Common slips, and which of them explains a program's wrong values."""
+"""Diagnosis: which common mistake, if any, explains a program's wrong values."""
 
 import warnings
 from collections import Counter
@@ -20,13 +20,13 @@ from precise_lrt._math.laws.law import Law, raised_to
 from precise_lrt._math.laws.parameters import SIZE_NAMES
 from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._tools.validate.cases import QUANTILE_FUNCTIONS, Case
-from precise_lrt._tools.validate.grading import Claim, Grade, right_digits
+from precise_lrt._tools.validate.grading import Grade, ReportedValue, right_digits
 
 UNDERFLOW = "1 − cdf (or 1 − sf) in double precision, which loses small tails"
 TOO_SMALL = "underflow below the smallest double"
 USUAL_F = "the usual F approximation, as R prints it"
 _DPS = 12
-# A slip that gives a value to this many digits does not do so by chance.
+# If a mistake reproduces a value to this many digits, that is no coincidence.
 _CERTAIN_DIGITS = 5
 _MOST_EXAMINED = 300
 _OTHER_TAIL = {"sf": "cdf", "cdf": "sf", "isf": "ppf", "ppf": "isf"}
@@ -119,48 +119,50 @@ def _candidates(case: Case) -> Iterator[tuple[str, Callable[[], mpmath.mpf]]]:
 
 
 def _explanations(grade: Grade) -> dict[str, bool]:
-    """Every slip that is much nearer to this value than the truth is, and whether it is certain."""
+    """The mistakes whose result is close to the reported value, and whether each is sure."""
     if not grade.case or not grade.reference or grade.relative_error is None:
         return {}
-    claim, found = Claim.read(grade.value, _DPS), {}
+    reported, found = ReportedValue.read(grade.value, _DPS), {}
     if grade.case.function in ("pvalue", "sf", "cdf", "pdf"):
         with mpmath_context(128) as ctx:
             true = ctx.mpf(grade.reference)
-            if true < 1e-307 and abs(claim.at(ctx)) < 1e-307:
+            if true < 1e-307 and abs(reported.at(ctx)) < 1e-307:
                 found[TOO_SMALL] = True
-            if grade.case.function != "pdf" and _is_complement(ctx, claim, true):
+            if grade.case.function != "pdf" and _is_complement(ctx, reported, true):
                 found[UNDERFLOW] = True
-    if not claim.number.mantissa:
+    if not reported.number.mantissa:
         return found
     for name, compute in _candidates(grade.case):
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                slipped = compute()
+                mistaken = compute()
         except LRTError:
             continue
-        if slipped and not arguments.infinity_sign(slipped):
-            count, error = right_digits(claim, slipped, _DPS)
+        if mistaken and not arguments.infinity_sign(mistaken):
+            count, error = right_digits(reported, mistaken, _DPS)
             with mpmath_context(64) as ctx:
                 is_closer = error < 0.02 and 10 * ctx.mpf(error) < grade.relative_error
-            if is_closer or count == claim.shown:
+            if is_closer or count == reported.shown:
                 found[name] = count >= _CERTAIN_DIGITS
     return found
 
 
-def _is_complement(ctx: Any, claim: Claim, true: Any) -> bool:
-    """A small tail that is right to 1e-15 absolutely and lies on the grid of doubles near 1."""
-    value = claim.at(ctx)
+def _is_complement(ctx: Any, reported: ReportedValue, true: Any) -> bool:
+    """Whether a small tail was computed as 1 − x in doubles: it then lies on their grid near 1."""
+    value = reported.at(ctx)
     steps = ctx.ldexp(value, 53)
-    on_grid = abs(steps - ctx.nint(steps)) <= abs(steps) * ctx.mpf(10) ** (1 - min(claim.shown, 15))
+    on_grid = abs(steps - ctx.nint(steps)) <= abs(steps) * ctx.mpf(10) ** (
+        1 - min(reported.shown, 15)
+    )
     return bool(true < 1e-3 and abs(value - true) < 1e-15 and on_grid)
 
 
 def diagnosed(grades: Sequence[Grade]) -> list[Grade]:
-    """The grades, each failure with the slip that explains it and most of the others.
+    """The grades, with each failure diagnosed by the mistake that explains the most failures.
 
-    One of many candidates can come near by chance. A slip that is not certain is therefore named
-    only if it explains at least two, and half, of the failures of that law and function.
+    With many candidates, one can come close by chance. So a mistake that is not certain is named
+    only if it explains at least two, and at least half, of the failures of that law and function.
     """
     kinds = {
         k: (grade.case.law.name, grade.case.function)

@@ -1,4 +1,4 @@
-"""The classes that a pickled derivation of release 0.1.0 names."""
+"""The classes that a derivation pickled by release 0.1.0 refers to."""
 
 from dataclasses import dataclass
 from fractions import Fraction

@@ -1,6 +1,6 @@
-"""From the moment formula to the shapes r_j, their rates and the Logbeta remainder.
+"""Factorising the moments into the shapes r_j, their rates and the Logbeta remainder.
 
-Nothing here reads the engine's splits or the papers' closed forms.
+Nothing here reads the engine's splits or the papers' closed forms, so it is a check on both.
 """
 
 from collections import Counter
@@ -38,7 +38,7 @@ class Factorisation:
 
 
 def _joined(stage: Stage) -> list[Ratio]:
-    """The rows in pairs by the duplication formula, and an odd row by itself."""
+    """Join the Gamma factors in pairs by the duplication formula. An odd one stays single."""
     above, below, base = stage.ratio.above, stage.ratio.below, stage.ratio.base
     p, start = len(below), len(below) % 2 if stage.pairing is Pairing.JOIN_FROM_LAST else 0
     row_base, parts = base ** Rational(1, p), []

@@ -1,4 +1,4 @@
-"""The eigenvalues that a power depends on, from exact matrices."""
+"""Computing the eigenvalues that a power depends on, from exact matrices."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,7 @@ from precise_lrt._inference.samples.matrices import Matrix
 
 # A power moves by less than 2^64 times the relative error of the eigenvalues.
 _SENSITIVITY_BITS = 64
-# Those of the largest noncentrality within the limits, and of their number.
+# The bits in the largest noncentrality within the limits, times the number of eigenvalues.
 _SIZE_BITS = 26
 
 
@@ -25,20 +25,23 @@ def refuse_too_many_eigenvalues(count: int) -> None:
 
 
 def variances_of(cov: Matrix, bits: int, width: int) -> list[mpq]:
-    values = _spectrum(lambda: cov, bits + _SENSITIVITY_BITS, width)
+    values = _eigenvalues(lambda: cov, bits + _SENSITIVITY_BITS, width)
     if values[-1] < values[0] / 2**_SIZE_BITS:
         raise ParameterError("cov is nearly singular: its eigenvalues are too unequal")
     return values
 
 
 def noncentralities_of(matrix: Callable[[], Matrix], bits: int, width: int) -> list[mpq]:
-    """Leaving out a noncentrality of ε moves no probability by more than ε."""
-    values = _spectrum(matrix, bits + _SENSITIVITY_BITS, width)
+    """The nonzero eigenvalues. Omitting one of size ε moves no probability by more than ε."""
+    values = _eigenvalues(matrix, bits + _SENSITIVITY_BITS, width)
     return [value for value in values if value > values[0] / 2 ** (bits + _SIZE_BITS)]
 
 
-def _spectrum(matrix: Callable[[], Matrix], bits: int, width: int) -> list[mpq]:
-    """Falling, each to 2^−bits of the largest. Any two as near as that are made equal."""
+def _eigenvalues(matrix: Callable[[], Matrix], bits: int, width: int) -> list[mpq]:
+    """The eigenvalues in decreasing order, each accurate to 2^−bits of the largest.
+
+    Any two that differ by less than that are made equal.
+    """
 
     def compute() -> list[mpfr]:
         rows, precision = matrix(), gmpy2.get_context().precision

@@ -99,11 +99,11 @@ def data_set(law: Law, groups: Sequence[Group]) -> DataSet:
         options["groups"] = [g for g, (size, _, _) in enumerate(groups) for _ in range(size)]
     assert hypothesis.definition
     with mpmath_context(400) as ctx:
-        value = hypothesis.definition(_known(ctx, law.parameters | options, groups))
+        value = hypothesis.definition(_sample_matrices(ctx, law.parameters | options, groups))
         return DataSet(law, data, options, mpmath.mp.make_mpf(ctx.re(value)._mpf_))
 
 
-def _known(ctx: Any, given: dict[str, Any], groups: Sequence[Group]) -> SampleMatrices:
+def _sample_matrices(ctx: Any, given: dict[str, Any], groups: Sequence[Group]) -> SampleMatrices:
     p = len(groups[0][2])
 
     def squares(weighted: Any, turn: str = "H") -> Any:
