@@ -37,6 +37,15 @@ def test_page(page, cli):
         assert (page.parent / target).exists()
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_files_that_a_page_names_exist(page):
+    text = page.read_text("utf-8")
+    folders = r"_[a-z]+|precise_lrt|tests|benchmarks|examples|docs|tables"
+    paths = re.findall(rf"(?<![\w/.])((?:{folders})/[\w/.-]*\w)", text)
+    homes = (ROOT, ROOT / "precise_lrt")
+    assert [path for path in paths if not any((home / path).exists() for home in homes)] == []
+
+
 @pytest.mark.parametrize("name", MODULES)
 def test_docstrings(name):
     failed, attempted = doctest.testmod(

@@ -122,11 +122,11 @@ def test_the_readme_gives_the_true_split():
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
     for claim in (
         f"{counts['agrees']} agree as stated",
-        f"{counts['agrees-under-reading']} under a reading",
+        f"{counts['agrees-under-reading']} agree once the table is read as",
         f"{inferred} of them with a parameter inferred",
         f"{counts['differs']} differ, {unexplained} of them unexplained",
         f"{counts['filled'] + counts['blank']} are blank",
-        f"least Δ that agrees is {least}",
+        f"smallest Δ that agrees is {least}",
     ):
         assert claim in readme
 
