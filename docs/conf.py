@@ -1,5 +1,6 @@
 """The site: `sphinx-build -W docs site`. The pages are plain Markdown, and are adapted here."""
 
+import inspect
 import re
 import shutil
 from operator import attrgetter
@@ -93,6 +94,36 @@ def _adapt_docstring(app, what, name, item, options, lines):
         lines[k] = line.replace("|", r"\|")
 
 
+def _short_signature(app, what, name, item, options, signature, returns):
+    """Show types as the source spells them, where Sphinx would expand every alias."""
+    if what == "class":
+        # A class with private fields is returned by a function, and not called by users.
+        return ("", None) if re.search(r"[( ]_", signature or "") else None
+    if what not in ("function", "method"):
+        return None
+    found = inspect.signature(item)
+    parameters = [
+        parameter.replace(annotation=_Spelled.of(parameter.annotation))
+        for parameter in found.parameters.values()
+        if parameter.name != "self"
+    ]
+    result = _Spelled.of(found.return_annotation)
+    return str(inspect.Signature(parameters)), None if result is found.empty else result
+
+
+class _Spelled(str):
+    """An annotation that prints without quotes."""
+
+    __repr__ = str.__str__
+
+    @classmethod
+    def of(cls, annotation):
+        if annotation is inspect.Parameter.empty:
+            return annotation
+        text = annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)
+        return cls(re.sub(r"ForwardRef\('(\w+)'\)|\b(?:hypothesis.strategies|st)\.", r"\1", text))
+
+
 def _skip_fields(app, what, name, item, skip, options):
     """The docstring of a class describes its fields."""
     return skip or not (callable(item) or isinstance(item, property) or hasattr(item, "func"))
@@ -120,4 +151,5 @@ def setup(app):
     app.connect("doctree-resolved", _typeset_scripts)
     app.connect("source-read", _adapt_page)
     app.connect("autodoc-process-docstring", _adapt_docstring)
+    app.connect("autodoc-process-signature", _short_signature)
     app.connect("autodoc-skip-member", _skip_fields)

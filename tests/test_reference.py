@@ -4,6 +4,7 @@ import inspect
 import re
 import shlex
 import shutil
+import typing
 
 import pytest
 from support import ROOT
@@ -53,6 +54,29 @@ def test_help_shows_types_by_their_short_names(name):
             assert not re.search(
                 r"precise_lrt\.|typing\.|collections\.", str(inspect.signature(member))
             )
+
+
+def test_the_reference_explains_every_type_alias_in_a_signature():
+    introduction = (ROOT / "docs" / "reference.md").read_text("utf-8").partition("## ")[0]
+    explained = set(re.findall(r"(?m)^\| `(\w+)` \|", introduction))
+    used = {
+        name
+        for item in filter(inspect.isfunction, PUBLIC.values())
+        for parameter in inspect.signature(item).parameters.values()
+        for name in re.findall(r"(?<![\w.])[A-Z]\w+", str(parameter.annotation))
+    }
+    own = {name.rpartition(".")[2] for name in PUBLIC}
+    of_libraries = {
+        *typing.__all__,
+        "None",
+        "ArrayLike",
+        "Executor",
+        "Expr",
+        "Fraction",
+        "PathLike",
+    }
+    # Only the methods of a distribution take `Numbers`.
+    assert used - own - of_libraries == explained - {"Numbers"}
 
 
 def test_shared_text_yields_to_a_functions_own():
