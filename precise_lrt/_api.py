@@ -40,8 +40,6 @@ from precise_lrt._inference.hypotheses.compound_symmetry import (
 from precise_lrt._inference.hypotheses.covariance_pattern import (
     covariance_pattern,
     covariance_pattern_test,
-    pattern_parts,
-    symmetry_pattern,
 )
 from precise_lrt._inference.hypotheses.equal_covariances import (
     equal_covariances,
@@ -69,6 +67,7 @@ from precise_lrt._inference.input.options import DataFile
 from precise_lrt._inference.samples.result import LRTResult
 from precise_lrt._inference.samples.root_tests import RootTest, WilksResult
 from precise_lrt._inference.structures.parts import Part
+from precise_lrt._inference.structures.pattern_functions import pattern_parts, symmetry_pattern
 from precise_lrt._math.approximations.beta_mixture import beta_mixture
 from precise_lrt._math.approximations.box import bartlett, box, chi_square
 from precise_lrt._math.approximations.free_shapes import (
@@ -99,12 +98,9 @@ from precise_lrt._tools.power.power import non_null, statistical_power
 from precise_lrt._tools.power.search import sample_size
 from precise_lrt._tools.published.cells import Cell
 from precise_lrt._tools.published.reproduce import CellResult, reproduce
-from precise_lrt._tools.reports.critical_values import (
-    CriticalValue,
-    CriticalValueTable,
-    critical_value_table,
-)
+from precise_lrt._tools.reports.critical_values import critical_value_table
 from precise_lrt._tools.reports.plot import plot
+from precise_lrt._tools.reports.table import CriticalValue, CriticalValueTable
 from precise_lrt._tools.validate.cases import Case, cases_for
 from precise_lrt._tools.validate.grading import Grade
 from precise_lrt._tools.validate.report import Report, assert_accurate, validate, validate_file

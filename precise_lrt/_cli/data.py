@@ -19,12 +19,15 @@ from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._inference.input.options import DataFile
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
 from precise_lrt._inference.samples.result import LRTResult, record_of
-from precise_lrt._inference.samples.root_tests import WilksResult, root_record
+from precise_lrt._inference.samples.root_tests import root_record
 from precise_lrt._math.laws.parameters import one_of, unused
 from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, root_names
 
 _SPELLINGS = {"groups": "--group", "modified": "--unmodified"}
 _TESTS = {name: test for each in HYPOTHESES.values() for name, test in each.tests.items()}
+_TESTS_OF_MEANS = {
+    name for each in HYPOTHESES.values() if each.has_root_tests for name in each.tests
+}
 _FLAGS = {
     flag.declaration.partition("/")[0][2:].replace("-", "_"): flag
     for each in HYPOTHESES.values()
@@ -77,7 +80,7 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     test = _TESTS[name.replace("-", "_")]
     given = _arguments(name, _accepted(test), values)
     others = root_names(values["statistic"] or DEFAULT_STATISTIC)
-    if values["statistic"] and inspect.signature(test).return_annotation != WilksResult.__name__:
+    if values["statistic"] and name.replace("-", "_") not in _TESTS_OF_MEANS:
         raise ParameterError(f"{name} does not take --statistic; only tests of means do")
     source = data_file(file, values)
     given |= {key: values[key] for key in ("drop_missing", "field", "dps")}

@@ -42,6 +42,13 @@ _LATEX = str.maketrans(
 )
 
 
+def cell_text(value: object, separator: str) -> str:
+    """A value of a JSON record as a cell of a table: a list is joined, and None is empty."""
+    if isinstance(value, list | tuple):
+        return separator.join(map(str, value))
+    return "" if value is None else str(value)
+
+
 def one_line(text: str) -> str:
     """The text with its line breaks and terminal control codes replaced by spaces."""
     return _CONTROL.sub(" ", text)

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import partial
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from precise_lrt._common import containers, limits
+from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
-from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
-from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._errors import DataError
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Flag, Hypothesis
 from precise_lrt._inference.hypotheses.notation import (
@@ -30,13 +29,16 @@ from precise_lrt._inference.hypotheses.notation import (
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
-from precise_lrt._inference.structures.parts import Part, check_is_closed, free_part, parts_of
+from precise_lrt._inference.structures.nested_patterns import (
+    NestedPatterns,
+    nested_patterns,
+    patterns_of_law,
+    read_patterns,
+)
+from precise_lrt._inference.structures.parts import Part, parts_of
 from precise_lrt._inference.structures.pattern import (
-    Pattern,
-    check_is_covariance,
     invariant_pattern,
 )
-from precise_lrt._inference.structures.pattern_table import PatternTable, read_pattern
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.pairing import paired_split
@@ -46,61 +48,6 @@ from precise_lrt._math.laws.wishart import HALF, field_unit, part_factors
 if TYPE_CHECKING:
     from precise_lrt._inference.samples.sample import Sample
     from precise_lrt._inference.stacks.stack import Stack
-
-
-class _Nested(NamedTuple):
-    """A pattern, and the wider one of the alternative if Σ is not unrestricted there."""
-
-    pattern: Pattern
-    wider: Pattern | None
-
-    @property
-    def wider_parts(self) -> tuple[Part, ...]:
-        order, is_complex = self.pattern.order, self.pattern.is_complex
-        return parts_of(self.wider) if self.wider else (free_part(order, is_complex),)
-
-    @property
-    def least_df(self) -> Fraction:
-        """The alternative's estimate is nonsingular only if the degrees of freedom exceed this."""
-        return max(Fraction((r - 1) * d, k * self.pattern.width) for r, d, k in self.wider_parts)
-
-
-def _nested(table: PatternTable, against: PatternTable | None, is_complex: bool) -> _Nested:
-    pattern = table.pattern(is_complex)
-    if against and len(against.labels) != pattern.order:
-        raise ParameterError(
-            f"pattern has {pattern.order} variables, but against has {len(against.labels)}"
-        )
-    wider = against.pattern(is_complex, table.names) if against else None
-    for name, own in (("pattern", pattern), ("against", wider)):
-        if own:
-            check_is_covariance(own, name)
-            check_is_closed(own, name)
-    if wider and (constraint := wider.violation(pattern.generic_member())):
-        raise ParameterError(
-            f"the patterns are not nested: in against, {constraint}, but pattern does not say so. "
-            "against must be the wider one"
-        )
-    p = pattern.order
-    free = len(wider.parameters) if wider else p * p if is_complex else p * (p + 1) // 2
-    if len(pattern.parameters) == free:
-        reason = "against is the same pattern" if wider else "the pattern restricts nothing"
-        raise ParameterError(f"there is nothing to test: {reason}, so Λ is always 1")
-    return _Nested(pattern, wider)
-
-
-def _tables(pattern: Any, against: Any) -> tuple[PatternTable, PatternTable | None]:
-    table = read_pattern(pattern, "pattern")
-    return table, None if against is None else read_pattern(against, "against")
-
-
-@lru_cache(maxsize=16)
-def _from_texts(pattern: str, against: str | None, is_complex: bool) -> _Nested:
-    return _nested(*_tables(pattern, against), is_complex)
-
-
-def _of_law(given: Mapping[str, Any], is_complex: bool) -> _Nested:
-    return _from_texts(given["pattern"], given.get("against"), is_complex)
 
 
 @documented(shared.PATTERN, shared.LAW, references.JENSEN)
@@ -129,11 +76,11 @@ def covariance_pattern(
     True
     """
     unit = field_unit(field)
-    return _law(_nested(*_tables(pattern, against), unit != HALF), n, df, field)
+    return _law(nested_patterns(*read_patterns(pattern, against), unit != HALF), n, df, field)
 
 
 def _law(
-    nested: _Nested, n: Number | None = None, df: Number | None = None, field: str = "real"
+    nested: NestedPatterns, n: Number | None = None, df: Number | None = None, field: str = "real"
 ) -> Law:
     unit = field_unit(field)
     nu, size = parameters.one_sample(nested.pattern.order, n, df, nested.least_df)
@@ -145,67 +92,6 @@ def _law(
     given |= {"against": str(nested.wider)} if nested.wider else {}
     splits = {"standard": partial(paired_split, factors)}
     return make_law("covariance_pattern", field, given, factors, unit * (nu + 1), splits)
-
-
-@documented(shared.PATTERN)
-def pattern_parts(pattern: Table, field: str = "real") -> tuple[Part, ...]:
-    """The simple parts of a pattern, which with the sample size determine its law.
-
-    Returns
-    -------
-    tuple of Part
-        In increasing order. Σ rank × multiplicity is the number of variables.
-
-    Examples
-    --------
-    >>> [tuple(part) for part in lrt.pattern_parts("a b c d; b e d f; c d a b; d f b e")]
-    [(2, 1, 1), (2, 1, 1)]
-    """
-    found = read_pattern(pattern, "pattern").pattern(field_unit(field) != HALF)
-    check_is_covariance(found, "pattern")
-    check_is_closed(found, "pattern")
-    return parts_of(found)
-
-
-@documented()
-def symmetry_pattern(p: Number, permutations: Iterable[Any], *, field: str = "real") -> str:
-    """The pattern of the covariance matrices that some permutations leave unchanged.
-
-    Parameters
-    ----------
-    p : int
-        The number of variables.
-    permutations : sequence of permutations, or one
-        Each lists where the variables go, counting from 0 or from 1. Their products count too.
-
-    Returns
-    -------
-    str
-        The pattern, with the labels s1, s2, …
-
-    Examples
-    --------
-    >>> lrt.symmetry_pattern(3, [[1, 0, 2]])
-    's1 s2 s3; s2 s1 s3; s3 s3 s4'
-    """
-    order = arguments.whole(p, "p", 1, limits.MAX_PATTERN_ORDER)
-    listed = list(permutations) if containers.is_sequence(permutations) else [permutations]
-    if listed and not containers.is_sequence(listed[0]):
-        listed = [listed]
-    images = []
-    for permutation in listed:
-        entries = containers.sequence(permutation, "each permutation", limits.MAX_PATTERN_ORDER)
-        image = [arguments.whole(k, "each entry of a permutation", 0, order) for k in entries]
-        if isinstance(permutation, set | frozenset) or sorted(image) not in (
-            list(range(order)),
-            list(range(1, order + 1)),
-        ):
-            raise ParameterError(
-                f"each permutation must list where all {order} variables go, as 0 to {order - 1} "
-                f"or 1 to {order} in some order; not {arguments.short_repr(entries)}"
-            )
-        images.append([k - min(image) for k in image])
-    return str(invariant_pattern(order, images, field_unit(field) != HALF))
 
 
 @documented(shared.PATTERN, shared.TEST, shared.TABLE, shared.DIGITS)
@@ -241,7 +127,7 @@ def covariance_pattern_test(
     """
     from precise_lrt._inference.samples.named_variables import sample_of
 
-    table, wider = _tables(pattern, against)
+    table, wider = read_patterns(pattern, against)
     order, names = len(table.labels), table.names or (wider.names if wider else None)
 
     def load(chosen: Any) -> Sample:
@@ -259,10 +145,10 @@ def covariance_pattern_test(
         )
     if sample.field == "real" and table.pattern(False).starred:
         raise DataError("the pattern has conjugates, but the data are real")
-    nested = _nested(table, wider, sample.field == "complex")
+    nested = nested_patterns(table, wider, sample.field == "complex")
     if places != sorted(places):
         inverse = sorted(range(order), key=places.__getitem__)
-        nested = _Nested(
+        nested = NestedPatterns(
             nested.pattern.permuted(inverse), nested.wider and nested.wider.permuted(inverse)
         )
     for compared in nested.pattern.equal_variances:
@@ -290,7 +176,10 @@ def _parts_text(parts: Iterable[Part]) -> str:
 
 
 def _formula(dims: Dimensions) -> Formula:
-    nested, e = _of_law(dict(dims.texts), dims.is_complex), Fraction(1, 1 if dims.is_complex else 2)
+    nested, e = (
+        patterns_of_law(dict(dims.texts), dims.is_complex),
+        Fraction(1, 1 if dims.is_complex else 2),
+    )
 
     def gammas(parts: Iterable[Part]) -> Gammas:
         """With n − 1 degrees of freedom: Γ(ek(n − 1) − jd/2 + kh)."""
@@ -342,7 +231,7 @@ def _definition(data: SampleMatrices) -> Any:
 
 
 def _stacked(stack: Stack) -> Any:
-    pattern, wider = _of_law(stack.given, stack.is_complex)
+    pattern, wider = patterns_of_law(stack.given, stack.is_complex)
     estimate = stack.averaged(wider) if wider else stack.pooled
     w = stack.log_det(stack.averaged(pattern)) - stack.log_det(estimate)
     return stack.nan_unless_semidefinite(w, stack.pooled) if wider else w
@@ -357,7 +246,7 @@ HYPOTHESIS = Hypothesis(
     stacked=_stacked,
     vectors_since=3,
     order=lambda given: given["pattern"].count(";") + 1,
-    rank=lambda given: _of_law(given, given.get("field") == "complex").least_df + 1,
+    rank=lambda given: patterns_of_law(given, given.get("field") == "complex").least_df + 1,
     flags=[
         Flag("--pattern", "such as 'a b; b a', or a file of labels.", "TEXT"),
         Flag("--against", "the wider model of the alternative, as text or a file.", "TEXT"),

@@ -141,6 +141,7 @@ HYPOTHESIS = Hypothesis(
     stacked=_stacked,
     stacked_inputs=["means"],
     vectors_since=1,
+    has_root_tests=True,
     is_pooled=True,
     alternative=_alternative,
 )

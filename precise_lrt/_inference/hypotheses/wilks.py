@@ -250,6 +250,7 @@ HYPOTHESIS = Hypothesis(
     stacked=_stacked,
     stacked_inputs=["hypothesis_cov"],
     vectors_since=1,
+    has_root_tests=True,
     alternative=shifted_means,
     flags=[
         Flag("--design", "the predictors to test.", "LIST"),

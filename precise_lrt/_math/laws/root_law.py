@@ -98,5 +98,5 @@ def not_a_likelihood_ratio(law: RootLaw) -> ParameterError:
     return ParameterError(
         f"{law.name} has only its exact null distribution: {ROOT_STATISTICS[law.name]} is not a "
         "likelihood ratio Λ, so it has no split, near-exact fit, Δ or power of Λ, and proofs, "
-        "arrays and power are not built for it"
+        "arrays and power are not available for it"
     )

@@ -1,5 +1,6 @@
 """The exact distribution of a function of the roots."""
 
+import math
 from functools import cached_property, partial
 from itertools import islice
 from typing import Any, NoReturn
@@ -34,7 +35,7 @@ from precise_lrt._math.roots.traces import (
 
 _SMALLEST = f"1e-{limits.MIN_ROOT_TAIL_EXPONENT}"
 # A little below the limit, so that the tail at a quantile of the limit is within it.
-_LOG_LIMIT = -limits.MIN_ROOT_TAIL_EXPONENT * 2.302585092994046 - 0.01
+_LOG_LIMIT = -limits.MIN_ROOT_TAIL_EXPONENT * math.log(10) - 0.01
 _ROUGH_BITS = 40
 
 
@@ -99,7 +100,7 @@ class RootDistribution(Distribution):
         """The wanted values inside the support. A tail below exp(log_floor) may be given as 0."""
         with working(128):
             bound = self._log_bound(t)
-        if bound < log_floor:
+        if bound < log_floor or (wanted == ["cdf"] and bound < -bits * LN2):
             return Tails(mpfr(1), mpfr(0), mpfr(0))
         loss = self._loss(t, bits, 0 if wanted == ["cdf"] else int(-bound / LN2))
         return until_runs_agree(
@@ -113,9 +114,6 @@ class RootDistribution(Distribution):
     def _value(self, name: str, t: mpq, bits: int) -> Any:
         if not 0 < t < self._largest:
             return self._outside(name, t)
-        with working(128):
-            if name == "cdf" and self._log_bound(t) < -bits * LN2:
-                return 1
         # A tail that is given as 0 must not change the digits of its complement.
         tails = self._accurate_tails(t, [name], bits, min(_LOG_LIMIT, -bits * LN2))
         value = getattr(tails, name)
@@ -176,10 +174,10 @@ class RootDistribution(Distribution):
         return to_mpf(quantile, self._bits), None
 
     def _moments(self, order: int, bits: int) -> list[mpfr]:
-        raise ParameterError(f"the moments of {self.law.name} are not built")
+        raise ParameterError(f"the moments of {self.law.name} are not available")
 
     def _cf(self, t: mpq) -> NoReturn:
-        raise ParameterError(f"the characteristic function of {self.law.name} is not built")
+        raise ParameterError(f"the characteristic function of {self.law.name} is not available")
 
     @property
     def _decay(self) -> NoReturn:

@@ -11,12 +11,9 @@ from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS
 from precise_lrt._tools.published.cells import Cell
 from precise_lrt._tools.published.reproduce import CellResult, table_of
-from precise_lrt._tools.reports.critical_values import (
-    DEFAULT_ALPHAS,
-    CriticalValueTable,
-    table_of_points,
-)
+from precise_lrt._tools.reports.critical_values import DEFAULT_ALPHAS, table_of_points
 from precise_lrt._tools.reports.errata import errata_page, paragraph
+from precise_lrt._tools.reports.table import CriticalValueTable
 from precise_lrt._tools.symbolic.checks import FormulaCheck
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ from itertools import chain, islice
 from typing import Any
 
 from precise_lrt._common import limits
+from precise_lrt._common.output.render import cell_text
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.hypotheses.registry import hypothesis_of
 from precise_lrt._inference.input.cells.syntax import evident_mark, is_missing, plain_decimal
@@ -55,7 +56,7 @@ def read_results(options: DataFile) -> list[Record]:
 def _has_groups(name: str) -> bool:
     try:
         return hypothesis_of(name).has_groups
-    except ParameterError:  # An unknown law is a finding of its row.
+    except ParameterError:  # An unknown law makes only its own row fail.
         return False
 
 
@@ -139,14 +140,4 @@ def _from_json(text: str) -> Iterable[Record]:
         entry = {_column_name(k): v for k, v in entry.items()} if isinstance(entry, dict) else {}
         if not set(_REQUIRED) <= set(entry):
             raise DataError(f"entry {number} must have the keys {', '.join(_REQUIRED)}")
-        yield (
-            number,
-            {
-                key: ",".join(map(str, value))
-                if isinstance(value, list)
-                else ""
-                if value is None
-                else str(value)
-                for key, value in entry.items()
-            },
-        )
+        yield number, {key: cell_text(value, ",") for key, value in entry.items()}

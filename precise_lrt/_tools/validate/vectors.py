@@ -235,7 +235,7 @@ def vectors(
     ]
     for name in names:
         if prove and name in ROOT_STATISTICS:
-            raise ParameterError(f"proofs are not built for {name}; name the laws to be proved")
+            raise ParameterError(f"proofs are not available for {name}; name the laws to be proved")
         if not set(fields) & set(HYPOTHESES[name].fields):
             raise ParameterError(f"{name} has no {field} form")
     jobs = {

@@ -236,7 +236,7 @@ WILKS = lrt.wilks(p=3, df_error=9, df_hypothesis=2)
         lambda: lrt.vectors(1, laws=["roy"], prove=True),
     ],
 )
-def test_what_is_not_built_refuses_by_name(ask):
+def test_what_is_not_available_is_refused_with_the_reason(ask):
     with pytest.raises(lrt.ParameterError, match="roy"):
         ask()
 

@@ -1,0 +1,70 @@
+"""The patterns of a hypothesis and of its alternative, checked to have an exact test."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from precise_lrt._errors import ParameterError
+from precise_lrt._inference.structures.parts import Part, check_is_closed, free_part, parts_of
+from precise_lrt._inference.structures.pattern import Pattern, check_is_covariance
+from precise_lrt._inference.structures.pattern_table import PatternTable, read_pattern
+
+
+class NestedPatterns(NamedTuple):
+    """A pattern, and the wider one of the alternative if Σ is not unrestricted there."""
+
+    pattern: Pattern
+    wider: Pattern | None
+
+    @property
+    def wider_parts(self) -> tuple[Part, ...]:
+        order, is_complex = self.pattern.order, self.pattern.is_complex
+        return parts_of(self.wider) if self.wider else (free_part(order, is_complex),)
+
+    @property
+    def least_df(self) -> Fraction:
+        """The alternative's estimate is nonsingular only if the degrees of freedom exceed this."""
+        return max(Fraction((r - 1) * d, k * self.pattern.width) for r, d, k in self.wider_parts)
+
+
+def nested_patterns(
+    table: PatternTable, against: PatternTable | None, is_complex: bool
+) -> NestedPatterns:
+    pattern = table.pattern(is_complex)
+    if against and len(against.labels) != pattern.order:
+        raise ParameterError(
+            f"pattern has {pattern.order} variables, but against has {len(against.labels)}"
+        )
+    wider = against.pattern(is_complex, table.names) if against else None
+    for name, own in (("pattern", pattern), ("against", wider)):
+        if own:
+            check_is_covariance(own, name)
+            check_is_closed(own, name)
+    if wider and (constraint := wider.violation(pattern.generic_member())):
+        raise ParameterError(
+            f"the patterns are not nested: in against, {constraint}, but pattern does not say so. "
+            "against must be the wider one"
+        )
+    p = pattern.order
+    free = len(wider.parameters) if wider else p * p if is_complex else p * (p + 1) // 2
+    if len(pattern.parameters) == free:
+        reason = "against is the same pattern" if wider else "the pattern restricts nothing"
+        raise ParameterError(f"there is nothing to test: {reason}, so Λ is always 1")
+    return NestedPatterns(pattern, wider)
+
+
+def read_patterns(pattern: Any, against: Any) -> tuple[PatternTable, PatternTable | None]:
+    table = read_pattern(pattern, "pattern")
+    return table, None if against is None else read_pattern(against, "against")
+
+
+@lru_cache(maxsize=16)
+def _from_texts(pattern: str, against: str | None, is_complex: bool) -> NestedPatterns:
+    return nested_patterns(*read_patterns(pattern, against), is_complex)
+
+
+def patterns_of_law(given: Mapping[str, Any], is_complex: bool) -> NestedPatterns:
+    return _from_texts(given["pattern"], given.get("against"), is_complex)
