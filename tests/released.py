@@ -12,6 +12,7 @@ import io
 import json
 import pickle
 import sys
+from collections.abc import Mapping
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -26,6 +27,8 @@ DATA = Path(__file__).parent / "data"
 EXAMPLES = Path(__file__).parent.parent / "examples"
 PLAN = "--means EXAMPLES/planned_means.csv --cov EXAMPLES/planned_cov.csv"
 LAW = "sphericity -p 3 -n 9"
+ROOT_LAW = "pillai -p 3 --df-error 9 --df-hypothesis 2"
+STUDY = "manova EXAMPLES/plots.csv --columns y1,y2,y3 --between soil --within time=3"
 MODULES = ["precise_lrt", *(f"precise_lrt.{name}" for name in ("symbolic", "strategies", "arrays"))]
 JSON_COMMANDS = [
     f"pvalue {LAW} --w 1",
@@ -56,16 +59,29 @@ JSON_COMMANDS = [
     f"power equal-means {PLAN} -n 9",
     f"sample-size equal-means {PLAN}",
     "formulas --max-p 4 --max-q 2 --max-partition 3",
+    f"pvalue {ROOT_LAW} --statistic 1",
+    f"quantile {ROOT_LAW}",
+    f"table {ROOT_LAW} -j 1",
+    "vectors roy path-model --count 2 --dps 10 -j 1",
+    "test equal-means EXAMPLES/iris.csv --group Species --statistic all",
+    "test covariance-pattern EXAMPLES/sides.csv --pattern EXAMPLES/sides_pattern.csv",
+    "test path-model EXAMPLES/training.csv --paths skill~hours+prior;score~skill",
+    f"{STUDY} --statistic all --univariate --box-m",
+    f"power manova {PLAN} --between diet --within visit=3 -n 9 --dps 4",
+    f"sample-size manova {PLAN} --between diet --effect diet",
 ]
 JOURNALS = {
     "table": "table equal-covariances -p 2:3 --sizes 5,8 --alpha 0.05 -j 1 --format csv",
     "reproduce": "reproduce block-sphericity --table 1 -j 1 --format csv",
     "proved": "reproduce complex-normal --table 2 --row n=50 --row p=5 --row q=3 "
     "--method near-exact-4 --prove -j 1 --format csv",
+    "roots": f"table {ROOT_LAW} --alpha 0.05 -j 1 --format csv",
+    "paths": "table path-model --paths x2~x1;x3~x2 -n 9:10 --alpha 0.05 -j 1 --format csv",
 }
+ROOT_LAWS = (lrt.pillai, lrt.hotelling_lawley, lrt.roy)
 VECTORS = "vectors --count 48 --seed 7 --dps 20 -j 1"
 #: The newest version of the vectors in each release.
-VECTORS_VERSION = {"0.1.0": 1, "0.2.0": 2}
+VECTORS_VERSION = {"0.1.0": 1, "0.2.0": 2, "0.3.0": 3}
 
 
 def output_of(line, *more):
@@ -180,6 +196,10 @@ def objects():
         lrt.specified_covariance(p=3, n=9),
         lrt.beta_product([(4, "1/2"), ("3.5", 1, 2)]),
         law * lrt.independence(p=3, n=9),
+        lrt.covariance_pattern(pattern="a b c d; b e d f; c d a b; d f b e", n=9),
+        lrt.covariance_pattern(pattern="a 0; 0 a", against="a b; b* a", n=9, field="complex"),
+        lrt.path_model(paths="x2 ~ x1; x3 ~ x2; x4 ~ x3", n=9),
+        *(make(p=3, df_error=9, df_hypothesis=2) for make in ROOT_LAWS),
     ]
     methods = "exact near-exact gnig m2gnig m2g box chi-square bartlett rao-f pearson beta-mixture"
     made = {repr(each): each for each in laws}
@@ -229,6 +249,26 @@ def objects():
         "worker error": lrt.WorkerError("lost"),
         "rounding warning": lrt.RoundingWarning("collinear"),
     }
+    made |= {
+        f"exact {make.__name__}": lrt.exact(make(p=3, df_error=9, df_hypothesis=2), 12)
+        for make in ROOT_LAWS
+    }
+    of_means = lrt.equal_means_test(EXAMPLES / "iris.csv", "Species", dps=12)
+    made |= {
+        "series": lrt.exact(law, method="series"),
+        "contour": lrt.exact(law, method="contour"),
+        "result of means": of_means,
+        "root test": of_means.pillai,
+        "univariate test": study.univariate["soil:time"],
+        "study with its sums": lrt.manova(
+            EXAMPLES / "plots.csv", columns=["y1", "y2", "y3"], between="soil", dps=12
+        ),
+        "parts": lrt.pattern_parts("a b b; b a b; b b a"),
+        "derivation of a pattern": symbolic.derive(
+            lrt.covariance_pattern(pattern="a b b; b a b; b b a", n=9)
+        ),
+        "data warning": lrt.DataWarning("an outlier"),
+    }
     for item in made.values():
         behaviour(item)
     return made
@@ -244,6 +284,12 @@ def behaviour(item):
         splits = [repr(item.split(name)) for name in item.split_names]
         near = lrt.near_exact(item, 2) if splits else lrt.box(item)
         return [repr(item), *splits, digits(lrt.exact(item).sf(1)), digits(near.sf(1))]
+    if isinstance(item, lrt.RootLaw):
+        return [repr(item), digits(lrt.exact(item).sf(1))]
+    if isinstance(item, lrt.Distribution) and isinstance(item.law, lrt.RootLaw):
+        return [repr(item), digits(item.sf(1)), digits(item.isf("0.05"))]
+    if isinstance(item, lrt.RootTest | lrt.UnivariateTest):
+        return [digits(item.f), digits(item.pvalue)]
     if isinstance(item, lrt.Distribution):
         w = item.mean()
         values = [w, item.sf(w), item.isf("0.05"), item.cf(1).real]
@@ -271,6 +317,17 @@ def behaviour(item):
         return [str(item)]
 
 
+def deferred_results(item):
+    """Texts of the tests that a result computes only when asked, from the sums that it keeps."""
+    if isinstance(item, lrt.ManovaResult):
+        parts = [item.box_m, *(effect.roy for effect in item.values())]
+        for tests in item.univariate.values():
+            parts += tests.values() if isinstance(tests, Mapping) else [tests]
+    else:
+        parts = [item.hotelling_lawley] if isinstance(item, lrt.WilksResult) else []
+    return [text for part in parts for text in behaviour(part)]
+
+
 def record(folder):
     interface = {
         "signatures": signatures(),
@@ -278,7 +335,12 @@ def record(folder):
         "json": {line: json_keys(line) for line in JSON_COMMANDS},
     }
     made = objects()
+    # Pickled before the deferred results are computed, so that a later release must compute them.
+    pickles = {name: pickle.dumps(item) for name, item in made.items()}
     interface["behaviour"] = {name: behaviour(item) for name, item in made.items()}
+    interface["deferred"] = {
+        name: texts for name, item in made.items() if (texts := deferred_results(item))
+    }
     lines = (
         f' "{part}": {{\n'
         + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in sorted(entries.items()))
@@ -287,9 +349,7 @@ def record(folder):
     )
     (folder / "interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
     (folder / "homes.json").write_text(json.dumps(homes(), indent=1) + "\n")
-    (folder / "objects.pickle").write_bytes(
-        pickle.dumps({k: pickle.dumps(v) for k, v in made.items()})
-    )
+    (folder / "objects.pickle").write_bytes(pickle.dumps(pickles))
     for style in ("csv", "json"):
         version = ("--set-version", VECTORS_VERSION[lrt.__version__])
         output_of(VECTORS, *version, "--format", style, "-o", folder / f"vectors.{style}")

@@ -32,6 +32,10 @@ WORKED_OUT = {("precise_lrt.vectors", "version")}
 WORKED_OUT |= {("precise_lrt.exact", "method")}
 
 
+def test_the_current_version_has_a_record():
+    assert lrt.__version__ in FOLDERS
+
+
 def breaks(path, old, new):
     """How calls that suited the old parameters would fail, or change their meaning."""
     now = {name: (place, kind, default) for place, (name, kind, default) in enumerate(new)}
@@ -113,7 +117,9 @@ def test_pickles_open_and_work(release, name):
     item, recorded = pickle.loads(PICKLES[release][name]), RECORDS[release]["behaviour"][name]
     assert released.behaviour(item) == recorded
     assert released.behaviour(pickle.loads(pickle.dumps(item))) == recorded
-    if isinstance(item, lrt.Law):
+    if deferred := RECORDS[release].get("deferred", {}).get(name):
+        assert released.deferred_results(item) == deferred
+    if isinstance(item, lrt.Law | lrt.RootLaw):
         made = eval(name, {key: getattr(lrt, key) for key in lrt.__all__})
         assert (item, hash(item)) == (made, hash(made))
     if isinstance(item, lrt.Distribution) and item.law and name in ("near-exact", "m2gnig", "box"):
