@@ -1,7 +1,7 @@
 """High precision and wide data against the fastest peers found, each as a ratio in this run.
 
 Usage: python benchmarks/peers.py [meijer] [digits] [wide] [stacks]. Exits with 1 on a miss.
-Every law is made anew for each timing.
+Every law is built afresh for each timing.
 """
 
 import sys

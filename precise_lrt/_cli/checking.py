@@ -39,7 +39,7 @@ def validate_command(
 ) -> int:
     """Grade another program's results, from a file or standard input, worst first.
 
-    The columns are those that `vectors` writes. A value is never held to more digits than it shows.
+    The columns are those that `vectors` writes. A value is judged on the digits that it shows.
     """
     with progress("rows") as shown:
         report = grading.validate_rows(DataFile(file, **values), digits, dps, shown, prove)

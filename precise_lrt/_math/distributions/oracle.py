@@ -99,7 +99,7 @@ class Exact(KernelDistribution):
     def _start(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
         """A start for Newton's method. With a series, it is the quantile at half the precision.
 
-        A series has to be summed anew at every step, so most steps should be taken with fewer bits.
+        A series is summed again at every step, so most steps should be taken with fewer bits.
         """
         start = super()._start(level, upper, bits)
         tail = Function.SF if upper else Function.CDF

@@ -27,7 +27,9 @@ def paired_split(factors: Iterable[GammaFactor]) -> Split:
         waiting += [y] * powers[y]
         for _ in range(-powers[y]):
             if not waiting:
-                raise ParameterError("this law is no product of Beta variables, and has no split")
+                raise ParameterError(
+                    "this law is not a product of Beta variables, so it has no split"
+                )
             waiting.remove(x := min(waiting, key=lambda x: ((y - x) % 1, -x)))
             betas.append(LogBeta(x, y - x))
     return split_of(betas)

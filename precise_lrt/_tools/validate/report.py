@@ -162,7 +162,7 @@ def validate(
 ) -> Report:
     """Grade your own function against the oracle.
 
-    A float is held to 15 digits at most. Failures are compared with common mistakes, and one that
+    A float is judged on 15 digits at most. Failures are compared with common mistakes, and one that
     explains them is named.
 
     Examples

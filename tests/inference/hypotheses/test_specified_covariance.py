@@ -1,4 +1,4 @@
-"""The one law that is no product of Gamma functions."""
+"""The one law that is not a product of Gamma functions."""
 
 import json
 from fractions import Fraction

@@ -267,13 +267,13 @@ def test_a_column_with_a_fixed_step_is_tested_only_where_it_is_needed():
     # R's women, from The World Almanac and Book of Facts (1975).
     weight = [115, 117, 120, 123, 126, 129, 132, 135, 139, 142, 146, 150, 154, 159, 164]
     women = pd.DataFrame({"height": range(58, 73), "weight": weight})
-    with pytest.warns(lrt.DataWarning, match="only ever rises|fixed step"):
+    with pytest.warns(lrt.DataWarning, match="always increases|fixed step"):
         result = lrt.independence_test(women)
     assert float(result.statistic) == pytest.approx(1 - 0.9954948**2, abs=2e-7)
     frame = Y.assign(year=range(1947, 1975))
     with pytest.warns(lrt.DataWarning, match="'year' moves by a fixed step.* left out"):
         assert lrt.independence_test(frame).columns == tuple(RESPONSES)
-    with pytest.warns(lrt.DataWarning, match="'year' only ever rises"):
+    with pytest.warns(lrt.DataWarning, match="'year' always increases"):
         assert len(lrt.independence_test(frame, blocks=[2, 2]).columns) == 4
     with pytest.raises(lrt.DataError, match=r"at least 2 columns.*'ID' only counts"):
         lrt.independence_test(Y[["y1"]].assign(ID=range(28)))

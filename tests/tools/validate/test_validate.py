@@ -62,7 +62,7 @@ def r_mauchly(law, at):
         (r_mauchly, "Box's approximation (two terms)"),
     ],
 )
-def test_each_planted_slip_is_named(candidate, name):
+def test_each_planted_mistake_is_named(candidate, name):
     report = lrt.validate(candidate, CASES, 13)
     assert not report.passed
     (diagnosis,) = report.diagnoses

@@ -84,7 +84,7 @@ class ColumnDiagnostics:
         is_a_count = low in (0, 1) and high - low == size - 1 > _MOST_RANKS
         is_shuffled = is_a_count and math.isclose(12 * squares, size**3 - size)
         if (is_shuffled or self._rises) and size >= _FEWEST_RISING and not is_chosen:
-            finding = "only ever rises" if self._rises else "numbers the rows in another order"
+            finding = "always increases" if self._rises else "numbers the rows in another order"
             yield (
                 f"{WARNING}column {self._name!r} {finding}, so it may be an index or a time; "
                 "it is tested, unless you name the others with --columns (columns=)"

@@ -80,7 +80,7 @@ class LongDataDetector:
             raise DataError(
                 f"the same {' and '.join(map(self._name, self._subject))} appears in several rows, "
                 "so the data are long; name the column of each within factor, with no number of "
-                "levels. If subjects are numbered anew in each group, name both columns in "
+                "levels. If subject numbers restart in each group, name both columns in "
                 "--subject"
             )
 

@@ -113,7 +113,7 @@ class LongObservations(Observations):
                 raise DataError(
                     f"{self._named(name)} has more than one value at "
                     f"{cell_text(self._within, cell)}; average them, name another within "
-                    "factor, or if subjects are numbered anew in each group, add the group to "
+                    "factor, or if subject numbers restart in each group, add the group to "
                     "--subject"
                 )
             subject.cells[cell] = [parts(slot, rows[0]) for slot in self._selection.responses]
@@ -130,7 +130,7 @@ class LongObservations(Observations):
             if old != new:
                 return DataError(
                     f"the between factor {factor} changes within {self._named(name)}, from "
-                    f"{old} to {new}; if subjects are numbered anew in each group, give "
+                    f"{old} to {new}; if subject numbers restart in each group, give "
                     f"--subject {factor},{self._subject.replace(':', ',')}"
                 )
         pairs = zip(self._selection.predictors, subject.covariates, covariates, strict=True)

@@ -1,4 +1,4 @@
-"""A small slip in stating a study is caught, and the further parts of a study's report."""
+"""A small mistake in stating a study is caught, and the further parts of a study's report."""
 
 import json
 import pickle
