@@ -27,8 +27,10 @@ def _in_the_checkout(monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, cli):
     text = page.read_text("utf-8")
-    failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
-    assert (failed, attempted) == (0, len(re.findall(r"\n>>> (?!.*doctest: \+SKIP)", text)))
+    results = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    # From Python 3.13 on, a skipped example counts as attempted.
+    run = results.attempted - getattr(results, "skipped", 0)
+    assert (results.failed, run) == (0, len(re.findall(r"\n>>> (?!.*doctest: \+SKIP)", text)))
     sessions = re.findall(r"```console\n\$ precise-lrt (.*)\n((?:.*\n)*?)```", text)
     assert len(sessions) == text.count("```console")
     for line, expected in sessions:
