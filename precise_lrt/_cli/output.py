@@ -9,7 +9,7 @@ from typing import Any
 
 from precise_lrt._cli.activity import ACTIVITY
 from precise_lrt._common.notes import WARNING
-from precise_lrt._common.output.render import cell_text, json_text, one_line, render
+from precise_lrt._common.output.render import flat_text, json_text, one_line, render
 from precise_lrt._common.output.writing import write_atomically
 from precise_lrt._common.runs.jobs import Progress
 from precise_lrt._math.distributions.base import Distribution
@@ -59,7 +59,7 @@ def record_text(style: str, record: Mapping[str, Any]) -> str:
     """One result, whose values are strings, numbers or lists of them."""
     if style == "json":
         return json_text(record)
-    flat = {key: cell_text(value, ", ") for key, value in record.items()}
+    flat = {key: flat_text(value, ", ") for key, value in record.items()}
     if style == "csv":
         return render(style, list(flat), [list(flat.values())])
     width = max(map(len, flat))

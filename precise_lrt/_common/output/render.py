@@ -42,7 +42,7 @@ _LATEX = str.maketrans(
 )
 
 
-def cell_text(value: object, separator: str) -> str:
+def flat_text(value: object, separator: str) -> str:
     """A value of a JSON record as a cell of a table: a list is joined, and None is empty."""
     if isinstance(value, list | tuple):
         return separator.join(map(str, value))

@@ -12,7 +12,7 @@ from precise_lrt._common import limits
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.input.columns.labels import sorted_levels
 from precise_lrt._inference.input.columns.selection import rejoin_names
-from precise_lrt._inference.input.shapes.long_form import cell_text
+from precise_lrt._inference.input.shapes.long_form import cell_description
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.collinearity import RoundingVariance, noise_of
 from precise_lrt._inference.samples.matrices import Matrix
@@ -213,7 +213,7 @@ class BetweenModel:
             filled = {tuple(cell[k] for k, _ in own) for cell in self._cells}
             for levels in product(*(self.levels[name] for _, name in own)):
                 if levels not in filled:
-                    return f"no subject has {cell_text([name for _, name in own], levels)}"
+                    return f"no subject has {cell_description([name for _, name in own], levels)}"
         return ""
 
     def test(self, term: ModelTerm, kind: int) -> TermTest:

@@ -19,7 +19,7 @@ from precise_lrt._inference.input.columns.selection import (
     holds_numbers,
     select,
 )
-from precise_lrt._inference.input.columns.table import Table
+from precise_lrt._inference.input.columns.table import ColumnTable
 from precise_lrt._inference.input.shapes.long_detection import LongDataDetector
 from precise_lrt._inference.input.shapes.long_form import KeyColumns, LongObservations
 from precise_lrt._inference.input.shapes.sources import keys_of, open_table
@@ -149,7 +149,7 @@ def read_study(data: Any, stated: StudyArguments, drop_missing: bool, field: str
 
 
 def _long_rows(
-    table: Table, chosen: Selection, keys: KeyColumns, are_stated: bool
+    table: ColumnTable, chosen: Selection, keys: KeyColumns, are_stated: bool
 ) -> LongObservations:
     if len(chosen.responses) > 1 and not are_stated:
         found = ", ".join(table.columns[k].name for k in chosen.responses[:8])
@@ -161,7 +161,7 @@ def _long_rows(
 
 
 def _wide_rows(
-    table: Table,
+    table: ColumnTable,
     chosen: Selection,
     keys: KeyColumns,
     within: Within,
@@ -190,7 +190,7 @@ def check_names(names: Sequence[str], within: Within, measures: int) -> None:
 
 
 def _by_coordinates(
-    table: Table, responses: list[int], within: Within, measures: int
+    table: ColumnTable, responses: list[int], within: Within, measures: int
 ) -> list[int] | None:
     """Order the responses by a pandas column index, if it has a level for each within factor."""
     places = [table.columns[k].coordinates for k in responses]

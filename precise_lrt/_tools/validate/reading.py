@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import Any
 
 from precise_lrt._common import limits
-from precise_lrt._common.output.render import cell_text
+from precise_lrt._common.output.render import flat_text
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.hypotheses.registry import hypothesis_of
 from precise_lrt._inference.input.cells.syntax import evident_mark, is_missing, plain_decimal
@@ -140,4 +140,4 @@ def _from_json(text: str) -> Iterable[Record]:
         entry = {_column_name(k): v for k, v in entry.items()} if isinstance(entry, dict) else {}
         if not set(_REQUIRED) <= set(entry):
             raise DataError(f"entry {number} must have the keys {', '.join(_REQUIRED)}")
-        yield number, {key: cell_text(value, ",") for key, value in entry.items()}
+        yield number, {key: flat_text(value, ",") for key, value in entry.items()}

@@ -1,4 +1,4 @@
-"""`Frame`, the common form of every table in memory, and its conversion to a `Table`."""
+"""`Frame`, the common form of every table in memory, and its conversion to a `ColumnTable`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from typing import Any
 
 from precise_lrt._common.containers import is_sequence
 from precise_lrt._inference.input.cells.syntax import is_missing
-from precise_lrt._inference.input.columns.table import Column, Table, sampled_rows
+from precise_lrt._inference.input.columns.table import Column, ColumnTable, sampled_rows
 from precise_lrt._inference.input.formats.rows import Chunk
 
 _CHUNK_CELLS = 200_000
@@ -69,8 +69,8 @@ class Frame:
         return replace(self, vectors=vectors, index=index and [index[k] for k in rows])
 
 
-def table_of(frames: Sequence[Frame], notes: list[str]) -> Table:
-    """Join aligned frames side by side into one `Table`. The first frame is the data."""
+def table_of(frames: Sequence[Frame], notes: list[str]) -> ColumnTable:
+    """Join aligned frames side by side into one `ColumnTable`. The first frame is the data."""
     vectors = [vector for frame in frames for vector in frame.vectors]
     size, count = frames[0].size, sampled_rows(len(vectors))
 
@@ -95,4 +95,4 @@ def table_of(frames: Sequence[Frame], notes: list[str]) -> Table:
     ]
     for column, coordinates in zip(columns, frames[0].coordinates, strict=False):
         column.coordinates = coordinates
-    return Table(columns, read, notes, is_array=frames[0].is_array)
+    return ColumnTable(columns, read, notes, is_array=frames[0].is_array)

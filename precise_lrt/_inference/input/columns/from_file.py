@@ -1,4 +1,4 @@
-"""Turning the names and the body of a file into a `Table`."""
+"""Turning the names and the body of a file into a `ColumnTable`."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -8,13 +8,15 @@ from precise_lrt._inference.input.cells.acceleration import as_list
 from precise_lrt._inference.input.cells.syntax import Kind, kind
 from precise_lrt._inference.input.columns.decimal_mark import DecimalMark
 from precise_lrt._inference.input.columns.roles import Role, content, roles
-from precise_lrt._inference.input.columns.table import Column, Table, sampled_rows
+from precise_lrt._inference.input.columns.table import Column, ColumnTable, sampled_rows
 from precise_lrt._inference.input.formats.rows import Chunk, Source
 from precise_lrt._inference.input.layout.table import lay_out
 from precise_lrt._inference.input.options import DataFile
 
 
-def file_table(source: Source, options: DataFile, wanted: Sequence[str], takes_all: bool) -> Table:
+def file_table(
+    source: Source, options: DataFile, wanted: Sequence[str], takes_all: bool
+) -> ColumnTable:
     """`wanted` are the column names asked for. `takes_all` is true if the user chose no columns."""
     names, chunks, has_row_names, mark = lay_out(source, options, wanted, takes_all)
     if (first := next(chunks, None)) is None:
@@ -37,7 +39,7 @@ def file_table(source: Source, options: DataFile, wanted: Sequence[str], takes_a
 
     decimal = DecimalMark(options.decimal, source.delimiter, mark)
     word = "line" if source.value_labels is None else "row"
-    return Table(columns, read, source.notes, decimal, is_file=True, row_word=word)
+    return ColumnTable(columns, read, source.notes, decimal, is_file=True, row_word=word)
 
 
 def _mark_row_names(columns: list[Column], has_row_names: bool, mark: str) -> None:

@@ -14,7 +14,7 @@ from precise_lrt._inference.input.cells.syntax import (
     plain_decimal,
     why_not_a_number,
 )
-from precise_lrt._inference.input.columns.table import Column, Table
+from precise_lrt._inference.input.columns.table import Column, ColumnTable
 from precise_lrt._inference.input.formats.rows import cell_text, normal_name
 
 # These mean "missing" among numbers, but are plausible group names: no treatment, sodium, a person.
@@ -26,7 +26,7 @@ _INITIALS = re.compile("[A-Z]{2}")
 class LabelReader:
     """Reads one column's cells as labels, with None for a missing one."""
 
-    def __init__(self, table: Table, position: int, numbers: Sequence[Column]) -> None:
+    def __init__(self, table: ColumnTable, position: int, numbers: Sequence[Column]) -> None:
         """`numbers` are the tested columns. They show how this table writes a missing value."""
         self._table, self._column = table, table.columns[position]
         self._known: dict[str, str | None] = {}

@@ -15,7 +15,7 @@ from precise_lrt._inference.input.cells import acceleration, syntax
 from precise_lrt._inference.input.cells.acceleration import is_text_column
 from precise_lrt._inference.input.cells.rough import LARGEST, Tally
 from precise_lrt._inference.input.cells.syntax import Complex, Kind, is_missing
-from precise_lrt._inference.input.columns.table import Table
+from precise_lrt._inference.input.columns.table import ColumnTable
 
 if TYPE_CHECKING:
     from precise_lrt._inference.input.cells.decimal_arrays import TextColumn
@@ -46,7 +46,7 @@ def as_floats(values: Any, rows: Sequence[int]) -> Any:
 class NumberReader:
     """Reads one column, and collects what is needed for checks on the column as a whole."""
 
-    def __init__(self, table: Table, position: int) -> None:
+    def __init__(self, table: ColumnTable, position: int) -> None:
         self._table, self._decimal, self.column = table, table.decimal, table.columns[position]
         self._count = self._complex_count = 0
         self._has_both_parts = self._is_typed_complex = False

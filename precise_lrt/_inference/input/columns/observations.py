@@ -18,7 +18,7 @@ from precise_lrt._inference.input.columns.numbers import NumberReader, Values, a
 from precise_lrt._inference.input.columns.roles import Role, cell_kind, content, is_text
 from precise_lrt._inference.input.columns.rounding import Rounding, rounding_of
 from precise_lrt._inference.input.columns.selection import NAME_THE_COLUMNS, Selection
-from precise_lrt._inference.input.columns.table import Column, Table
+from precise_lrt._inference.input.columns.table import Column, ColumnTable
 from precise_lrt._inference.input.formats.rows import Chunk
 from precise_lrt._inference.input.formats.used_lines import UsedLines
 from precise_lrt._inference.input.options import refuse_too_many
@@ -48,7 +48,7 @@ class Batch(NamedTuple):
 class Observations:
     """A stream of observations. The variables and the notes are final only after `batches` ends."""
 
-    def __init__(self, table: Table, selection: Selection) -> None:
+    def __init__(self, table: ColumnTable, selection: Selection) -> None:
         self._table, self._selection = table, selection
         responses = [table.columns[k] for k in selection.responses]
         factors = [
@@ -260,7 +260,7 @@ def _indicator(flags: list[bool], is_packed: bool) -> Values:
     return Values(of_floats(flags), None, [])
 
 
-def _is_factor(column: Column, responses: Sequence[Column], table: Table) -> bool:
+def _is_factor(column: Column, responses: Sequence[Column], table: ColumnTable) -> bool:
     if column.levels is not None:
         return True
     texts = [c for c in column.sample if isinstance(c, str) and cell_kind(c) is not Kind.MISSING]
@@ -275,7 +275,7 @@ def _is_factor(column: Column, responses: Sequence[Column], table: Table) -> boo
     return role is Role.TEXT or repeats
 
 
-def _looks_like_side_note(column: Column, table: Table) -> bool:
+def _looks_like_side_note(column: Column, table: ColumnTable) -> bool:
     """Whether a column looks like a calculation beside the data: unnamed, or empty lower down."""
     lacks_name = not column.is_named and any(other.is_named for other in table.columns)
     return lacks_name or not any(column.sample[len(column.sample) // 2 :])

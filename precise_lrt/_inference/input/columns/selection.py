@@ -7,7 +7,7 @@ from precise_lrt._common.notes import WARNING
 from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.roles import Role, content, roles
-from precise_lrt._inference.input.columns.table import Column, Table
+from precise_lrt._inference.input.columns.table import Column, ColumnTable
 from precise_lrt._inference.input.formats.rows import normal_name
 from precise_lrt._inference.input.options import refuse_too_many
 
@@ -110,7 +110,7 @@ def find_columns(
 
 
 def select(
-    table: Table,
+    table: ColumnTable,
     width: int,
     responses: list[int] | None,
     predictors: list[int],
@@ -140,7 +140,7 @@ def select(
 
 
 def _measurements(
-    table: Table, free: list[int], least: int
+    table: ColumnTable, free: list[int], least: int
 ) -> tuple[list[int], list[int], list[str]]:
     columns = [table.columns[k] for k in free]
     found = roles(columns, table.decimal.likely)

@@ -1,4 +1,4 @@
-"""`Table`, the common form into which files, frames and arrays are all read."""
+"""`ColumnTable`, the common form into which files, frames and arrays are all read."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -31,7 +31,7 @@ class Column:
 
 
 @dataclass
-class Table:
+class ColumnTable:
     columns: list[Column]
     #: Yields the cells of the columns at the given positions. For a file, it can be called only
     #: once.

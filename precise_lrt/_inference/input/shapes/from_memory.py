@@ -16,7 +16,7 @@ from precise_lrt._inference.input.columns.selection import (
     holds_numbers,
     select,
 )
-from precise_lrt._inference.input.columns.table import Table
+from precise_lrt._inference.input.columns.table import ColumnTable
 from precise_lrt._inference.input.formats.rows import normal_name
 from precise_lrt._inference.input.options import refuse_too_many
 
@@ -27,7 +27,7 @@ def from_memory(
     groups: Any,
     design: Any,
     least: int,
-) -> tuple[Table, Selection]:
+) -> tuple[ColumnTable, Selection]:
     frame = frame_of(data, "data")
     if columns is None and frame.is_array:
         refuse_too_many(len(frame.vectors) - 1)
@@ -63,7 +63,7 @@ def from_memory(
     )
 
 
-def named_table(data: Any, wanted: Sequence[Any]) -> Table:
+def named_table(data: Any, wanted: Sequence[Any]) -> ColumnTable:
     """The table of the data alone, for a caller that asks for every column by name."""
     return table_of(_with_levels(frame_of(data, "data"), index_levels(data), wanted), [])
 

@@ -12,7 +12,7 @@ from precise_lrt._inference.input.cells.acceleration import as_list
 from precise_lrt._inference.input.cells.rough import rough_value
 from precise_lrt._inference.input.columns.roles import is_identifier
 from precise_lrt._inference.input.columns.selection import Selection
-from precise_lrt._inference.input.columns.table import Table
+from precise_lrt._inference.input.columns.table import ColumnTable
 from precise_lrt._inference.input.formats.rows import Chunk
 
 _OCCASION = re.compile(
@@ -33,7 +33,7 @@ class LongDataDetector:
 
     def __init__(
         self,
-        table: Table,
+        table: ColumnTable,
         chosen: Selection,
         subject: Sequence[int] = (),
         is_repeated: bool = False,

@@ -13,7 +13,7 @@ from precise_lrt._inference.input.columns.labels import Crossed, sorted_levels
 from precise_lrt._inference.input.columns.numbers import Values
 from precise_lrt._inference.input.columns.observations import Batch, Observations, Variable
 from precise_lrt._inference.input.columns.selection import Selection
-from precise_lrt._inference.input.columns.table import Table
+from precise_lrt._inference.input.columns.table import ColumnTable
 from precise_lrt._inference.input.formats.used_lines import UsedLines
 from precise_lrt._inference.input.options import refuse_too_many
 
@@ -26,7 +26,7 @@ class _Subject(NamedTuple):
     lines: list[int]
 
 
-def cell_text(factors: Sequence[str], levels: Sequence[Hashable]) -> str:
+def cell_description(factors: Sequence[str], levels: Sequence[Hashable]) -> str:
     return " and ".join(f"{name} = {level}" for name, level in zip(factors, levels, strict=True))
 
 
@@ -45,7 +45,7 @@ class KeyColumns(NamedTuple):
 class LongObservations(Observations):
     """The selection's groups are `keys.columns`, and its responses the measures."""
 
-    def __init__(self, table: Table, selection: Selection, keys: KeyColumns) -> None:
+    def __init__(self, table: ColumnTable, selection: Selection, keys: KeyColumns) -> None:
         super().__init__(table, selection)
         subject, self._within, self._between = (
             [table.columns[k].name for k in own] for own in keys
@@ -112,7 +112,7 @@ class LongObservations(Observations):
             if len(rows) > 1 or cell in subject.cells:
                 raise DataError(
                     f"{self._named(name)} has more than one value at "
-                    f"{cell_text(self._within, cell)}; average them, name another within "
+                    f"{cell_description(self._within, cell)}; average them, name another within "
                     "factor, or if subject numbers restart in each group, add the group to "
                     "--subject"
                 )
@@ -148,7 +148,7 @@ class LongObservations(Observations):
     ) -> list[_Subject]:
         for cell in self._cells:
             if cell not in seen:
-                raise DataError(f"no subject has a value at {cell_text(self._within, cell)}")
+                raise DataError(f"no subject has a value at {cell_description(self._within, cell)}")
         whole = [s for s in subjects.values() if len(s.cells) == len(self._cells)]
         for name, subject in subjects.items():
             if len(subject.cells) < len(self._cells) and not (drop_missing and whole):
@@ -160,7 +160,7 @@ class LongObservations(Observations):
                     else "no subject has a value at every level"
                 )
                 raise DataError(
-                    f"{self._named(name)} has no value at {cell_text(self._within, cell)}; "
+                    f"{self._named(name)} has no value at {cell_description(self._within, cell)}; "
                     + advice
                 )
         return whole
@@ -169,7 +169,9 @@ class LongObservations(Observations):
         # Start after every slot that the table itself uses.
         first = 2 * len(self._table.columns) + len(self._slots)
         return [
-            value._replace(name=f"{value.name} at {cell_text(self._within, cell)}", slot=slot)
+            value._replace(
+                name=f"{value.name} at {cell_description(self._within, cell)}", slot=slot
+            )
             for slot, (value, cell) in enumerate(product(super().responses, self._cells), first)
         ]
 

@@ -15,7 +15,7 @@ from precise_lrt._inference.input.columns.selection import (
     holds_numbers,
     select,
 )
-from precise_lrt._inference.input.columns.table import Table
+from precise_lrt._inference.input.columns.table import ColumnTable
 from precise_lrt._inference.input.formats.containers import open_binary
 from precise_lrt._inference.input.formats.opening import open_rows
 from precise_lrt._inference.input.formats.rows import normal_name
@@ -32,7 +32,7 @@ def keys_of(columns: Any) -> list[Any] | None:
 
 
 @contextmanager
-def open_table(data: Any, wanted: Sequence[Any], *, takes_all: bool) -> Iterator[Table]:
+def open_table(data: Any, wanted: Sequence[Any], *, takes_all: bool) -> Iterator[ColumnTable]:
     """Open the data to read the `wanted` columns, or with `takes_all` any others too."""
     if not is_file(data):
         yield named_table(data, wanted)
@@ -46,7 +46,7 @@ def open_table(data: Any, wanted: Sequence[Any], *, takes_all: bool) -> Iterator
 @contextmanager
 def selected(
     data: Any, columns: Any, groups: Any, design: Any, *, least: int, wide_only: bool
-) -> Iterator[tuple[Table, Selection]]:
+) -> Iterator[tuple[ColumnTable, Selection]]:
     """Open the data and choose the columns of a test, which needs at least `least` responses.
 
     `groups` and `design` are column names, or values in memory. With `wide_only`, data that are
