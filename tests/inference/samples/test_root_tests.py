@@ -125,6 +125,15 @@ def test_the_test_command(cli):
     assert "only tests of means" in cli(line.replace("equal-means", "sphericity"))[2]
 
 
+def test_the_commands_wilks_and_null_mean_take_a_statistic_too(cli):
+    options = "examples/iris.csv --statistic pillai --format json"
+    groups = json.loads(cli(f"test wilks {options} --group Species")[1])
+    assert groups["pillai"]["statistic"].startswith("1.191898825")
+    # With a single root, Pillai's trace is 1 − Λ.
+    mean = json.loads(cli(f"test null-mean {options}")[1])
+    assert float(mean["pillai"]["statistic"]) == pytest.approx(1 - float(mean["statistic"]))
+
+
 def test_pvalue_quantile_and_table(cli):
     law = "hotelling-lawley -p 3 --df-error 8 --df-hypothesis 3 --dps 12"
     assert cli(f"pvalue {law} --statistic 4")[1] == "0.115643662067\n"
