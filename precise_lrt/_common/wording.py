@@ -8,7 +8,7 @@ def counted(count: int, singular: str, plural: str = "") -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
 
 
-def abridged(items: Iterable[object], limit: int) -> str:
-    """The items separated by commas, with an ellipsis for any past the limit."""
+def abridged(items: Iterable[object], limit: int, separator: str = ", ") -> str:
+    """The items joined into one text, with an ellipsis for any past the limit."""
     texts = list(map(str, items))
-    return ", ".join(texts if len(texts) <= limit else [*texts[:limit], "…"])
+    return separator.join(texts if len(texts) <= limit else [*texts[:limit], "…"])

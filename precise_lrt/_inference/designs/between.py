@@ -213,8 +213,13 @@ class BetweenModel:
             filled = {tuple(cell[k] for k, _ in own) for cell in self._cells}
             for levels in product(*(self.levels[name] for _, name in own)):
                 if levels not in filled:
-                    return f"no subject has {cell_description([name for _, name in own], levels)}"
+                    return cell_description([name for _, name in own], levels)
         return ""
+
+    def cause_of_lost_rank(self, terms: Iterable[ModelTerm], otherwise: str) -> str:
+        """An empty cell of these terms in words, or if there is none, `otherwise`."""
+        cell = self.empty_cell(terms)
+        return f"no subject has {cell}" if cell else otherwise
 
     def test(self, term: ModelTerm, kind: int) -> TermTest:
         """Type 2 adjusts for the terms that do not contain this one, and type 3 for all others."""
@@ -225,7 +230,9 @@ class BetweenModel:
         (without, low), (fitted, high) = self._fit(rest), self._fit([*rest, term])
         total = matrices.total([self.error, without, matrices.times(fitted, -1)])
         if high == low or (kind == 3 and higher and high - low < self._size(term)):
-            cause = self.empty_cell([term, *higher]) or "it is confounded with the other terms"
+            cause = self.cause_of_lost_rank(
+                [term, *higher], "it is confounded with the other terms"
+            )
             return TermTest(
                 total, 0, cause + ("; type 2 may still test it" if kind == 3 and higher else "")
             )

@@ -38,10 +38,8 @@ def design_of(study: Study, model: BetweenModel) -> dict[str, Any]:
 
 
 def design_lines(design: dict[str, Any]) -> Iterator[str]:
-    def line(label: str, items: list[str], between: str = ", ") -> str:
-        text = one_line(
-            between.join(items[:_MOST_SHOWN] + (["…"] if len(items) > _MOST_SHOWN else []))
-        )
+    def line(label: str, items: list[str], separator: str = ", ") -> str:
+        text = one_line(abridged(items, _MOST_SHOWN, separator))
         return textwrap.fill(f"{one_line(label)}: {text}", 100, subsequent_indent="  ")
 
     for name, sizes in design["between"].items():
@@ -67,7 +65,7 @@ def design_notes(
         yield f"subjects left out for missing values: {dropped:,}"
     for term, test in tests.items():
         if model.is_reduced(term, test):
-            cause = model.empty_cell([term]) or "it is partly confounded with the other terms"
+            cause = model.cause_of_lost_rank([term], "it is partly confounded with the other terms")
             yield f"{':'.join(term)} has only {test.rank} degrees of freedom, since {cause}"
         if outer := nesting_factors(term, model.terms):
             inner = ":".join(name for name in term if name not in outer)
@@ -89,10 +87,11 @@ def _notes_on_zero(study: Study, model: BetweenModel) -> Iterator[str]:
     """Note where type 3 tests an effect at a covariate of 0, although its mean is far from 0."""
     summary = study.summary
     for k, name in enumerate(study.covariates):
+        place = k * summary.width
         own = [term for term in model.terms if name in term]
         effects = [":".join(x for x in term if x != name) for term in own if len(term) > 1]
-        mean = sum(group.sums[k * summary.width] for group in summary.groups) / summary.size
-        squares = summary.within()[k * summary.width][k * summary.width]
+        mean = sum(group.sums[place] for group in summary.groups) / summary.size
+        squares = sum(group.scatter[place][place] for group in summary.groups)
         if own and (effects or study.within) and 100 * mean**2 * summary.size > squares:
             yield (
                 f"type 3 tests {', '.join([*study.within, *effects])} at {name} = 0, but the mean "

@@ -20,6 +20,7 @@ from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.formatting import literal_text
 from precise_lrt._common.numbers.precision import UNIT, Scaled, result_bits, to_mpf, working
 from precise_lrt._errors import ParameterError
+from precise_lrt._math.laws.call_text import call_text
 from precise_lrt._math.laws.root_law import RootLaw, not_a_likelihood_ratio
 from precise_lrt._math.laws.split import Split, sum_of
 from precise_lrt._math.numerics.kernel import GammaFactor, GammaKernel
@@ -246,10 +247,7 @@ def expression(law: AnyLaw, prefix: str = "") -> str:
     power = "" if law.exponent == 1 else f".power({literal_text(law.exponent)})"
     if law.name == PRODUCT:
         return f"({' * '.join(expression(part, prefix) for part in given['laws'])}){power}"
-    terms = [f"{name}={literal_text(value)}" for name, value in given.items()]
-    if law.field != "real":
-        terms.append(f"field={law.field!r}")
-    return f"{prefix}{law.name}({', '.join(terms)}){power}"
+    return f"{prefix}{call_text(law.name, given, law.field)}{power}"
 
 
 def _scaled(factors: Iterable[GammaFactor], power: Fraction) -> tuple[GammaFactor, ...]:

@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from precise_lrt._common.numbers.arguments import choice
-from precise_lrt._common.numbers.formatting import literal_text
 from precise_lrt._errors import ParameterError
+from precise_lrt._math.laws.call_text import call_text
 
 #: The name of each statistic in words, keyed by the function that makes its law.
 ROOT_STATISTICS = {
@@ -88,10 +88,7 @@ class RootLaw:
         raise not_a_likelihood_ratio(self)
 
     def __repr__(self) -> str:
-        terms = [f"{name}={literal_text(value)}" for name, value in self.parameters.items()]
-        if self.field != "real":
-            terms.append(f"field={self.field!r}")
-        return f"{self.name}({', '.join(terms)})"
+        return call_text(self.name, self.parameters, self.field)
 
 
 def not_a_likelihood_ratio(law: RootLaw) -> ParameterError:

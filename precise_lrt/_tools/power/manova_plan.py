@@ -116,7 +116,7 @@ class PlannedDesign:
         check_factors(study := Study(summary, self._factors, self._within, measures))
         model = BetweenModel(summary, self._factors, model_terms(self._factors, [], None))
         if empty := model.empty_cell(model.terms):
-            raise DataError(f"the means have no row for {empty.removeprefix('no subject has ')}")
+            raise DataError(f"the means have no row for {empty}")
         self.design, tests = design_of(study, model), {}
         for name, term, inner in list(effects_of(study, model.terms)) or [(_MEAN, (), ())]:
             contrasts, test = (
