@@ -1,4 +1,4 @@
-"""What a release promises: its signatures, flags, JSON keys and files.
+"""What a release promises: its signatures, flags, JSON keys, CSV columns and files.
 
 Run with a release on the path, this writes that release's record:
 
@@ -69,6 +69,13 @@ JSON_COMMANDS = [
     f"{STUDY} --statistic all --univariate --box-m",
     f"power manova {PLAN} --between diet --within visit=3 -n 9 --dps 4",
     f"sample-size manova {PLAN} --between diet --effect diet",
+    "test wilks EXAMPLES/training.csv --columns skill,score --design hours,prior --statistic all",
+    "test null-mean EXAMPLES/sides.csv --statistic roy",
+    "test independence EXAMPLES/iris.csv --group Species --blocks 2,2",
+    "test sphericity EXAMPLES/sides.csv --repeated",
+    "sample-size sphericity --eigenvalues 1,2",
+    "sample-size wilks -p 3 --eigenvalues 0.5 --df-hypothesis 2 --predictors 3",
+    f"power manova {PLAN} --between diet -n 9:10 --dps 4 -j 1",
 ]
 JOURNALS = {
     "table": "table equal-covariances -p 2:3 --sizes 5,8 --alpha 0.05 -j 1 --format csv",
@@ -174,6 +181,10 @@ def json_keys(line):
     return sorted(_keys(json.loads(output_of(line, "--format", "json"))))
 
 
+def csv_columns(line):
+    return output_of(line, "--format", "csv").partition("\n")[0].split(",")
+
+
 def objects():
     """One of every public kind, used first so that what it caches is pickled too."""
     law, groups = lrt.sphericity(p=4, n=9), [5, 8, 9]
@@ -269,6 +280,25 @@ def objects():
         ),
         "data warning": lrt.DataWarning("an outlier"),
     }
+    rows = [[complex(k % 5, k * k % 7), complex(k**3 % 11, k % 3)] for k in range(12)]
+    model = "skill ~ hours + prior; score ~ b*skill + 0*hours; hours ~~ prior"
+    made |= {
+        "complex result of means": lrt.equal_means_test(rows, [0, 1, 2] * 4, dps=12),
+        "result from E and H": lrt.wilks_test(
+            error=[[9, 2], [2, 7]], hypothesis=[[4, 1], [1, 3]], df_error="9.5", df_hypothesis=2
+        ),
+        "result of a pattern": lrt.covariance_pattern_test(
+            EXAMPLES / "sides.csv", pattern=EXAMPLES / "sides_pattern.csv"
+        ),
+        "result of a path model": lrt.path_model_test(EXAMPLES / "training.csv", paths=model),
+        "path model with ~~": lrt.path_model(paths="m ~ a + b + c; y ~ m; a ~~ b", n=9),
+        "bounded root test": lrt.wilks_test(
+            error=[[1, 0], [0, 1]], hypothesis=[[99, 0], [0, 9]], df_error=5000, df_hypothesis=2
+        ).roy,
+        "data error": lrt.DataError("unreadable"),
+        "parameter error": lrt.ParameterError("out of range"),
+        "precision error": lrt.PrecisionError("too few digits"),
+    }
     for item in made.values():
         behaviour(item)
     return made
@@ -333,6 +363,7 @@ def record(folder):
         "signatures": signatures(),
         "flags": flags(),
         "json": {line: json_keys(line) for line in JSON_COMMANDS},
+        "csv": {line: csv_columns(line) for line in JSON_COMMANDS},
     }
     made = objects()
     # Pickled before the deferred results are computed, so that a later release must compute them.

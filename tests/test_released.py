@@ -84,6 +84,14 @@ def test_json_keys(line):
     assert promised <= set(released.json_keys(line))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("line", RECORDS["0.3.0"]["csv"])
+def test_csv_columns_keep_their_places(line):
+    for record in RECORDS.values():
+        promised = record.get("csv", {}).get(line, [])
+        assert released.csv_columns(line)[: len(promised)] == promised
+
+
 @each_release
 @pytest.mark.parametrize("style", ["csv", "json"])
 def test_vectors(release, style):
@@ -119,7 +127,7 @@ def test_pickles_open_and_work(release, name):
     assert released.behaviour(pickle.loads(pickle.dumps(item))) == recorded
     if deferred := RECORDS[release].get("deferred", {}).get(name):
         assert released.deferred_results(item) == deferred
-    if isinstance(item, lrt.Law | lrt.RootLaw):
+    if isinstance(item, lrt.Law | lrt.RootLaw) and name == repr(item):
         made = eval(name, {key: getattr(lrt, key) for key in lrt.__all__})
         assert (item, hash(item)) == (made, hash(made))
     if isinstance(item, lrt.Distribution) and item.law and name in ("near-exact", "m2gnig", "box"):
