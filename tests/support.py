@@ -3,6 +3,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import mpmath
+import pytest
 
 import precise_lrt as lrt
 
@@ -32,3 +33,9 @@ def assert_digits(value, expected, digits):
 
 
 INPUTS = DATA / "inputs"
+
+
+def approx(expected, rel=None, abs=0, **options):
+    """`pytest.approx` without its hidden absolute tolerance, which any tiny p-value would meet."""
+    rel = 1e-6 if rel is None and not abs else rel
+    return pytest.approx(expected, rel, abs, **options)  # noqa: TID251

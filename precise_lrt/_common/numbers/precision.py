@@ -130,30 +130,17 @@ def mpmath_context(bits: int) -> Iterator[Any]:
         yield _own_mpmath()
 
 
-def converged(
-    compute: Callable[[], Sequence[Any]],
-    bits: int,
-    guard: int,
-    max_guard: int | None = None,
-    *,
-    survives_failure: bool = False,
-) -> Sequence[Any]:
+def converged(compute: Callable[[], Sequence[Any]], bits: int, guard: int) -> Sequence[Any]:
     """Repeat `compute` at rising precision until two runs agree to `bits` bits in every entry.
 
-    The first run has `guard` extra bits. With `survives_failure`, a run that raises
-    `PrecisionError` is repeated with more bits too.
+    The first run has `guard` extra bits. That must be enough to tell the exact inputs apart: what
+    both runs round away alike, their agreement cannot show.
     """
-    max_guard = max_guard or 2048 + 4 * guard
-    previous = None
+    max_guard, previous = 2048 + 4 * guard, None
     while True:
         with working(bits + guard):
-            try:
-                current = compute()
-            except PrecisionError:
-                if not survives_failure:
-                    raise
-                current = None
-            if current is not None and previous is not None and _agree(current, previous, bits):
+            current = compute()
+            if previous is not None and _agree(current, previous, bits):
                 return current
         if guard > max_guard:
             raise PrecisionError(f"no stable result at {bits + guard} bits of working precision")

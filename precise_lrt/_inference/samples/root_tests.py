@@ -7,11 +7,11 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import mpmath
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.numbers.formatting import decimal_text, df_text
-from precise_lrt._common.numbers.precision import converged, result_bits, to_mpf
+from precise_lrt._common.numbers.precision import result_bits, to_mpf
 from precise_lrt._common.numbers.printing import printable, with_printable_repr
 from precise_lrt._errors import DataError, FitError
 from precise_lrt._inference.samples import matrices
@@ -22,8 +22,6 @@ from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw
 
 # Guard bits for the sensitivity of a p-value to the statistic.
 _GUARD = 96
-# The data have up to 1,000 digits, and E can be that near to singular.
-_MAX_GUARD = 30_000
 
 
 @with_printable_repr
@@ -145,31 +143,37 @@ def _width(field: str) -> int:
 
 
 def _statistic(law: RootLaw, sums: Sums, bits: int) -> mpq:
-    from precise_lrt._inference.samples.determinant import trace_of_quotient
-    from precise_lrt._inference.samples.eigenvalues import largest_eigenvalue
+    """The statistic, with an error of at most 2^−bits of its distance from where its tail is steep.
+
+    That is at 0, and for Pillai's trace at every whole number.
+    """
+    from precise_lrt._inference.samples import eigenvalues
+    from precise_lrt._inference.samples.resolution import resolved
 
     hypothesis = matrices.total([sums.total, matrices.times(sums.error, -1)])
     is_pillai, width = law.name == "pillai", _width(law.field)
+    pair = sums.total if is_pillai else sums.error, hypothesis
+    if not any(map(any, hypothesis)):
+        return mpq(0)
 
-    def compute() -> list[mpfr]:
+    def approximate(accuracy: int) -> mpq:
         if law.name == "roy":
-            return [largest_eigenvalue(sums.error, hypothesis)]
-        trace = trace_of_quotient(sums.total if is_pillai else sums.error, hypothesis, mpfr) / width
-        # Near its end, the tail of Pillai's trace depends on the distance from there.
-        return [trace, law.roots - trace] if is_pillai else [trace]
+            return eigenvalues.largest_eigenvalues(*pair, 1, accuracy)[0]
+        return eigenvalues.trace_of_quotient(*pair, accuracy) / width
 
-    value = mpq(converged(compute, bits, 64, _MAX_GUARD, survives_failure=True)[0])
+    value = resolved(
+        ROOT_STATISTICS[law.name],
+        approximate,
+        bits,
+        lambda: eigenvalues.exact_trace_of_quotient(*pair) / width if is_pillai else None,
+        lambda value: abs(value - round(value) * is_pillai),
+    )
     if is_pillai and value >= law.roots:
         raise DataError(
             f"Pillai's trace is not below {law.roots}, so the hypothesis matrix has a higher rank "
             "than df_hypothesis allows"
         )
-    # The tail is continuous at an integer, and far quicker to compute exactly there than very near
-    # it.
-    is_whole = (
-        is_pillai and 0 < round(value) < law.roots and abs(value - round(value)) < mpq(1, 2**bits)
-    )
-    return mpq(round(value)) if is_whole else value
+    return value
 
 
 def _test(law: RootLaw, statistic: mpq, dps: int) -> RootTest:

@@ -1,11 +1,10 @@
 """The planned effect as eigenvalues: given directly, or computed from means and covariances."""
 
 from collections.abc import Iterable, Sequence
-from operator import sub
+from operator import mul, sub
 from typing import Any
 
-import gmpy2
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpq
 
 from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
@@ -14,7 +13,6 @@ from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.determinant import whitened
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._math.laws.parameters import one_of, unused
 from precise_lrt._tools.power.eigenvalues import (
@@ -108,17 +106,11 @@ class PlannedEffect:
         width = 1 + self._is_complex
         weights = [mpq(size) for size in sizes for _ in range(width)]
         deviations = _centred(self._means, sizes, width)
-        if not any(map(any, deviations)):
-            return [mpq(0)]
-
-        def products() -> Matrix:
-            pairs = zip(whitened(self._cov, deviations), weights, strict=True)
-            rows: Sequence[Sequence[mpfr]] = [[x * gmpy2.sqrt(n) for x in row] for row, n in pairs]
-            # Z Z′ and Z′Z have the same nonzero eigenvalues, so use the smaller.
-            rows = rows if len(rows) <= len(rows[0]) else list(zip(*rows, strict=True))
-            return [[matrices.dot(one, other) for other in rows] for one in rows]
-
-        return noncentralities_of(products, bits, width)
+        columns = list(zip(*deviations, strict=True))
+        weighted = [list(map(mul, column, weights)) for column in columns]
+        products = [[matrices.dot(a, b) for b in columns[: k + 1]] for k, a in enumerate(weighted)]
+        between = matrices.from_lower(products)
+        return noncentralities_of(self._cov, between, len(sizes) - 1, bits, width)
 
 
 def _centred(rows: Matrix, sizes: Sequence[Any], width: int) -> Matrix:

@@ -1,13 +1,10 @@
 """Computing the eigenvalues that a power depends on, from exact matrices."""
 
-from collections.abc import Callable
-
-import gmpy2
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpq
 
 from precise_lrt._common import limits
-from precise_lrt._common.numbers.precision import converged, from_mpf, mpmath_context, to_mpf
 from precise_lrt._errors import ParameterError
+from precise_lrt._inference.samples.eigenvalues import largest_eigenvalues, scale_bits
 from precise_lrt._inference.samples.matrices import Matrix
 
 # A power moves by less than 2^64 times the relative error of the eigenvalues.
@@ -25,34 +22,33 @@ def refuse_too_many_eigenvalues(count: int) -> None:
 
 
 def variances_of(cov: Matrix, bits: int, width: int) -> list[mpq]:
-    values = _eigenvalues(lambda: cov, bits + _SENSITIVITY_BITS, width)
+    order = range(len(cov))
+    identity = [[mpq(i == j) for j in order] for i in order]
+    values = _eigenvalues(identity, cov, len(cov) // width, bits, width)
     if values[-1] < values[0] / 2**_SIZE_BITS:
         raise ParameterError("cov is nearly singular: its eigenvalues are too unequal")
     return values
 
 
-def noncentralities_of(matrix: Callable[[], Matrix], bits: int, width: int) -> list[mpq]:
-    """The nonzero eigenvalues. Omitting one of size ε moves no probability by more than ε."""
-    values = _eigenvalues(matrix, bits + _SENSITIVITY_BITS, width)
+def noncentralities_of(
+    cov: Matrix, hypothesis: Matrix, rank: int, bits: int, width: int
+) -> list[mpq]:
+    """The nonzero eigenvalues of cov⁻¹ · hypothesis, of which there are at most `rank`.
+
+    Omitting one of size ε moves no probability by more than ε.
+    """
+    if not any(map(any, hypothesis)):
+        return [mpq(0)]
+    values = _eigenvalues(cov, hypothesis, min(rank, len(cov) // width), bits, width)
     return [value for value in values if value > values[0] / 2 ** (bits + _SIZE_BITS)]
 
 
-def _eigenvalues(matrix: Callable[[], Matrix], bits: int, width: int) -> list[mpq]:
-    """The eigenvalues in decreasing order, each accurate to 2^−bits of the largest.
-
-    Any two that differ by less than that are made equal.
-    """
-
-    def compute() -> list[mpfr]:
-        rows, precision = matrix(), gmpy2.get_context().precision
-        with mpmath_context(precision) as ctx:
-            entries = [[ctx.mpf(to_mpf(x, precision)) for x in row] for row in rows]
-            found = ctx.eigsy(ctx.matrix(entries), eigvals_only=True)
-        values = sorted((from_mpf(x).plain() for x in found), reverse=True)
-        return [values[0], *(values[0] + value for value in values)]
-
-    largest, *shifted = map(mpq, converged(compute, bits + 8, 32, 32_768, survives_failure=True))
+def _eigenvalues(cov: Matrix, other: Matrix, count: int, bits: int, width: int) -> list[mpq]:
+    """The largest eigenvalues of cov⁻¹ · other. Any two that differ negligibly are made equal."""
+    refuse_too_many_eigenvalues(count)
+    bits += _SENSITIVITY_BITS
+    values = largest_eigenvalues(cov, other, count * width, bits + 8 - scale_bits(cov, other))
     merged: list[mpq] = []
-    for value in (x - largest for x in shifted[::width]):
-        merged.append(merged[-1] if merged and merged[-1] - value < largest / 2**bits else value)
+    for value in values[::width]:
+        merged.append(merged[-1] if merged and merged[-1] - value < values[0] / 2**bits else value)
     return merged

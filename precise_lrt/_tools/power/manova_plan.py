@@ -37,12 +37,11 @@ from precise_lrt._inference.hypotheses.wilks import wilks
 from precise_lrt._inference.input.accepted import Deviations, Table
 from precise_lrt._inference.input.columns.observations import Variable
 from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.determinant import whitened
 from precise_lrt._inference.samples.inputs import wants_complex
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.summary import Group, Summary
 from precise_lrt._math.laws.law import Law
-from precise_lrt._tools.power.eigenvalues import noncentralities_of, refuse_too_many_eigenvalues
+from precise_lrt._tools.power.eigenvalues import noncentralities_of
 from precise_lrt._tools.power.matrices import PlannedMatrices
 from precise_lrt._tools.power.power import POWER_DPS, checked_level, effect_bits, power_of
 from precise_lrt._tools.power.search import least_size
@@ -152,16 +151,10 @@ class PlannedTest:
         return wilks(p=self._p, df_error=df_error, df_hypothesis=self._rank, field=field)
 
     def eigenvalues_at(self, size: int, bits: int) -> list[mpq]:
-        def standardised() -> Matrix:
-            return whitened(
-                self._cov, list(zip(*whitened(self._cov, self._hypothesis), strict=True))
-            )
-
-        if not any(map(any, self._hypothesis)):
-            return [mpq(0)]
         if bits not in self._known:
-            refuse_too_many_eigenvalues(self._p)
-            self._known[bits] = noncentralities_of(standardised, bits, self._width)
+            self._known[bits] = noncentralities_of(
+                self._cov, self._hypothesis, self._rank, bits, self._width
+            )
         return [value * size for value in self._known[bits]]
 
 

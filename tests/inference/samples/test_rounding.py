@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import sympy
 from statsmodels.datasets import longley
-from support import INPUTS, assert_digits
+from support import INPUTS, approx, assert_digits
 
 import precise_lrt as lrt
 from precise_lrt._inference.samples import determinant
@@ -18,7 +18,7 @@ CENTRING = np.eye(3) - 1 / 3
 
 
 def assert_as_in_r(result, statistic, df_hypothesis, df_error, tolerance=6e-9):
-    assert float(result.statistic) == pytest.approx(statistic, abs=tolerance)
+    assert float(result.statistic) == approx(statistic, abs=tolerance)
     assert result.law == lrt.wilks(p=3, df_error=df_error, df_hypothesis=df_hypothesis)
     assert any("up to rounding" in note for note in result.notes)
 
@@ -148,7 +148,7 @@ def test_whole_percentages_that_add_up_up_to_rounding():
 
 def test_shares_where_the_sum_does_no_harm(cli):
     two = lrt.equal_means_test(INPUTS / "shares_sum_to_one.csv", "pen", columns=["rest", "feed"])
-    assert float(two.statistic) == pytest.approx(0.85224362, abs=6e-9)
+    assert float(two.statistic) == approx(0.85224362, abs=6e-9)
     assert not lrt.sphericity_test(SHARES, repeated=True).notes
     for style in ("text", "json"):
         status, _, notes = cli(
@@ -168,6 +168,6 @@ def test_a_response_that_is_a_predictor_up_to_rounding():
 def test_a_singular_matrix_is_reported_without_rational_elimination(monkeypatch, source, message):
     data = np.random.default_rng(2).normal(size=(40, 30))
     data[:, 29] = 5 if source is None else data[:, source]
-    monkeypatch.setattr(determinant, "converged", lambda compute, *_, **__: compute())
-    with determinant.working(200), pytest.raises(lrt.DataError, match=message):
+    monkeypatch.setattr(determinant, "factorise", lambda *_: pytest.fail("rational elimination"))
+    with pytest.raises(lrt.DataError, match=message):
         lrt.sphericity_test(data)
