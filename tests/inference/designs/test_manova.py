@@ -10,7 +10,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from against_car import TOLERANCE, largest_difference
-from support import DATA, INPUTS, assert_digits
+from support import DATA, INPUTS, approx, assert_digits
 
 import precise_lrt as lrt
 
@@ -206,7 +206,7 @@ def test_every_form_of_the_table_keeps_names_as_text():
     assert result.render("latex").isascii()
     assert "<td>=a|&lt;b&gt;_$1&amp;</td>" in result._repr_html_()
     frame = result.to_frame()
-    assert frame.loc["time", "gg_epsilon"] == pytest.approx(0.989645681041483)
+    assert frame.loc["time", "gg_epsilon"] == approx(0.989645681041483)
     assert list(frame.index) == list(result)
 
 

@@ -10,7 +10,7 @@ import pytest
 import statsmodels.formula.api as smf
 from scipy import stats
 from statsmodels.stats.anova import anova_lm
-from support import DATA, INPUTS, assert_digits
+from support import DATA, INPUTS, approx, assert_digits
 
 import precise_lrt as lrt
 
@@ -152,9 +152,7 @@ def test_a_nested_factor_however_it_is_labelled(tank, kind):
     )
     fit = smf.ols("len ~ C(diet, Sum) + C(diet, Sum):C(tankno, Sum)", data).fit()
     table = anova_lm(fit, typ=1 if kind == 2 else 3).dropna()
-    assert [float(effect.pvalue) for effect in study.values()] == pytest.approx(
-        list(table["PR(>F)"][-2:])
-    )
+    assert [float(effect.pvalue) for effect in study.values()] == approx(list(table["PR(>F)"][-2:]))
 
 
 def test_several_measures_long_or_wide_and_boxs_m():

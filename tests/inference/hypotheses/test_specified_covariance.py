@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.stats import multivariate
-from support import INPUTS, assert_digits, mp
+from support import INPUTS, approx, assert_digits, mp
 
 import precise_lrt as lrt
 
@@ -58,7 +58,7 @@ def test_the_statistic_is_statsmodels_but_for_its_correction():
     )
     other = multivariate.test_cov(cov, n, SIGMA.to_numpy())
     correction = 1 - (2 * 3 + 1 - 2 / (3 + 1)) / (6 * (n - 1) - 1)
-    assert (n - 1) * correction * float(result.w) == pytest.approx(other.statistic, rel=1e-12)
+    assert (n - 1) * correction * float(result.w) == approx(other.statistic, rel=1e-12)
     assert result.law.degrees_of_freedom == other.df
 
 

@@ -6,7 +6,7 @@ import re
 import shlex
 
 import pytest
-from support import INPUTS
+from support import INPUTS, approx
 
 
 def cases(*kinds):
@@ -33,9 +33,7 @@ def test_the_right_value_or_a_message_that_names_the_cause(cli, monkeypatch, cas
     status, output, message = cli("", *shlex.split(case["command"]), "--format", "json")
     if not status and case["right"]:
         value = figure_in(json.loads(output), case["figure"])
-        if value == pytest.approx(
-            float(case["right"]), rel=2e-4 if len(case["right"]) < 13 else 1e-9
-        ):
+        if value == approx(float(case["right"]), rel=2e-4 if len(case["right"]) < 13 else 1e-9):
             return
     starts = tuple(case["or_else"].replace("stop", "error").split())
     lines = [line for line in message.splitlines() if line.startswith(starts)]

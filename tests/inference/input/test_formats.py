@@ -13,7 +13,7 @@ import pyreadstat
 import pytest
 import xlsxwriter
 import xlwt
-from support import INPUTS
+from support import INPUTS, approx
 
 import precise_lrt as lrt
 from precise_lrt._common import limits
@@ -164,14 +164,14 @@ def test_value_labels_name_the_groups_and_declared_codes_are_missing(tmp_path, w
     assert "used rows 1 to 12" in result.notes
     named = lrt.independence_test(tmp_path / "a", columns=["height", "likert"])
     expected = 1 - np.corrcoef(frame[["height", "likert"]].T.astype(float))[0, 1] ** 2
-    assert float(named.statistic) == pytest.approx(expected)
+    assert float(named.statistic) == approx(expected)
 
 
 def test_a_matrix_and_results_in_another_format(tmp_path):
     cov = TYPED.cov(numeric_only=True)
     cov.reset_index().to_parquet(tmp_path / "cov")
     found = lrt.sphericity_test(cov=tmp_path / "cov", n=12).statistic
-    assert float(found) == pytest.approx(np.linalg.det(cov) / (np.trace(cov) / 3) ** 3)
+    assert float(found) == approx(np.linalg.det(cov) / (np.trace(cov) / 3) ** 3)
     row = {"law": "sphericity", "p": 2, "n": 6, "function": "pvalue", "at": 0.3, "value": 0.09}
     pd.DataFrame([row]).to_parquet(tmp_path / "results")
     assert lrt.validate_file(tmp_path / "results").passed

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import INPUTS
+from support import INPUTS, approx
 
 import precise_lrt as lrt
 
@@ -318,7 +318,7 @@ def test_a_name_with_a_comma(tmp_path, cli):
     FRAME.rename(columns={"height": "h, cm", "G": "dose,mg"}).to_csv(tmp_path / "a", index=False)
     line = "test equal-means --format json --group dose,mg"
     output = cli(line, tmp_path / "a", "--columns", "weight,h, cm,score")[1]
-    assert float(json.loads(output)["pvalue"]) == pytest.approx(float(MEANS), 1e-12)
+    assert float(json.loads(output)["pvalue"]) == approx(float(MEANS), 1e-12)
 
 
 def test_too_many_columns_are_refused_before_the_rows_are_read(tmp_path):

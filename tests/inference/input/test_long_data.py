@@ -12,7 +12,7 @@ import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ROOT
+from support import ROOT, approx
 
 import precise_lrt as lrt
 from precise_lrt._inference.input.cells import acceleration
@@ -115,7 +115,7 @@ def test_a_decimal_is_read_as_the_cell_reader_reads_it_or_left_to_it(cells, mark
     expected = [
         cell_number(c, mark) if ok else 0 for c, ok in zip(cells, found.is_plain, strict=True)
     ]
-    assert found.rough() == pytest.approx(list(map(float, expected)), rel=1e-14, abs=0)
+    assert found.rough() == approx(list(map(float, expected)), rel=1e-14, abs=0)
     assert found.packed() is None or list(found.packed()) == expected
 
 

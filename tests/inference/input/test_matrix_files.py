@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import INPUTS
+from support import INPUTS, approx
 
 import precise_lrt as lrt
 
@@ -52,7 +52,7 @@ def run(cli, tmp_path):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_statistic_of_the_matrix(run, form):
-    assert run("sphericity", FORMS[form]) == pytest.approx(np.linalg.det(COV) / 27, rel=1e-14)
+    assert run("sphericity", FORMS[form]) == approx(np.linalg.det(COV) / 27, rel=1e-14)
     assert "--matrix" in run("sphericity", FORMS[form], "")
 
 
@@ -66,15 +66,15 @@ def test_each_form_gives_the_statistic_of_the_matrix(run, form):
 )
 def test_a_correlation_matrix(run, text):
     expected = np.linalg.det([[1, 0.5, 0.25], [0.5, 1, -0.1], [0.25, -0.1, 1]])
-    assert run("independence", text) == pytest.approx(expected, rel=1e-14)
+    assert run("independence", text) == approx(expected, rel=1e-14)
     assert "has lost the variances" in run("sphericity", text)
 
 
 def test_a_complex_triangle_and_chosen_columns(run):
-    assert run("independence", "2\n1+1i,3\n") == pytest.approx(4 / 6)
-    assert run(
-        "independence", FORMS["lower, padded"], "--matrix --df 9 --columns c,a"
-    ) == pytest.approx(7.75 / 8)
+    assert run("independence", "2\n1+1i,3\n") == approx(4 / 6)
+    assert run("independence", FORMS["lower, padded"], "--matrix --df 9 --columns c,a") == approx(
+        7.75 / 8
+    )
 
 
 def test_the_size_reaches_the_law(tmp_path):
@@ -127,7 +127,7 @@ def test_means_with_remarks_units_or_other_spellings(tmp_path, text):
     path.write_text(text)
     effect = np.array([1, 0, 2]) @ np.linalg.solve(COV, [1, 0, 2]) * 4.5
     found = lrt.statistical_power(law, means=path, cov=COV)
-    assert float(found) == pytest.approx(stats.ncf.sf(stats.f.isf(0.05, 3, 14), 3, 14, effect))
+    assert float(found) == approx(stats.ncf.sf(stats.f.isf(0.05, 3, 14), 3, 14, effect))
     path.write_text(text.replace(",1,", ",,", 1))
     with pytest.raises(lrt.DataError, match=r"line \d of the means has an empty cell"):
         lrt.statistical_power(law, means=path, cov=COV)

@@ -11,7 +11,7 @@ import pytest
 import scipy.sparse
 import xarray
 from statsmodels.multivariate.manova import MANOVA
-from support import INPUTS
+from support import INPUTS, approx
 
 import precise_lrt as lrt
 
@@ -25,7 +25,7 @@ each_library = pytest.mark.parametrize("convert", LIBRARIES.values(), ids=LIBRAR
 
 
 def assert_wilks(result, statistic, df_hypothesis, df_error):
-    assert float(result.statistic) == pytest.approx(statistic, abs=6e-9)
+    assert float(result.statistic) == approx(statistic, abs=6e-9)
     law = lrt.wilks(p=3, df_error=df_error, df_hypothesis=df_hypothesis)
     assert result.law.factors == law.factors
 
@@ -139,7 +139,7 @@ def test_grouping_columns_cross(cli):
     ):
         result = lrt.equal_covariances_test(data, groups, columns=RESPONSES)
         assert len(result.groups) == 6
-        assert float(result.customary_value) == pytest.approx(49.03645, abs=1e-5)  # pingouin
+        assert float(result.customary_value) == approx(49.03645, abs=1e-5)  # pingouin
     for flags in ("--group soil --group water", "--group soil,water"):
         output = cli(f"test equal-covariances {flags} --columns y1,y2,y3", FILE)[1]
         assert "49.0364" in output
@@ -158,9 +158,7 @@ def test_grouping_columns_cross(cli):
 )
 def test_a_contrast_is_matched_by_name(contrast):
     for design in (D, F.soil):
-        assert float(lrt.wilks_test(Y, design, contrast=contrast).statistic) == pytest.approx(
-            0.6361235
-        )
+        assert float(lrt.wilks_test(Y, design, contrast=contrast).statistic) == approx(0.6361235)
     with pytest.raises(lrt.DataError, match="not one column of the design"):
         lrt.wilks_test(Y, D.rename(columns={"loam": "silt"}), contrast=contrast)
 
@@ -172,7 +170,7 @@ def test_matrices_are_matched_by_name():
     sizes, means = by_soil.size(), by_soil.mean()
     expected = float(lrt.equal_covariances_test(Y, F.soil).statistic)
     given = lrt.equal_covariances_test(cov=list(turned.values()), sizes=list(sizes))
-    assert float(given.statistic) == pytest.approx(expected, rel=1e-12)
+    assert float(given.statistic) == approx(expected, rel=1e-12)
     result = lrt.equal_means_test(cov=turned, sizes=sizes[::-1], means=means.iloc[::-1, ::-1])
     assert_wilks(result, *ONE_WAY)
     error = sum((n - 1) * cov[soil] for soil, n in sizes.items())
@@ -269,7 +267,7 @@ def test_a_column_with_a_fixed_step_is_tested_only_where_it_is_needed():
     women = pd.DataFrame({"height": range(58, 73), "weight": weight})
     with pytest.warns(lrt.DataWarning, match="always increases|fixed step"):
         result = lrt.independence_test(women)
-    assert float(result.statistic) == pytest.approx(1 - 0.9954948**2, abs=2e-7)
+    assert float(result.statistic) == approx(1 - 0.9954948**2, abs=2e-7)
     frame = Y.assign(year=range(1947, 1975))
     with pytest.warns(lrt.DataWarning, match="'year' moves by a fixed step.* left out"):
         assert lrt.independence_test(frame).columns == tuple(RESPONSES)
@@ -285,7 +283,7 @@ def test_the_order_of_categories_is_kept():
     arrow = pa.array(ordered)
     for design in (pd.Series(pd.arrays.ArrowExtensionArray(arrow)), arrow, ordered):
         result = lrt.wilks_test(Y, design, contrast=[0, 1, -1])
-        assert float(result.statistic) == pytest.approx(0.6361235)
+        assert float(result.statistic) == approx(0.6361235)
 
 
 def test_dask_xarray_bytes_and_long_doubles():

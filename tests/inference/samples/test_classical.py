@@ -4,10 +4,9 @@ import json
 
 import pandas as pd
 import pingouin
-import pytest
 from scipy import stats
 from statsmodels.stats import multivariate
-from support import IRIS
+from support import IRIS, approx
 
 import precise_lrt as lrt
 
@@ -19,7 +18,7 @@ X, PARTS = (
 
 
 def figures(result, *names):
-    return pytest.approx([float(getattr(result, name)) for name in names], rel=1e-9)
+    return approx([float(getattr(result, name)) for name in names], rel=1e-9)
 
 
 def test_chi_squares():
@@ -46,7 +45,7 @@ def test_boxs_m_as_chi_square_and_as_f():
     assert figures(lrt.equal_covariances_test(FLOWERS, "Species"), *names) == expected
     # With one variable the F takes its other form. Both approximate the exact tail.
     one = lrt.equal_covariances_test(X.iloc[:, 1], FLOWERS.Species)
-    assert stats.f.sf(float(one.f), one.f_df1, float(one.f_df2)) == pytest.approx(
+    assert stats.f.sf(float(one.f), one.f_df1, float(one.f_df2)) == approx(
         float(one.pvalue), rel=1e-4
     )
 

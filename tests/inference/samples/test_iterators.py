@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from statsmodels.multivariate.manova import MANOVA
-from support import IRIS
+from support import IRIS, approx
 
 import precise_lrt as lrt
 
@@ -42,5 +42,5 @@ def test_every_row_of_a_contrast_is_tested(contrast):
     fit = MANOVA(np.array(Y), np.array(X)).mv_test([("c", np.array(CONTRAST))])
     # Rao's F is exact for two hypothesis degrees of freedom.
     expected = fit["c"]["stat"].loc["Wilks' lambda"]
-    assert float(result.statistic) == pytest.approx(expected["Value"], rel=1e-9)
-    assert float(result.pvalue) == pytest.approx(expected["Pr > F"], rel=1e-9)
+    assert float(result.statistic) == approx(expected["Value"], rel=1e-9)
+    assert float(result.pvalue) == approx(expected["Pr > F"], rel=1e-9)

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from scipy import stats
+from support import approx
 
 import precise_lrt as lrt
 
@@ -80,8 +81,8 @@ def test_the_approximations_are_those_of_r():
     printed = [(53.46649, 8, 290), (580.5321, 8, 286), (1166.957, 4, 145)]
     for name, (f, df1, df2) in zip(NAMES, printed, strict=True):
         test = getattr(result, name)
-        assert (float(test.f), test.f_df1, test.f_df2) == (pytest.approx(f, rel=1e-6), df1, df2)
-        assert float(test.approximate_pvalue) == pytest.approx(stats.f.sf(f, df1, df2), 1e-3, 0)
+        assert (float(test.f), test.f_df1, test.f_df2) == (approx(f, rel=1e-6), df1, df2)
+        assert float(test.approximate_pvalue) == approx(stats.f.sf(f, df1, df2), 1e-3, 0)
 
 
 @pytest.fixture
@@ -131,7 +132,7 @@ def test_the_commands_wilks_and_null_mean_take_a_statistic_too(cli):
     assert groups["pillai"]["statistic"].startswith("1.191898825")
     # With a single root, Pillai's trace is 1 − Λ.
     mean = json.loads(cli(f"test null-mean {options}")[1])
-    assert float(mean["pillai"]["statistic"]) == pytest.approx(1 - float(mean["statistic"]))
+    assert float(mean["pillai"]["statistic"]) == approx(1 - float(mean["statistic"]))
 
 
 def test_pvalue_quantile_and_table(cli):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.multivariate.manova import MANOVA
 from statsmodels.stats import multivariate
-from support import IRIS, assert_digits
+from support import IRIS, approx, assert_digits
 
 import precise_lrt as lrt
 from precise_lrt import strategies
@@ -28,7 +28,7 @@ def run(sample, data=None, **options):
 
 
 def close(value, expected):
-    return float(value) == pytest.approx(float(expected), rel=1e-9)
+    return float(value) == approx(float(expected), rel=1e-9)
 
 
 def test_iris():

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from support import approx
 
 import precise_lrt as lrt
 from precise_lrt import arrays, strategies
@@ -51,7 +52,7 @@ def arguments_for(name, sample):
 def test_it_is_the_statistic_of_the_definition(name, data):
     sample = data.draw(strategies.data_sets(strategies.laws(name, max_p=6, max_n=9, variants=True)))
     given, expected = arguments_for(name, sample), -np.log(float(sample.statistic))
-    assert arrays.w(sample.law, **given) == pytest.approx(expected, abs=1e-7)
+    assert arrays.w(sample.law, **given) == approx(expected, abs=1e-7)
     given["cov"] = np.broadcast_to(given["cov"], (2, 3, *given["cov"].shape))
     assert_allclose(arrays.w(sample.law.power(2), **given), np.full((2, 3), 2 * expected), 0, 1e-7)
 
@@ -112,13 +113,13 @@ def test_the_strongest_changes_have_a_value(dtype, shift):
     expected = np.log1p(5 * 2 * shift**2 / 18)
     for law in (lrt.equal_means, lrt.equal_populations):
         w = arrays.w(law(p=2, sizes=[10, 10]), cov, means=means)
-        assert w == pytest.approx(expected, 1e-13)
+        assert w == approx(expected, 1e-13)
 
 
 def test_a_strong_effect_in_single_precision():
     law, effect = lrt.wilks(p=2, df_error=8, df_hypothesis=1), np.full((2, 2), 2**26, np.float32)
     w = arrays.w(law, np.eye(2, dtype=np.float32), hypothesis_cov=effect)
-    assert w == pytest.approx(np.log1p(2**24), abs=1e-7)
+    assert w == approx(np.log1p(2**24), abs=1e-7)
 
 
 def test_an_impossible_matrix_gives_nan_also_where_it_may_be_singular():
@@ -152,7 +153,7 @@ def test_asymmetry_is_judged_on_the_scale_of_each_entry():
 def test_wide_numbers_are_not_rounded_away():
     law, cov = lrt.equal_means(p=1, sizes=[10, 10]), [[[1]], [[Fraction(1)]]]
     for means in ([[10**30], [10**30 + 3]], np.array([[2**62], [2**62 + 3]])):
-        assert arrays.w(law, cov, means=means) == pytest.approx(np.log1p(5 * 9 / 18), 1e-14)
+        assert arrays.w(law, cov, means=means) == approx(np.log1p(5 * 9 / 18), 1e-14)
     for extreme in (Fraction(1, 10**320), 10**400, Decimal("1e400")):
         with pytest.raises(lrt.ParameterError, match="beyond the range of float64"):
             arrays.w(lrt.sphericity(p=2, n=9), [[extreme, 0], [0, 1]])
@@ -187,7 +188,7 @@ def test_a_group_of_one_needs_no_covariance_matrix():
     rows, groups = [[1, 2], [2, 5], [4, 3], [3, 9], [7, 1]], [0, 0, 0, 0, 1]
     cov, means = [np.cov(np.transpose(rows[:4])), np.full((2, 2), np.nan)], [[2.5, 4.75], rows[4]]
     w = arrays.w(lrt.equal_means(p=2, sizes=[4, 1]), cov, means=means)
-    assert w == pytest.approx(float(lrt.wilks_test(rows, groups=groups).w), 1e-13)
+    assert w == approx(float(lrt.wilks_test(rows, groups=groups).w), 1e-13)
 
 
 def test_what_cannot_be_meant_is_refused():

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import stats
-from support import IRIS, assert_digits
+from support import IRIS, approx, assert_digits
 
 import precise_lrt as lrt
 
@@ -95,9 +95,9 @@ def test_one_missing_arrow_is_the_t_test_of_a_partial_correlation():
         lrt.path_model_test(frame, paths=CHAIN, columns=["y", "x", "m"]),
         lrt.path_model_test(frame, paths="y ~ m", against="y ~ m + x"),
     ):
-        assert float(result.pvalue) == pytest.approx(expected, rel=1e-9)
+        assert float(result.pvalue) == approx(expected, rel=1e-9)
         assert (float(result.chi_square), result.chi_square_df) == (
-            pytest.approx(50 * float(result.w)),
+            approx(50 * float(result.w)),
             1,
         )
 

@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from support import DATA, assert_digits
+from support import DATA, approx, assert_digits
 
 import precise_lrt as lrt
 from precise_lrt import symbolic
@@ -201,8 +201,8 @@ def test_fewer_rows_than_variables_will_do_against_a_wider_pattern():
     result = lrt.covariance_pattern_test(rows, pattern=entry["pattern"], against=entry["against"])
     a = np.cov(rows.T)[np.newaxis]
     dets = [np.linalg.det(averaged(a, entry[key]))[0] for key in ("against", "pattern")]
-    assert float(result.statistic) == pytest.approx(dets[0] / dets[1])
-    assert float(result.w) == pytest.approx(lrt.arrays.w(result.law, a[0]))
+    assert float(result.statistic) == approx(dets[0] / dets[1])
+    assert float(result.w) == approx(lrt.arrays.w(result.law, a[0]))
     assert (
         "against has the parts (rank, d, multiplicity) = (1, 1, 1), 3 × (1, 1, 2)" in result.notes
     )

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from support import assert_digits, mp
+from support import approx, assert_digits, mp
 
 import precise_lrt as lrt
 from precise_lrt import strategies
@@ -132,14 +132,14 @@ def test_box_is_the_textbook_expansion():
     )
     box = lrt.box(LAW)
     assert (box.rate, box.shapes, box.weights) == (df * rho / 2, (27, 29), (1 - omega, omega))
-    assert float(lrt.chi_square(LAW).sf(9)) == pytest.approx(stats.chi2.sf(13 * 9, 54), rel=1e-12)
+    assert float(lrt.chi_square(LAW).sf(9)) == approx(stats.chi2.sf(13 * 9, 54), rel=1e-12)
 
 
 @pytest.mark.parametrize("order", [1, 2, 5])
 def test_box_errs_by_the_next_power_of_n(order):
     laws = [lrt.equal_populations(p=3, sizes=[k, 2 * k]) for k in (10**4, 10**5)]
     near, far = (lrt.delta(law, lrt.box(law, order)) for law in laws)
-    assert float(near / far) == pytest.approx(10 ** (order + 1), rel=0.01)
+    assert float(near / far) == approx(10 ** (order + 1), rel=0.01)
 
 
 def test_rao_f_is_the_textbook_one():
@@ -148,7 +148,7 @@ def test_rao_f_is_the_textbook_one():
     df = (error - (p - q + 1) / 2) * s - p * q / 2 + 1
     expected = stats.f.sf((statistic ** (-1 / s) - 1) * df / (p * q), p * q, df)
     rao = lrt.rao_f(lrt.wilks(p=p, df_error=error, df_hypothesis=q))
-    assert float(rao.pvalue(statistic)) == pytest.approx(expected, rel=1e-11)
+    assert float(rao.pvalue(statistic)) == approx(expected, rel=1e-11)
 
 
 def test_pearson_curve_has_the_four_moments():

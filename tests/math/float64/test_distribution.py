@@ -13,6 +13,7 @@ import pytest
 import xarray
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
+from support import approx
 from sweep_arrays import errors_of
 
 import precise_lrt as lrt
@@ -63,9 +64,9 @@ def test_an_exponential_law_over_all_floats():
     assert_allclose(fast.ppf(q), -np.log1p(-q) / 3, 1e-11)
     assert_allclose(fast.critical_value(q), np.cbrt(q), 1e-11)
     assert_allclose(fast.pvalue(np.cbrt(q)), q, 1e-11)
-    assert fast.pdf(0) == pytest.approx(3, 1e-14)
-    assert fast.logcdf(5e-324) == pytest.approx(np.log(3) + np.log(5e-324), 1e-11)
-    assert (fast.mean(), fast.std(), fast.median()) == pytest.approx((1 / 3, 1 / 3, np.log(2) / 3))
+    assert fast.pdf(0) == approx(3, 1e-14)
+    assert fast.logcdf(5e-324) == approx(np.log(3) + np.log(5e-324), 1e-11)
+    assert (fast.mean(), fast.std(), fast.median()) == approx((1 / 3, 1 / 3, np.log(2) / 3))
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -129,7 +130,7 @@ def test_dask_xarray_and_kstest(fast):
 
 def test_random_values(fast):
     values = fast.rvs((400, 500), random_state=np.random.default_rng(4))
-    assert values.mean() == pytest.approx(fast.mean(), abs=4 * fast.std() / values.size**0.5)
+    assert values.mean() == approx(fast.mean(), abs=4 * fast.std() / values.size**0.5)
     assert_array_equal(values, fast.rvs((400, 500), 4))
     assert fast.rvs(random_state=np.random.RandomState(1)) > 0
     assert fast.rvs(0).shape == (0,)
@@ -143,7 +144,7 @@ def test_a_quantile_that_the_fit_cannot_resolve_comes_from_the_oracle():
     fast = arrays.exact(lrt.beta_product([(2, "1e-30")]))
     with mpmath.workdps(30):
         expected = mpmath.exp(-mpmath.mpf(6e-28) * 10**30 - 1)
-    assert fast.isf(6e-28) == pytest.approx(float(expected), rel=2e-14, abs=0)
+    assert fast.isf(6e-28) == approx(float(expected), rel=2e-14, abs=0)
 
 
 def test_a_fit_that_misses_the_oracle_is_refused(monkeypatch):
@@ -172,28 +173,26 @@ def test_a_law_with_one_narrow_part():
     for name in ("cdf", "pdf"):
         assert_allclose(getattr(fast, name)(w), np.array(getattr(oracle, name)(w), float), 1e-12)
     between_floats = Fraction("1.384697")
-    assert fast.cdf(between_floats) == pytest.approx(float(oracle.cdf("1.384697")), 1e-12, 0)
+    assert fast.cdf(between_floats) == approx(float(oracle.cdf("1.384697")), 1e-12, 0)
 
 
 def test_a_number_wider_than_a_float_is_not_rounded():
     law = lrt.sphericity(p=50, n=53).power(26.5)
-    assert arrays.exact(law).pvalue(lrt.exact(law).critical_value("0.05")) == pytest.approx(
-        0.05, 1e-12
-    )
+    assert arrays.exact(law).pvalue(lrt.exact(law).critical_value("0.05")) == approx(0.05, 1e-12)
     # W is exponential with rate 3.
     fast, tiny, log = arrays.exact(lrt.beta_product([(3, 1)])), Fraction(1, 10**400), np.log(10)
-    assert fast.isf([tiny, Decimal("1e-999999"), 0.5, None]) == pytest.approx(
+    assert fast.isf([tiny, Decimal("1e-999999"), 0.5, None]) == approx(
         [400 * log / 3, 999999 * log / 3, np.log(2) / 3, np.nan], 1e-12, nan_ok=True
     )
-    assert fast.ppf(1 - tiny) == pytest.approx(400 * log / 3, 1e-12)
-    assert fast.logcdf(tiny) == pytest.approx(np.log(3) - 400 * log, 1e-12)
-    assert fast.isf(1 - Fraction(1, 10**12)) == pytest.approx((1e-12 + 5e-25) / 3, 1e-12, 0)
-    assert fast.sf(mpmath.pi) == pytest.approx(np.exp(-3 * np.pi), 1e-12)
+    assert fast.ppf(1 - tiny) == approx(400 * log / 3, 1e-12)
+    assert fast.logcdf(tiny) == approx(np.log(3) - 400 * log, 1e-12)
+    assert fast.isf(1 - Fraction(1, 10**12)) == approx((1e-12 + 5e-25) / 3, 1e-12, 0)
+    assert fast.sf(mpmath.pi) == approx(np.exp(-3 * np.pi), 1e-12)
     assert_array_equal(fast.pdf([-tiny, 10**400]), [0, 0])
     assert_array_equal(fast.ppf([1 + tiny, -tiny]), [np.nan, np.nan])
     near_one = np.ma.array([1, 1 - np.longdouble(2) ** -np.finfo(np.longdouble).nmant], mask=[1, 0])
     expected = np.finfo(np.longdouble).nmant * np.log(2) / 3
-    assert fast.ppf(near_one).tolist() == [None, pytest.approx(expected, 1e-12)]
+    assert fast.ppf(near_one).tolist() == [None, approx(expected, 1e-12)]
 
 
 def test_long_whole_numbers_are_not_rounded():
@@ -201,4 +200,4 @@ def test_long_whole_numbers_are_not_rounded():
     fast, oracle = arrays.exact(law), lrt.exact(law, 15)
     w = int(oracle.isf("1e-100")) // 128 * 128 + 63
     for given in ([w, 0.5], np.array([w])):
-        assert fast.sf(given)[0] == pytest.approx(float(oracle.sf(w)), 1e-12, 0)
+        assert fast.sf(given)[0] == approx(float(oracle.sf(w)), 1e-12, 0)

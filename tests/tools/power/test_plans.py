@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import INPUTS
+from support import INPUTS, approx
 
 import precise_lrt as lrt
 
@@ -37,7 +37,7 @@ def test_each_effect_against_the_noncentral_f(n, kind):
     expected = {name: hotelling_power(ROWS[name], np.ones((3, 1)), sizes) for name in ROWS if name}
     expected |= {f"{k}:time".lstrip(":"): hotelling_power(ROWS[k], changes, sizes) for k in ROWS}
     found = lrt.manova_power(MEANS, COV, n, type=kind, **DESIGN)
-    assert {name: float(power) for name, power in found.items()} == pytest.approx(expected, 1e-9)
+    assert {name: float(power) for name, power in found.items()} == approx(expected, 1e-9)
 
 
 def test_an_effect_of_rank_two_against_simulation():
@@ -54,7 +54,7 @@ def test_an_effect_of_rank_two_against_simulation():
     # For p = 2, Rao's F is exact.
     rejected = np.mean((ratios**-0.5 - 1) * 11 / 2 > stats.f.isf(0.05, 4, 22))
     power = lrt.manova_power(means, COV, n, within={"time": 3})["group:time"]
-    assert float(power) == pytest.approx(rejected, abs=0.008)
+    assert float(power) == approx(rejected, abs=0.008)
 
 
 def test_every_form_of_the_means(tmp_path):
@@ -87,7 +87,7 @@ def test_one_row_is_hotellings_test(unit):
     mean, width = np.array([1, 0.5, 2]), 1 + (unit == 1j)
     shift = width * 12 * mean @ np.linalg.solve(COV, mean)
     expected = stats.ncf.sf(stats.f.isf(0.05, 3 * width, 9 * width), 3 * width, 9 * width, shift)
-    assert float(lrt.manova_power(mean * unit, COV, 12)["mean"]) == pytest.approx(expected, 1e-9)
+    assert float(lrt.manova_power(mean * unit, COV, 12)["mean"]) == approx(expected, 1e-9)
 
 
 def test_several_measures_are_tested_together():
@@ -96,7 +96,7 @@ def test_several_measures_are_tested_together():
     law = lrt.equal_means(p=2, sizes=[9, 9])
     by_hand = lrt.statistical_power(law, means=means @ changes, cov=changes.T @ cov @ changes)
     found = lrt.manova_power(means, cov, 9, within={"time": 2}, measures=2)["group:time"]
-    assert float(found) == pytest.approx(float(by_hand), 1e-9)
+    assert float(found) == approx(float(by_hand), 1e-9)
 
 
 def test_deviations_scale_a_correlation_matrix():
@@ -117,7 +117,7 @@ def test_the_commands(cli, monkeypatch, tmp_path):
     assert [(row["effect"], row["n"]) for row in rows] == [
         (x, "10") for x in ("group", "time", "group:time")
     ]
-    assert float(rows[2]["power"]) == pytest.approx(0.2337, abs=5e-5)
+    assert float(rows[2]["power"]) == approx(0.2337, abs=5e-5)
     found = json.loads(cli(f"sample-size {plan} --effect group:time --format json")[1])
     assert float(found["power_one_below"]) < 0.8 <= float(found["power"])
     assert found["subjects"] == 4 * found["sample_size"]
