@@ -1,5 +1,6 @@
 """Distributions on [0, ∞) that are known through their Laplace transform."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 
@@ -33,12 +34,14 @@ class InvertedDistribution(Distribution):
     def _decay(self) -> mpq:
         return self._transform.decay
 
-    def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
-        inside = [w for w in points if w > 0]
+    def _inside(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
+        """The values at positive points."""
         if method := self._point_method():
-            values = iter([method(function, w, bits) for w in inside])
-        else:
-            values = iter(Inverter(self._transform, bits).values(function, inside))
+            return [method(function, w, bits) for w in points]
+        return Inverter(self._transform, bits).values(function, points)
+
+    def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
+        values = iter(self._inside(function, [w for w in points if w > 0], bits))
         return [
             next(values) if w > 0 else self._at_or_below_zero(function, w, bits) for w in points
         ]
@@ -88,7 +91,10 @@ class InvertedDistribution(Distribution):
         tail = Function.SF if upper else Function.CDF
         if method := self._point_method():
             return lambda w: (method(tail, w, bits), method(Function.PDF, w, 40))
-        inverter = Inverter(self._transform, bits)
+        return self._by_contour(tail, bits, math.inf)
+
+    def _by_contour(self, tail: Function, bits: int, patience: float) -> TailAndDensity:
+        inverter = Inverter(self._transform, bits, patience)
 
         def evaluate(w: mpq) -> tuple[Scaled, Scaled]:
             if not inverter.covers(w):

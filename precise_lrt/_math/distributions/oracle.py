@@ -1,6 +1,9 @@
 """The exact distribution: by Gil-Pelaez inversion of the characteristic function, or by series."""
 
-from functools import partial
+import math
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from typing import TypeVar
 
 from gmpy2 import mpfr, mpq
 
@@ -9,15 +12,22 @@ from precise_lrt._common.numbers.precision import Scaled
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.distributions.inverted import InvertedDistribution, PointMethod
 from precise_lrt._math.laws.law import Law, checked_law, kernel_of
-from precise_lrt._math.numerics.contour import Function
+from precise_lrt._math.numerics.contour import Function, Inverter
 from precise_lrt._math.numerics.kernel import GammaKernel
 from precise_lrt._math.numerics.meijer import ScaledTails, beta_product_of
+from precise_lrt._math.numerics.patience import TooSlowError, first_to_answer
 from precise_lrt._math.numerics.quantile import TailAndDensity
 from precise_lrt._math.numerics.real_axis import real_axis_value
 from precise_lrt._math.numerics.series_plan import SeriesPlan, cheaper_series, sum_series
 
+T = TypeVar("T")
+
 METHODS = ("auto", "contour", "series", "real-axis")
+_WITH_SERIES = ("auto", "series")
+_USE_CONTOUR = "method='contour' serves every law"
 _MOST_SERIES_FACTORS = 2_000
+# A method that has begun may take this many times its estimate before the other is tried.
+_OVERRUN = 8
 # Up to this precision, the contour finds a quantile about as fast as any series.
 _CONTOUR_QUANTILE_BITS = 300
 
@@ -53,48 +63,50 @@ class Exact(KernelDistribution):
     def _point_method(self) -> PointMethod | None:
         return partial(real_axis_value, self._transform) if self.method == "real-axis" else None
 
-    def _series_plans(
-        self, function: Function, points: list[mpq], bits: int, repeats: float = 1
-    ) -> list[SeriesPlan] | None:
-        """A plan for each point, or None if the contour is to be used instead."""
-        if self.method not in ("auto", "series") or not points:
-            return None
-        is_forced = self.method == "series"
-        product = beta_product_of(self._transform, _MOST_SERIES_FACTORS if is_forced else bits // 4)
+    def _series_budget(self, count: int, bits: int, patience: float) -> float:
+        """The microseconds that a series may take for each of `count` points."""
         # One contour serves many points, at about a fortieth of its cost for each.
-        budget, plans = self._transform.contour_microseconds(bits) * (1 + len(points) / 40), []
+        return patience * self._transform.contour_microseconds(bits) * (1 / count + 1 / 40)
+
+    def _series_plans(
+        self, function: Function, points: list[mpq], bits: int, patience: float
+    ) -> Iterator[SeriesPlan]:
+        most_factors = min(_MOST_SERIES_FACTORS, bits / 4 * max(patience, 1))
+        if not (product := beta_product_of(self._transform, int(most_factors))):
+            if most_factors < _MOST_SERIES_FACTORS:
+                raise TooSlowError
+            raise PrecisionError(f"the series needs a product of Beta variables; {_USE_CONTOUR}")
         for w in points:
-            plan = product and cheaper_series(product, function, w, bits)
-            if not plan and is_forced:
-                reason = (
-                    "would be too long here" if product else "needs a product of Beta variables"
-                )
-                raise PrecisionError(f"the series {reason}; method='contour' serves every law")
-            if not plan or (not is_forced and plan.microseconds * repeats * len(points) > budget):
-                return None
-            plans.append(plan)
-        return plans
+            if not (plan := cheaper_series(product, function, w, bits)):
+                raise PrecisionError(f"the series would be too long here; {_USE_CONTOUR}")
+            if plan.microseconds > self._series_budget(len(points), bits, patience):
+                raise TooSlowError
+            yield plan
 
     def _by_series(
-        self, function: Function, points: list[mpq], bits: int, repeats: float = 1
-    ) -> list[ScaledTails] | None:
-        """The sum at each point, or None if the contour is to be used instead."""
-        plans = self._series_plans(function, points, bits, repeats)
-        try:
-            return [sum_series(plan, bits) for plan in plans] if plans else None
-        except PrecisionError:
-            if self.method == "series":
-                raise
-            return None
+        self, function: Function, points: list[mpq], bits: int, patience: float
+    ) -> list[ScaledTails]:
+        plans = list(self._series_plans(function, points, bits, patience))
+        budget = _OVERRUN * self._series_budget(len(points), bits, patience)
+        return [sum_series(plan, bits, budget) for plan in plans]
 
-    def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
-        sums = self._by_series(function, [w for w in points if w > 0], bits)
-        if sums is None:
-            return super()._values(function, points, bits)
-        values = (getattr(tails, function.value) for tails in sums)
-        return [
-            next(values) if w > 0 else self._at_or_below_zero(function, w, bits) for w in points
-        ]
+    def _by_method(self, by_series: Callable[[float], T], by_contour: Callable[[float], T]) -> T:
+        if self.method == "series":
+            return by_series(math.inf)
+        return first_to_answer(by_series, lambda patience: by_contour(_OVERRUN * patience))
+
+    def _inside(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
+        if self.method not in _WITH_SERIES or not points:
+            return super()._inside(function, points, bits)
+
+        def by_series(patience: float) -> list[Scaled]:
+            sums = self._by_series(function, points, bits, patience)
+            return [getattr(tails, function.value) for tails in sums]
+
+        def by_contour(patience: float) -> list[Scaled]:
+            return Inverter(self._transform, bits, patience).values(function, points)
+
+        return self._by_method(by_series, by_contour)
 
     def _start(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
         """A start for Newton's method. With a series, it is the quantile at half the precision.
@@ -102,24 +114,28 @@ class Exact(KernelDistribution):
         A series is summed again at every step, so most steps should be taken with fewer bits.
         """
         start = super()._start(level, upper, bits)
+        if bits <= _CONTOUR_QUANTILE_BITS or self.method not in _WITH_SERIES:
+            return start
         tail = Function.SF if upper else Function.CDF
-        if bits > _CONTOUR_QUANTILE_BITS and self._series_plans(tail, [mpq(start)], bits, 2):
-            return self._solve(level, upper, bits // 2 + 16)
-        return start
+        try:
+            if self.method == "auto":
+                next(self._series_plans(tail, [mpq(start)], bits, patience=1 / 2))
+        except PrecisionError:
+            return start
+        return self._solve(level, upper, bits // 2 + 16)
 
     def _tail_and_density(self, upper: bool, bits: int) -> TailAndDensity:
-        by_inversion, tail = (
-            super()._tail_and_density(upper, bits),
-            Function.SF if upper else Function.CDF,
-        )
-        repeats = 2 if bits > _CONTOUR_QUANTILE_BITS + 8 else 6
-        has_contour = False
+        if self.method not in _WITH_SERIES:
+            return super()._tail_and_density(upper, bits)
+        tail = Function.SF if upper else Function.CDF
+        # One contour serves all of Newton's steps, whereas a series is summed for each.
+        steps = 2 if bits > _CONTOUR_QUANTILE_BITS + 8 else 6
+        contour = cache(partial(self._by_contour, tail, bits))
 
-        def evaluate(w: mpq) -> tuple[Scaled, Scaled]:
-            nonlocal has_contour
-            if not has_contour and (sums := self._by_series(tail, [w], bits, repeats)):
-                return getattr(sums[0], tail.value), sums[0].pdf
-            has_contour = True
-            return by_inversion(w)
+        def by_series(w: mpq, patience: float) -> tuple[Scaled, Scaled]:
+            if patience == 1 and contour.cache_info().currsize:
+                raise TooSlowError
+            (sums,) = self._by_series(tail, [w], bits, patience / steps)
+            return getattr(sums, tail.value), sums.pdf
 
-        return evaluate
+        return lambda w: self._by_method(partial(by_series, w), lambda x: contour(x)(w))

@@ -19,6 +19,7 @@ from gmpy2 import mpc, mpfr, mpq
 from precise_lrt._common.numbers.precision import IMAGINARY, LN2, Scaled, working
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.numerics.contour_plan import ContourPlan
+from precise_lrt._math.numerics.patience import TooSlowError
 from precise_lrt._math.numerics.saddle import Saddle, rough_saddle
 from precise_lrt._math.numerics.transform import InvertibleTransform
 
@@ -37,7 +38,9 @@ class Function(Enum):
 class Contour:
     """The values of M at the nodes of one `ContourPlan`, ready to be summed for any w in range."""
 
-    def __init__(self, transform: InvertibleTransform, low: mpq, high: mpq, bits: int) -> None:
+    def __init__(
+        self, transform: InvertibleTransform, low: mpq, high: mpq, bits: int, most_work: float
+    ) -> None:
         self.low, self.high = low, high
         self._plan = plan = ContourPlan(transform, low, high, bits)
         count = math.ceil(plan.length / plan.step)
@@ -46,6 +49,8 @@ class Contour:
         self._accuracy = math.ceil((plan.depth + math.log1p(plan.length)) / LN2)
         self._spare = plan.guard + 2 * count.bit_length()
         self.precision = self._accuracy + self._spare
+        if count * self.precision**2 > most_work:
+            raise TooSlowError
         self._density_terms: list[mpc] = []
         self._tail_terms: list[mpc] = []
         self._fill(transform, count)
@@ -122,13 +127,17 @@ class Inverter:
     It keeps its last contour, and uses it again for nearby arguments.
     """
 
-    def __init__(self, transform: InvertibleTransform, bits: int) -> None:
+    def __init__(
+        self, transform: InvertibleTransform, bits: int, patience: float = math.inf
+    ) -> None:
         self._transform, self._bits = transform, bits
+        # A usual contour has fewer nodes than bits, each with a cost like the square of the bits.
+        self._most_work = patience * (bits + 64) ** 3 / 2
         self._contour: Contour | None = None
 
     def cover(self, low: mpq, high: mpq) -> None:
         """Build a contour for all w from `low` to `high`."""
-        self._contour = Contour(self._transform, low, high, self._bits)
+        self._contour = Contour(self._transform, low, high, self._bits, self._most_work)
 
     def covers(self, w: mpq) -> bool:
         return self._contour is not None and self._contour.low <= w <= self._contour.high
@@ -153,7 +162,7 @@ class Inverter:
                 break
             # The neighbours of w are likely to need these bits too.
             low, high = self._contour.low, self._contour.high
-            self._contour = Contour(self._transform, low, high, self._bits + extra)
+            self._contour = Contour(self._transform, low, high, self._bits + extra, self._most_work)
         raise PrecisionError("the inversion integral cancels too much to give the digits asked for")
 
     def values(self, function: Function, points: list[mpq]) -> list[Scaled]:

@@ -10,6 +10,7 @@ from precise_lrt._common.numbers.precision import LN2, Scaled, size_bits, workin
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.meijer import BetaProduct, ScaledTails
+from precise_lrt._math.numerics.patience import TooSlowError
 from precise_lrt._math.numerics.series_at_one import SeriesAtOne
 from precise_lrt._math.numerics.series_at_zero import SeriesAtZero
 
@@ -79,7 +80,7 @@ def _rough_log_tails(product: BetaProduct, w: float) -> tuple[float, float]:
     return 0.0, max(log_tail, -pairs[0][0] * w)
 
 
-def sum_series(plan: SeriesPlan, bits: int) -> ScaledTails:
+def sum_series(plan: SeriesPlan, bits: int, most_microseconds: float) -> ScaledTails:
     """Sum the plan's series. Only the plan's own function is promised to have `bits` right bits.
 
     The truncation error has a proved bound. The rounding error is proportional to the unit
@@ -88,8 +89,10 @@ def sum_series(plan: SeriesPlan, bits: int) -> ScaledTails:
     _, series, function, log_value, loss, _ = plan
     for _ in range(_ATTEMPTS):
         terms = series.terms_for(log_value - bits * LN2)
-        if not series.microseconds(terms, bits + loss) < _MOST_MICROSECONDS:
+        if not (cost := series.microseconds(terms, bits + loss)) < _MOST_MICROSECONDS:
             break
+        if cost > most_microseconds:
+            raise TooSlowError
         tails = series.tails(int(terms), max(bits, 2 * _PILOT_BITS) + loss)
         pilot = getattr(series.tails(int(terms), _PILOT_BITS + loss), function.value)
         value: Scaled = getattr(tails, function.value)

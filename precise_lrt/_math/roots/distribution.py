@@ -22,14 +22,15 @@ from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.kernel import GammaKernel
 from precise_lrt._math.numerics.quantile import in_supported_range, solve_tail
 from precise_lrt._math.roots.accuracy import until_runs_agree
+from precise_lrt._math.roots.bulk import rough_mode
 from precise_lrt._math.roots.davis import DavisSystem
-from precise_lrt._math.roots.ensemble import Ensemble, Tails
+from precise_lrt._math.roots.ensemble import Ensemble, Tails, negated
 from precise_lrt._math.roots.largest_root import roy_tails
 from precise_lrt._math.roots.traces import (
     hotelling_lawley_tails,
+    is_bulk_far_from_zero,
     is_in_far_tail,
     is_near_zero,
-    negated,
     pillai_tails,
 )
 
@@ -37,6 +38,8 @@ _SMALLEST = f"1e-{limits.MIN_ROOT_TAIL_EXPONENT}"
 # A little below the limit, so that the tail at a quantile of the limit is within it.
 _LOG_LIMIT = -limits.MIN_ROOT_TAIL_EXPONENT * math.log(10) - 0.01
 _ROUGH_BITS = 40
+# Guard bits for the sensitivity of a tail to w.
+_ARGUMENT_GUARD = 128
 
 
 class TailPastLimitError(ParameterError):
@@ -80,9 +83,9 @@ class RootDistribution(Distribution):
         """The statistic, and its derivative in w."""
         return mpq(gmpy2.expm1(w)), gmpy2.exp(w)
 
-    def _ratio_to_wilks(self) -> Any:
-        """A rough value of w/W in the body of the distribution, to start a quantile from."""
-        return 1
+    def _start(self, level: UnitValue, upper: bool) -> mpfr:
+        """A rough quantile of w."""
+        return quantile_of(self._wilks, level, upper, _ROUGH_BITS)
 
     @cached_property
     def _wilks(self) -> Distribution:
@@ -96,12 +99,32 @@ class RootDistribution(Distribution):
             return mpfr(0)
         return values_of(self._wilks, Function.SF, [mpq(w)], _ROUGH_BITS)[0].magnitude()
 
+    def _log_lower_bound(self, t: mpq) -> mpfr:
+        """Likewise for P(statistic < t), if such a bound saves time."""
+        return mpfr(0)
+
+    def _tails_of_one_root(self, t: mpq, wanted: list[str], bits: int) -> Tails:
+        """With one root, w is W itself: minus the logarithm of a Beta variable."""
+        with working(bits + _ARGUMENT_GUARD):
+            w, tail = self._to_w(t), "cdf" if "cdf" in wanted else "sf"
+
+            def value(name: str) -> mpfr:
+                return values_of(self._wilks, Function(name), [mpq(w)], bits)[0].plain()
+
+            own = value(tail)
+            pdf = value("pdf") / self._from_w(w)[1] if "pdf" in wanted else mpfr("nan")
+            return Tails(own, 1 - own, pdf) if tail == "cdf" else Tails(1 - own, own, pdf)
+
     def _accurate_tails(self, t: mpq, wanted: list[str], bits: int, log_floor: Any) -> Tails:
         """The wanted values inside the support. A tail below exp(log_floor) may be given as 0."""
+        if self._ensemble.s == 1:
+            return self._tails_of_one_root(t, wanted, bits)
         with working(128):
-            bound = self._log_bound(t)
+            bound, lower_bound = self._log_bound(t), self._log_lower_bound(t)
         if bound < log_floor or (wanted == ["cdf"] and bound < -bits * LN2):
             return Tails(mpfr(1), mpfr(0), mpfr(0))
+        if lower_bound < log_floor or (wanted == ["sf"] and lower_bound < -bits * LN2):
+            return Tails(mpfr(0), mpfr(1), mpfr(0))
         loss = self._loss(t, bits, 0 if wanted == ["cdf"] else int(-bound / LN2))
         return until_runs_agree(
             partial(self._tails, t, "pdf" in wanted), wanted, bits, loss, log_floor
@@ -142,7 +165,7 @@ class RootDistribution(Distribution):
         if log_level < _LOG_LIMIT:
             raise TailPastLimitError(f"{self.law.name} has quantiles for tails down to {_SMALLEST}")
         with working(128):
-            w = quantile_of(self._wilks, level, upper, _ROUGH_BITS) * self._ratio_to_wilks()
+            w = self._start(level, upper)
         # Each Newton step doubles the right bits, so most steps can be taken at low precision.
         accuracy = _ROUGH_BITS
         while True:
@@ -229,8 +252,24 @@ class HotellingLawley(RootDistribution):
 
     def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
         with working(2 * bits):
-            is_direct = tail_bits > 64 and is_in_far_tail(self._ensemble, t)
+            is_direct = is_bulk_far_from_zero(self._ensemble) or (
+                tail_bits > 64 and is_in_far_tail(self._ensemble, t)
+            )
         return super()._loss(t, bits, 0 if is_direct else tail_bits)
+
+    def _start(self, level: UnitValue, upper: bool) -> mpfr:
+        """Take the roots as equal at Wilks' median, and any excess of W as that of the largest."""
+        s, wilks = self._ensemble.s, super()._start(level, upper)
+        equal = min(wilks, super()._start(UnitValue("0.5", "level"), upper)) / s
+        return gmpy2.log1p((s - 1) * gmpy2.expm1(equal) + gmpy2.expm1(wilks - (s - 1) * equal))
+
+    def _log_lower_bound(self, t: mpq) -> mpfr:
+        """From Λ ≥ (1 + Σλ/s)^−s. It spares the way from a hopeless t up to the bulk."""
+        s = self._ensemble.s
+        if not is_bulk_far_from_zero(self._ensemble) or t > rough_mode(self._ensemble) / 2:
+            return mpfr(0)
+        w = mpq(s * gmpy2.log1p(t / s))
+        return values_of(self._wilks, Function.CDF, [w], _ROUGH_BITS)[0].magnitude()
 
     def _moments(self, order: int, bits: int) -> list[mpfr]:
         if order >= self._ensemble.b + 1:
@@ -247,9 +286,10 @@ class Roy(RootDistribution):
     def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
         return 16 + 5 * self._ensemble.s + tail_bits
 
-    def _ratio_to_wilks(self) -> Any:
-        """Estimated from the upper edge of the Marchenko-Pastur law."""
-        return min(1, (self.law.p**-0.5 + float(self.law.df_hypothesis) ** -0.5) ** 2)
+    def _start(self, level: UnitValue, upper: bool) -> mpfr:
+        """Its share of W is estimated from the upper edge of the Marchenko-Pastur law."""
+        share = min(1, (self.law.p**-0.5 + float(self.law.df_hypothesis) ** -0.5) ** 2)
+        return super()._start(level, upper) * share
 
 
 def root_distribution(law: RootLaw, dps: int) -> RootDistribution:

@@ -47,6 +47,12 @@ class Ensemble(NamedTuple):
         return gamma_ratio(above, [self.exponent_at(0), *(b + 1 + j * e for j in range(s))])
 
 
+def negated(ensemble: Ensemble) -> Ensemble:
+    """The formal ensemble of the roots −θ/(1 − θ)."""
+    s, a, b, e = ensemble
+    return ensemble._replace(b=-(a + b + 2 + 2 * e * (s - 1)))
+
+
 def gamma_ratio(above: list[mpq], below: list[mpq]) -> mpfr:
     """Π Γ(above) / Π Γ(below), for positive arguments, at the current precision."""
     largest = max([*above, *below], default=1)

@@ -29,6 +29,7 @@ class State(NamedTuple):
 def integrate_to(system: DavisSystem, state: State, x: mpq, y: mpq) -> State:
     """Integrate to x + iy, either along the real axis or vertically down towards it."""
     is_mild = 4 * (system.stiffness + system.ensemble.exponent_at(0)) < system.bits
+    is_density = not state.y
     while (state.x, state.y) != (x, y):
         if x < 2 * state.x < (0 if is_mild else -4 * system.s):
             state = _outward_step(system, state, x)
@@ -36,6 +37,9 @@ def integrate_to(system: DavisSystem, state: State, x: mpq, y: mpq) -> State:
             order = _order(system, state, x)
             with working(max(order, gmpy2.get_context().precision)):
                 state = _step(system, state, x - state.x, y - state.y, order)
+        if is_density:
+            # An error in z·f_0 = s·f_1 would stay for good, and swamp a falling density.
+            state.values[0] = system.s * state.values[1] / state.x
     return state
 
 

@@ -10,10 +10,12 @@ from itertools import islice, pairwise
 import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
-from precise_lrt._common.numbers.precision import fsum, working
+from precise_lrt._common.numbers.precision import working
 from precise_lrt._math.numerics.series import dot
+from precise_lrt._math.roots.bulk import tails_over_bulk
 from precise_lrt._math.roots.davis import DavisSystem, Row
-from precise_lrt._math.roots.ensemble import Ensemble, Tails, power
+from precise_lrt._math.roots.ensemble import Ensemble, Tails, negated, power
+from precise_lrt._math.roots.far_tail import from_infinity
 from precise_lrt._math.roots.taylor_steps import (
     State,
     can_step_onto,
@@ -41,7 +43,7 @@ def pillai_tails(ensemble: Ensemble, t: mpq) -> Tails:
 def is_in_far_tail(ensemble: Ensemble, t: mpq) -> bool:
     """Whether the series at ∞ gives this Hotelling-Lawley tail. That series loses no digits."""
     with _room_for_cancellation() as bits:
-        return _from_infinity(ensemble, DavisSystem(negated(ensemble), bits), t) is not None
+        return from_infinity(ensemble, DavisSystem(negated(ensemble), bits), t) is not None
 
 
 def hotelling_lawley_tails(ensemble: Ensemble, t: mpq) -> Tails:
@@ -51,7 +53,15 @@ def hotelling_lawley_tails(ensemble: Ensemble, t: mpq) -> Tails:
     """
     with _room_for_cancellation() as bits:
         system = DavisSystem(negated(ensemble), bits)
-        return _from_infinity(ensemble, system, t) or _from_zero(ensemble, system, -t)
+        if found := from_infinity(ensemble, system, t):
+            return found
+        if is_bulk_far_from_zero(ensemble):
+            return tails_over_bulk(ensemble, system, t)
+        return _from_zero(ensemble, system, -t)
+
+
+def is_bulk_far_from_zero(ensemble: Ensemble) -> bool:
+    return bool(ensemble.exponent_at(0) > _LARGEST_EXPONENT_ON_AXIS)
 
 
 @contextmanager
@@ -62,19 +72,12 @@ def _room_for_cancellation() -> Iterator[int]:
         yield bits
 
 
-def negated(ensemble: Ensemble) -> Ensemble:
-    """The formal ensemble of the roots −θ/(1 − θ)."""
-    s, a, b, e = ensemble
-    return ensemble._replace(b=-(a + b + 2 + 2 * e * (s - 1)))
-
-
 def is_near_zero(ensemble: Ensemble, t: mpq) -> bool:
     """Whether Pillai's distribution at t is best reached from 0, along the real axis."""
     s, a, b, e = ensemble
     exponent = ensemble.exponent_at(0)
     is_far_below_mean = t * (a + b + 2 + 2 * e * (s - 1)) < exponent / 2
-    is_short_walk = exponent <= _LARGEST_EXPONENT_ON_AXIS
-    return bool(t < 1 and (is_far_below_mean or is_short_walk))
+    return bool(t < 1 and (is_far_below_mean or not is_bulk_far_from_zero(ensemble)))
 
 
 def _from_zero(ensemble: Ensemble, system: DavisSystem, z: mpq) -> Tails:
@@ -163,30 +166,3 @@ def _limit_at_singular_point(system: DavisSystem, state: State) -> tuple[mpfr, m
         gain = gmpy2.expm1(exponent * gmpy2.const_log2())
         table = [near + (near - far) / gain for far, near in pairwise(table)]
     return table[0].real, table[0].imag if has_density else mpfr("-inf")
-
-
-def _from_infinity(ensemble: Ensemble, system: DavisSystem, t: mpq) -> Tails | None:
-    """The far tail of the Hotelling-Lawley trace, or None if it is not far enough.
-
-    There one root is large and the rest are not, and the density is t^(−b − 2) times a series in
-    1/t. That neglects the chance of two large roots, which is about the square of the tail.
-    """
-    s, a, b, e = ensemble
-    if t < 8 * s:
-        return None
-    bits = system.bits
-    tolerance = gmpy2.exp2(-bits)
-    rest = Ensemble(s - 1, a, b + 2 * e, e)
-    leading = s * rest.selberg_integral() / ensemble.selberg_integral() * power(t, -b - 1)
-    spread = 4 * s * (a + b + 2 + 2 * e * s) * (1 + 1 / (b + 2 * e))
-    if leading / (b + 1) * 4 ** mpfr(b + 2) * min(1, spread / mpfr(t)) > tolerance:
-        return None
-    terms = [mpfr(1)]
-    for n, coefficient in enumerate(islice(system.power_law(), bits), 1):
-        terms.append(coefficient / mpfr(-t) ** n)
-        if abs(terms[-1]) + abs(terms[-2]) < tolerance:
-            break
-    if abs(terms[-1]) > tolerance:
-        return None
-    sf = leading * fsum(term / (b + 1 + n) for n, term in enumerate(terms))
-    return Tails(1 - sf, sf, leading * fsum(terms) / t)

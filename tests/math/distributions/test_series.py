@@ -12,6 +12,7 @@ from precise_lrt import strategies
 from precise_lrt._common.numbers.precision import to_mpf
 from precise_lrt._math.distributions import inverted
 from precise_lrt._math.laws.law import kernel_of
+from precise_lrt._math.numerics import contour
 from precise_lrt._math.numerics.meijer import beta_product_of
 from precise_lrt._math.numerics.series_at_one import SeriesAtOne
 from precise_lrt._math.numerics.series_at_zero import SeriesAtZero
@@ -78,3 +79,18 @@ def test_a_law_without_a_series_is_refused_by_name_and_served_by_default():
         with pytest.raises(lrt.PrecisionError, match="product of Beta variables"):
             lrt.exact(law, method="series").sf(1)
         assert lrt.exact(law).sf(1) == lrt.exact(law, method="contour").sf(1)
+
+
+def test_the_default_turns_to_the_series_where_the_contour_would_be_long(monkeypatch):
+    monkeypatch.setattr(contour.Contour, "_fill", lambda *_: pytest.fail("a long contour began"))
+    law = lrt.beta_product([("1e-20", "1e-55", 2), (1, 2, "1/2"), (40, 2, 3), (40, 300)])
+    # So far out only the first factor matters, with the tail (b/a)·exp(−aw/2).
+    assert_digits(lrt.exact(law, 15).sf(2225), "1e-35", 15)
+
+
+def test_the_default_answers_where_one_method_refuses(monkeypatch):
+    law = lrt.sphericity(p=12, n=200)
+    expected = lrt.exact(law, 12, method="contour").isf("0.05")
+    monkeypatch.setattr(contour, "_MAX_NODES", 0)
+    assert_digits(lrt.exact(law, 12).isf("0.05"), expected, 12)
+    assert_digits(lrt.exact(law, 12).sf(expected), "0.05", 12)

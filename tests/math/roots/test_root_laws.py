@@ -8,11 +8,11 @@ import mpmath
 import numpy as np
 import pytest
 from gmpy2 import mpq
-from support import DATA
+from support import DATA, assert_digits
 
 import precise_lrt as lrt
 from precise_lrt._common.numbers.precision import working
-from precise_lrt._math.roots import traces
+from precise_lrt._math.roots import bulk, traces
 from precise_lrt._math.roots.davis import DavisSystem
 from precise_lrt._math.roots.ensemble import Ensemble
 
@@ -129,11 +129,45 @@ def test_the_methods_for_the_traces_agree_where_they_overlap(ensemble):
             assert abs(up.sf / down.cdf - 1) + abs(up.pdf / down.pdf - 1) < 1e-40
 
 
+@pytest.mark.parametrize(
+    "ensemble",
+    [
+        Ensemble(2, mpq(60), mpq(-9, 10), mpq(1, 2)),
+        Ensemble(3, mpq(40), mpq(25), mpq(1)),
+        Ensemble(5, mpq(15), mpq(10**9), mpq(1, 2)),
+    ],
+)
+@pytest.mark.parametrize("ratio", [mpq(1, 4), mpq(9, 8), mpq(5)])
+def test_the_way_over_the_bulk_agrees_with_that_from_zero(ensemble, ratio):
+    t, negated = bulk.rough_mode(ensemble) * ratio, traces.negated(ensemble)
+    with working(240):
+        found = bulk.tails_over_bulk(ensemble, DavisSystem(negated, 120), t)
+    with working(1100):
+        expected = traces._from_zero(ensemble, DavisSystem(negated, 550), -t)
+        assert max(abs(x / y - 1) for x, y in zip(found, expected, strict=True)) < 1e-20
+
+
+def test_a_large_df_hypothesis_leaves_the_trace_of_an_inverse_wishart_matrix():
+    """With p = 2 and 3 df, tr E⁻¹ = tr E/det E has a tail that is one integral."""
+    law = lrt.hotelling_lawley(p=2, df_error=3, df_hypothesis=15000)
+    with mpmath.workdps(15):
+        # tr E is χ²_6, and 4 det E/(tr E)² is uniform and independent of it.
+        limit = mpmath.quad(lambda u: mpmath.gammainc(3, 0, 1 / u, regularized=True), [0, 1])
+    assert_digits(lrt.exact(law, 6).sf(30000), limit, 4)
+    assert lrt.exact(law, 6).sf(3) == 1
+
+
+def test_one_root_at_the_far_end():
+    """With one degree of freedom each, Pillai's trace has the arcsine law."""
+    oracle = lrt.exact(lrt.pillai(p=1, df_error=1, df_hypothesis=1), 250)
+    assert_digits(1 - oracle.isf("1e-100"), mpmath.sin(mpmath.pi / 2 / 10**100) ** 2, 45)
+
+
 @pytest.mark.parametrize(("b", "t"), [(mpq(-1, 2), 10**22), (mpq(7, 3), 10**8), (mpq(30), 300)])
 def test_the_far_tail_of_the_hotelling_lawley_trace_agrees_with_the_walk(b, t):
     ensemble = Ensemble(3, mpq(1, 2), b, mpq(1, 2))
     with working(600):
-        far = traces._from_infinity(ensemble, DavisSystem(traces.negated(ensemble), 56), mpq(t))
+        far = traces.from_infinity(ensemble, DavisSystem(traces.negated(ensemble), 56), mpq(t))
         walked = traces._from_zero(
             ensemble, DavisSystem(traces.negated(ensemble), 340 if b > 9 else 200), -mpq(t)
         )
