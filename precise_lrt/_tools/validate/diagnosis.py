@@ -1,6 +1,5 @@
 """Diagnosis: which common mistake, if any, explains a program's wrong values."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -12,6 +11,7 @@ import mpmath
 
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.precision import mpmath_context
+from precise_lrt._common.silence import silenced
 from precise_lrt._errors import FitError, LRTError
 from precise_lrt._inference.hypotheses.description import total_order
 from precise_lrt._inference.hypotheses.registry import any_law_from
@@ -134,8 +134,7 @@ def _explanations(grade: Grade) -> dict[str, bool]:
         return found
     for name, compute in _candidates(grade.case):
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
+            with silenced():
                 mistaken = compute()
         except LRTError:
             continue

@@ -4,7 +4,6 @@ import io
 import os
 import re
 import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
 
 from precise_lrt._common import limits
+from precise_lrt._common.silence import silenced
 from precise_lrt._errors import DataError, LRTError
 
 T = TypeVar("T")
@@ -142,8 +142,7 @@ def library_errors(what: str) -> Iterator[None]:
     On a damaged file, these libraries raise many unrelated exception types.
     """
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with silenced():
             yield
     except (LRTError, MemoryError):
         raise
