@@ -133,16 +133,19 @@ def mpmath_context(bits: int) -> Iterator[Any]:
 def converged(compute: Callable[[], Sequence[Any]], bits: int, guard: int) -> Sequence[Any]:
     """Repeat `compute` at rising precision until two runs agree to `bits` bits in every entry.
 
-    The first run has `guard` extra bits. That must be enough to tell the exact inputs apart: what
-    both runs round away alike, their agreement cannot show.
+    What both runs round away alike, their agreement cannot show. So the first run's `guard` extra
+    bits must be enough to tell the exact inputs apart, and a 0 is believed only in the last run.
     """
-    max_guard, previous = 2048 + 4 * guard, None
+    max_guard = 2048 + 4 * guard
+    previous: Sequence[Any] | None = None
     while True:
         with working(bits + guard):
             current = compute()
-            if previous is not None and _agree(current, previous, bits):
+            is_last = guard > max_guard
+            is_credible = is_last or all(current)
+            if previous is not None and is_credible and _agree(current, previous, bits):
                 return current
-        if guard > max_guard:
+        if is_last:
             raise PrecisionError(f"no stable result at {bits + guard} bits of working precision")
         previous, guard = current, guard + max(64, guard // 2)
 

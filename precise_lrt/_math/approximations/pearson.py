@@ -123,6 +123,7 @@ class _Transform:
 
 class Pearson(Distribution):
     name = "Pearson type I approximation"
+    law: Law
 
     def __init__(self, law: Law, b: mpq, dps: int) -> None:
         super().__init__(dps)
@@ -175,7 +176,7 @@ class Pearson(Distribution):
             )
             return [-self._b * gmpy2.log(low + (high - low) * y)]
 
-        return converged(compute, bits, 16)[0]
+        return converged(compute, bits, Remainder(self.law).guard_bits(0))[0]
 
     def _moments(self, order: int, bits: int) -> list[mpfr]:
         """The moments, with extra bits: their terms cancel if the curve reaches far past Λ = 1."""

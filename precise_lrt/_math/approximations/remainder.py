@@ -41,7 +41,9 @@ class Remainder:
         """An estimate of the bits a fit loses. It depends on terms of relative size n^−moments."""
         offsets = [factor.offset for factor in self.law.factors]
         spread = size_bits(mpq(max(offsets))) + size_bits(kernel_of(self.law).decay)
-        return 32 + (moments + 2) * (spread + 2) + size_bits(mpq(1 / min(offsets)))
+        # Enough to tell any two of the law's numbers apart, and the smallest from 0.
+        length = max(x.denominator for factor in self.law.factors for x in factor[:2]).bit_length()
+        return 32 + (moments + 2) * (spread + 2) + length
 
     def as_exact_gig(self, dps: int, method: str) -> GammaSum:
         """The exact distribution as a GIG, for a law whose split has no remainder."""

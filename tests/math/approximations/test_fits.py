@@ -221,3 +221,9 @@ def test_box_of_order_two_is_the_formula_of_radar_change_detection():
     law = lrt.equal_covariances(p=p, df=["4.4"] * k, field="complex")
     assert_digits(lrt.box(law, 1).sf(w), first, 30)
     assert_digits(lrt.box(law, 2).sf(w), first + omega * (second - first), 30)
+
+
+def test_a_quantile_that_low_precisions_all_round_to_zero():
+    """Λ is Beta(3, 2) but for 1e-60, so P(W < w) = 6w² near 0."""
+    law = lrt.beta_product([(3, 2), (7, "1e-60", 2)])
+    assert_digits(lrt.pearson(law, dps=3).ppf("1e-90"), mpmath.sqrt(mpmath.mpf("1e-90") / 6), 3)
