@@ -84,9 +84,8 @@ def specified_covariance_test(
     sample.require_common_scale()
     law = specified_covariance(p=sample.p, **sample.pooled_size())
     terms = sample.against_fixed(sample.given_matrix(sigma, "sigma"), "sigma")
-    return samples.result_of(
-        sample.summary, law, terms, ReportingConventions("a specified covariance matrix"), dps
-    )
+    conventions = ReportingConventions("a specified covariance matrix", is_modified=True)
+    return samples.result_of(sample.summary, law, terms, conventions, dps)
 
 
 def _test_options(law: Law) -> Arguments:

@@ -1,6 +1,8 @@
 """From a statistic and its law to a result: W, the exact p-value and the usual approximation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
 
 from gmpy2 import mpfr, mpq
 
@@ -35,13 +37,14 @@ def result_of(
     oracle = exact(law, dps)
     bits = result_bits(oracle.dps)
     w = minus_log(terms, bits + _W_GUARD)
+    reported = law if conventions.is_modified else _with_every_row_counted(law, summary)
     with working(max(w.precision, bits + _W_GUARD)):
         statistic = to_mpf(Scaled(-w, mpfr(1)), bits)
-        scaled = to_mpf(2 * mpq(law.likelihood_power or 0) * w, bits)
+        scaled = to_mpf(2 * mpq(reported.likelihood_power or 0) * w, bits)
     name, method, options = conventions.approximation
     try:
-        tail = values_of(distribution(law, method, dps, **options), Function.SF, [mpq(w)], bits)
-        approximate = to_mpf(tail[0], bits)
+        usual = distribution(reported, method, dps, **options)
+        approximate = to_mpf(values_of(usual, Function.SF, [mpq(w)], bits)[0], bits)
     except FitError:
         approximate = None
     rounding = [WARNING + text for text in [rounding_warning(terms)] if text]
@@ -67,5 +70,15 @@ def result_of(
         sizes=tuple(int(size) if size.denominator == 1 else size for size in sizes),
         dropped=summary.dropped,
         notes=tuple(notes),
-        **classical_fields(law, w, conventions, bits),
+        **classical_fields(reported, w, conventions, bits),
+    )
+
+
+def _with_every_row_counted(law: Law, summary: Summary) -> Law:
+    """The law of one matrix takes df + 1 for the N of the likelihood ratio. Put the true N."""
+    df = law.parameters.get("df")
+    if not isinstance(df, Fraction | int) or not law.likelihood_power:
+        return law
+    return replace(
+        law, likelihood_power=law.likelihood_power * as_fraction(summary.size) / (df + 1)
     )

@@ -39,6 +39,8 @@ class ReportingConventions(NamedTuple):
     log_ratio: str = "−2 log LR"
     #: A function from W to an F that is printed beside the chi-square, and to its denominator df.
     f_form: Callable[[Any], tuple[Any, Any] | None] | None = None
+    #: Whether the usual statistic has the degrees of freedom in place of the sample size.
+    is_modified: bool = False
 
 
 @with_printable_repr

@@ -2,8 +2,10 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pingouin
+import pytest
 from scipy import stats
 from statsmodels.stats import multivariate
 from support import IRIS, approx
@@ -63,3 +65,33 @@ def test_f_of_means(cli):
         "288",
         None,
     ]
+
+
+@pytest.mark.parametrize(
+    ("test", "options", "fitted"),
+    [
+        (lrt.independence_test, {}, lambda a: np.diag(np.diag(a))),
+        (
+            lrt.path_model_test,
+            {"paths": "x2 ~ 1; x3 ~ 0*x1; x4 ~ 1"},
+            lambda a: np.diag(np.diag(a)),
+        ),
+        (lrt.block_sphericity_test, {"blocks": [4]}, lambda a: np.trace(a) / 4 * np.eye(4)),
+        (
+            lrt.covariance_pattern_test,
+            {"pattern": "a 0 0 0; 0 a 0 0; 0 0 a 0; 0 0 0 a"},
+            lambda a: np.trace(a) / 4 * np.eye(4),
+        ),
+    ],
+)
+def test_the_likelihood_ratio_within_groups_counts_every_row(test, options, fitted):
+    residuals = (X - X.groupby(FLOWERS.Species).transform("mean")).to_numpy()
+    free = residuals.T @ residuals / 150
+    wider, null = (
+        stats.multivariate_normal(cov=cov).logpdf(residuals).sum() for cov in (free, fitted(free))
+    )
+    result = test(X.to_numpy(), groups=FLOWERS.Species.to_numpy(), **options)
+    assert figures(result, "customary_value") == [2 * (wider - null)]
+    if test is lrt.path_model_test:
+        expected = [2 * (wider - null), stats.chi2.sf(2 * (wider - null), 6)]
+        assert figures(result, "chi_square", "approximate_pvalue") == expected
