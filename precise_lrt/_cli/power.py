@@ -25,7 +25,7 @@ from precise_lrt._cli.workers import executor_for, worker_options
 from precise_lrt._common.notes import warnings_among
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.formatting import decimal_text
-from precise_lrt._common.output.render import render
+from precise_lrt._common.output.render import Name, render
 from precise_lrt._common.runs.jobs import run_jobs
 from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._inference.hypotheses.description import Hypothesis
@@ -199,7 +199,7 @@ def power_command(output: Path | None, style: str, **values: Any) -> None:
         draw_power_curve(figure, curve, float(level), label, title)
         save_picture(figure, output)
     first = 0 if plans.is_design(values) else 1
-    rows = [[*where, text][first:] for where, text in powers.items()]
+    rows = [[Name(name), size, text][first:] for (name, size), text in powers.items()]
     emit(render(style, ["effect", key, "power"][first:], rows), None if figure else output)
 
 

@@ -13,9 +13,15 @@ from precise_lrt._common.notes import WARNING
 
 Row = Sequence[str]
 
+
+class Name(str):
+    """A cell that holds a user's name for something. It stays text even if it reads as a number."""
+
+
 _NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|inf)")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _MARKDOWN = re.compile(r"([\\`*_\[\]<>|&~$!#])")
+_LIGATURE = re.compile(r"([-',])(?=\1)")
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {
@@ -27,6 +33,7 @@ _LATEX = str.maketrans(
         "|": r"\textbar{}",
         "[": "{[}",
         "*": "{*}",
+        "`": r"\textasciigrave{}",
         "Λ": r"$\Lambda$",
         "Δ": r"$\Delta$",
         "α": r"$\alpha$",
@@ -49,6 +56,10 @@ def flat_text(value: object, separator: str) -> str:
     return "" if value is None else str(value)
 
 
+def _is_number(cell: str) -> bool:
+    return not isinstance(cell, Name) and bool(_NUMBER.fullmatch(cell))
+
+
 def one_line(text: str) -> str:
     """The text with its line breaks and terminal control codes replaced by spaces."""
     return _CONTROL.sub(" ", text)
@@ -67,7 +78,7 @@ def _text(columns: Row, rows: Sequence[Row]) -> str:
 def _csv(columns: Row, rows: Sequence[Row]) -> str:
     def as_text(cell: str) -> str:
         # A spreadsheet would run a cell that starts like a formula.
-        is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
+        is_formula = cell.lstrip().startswith(("=", "+", "-", "@")) and not _is_number(cell)
         return ("'" if is_formula else "") + one_line(cell)
 
     buffer = io.StringIO()
@@ -90,8 +101,8 @@ def _markdown(columns: Row, rows: Sequence[Row]) -> str:
 
 
 def _latex_cell(cell: str) -> str:
-    if not _NUMBER.fullmatch(cell):
-        return one_line(cell).translate(_LATEX)
+    if not _is_number(cell):
+        return _LIGATURE.sub(r"\1{}", one_line(cell).translate(_LATEX))
     mantissa, _, exponent = cell.lower().replace("inf", r"\infty").partition("e")
     return rf"${mantissa} \times 10^{{{exponent}}}$" if exponent else f"${mantissa}$"
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from precise_lrt._common import limits
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.extras import import_extra
 from precise_lrt._common.notes import warnings_among
-from precise_lrt._common.numbers.arguments import choice
+from precise_lrt._common.numbers.arguments import choice, whole
 from precise_lrt._common.numbers.printing import printable
 from precise_lrt._common.output.render import RENDERERS, json_text, note_line
 from precise_lrt._errors import DataError, ParameterError, PrecisionError
@@ -215,6 +216,7 @@ class ManovaResult(Mapping[str, Effect]):
         box_m : bool
             Whether to add Box's M.
         """
+        digits = None if digits is None else whole(digits, "digits", 1, limits.MAX_DIGITS)
         if choice(style, "style", RENDERERS) == "json":
             return self._json(statistic, univariate, box_m)
         digits = min(self.dps, digits or (self.dps if style == "csv" else _SHOWN_DIGITS))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from precise_lrt._common.numbers.formatting import decimal_text, df_text
 from precise_lrt._common.numbers.printing import printable
-from precise_lrt._common.output.render import render
+from precise_lrt._common.output.render import Name, render
 
 HEADINGS = {
     "df_hypothesis": "df", "df_error": "error df", "statistic": "Wilks' Λ", "pvalue": "exact p",
@@ -30,6 +30,8 @@ def fields_of(test: Any, keys: Sequence[str]) -> Record:
 
 
 def _text(key: str, value: Any, digits: int) -> str:
+    if key in ("effect", "response"):
+        return Name(value or "")
     if value is None or isinstance(value, str):
         return value or ""
     is_freedom = isinstance(value, int) or key.startswith("f_df")

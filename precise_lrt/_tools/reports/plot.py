@@ -40,7 +40,8 @@ def draw_power_curve(figure: Any, points: Mapping[float, float], alpha: float, *
     axes = figure.subplots()
     axes.plot(*zip(*sorted(points.items()), strict=True), marker="." if len(points) < 60 else "")
     axes.axhline(alpha, color="0.5", linestyle=":", label=f"α = {alpha:g}")
-    axes.set(xlabel=texts[0], ylabel="exact power", title=texts[1], ylim=(0, 1.02))
+    axes.set(xlabel=texts[0], ylabel="exact power", ylim=(0, 1.02))
+    _set_title(axes, texts[1])
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.grid(alpha=0.3)
     axes.legend(loc="center right", frameon=False)
@@ -131,7 +132,8 @@ def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -
             below.plot(
                 xs, [log if log > floor else float("nan") for log in logs], color=f"C{index}"
             )
-    above.set(title=_title(law), ylabel="density of W")
+    above.set(ylabel="density of W")
+    _set_title(above, repr(law))
     above.set_ylim(max(above.get_ylim()[0], -max(true)), min(above.get_ylim()[1], 2.5 * max(true)))
     figure.legend(loc="outside lower center", ncols=2, fontsize="small", frameon=False)
     below.set(xlabel="W = −log Λ", ylabel="absolute error of the c.d.f.")
@@ -141,6 +143,6 @@ def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -
     return figure
 
 
-def _title(law: Law) -> str:
-    text = repr(law)
-    return text if len(text) <= 80 else text[:77] + "…"
+def _set_title(axes: Any, text: str) -> None:
+    """The text may hold users' names, in which a $ starts no formula."""
+    axes.set_title(text if len(text) <= 80 else text[:77] + "…", parse_math=False, usetex=False)

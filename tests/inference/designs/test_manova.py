@@ -213,3 +213,18 @@ def test_every_form_of_the_table_keeps_names_as_text():
 def test_a_frame_keeps_a_p_value_that_no_float_holds():
     far = F.assign(y1=F.y1 + 1e14 * F.soil_code)
     assert 0 < lrt.manova(far, columns=RESPONSES, between="soil").to_frame().pvalue.iloc[0] < 1e-310
+
+
+@pytest.mark.parametrize(("name", "typeset"), [("1e5", "1e5"), ("inf", "inf"), ("a--b", "a-{}-b")])
+def test_a_name_that_reads_as_a_number_stays_text(name, typeset):
+    data = {name: list("aaabbb"), "2": [1, 2, 4, 3, 5, 9], "3e1": [2, 1, 5, 5, 9, 6]}
+    text = lrt.manova(data, between=name).render("latex", univariate=True)
+    assert f"{typeset} & $2$ & " in text
+    assert f"{typeset} & 3e1 & $" in text
+
+
+@pytest.mark.parametrize("digits", [-1, 0, 2.5, "many"])
+def test_digits_must_be_a_count(digits):
+    study = lrt.manova({"g": list("aaabbb"), "y": [1, 2, 4, 3, 5, 9]}, between="g")
+    with pytest.raises(lrt.ParameterError, match="digits must be a "):
+        study.render(digits=digits)
