@@ -7,6 +7,7 @@ finder here, which supplies a stand-in that looks each name up in its new place.
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
@@ -15,6 +16,12 @@ def _into(package: str, old_prefix: str, names: str) -> dict[str, str]:
     return {f"{old_prefix}{name}": f"{package}.{name}" for name in names.split()}
 
 
+#: Old modules of which a pickle can name only public functions and classes.
+_DISSOLVED = (
+    *(f"_distributions.{name}" for name in ("box", "distance", "methods", "plot")),
+    *(f"_samples.{name}" for name in ("from_file", "one_sample", "several_samples")),
+    "_proofs.entry",
+)
 #: The new name of each old module or package. A module that is not listed went with its package.
 _MOVED = {
     **_into("_math", "_", "numerics laws distributions exact roots distances noncentral"),
@@ -33,6 +40,7 @@ _MOVED = {
     "_symbolic.derivation": "_tools.symbolic.factorisation",
     "_symbolic.moments": "_tools.symbolic.old_pickles",
     "_symbolic.released": "_tools.symbolic.old_pickles",
+    **dict.fromkeys(_DISSOLVED, "_api"),
     "_validate.known_data": "_tools.validate.data_sets",
 }
 #: A public name is found here, wherever it was defined before.
@@ -44,7 +52,13 @@ def _new_name(module: str) -> str | None:
     package, _, inner = module.partition(".")
     if module in _MOVED:
         return _MOVED[module]
-    return f"{_MOVED[package]}.{inner}" if package in _MOVED else None
+    if package not in _MOVED or not inner:
+        return None
+    try:
+        found = find_spec(f"{_PREFIX}{_MOVED[package]}.{inner}")
+    except ModuleNotFoundError:
+        return None
+    return f"{_MOVED[package]}.{inner}" if found else None
 
 
 def _look_up(old_module: str, name: str) -> Any:
@@ -54,9 +68,6 @@ def _look_up(old_module: str, name: str) -> Any:
                 return getattr(import_module(f"{_PREFIX}{place}"), name)
             except AttributeError:
                 continue
-            except ModuleNotFoundError as error:
-                if error.name != f"{_PREFIX}{place}":  # Not the old module, but something it needs.
-                    raise
     raise AttributeError(f"module {_PREFIX + old_module!r} has no attribute {name!r}")
 
 

@@ -143,3 +143,9 @@ def test_every_public_function_and_class_is_found_where_a_pickle_names_it(releas
     for path, home in homes.items():
         module, _, name = path.rpartition(".")
         assert pickle.loads(f"c{home}\n{name}\n.".encode()) is getattr(import_module(module), name)
+
+
+@pytest.mark.parametrize("name", ["_laws.no", "_laws.no.such.module", "_laws.law.no", "_arrays.x"])
+def test_a_module_that_never_was_is_not_forwarded(name):
+    with pytest.raises(ModuleNotFoundError):
+        import_module(f"precise_lrt.{name}")

@@ -95,8 +95,9 @@ def is_file(data: object) -> bool:
     return isinstance(data, str | os.PathLike | DataFile)
 
 
-def refuse_too_many(count: int) -> None:
-    if count > limits.MAX_VARIABLES:
+def refuse_too_many(count: int, spare: int = 0) -> None:
+    """`spare` columns may yet turn out to be labels."""
+    if count - spare > limits.MAX_VARIABLES:
         raise DataError(
             f"the data must have from 1 to {limits.MAX_VARIABLES} numeric columns, not {count:,}"
         )

@@ -108,6 +108,12 @@ class LRTResult:
         freedom = " and ".join(df_text(df, digits) for df in dfs)
         return f"{decimal_text(value, digits)} on {freedom} df"
 
+    def _statistics(self) -> dict[str, mpmath.mpf]:
+        name = self.customary_name
+        if self.customary_value != self.statistic:
+            return {"Λ": self.statistic, name: self.customary_value}
+        return {name if "Λ" in name else f"Λ ({name})": self.statistic}
+
     @property
     def warnings(self) -> tuple[str, ...]:
         """The warnings about the data. They are in `notes` too, each after "warning:"."""
@@ -135,8 +141,7 @@ class LRTResult:
             "columns": ", ".join(self.columns),
             "rows": used if self.sizes else "",
             "groups": groups,
-            "Λ": decimal_text(self.statistic, self.dps),
-            self.customary_name: decimal_text(self.customary_value, self.dps),
+            **{name: decimal_text(value, self.dps) for name, value in self._statistics().items()},
             "exact p-value": decimal_text(self.pvalue, self.dps),
             "approximate χ²": self._classical(self.chi_square, self.chi_square_df),
             "approximate F": self._classical(self.f, self.f_df1, self.f_df2),

@@ -32,4 +32,4 @@ def test_everything_prints(objects, encoding):
                 print(item.summary())
         stream.seek(0)
         assert "  Lambda               0." in stream.read()
-    assert "  Λ                    0." in str(objects[-4])
+    assert "  Λ (Mauchly's W)      0." in str(objects[-4])

@@ -315,3 +315,9 @@ def test_the_levels_of_a_column_index_are_matched_to_the_within_factors():
     }
     with pytest.raises(lrt.DataError, match="2 levels of side, not 3"):
         lrt.manova(frame, within={"side": 3, "time": 2})
+
+
+@pytest.mark.parametrize("count", [501, 502, 600])
+def test_too_many_columns_are_counted_rightly(count):
+    with pytest.raises(lrt.DataError, match=f"not {count}$"):
+        lrt.sphericity_test(np.ones((3, count)))

@@ -95,3 +95,10 @@ def test_the_likelihood_ratio_within_groups_counts_every_row(test, options, fitt
     if test is lrt.path_model_test:
         expected = [2 * (wider - null), stats.chi2.sf(2 * (wider - null), 6)]
         assert figures(result, "chi_square", "approximate_pvalue") == expected
+
+
+def test_a_statistic_with_two_names_is_printed_once():
+    for result in (lrt.equal_means_test(X, FLOWERS.Species, dps=8), lrt.sphericity_test(X, dps=8)):
+        (line,) = (x for x in repr(result).splitlines() if f"{result.statistic:.7f}"[:8] in x)
+        assert "Λ" in line
+        assert result.customary_name in line

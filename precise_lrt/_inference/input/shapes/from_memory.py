@@ -30,7 +30,7 @@ def from_memory(
 ) -> tuple[ColumnTable, Selection]:
     frame = frame_of(data, "data")
     if columns is None and frame.is_array:
-        refuse_too_many(len(frame.vectors) - 1)
+        refuse_too_many(len(frame.vectors), spare=1)
     frames = {"data": frame}
     levels = index_levels(data)
     known = {normal_name(name).casefold() for name in frame.names + levels.names}
