@@ -4,7 +4,7 @@ Each table is saved as its own program saves it, with and without row names. The
 must be exactly those of the cells as Python's csv module reads them, from every complete row.
 
 Needs Rscript with carData, MASS, nlme and lme4. Usage: python benchmarks/public_data.py [FOLDER]
-The files are kept in FOLDER, if one is given.
+If FOLDER holds CSV files already, those are read instead. Otherwise the tables are kept there.
 """
 
 import csv
@@ -40,7 +40,7 @@ for (package in c("datasets", "carData", "MASS", "nlme", "lme4")) {
   }
 }
 """
-KINDS = {"far from the other": "outlier", "labelled unlike": "last label", "thousands": "thousands"}
+KINDS = {"far from the other": "outlier", "counts as a subject": "long data"}
 
 
 def save_tables(folder):
@@ -60,9 +60,15 @@ def number(cell):
 
 
 def complete_rows(path):
-    """The names of the columns of numbers, and the rows that have them all."""
-    with path.open(newline="", encoding="utf-8") as file:
-        names, *rows = csv.reader(file)
+    """The columns of numbers, by name or without a header by position, and their complete rows."""
+    with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
+        names, *rows = [row for row in csv.reader(file) if row] or [[]]
+    numbers = [name for name in names if number(name) is not None]
+    is_quoted = path.read_bytes().startswith(b'"')
+    if not is_quoted and ("." in "".join(numbers) or len(set(numbers)) < len(numbers)):
+        names, rows = [str(k + 1) for k in range(len(names))], [names, *rows]
+    if len(rows) < 4 or {len(row) for row in rows} != {len(names)}:
+        return [], []
     chosen = {}
     for name, cells in zip(names, zip(*rows, strict=True), strict=True):
         values = [number(cell) for cell in cells if cell not in ("", "NA")]
@@ -84,7 +90,8 @@ def outcome(path, names, rows):
         sum(map(mul, x, x)) - total**2 / len(rows) for x, total in zip(columns, sums, strict=True)
     ]
     if group.size != len(rows):
-        return "lost rows", summary.notes
+        is_warned = any(x.startswith("warning") and "left out" in x for x in summary.notes)
+        return "left out with a warning" if is_warned else "lost rows", summary.notes
     if group.sums != sums or [row[k] for k, row in enumerate(group.scatter)] != squares:
         return "wrong", summary.notes
     return "right", [note for note in summary.notes if note.startswith("warning")]
@@ -103,7 +110,7 @@ def main(folder):
         kinds = {next((KINDS[key] for key in KINDS if key in text), "other") for text in messages}
         if verdict == "right":
             warned.update([*kinds, *["any"] * bool(kinds)])
-        if verdict != "right" or kinds - {"outlier"}:
+        if verdict != "right" or "other" in kinds:
             print(f"{path.stem}: {verdict}: {'; '.join(messages)[:300]}")
     print(f"{counts.total()} files: {dict(counts)}; with a warning: {dict(warned)}")
     is_bad = counts["wrong"] or counts["lost rows"]

@@ -9,7 +9,7 @@ import click
 
 from precise_lrt._cli import options
 from precise_lrt._cli.data_options import data_file, data_file_options, names_in
-from precise_lrt._cli.output import emit, note, print_notes, record_text
+from precise_lrt._cli.output import emit, note, print_notes, record_text, without_shown_warnings
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._common import limits
 from precise_lrt._common.numbers.arguments import choice
@@ -96,7 +96,7 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
         raise
     tests = {key: getattr(result, key) for key in others}
     if style == "text":
-        emit("".join(f"{part}\n" for part in [result, *tests.values()]))
+        emit(without_shown_warnings("".join(f"{part}\n" for part in [result, *tests.values()])))
         return
     dropped = f", {result.dropped} dropped for missing values" if result.dropped else ""
     note(f"used {result.rows} rows of {', '.join(result.columns)}{dropped}")

@@ -14,7 +14,7 @@ from precise_lrt._cli.data_options import (
     names_option,
     within_in,
 )
-from precise_lrt._cli.output import emit, note, print_notes
+from precise_lrt._cli.output import emit, note, print_notes, without_shown_warnings
 from precise_lrt._common import limits
 from precise_lrt._common.notes import WARNING
 from precise_lrt._errors import DataError
@@ -78,8 +78,10 @@ def manova_command(
         click.get_current_context().get_parameter_source("dps") is not ParameterSource.DEFAULT
     )
     parts = {"univariate": univariate, "box_m": values["box_m"] and _has_box_m(result)}
-    emit(result.render(style, dps if is_stated else None, statistic=statistic, **parts), output)
-    if style != "text" or output:
+    text = result.render(style, dps if is_stated else None, statistic=statistic, **parts)
+    is_report = style == "text" and not output
+    emit(without_shown_warnings(text) if is_report else text, output)
+    if not is_report:
         print_notes([*described_design(result), *result.remarks])
         print_notes(further_notes(result, statistic, univariate))
 

@@ -1,6 +1,7 @@
 """Results go to standard output or a file; notes and progress to standard error."""
 
 import io
+import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -15,6 +16,21 @@ from precise_lrt._common.runs.jobs import Progress
 from precise_lrt._math.distributions.base import Distribution
 
 PICTURE_TYPES = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
+
+
+def _shares_a_screen() -> bool:
+    """Whether results and notes go to one place, such as a terminal."""
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except OSError:
+        return False
+
+
+def without_shown_warnings(report: str) -> str:
+    """A report as text. Its warnings are left out if they already stand just above it."""
+    lines = report.splitlines(keepends=True)
+    is_shown = _shares_a_screen()
+    return "".join(line for line in lines if not (is_shown and line.lstrip().startswith(WARNING)))
 
 
 def note(text: str) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
+from precise_lrt._common.notes import WARNING
 from precise_lrt._common.wording import abridged
-from precise_lrt._errors import DataError
 
 # The parts of a name: words, with or without a capital, runs of capitals, and numbers. preLeft2 has
 # three.
@@ -23,20 +23,20 @@ def cells_of(counts: Mapping[str, int]) -> dict[str, Factor]:
     return dict(zip(counts, zip(*cells, strict=True), strict=True))
 
 
-def check_column_order(names: Sequence[str], counts: Mapping[str, int]) -> None:
-    """Raise if the names cross two or more factors in a different order than `counts` states."""
+def column_order_warnings(names: Sequence[str], counts: Mapping[str, int]) -> list[str]:
+    """Warn if the names cross two or more factors in a different order than `counts` states."""
     shown, stated = _factors_in(names), cells_of(counts)
     if len(stated) < 2 or not shown or _agree(shown, stated):
-        return
+        return []
     # Slowest first, as the factors have to be stated.
     ordered = sorted((own for _, own in shown), key=lambda own: own.index(own[-1]), reverse=True)
     layout = " and then ".join("/".join(dict.fromkeys(own)) for own in ordered)
     statement = ", ".join(f"{name}={count}" for name, count in counts.items())
-    raise DataError(
-        f"the columns {abridged(names, 6)} do not follow {statement}, "
-        f"in which the last varies fastest: their names go by {layout}; state the factors in that "
-        "order, or reorder --columns. If the names mislead, give the columns by position"
-    )
+    return [
+        f"{WARNING}the columns {abridged(names, 6)} are taken as {statement}, in which the last "
+        f"varies fastest, but their names go by {layout}; if so, state the factors in that order, "
+        "or reorder --columns"
+    ]
 
 
 def _factors_in(names: Sequence[str]) -> list[tuple[str, Factor]]:
@@ -61,10 +61,6 @@ def _factors_in(names: Sequence[str]) -> list[tuple[str, Factor]]:
     return []
 
 
-def _are_times(levels: Factor) -> bool:
-    return bool({"pre", "post", "before", "after", "baseline"} & set(map(str.casefold, levels)))
-
-
 def _stands_for(word: str, name: str) -> bool:
     return (
         word == name or (len(word) > 2 and name.startswith(word)) or (word, name) == ("t", "time")
@@ -85,13 +81,6 @@ def _agree(shown: list[tuple[str, Factor]], stated: Mapping[str, Factor]) -> boo
     from_names, given = [own for _, own in shown], list(stated.values())
     inside = [part for whole in from_names for part in parts_of(whole, given)]
     if not all(own in inside or parts_of(own, from_names) for own in given):
-        return False
-    measures = stated.get("measures", ())
-    if any(
-        _cells([own, measures]) == len(set(own)) and _are_times(own)
-        for own in from_names
-        if measures
-    ):
         return False
     # With equal numbers of levels, only a word such as the t of t1 tells the factors apart.
     for word, own in shown:

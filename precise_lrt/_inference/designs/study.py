@@ -9,7 +9,7 @@ from precise_lrt._common import limits
 from precise_lrt._common.containers import is_sequence, list_if_iterator
 from precise_lrt._common.numbers.arguments import short_repr, whole
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._inference.designs.column_order import check_column_order
+from precise_lrt._inference.designs.column_order import column_order_warnings
 from precise_lrt._inference.input.columns.observations import Observations
 from precise_lrt._inference.input.columns.selection import (
     Selection,
@@ -168,25 +168,25 @@ def _wide_rows(
     measures: int,
     are_named: bool,
 ) -> Observations:
-    for column in table.columns:
+    for column in table.columns if chosen.is_default else ():
         if column.name in within:
             raise DataError(
-                f"{column.name} is a column, so the data look long; give it with no number of "
-                "levels, and name the subject and the value"
+                f"{column.name} is a column, so the data may be long; if so, give it with no "
+                "number of levels and name the subject and the value, and if not, give --columns"
             )
     responses = _by_coordinates(table, chosen.responses, within, measures)
     if responses is None and are_named:
-        check_names([table.columns[k].name for k in chosen.responses], within, measures)
+        names = [table.columns[k].name for k in chosen.responses]
+        table.notes += warnings_on_names(names, within, measures)
     chosen = chosen._replace(groups=keys.between, responses=responses or chosen.responses)
     LongDataDetector(table, chosen, keys.subject).start()
     return Observations(table, chosen)
 
 
-def check_names(names: Sequence[str], within: Within, measures: int) -> None:
+def warnings_on_names(names: Sequence[str], within: Within, measures: int) -> list[str]:
     counts = {"measures": measures} if measures > 1 else {}
     counts |= {name: len(levels) for name, levels in within.items()}
-    if math.prod(counts.values()) == len(names):
-        check_column_order(names, counts)
+    return column_order_warnings(names, counts) if math.prod(counts.values()) == len(names) else []
 
 
 def _by_coordinates(

@@ -12,11 +12,18 @@ from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
-from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._common.wording import abridged
+from precise_lrt._errors import ParameterError
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient, Stage
-from precise_lrt._inference.hypotheses.wilks import WILKS, means_stage, shifted_means, wilks_law
+from precise_lrt._inference.hypotheses.wilks import (
+    WILKS,
+    means_stage,
+    shifted_means,
+    wilks,
+    wilks_law,
+)
 from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
 from precise_lrt._inference.samples.root_tests import Sums, WilksResult, with_root_tests
 from precise_lrt._math.laws import parameters
@@ -91,15 +98,13 @@ def equal_means_test(
     sample = samples.several_samples(
         data, groups, cov, means, sizes, df, columns, drop_missing, field
     )
-    law = equal_means(p=sample.p, **sample.group_sizes(each_group=False))
-    for group in sample.summary.groups:
-        if group.size == 1:
-            raise DataError(
-                f"group {group.label!r} has only one observation; if its label is not "
-                "mistyped, use the wilks test, which accepts it"
-            )
-    summary = sample.summary
+    summary, sizes = sample.summary, sample.group_sizes(each_group=False)
     total, count = summary.about_grand_mean(), len(summary.groups)
+    if single := [repr(group.label) for group in summary.groups if group.size == 1]:
+        summary.notes.append(f"groups of one observation: {abridged(single, 9)}")
+        law = wilks(p=sample.p, df_error=sample.df, df_hypothesis=count - 1, field=sample.field)
+    else:
+        law = equal_means(p=sample.p, **sizes)
     terms = [sample.scatter_term(), sample.determinant(total, -1)]
     result = samples.result_of(
         sample.summary, law, terms, WILKS._replace(title="equal mean vectors"), dps

@@ -93,7 +93,7 @@ def sphericity_test(
     'Λ = 0.5581, p = 7.65e-17'
     """
     sample = samples.one_sample(
-        data, cov, n, df, groups, columns, drop_missing, field, bool(repeated), 3 if repeated else 2
+        data, cov, n, df, groups, columns, drop_missing, field, 3 if repeated else 2
     )
     if repeated:
         _require_contrasts(sample)

@@ -76,19 +76,14 @@ def checked_file(given: str | os.PathLike[str] | DataFile) -> DataFile:
             raise ParameterError(f"header={file.header} contradicts header_rows={rows}")
     elif file.header is not None and not file.header:
         rows = 0
+    codes: Any = file.missing if is_sequence(file.missing) else [file.missing]
     return replace(
         file,
+        missing=tuple(str(code).strip() for code in codes if code is not None),
         skip=whole(file.skip, "skip", 0, _MAX_LINES),
         header_rows=rows,
         skip_footer=None if footer is None else whole(footer, "skip_footer", 0, _MAX_LINES),
     )
-
-
-def missing_codes(file: DataFile) -> list[str]:
-    given: Any = file.missing
-    return [
-        str(code).strip() for code in (given if is_sequence(given) else [given]) if code is not None
-    ]
 
 
 def is_file(data: object) -> bool:

@@ -28,11 +28,11 @@ _USUAL_LOSS = 64
 
 
 class NotDefiniteError(DataError):
-    """The leading minor that ends at `row` is 0, if `is_singular`, or else negative."""
+    """These rows depend on those before them, if `is_singular`, or else give a negative minor."""
 
-    def __init__(self, row: int, is_singular: bool) -> None:
+    def __init__(self, rows: list[int], is_singular: bool) -> None:
         super().__init__("a matrix is not positive definite")
-        self.row, self.is_singular = row, is_singular
+        self.rows, self.is_singular = rows, is_singular
 
 
 class Factors(NamedTuple):
@@ -48,6 +48,12 @@ class Factors(NamedTuple):
             solved.append(entry - dot(solved, row))
         return solved
 
+    def extended(self, row: Sequence[Any]) -> "Factors":
+        """The factors with one more row, which is given up to its diagonal."""
+        solved = self.forward(row)
+        lower = [entry / pivot for entry, pivot in zip(solved, self.pivots, strict=True)]
+        return Factors([*self.lower, lower], [*self.pivots, row[-1] - dot(solved, lower)])
+
     def weights(self, row: int) -> list[Any]:
         """A row of L⁻¹: the weights that give this column's residual on the columns before it."""
         found: list[Any] = [0] * row + [1]
@@ -58,17 +64,12 @@ class Factors(NamedTuple):
 
 def factorise(matrix: Matrix, number: Callable[[mpq], Any]) -> Factors:
     """Factorise in the type `number`: exactly with mpq, or at the current precision with mpfr."""
-    lower: list[list[Any]] = []
-    pivots: list[Any] = []
+    factors = Factors([], [])
     for i, row in enumerate(matrix):
-        solved: list[Any] = []
-        for j in range(i):
-            solved.append(number(row[j]) - dot(solved, lower[j]))
-        lower.append([entry / pivot for entry, pivot in zip(solved, pivots, strict=True)])
-        pivots.append(number(row[i]) - dot(solved, lower[i]))
-        if pivots[-1] <= 0:
+        factors = factors.extended(list(map(number, row[: i + 1])))
+        if factors.pivots[-1] <= 0:
             break
-    return Factors(lower, pivots)
+    return factors
 
 
 def bounded_factors(matrix: Matrix, bits: int, power: int = 1) -> Factors:
@@ -85,10 +86,10 @@ def bounded_factors(matrix: Matrix, bits: int, power: int = 1) -> Factors:
         if bits + power * lost <= precision:
             return factors
         if factors.pivots[last] < 0 and _quadratic_form(matrix, factors, precision) < 0:
-            raise NotDefiniteError(last, is_singular=False)
+            raise NotDefiniteError([last], is_singular=False)
         if lost >= precision and not is_regular:
-            if (zero := _first_zero_pivot(matrix)) is not None:
-                raise NotDefiniteError(zero, is_singular=True)
+            if zeros := _zero_pivots(matrix):
+                raise NotDefiniteError(zeros, is_singular=True)
             is_regular = True
         precision = bits + power * lost + 8 if lost < precision else 2 * precision
 
@@ -111,18 +112,18 @@ def _quadratic_form(matrix: Matrix, factors: Factors, precision: int) -> mpq:
     return dot(weights, (dot(weights, row) for row in matrix))
 
 
-def _first_zero_pivot(matrix: Matrix) -> int | None:
-    """Find an exactly zero pivot by modular arithmetic. Rational arithmetic could take minutes."""
-    lower: list[list[Any]] = []
-    inverses: list[Any] = []
+def _zero_pivots(matrix: Matrix) -> list[int]:
+    """The rows that depend on those before them. Rational arithmetic could take minutes."""
+    kept: dict[int, tuple[list[Any], Any]] = {}  # Each row of L, and the inverse of its pivot.
     for i, row in enumerate(matrix):
         solved: list[Any] = []
-        for j, entry in enumerate(row[: i + 1]):
-            if j == i:
-                lower.append([a * b % _PRIME for a, b in zip(solved, inverses, strict=True)])
-            residue = entry.numerator * gmpy2.powmod(entry.denominator, -1, _PRIME)
-            solved.append((residue - dot(solved, lower[j])) % _PRIME)
-        if not solved[-1]:
-            return i
-        inverses.append(gmpy2.invert(solved[-1], _PRIME))
-    return None
+        for j, (lower, _) in kept.items():
+            solved.append((_residue(row[j]) - dot(solved, lower)) % _PRIME)
+        own = [x * inverse % _PRIME for x, (_, inverse) in zip(solved, kept.values(), strict=True)]
+        if pivot := (_residue(row[i]) - dot(solved, own)) % _PRIME:
+            kept[i] = own, gmpy2.invert(pivot, _PRIME)
+    return [i for i in range(len(matrix)) if i not in kept]
+
+
+def _residue(entry: mpq) -> Any:
+    return entry.numerator * gmpy2.powmod(entry.denominator, -1, _PRIME)

@@ -1,6 +1,7 @@
 """The bases of Λ that are not plain rationals: determinants, and the exponential of a trace."""
 
 import math
+import sys
 from collections.abc import Sequence
 from functools import partial
 
@@ -9,7 +10,7 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._common.numbers.precision import working
 from precise_lrt._errors import DataError
-from precise_lrt._inference.input.cells.acceleration import is_worthwhile_for_order
+from precise_lrt._inference.input.cells.acceleration import has_numpy
 from precise_lrt._inference.samples.cholesky import (
     Factors,
     NotDefiniteError,
@@ -30,6 +31,12 @@ def log_of_product(factors: Sequence[mpq | mpfr], bits: int) -> mpq:
         return mpq(gmpy2.log(math.prod(map(mpfr, factors))))
 
 
+def is_worthwhile_for_order(order: int, bits: int) -> bool:
+    """Whether to use NumPy for a determinant. Its cost grows fast with the precision."""
+    least = 32 if sys.modules.get("numpy") else 128
+    return order >= max(least, bits // 16) and order**2 * bits < 1 << 29 and has_numpy()
+
+
 class Determinant:
     """The determinant of a positive definite matrix.
 
@@ -48,20 +55,19 @@ class Determinant:
 
     def log(self, bits: int) -> mpq:
         """The logarithm, with an error of at most 2^−bits."""
-        for k, row in enumerate(self._matrix):
-            if not any(row):
-                raise DataError(f"{self._name(k)} is constant{self._where}")
+        if constant := [k for k, row in enumerate(self._matrix) if not any(row)]:
+            raise DataError(f"{self._subject(constant)} constant{self._where}")
         if (found := self._log_by_blas(bits + 2)) is not None:
             return mpq(found)
         try:
             # The logarithm of each of the n pivots is off by less than 2η.
             self._factors = bounded_factors(self._matrix, bits + len(self._matrix).bit_length() + 2)
         except NotDefiniteError as error:
-            name = self._name(error.row)
+            if error.is_singular:
+                raise DataError(f"{self._collinear(error.rows)}{self._where}") from None
+            name = self._name(error.rows[0])
             raise DataError(
-                f"{name} is collinear with those before it{self._where}"
-                if error.is_singular
-                else f"the matrix{self._where} is not positive definite, from {name} on"
+                f"the matrix{self._where} is not positive definite, from {name} on"
             ) from None
         return log_of_product(self._factors.pivots, bits + 1)
 
@@ -83,22 +89,49 @@ class Determinant:
     def _name(self, row: int) -> str:
         return self._names[row * len(self._names) // len(self._matrix)]
 
-    def rounding_warning(self) -> str | None:
-        """A warning if a column is collinear up to rounding. Call `log` first."""
-        with working(256):
-            for k, pivot in enumerate(self._factors.pivots):
-                weights = partial(self._factors.weights, k)
-                if self._check and self._check.is_noise(k, pivot, self._matrix[k][k], weights):
-                    kind = (
-                        "constant"
-                        if 2 * pivot > self._matrix[k][k]
-                        else "collinear with those before it"
-                    )
-                    return (
-                        f"{self._name(k)} is {kind}{self._where} up to rounding, so the p-value "
-                        "measures that rounding; leave the column out"
-                    )
-        return None
+    def _subject(self, rows: Sequence[int]) -> str:
+        *others, last = dict.fromkeys(map(self._name, rows))
+        return f"{', '.join(others)} and {last} are" if others else f"{last} is"
+
+    def _collinear(self, rows: Sequence[int]) -> str:
+        pronoun = "it" if (subject := self._subject(rows)).endswith(" is") else "them"
+        return f"{subject} collinear with those before {pronoun}"
+
+    def rounding_warnings(self) -> dict[str, set[str]]:
+        """Each warning on columns that are only rounding, with those columns. Call `log` first."""
+        constant, collinear = self._rounding_rows()
+        findings = [(f"{self._subject(constant)} constant", constant)] if constant else []
+        findings += [(self._collinear(collinear), collinear)] if collinear else []
+        return {
+            f"{finding}{self._where} up to rounding, so the p-value measures that rounding; leave "
+            f"the column{'s' if len(names) > 1 else ''} out": names
+            for finding, rows in findings
+            if (names := set(map(self._name, rows)))
+        }
+
+    def _rounding_rows(self) -> tuple[list[int], list[int]]:
+        """The rows that are constant up to rounding, and those that are collinear.
+
+        Once a row is found, the later ones are regressed on the others without it.
+        """
+        kept, constant, collinear = list[int](), list[int](), list[int]()
+        factors, check = self._factors, self._check
+        if not check:
+            return [], []
+        noise = check.noise
+        with working(max(256, getattr(factors.pivots[0], "precision", 0))):
+            for k, row in enumerate(self._matrix):
+                count = len(kept)
+                if count < k:
+                    check = check._replace(noise=[noise[j] for j in (*kept, k)])
+                    factors = Factors(factors.lower[:count], factors.pivots[:count])
+                    factors = factors.extended([mpfr(row[j]) for j in (*kept, k)])
+                pivot = factors.pivots[count]
+                if check.is_noise(count, pivot, row[k], partial(factors.weights, count)):
+                    (constant if 2 * pivot > row[k] else collinear).append(k)
+                else:
+                    kept.append(k)
+        return constant, collinear
 
 
 class ExponentialOfTrace:

@@ -12,7 +12,7 @@ from precise_lrt._common.numbers.precision import Scaled, result_bits, to_mpf, w
 from precise_lrt._errors import FitError
 from precise_lrt._inference.input.columns.labels import label_text
 from precise_lrt._inference.samples.classical import classical_fields
-from precise_lrt._inference.samples.logarithm import Term, minus_log, rounding_warning
+from precise_lrt._inference.samples.logarithm import Term, minus_log, rounding_warnings
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.samples.summary import Summary
 from precise_lrt._math.approximations.methods import distribution
@@ -47,7 +47,7 @@ def result_of(
         approximate = to_mpf(values_of(usual, Function.SF, [mpq(w)], bits)[0], bits)
     except FitError:
         approximate = None
-    rounding = [WARNING + text for text in [rounding_warning(terms)] if text]
+    rounding = [WARNING + text for text in rounding_warnings(terms)]
     notes = [*summary.notes, *rounding]
     if warn:
         issue_warnings(notes, rounding)

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 from gmpy2 import mpq
 
 from precise_lrt._common import containers, limits
+from precise_lrt._common.wording import spelled_like
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.syntax import Complex, Kind, cell_number
 from precise_lrt._inference.input.columns.alignment import positions
@@ -114,8 +115,8 @@ class GivenMatrix:
     def order_columns(self, other: "Named") -> None:
         if self.is_named and other.is_named:
             is_typed = self._is_file or getattr(other, "_is_file", False)
-            names = _spelled_like(other.names, self.names) if is_typed else self.names
-            self.row_names = self.row_names and _spelled_like(names, self.row_names)
+            names = spelled_like(other.names, self.names) if is_typed else self.names
+            self.row_names = self.row_names and spelled_like(names, self.row_names)
             order = _order(other.names, names, self.name, other.name)
             self._values = [[row[k] for k in order] for row in self._values]
             self.names = other.names
@@ -171,12 +172,6 @@ class GivenMatrix:
         return matrices.times(
             matrices.total([matrix, [list(c) for c in zip(*matrix, strict=True)]]), mpq(1, 2)
         )
-
-
-def _spelled_like(wanted: Sequence[str], names: list[str]) -> list[str]:
-    """The names with their case changed to match `wanted`, since a file's may differ in case."""
-    spelled = {name.casefold(): name for name in wanted}
-    return [name if name in wanted else spelled.get(name.casefold(), name) for name in names]
 
 
 def _order(wanted: Sequence[str], names: Sequence[str], name: str, other: str) -> list[int]:

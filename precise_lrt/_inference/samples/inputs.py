@@ -30,11 +30,10 @@ def from_data(
     drop_missing: bool,
     field: str | None,
     design: Any = None,
-    wide_only: bool = False,
     least: int = 1,
 ) -> Summary:
     wants_complex(field)
-    with selected(data, columns, groups, design, least=least, wide_only=wide_only) as chosen:
+    with selected(data, columns, groups, design, least=least) as chosen:
         return summarise(Observations(*chosen), drop_missing=drop_missing, field=field)
 
 
@@ -58,13 +57,12 @@ def one_sample(
     columns: Any,
     drop_missing: bool,
     field: str | None,
-    wide_only: bool = False,
     least: int = 2,
 ) -> Sample:
     """The sample for a test of one covariance matrix, which needs at least `least` columns."""
     if parameters.one_of(data=data, cov=cov) == "data":
         unused("with data", n=n, df=df)
-        summary = from_data(data, groups, columns, drop_missing, field, None, wide_only, least)
+        summary = from_data(data, groups, columns, drop_missing, field, None, least)
         return Sample(summary, field)
     unused("with a matrix", groups=groups)
     dfs = _dfs(None if n is None else [n], None if df is None else [df], "n")

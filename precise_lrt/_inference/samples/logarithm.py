@@ -1,6 +1,6 @@
 """W = −log Λ, from Λ as a product of powers of determinants and rationals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from gmpy2 import mpfr, mpq
 
@@ -20,10 +20,14 @@ Term = tuple[Determinant | ExponentialOfTrace | mpq, mpq]
 _COMPUTED = (Determinant, ExponentialOfTrace)
 
 
-def rounding_warning(terms: Sequence[Term]) -> str | None:
-    """A warning if any column is collinear up to rounding. Call `minus_log` first."""
-    warnings = (base.rounding_warning() for base, _ in terms if isinstance(base, Determinant))
-    return next(filter(None, warnings), None)
+def rounding_warnings(terms: Sequence[Term]) -> Iterator[str]:
+    """Warnings that name every column that is collinear up to rounding. Call `minus_log` first."""
+    named: set[str] = set()
+    for determinant in (base for base, _ in terms if isinstance(base, Determinant)):
+        for text, columns in determinant.rounding_warnings().items():
+            if not columns <= named:
+                named |= columns
+                yield text
 
 
 def minus_log(terms: Sequence[Term], bits: int) -> mpfr:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from precise_lrt._common import containers
+from precise_lrt._common.wording import spelled_like
 from precise_lrt._errors import DataError
 from precise_lrt._inference.samples.sample import Sample
 
@@ -29,7 +30,7 @@ def sample_of(
             f"the columns have no names, and are taken as {first} to {last}"
         )
         return sample, numbers
-    own = sample.summary.names
+    own = spelled_like(names, sample.summary.names)
     for name in names:
         if name not in own:
             raise DataError(f"the model names {name!r}, which is not among the columns chosen")

@@ -2,11 +2,12 @@
 
 import csv
 import re
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
-from precise_lrt._common.wording import counted
+from precise_lrt._common.wording import counted, spelled_like
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.structures.model_text import model_file, text_of
 from precise_lrt._inference.structures.pattern import Label, Pattern, place_text
@@ -29,10 +30,11 @@ class PatternTable(NamedTuple):
         pattern = Pattern(self.labels, is_complex)
         if names is None or self.names is None:
             return pattern
-        if set(names) != set(self.names):
-            odd = min(set(names) ^ set(self.names))
+        own = spelled_like(names, self.names)
+        if set(names) != set(own):
+            odd = min(set(names) ^ set(own))
             raise ParameterError(f"pattern and against name different variables, such as {odd!r}")
-        return pattern.permuted([self.names.index(name) for name in names])
+        return pattern.permuted([own.index(name) for name in names])
 
 
 def read_pattern(source: Any, name: str) -> PatternTable:
@@ -72,9 +74,10 @@ def _cells(source: Any, name: str) -> Rows:
         from precise_lrt._inference.input.formats.opening import open_rows
 
         if (text := text_of(file)) is not None:
-            return _cells_of_text(text)
+            return _cells_of_text(_without_title(text))
         with open_binary(file.path) as binary, open_rows(binary, file) as opened:
-            return _trimmed([cells for _, cells in opened.rows()])
+            rows = [cells for _, cells in opened.rows()]
+        return _trimmed(list(dropwhile(lambda row: _is_title(row, rows[-1]), rows)))
     if isinstance(source, str):
         return _cells_of_text(source)
     if containers.is_frame(source) or hasattr(source, "keys"):
@@ -88,6 +91,26 @@ def _cells(source: Any, name: str) -> Rows:
         row.split() if isinstance(row, str) else _texts(containers.sequence(row, name, limit))
         for row in containers.sequence(source, name, limit)
     ]
+
+
+def _without_title(text: str) -> str:
+    lines = [line for line in text.splitlines() if line.strip(" \t,;")]
+    if not lines or len(last := re.findall(r"[^\s,;]+", lines[-1])) < 2:
+        return text
+    delimiter = next((d for d in "\t;," if d in lines[-1].strip().rstrip(";")), " ")
+
+    def is_title(line: str) -> bool:
+        # Between spaces the words of a title are cells too, so only their number can tell.
+        cells = next(csv.reader([line], delimiter=delimiter))
+        count = len(line.split())
+        return abs(count - len(last)) > 1 if delimiter == " " else _is_title(cells, last)
+
+    return "\n".join(dropwhile(is_title, lines)) if len(lines) >= len(last) else text
+
+
+def _is_title(cells: list[str], last: list[str]) -> bool:
+    """Whether the row has one cell, where the last row of the table has several."""
+    return sum(map(bool, cells)) == 1 < sum(map(bool, last))
 
 
 def _texts(cells: Any) -> list[str]:
@@ -157,6 +180,7 @@ def _without_names(rows: Rows, name: str) -> tuple[Rows, list[str] | None]:
             "of variables above or beside it must differ from each other and from the labels"
         )
     if above and beside:
+        beside = spelled_like(above, beside)
         if set(above) != set(beside):
             raise ParameterError(f"the names above {name} are not those beside it")
         body = [body[beside.index(own)] for own in above]

@@ -16,6 +16,7 @@ from gmpy2 import mpq
 from precise_lrt._common import containers, limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
+from precise_lrt._common.notes import issue_warnings
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
@@ -26,10 +27,10 @@ from precise_lrt._inference.designs.manova import type_of
 from precise_lrt._inference.designs.study import (
     Study,
     check_factors,
-    check_names,
     column_names,
     measure_count,
     measure_names,
+    warnings_on_names,
     within_levels,
 )
 from precise_lrt._inference.designs.within import Contrasts
@@ -74,7 +75,9 @@ class PlannedDesign:
         self._factors = factors or (["group"] if len(rows) > 1 else [])
         self._cells = self._checked_cells(planned.means.row_labels or list(rows))
         self.cell_count = len(self._cells)
-        check_names(planned.names, self._within, measure_count(measures))
+        found = warnings_on_names(planned.names, self._within, measure_count(measures))
+        issue_warnings(found)
+        self.notes += found
 
     def _checked_cells(self, labels: Sequence[Any]) -> list[Any]:
         count = max(len(self._factors), 1)

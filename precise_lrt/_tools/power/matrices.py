@@ -1,5 +1,6 @@
 """Reading the means and the covariance matrix that a planned study expects."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from precise_lrt._common.numbers import arguments
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.input.columns.frames import Frame
 from precise_lrt._inference.input.columns.libraries import frame_of, index_levels, vector_of
-from precise_lrt._inference.input.layout.summary_signs import labels_no_group
+from precise_lrt._inference.input.layout.summary_signs import is_summary_name
 from precise_lrt._inference.input.options import is_file
 from precise_lrt._inference.input.shapes.means_file import read_means
 from precise_lrt._inference.samples.determinant import Determinant
@@ -114,7 +115,7 @@ def _means(means: Any, cov: GivenMatrix, factors: Sequence[str]) -> GivenMatrix:
         )
     for label in given.row_labels or ():
         for text in filter(
-            labels_no_group, map(str, label if isinstance(label, tuple) else [label])
+            _labels_no_group, map(str, label if isinstance(label, tuple) else [label])
         ):
             raise DataError(
                 f"the row {text!r} of the means does not look like a group; remove or rename it. "
@@ -122,6 +123,12 @@ def _means(means: Any, cov: GivenMatrix, factors: Sequence[str]) -> GivenMatrix:
             )
     given.order_columns(cov)
     return given
+
+
+def _labels_no_group(label: str) -> bool:
+    """Whether a row in a table of means holds a summary, deviations or sizes, and not a group."""
+    is_spread = re.fullmatch(r"(?i)s\.?[de]\.?m?|sigma|σ|var|cv|(?-i:n)", label)
+    return is_summary_name(label) or bool(is_spread)
 
 
 def _with_levels(means: Any, factors: Sequence[str], p: int) -> Frame:

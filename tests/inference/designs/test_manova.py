@@ -169,12 +169,10 @@ def test_one_contrast_is_trivially_spherical(cli, line, file):
     assert "sphericity holds trivially" in "".join(cli(line, INPUTS / file)[1:])
 
 
-def test_long_data_stop_the_wide_test_and_wide_data_do_not(cli):
+def test_long_data_are_named_by_the_wide_test_and_wide_data_are_not(cli):
     for options in ("", "--columns tank,week,mass"):
-        status, _, message = cli(
-            f"test sphericity --repeated {options}", INPUTS / "long_repeated.csv"
-        )
-        assert (status, "precise-lrt manova" in message) == (2, True)
+        message = cli(f"test sphericity --repeated {options}", INPUTS / "long_repeated.csv")[2]
+        assert "precise-lrt manova" in message
     with pytest.raises(lrt.DataError, match="look long"):
         lrt.sphericity_test(LONG[["plot", "time", "mass"]], repeated=True)
     numbered = F[RESPONSES].assign(arm=np.repeat(list("abcd"), 7), number=[*range(1, 8)] * 4)

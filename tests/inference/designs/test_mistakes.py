@@ -42,11 +42,10 @@ def test_the_design_is_shown_as_it_was_understood():
         ("A_t1 B_t1 A_t2 B_t2", {"within": {"cond": 2, "time": 2}}),
         ("A1B1 A1B2 A2B1 A2B2", {"within": {"B": 2, "A": 2}}),
         ("sys1 dia1 sys2 dia2 sys3 dia3", {"within": {"visit": 3}, "measures": 2}),
-        ("sys_pre dia_pre sys_post dia_post", {"within": {"time": 2}, "measures": 2}),
     ],
 )
 def test_names_that_show_another_layout(names, stated):
-    with pytest.raises(lrt.DataError, match="do not follow"):
+    with pytest.warns(lrt.DataWarning, match="but their names go by"):
         study_of(names, **stated)
     assert study_of(names, columns=range(len(names.split())), **stated)
 
@@ -63,6 +62,12 @@ def test_names_that_show_another_layout(names, stated):
 )
 def test_names_that_agree_or_show_nothing(names, within):
     assert study_of(names, within=within)
+
+
+def test_the_meaning_of_a_word_does_not_overrule_the_stated_order():
+    names = " ".join(f"{phase}.{hour}" for phase in ("pre", "post") for hour in range(1, 6))
+    study = study_of(names, within={"hour": 5}, measures=2)
+    assert (study.design["measures"], study.warnings) == (["pre", "post"], ())
 
 
 @pytest.mark.parametrize("order", ["by subject", "by time", "shuffled"])

@@ -33,7 +33,8 @@ def test_dressed_tables_give_the_clean_result_or_stop(tmp_path):
                 outcomes["stopped", bool(layout)] += 1
             else:
                 assert found == expected or (is_warned and not layout), (seed, dressed.forms)
-                outcomes["only warned"] += found != expected
+                # A summary without a known label is a guess, which may only warn.
+                outcomes["only warned"] += found != expected and "summaries" not in dressed.forms
     assert outcomes["only warned"] < 0.01 * DRESSED
     # Stopping at everything would pass the above.
     assert outcomes["stopped", False] < 0.5 * DRESSED

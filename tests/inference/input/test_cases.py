@@ -1,40 +1,45 @@
-"""Files and statements that are easy to misread, with results from R 4.2 or from the formula."""
+"""Files and statements that are easy to misread, with results from R, other peers or a formula."""
 
 import csv
 import json
 import re
 import shlex
+from decimal import Decimal
 
 import pytest
 from support import INPUTS, approx
 
 
-def cases(*kinds):
+def cases():
     for name in ("cases.csv", "car.csv"):
         with (INPUTS / name).open(newline="") as listing:
-            yield from (case for case in csv.DictReader(listing) if case["kind"] in kinds)
+            yield from csv.DictReader(listing)
 
 
 def figure_in(result, path):
-    """A list's entries go by their effect, and the list of effects needs no name."""
+    """A list's entries go by their number or their effect. The list of effects needs no name."""
     for key in path.split("."):
         entries = result if isinstance(result, list) else result.get("effects", [])
-        result = next((x for x in entries if x["effect"] == key), None) or result[key]
+        named = (x for k, x in enumerate(entries) if x.get("effect", str(k)) == key)
+        result = next(named, None) or result[key]
     return float(result)
 
 
-@pytest.mark.parametrize(
-    "case",
-    list(cases("file", "study", "roots")),
-    ids=lambda case: case["command"],
-)
+def is_right(value, right):
+    """To the last digit shown, but for the last few of a peer's float."""
+    unit = 10.0 ** Decimal(right).as_tuple().exponent if "." in right else 0
+    return value == approx(float(right), rel=1e-9, abs=unit)
+
+
+@pytest.mark.parametrize("case", list(cases()), ids=lambda case: case["command"])
 def test_the_right_value_or_a_message_that_names_the_cause(cli, monkeypatch, case):
     monkeypatch.chdir(INPUTS)
     status, output, message = cli("", *shlex.split(case["command"]), "--format", "json")
-    if not status and case["right"]:
-        value = figure_in(json.loads(output), case["figure"])
-        if value == approx(float(case["right"]), rel=2e-4 if len(case["right"]) < 13 else 1e-9):
-            return
+    if case["or_else"] == "quiet":
+        assert "warning" not in message
+    has_figure = not status and case["right"]
+    if has_figure and is_right(figure_in(json.loads(output), case["figure"]), case["right"]):
+        return
     starts = tuple(case["or_else"].replace("stop", "error").split())
     lines = [line for line in message.splitlines() if line.startswith(starts)]
     assert any(re.search(case["message_names"], line, re.IGNORECASE) for line in lines), message

@@ -73,11 +73,16 @@ def with_notes(notes):
 
 @pytest.mark.parametrize(
     "notes",
-    [{5: '"redo'}, {13: '"redo'}, {5: '"redo', 9: '"again'}, {5: '"redo', 6: 'disc of 5"'}],
+    [{5: '"redo'}, {13: '"redo'}, {5: '"redo', 9: '"again'}],
 )
 def test_a_quote_left_open_names_its_line(tmp_path, notes):
     with pytest.raises(lrt.DataError, match=f"line {min(notes)}: a quote is left open"):
         statistic(tmp_path / "a", with_notes(notes))
+
+
+def test_two_stray_quotes_that_make_a_valid_cell(tmp_path):
+    with pytest.warns(lrt.DataWarning, match="lines 5 to 6 are one row"):
+        statistic(tmp_path / "a", with_notes({5: '"redo', 6: 'disc of 5"'}))
 
 
 def test_quoted_line_breaks_and_inch_marks_are_text(tmp_path):

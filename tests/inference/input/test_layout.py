@@ -71,7 +71,7 @@ READ = {
     "units in brackets, and a gap": (f"{HEADER}\n\n[-],[cm],[kg],[-]\n" + BODY, "--group G"),
     "a name asked for from either row": ("h,w,s\ncm,kg,pt\n" + BARE, "--columns h,kg,s"),
     "comments throughout": (
-        f"# 12 rows\n{HEADER}\n# first\n{BODY}# low,1,2,3\n# end\n",
+        f"# 12 rows\n{HEADER}\n# first\n{BODY}# low, redone\n# end\n",
         "--group G",
     ),
     "labels with a hash": ("id,a,b,c\n" + NAMED.replace("s", "#"), ""),
@@ -136,9 +136,6 @@ ADVISED = {
     "numbered columns": "a,b,c\n1,2,3\n" + BARE,
     "weeks under a span": "Week,Week,Week\n0,4,8\n" + BARE,
     "a row above the names": "170.5,62.5,1.5\na,b,c\n" + BARE,
-    "an unlabelled mean": "a,b,c\n" + BARE + MEAN_ROW,
-    "a mean above a footnote": f"a,b,c\n{BARE}\n{MEAN_ROW}\nSource: ours\n",
-    "a block below a gap": "a,b,c\n" + BARE + "\n1,0.5,9\n0.5,1,8\n",
 }
 
 
@@ -150,7 +147,9 @@ def test_the_advice_gives_the_clean_result(run, name):
 
 WARNED = {
     "a median in another language": "id,a,b,c\n" + NAMED + "Medyan,167.7,68.03,0.63\n",
-    "an unknown statistic": "a,b,c\n" + BARE + ",".join(map(str, NUMBERS.median() / 0.99)) + "\n",
+    "an unlabelled mean": "a,b,c\n" + BARE + MEAN_ROW,
+    "a mean above a footnote": f"a,b,c\n{BARE}\n{MEAN_ROW}\nSource: ours\n",
+    "a block below a gap": "a,b,c\n" + BARE + "\n1,0.5,9\n0.5,1,8\n",
     "a row below a gap": "a,b,c\n" + BARE + "\n167.7,68.03,0.63\n",
 }
 
@@ -174,22 +173,7 @@ def test_rows_in_doubt_can_be_declared_data(tmp_path):
     assert lrt.sphericity_test(lrt.DataFile(tmp_path / "a", skip_footer=0)).rows == 13
 
 
-def test_no_option_is_advised_that_would_cut_off_data(run):
-    message = run("a,b,c\n" + BARE + MEAN_ROW + "171.2,66.35,0.21\n")
-    assert "line 14" in message and re.findall(r"--skip-footer \d+", message) == ["--skip-footer 0"]
-
-
 STOPPED = {
-    "a total among the rows": (
-        f"id,a,b,c\nSum,9,9,9\n{NAMED}",
-        "",
-        "line 2 .*labelled as a summary",
-    ),
-    "two files joined": (
-        ("2019,2020,2021\n" + BARE) * 2,
-        "--header",
-        "line 14 .*repeats the header",
-    ),
     "a short header": ("height,weight,score\n" + BODY, "--columns weight,score", "3 names"),
     "a lost last name": ("a,b\n" + BARE, "", "2 names"),
     "names with spaces": (
@@ -203,7 +187,6 @@ STOPPED = {
         "line 14 has 2 cells",
     ),
     "a row with another delimiter": ("id,a,b,c\n" + NAMED + "s12;170.1;66.2;0.3\n", "", "line 14"),
-    "a row commented out": (f"{HEADER}\n{BODY}#low,1,2,3\n", "--group G", "comment or data"),
     "a first row of codes": (f"{HEADER}\nctrl,x,x,x\n{BODY}", "--group G", "line 2, .*--missing"),
     "units in the cells": (changed("weight", "{} kg"), "--group G", "numbers with text"),
     "bounds": (changed("weight", "<{}"), "--group G", "numbers with text"),
@@ -285,9 +268,6 @@ def test_a_labelled_summary_is_found_anywhere(tmp_path, blocks, place, name):
 @pytest.mark.parametrize(
     ("place", "extra", "message"),
     [
-        (3000, f"s0,b,{summary(statistics.fmean, slice(None))},", "3002 .* mean of the rows above"),
-        (3000, f"s0,b,{summary(sum, slice(2000, None))},", "3002 .* sum of its group"),
-        (2000, f"s0,a,{summary(statistics.fmean, slice(2000))},", "2002 .* mean of its group"),
         (1500, "s0,a,51,52,3", "no number until line 1502"),
         (1500, 's0,a,"51,5",52,', "line 1502, column 'a'.*decimal mark"),
     ],
@@ -295,6 +275,21 @@ def test_a_labelled_summary_is_found_anywhere(tmp_path, blocks, place, name):
 def test_the_rules_hold_to_the_end_of_the_file(tmp_path, blocks, place, extra, message):
     with pytest.raises(lrt.DataError, match=message):
         lrt.sphericity_test(long_file(tmp_path / "a", place, extra))
+
+
+@pytest.mark.parametrize(
+    ("place", "extra", "message"),
+    [
+        (3000, f"s0,b,{summary(statistics.fmean, slice(None))},", "3002 .* mean of the rows above"),
+        (3000, f"s0,b,{summary(sum, slice(2000, None))},", "3002, column 'a'"),
+        (1500, "Sum,a,50.5,50.5,", "1502 .* is labelled 'Sum'"),
+        (1500, "#s0,a,50.5,50.5,", "1502 .* starts with #, and is tested"),
+    ],
+)
+def test_a_row_in_doubt_is_kept_and_named(tmp_path, blocks, place, extra, message):
+    with pytest.warns(lrt.DataWarning) as caught:
+        assert lrt.sphericity_test(long_file(tmp_path / "a", place, extra)).rows == 3001
+    assert any(re.search(message, str(own.message)) for own in caught)
 
 
 def test_an_outlier_is_named_with_its_line(tmp_path, blocks):

@@ -100,7 +100,7 @@ def test_the_size_reaches_the_law(tmp_path):
             "sphericity",
             COV.to_csv().replace("0.25\n", "\n"),
             "--matrix -n 9",
-            "line 3 has an empty",
+            "is there an empty cell",
         ),
         ("sphericity", "4,1\n2,3\n", "--matrix -n 50", "not symmetric"),
         ("sphericity", "4,1\n1,3\n", "--matrix", "give -n or --df"),

@@ -207,8 +207,7 @@ def test_a_counter_is_left_out_unless_asked_for(convert, name, values):
     [
         (F.start.astype(str) + " kg", "numbers with text"),
         (F.soil_code.astype("category"), "categorical"),
-        (np.random.default_rng(0).permutation(28), "or only number the rows"),
-        (pd.to_timedelta(F.start, unit="s"), "not a finite number"),
+        (np.r_[1:12, 13:30], "or only number the rows"),
     ],
 )
 def test_a_column_in_doubt_stops_the_default_choice(column, message):

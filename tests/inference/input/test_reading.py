@@ -132,7 +132,6 @@ def test_complex_numbers(folder):
         ("a,b\n1,2\n3,1\n2,2,7\n4,4\n", "line 4 has 3 cells"),
         ("a,b\n1,2\n3,x\n2,2\n4,4\n", "line 3, column 'b': 'x' is not a number"),
         ("a;b\n1,5;2,5\n3.5;1,5\n2;2\n", "line 3, column 'a'.*decimal mark ','"),
-        ("id,a,b\nx,1,2\nTotal,6,9\ny,3,1\nz,2,2\n", "line 3 .* labelled as a summary"),
         ("a,b\n1,2\n1e999999999,1\n2,2\n", "past the limit"),
         ("", "empty"),
     ],

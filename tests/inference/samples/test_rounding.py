@@ -171,3 +171,16 @@ def test_a_singular_matrix_is_reported_without_rational_elimination(monkeypatch,
     monkeypatch.setattr(determinant, "factorise", lambda *_: pytest.fail("rational elimination"))
     with pytest.raises(lrt.DataError, match=message):
         lrt.sphericity_test(data)
+
+
+@pytest.mark.parametrize("order", [8, 40])
+def test_all_the_columns_that_must_go_are_named_at_once(order):
+    data = np.random.default_rng(5).normal(size=(200, order)).round(6)
+    data[:, 2], data[:, 5] = data[:, 0], data[:, 3]
+    with pytest.raises(lrt.DataError, match=r"^column '2' and column '5' are collinear"):
+        lrt.sphericity_test(data)
+    for target, first, second in ((2, 0, 1), (5, 3, 4), (7, 2, 6)):
+        data[:, target] = (data[:, first] / 3 + data[:, second] / 7).round(4)
+    with pytest.warns(lrt.RoundingWarning, match=r"^column '2', column '5' and column '7' are"):
+        lrt.sphericity_test(data)
+    assert not lrt.sphericity_test(np.delete(data, [2, 5, 7], axis=1)).warnings

@@ -238,7 +238,6 @@ def changed(row, column, value):
             lambda: lrt.equal_covariances_test(X, ["z", *GROUPS[1:]]),
             "group 'z' has only one observation",
         ),
-        (lambda: lrt.equal_means_test(X, ["z", *GROUPS[1:]]), "group 'z' has only one observation"),
         (lambda: lrt.equal_means_test(X, GROUPS[1:]), "groups has 29 rows, but data has 30"),
         (
             lambda: lrt.block_sphericity_test(X, blocks=[2, 3]),
@@ -283,3 +282,10 @@ def test_containers_give_one_result():
 def test_chunks_add_up():
     data = np.tile(X[:, :2], (4000, 1))
     assert_digits(lrt.sphericity_test(data).statistic, lrt.sphericity_test(X[:, :2]).statistic, 30)
+
+
+def test_a_group_of_one_has_its_test_of_means():
+    labels = ["z", *GROUPS[1:]]
+    result = lrt.equal_means_test(X, labels)
+    assert result.pvalue == lrt.wilks_test(X, groups=labels).pvalue
+    assert "groups of one observation: 'z'" in result.notes

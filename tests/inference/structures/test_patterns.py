@@ -322,3 +322,20 @@ def test_permutations_count_from_zero_or_one():
     for wrong in ([[1, 2]], [[0, 0, 1]], [[0, 2, 3]]):
         with pytest.raises(lrt.ParameterError, match="where all 3 variables go"):
             lrt.symmetry_pattern(3, wrong)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Twins of 2024\n\n,X,Y\nx,a,b\ny,b,a\n",
+        "Table 1,,\n,X,Y\nX,a,b\nY,b,a\n",
+        "Pattern;;\nY;a;b\nX;b;a\n",
+        "The pattern of the twins\nX Y\na b\nb a\n",
+    ],
+)
+@pytest.mark.parametrize("columns", [None, ["x", "y"]])
+def test_a_file_with_a_title_and_names_in_another_case(tmp_path, text, columns):
+    (tmp_path / "a.csv").write_text(text)
+    data = {"x": [1.5, 2.5, 4.1, 3.3, 5.2], "y": [7, 3, 9, 2, 6]}
+    found = lrt.covariance_pattern_test(data, pattern=tmp_path / "a.csv", columns=columns)
+    assert_digits(found.statistic, lrt.compound_symmetry_test(data).statistic, 30)

@@ -15,12 +15,6 @@ def is_worthwhile(rows: int) -> bool:
     return rows >= least and has_numpy()
 
 
-def is_worthwhile_for_order(order: int, bits: int) -> bool:
-    """Whether to use NumPy for a determinant. Its cost grows fast with the precision."""
-    least = 32 if sys.modules.get("numpy") else 128
-    return order >= max(least, bits // 16) and order**2 * bits < 1 << 29 and has_numpy()
-
-
 def has_numpy() -> bool:
     """Whether NumPy is installed. This imports it, so call it only when there is much to do."""
     try:

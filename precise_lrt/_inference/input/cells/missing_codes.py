@@ -1,7 +1,7 @@
 """The user's own codes for a missing value."""
 
 import re
-from collections.abc import Sequence
+from typing import Any
 
 from precise_lrt._inference.input.cells.syntax import DECLARED_MISSING, plain_decimal
 
@@ -9,7 +9,7 @@ from precise_lrt._inference.input.cells.syntax import DECLARED_MISSING, plain_de
 class MissingCodes:
     """The codes of `--missing`. A number matches with trailing zeros too: -99, -99.0, -99,00."""
 
-    def __init__(self, codes: Sequence[str]) -> None:
+    def __init__(self, codes: Any) -> None:
         patterns = []
         for code in codes:
             if number := plain_decimal(code, "."):

@@ -62,18 +62,12 @@ def of_array(cells: Any) -> Parts | None:
     if missing := np.flatnonzero(is_missing).tolist():
         values = np.where(is_missing, values.dtype.type(0), values)
     if values.dtype.kind == "c":
-        return (
-            of_floats(values.real),
-            of_floats(values.imag) if values.imag.any() else None,
-            missing,
-        )
+        imaginary = of_floats(values.imag) if values.imag.any() else None
+        return of_floats(values.real), imaginary, missing
     if values.dtype.kind in "iu" and max(-int(values.min()), int(values.max())) > 1 << 53:
         high, low = np.divmod(values, values.dtype.type(1 << 32))
-        return (
-            PackedColumn([(high.astype(float), mpq(1 << 32)), *of_floats(low).pieces]),
-            None,
-            missing,
-        )
+        pieces = [(high.astype(float), mpq(1 << 32)), *of_floats(low).pieces]
+        return PackedColumn(pieces), None, missing
     return of_floats(values), None, missing
 
 

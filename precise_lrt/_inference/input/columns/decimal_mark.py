@@ -15,7 +15,7 @@ class DecimalMark:
         #: The mark to assume for the layout rules, before it is detected.
         self.likely = given or likely
         #: False if every cell with a mark, like 1,234, could be read with the other mark too.
-        self.is_sure = given is not None
+        self.is_sure = self.is_given = given is not None
 
     def detect(self, columns: Sequence[Any]) -> None:
         if not self.mark and any(map(_has_a_mark, columns)):

@@ -6,9 +6,9 @@ always an outlier.
 
 import math
 import operator
-import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
+from itertools import zip_longest
 from statistics import median
 from typing import Any
 
@@ -22,9 +22,6 @@ _OUTLIER_LEVEL = 1e-3
 _SURELY_ENOUGH_ROWS = 100
 # Seven values in random order rise once in 5,040 times.
 _FEWEST_RISING = 7
-# A shorter shuffled count is found by `roles`, which sees all of it, and takes several such columns
-# as ranks.
-_MOST_RANKS = 300
 _MOST_SUSPECTS, _MOST_CODES = 3, 7
 _USUAL_MISSING_CODES = {float(sign * (10**k - 1)) for sign in (1, -1) for k in range(2, 7)}
 
@@ -81,7 +78,7 @@ class ColumnDiagnostics:
                 f"{self._name} takes only {len(codes)} whole values, and is fitted as a slope; if "
                 "they are codes of categories, make it a factor"
             )
-        is_a_count = low in (0, 1) and high - low == size - 1 > _MOST_RANKS
+        is_a_count = low in (0, 1) and high - low == size - 1
         is_shuffled = is_a_count and math.isclose(12 * squares, size**3 - size)
         if (is_shuffled or self._rises) and size >= _FEWEST_RISING and not is_chosen:
             finding = "always increases" if self._rises else "numbers the rows in another order"
@@ -116,8 +113,15 @@ def mistyped_levels(name: str, counts: Mapping[Hashable, int]) -> Iterator[str]:
 
 
 def _is_misspelling(text: str, other: str, is_rare: bool) -> bool:
-    if text == other or re.findall(r"\d+", text) != re.findall(r"\d+", other):
-        return False
-    plain = [own.strip().casefold() for own in (text, other)]
-    is_near = is_rare and len(text) > 3 and SequenceMatcher(a=plain[0], b=plain[1]).ratio() >= 0.75
-    return is_near or (plain[0] == plain[1] and len(plain[0]) > 2)
+    """Whether they differ only in case or spaces, or if `text` is rare, by a slip inside a word.
+
+    Words that differ at an end are usually meant to: Male and Female, or GroupA and GroupB.
+    """
+    words = [own.casefold().split() for own in (text, other)]
+    if text == other or words[0] == words[1]:
+        return text != other and not len(text) == len(other) == 2  # Aa and aa are genotypes.
+    pairs = [pair for pair in zip_longest(*words, fillvalue="") if pair[0] != pair[1]]
+    one, two = pairs[0]
+    is_inside = len(one) > 3 and (one + two).isalpha() and (one[0], one[-1]) == (two[:1], two[-1:])
+    is_slip = abs(len(one) - len(two)) < 2 and SequenceMatcher(a=one, b=two).ratio() >= 0.75
+    return is_rare and len(pairs) == 1 and is_inside and is_slip

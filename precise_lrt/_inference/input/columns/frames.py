@@ -21,6 +21,7 @@ class FrameColumn:
     cells: Any
     levels: list[Any] | None = None
     float_bits: int = 53
+    is_text: bool = False
 
     @property
     def holds_numbers(self) -> bool:
@@ -89,9 +90,9 @@ def table_of(frames: Sequence[Frame], notes: list[str]) -> ColumnTable:
             yield Chunk(range(start, min(start + step, size)), pieces)
 
     columns = [
-        Column(name, sample(v), (), bool(frame.given_names), False, v.levels, v.float_bits)
-        for frame in frames
-        for name, v in zip(frame.names, frame.vectors, strict=True)
+        Column(name, sample(v), (), bool(f.given_names), False, v.levels, v.float_bits, v.is_text)
+        for f in frames
+        for name, v in zip(f.names, f.vectors, strict=True)
     ]
     for column, coordinates in zip(columns, frames[0].coordinates, strict=False):
         column.coordinates = coordinates

@@ -26,10 +26,8 @@ def file_table(
         Column(name or str(k + 1), list(as_list(cells)[:count]), aliases, bool(name))
         for k, ((name, aliases), cells) in enumerate(zip(names, first.columns, strict=True))
     ]
-    for column, labels in zip(columns, source.value_labels or (), strict=False):
-        column.value_labels = labels
-        if labels and all(c in labels or kind(c) is Kind.MISSING for c in column.sample):
-            column.levels = list(labels.values())
+    for column, own in zip(columns, source.declared or (), strict=False):
+        vars(column).update(own)
     if takes_all:
         _mark_row_names(columns, has_row_names, mark)
 
@@ -38,7 +36,7 @@ def file_table(
             yield Chunk(chunk.lines, [chunk.columns[k] for k in chosen])
 
     decimal = DecimalMark(options.decimal, source.delimiter, mark)
-    word = "line" if source.value_labels is None else "row"
+    word = "line" if source.declared is None else "row"
     return ColumnTable(columns, read, source.notes, decimal, is_file=True, row_word=word)
 
 

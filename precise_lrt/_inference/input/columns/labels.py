@@ -9,13 +9,14 @@ from precise_lrt._common.notes import WARNING
 from precise_lrt._common.numbers.arguments import is_masked, python_scalar, short_repr
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.syntax import (
+    DECLARED_MISSING,
     is_broken,
     is_missing,
     plain_decimal,
     why_not_a_number,
 )
 from precise_lrt._inference.input.columns.table import Column, ColumnTable
-from precise_lrt._inference.input.formats.rows import cell_text, normal_name
+from precise_lrt._inference.input.formats.rows import cell_text, normal_name, shortest_decimal
 
 # These mean "missing" among numbers, but are plausible group names: no treatment, sodium, a person.
 _VALID_GROUP_NAMES = frozenset({"None", "none", "NONE", "Na", "Nan", "Nat", "nat", "NAT"})
@@ -42,28 +43,28 @@ class LabelReader:
             _refuse_merged_cells(self._column)
 
     def read(self, cells: Sequence[Any], numbers: Sequence[int]) -> list[Hashable]:
-        labels, known = [], self._known
         if (types := set(map(type, cells))) <= {int, bool}:
             return list(cells)
-        if types == {str} and known.keys() >= set(cells):
-            return list(map(known.__getitem__, cells))
+        if types == {str} and self._known.keys() >= set(cells):
+            return list(map(self._known.__getitem__, cells))
+        labels: list[Hashable] = []
         for cell, number in zip(cells, numbers, strict=True):
             try:
-                labels.append(
-                    known[cell] if type(cell) is str and cell in known else self._label(cell)
-                )
+                labels.append(self._label(cell))
             except DataError as error:
                 raise DataError(f"{self._table.where(number, self._column)}: {error}") from None
-        return list(labels)
+        return labels
 
     def _label(self, cell: Any) -> Any:
+        if isinstance(cell, str):
+            if cell not in self._known:
+                self._known[cell] = self._text(str(cell))
+            return self._known[cell]
         if is_masked(cell):
             return None
-        cell = python_scalar(cell)
-        cell = cell_text(cell) if isinstance(cell, bytes) else cell
-        if isinstance(cell, str):
-            label = self._known[cell] = self._text(cell)
-            return label
+        cell = shortest_decimal(python_scalar(cell), self._column.float_bits)
+        if isinstance(cell, bytes | str):
+            return self._label(cell_text(cell))
         if isinstance(cell, tuple):
             crossed = tuple(map(self._label, cell))
             return None if any(part is None for part in crossed) else crossed
@@ -74,6 +75,8 @@ class LabelReader:
     def _text(self, text: str) -> str | None:
         if text in self._column.value_labels:
             return self._column.value_labels[text]
+        if self._column.is_text:
+            return text if text.strip() and text != DECLARED_MISSING else None
         if text in self._doubtful:
             way = f"give --missing {text}" if self._table.is_file else "put None in its place"
             raise DataError(
@@ -88,10 +91,10 @@ class LabelReader:
             raise DataError(why_not_a_number(text, None).replace("a number", "a label"))
         label = normal_name(text)
         number = plain_decimal(label, self._table.decimal.likely)
-        folded = number.rstrip("0").rstrip(".") if number and "." in number else label.casefold()
+        folded = number.rstrip("0").rstrip(".") if number and "." in number else label
         if (other := self._spellings.setdefault(folded, label)) != label:
-            # Version 1.10 comes after 1.9, but 1.0 is always 1.
-            if not number or "." not in folded:
+            # Version 1.10 comes after 1.9, but 1.0 may be 1.
+            if "." not in folded:
                 raise DataError(
                     f"the groups {label!r} and {other!r} differ only in spelling; write them "
                     "alike, or rename one"

@@ -15,7 +15,8 @@ from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells import acceleration
 from precise_lrt._inference.input.columns.alignment import aligned
 from precise_lrt._inference.input.columns.frames import Frame, FrameColumn
-from precise_lrt._inference.input.formats.rows import PANDAS_INDEX_PREFIX, cell_text
+from precise_lrt._inference.input.formats import arrow_schema
+from precise_lrt._inference.input.formats.rows import cell_text
 
 _FLOAT_BITS = {2: 11, 4: 24}
 
@@ -32,6 +33,8 @@ def index_levels(data: Any) -> Frame:
     """The named levels of a pandas index, which may be asked for like columns."""
     names = data.index.names if is_instance(data, "pandas", "DataFrame", "Series") else []
     levels = {str(n): data.index.get_level_values(k) for k, n in enumerate(names) if n is not None}
+    if _is_arrow_table(data):
+        levels = {name: data[name] for name in arrow_schema.index_columns(data.schema)}
     return Frame(
         [vector_of(level, name).vectors[0] for name, level in levels.items()], list(levels)
     )
@@ -86,43 +89,52 @@ def _from_narwhals(data: Any) -> Frame | None:
         is_named = hasattr(data, "to_frame") and not is_instance(data, "pandas", "Index")
         names = [str(native.name)] if is_named and native.name not in (None, "") else None
         return Frame([_from_series(native)], names, index, is_array=True)
-    kept = [name for name in native.columns if not str(name).startswith(PANDAS_INDEX_PREFIX)]
-    frame = Frame(
-        [_from_series(native.get_column(name)) for name in kept], list(map(str, kept)), index
-    )
+    vectors = [_from_series(series, in_frame=True) for series in native.iter_columns()]
     if labels is None:
-        return frame
-    is_default = is_instance(labels, "pandas", "RangeIndex") and (labels.start, labels.step) == (
-        0,
-        1,
-    )
+        return _without_index(data, vectors, native.columns)
+    is_default = is_instance(labels, "pandas", "RangeIndex") and list(labels) == native.columns
     keys = labels if labels.nlevels > 1 else ()
-    return replace(
-        frame,
-        given_names=None if is_default else list(map(str, labels)),
-        coordinates=[dict(zip(map(str, labels.names), key, strict=True)) for key in keys],
-    )
+    coordinates = [dict(zip(map(str, labels.names), key, strict=True)) for key in keys]
+    return Frame(vectors, None if is_default else list(map(str, labels)), index, False, coordinates)
+
+
+def _is_arrow_table(data: Any) -> bool:
+    return is_instance(data, "pyarrow", "Table", "RecordBatch")
+
+
+def _without_index(data: Any, vectors: list[FrameColumn], names: list[str]) -> Frame:
+    """A table of another library than pandas, which may have been made from a frame of pandas."""
+    index, categorical = list(filter(arrow_schema.is_unnamed_index, map(str, names))), set[str]()
+    if _is_arrow_table(data):
+        names, index = data.column_names, arrow_schema.index_columns(data.schema)
+        categorical = arrow_schema.categorical_columns(data.schema)
+    kept = [
+        (str(name), replace(own, levels=own.levels or []) if name in categorical else own)
+        for name, own in zip(names, vectors, strict=True)
+        if name not in index
+    ]
+    return Frame([own for _, own in kept], [name for name, _ in kept])
 
 
 def _for_narwhals(data: Any) -> Any:
     """Convert to what narwhals accepts: a series, or a table whose column names are distinct."""
     if is_instance(data, "pandas", "DataFrame"):
         return data.set_axis(range(data.shape[1]), axis=1)
-    if is_instance(data, "pandas", "Index") or is_instance(
-        data, "pandas.api.extensions", "ExtensionArray"
-    ):
-        return sys.modules["pandas"].Series(getattr(data, "values", data))
-    if is_instance(data, "pyarrow", "Array"):
-        return sys.modules["pyarrow"].chunked_array([data])
-    return (
-        sys.modules["pyarrow"].table(data) if is_instance(data, "pyarrow", "RecordBatch") else data
-    )
+    if _is_arrow_table(data):
+        return sys.modules["pyarrow"].table(data.columns, list(map(str, range(data.num_columns))))
+    is_extension = is_instance(data, "pandas.api.extensions", "ExtensionArray")
+    if is_extension or is_instance(data, "pandas", "Index"):
+        return sys.modules["pandas"].Series(data if is_extension else data.to_flat_index())
+    is_array = is_instance(data, "pyarrow", "Array")
+    return sys.modules["pyarrow"].chunked_array([data]) if is_array else data
 
 
-def _from_series(series: Any) -> FrameColumn:
+def _from_series(series: Any, in_frame: bool = False) -> FrameColumn:
     import narwhals.stable.v2 as nw
 
     dtype, native = series.dtype, series.to_native()
+    if hasattr(native, "sparse"):
+        return _from_numpy(native.array.to_dense())
     if str(getattr(native, "dtype", "")).startswith("dictionary"):  # Arrow's, held by pandas
         series = nw.from_native(_for_narwhals(series.to_arrow()), series_only=True)
     is_numpy = (
@@ -140,7 +152,9 @@ def _from_series(series: Any) -> FrameColumn:
         # nothing.
         is_ordered = dtype == nw.Enum or not series.implementation.is_polars()
         levels = series.cat.get_categories().to_list() if is_ordered else []
-    return FrameColumn(series.to_list(), levels, {"Float32": 24, "Float16": 11}.get(str(dtype), 53))
+    bits = {"Float32": 24, "Float16": 11}.get(str(dtype), 53)
+    is_text = in_frame and (levels is not None or dtype in (nw.String, nw.Object))
+    return FrameColumn(series.to_list(), levels, bits, is_text)
 
 
 def _from_python(data: Any, name: str) -> Frame:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from statistics import median
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gmpy2 import mpq
@@ -13,7 +14,7 @@ from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells import acceleration, syntax
 from precise_lrt._inference.input.cells.acceleration import is_text_column
-from precise_lrt._inference.input.cells.rough import LARGEST, Tally
+from precise_lrt._inference.input.cells.rough import LARGEST, rough_value
 from precise_lrt._inference.input.cells.syntax import Complex, Kind, is_missing
 from precise_lrt._inference.input.columns.table import ColumnTable
 
@@ -52,11 +53,10 @@ class NumberReader:
         self._has_both_parts = self._is_typed_complex = False
         #: Where the first complex cell is, and what it holds.
         self.first_complex = ""
+        self._texts = [cell for cell in self.column.sample if isinstance(cell, str)]
         self._units: dict[str, int] = {}
-        # The cells such as 1,234 that were read as thousands, by line; and the statistics of all
-        # others.
+        # The cells such as 1,234 that were read as thousands, by line.
         self._grouped: dict[int, tuple[mpq, str]] = {}
-        self._ungrouped = Tally()
 
     @property
     def unit(self) -> str:
@@ -75,10 +75,6 @@ class NumberReader:
             acceleration.as_list(cells), lines
         )
         self._count += len(lines) - len(values.missing)
-        if not self._decimal.is_sure:
-            rows: Sequence[int] = range(len(lines))
-            rows = [k for k in rows if lines[k] not in self._grouped] if self._grouped else rows
-            self._ungrouped = self._ungrouped.plus(Tally.of(as_floats(values.real, rows)))
         return values
 
     def _read_in_bulk(self, cells: Any, lines: Sequence[int]) -> Values | None:
@@ -179,17 +175,32 @@ class NumberReader:
     def grouping_remark(self) -> str | None:
         """A note or warning on cells such as 1,234. Call it after reading the whole column."""
         if not self._grouped:
-            return None
+            return self._on_seeming_thousands()
         line, (least, cell) = min(self._grouped.items(), key=lambda item: item[1])
         sign = "," if self._decimal.mark == "." else "."
         reading = f"the {sign!r} in {cell!r} is read as grouping thousands"
         if self._decimal.is_sure:
             return reading
         where = self._table.where(line, self.column)
-        largest = max(self._ungrouped.high, -self._ungrouped.low)
+        others = (rough_value(x, self._decimal.likely) for x in self._texts if sign not in x)
+        largest = max(map(abs, filter(None, others)), default=0)
         if 0 < _GROUPING_GAP * largest < least:
             raise DataError(
                 f"{where}: {cell!r} is ambiguous: as thousands it is far above the column's other "
                 "values; write all numbers alike, and name the file's decimal mark with --decimal"
             )
         return f"{WARNING}{where}: {reading}; if it is the decimal mark, give --decimal {sign}"
+
+    def _on_seeming_thousands(self) -> str | None:
+        """A warning on a column in which 1.134 stands beside 855, and may mean 1,134."""
+        mark, cells = self._decimal.mark, self._texts
+        whole = [int(x) for x in cells if re.fullmatch("[0-9]{1,3}", x)]
+        marked = [x for x in cells if mark and re.fullmatch(rf"[1-9][0-9]?[{mark}][0-9]{{3}}", x)]
+        # With three decimals, one value in a thousand is whole by chance.
+        is_usual = 400 * len(whole) > 4 * len(marked) > 3 * sum(str(mark) in x for x in cells)
+        if self._decimal.is_given or not is_usual or median(whole) < 100:
+            return None
+        return (
+            f"{WARNING}column {self.column.name!r} has {marked[0]} beside {max(whole)}; if that "
+            f"{mark!r} groups thousands, give --decimal {',' if mark == '.' else '.'}"
+        )

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from precise_lrt._common import limits
+from precise_lrt._common.notes import WARNING
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.acceleration import as_list
 from precise_lrt._inference.input.cells.syntax import SIMPLE, TRUTH_VALUES, Kind
@@ -51,9 +52,7 @@ class Observations:
     def __init__(self, table: ColumnTable, selection: Selection) -> None:
         self._table, self._selection = table, selection
         responses = [table.columns[k] for k in selection.responses]
-        factors = [
-            k for k in selection.predictors if _is_factor(table.columns[k], responses, table)
-        ]
+        factors = [k for k in selection.predictors if _is_factor(table, k, responses)]
         numeric = [k for k in (*selection.predictors, *selection.responses) if k not in factors]
         self._numbers = {k: NumberReader(table, k) for k in numeric}
         self._labels = {k: LabelReader(table, k, responses) for k in (*selection.groups, *factors)}
@@ -82,7 +81,7 @@ class Observations:
         positions = [*self._numbers, *self._labels, *self._selection.watched]
         for chunk in self._table.read(positions):
             yield self._batch(chunk, dict(zip(positions, chunk.columns, strict=True)))
-        self.notes += islice(filter(None, (r.grouping_remark() for r in self._numbers.values())), 1)
+        self.notes += islice(filter(None, (r.grouping_remark() for r in self._numbers.values())), 3)
         for (k, _), diagnostics in self._diagnostics.items():
             is_chosen = not self._selection.is_default or k not in self._selection.responses
             self.notes += diagnostics.remarks(self._table.row_word, len(self._numbers), is_chosen)
@@ -97,6 +96,10 @@ class Observations:
             if drop_missing or not self.dropped:
                 yield batch
         self.check_missing(drop_missing)
+        for k, counts in self._level_counts.items():
+            if drop_missing and "NA" in counts:
+                name = self._table.columns[k].name
+                self.notes.append(f"{WARNING}the text 'NA' in {name} is a label, and not missing")
         self._note_lines(self._used)
         self._note_levels(self._level_counts)
 
@@ -187,8 +190,7 @@ class Observations:
         column = self._table.columns[position]
         sparse = f"column {column.name!r} has no value in {count:,} of {self._size:,} rows"
         is_guess = self._selection.is_default and position in self._selection.responses
-        is_aside = self._table.is_file and _looks_like_side_note(column, self._table)
-        if is_guess and (is_aside or (2 * count > self._size and not drop_missing)):
+        if is_guess and 2 * count > self._size and not drop_missing:
             raise DataError(
                 f"{self._first_missing}: the value is missing; {sparse}, so it may not be a "
                 f"variable; {NAME_THE_COLUMNS}"
@@ -201,7 +203,7 @@ class Observations:
                 f"drops such rows, here {self.dropped:,} of {self._size:,}"
             )
         if 2 * count > self._size:
-            self.notes.append(sparse)
+            self.notes.append(f"{WARNING}{sparse}; {NAME_THE_COLUMNS}" if is_guess else sparse)
 
     def is_complex(self, *, stated: bool) -> bool:
         readers = [reader for reader in self._numbers.values() if reader.first_complex]
@@ -260,7 +262,8 @@ def _indicator(flags: list[bool], is_packed: bool) -> Values:
     return Values(of_floats(flags), None, [])
 
 
-def _is_factor(column: Column, responses: Sequence[Column], table: ColumnTable) -> bool:
+def _is_factor(table: ColumnTable, position: int, responses: Sequence[Column]) -> bool:
+    column, is_file = table.columns[position], table.is_file
     if column.levels is not None:
         return True
     texts = [c for c in column.sample if isinstance(c, str) and cell_kind(c) is not Kind.MISSING]
@@ -270,12 +273,8 @@ def _is_factor(column: Column, responses: Sequence[Column], table: ColumnTable) 
     if role is Role.NUMBERS:
         # Numbers stored as text on purpose are codes. If the whole frame had been read as text, the
         # responses would be text too.
-        is_typed = not any(isinstance(cell, str) for c in responses for cell in c.sample)
-        return repeats and is_typed and column.is_named and not table.is_file
+        own, *others = (
+            c.is_text if is_file else str in map(type, c.sample) for c in (column, *responses)
+        )
+        return repeats and column.is_named and own and not any(others)
     return role is Role.TEXT or repeats
-
-
-def _looks_like_side_note(column: Column, table: ColumnTable) -> bool:
-    """Whether a column looks like a calculation beside the data: unnamed, or empty lower down."""
-    lacks_name = not column.is_named and any(other.is_named for other in table.columns)
-    return lacks_name or not any(column.sample[len(column.sample) // 2 :])

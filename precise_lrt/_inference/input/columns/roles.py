@@ -18,6 +18,7 @@ _ROW_NUMBER = re.compile(r"(?i:(case|record|obs|row|index|no|nr|unnamed: 0)\.?|#
 _SYMBOLS = r"(?:[^\w#]|USD|EUR|GBP|CHF|JPY|CAD|AUD|US\$|R\$|kr\.?|Rs\.?)*"
 _WITH_TEXT = re.compile(rf"{_SYMBOLS}\d+(?:[ ,.]\d{{3}})*([^\d]{{0,15}}[23]?|/\d+|\s*[±(].*)")
 _FRACTION = re.compile(r"(?<![\w.,:/])\d*[.,]\d+(?![.,:/]\d)|(?<=[$€£])\d")
+_TIMES = (datetime.date, datetime.time, datetime.timedelta)
 _CLOCK = re.compile(r"\d:\d\d")
 
 
@@ -46,7 +47,7 @@ def cell_kind(cell: Any) -> Kind:
         return kind(cell)
     if not is_sequence(cell) and is_missing(cell):
         return Kind.MISSING
-    is_date = isinstance(cell, datetime.date | datetime.time) or type(cell).__name__ == "Period"
+    is_date = isinstance(cell, _TIMES) or type(cell).__name__ in ("Period", "Interval")
     return Kind.TEXT if is_date else Kind.NUMBER
 
 
@@ -86,14 +87,9 @@ def _are_numbers_with_text(texts: Sequence[str]) -> bool:
 def roles(columns: Sequence[Column], mark: str) -> list[Role]:
     found = [Role.ROW_NUMBER if column.is_row_names else content(column) for column in columns]
     numeric = [k for k, role in enumerate(found) if role is Role.NUMBERS]
-    shuffled = []
     for k in numeric:
         values = _values(columns[k].sample, mark)
         found[k] = _counting_role(columns[k].name, values, is_first=k == numeric[0])
-        if found[k] is Role.NUMBERS and _is_shuffled_count(values):
-            shuffled.append(k)
-    if len(shuffled) == 1:  # Several such columns are ranks.
-        found[shuffled[0]] = Role.MAYBE_COUNTER
     return found
 
 
@@ -144,8 +140,3 @@ def _restarts(values: list[float]) -> bool:
         and all(b in (a + 1, values[0]) for a, b in pairwise(values))
         and all(b - a >= 3 for a, b in pairwise(starts))
     )
-
-
-def _is_shuffled_count(values: dict[int, float]) -> bool:
-    ordered = sorted(values.values())
-    return len(ordered) >= 8 and ordered[0] in (0, 1) and even_step(dict(enumerate(ordered))) == 1

@@ -38,16 +38,16 @@ def rounding_of(cells: Iterable[Any], float_bits: int, mark: str) -> Rounding:
             break
     if not given:
         return Rounding(is_whole=bool(distinct))
-    floats = [part for part in given if isinstance(part, float)]
+    has_floats = any(isinstance(part, float) for part in given)
     shapes = [Decimal(str(part)).as_tuple() for part in given]
     digits = max(len(shape.digits) for shape in shapes)
     finest = min(int(shape.exponent) for shape in shapes)
     # Either the decimal places or the significant digits are fixed, and the other varies.
     exponents = [max(finest, int(s.exponent) + len(s.digits) - digits) for s in shapes]
     printed = sum(mpq(100) ** exponent for exponent in exponents) / (12 * len(exponents))
+    is_float = has_floats or float_bits < 53 or digits in _DIGITS_OF_A_FLOAT
     if len(given) > 5 and digits > 12 and all(_is_single(float(part)) for part in given):
         float_bits = min(float_bits, 24)  # Widened from single precision.
-    is_float = bool(floats) or digits in _DIGITS_OF_A_FLOAT
     return Rounding(_RELATIVE_ERRORS[float_bits] if is_float else mpq(0), printed)
 
 

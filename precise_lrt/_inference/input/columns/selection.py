@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from precise_lrt._common.notes import WARNING
 from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._errors import DataError
-from precise_lrt._inference.input.columns.roles import Role, content, roles
+from precise_lrt._inference.input.cells.syntax import Kind
+from precise_lrt._inference.input.columns.roles import Role, cell_kind, content, roles
 from precise_lrt._inference.input.columns.table import Column, ColumnTable
 from precise_lrt._inference.input.formats.rows import normal_name
 from precise_lrt._inference.input.options import refuse_too_many
@@ -148,9 +149,7 @@ def _measurements(
     used, watched, left_out = [], [], []
     for k, column, role in zip(free, columns, found, strict=True):
         if role in _ADVICE_IF_AMBIGUOUS:
-            example = short_repr(
-                next(cell for cell in column.sample if cell is not None and str(cell))
-            )
+            example = short_repr(next(c for c in column.sample if cell_kind(c) is not Kind.MISSING))
             raise DataError(
                 f"column {column.name!r} {role.value} ({example}, …); {_ADVICE_IF_AMBIGUOUS[role]}"
             )

@@ -24,6 +24,8 @@ class Column:
     levels: list[Any] | None = None
     #: The precision of its floats.
     float_bits: int = 53
+    #: Whether its type is text, and has a missing value of its own. A label is then as it stands.
+    is_text: bool = False
     #: What its codes stand for, in a file of SPSS or Stata.
     value_labels: Mapping[str, str] = field(default_factory=dict)
     #: Its label on each named level of a pandas column index.

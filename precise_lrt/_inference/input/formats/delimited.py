@@ -11,13 +11,13 @@ from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.acceleration import has_numpy
 from precise_lrt._inference.input.cells.missing_codes import MissingCodes
 from precise_lrt._inference.input.formats.delimiter import likeliest_delimiter
-from precise_lrt._inference.input.formats.encodings import find_encoding
+from precise_lrt._inference.input.formats.encodings import find_encoding, note_on_code_page
 from precise_lrt._inference.input.formats.rows import Block, Source, merge_short_last
-from precise_lrt._inference.input.formats.splitting import split_rows
+from precise_lrt._inference.input.formats.splitting import LONGEST_LINE, split_rows
 from precise_lrt._inference.input.options import DataFile
 
 _FIRST_LINES, _FIRST_CHARACTERS, _FEWEST_FIRST_LINES = 700, 1 << 16, 60
-_BLOCK_CHARACTERS, _LONGEST_LINE = 1 << 21, 1 << 22
+_BLOCK_CHARACTERS = 1 << 21
 # From this many bytes on, importing NumPy saves time.
 _LONG_FILE = 1 << 19
 _EXCELS_HINT = re.compile(r'(?i)[ "]*sep=(.)[ "]*\n')
@@ -29,7 +29,8 @@ def open_text(
 ) -> Iterator[Source]:
     """Open a text file. The `wanted` column names help to detect its encoding and delimiter."""
     encoding = find_encoding(file, options.encoding, wanted)
-    notes = [] if encoding.startswith("utf") or options.encoding else [f"read as {encoding} text"]
+    is_guess = not (encoding.startswith("utf") or options.encoding)
+    notes = [note_on_code_page(file, encoding, wanted)] if is_guess else []
     is_long = file.seek(0, io.SEEK_END) > _LONG_FILE
     file.seek(0)
     with io.TextIOWrapper(file, encoding) as text:
@@ -44,14 +45,14 @@ def open_text(
             _first_lines(text, options.skip)
             rest = iter(lambda: text.read(_BLOCK_CHARACTERS) + _line(text), "")
             pieces = merge_short_last(chain(["".join(head)], rest))
-            return _blocks(pieces, options.skip + 1, delimiter, codes, is_long)
+            return _blocks(pieces, options.skip + 1, delimiter, codes, is_long, notes)
 
         yield Source(blocks, notes, delimiter, dict(enumerate(head, options.skip + 1)))
 
 
 def _line(text: io.TextIOWrapper) -> str:
-    if len(line := text.readline(_LONGEST_LINE)) >= _LONGEST_LINE:
-        raise DataError(f"a line is past the limit of {_LONGEST_LINE:,} characters")
+    if len(line := text.readline(LONGEST_LINE)) >= LONGEST_LINE:
+        raise DataError(f"a line is past the limit of {LONGEST_LINE:,} characters")
     return line
 
 
@@ -66,7 +67,12 @@ def _first_lines(text: io.TextIOWrapper, skip: int) -> list[str]:
 
 
 def _blocks(
-    pieces: Iterator[str], first: int, delimiter: str, codes: MissingCodes, is_long: bool
+    pieces: Iterator[str],
+    first: int,
+    delimiter: str,
+    codes: MissingCodes,
+    is_long: bool,
+    notes: list[str],
 ) -> Iterator[Block]:
     """Split pieces of text into blocks of rows. A quoted cell may continue in the next piece."""
     line, left_over = first, ""
@@ -78,7 +84,7 @@ def _blocks(
 
             block, left_over = split_columns(piece, line, delimiter, codes), ""
         if block is None:
-            rows, left_over = split_rows(piece, line, delimiter)
+            rows, left_over = split_rows(piece, line, delimiter, notes)
             block = [(number, codes.marked(cells)) for number, cells in rows]
         line += piece.count("\n") - left_over.count("\n")
         yield block

@@ -36,7 +36,7 @@ def _plausibility(
     # A quote that is left open is reported later, and must not decide the delimiter.
     for text in ("".join(lines), "".join(lines).replace('"', "")):
         with suppress(DataError):
-            split, left_over = split_rows(text, 1, delimiter)
+            split, left_over = split_rows(text, 1, delimiter, [])
             rows = [cells for _, cells in split if cells]
             if not left_over:
                 break
@@ -65,8 +65,12 @@ def _plausibility(
 def _has_other_delimiter(lines: list[str], rows: list[list[str]]) -> bool:
     """Whether splitting at spaces leaves another delimiter, which then takes precedence.
 
-    Spaces also occur within cells, as in "75 kg".
+    Spaces also occur within cells, as in "75 kg". Tabs are no other delimiter if they only align
+    columns, in place of spaces.
     """
     texts = ("".join(c for c in cells[:_SNIFFED_CELLS] if kind(c) is Kind.TEXT) for cells in rows)
     marked = sum(bool(re.search("[;,|]", text)) for text in texts)
-    return 4 * max(marked, sum("\t" in line.strip() for line in lines)) > len(rows)
+    tabs = [line.strip().count("\t") for line in lines if line.strip()]
+    is_even = len(set(map(len, rows[1:]))) == 1
+    only_align = is_even and (len(set(tabs[1:])) > 1 or Kind.TEXT not in map(kind, rows[-1]))
+    return 4 * max(marked, 0 if only_align else sum(map(bool, tabs))) > len(rows)

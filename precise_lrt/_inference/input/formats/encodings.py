@@ -1,9 +1,11 @@
 """Finding the encoding of a text file."""
 
 import codecs
+import re
 from collections.abc import Sequence
 from typing import BinaryIO
 
+from precise_lrt._common.notes import WARNING
 from precise_lrt._errors import DataError, ParameterError
 
 _MARKS = (
@@ -13,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LONE_SIGN = re.compile(r"(?<![^\0-\x7f])[€£°±²³µ½×–—\xa0](?![^\0-\x7f])")
 _CODE_PAGES = (
     "cp1252",
     "cp1250",
@@ -69,3 +72,16 @@ def find_encoding(file: BinaryIO, given: str | None, wanted: Sequence[str]) -> s
             return encoding
     cause = "holds NUL bytes" if len(candidates) > 1 else f"is not {candidates[0]} text"
     raise DataError(f"the file {cause}; save it as CSV or xlsx, or give --encoding")
+
+
+def note_on_code_page(file: BinaryIO, page: str, wanted: Sequence[str]) -> str:
+    """A note on a guessed code page, or a warning unless it gives Western words or wanted names."""
+    file.seek(0)
+    text = _LONE_SIGN.sub("", file.read(1 << 20).decode(page, "replace"))
+    letters = "".join(
+        word for word in re.findall(r"[A-Za-z\x80-\uffff]+", text) if not word.isascii()
+    )
+    is_western = page == _CODE_PAGES[0] and 2 * sum(map(str.isascii, letters)) >= len(letters)
+    if is_western or any(not name.isascii() and name in text for name in wanted):
+        return f"read as {page} text"
+    return f"{WARNING}read as {page} text, in which labels may be garbled; if so, give --encoding"

@@ -8,13 +8,13 @@ from precise_lrt._inference.input.cells.missing_codes import MissingCodes
 from precise_lrt._inference.input.formats.containers import format_of
 from precise_lrt._inference.input.formats.delimited import open_text
 from precise_lrt._inference.input.formats.rows import Source
-from precise_lrt._inference.input.options import DataFile, missing_codes
+from precise_lrt._inference.input.options import DataFile
 
 
 @contextmanager
 def open_rows(file: BinaryIO, options: DataFile, wanted: Sequence[str] = ()) -> Iterator[Source]:
     """`wanted` are the names that will be looked for."""
-    format, codes = format_of(file), MissingCodes(missing_codes(options))
+    format, codes = format_of(file), MissingCodes(options.missing)
     if format == "text":
         opened = open_text(file, options, wanted, codes)
     elif format in ("xlsx", "xls", "xlsb", "ods"):

@@ -1,5 +1,6 @@
 """Rows of cells, the common form into which every file format is read, a block at a time."""
 
+import struct
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
@@ -11,8 +12,6 @@ from precise_lrt._inference.input.cells.acceleration import as_list
 Row = tuple[int, list[str]]
 
 INVISIBLE = " \t\r\n\u00a0\u202f\u200b\ufeff\x1a\u3000"
-#: pandas stores its index in Arrow and Parquet columns whose names start like this.
-PANDAS_INDEX_PREFIX = "__index_level_"
 _BLOCK_ROWS = 5_000
 
 T = TypeVar("T", str, list[Row])
@@ -42,9 +41,9 @@ class Source(NamedTuple):
     delimiter: str | None = None
     #: The first lines as they stand in the file, quotes included, by their number.
     first_lines: Mapping[int, str] = {}
-    #: For a format that declares its columns: each column's value labels, in the order of its
-    #: categories. Row 0 then holds the column names.
-    value_labels: list[dict[str, str]] | None = None
+    #: For a format that declares its columns: what it says of each, as attributes of a `Column`.
+    #: Row 0 then holds the column names.
+    declared: list[dict[str, Any]] | None = None
 
     def rows(self) -> Iterator[Row]:
         """The rows that are not blank."""
@@ -80,6 +79,15 @@ def cell_text(value: Any) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
     return "" if value is None else str(value).strip(INVISIBLE)
+
+
+def shortest_decimal(value: Any, float_bits: int) -> Any:
+    """For a float of single or half precision, the shortest decimal that rounds to it."""
+    if float_bits == 53 or not isinstance(value, float):
+        return value
+    code, sure_digits = ("f", 6) if float_bits == 24 else ("e", 3)
+    candidates = (float(f"{value:.{digits}g}") for digits in range(sure_digits, 10))
+    return next(x for x in candidates if struct.pack(code, x) == struct.pack(code, value) or x != x)
 
 
 def normal_name(text: str) -> str:

@@ -1,5 +1,6 @@
 """A sheet of a workbook as rows: xlsx through openpyxl, and the other kinds through calamine."""
 
+import io
 import re
 import zipfile
 from collections.abc import Callable, Iterator
@@ -22,6 +23,8 @@ _SNIFFED_ROWS = 100
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _TO_BE_CALCULATED = re.compile(rb"fullCalcOnLoad=.(1|true)")
 _HIDDEN_ROW = re.compile(rb"<(?:\w+:)?row\b(?=[^>]*\bhidden=.[1t])(?:[^>]*\br=.(\d+))?")
+_STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)/")
+_TRANSITIONAL = rb"schemas.openxmlformats.org/\1/2006/"
 _HIDDEN_ODS_ROW = re.compile(rb"<table:table-row\b[^>]*visibility=.(?:filter|collapse)")
 
 
@@ -31,6 +34,7 @@ def open_sheet(
 ) -> Iterator[Source]:
     with ExitStack() as stack:
         with library_errors(f"{format} workbook"):
+            file = file if format == "xls" else _in_usual_form(file, format)
             book = _Xlsx(file, stack) if format == "xlsx" else _OtherWorkbook(file, format)
 
         def rows(title: str) -> Iterator[Row]:
@@ -58,13 +62,26 @@ def open_sheet(
         yield Source(lambda: in_blocks(islice(rows(name), options.skip, None)), notes)
 
 
+def _in_usual_form(file: BinaryIO, format: str) -> BinaryIO:
+    """The workbook, or a copy if the libraries cannot read it: Strict xlsx, or ods with no type."""
+    with zipfile.ZipFile(file) as archive:
+        check_size(sum(entry.file_size for entry in archive.infolist()))
+        is_untyped = format == "ods" and "mimetype" not in archive.namelist()
+        if not is_untyped and not _holds(archive, "workbook.xml", _STRICT):
+            return file
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as usual:
+            usual.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+            for name in archive.namelist():
+                usual.writestr(name, _STRICT.sub(_TRANSITIONAL, archive.read(name)))
+    return copy
+
+
 class _OtherWorkbook:
     def __init__(self, file: BinaryIO, format: str) -> None:
         calamine = import_extra("python_calamine", "formats", "python-calamine")
         self._has_hidden_rows = False
         if format != "xls":
             with zipfile.ZipFile(file) as archive:
-                check_size(sum(entry.file_size for entry in archive.infolist()))
                 self._has_hidden_rows = _holds(archive, "content.xml", _HIDDEN_ODS_ROW)
         file.seek(0)
         self._book = calamine.CalamineWorkbook.from_filelike(file)
@@ -91,7 +108,6 @@ class _Xlsx:
             return stack.enter_context(closing(book))
 
         with zipfile.ZipFile(file) as archive:
-            check_size(sum(entry.file_size for entry in archive.infolist()))
             has_formulas = _holds(archive, "worksheets/", _FORMULA)
             # XlsxWriter saves 0 for every formula, and asks the spreadsheet to calculate.
             self._zero_is_unsaved = _holds(archive, "workbook.xml", _TO_BE_CALCULATED)

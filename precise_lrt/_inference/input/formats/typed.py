@@ -10,23 +10,30 @@ from precise_lrt._common.extras import import_extra
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.input.cells.missing_codes import MissingCodes
 from precise_lrt._inference.input.cells.syntax import DECLARED_MISSING
+from precise_lrt._inference.input.formats.arrow_schema import categorical_columns, index_columns
 from precise_lrt._inference.input.formats.containers import library_errors
 from precise_lrt._inference.input.formats.rows import (
-    PANDAS_INDEX_PREFIX,
     Row,
     Source,
     cell_text,
     in_blocks,
+    shortest_decimal,
 )
 from precise_lrt._inference.input.options import DataFile
 
 _PROGRAMS = {"sav": "SPSS", "por": "SPSS", "dta": "Stata", "parquet": "Parquet"}
 _BATCH_ROWS = 5_000
+#: What a type of storage says of a column. Arrow and ReadStat both call single precision "float".
+_STORAGE: dict[str, dict[str, Any]] = {
+    "string": {"is_text": True},
+    "float": {"float_bits": 24},
+    "halffloat": {"float_bits": 11},
+}
 
 
 class _Contents(NamedTuple):
     names: list[str]
-    value_labels: list[dict[str, str]]
+    declared: list[dict[str, Any]]
     #: Each batch of rows is a list of columns.
     batches: Callable[[], Iterator[list[Sequence[Any]]]]
 
@@ -47,46 +54,77 @@ def open_typed(
             with library_errors(what):
                 if not (columns := next(batches, None)):
                     return
-            for row in zip(*columns, strict=True):
-                yield codes.marked([cell_text(value) or DECLARED_MISSING for value in row])
+            texts = map(_texts, columns, contents.declared)
+            yield from map(codes.marked, map(list, zip(*texts, strict=True)))
 
     def rows() -> Iterator[Row]:
         return chain([(0, contents.names)], islice(enumerate(cells(), 1), options.skip, None))
 
-    yield Source(lambda: in_blocks(rows()), [], value_labels=contents.value_labels)
+    yield Source(lambda: in_blocks(rows()), [], declared=contents.declared)
+
+
+def _texts(values: Sequence[Any], declared: Mapping[str, Any]) -> list[str]:
+    values = [shortest_decimal(value, declared.get("float_bits", 53)) for value in values]
+    text = str if declared.get("is_text") else cell_text
+    return [
+        DECLARED_MISSING if x is None or x != x else text(x) or DECLARED_MISSING for x in values
+    ]
 
 
 def _readstat(file: BinaryIO, format: str, options: DataFile) -> _Contents:
     """Read a file of SPSS, Stata or SAS. Its declared missing values arrive as None or NaN."""
-    read = getattr(import_extra("pyreadstat", "formats"), f"read_{format}")
+    reader = getattr(import_extra("pyreadstat", "formats"), f"read_{format}")
     encoding = {"encoding": options.encoding} if options.encoding and format != "por" else {}
-    columns, about = read(file, output_format="dict", **encoding)
-    labels = [_distinct(about.variable_value_labels.get(name, {})) for name in columns]
-    return _Contents(list(columns), labels, lambda: iter([list(columns.values())]))
+
+    def read(**settings: Any) -> Any:
+        file.seek(0)
+        return reader(file, output_format="dict", **encoding, **settings)
+
+    try:
+        columns, about = read()
+    except (OverflowError, ValueError):  # One impossible date must not cost the other columns.
+        columns, about = read(disable_datetime_conversion=True)
+        for name, days in columns.items():
+            try:
+                columns[name] = read(usecols=[name])[0][name]
+            except (OverflowError, ValueError):
+                columns[name] = [day and f"day {day:.0f}" for day in days]
+    declared = [
+        _value_labels(about.variable_value_labels.get(name, {}), values)
+        | _STORAGE.get(about.readstat_variable_types[name], {})
+        for name, values in columns.items()
+    ]
+    return _Contents(list(columns), declared, lambda: iter([list(columns.values())]))
 
 
-def _distinct(labels: Mapping[Any, str]) -> dict[str, str]:
-    """The value labels made distinct, so that two codes with one label remain two groups."""
-    counts = Counter(labels.values())
-    return {
+def _value_labels(labels: Mapping[Any, str], values: Sequence[Any]) -> dict[str, Any]:
+    """The labels, made distinct from each other and from the codes that have none."""
+    bare = {cell_text(x) for x in set(values) - labels.keys() if x == x} - {""} if labels else {""}
+    counts = Counter([*labels.values(), *bare])
+    distinct = {
         cell_text(code): label if counts[label] == 1 else f"{label} ({cell_text(code)})"
         for code, label in labels.items()
     }
+    return {"value_labels": distinct, "levels": None if bare else list(distinct.values())}
 
 
 def _parquet(file: BinaryIO) -> _Contents:
     table = import_extra("pyarrow.parquet", "formats").ParquetFile(file)
-    fields = [
-        field for field in table.schema_arrow if not field.name.startswith(PANDAS_INDEX_PREFIX)
-    ]
-    names = [field.name for field in fields]
+    schema = table.schema_arrow
+    index, categorical = index_columns(schema), categorical_columns(schema)
 
-    def categories(field: Any) -> dict[str, str]:
-        chunks = table.read([field.name])[0].chunks if hasattr(field.type, "index_type") else ()
-        return {text: text for own in chunks for text in map(cell_text, own.dictionary.to_pylist())}
+    def declared(field: Any) -> dict[str, Any]:
+        stored, levels = str(getattr(field.type, "value_type", field.type)), None
+        if hasattr(field.type, "index_type") or field.name in categorical:
+            chunks = table.read([field.name])[0].chunks
+            values = (x for own in chunks for x in getattr(own, "dictionary", own).to_pylist())
+            distinct = [x for x in dict.fromkeys(values) if x is not None]
+            levels = list(map(cell_text, distinct if "string" in stored else sorted(distinct)))
+        found = {"is_row_names": field.name in index, "levels": levels}
+        return found | _STORAGE.get(stored.removeprefix("large_").removesuffix("_view"), {})
 
     def batches() -> Iterator[list[Sequence[Any]]]:
-        for batch in table.iter_batches(_BATCH_ROWS, columns=names):
+        for batch in table.iter_batches(_BATCH_ROWS):
             yield [column.to_pylist() for column in batch.columns]
 
-    return _Contents(names, list(map(categories, fields)), batches)
+    return _Contents(schema.names, list(map(declared, schema)), batches)

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from operator import and_
 
+from precise_lrt._common.notes import WARNING
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells import acceleration
-from precise_lrt._inference.input.cells.rough import rough_column, written
+from precise_lrt._inference.input.cells.rough import rough_column
 from precise_lrt._inference.input.cells.syntax import Kind, kind
 from precise_lrt._inference.input.formats.rows import (
     Block,
@@ -17,7 +18,6 @@ from precise_lrt._inference.input.formats.rows import (
     quoted_row,
     rows_of,
 )
-from precise_lrt._inference.input.layout.numeric_names import NumericRow
 from precise_lrt._inference.input.layout.outline import Likeness, Outline
 
 _MOST_FOOTNOTES = 200
@@ -34,18 +34,14 @@ def chunk_of(rows: Sequence[Row]) -> Chunk:
 
 
 class Body:
-    def __init__(
-        self, outline: Outline, width: int, header: Sequence[Row], notes: list[str]
-    ) -> None:
+    def __init__(self, outline: Outline, width: int, notes: list[str]) -> None:
         self._outline, self._width, self._notes = outline, width, notes
-        # Where two files were concatenated, a second header of numeric names would pass for data.
-        self._names = [
-            padded(row[1], width) for row in header if NumericRow(row, outline).is_plainly_no_data
-        ]
         self._comments: list[int] = []
         self._footnotes: list[Row] = []
         self._blank_rows = self._widest_gap = 0
         self._has_data = False
+        # The first row of numbers after a # that was tested, and the first that was skipped.
+        self._doubtful: dict[str, Row] = {}
         #: The first line after the widest run of blank rows among the data, or 0 if there is no
         #: such run.
         self.line_after_gap = 0
@@ -61,6 +57,8 @@ class Body:
                 yield chunk_of(rows)
         if lines := self._comments:
             self._notes.append(f"skipped {len(lines):,} comment lines, from line {lines[0]} on")
+        for fate, row in self._doubtful.items():
+            self._notes.append(f"{WARNING}{quoted_row(row)} starts with #, and is {fate}")
         for row in self._footnotes:
             self._outline.refuse_unsplit(row)
         if self._footnotes:
@@ -71,15 +69,9 @@ class Body:
         outline, columns = self._outline, chunk.columns
         if self._footnotes or self._blank_rows or len(columns) < self._width:
             return False
-        values = {k: rough_column(columns[k], outline.mark) for k in outline.measures[:3]}
-        if reduce(and_, (x != x for x in values.values())).any():
+        values = (rough_column(columns[k], outline.mark) for k in outline.measures[:3])
+        if reduce(and_, (x != x for x in values)).any():
             return False
-        for names in self._names:
-            equal = [
-                x == n.value for k, x in values.items() if (n := written(names[k], outline.mark))
-            ]
-            if not equal or reduce(and_, equal).any():
-                return False
         firsts = columns[0].split(outline.mark)[2]
         is_commented = any(cell.startswith(("#", "%", "/")) for cell in set(firsts))
         return not is_commented and not any(any(own.tolist()) for own in columns[self._width :])
@@ -105,12 +97,13 @@ class Body:
         outline, cells = self._outline, row[1]
         if not outline.is_comment(cells):
             return False
-        could_be_label = 0 in outline.labels and cells[0][1:2].strip() and cells[0][0] == "#"
-        if could_be_label and outline.kinds(cells)[Kind.NUMBER]:
-            raise DataError(
-                f"{quoted_row(row)} could be a comment or data; remove the line, or its #"
-            )
-        return True
+        is_data = outline.is_full(cells)
+        # The # may be part of a label, or may have been put before a row to disable it.
+        bare = row[0], [cells[0].lstrip("# "), *cells[1:]]
+        is_doubtful = not is_data or outline.likeness(bare) is Likeness.LIKE
+        if is_doubtful and not outline.is_spaced and outline.kinds(cells)[Kind.NUMBER] > 1:
+            self._doubtful.setdefault("tested as data" if is_data else "skipped", row)
+        return not is_data
 
     def _is_footnote(self, row: Row) -> bool:
         outline, cells = self._outline, row[1]
@@ -132,6 +125,4 @@ class Body:
             raise DataError(
                 f"line {line} has {extent(cells)} cells, but the table has {self._width} columns"
             )
-        if (cells := padded(cells, self._width)) in self._names:
-            raise DataError(f"{quoted_row(row)} repeats the header; remove it")
-        return line, cells
+        return line, padded(cells, self._width)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.syntax import Kind, kind, split_unit
@@ -147,7 +148,8 @@ class Header:
         outline, first_data = self._outline, None
         for k, row in enumerate(outline.rows[start:], start):
             is_at_top = not self.rows and first_data is None
-            if outline.is_comment(row[1]) or (is_at_top and self._is_title(row)):
+            is_comment = outline.is_comment(row[1]) and not outline.is_full(row[1])
+            if is_comment or (is_at_top and self._is_title(row)):
                 continue
             has_numbers = bool(outline.kinds(row[1])[Kind.NUMBER])
             if self._are_numbers_names(row) if has_numbers else self._is_more_header(row):
@@ -156,7 +158,8 @@ class Header:
                 self._take(row)
                 continue
             first_data = k if first_data is None else first_data
-            if k >= outline.first or (has_numbers and self._is_complete()):
+            is_full = extent(row[1]) == outline.width or self._is_complete()
+            if k >= outline.first or (has_numbers and is_full):
                 break
         return len(outline.rows) if first_data is None else first_data
 
@@ -222,10 +225,14 @@ class Header:
         return quoted[0] and bool(below) and not any(quoted[1:]) and "," not in "".join(cells)
 
     def _is_word(self, cell: str, position: int) -> bool:
-        """Whether the cell is text, or a percentage above a column that has no percentages."""
+        """Whether the cell is text, or a percentage above a column that has no percentages.
+
+        A sign such as ?, or a text that occurs in the data too, is a code for a missing value.
+        """
         if split_unit(cell)[1] == "%" and kind(cell) is Kind.NUMBER:
             return not column(self._outline.body, position)[-1].endswith("%")
-        return kind(cell) is Kind.TEXT
+        is_code = column(self._outline.body, position).count(cell) > 1 or not cell.strip("?-*")
+        return kind(cell) is Kind.TEXT and not is_code
 
     def _ambiguity_error(self, row: Row) -> DataError:
         top, rows = (self.rows or [row])[0][0], self._outline.rows
@@ -241,7 +248,7 @@ class Header:
     def _in_comment(self, row: Row) -> Row | None:
         """The names in a comment line, as NumPy and gnuplot write them, or None."""
         outline, (first, *rest) = self._outline, row[1]
-        first = first.lstrip("#%/ ")
+        first = first if self.count_wanted([first]) else first.lstrip("#%/ ")
         is_bare_mark = outline.is_spaced and not first
         names = rest if is_bare_mark and len(rest) == outline.width else [first, *rest]
         fits = extent(names) == outline.width and not any(name.endswith(":") for name in names)
@@ -252,10 +259,13 @@ class Header:
         """Look for names in a comment. Raise if a short row of text stands just above the data."""
         outline = self._outline
         for row in filter(None, map(self._in_comment, reversed(above))):
-            if not outline.kinds(row[1])[Kind.NUMBER] or self._could_be_names(row):
+            kinds = outline.kinds(row[1])
+            if kinds[Kind.TEXT] >= kinds[Kind.NUMBER] or self._could_be_names(row):
                 self.rows.append(row)
                 return
         line, cells = above[-1]
+        if outline.is_comment(cells) and outline.is_full(cells):
+            self.start -= len(list(takewhile(outline.is_full, (own for _, own in above[::-1]))))
         is_text = sum(map(bool, cells)) > 1 and Kind.NUMBER not in map(kind, cells)
         is_next = self.start < len(outline.rows) and outline.rows[self.start][0] == line + 1
         if is_text and is_next and not outline.is_spaced and not outline.is_comment(cells):
@@ -282,12 +292,6 @@ class Header:
             raise DataError(f"the file has no rows of data below {count} rows of header")
         for row in rows[start : start + count]:
             self._take(self._in_comment(row) or row)
-        after, outline = rows[start + count], self._outline
-        if start + count < outline.first and self._is_title(after) and after[1][0][:1] != "#":
-            raise DataError(
-                f"{quoted_row(after)} is not like the data; count all the lines above the header "
-                "in --skip"
-            )
         return start + count
 
 

@@ -62,15 +62,12 @@ class NumericRow:
         return 2 * count > len(self._pairs) > 1
 
     @property
-    def is_plainly_no_data(self) -> bool:
-        return self.is_far or self.lacking_decimals >= 3
-
-    @property
     def could_be_names(self) -> bool:
         step = even_step(dict(enumerate(self._values))) if len(self._values) > 2 else None
         is_sequence = step or (self.rises and self._values[1] - self._values[0] == 1)
         return bool(
-            self.is_plainly_no_data
+            self.is_far
+            or self.lacking_decimals >= 3
             or self.numbers_the_columns
             or (is_sequence and self.lacking_decimals)
             or (step and len(self._values) > 3 and self.alone_rises)

@@ -103,6 +103,12 @@ class Outline:
             return True
         return _starts_with_hash(cells) and (cells[0] == "#" or not self._hash_is_label)
 
+    def is_full(self, cells: Sequence[str]) -> bool:
+        """Whether the row has a label and then numbers like a row of data, whatever that label."""
+        kinds = self.kinds(cells)
+        is_labelled = 0 in self.labels and not (self.is_spaced and len(cells[0]) == 1)
+        return is_labelled and len(cells) == self.length and kinds[Kind.NUMBER] > kinds[Kind.TEXT]
+
     def is_sentence(self, cells: Sequence[str]) -> bool:
         """Whether, in a file split at spaces, the row is words that do not fit the columns."""
         words = sum(kind(cell) is Kind.TEXT for cell in cells)

@@ -1,20 +1,16 @@
 """Detecting rows that are not observations: totals, means, and other rows set apart at the foot.
 
-A row is left out only if its label names a summary. Any other suspect row gives an error or a
-warning.
+Only a label can remove a row. Numbers that match a statistic are a guess, and give a warning.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from copy import copy
-from itertools import chain, groupby, pairwise, product
-from operator import gt
-from typing import Any
+from itertools import accumulate, chain, groupby, pairwise, product
 
 from precise_lrt._common.notes import WARNING
 from precise_lrt._common.wording import abridged
-from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.acceleration import as_list, is_text_column
 from precise_lrt._inference.input.cells.rough import Tally, nan_positions, rough_column, written
 from precise_lrt._inference.input.formats.rows import Chunk, Row, quoted_row, rows_of
@@ -23,15 +19,17 @@ from precise_lrt._inference.input.layout.outline import Likeness, Outline, liken
 from precise_lrt._inference.input.layout.summary_signs import (
     Match,
     best_match,
+    holds_summary_name,
+    is_extreme,
+    is_short_name,
     is_summary_name,
     may_name_a_summary,
 )
 
 #: A match counts only if, over all the rows compared, true data would give one with less than this
-#: probability.
-_CHANCE = 0.01
+#: probability: at the foot or with a summary's label, and otherwise.
+_CHANCE, _CHANCE_IN_MID_FILE = 0.01, 1e-5
 _FOOT_ROWS, _SMALLEST_GROUP = 5, 3
-_KEEP = "if it is data, give --skip-footer 0"
 
 Tallies = list[Tally]
 
@@ -53,18 +51,6 @@ class _ChunkValues:
             values[k] = math.nan
         return masked
 
-    def has_more_decimals(self, row: int, k: int) -> bool:
-        """Whether, in most columns, `row` has more decimals and digits than the rows before k."""
-
-        def fineness(cell: str) -> tuple[int, int]:
-            return x.places if (x := written(cell, self._mark)) else 0, len(cell.lstrip("-0.,"))
-
-        def is_finer(cells: Any) -> bool:
-            own = fineness(cells[row])
-            return all(all(map(gt, own, fineness(cells[j]))) for j in range(max(k - 50, 0), k))
-
-        return k > 5 and 2 * sum(map(is_finer, self._columns)) > len(self._columns) > 1
-
     def row(self, k: int) -> Row:
         return self.chunk.lines[k], [cells[k] for cells in self.chunk.columns]
 
@@ -72,9 +58,9 @@ class _ChunkValues:
         pairs = zip(before, self.values, strict=True)
         return (tally.plus(Tally.of(values[start:stop])) for tally, values in pairs)
 
-    def match(self, k: int, tallies: Iterator[Tally] | Tallies, is_labelled: bool = False) -> Match:
-        cells = [written(cells[k], self._mark) for cells in self._columns]
-        return best_match(cells, tallies, is_labelled=is_labelled)
+    def match(self, k: int, tallies: Iterable[Tally], label: str = "") -> Match:
+        row = [written(cells[k], self._mark) for cells in self._columns]
+        return best_match(row, tallies, label)
 
 
 class Summaries:
@@ -84,12 +70,12 @@ class Summaries:
         self._nothing = [Tally()] * len(outline.measures)
         # The statistics of all data so far, and of the section since the last summary.
         self._above = self._section = self._nothing
-        # For each column of labels, the group that the last chunk ended in.
-        self._open_groups: dict[int, tuple[str, Tallies]] = {}
         self._categories: set[str] = set()
         # The rows labelled like a summary, by label: those kept as data, and those left out.
         self._kept: dict[str, list[Row]] = defaultdict(list)
         self._left_out: dict[str, list[int]] = defaultdict(list)
+        # The lines that end a group and equal one of its statistics, with that statistic.
+        self._suspects: dict[int, str] = {}
 
     def without(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
         """Yield the chunks without their summary rows."""
@@ -100,18 +86,10 @@ class Summaries:
                 if not (rows := [row for k, row in enumerate(rows_of(chunk)) if k not in removed]):
                     continue
                 numbers = _ChunkValues(chunk_of(rows), self._outline)
-            self._check_ends_of_groups(numbers, following)
+            self._check_ends_of_groups(numbers)
             if not following:
                 self._check_foot(numbers)
             self._above = list(numbers.tallies(self._above, 0, numbers.size))
-            # If summaries were removed, `_named_summaries` has updated the section already.
-            if not removed:
-                is_whole = not self._left_out
-                self._section = (
-                    self._above
-                    if is_whole
-                    else list(numbers.tallies(self._section, 0, numbers.size))
-                )
             yield numbers.chunk
         self._report()
 
@@ -139,9 +117,8 @@ class Summaries:
         Each run of such rows is compared with the rows above it, with its section, and with all
         others.
         """
-        if not (names := self._names(numbers.chunk)):
-            return set()
-        others = list(numbers.without(names).tallies(self._above, 0, numbers.size))
+        names = self._names(numbers.chunk)
+        others = list(numbers.without(names).tallies(self._above, 0, numbers.size)) if names else []
         above, section, done, removed = self._above, self._section, 0, set[int]()
         for _, pairs in groupby(
             enumerate(names), lambda x: (x[1] - x[0], numbers.row(x[1])[1].index(names[x[1]]))
@@ -149,145 +126,106 @@ class Summaries:
             if not (run := [k for _, k in pairs if names[k] not in self._categories]):
                 continue
             above, section = (list(numbers.tallies(own, done, run[0])) for own in (above, section))
-            matches = [
-                min(numbers.match(k, x, True) for x in (above, section, others)) for k in run
-            ]
-            is_confirmed = min(matches).chance * len(names) < _CHANCE or (
-                len(names) == 1 and is_summary_name(names[run[0]]) and bool(matches[0].statistic)
-            )
-            is_foot = is_last and run[-1] == numbers.size - 1
-            signs = [
-                k
-                for k, match in zip(run, matches, strict=True)
-                if (is_confirmed and match.statistic)
-                or (
-                    is_summary_name(names[k])
-                    and (is_confirmed or is_foot)
-                    and not self._kept[names[k]]
-                )
-            ]
-            done = run[0]
+            matches = {
+                k: min(numbers.match(k, x, names[k]) for x in (above, section, others)) for k in run
+            }
+            is_foot, done = is_last and run[-1] == numbers.size - 1, run[0]
+            summaries = self._summaries_in(numbers, matches, names, is_foot)
             for k in run:
-                if signs and k >= signs[0]:
+                if k in summaries:
                     removed.add(k)
                     self._left_out[names[k]].append(numbers.chunk.lines[k])
                     section, done = self._nothing, k + 1
                 else:
-                    self._keep(names[k], numbers.row(k))
-            if signs and not is_confirmed:
-                self._notes.append(
-                    f"{WARNING}{quoted_row(numbers.row(signs[0]))} is left out for its label, "
-                    f"though it is not the mean or the sum of the rows above; {_KEEP}"
-                )
-        if removed:
-            self._section = list(numbers.tallies(section, done, numbers.size))
+                    self._kept[names[k]].append(numbers.row(k))
+                    if len(self._kept[names[k]]) > 2:
+                        self._categories.add(names[k])
+        self._section = list(numbers.tallies(section, done, numbers.size))
         return removed
 
-    def _keep(self, name: str, row: Row) -> None:
-        self._kept[name].append(row)
-        if len(self._kept[name]) > 2:
-            self._categories.add(name)
+    def _summaries_in(
+        self, numbers: _ChunkValues, matches: dict[int, Match], names: dict[int, str], is_foot: bool
+    ) -> list[int]:
+        """Which of these consecutive labelled rows are summaries."""
+        sure = [
+            k
+            for k, match in matches.items()
+            if (match.chance * len(names) < _CHANCE and (is_foot or not is_short_name(names[k])))
+            or (match.statistic and len(names) == 1 and is_summary_name(names[k]))
+        ]
+        named = [k for k in matches if is_summary_name(names[k]) and not self._kept[names[k]]]
+        if not (signs := [*sure, *named] if sure or is_foot else []):
+            return []
+        found = [
+            k
+            for k, match in matches.items()
+            if match.statistic or (k >= min(signs) and not is_extreme(names[k]))
+        ]
+        # Max and Min are first names too, and several people may have full marks.
+        if all(is_extreme(names[k]) for k in sure):
+            finding = "equals" if sure else "is not the mean or the sum, but has the label of"
+            self._notes.append(
+                f"{WARNING}{quoted_row(numbers.row(min(signs)))} {finding} a summary of the rows "
+                "above, and is left out; if it is data, give --skip-footer 0"
+            )
+        return found
 
-    def _check_ends_of_groups(self, numbers: _ChunkValues, following: Chunk | None) -> None:
-        """Raise if a group ends in its summary, with the group's label or alone just below it."""
+    def _check_ends_of_groups(self, numbers: _ChunkValues) -> None:
         for k in self._outline.groups:
-            labels, start = as_list(numbers.chunk.columns[k]), 0
-            runs = [(label, len(list(own))) for label, own in groupby(labels)]
-            open_label, carried = self._open_groups.get(k, (None, self._nothing))
-            for place, (label, length) in enumerate(runs):
-                before = carried if not place and label == open_label else self._nothing
-                stop, is_last = start + length, place == len(runs) - 1
-                ends = [stop - 1] + ([stop] if not is_last and runs[place + 1][1] == 1 else [])
-                if is_last and following:
-                    self._open_groups[k] = label, list(numbers.tallies(before, start, stop))
-                    if following.columns[k][0] == label:  # The group goes on in the next chunk.
-                        ends = []
-                for end in ends:
-                    if before[0].size + end - start >= _SMALLEST_GROUP:
-                        match = numbers.match(end, numbers.tallies(before, start, end))
-                        if match.chance * len(runs) < _CHANCE:
-                            raise self._error(
-                                numbers, end, f"the {match.statistic} of its group", 0
-                            )
-                start = stop
+            lengths = [len(list(own)) for _, own in groupby(as_list(numbers.chunk.columns[k]))]
+            for start, stop in pairwise(accumulate(lengths, initial=0)):
+                if stop - start > _SMALLEST_GROUP:
+                    match = numbers.match(stop - 1, numbers.tallies(self._nothing, start, stop - 1))
+                    if match.chance * len(lengths) < _CHANCE_IN_MID_FILE:
+                        self._suspects[numbers.chunk.lines[stop - 1]] = match.statistic
 
     def _check_foot(self, numbers: _ChunkValues) -> None:
         size, lines = numbers.size, numbers.chunk.lines
         first = max(size - _FOOT_ROWS, _SMALLEST_GROUP - self._above[0].size, 0)
-        above, complete = list(numbers.tallies(self._above, 0, first)), numbers.without(())
+        complete = numbers.without(())
         for k in range(first, size):
-            match = min(
-                numbers.match(k, above), numbers.match(k, complete.tallies(self._above, 0, k))
-            )
+            match = min(numbers.match(k, x.tallies(self._above, 0, k)) for x in (numbers, complete))
             if match.chance * (size - k) ** 2 < _CHANCE:
-                below = (numbers.match(j, above, True).statistic for j in range(k + 1, size))
-                what = f"the {match.statistic} of the rows above"
-                footer = self._footer_from(lines[k]) if all(below) else 0
-                raise self._error(numbers, k, what, footer)
-            above = list(numbers.tallies(above, k, k + 1))
+                return self._warn(numbers, k, f"equals the {match.statistic} of the rows above")
         if self._footer:
             return None
-        if self._body.line_after_gap in lines:
-            self._check_below_gap(numbers, lines.index(self._body.line_after_gap))
+        gap = lines.index(self._body.line_after_gap) if self._body.line_after_gap in lines else 0
+        is_below_most = gap and size - gap < self._above[0].size + gap
+        if is_below_most and Likeness.LIKE not in self._labels(numbers, gap):
+            return self._warn(numbers, gap, f"is set apart by the blank line {lines[gap] - 1}")
         for k in range(max(size - _FOOT_ROWS, 4), size):
-            if all(
-                self._labels(numbers, j) == {Likeness.UNLIKE} for j in range(size - 1, k - 1, -1)
-            ):
+            if all(self._labels(numbers, j) == {Likeness.UNLIKE} for j in reversed(range(k, size))):
                 return self._warn(numbers, k, "is labelled unlike the rows above")
-            if all(numbers.has_more_decimals(j, k) for j in range(k, size)):
-                return self._warn(numbers, k, "has more decimals than the rows above")
         return None
-
-    def _check_below_gap(self, numbers: _ChunkValues, k: int) -> None:
-        above = list(numbers.tallies(self._above, 0, k))
-        if numbers.size - k >= above[0].size or Likeness.LIKE in self._labels(numbers, k):
-            return
-        below = numbers.tallies(self._nothing, k, numbers.size)
-        outside = sum(b.high < a.low or b.low > a.high for a, b in zip(above, below, strict=True))
-        if 2 * outside >= len(above):
-            line = numbers.chunk.lines[k]
-            what = f"a note and not data: it is far from the rows above the blank line {line - 1}"
-            raise self._error(numbers, k, what, self._footer_from(line))
-        self._warn(numbers, k, "is set apart by a blank row")
 
     def _labels(self, numbers: _ChunkValues, row: int) -> set[Likeness]:
         """How a row's labels compare with those near it."""
         near = [k for k in range(max(row - 200, 0), min(row + 200, numbers.size)) if k != row]
         columns = (as_list(numbers.chunk.columns[k]) for k in self._outline.labels)
-        return {likeness(cells[row], [cells[k] for k in near]) for cells in columns} - {
-            Likeness.UNKNOWN
-        }
-
-    def _footer_from(self, line: int) -> int:
-        return self._body.last_line + self._footer - line + 1
-
-    def _error(self, numbers: _ChunkValues, k: int, what: str, footer: int) -> DataError:
-        """The error for a suspect row. It offers `--skip-footer` only if no data would be lost."""
-        option = f" or give --skip-footer {footer}" if footer else ""
-        return DataError(
-            f"{quoted_row(numbers.row(k))} looks like {what}; if so, remove it{option}, and {_KEEP}"
-        )
+        found = {likeness(cells[row], [cells[k] for k in near]) for cells in columns}
+        return found - {Likeness.UNKNOWN}
 
     def _warn(self, numbers: _ChunkValues, k: int, finding: str) -> None:
+        footer = self._body.last_line + self._footer - numbers.chunk.lines[k] + 1
         self._notes.append(
             f"{WARNING}{quoted_row(numbers.row(k))} {finding}, and is tested as data; if the data "
-            f"end above it, give --skip-footer {self._footer_from(numbers.chunk.lines[k])}"
+            f"end above it, give --skip-footer {footer}"
         )
 
     def _report(self) -> None:
+        foot = self._body.last_line - _FOOT_ROWS
         for name, rows in self._kept.items():
-            if rows and (name in self._left_out or (is_summary_name(name) and len(rows) == 1)):
-                raise DataError(
-                    f"{quoted_row(rows[0])} is labelled as a summary, but is not the mean or the "
-                    f"sum of the other rows; remove it, or {_KEEP}"
-                )
-            if rows and is_summary_name(name):
+            is_named = holds_summary_name if rows and rows[0][0] > foot else is_summary_name
+            if rows and (name in self._left_out or is_named(name)):
                 self._notes.append(
-                    f"{WARNING}the rows labelled {name!r}, from line {rows[0][0]} on, are tested "
-                    "as data"
+                    f"{WARNING}{quoted_row(rows[0])} is labelled {name!r}, but is not the mean or "
+                    "the sum of the other rows, and is tested as data"
                 )
-        if lines := sorted(chain.from_iterable(self._left_out.values())):
+        if self._suspects:
             self._notes.append(
-                f"skipped the summaries on {'lines' if len(lines) > 1 else 'line'} "
-                f"{abridged(lines, 12)} ({', '.join(list(self._left_out)[:12])})"
+                f"{WARNING}line {abridged(self._suspects, 9, ', line ')}: the last row of a group "
+                f"equals its {min(self._suspects.values())}, and is tested as data"
             )
+        if lines := sorted(chain.from_iterable(self._left_out.values())):
+            word, names = "lines" if len(lines) > 1 else "line", abridged(self._left_out, 12)
+            self._notes.append(f"skipped the summaries on {word} {abridged(lines, 12)} ({names})")

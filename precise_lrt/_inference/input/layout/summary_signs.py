@@ -24,11 +24,18 @@ def is_summary_name(label: str) -> bool:
     return bool(_PLAIN_NAME.fullmatch(label))
 
 
-def labels_no_group(label: str) -> bool:
-    """Whether a row in a table of means holds a summary, deviations or sizes, and not a group."""
-    return is_summary_name(label) or bool(
-        re.fullmatch(r"(?i)s\.?[de]\.?m?|sigma|σ|var|cv|(?-i:n)", label)
-    )
+def holds_summary_name(label: str) -> bool:
+    """Whether such a name is a word of the label, as in "State Totals"."""
+    return bool(re.search(rf"(?i)(?<!\w)({_PLAIN})(?!\w)", label))
+
+
+def is_short_name(label: str) -> bool:
+    """Whether the label is one such as Max, SD or N, which data may well have too."""
+    return bool(re.fullmatch(rf"(?i)({_SHORT})[.:]?", label))
+
+
+def is_extreme(label: str) -> bool:
+    return label.casefold() in ("min", "max")
 
 
 def may_name_a_summary(label: str) -> bool:
@@ -42,11 +49,13 @@ class Match(NamedTuple):
     statistic: str = ""
 
 
-def _statistics(tally: Tally, is_labelled: bool) -> dict[str, tuple[float, ...]]:
+def _statistics(tally: Tally, label: str) -> dict[str, tuple[float, ...]]:
     """The statistics to compare a row with.
 
     A row of data is often the largest of its column, so extremes count only for a labelled row.
     """
+    if is_extreme(label):
+        return {label: (tally.low if label.casefold() == "min" else tally.high,)}
     deviation = tally.deviation
     found = {
         "mean": (tally.mean,),
@@ -55,26 +64,28 @@ def _statistics(tally: Tally, is_labelled: bool) -> dict[str, tuple[float, ...]]
         "standard deviation": (deviation,),
         "variance": (deviation**2,),
     }
-    if is_labelled:
+    if label:
         found |= {"count": (tally.size,), "minimum": (tally.low,), "maximum": (tally.high,)}
         found["standard error"] = (deviation / math.sqrt(tally.size),)
     return found
 
 
 def best_match(
-    cells: Sequence[WrittenNumber | None], tallies: Iterable[Tally], *, is_labelled: bool = False
+    cells: Sequence[WrittenNumber | None], tallies: Iterable[Tally], label: str
 ) -> Match:
     """The column statistic that the row's numbers equal to their last digit, if any.
 
-    All of the numbers must equal it, or most of them if the row is labelled as a summary.
+    All of the numbers must equal it, or most of them if the row has a summary's label. Min and Max
+    need all, since a row of data is often extreme in most columns.
     """
     count = sum(cell is not None for cell in cells)
-    spare, chances = (count - 1) // 2 * is_labelled, defaultdict[str, list[float]](list)
+    spare = (count - 1) // 2 if label and not is_extreme(label) else 0
+    chances = defaultdict[str, list[float]](list)
     pairs = ((cell, tally) for cell, tally in zip(cells, tallies, strict=True) if cell)
     for seen, (cell, tally) in enumerate(pairs, 1):
         reach = max(cell.unit, 1e-7 * (abs(cell.value) + tally.deviation))
-        has_occurred = cell.value in (0, tally.low, tally.high) and not is_labelled
-        for name, values in _statistics(tally, is_labelled).items() if tally.size > 1 else ():
+        has_occurred = cell.value in (0, tally.low, tally.high) and not label
+        for name, values in _statistics(tally, label).items() if tally.size > 1 else ():
             if any(abs(cell.value - value) < reach for value in values):
                 chances[name].append(1 if has_occurred else reach / max(tally.deviation, reach))
         if max(map(len, chances.values()), default=0) < seen - spare:

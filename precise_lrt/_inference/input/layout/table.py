@@ -44,7 +44,7 @@ def lay_out(source: Source, options: DataFile, wanted: Sequence[str], takes_all:
     else:
         if not (head := [row for row in rows if row[1]]):
             raise DataError("the file is empty")
-    if source.value_labels is not None:
+    if source.declared is not None:
         names = [Name(normal_name(name)) for name in rows[0][1]]
         return Layout(names, map(chunk_of, filter(None, map(rows_of, chain([rows[1:]], blocks)))))
     outline = Outline(head, source)
@@ -56,7 +56,7 @@ def lay_out(source: Source, options: DataFile, wanted: Sequence[str], takes_all:
     if header.start == len(head):
         raise DataError("the file has no rows of data")
     source.notes.extend(_notes_on_top(head, header))
-    body = Body(outline, width, header.rows, source.notes)
+    body = Body(outline, width, source.notes)
     chunks = body.chunks(chain([[row for row in rows if row[0] >= head[header.start][0]]], blocks))
     if options.skip_footer != 0:
         chunks = Summaries(outline, body, source.notes, options.skip_footer or 0).without(chunks)

@@ -27,19 +27,13 @@ _ADVICE = "use precise-lrt manova (lrt.manova) with --subject, --within and --va
 class LongDataDetector:
     """Records the label columns while the table is read, and checks them at its end.
 
-    If `subject` is given, those columns must identify each row. With `is_repeated`, the test is one
-    of repeated measures, so data that are plainly long give an error and not just a warning.
+    If `subject` is given, those columns must identify each row.
     """
 
-    def __init__(
-        self,
-        table: ColumnTable,
-        chosen: Selection,
-        subject: Sequence[int] = (),
-        is_repeated: bool = False,
-    ) -> None:
-        self._table, self._chosen, self._read = table, chosen, table.read
-        self._subject, self._is_repeated = subject, is_repeated
+    def __init__(self, table: ColumnTable, chosen: Selection, subject: Sequence[int] = ()) -> None:
+        self._table, self._chosen, self._read, self._subject = table, chosen, table.read, subject
+        # With a column such as id or week, the tested columns may be labels too.
+        self._is_suggested = any(map(self._has_suggestive_name, range(len(table.columns))))
         watched = subject or sorted(
             filter(self._may_hold_labels, range(len(table.columns))),
             key=lambda k: not self._has_suggestive_name(k),
@@ -58,10 +52,7 @@ class LongDataDetector:
         return is_identifier(name := self._name(position)) or bool(_OCCASION.match(name))
 
     def _may_hold_labels(self, position: int) -> bool:
-        is_suspect = self._is_repeated or (
-            self._chosen.is_default and self._has_suggestive_name(position)
-        )
-        if position in self._chosen.responses and not is_suspect:
+        if position in self._chosen.responses and not self._is_suggested:
             return False
         column, mark = self._table.columns[position], self._table.decimal.likely
         values = (rough_value(cell, mark) for cell in column.sample[:20])
@@ -97,25 +88,19 @@ class LongDataDetector:
                 continue
             occasions = self._occasions(subject, counts)
             keys = {subject, *occasions}
-            names = " and ".join(map(self._name, [subject, *occasions]))
-            finding = f"the data look long, with one row for each {names}"
             is_timed = any(_OCCASION.match(self._name(k)) for k in occasions)
-            others = set(self._chosen.responses) - keys
-            is_plain = is_timed or len(others) < max(3, len(self._chosen.responses))
-            if occasions and self._is_repeated and is_plain:
-                raise DataError(
-                    f"{finding}, but this test takes one row for each subject; {_ADVICE}"
-                )
             # A trait of the subject, such as sex, tells subjects from numbered replicates.
             traits = (
                 k for k in counts.keys() - keys if self._count([subject, k]) == counts[subject]
             )
             if is_named or (occasions and (is_timed or any(True for _ in traits))):
+                names = " and ".join(map(self._name, [subject, *occasions]))
                 finding = (
-                    finding
+                    f"the data look long, with one row for each {names}"
                     if occasions
-                    else f"the same {self._name(subject)} appears in several rows"
+                    else f"the same {names} appears in several rows"
                 )
+                self._chosen.left_out.append(f"{finding}; {_ADVICE}")
                 self._table.notes.append(
                     f"{WARNING}{finding}, yet each row counts as a subject; if these rows are "
                     f"repeated measurements, {_ADVICE}"

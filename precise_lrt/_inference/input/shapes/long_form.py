@@ -106,9 +106,9 @@ class LongObservations(Observations):
             labels = dict(zip(self._selection.groups, key, strict=True))
             name, cell, between = (tuple(labels[k] for k in own) for own in self._keys)
             covariates = [parts(slot, rows[0]) for slot in self._selection.predictors]
-            subject = subjects.setdefault(name, _Subject(between, covariates, {}, []))
+            subject = subjects.setdefault(name, row := _Subject(between, covariates, {}, []))
             if (subject.between, subject.covariates) != (between, covariates):
-                raise self._change_error(name, subject, between, covariates)
+                raise self._change_error(name, subject, row)
             if len(rows) > 1 or cell in subject.cells:
                 raise DataError(
                     f"{self._named(name)} has more than one value at "
@@ -119,21 +119,15 @@ class LongObservations(Observations):
             subject.cells[cell] = [parts(slot, rows[0]) for slot in self._selection.responses]
             subject.lines.append(batch.lines[rows[0]])
 
-    def _change_error(
-        self,
-        name: Hashable,
-        subject: _Subject,
-        between: Sequence[Hashable],
-        covariates: Sequence[Any],
-    ) -> DataError:
-        for factor, old, new in zip(self._between, subject.between, between, strict=True):
+    def _change_error(self, name: Hashable, subject: _Subject, row: _Subject) -> DataError:
+        for factor, old, new in zip(self._between, subject.between, row.between, strict=True):
             if old != new:
                 return DataError(
                     f"the between factor {factor} changes within {self._named(name)}, from "
                     f"{old} to {new}; if subject numbers restart in each group, give "
                     f"--subject {factor},{self._subject.replace(':', ',')}"
                 )
-        pairs = zip(self._selection.predictors, subject.covariates, covariates, strict=True)
+        pairs = zip(self._selection.predictors, subject.covariates, row.covariates, strict=True)
         covariate = next(self._table.columns[k].name for k, old, new in pairs if old != new)
         return DataError(
             f"the covariate {covariate} changes within {self._named(name)}; a covariate must have "

@@ -1,13 +1,12 @@
 """A covariance or correlation matrix in a file: with or without names, full or as a triangle."""
 
-import operator
 from collections.abc import Sequence
 from typing import Any
 
 from gmpy2 import mpq
 
 from precise_lrt._common import limits
-from precise_lrt._common.wording import abridged, counted
+from precise_lrt._common.wording import abridged, spelled_like
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.cells.syntax import Complex, Kind, kind
 from precise_lrt._inference.input.columns.frames import Frame, FrameColumn
@@ -26,7 +25,6 @@ def read_matrix(file: DataFile, notes: list[str]) -> Frame:
     table = read_small_table(file, limits.MAX_VARIABLES, notes)
     names, labels, body = _parts(_without_remarks(table.rows, notes))
     values = table.numbers(body)
-    _refuse_empty_cell(body, len(names or labels or values))
     full = _completed(values, len(names or labels or values), notes)
     index = labels if len(labels) == len(full) else None
     return Frame(
@@ -45,29 +43,6 @@ def _without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
             rows = [(line, own[:k] + own[k + 1 :]) for line, own in rows]
             notes.append(f"column {k + 1} holds no number, and is left out")
     return rows
-
-
-def _refuse_empty_cell(body: Sequence[Row], order: int) -> None:
-    """Raise if the table would be a square or a triangle, except for a few empty cells."""
-    lengths, rising = [len(filled(cells)) for _, cells in body], list(range(1, order + 1))
-    shapes = [
-        [order] * order,
-        rising,
-        rising[::-1],
-        [k - 1 for k in rising],
-        [order - k for k in rising],
-    ]
-    if len(lengths) != order or lengths in shapes:
-        return
-    fuller = [shape for shape in shapes if all(map(operator.le, lengths, shape))]
-    for shape in sorted(fuller, key=sum)[:1]:
-        if sum(shape) - sum(lengths) <= max(order - 1, 1):
-            line, length, due = next(
-                x for x in zip(dict(body), lengths, shape, strict=True) if x[1] < x[2]
-            )
-            raise DataError(
-                f"line {line} has an empty cell: it has {counted(length, 'number')}, not {due}"
-            )
 
 
 def _parts(rows: list[Row]) -> tuple[list[str], list[str], list[Row]]:
@@ -110,8 +85,7 @@ def _parts(rows: list[Row]) -> tuple[list[str], list[str], list[Row]]:
         )
     names = header[-order:] if len(header) in (order, order + 1) else []
     if labels:
-        spelled = {name.casefold(): name for name in names} | {name: name for name in names}
-        beside = [spelled.get(label, spelled.get(label.casefold(), label)) for label in labels]
+        beside = spelled_like(names, labels)
         names, labels = (names, beside) if set(names) == set(beside) else ([], labels)
     return list(map(normal_name, names)), list(map(normal_name, labels)), body
 
@@ -168,7 +142,7 @@ def _completed(rows: list[list[Any]], order: int, notes: list[str]) -> list[list
     elif lengths not in (rising, rising[::-1]):
         raise DataError(
             f"the {len(rows)} rows have {abridged(lengths, 8)} numbers, which is neither a square "
-            "matrix nor a triangle"
+            "matrix nor a triangle; is there an empty cell?"
         )
     is_lower = len(rows[0]) == 1
     notes.append(

@@ -4,7 +4,7 @@ The rules for data do not apply: they would take means such as 1, 2, 3 for a cou
 """
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 from precise_lrt._common import limits
@@ -70,8 +70,8 @@ def read_small_table(file: DataFile, most_rows: int, notes: list[str]) -> SmallT
             f"a matrix may have at most {most_rows} rows and {limits.MAX_VARIABLES} columns"
         )
     notes += source.notes
-    for _, cells in rows[1:] if source.value_labels else ():
-        cells[:] = [own.get(c, c) for own, c in zip(source.value_labels or (), cells, strict=True)]
+    for (_, cells), (k, own) in product(rows[1:], enumerate(source.declared or ())):
+        cells[k] = own.get("value_labels", {}).get(cells[k], cells[k])
     rows = [
         row for row in rows if not row[1][0].startswith("#") or kind(row[1][0]) is not Kind.TEXT
     ]

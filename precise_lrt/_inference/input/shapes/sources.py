@@ -45,17 +45,16 @@ def open_table(data: Any, wanted: Sequence[Any], *, takes_all: bool) -> Iterator
 
 @contextmanager
 def selected(
-    data: Any, columns: Any, groups: Any, design: Any, *, least: int, wide_only: bool
+    data: Any, columns: Any, groups: Any, design: Any, *, least: int
 ) -> Iterator[tuple[ColumnTable, Selection]]:
     """Open the data and choose the columns of a test, which needs at least `least` responses.
 
-    `groups` and `design` are column names, or values in memory. With `wide_only`, data that are
-    plainly long are refused.
+    `groups` and `design` are column names, or values in memory.
     """
     groups, design, keys = list_if_iterator(groups), list_if_iterator(design), keys_of(columns)
     if not is_file(data):
         table, chosen = from_memory(data, keys, groups, design, least)
-        LongDataDetector(table, chosen, is_repeated=wide_only).start()
+        LongDataDetector(table, chosen).start()
         yield table, chosen
         return
     by, leading = _names(groups, "groups"), _names(design, "design")
@@ -66,7 +65,7 @@ def selected(
         predictors = find_columns(table.columns, leading, 1)
         labels = find_columns(table.columns, by, 1, holds_labels)
         chosen = select(table, len(table.columns), responses, predictors, labels, least)
-        LongDataDetector(table, chosen, is_repeated=wide_only).start()
+        LongDataDetector(table, chosen).start()
         yield table, chosen
 
 
