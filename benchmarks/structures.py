@@ -1,16 +1,22 @@
 """Patterns and path models: the cost of finding a law, and a comparison with lavaan.
 
-Usage: python benchmarks/structures.py speed | lavaan [MODELS] | audit
+Usage: python benchmarks/structures.py speed | lavaan [TEXTS] [FILE] | audit
 
 `lavaan` and `audit` need R with lavaan (Debian: r-cran-lavaan). Each exits with 1 on a miss.
+With FILE, `lavaan` saves the texts and lavaan's figures there, as the tests read them.
 """
 
+import json
+import re
 import subprocess
 import sys
 import time
+from collections import Counter
 from functools import cache
+from pathlib import Path
 
 import numpy as np
+from path_texts import random_case, random_data
 from scipy import optimize
 
 import precise_lrt as lrt
@@ -19,13 +25,17 @@ import precise_lrt as lrt
 R_LOOP = """
 suppressMessages(library(lavaan))
 input <- file("stdin", "r")
-while (length(lines <- readLines(input, 2))) {
-  x <- scan(text = lines[2], quiet = TRUE)
-  y <- as.data.frame(matrix(x[-1], ncol = x[1], byrow = TRUE))
-  names(y) <- paste0("x", seq_len(x[1]))
-  fit <- suppressWarnings(lavaan(lines[1], y, auto.var = TRUE))
-  test <- lavInspect(fit, "test")$standard
-  cat(sprintf("%.17g", c(test$stat, test$df, test$pvalue)), "\\n"); flush(stdout())
+while (length(lines <- readLines(input, 4))) {
+  columns <- scan(text = lines[3], what = "", quiet = TRUE)
+  y <- matrix(scan(text = lines[4], quiet = TRUE), ncol = length(columns), byrow = TRUE)
+  y <- setNames(as.data.frame(y), columns)
+  model <- gsub("@", "\\n", lines[2])
+  capture.output(test <- tryCatch(suppressWarnings({
+    fit <- if (lines[1] == "sem") sem(model, y) else
+      lavaan(model, y, auto.var = TRUE, int.ov.free = TRUE)
+    unlist(lavInspect(fit, "test")[[1]][c("stat", "df", "pvalue")])
+  }), error = function(e) NULL))
+  cat(sprintf("%.17g", c(test, NA, NA, NA)[1:3]), "\\n"); flush(stdout())
 }
 """
 
@@ -36,53 +46,56 @@ def r_process():
     return subprocess.Popen(["Rscript", "-e", R_LOOP], stdin=pipe, stdout=pipe, text=True)
 
 
-def in_lavaan(paths, rows):
-    """Its χ², degrees of freedom and p-value."""
-    process = r_process()
-    print(paths, file=process.stdin)
-    print(rows.shape[1], *rows.ravel().tolist(), file=process.stdin, flush=True)
+def in_lavaan(paths, columns, function="lavaan"):
+    """Its χ², degrees of freedom and p-value. They are NaN if it refuses or does not converge."""
+    process, rows = r_process(), np.column_stack(list(columns.values()))
+    print(function, paths.replace("\n", "@"), " ".join(columns), sep="\n", file=process.stdin)
+    print(*rows.ravel().tolist(), file=process.stdin, flush=True)
     return list(map(float, process.stdout.readline().replace("NA", "nan").split()))
 
 
-def random_models(rng):
-    """A model that is not saturated, and one with some more arrows."""
-    while True:
-        p = rng.integers(3, 10)
-        first = rng.integers(1, min(4, p - 1))
-        levels = {j: rng.choice(3, j, p=[0.4, 0.2, 0.4]) for j in range(first, p)}
-        every = np.concatenate(list(levels.values()))
-        # lavaan needs each variable to have a cause, or to be one.
-        is_connected = all(2 in row for row in levels.values()) and all(
-            any(row[i] == 2 for row in levels.values()) for i in range(first)
-        )
-        if is_connected and 0 in every and 1 in every:
-            return p, [
-                "; ".join(
-                    f"x{j + 1} ~ " + " + ".join(f"x{i + 1}" for i in np.flatnonzero(row >= least))
-                    for j, row in levels.items()
-                )
-                for least in (2, 1)
-            ]
+def comparisons(seed):
+    """Each test of a case: its kind, our arguments, and lavaan's χ² and degrees of freedom."""
+    case, (data, numbers) = random_case(seed), random_data(seed)
+    own = np.array(in_lavaan(case.for_lavaan, numbers)[:2])
+    yield "a model", {"paths": case.text}, own
+    wider = np.array(in_lavaan(case.wider_for_lavaan, numbers)[:2])
+    yield "against a wider one", {"paths": case.text, "against": case.wider}, own - wider
+    try:
+        notes = lrt.path_model_test(data, paths=case.text, dps=5).notes
+    except lrt.ParameterError:
+        return
+    added = re.findall(r"sem\(\) would add (.*), which", "\n".join(notes))
+    by_sem = np.array(in_lavaan(case.for_lavaan, numbers, "sem")[:2])
+    yield "sem(), with the note's lines", {"paths": "\n".join([case.text, *added])}, by_sem
 
 
-def lavaan(count=100):
-    worst, wrong = 0, 0
+def lavaan(count=800, file=None):
+    outcomes, worst, saved = Counter(), 0, []
     for seed in range(int(count)):
-        rng = np.random.default_rng(seed)
-        p, (paths, wider) = random_models(rng)
-        rows = rng.normal(size=(p + rng.integers(3, 80), p)) @ (
-            np.eye(p) + rng.normal(0, 0.3, (p, p))
-        )
-        own, other = (np.array(in_lavaan(model, rows)[:2]) for model in (paths, wider))
-        for against, (chi_square, df) in ((None, own), (wider, own - other)):
-            result = lrt.path_model_test(rows, paths=paths, against=against, dps=15)
-            worst = max(worst, abs(float(result.chi_square) / chi_square - 1))
-            wrong += result.chi_square_df != df
-    print(
-        f"{count} models, each against the saturated and a wider one: {wrong} degrees of freedom "
-        f"differ, and the largest relative difference in χ² is {worst:.1e}"
-    )
-    return wrong or worst > 1e-6
+        for kind, texts, (chi_square, df) in comparisons(seed):
+            try:
+                result = lrt.path_model_test(random_data(seed)[0], **texts, dps=15)
+            except lrt.ParameterError as error:
+                reasons = ("nothing to test", "correlated errors", "not nested")
+                outcome = "refused: " + next((x for x in reasons if x in str(error)), "other")
+                is_wrong = "nothing" in outcome and df > 0
+            else:
+                gap = abs(float(result.chi_square) - chi_square) / max(chi_square, 1)
+                outcome = "lavaan gives nothing" if np.isnan(gap) else "agrees"
+                is_wrong = outcome == "agrees" and (gap > 1e-6 or result.chi_square_df != df)
+                if outcome == "agrees":
+                    worst = max(worst, gap)
+                    saved.append({"seed": seed, **texts, "chi_square": chi_square, "df": df})
+            outcomes[kind, "DIFFERS" if is_wrong else outcome] += 1
+            if is_wrong:
+                print(seed, texts, chi_square, df, outcome)
+    for (kind, outcome), number in sorted(outcomes.items()):
+        print(f"{number:5}  {kind}: {outcome}")
+    print(f"The largest difference in χ², relative to max(χ², 1), is {worst:.1e}")
+    if file:
+        Path(file).write_text("[\n" + ",\n".join(map(json.dumps, saved)) + "\n]\n")
+    return any(outcome == "DIFFERS" for _, outcome in outcomes)
 
 
 def true_size(p, n):
@@ -94,7 +107,10 @@ def true_size(p, n):
     def rows(t):
         return white + t * np.outer(white[:, 0], np.arange(p) > 1) / p
 
-    t = optimize.brentq(lambda t: in_lavaan(paths, rows(t))[2] - 0.05, 0.01, 20 * p, xtol=1e-6)
+    def excess(t):
+        return in_lavaan(paths, {f"x{k + 1}": x for k, x in enumerate(rows(t).T)})[2] - 0.05
+
+    t = optimize.brentq(excess, 0.01, 20 * p, xtol=1e-6)
     return float(lrt.path_model_test(rows(t), paths=paths, dps=8).pvalue)
 
 

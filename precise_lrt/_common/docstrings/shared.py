@@ -72,9 +72,10 @@ Parameters
 ----------
 paths : str or path
     Regressions among observed variables in lavaan's syntax, such as ``"m ~ x; y ~ m"``. Variables
-    that are never on a left side are freely correlated, and errors are uncorrelated.
+    that are never on a left side or in a ``~~`` are freely correlated. Errors are uncorrelated
+    unless a ``~~`` joins them.
 against : str or path, optional
-    A model with the same left sides and more arrows. By default it is the saturated one.
+    A model that contains the first. By default it is the saturated one.
 """
 
 ROOT_LAW = """

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
+from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Flag, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
@@ -17,7 +18,8 @@ from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Columns, Labels, ModelText, Table
 from precise_lrt._inference.samples.result import Approximation, LRTResult, ReportingConventions
 from precise_lrt._inference.structures.lavaan_syntax import read_paths
-from precise_lrt._inference.structures.path_model import Comparison, compared
+from precise_lrt._inference.structures.path_model import PathModel, indicator_names, listed
+from precise_lrt._inference.structures.recursive_models import Comparison, compared, recursive_form
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.pairing import paired_split
@@ -29,15 +31,25 @@ if TYPE_CHECKING:
 
 #: lavaan prints n·W, with no correction.
 _LAVAAN: Approximation = ("plain chi-square, as in lavaan", "chi-square", {})
+_ON_GROUPS = (
+    "each group has its own means, and all share the coefficients and variances; lavaan's group= "
+    "fits another model, with all of those for each group"
+)
+
+
+def _models(paths: Any, against: Any) -> dict[str, PathModel]:
+    sources = {"paths": paths} | ({} if against is None else {"against": against})
+    return {name: read_paths(source, name) for name, source in sources.items()}
+
+
+def _compare(models: Mapping[str, PathModel]) -> tuple[Comparison, dict[str, str]]:
+    """The comparison of the two models, and their texts as the law's parameters."""
+    texts = {name: model.text for name, model in models.items()}
+    return compared(models["paths"], models.get("against")), texts
 
 
 def _read(paths: Any, against: Any) -> tuple[Comparison, dict[str, str]]:
-    """The models, and their texts as the law's parameters."""
-    model = read_paths(paths, "paths")
-    wider = None if against is None else read_paths(against, "against")
-    return compared(model, wider), {"paths": model.text} | (
-        {"against": wider.text} if wider else {}
-    )
+    return _compare(_models(paths, against))
 
 
 _read_texts = lru_cache(maxsize=16)(_read)
@@ -104,7 +116,8 @@ def path_model_test(
     """Are the arrows that a path model leaves out really absent?
 
     The variables that it names are the columns that are tested. In a table without names, x1, x2, …
-    are the columns in order.
+    are the columns in order. A text or categorical column may be a cause, if nothing causes it.
+    With `groups`, each group has its own means and shares all else, unlike lavaan's ``group=``.
 
     See Also
     --------
@@ -119,19 +132,57 @@ def path_model_test(
     """
     from precise_lrt._inference.samples.named_variables import sample_of
 
-    def load(chosen: Any) -> Sample:
-        return samples.one_sample(data, cov, n, df, groups, chosen, drop_missing, field)
+    models = _models(paths, against)
+    comparison, texts = _compare(models)
+    causes = set(comparison.variables) - comparison.regressions.keys()
 
-    comparison, texts = _read(paths, against)
-    sample, places = sample_of(comparison.variables, cov if data is None else data, columns, load)
+    def load(chosen: Any) -> Sample:
+        try:
+            return samples.one_sample(
+                data, cov, n, df, groups, chosen, drop_missing, field, 2, causes
+            )
+        except DataError as error:
+            hint = "; a column of text may be a cause, if nothing causes it and no ~~ names it"
+            raise DataError(f"{error}{hint * ('is not a number' in str(error))}") from None
+
+    sample, columns = sample_of(comparison.variables, cov if data is None else data, columns, load)
+    summary, spans = sample.summary, list(sample.summary.columns.values())
+    places, indicators = dict[str, int](), dict[str, list[str]]()
+    for name, span in zip(comparison.variables, (spans[k] for k in columns), strict=True):
+        if summary.variables[span[0]].factor:
+            indicators[name] = indicator_names(name, [summary.names[k] for k in span])
+        places.update(zip(indicators.get(name, [name]), span, strict=True))
+    if indicators:
+        expanded = {name: model.with_indicators(indicators) for name, model in models.items()}
+        comparison, texts = _read(expanded["paths"], expanded.get("against"))
     if against is not None:
         sample.require_positive_definite()
     law = path_model(**texts, **sample.pooled_size(comparison.rank))
     terms = [
-        sample.minor([places[k] for k in kept], power) for kept, power in comparison.determinants()
+        sample.minor([places[comparison.variables[k]] for k in kept], power)
+        for kept, power in comparison.determinants()
     ]
+    summary.notes += (note for name, model in models.items() for note in _notes(model, name))
+    summary.notes += [_ON_GROUPS] * (len(summary.groups) > 1)
     title = "a path model" + (" against a wider one" if "against" in texts else "")
-    return samples.result_of(sample.summary, law, terms, ReportingConventions(title, _LAVAAN), dps)
+    return samples.result_of(summary, law, terms, ReportingConventions(title, _LAVAAN), dps)
+
+
+def _notes(model: PathModel, name: str) -> Iterator[str]:
+    """Notes on the covariances that are 0, although the user may expect them to be free."""
+    if pairs := model.uncorrelated_causes():
+        yield (
+            f"as in lavaan, a variable that is named in ~~ or ~ 1 has only the covariances that "
+            f"are stated, so in {name} these are 0: {listed(pairs)}"
+        )
+    if pairs := model.added_by_sem():
+        freed = model._replace(covariances=model.covariances | dict.fromkeys(pairs, True))
+        try:
+            recursive_form(freed, freed.exogenous, name)
+            advice = f"add that to {name} to test the same model"
+        except ParameterError:
+            advice = "that model has no exact law"
+        yield f"lavaan's sem() would add {listed(pairs)}, which is 0 here; {advice}"
 
 
 def _formula(dims: Dimensions) -> Formula:
@@ -192,7 +243,11 @@ HYPOTHESIS = Hypothesis(
     order=lambda given: len(_of_law(given).variables),
     rank=lambda given: _of_law(given).rank,
     flags=[
-        Flag("--paths", "in lavaan's syntax, such as 'm ~ x; y ~ m', or a file.", "TEXT"),
+        Flag(
+            "--paths",
+            "in lavaan's syntax, such as 'm ~ x; y ~ m', or a file. --group frees only the means.",
+            "TEXT",
+        ),
         Flag("--against", "the wider model of the alternative, as text or a file.", "TEXT"),
     ],
 )

@@ -1,6 +1,6 @@
 """Handling the arguments that all tests on data share, to give a `Sample`."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from gmpy2 import mpq
@@ -10,7 +10,7 @@ from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.input.columns.observations import Observations
-from precise_lrt._inference.input.shapes.sources import selected
+from precise_lrt._inference.input.shapes.sources import keys_of, selected
 from precise_lrt._inference.samples.given_matrices import GivenMatrix, by_group, summary_of_matrices
 from precise_lrt._inference.samples.sample import Sample
 from precise_lrt._inference.samples.summary import Summary, summarise
@@ -58,18 +58,39 @@ def one_sample(
     drop_missing: bool,
     field: str | None,
     least: int = 2,
+    causes: Collection[str] = (),
 ) -> Sample:
-    """The sample for a test of one covariance matrix, which needs at least `least` columns."""
+    """The sample for a test of one covariance matrix, which needs at least `least` columns.
+
+    Those of `columns` that are among the `causes` may be factors.
+    """
     if parameters.one_of(data=data, cov=cov) == "data":
         unused("with data", n=n, df=df)
-        summary = from_data(data, groups, columns, drop_missing, field, None, least)
-        return Sample(summary, field)
+        keys = keys_of(columns)
+        if not (design := [key for key in keys or () if key in causes]):
+            return Sample(from_data(data, groups, keys, drop_missing, field, None, least), field)
+        responses = [key for key in keys or () if key not in causes]
+        summary = from_data(data, groups, responses, drop_missing, field, design)
+        order = list(map([*design, *responses].index, keys or ()))
+        return Sample(_in_order(summary, order), field)
     unused("with a matrix", groups=groups)
     dfs = _dfs(None if n is None else [n], None if df is None else [df], "n")
     matrix = GivenMatrix(cov, "the matrix")
     if columns is not None:
         matrix.keep(columns)
     return Sample(summary_of_matrices([matrix], dfs, None, wants_complex(field)), field)
+
+
+def _in_order(summary: Summary, order: Sequence[int]) -> Summary:
+    """The summary with its columns in this order, and without the first level of each factor."""
+    kept = []
+    for name, own in summary.columns.items():
+        if is_factor := bool(summary.variables[own[0]].factor):
+            if len(own) == 1:
+                raise DataError(f"the factor {name!r} has only one level")
+            summary.notes.append(f"{name} is a factor with {len(own)} levels")
+        kept.append(own[is_factor:])
+    return summary.of_variables([k for place in order for k in kept[place]])
 
 
 def several_samples(

@@ -22,15 +22,15 @@ def sample_of(
     sample = load(list(names) if columns is None and not is_by_position else columns)
     if columns is None and not is_by_position:
         return sample, list(range(len(names)))
-    if sample.p != len(names):
-        raise DataError(f"the model names {len(names)} variables, but there are {sample.p} columns")
+    own = spelled_like(names, list(sample.summary.columns))
+    if len(own) != len(names):
+        raise DataError(f"the model names {len(names)} variables, but there are {len(own)} columns")
     if numbers is not None and is_by_position:
         first, last = (names[numbers.index(k)] for k in (0, len(names) - 1))
         sample.summary.notes.append(
             f"the columns have no names, and are taken as {first} to {last}"
         )
         return sample, numbers
-    own = spelled_like(names, sample.summary.names)
     for name in names:
         if name not in own:
             raise DataError(f"the model names {name!r}, which is not among the columns chosen")

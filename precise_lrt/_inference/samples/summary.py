@@ -67,16 +67,25 @@ class Summary:
 
     def of_responses(self) -> "Summary":
         """The same summary without the predictors."""
-        start = self.predictors * self.width
+        return self.of_variables(range(self.predictors, len(self.variables)))
+
+    def of_variables(self, kept: Sequence[int]) -> "Summary":
+        """The summary of these variables in this order, all as responses."""
+        rows = [self.width * k + part for k in kept for part in range(self.width)]
         groups = [
-            replace(
-                g, sums=g.sums[start:], scatter=matrices.block(g.scatter, start, len(g.scatter))
-            )
+            replace(g, sums=[g.sums[k] for k in rows], scatter=matrices.submatrix(g.scatter, rows))
             for g in self.groups
         ]
-        return replace(
-            self, variables=self.variables[self.predictors :], groups=groups, predictors=0
-        )
+        variables = [self.variables[k] for k in kept]
+        return replace(self, variables=variables, groups=groups, predictors=0)
+
+    @property
+    def columns(self) -> dict[str, list[int]]:
+        """The variables that each column gave: itself, or the indicators of a factor."""
+        found: dict[str, list[int]] = {}
+        for k, variable in enumerate(self.variables):
+            found.setdefault(variable.factor or variable.name, []).append(k)
+        return found
 
     def within(self) -> Matrix:
         return matrices.total(group.scatter for group in self.groups)

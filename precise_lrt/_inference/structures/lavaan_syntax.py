@@ -1,7 +1,8 @@
-"""Reading a path model in lavaan's syntax, and refusing the parts that have no exact law."""
+"""Reading a path model in lavaan's syntax. A text means what it means there, or is refused."""
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 from precise_lrt._common.numbers import arguments
@@ -9,9 +10,21 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._inference.structures.model_text import model_file, text_of
 from precise_lrt._inference.structures.path_model import PathModel
 
-_OPERATOR = re.compile(r"(=~|<~|~\*~|~~|:=|==|[~<>|])(?=[^`]*(?:`[^`]*`[^`]*)*$)")
-_NAME = re.compile(r"`([^`]+)`|((?:[^\W\d]|\.)[\w.]*)")
-_NUMBER = re.compile(r"\(?[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\)?")
+_OPERATOR = r"=~|<~|~\*~|~~|:=|==|[~<>|]"
+#: Within quotes, parentheses and an exponent, no sign has its usual meaning.
+_ENCLOSED = re.compile(
+    r"""`[^`\n]*`|"[^"\n]*"|'[^'\n]*'|\([^()\n;]*\)|\b[\d.]+[eE]\+(?=\d+ ?[*?])"""
+)
+_NAME = re.compile(r"`([^`]+)`|((?:[^\W\d]|\.(?!\d))[\w.]*)")
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_ZERO = re.compile(r"(\( ?)?[+-]?(?:0+\.?0*|\.0+)(?:[eE][+-]?\d+)?(?(1) ?\))")
+_START = re.compile(r"start ?\((?:[-+*/.\d ]|(?<=[\d.])[eE]|NA)*\)")
+_SHORT_START = re.compile(rf"(?:{_NUMBER}|\( ?{_NUMBER} ?\)) ?\?")
+_QUOTED_LABEL = re.compile(r"""(label ?\( ?)?(["'])([^"']*)\2(?(1) ?\))""")
+#: R's constants, and the labels that lavaan gives to other parameters, such as y~x and .p1.
+_NO_LABEL = re.compile(r"Inf|NaN|NULL|TRUE|FALSE|\.p\d+\.|.*~.*")
+_ARROW = re.compile(r"([\w.]+) ?(<->|->|<-) ?([^\W\d][\w.]*)")
+
 _LATENT = "has a latent variable; only a model of observed variables has an exact law"
 _CONSTRAINT = "constrains coefficients; a model has an exact law only if each is free or 0"
 _REFUSED = {
@@ -25,11 +38,15 @@ _REFUSED = {
 }
 
 
+class _StatementError(Exception):
+    """Its text completes a sentence that begins with the statement."""
+
+
 class _Term(NamedTuple):
     #: Empty for the intercept.
     variable: str
-    is_zero: bool
-    label: str
+    is_free: bool
+    labels: list[str]
 
 
 def read_paths(source: Any, name: str) -> PathModel:
@@ -37,109 +54,108 @@ def read_paths(source: Any, name: str) -> PathModel:
     text = text_of(file) if (file := model_file(source)) else source
     if not isinstance(text, str):
         raise ParameterError(f"{name} must be text such as 'm ~ x; y ~ m', or a file of such text")
-    statements = list(_statements(text))
-    arrows: dict[str, dict[str, bool]] = {}
-    variables: set[str] = set()
-    covariances, labels = [], dict[str, tuple[str, str, str]]()
+    statements = _statements(_without_comments(text, name))
+    is_free: dict[tuple[str, str, str], bool] = {}
+    labelled: dict[str, tuple[str, str, str]] = {}
     for statement in statements:
-        for left, operator, (right, is_zero, label) in _links(statement, name):
-            variables |= {left, right} - {""}
-            link = left, operator, right
-            if label and labels.setdefault(label, link) != link:
-                raise _syntax_error(
-                    name, statement, f"uses the label {label} again, and so {_CONSTRAINT}"
-                )
-            if operator == "~~":
-                covariances.append((statement, left, right, is_zero))
-            elif is_zero and not right:
-                raise _syntax_error(
-                    name, statement, "fixes an intercept; the means are always free"
-                )
-            elif arrows.setdefault(left, {}).setdefault(right, is_zero) != is_zero:
-                raise _syntax_error(name, statement, f"has {right} both as a cause and fixed at 0")
-    if not arrows:
+        try:
+            for link, term in _links(statement):
+                if is_free.setdefault(link, term.is_free) != term.is_free:
+                    role = "cause" if link[1] == "~" else "partner"
+                    raise _StatementError(f"has {term.variable} both as a {role} and fixed at 0")
+                for label in term.labels:
+                    if labelled.setdefault(label, link) != link:
+                        raise _StatementError(f"uses the label {label} again, and so {_CONSTRAINT}")
+        except _StatementError as error:
+            raise ParameterError(f"in {name}, {arguments.short_repr(statement)} {error}") from None
+    if not is_free:
         raise ParameterError(f"{name} has no regression, such as y ~ x1 + x2")
-    causes = {
-        effect: frozenset(x for x, is_zero in own.items() if x and not is_zero)
-        for effect, own in arrows.items()
-    }
-    for statement, left, right, is_zero in covariances:
-        _check_covariance(name, statement, {left, right}, is_zero, causes)
-    return PathModel("; ".join(statements), frozenset(variables), causes)
+    arrows, covariances = (
+        {(left, right): own for (left, kind, right), own in is_free.items() if kind == operator}
+        for operator in ("~", "~~")
+    )
+    return PathModel("; ".join(statements), arrows, covariances)
 
 
-def _syntax_error(name: str, statement: str, reason: str) -> ParameterError:
-    return ParameterError(f"in {name}, {arguments.short_repr(statement)} {reason}")
+def _split(text: str, separator: str) -> list[str]:
+    """Like `re.split` with the separators kept, but not within quotes or parentheses."""
+    masked = _ENCLOSED.sub(lambda match: "_" * len(match[0]), text)
+    ends = [0, *(k for match in re.finditer(separator, masked) for k in match.span()), len(text)]
+    return [text[start:stop].strip() for start, stop in pairwise(ends)]
 
 
-def _statements(text: str) -> Iterator[str]:
-    """Split the text into statements. One continues on the next line around a + or after a ~."""
-    text = re.sub(r"(`[^`\n]*`)|[#!].*", lambda match: match[1] or "", text)
-    text = re.sub(r"\s*\n\s*(?=\+)|(?<=[+~])\s*\n", " ", text.replace("\r", "\n"))
-    return filter(None, (" ".join(part.split()) for part in re.split(r"[;\n]", text)))
+def _without_comments(text: str, name: str) -> str:
+    text = text.replace("\r", "\n").replace("˜", "~")
+    if re.search(r"[#!].*;.*~", _ENCLOSED.sub("", text.rpartition("\n")[2])):
+        raise ParameterError(
+            f"{name} ends in a comment with a statement after a semicolon, which lavaan would "
+            "read; end the comment with a line break"
+        )
+    return re.sub(r"(`[^`\n]*`)|[#!].*", lambda match: match[1] or "", text)
 
 
-def _links(statement: str, name: str) -> Iterator[tuple[str, str, _Term]]:
-    parts = _OPERATOR.split(statement)
+def _statements(text: str) -> list[str]:
+    """The statements. A line without an operator continues the one before it."""
+    statements: list[str] = []
+    for line in filter(None, (" ".join(part.split()) for part in _split(text, "[;\n]")[::2])):
+        if statements and len(_split(line, f"{_OPERATOR}|[:%]")) == 1:
+            statements[-1] += f" {line}"
+        else:
+            statements.append(line)
+    return statements
+
+
+def _links(statement: str) -> Iterator[tuple[tuple[str, str, str], _Term]]:
+    """Each parameter of a statement, as its left side, its operator and its right side."""
+    parts = _split(statement, _OPERATOR)
+    if "~" not in statement and (arrow := _ARROW.search(statement)):
+        a, kind, b = arrow.groups()
+        written = {"->": f"{b} ~ {a}", "<-": f"{a} ~ {b}", "<->": f"{a} ~~ {b}"}[kind]
+        raise _StatementError(f"is not in lavaan's syntax; write {arrow[0]} as {written}")
     if len(parts) > 1 and parts[1] in _REFUSED:
-        raise _syntax_error(name, statement, _REFUSED[parts[1]])
-    if len(parts) > 1 and parts[1] == ":=":
-        return  # A defined parameter, such as an indirect effect, does not change the fit.
+        raise _StatementError(_REFUSED[parts[1]])
+    if re.match("(?i)(group|level|block|class) ?:[^=]", statement):
+        raise _StatementError("starts a block; all groups and levels must share one model")
     if len(parts) != 3:
-        raise _syntax_error(name, statement, "is not one regression, such as y ~ x1 + x2")
-    lefts, rights = (re.split(r"\+(?=[^`]*(?:`[^`]*`[^`]*)*$)", side) for side in parts[::2])
-    for left in lefts:
-        for right in rights:
-            yield (
-                _variable(left, statement, name),
-                parts[1],
-                _term(right, parts[1], statement, name),
-            )
+        raise _StatementError("is not one regression, such as y ~ x1 + x2")
+    lefts, operator, rights = parts
+    if operator == ":=":
+        return  # A defined parameter, such as an indirect effect, does not change the fit.
+    terms = _split(_SHORT_START.sub("start()*", rights.removeprefix("+")), r"\+")[::2]
+    for left, term in product(map(_variable, _split(lefts, r"\+")[::2]), map(_term, terms)):
+        if not term.variable and (operator == "~~" or not term.is_free):
+            raise _StatementError("fixes an intercept; the means are always free")
+        if operator == "~~" and left == term.variable and not term.is_free:
+            raise _StatementError("fixes a variance at 0")
+        first, second = sorted([left, term.variable]) if operator == "~~" else (left, term.variable)
+        yield (first, operator, second), term
 
 
-def _variable(text: str, statement: str, name: str) -> str:
-    if match := _NAME.fullmatch(text.strip()):
+def _variable(text: str) -> str:
+    if match := _NAME.fullmatch(text):
         return match[1] or match[2]
     if ":" in text:
-        raise _syntax_error(name, statement, "has a product of variables, which is not normal")
-    raise _syntax_error(
-        name,
-        statement,
-        f"has {arguments.short_repr(text.strip())} where one variable should be; join variables "
-        "with +, "
-        "and put an unusual name between backticks",
+        raise _StatementError("has a product of variables, which is not normal")
+    raise _StatementError(
+        f"has {arguments.short_repr(text)} where one variable should be; join variables with +, "
+        "and put an unusual name between backticks"
     )
 
 
-def _term(text: str, operator: str, statement: str, name: str) -> _Term:
-    *modifiers, last = (part.strip() for part in re.split(r"\*(?=[^`]*(?:`[^`]*`[^`]*)*$)", text))
-    is_zero, label = False, ""
-    for modifier in modifiers:
-        if _NUMBER.fullmatch(modifier) and not float(modifier.strip("()")):
-            is_zero = True
-        elif _NAME.fullmatch(modifier):
-            label = label if modifier == "NA" else modifier
-        elif not re.fullmatch(r"start\([^()]*\)", modifier):
-            raise _syntax_error(name, statement, _CONSTRAINT)
-    is_intercept = last == "1" and operator == "~"
-    return _Term("" if is_intercept else _variable(last, statement, name), is_zero, label)
+def _term(text: str) -> _Term:
+    *modifiers, last = _split(text, r"\*")[::2]
+    variable = "" if last == "1" else _variable(last)
+    if any(map(_ZERO.fullmatch, modifiers)):
+        if len(modifiers) > 1:
+            raise _StatementError("has 0* with a second modifier, where lavaan drops the 0")
+        return _Term(variable, False, [])
+    labels = [_label(x) for x in modifiers if x != "NA" and not _START.fullmatch(x)]
+    return _Term(variable, True, list(filter(None, labels)))
 
 
-def _check_covariance(
-    name: str, statement: str, pair: set[str], is_zero: bool, causes: dict[str, frozenset[str]]
-) -> None:
-    """Allow a ~~ statement only if it restates what the model assumes anyway."""
-    is_free = len(pair) == 1 or not pair & causes.keys()
-    if not is_free and not is_zero:
-        raise _syntax_error(
-            name, statement, "has correlated errors, and such a model has no exact law"
-        )
-    if is_free and is_zero:
-        hint = (
-            f"; write {max(pair)} ~ 1 to make it independent of the other causes"
-            if len(pair) > 1
-            else ""
-        )
-        raise _syntax_error(
-            name, statement, f"fixes a variance, or a covariance of free causes{hint}"
-        )
+def _label(modifier: str) -> str:
+    quoted, plain = _QUOTED_LABEL.fullmatch(modifier), _NAME.fullmatch(modifier)
+    label = quoted[3].replace(" ", "") if quoted else plain and (plain[1] or plain[2])
+    if label is None or _NO_LABEL.fullmatch(label):
+        raise _StatementError(_CONSTRAINT)
+    return label

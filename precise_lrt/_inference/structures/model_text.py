@@ -16,7 +16,7 @@ def model_file(source: Any) -> DataFile | None:
     A model's text is never a single word, and never ends like a file name.
     """
     if isinstance(source, str):
-        looks_like_a_file = re.fullmatch(r"[^\s;~]+|[^\n;~]+\.(csv|tsv|txt|xlsx|lav)", source)
+        looks_like_a_file = re.fullmatch(r"[^\s;~<>]+|[^\n;~]+\.(csv|tsv|txt|xlsx|lav)", source)
         if not os.path.isfile(source) and not (looks_like_a_file and re.search(r"[./\\]", source)):
             return None
     return checked_file(source) if isinstance(source, str | os.PathLike | DataFile) else None

@@ -36,6 +36,8 @@ class Variable(NamedTuple):
     #: The other names that a contrast may give it.
     aliases: tuple[str, ...] = ()
     is_named: bool = True
+    #: For an indicator, the name of its factor.
+    factor: str = ""
 
 
 class Batch(NamedTuple):
@@ -249,6 +251,7 @@ class Observations:
                 f"{column.name}={x}",
                 self._slots[position, x],
                 aliases=(str(x), f"{column.name}_{x}"),
+                factor=column.name,
             )
             for x in levels
         ]
