@@ -64,6 +64,7 @@ def _own_option(key: str, flag: Flag) -> Callable[[options.F], options.F]:
 @click.argument("more_columns", nargs=-1, metavar="")
 @options.number("--blocks", metavar="LIST", help="Sizes of consecutive blocks of the columns.")
 @options.together(*(_own_option(key, flag) for key, flag in _FLAGS.items()))
+@options.number("--known-mean", metavar="LIST", help="The true mean: 0, or one for each variable.")
 @click.option("--matrix", is_flag=True, help="FILE is a covariance or correlation matrix.")
 @options.number("-n", "--n", "n", help="With --matrix: the sample size.")
 @options.number("--df", help="With --matrix: the degrees of freedom, in place of -n.")
@@ -114,6 +115,7 @@ def _arguments(
         "groups": list(values["group"]) or None,
         "columns": names_in(values["columns"] + values["more_columns"], "--columns"),
         "blocks": values["blocks"] and split_list(values["blocks"], "--blocks"),
+        "known_mean": values["known_mean"],
         "modified": False if values["unmodified"] else None,
     }
     for key, flag in _FLAGS.items():

@@ -128,6 +128,8 @@ n : int, optional
     With a matrix: the sample size.
 df : number, optional
     With a matrix: its degrees of freedom, in place of the sample size.
+known_mean : number, sequence or mapping, optional
+    The true mean: 0, or a value for each variable. The sums are then taken about it, and df = n.
 
 Returns
 -------

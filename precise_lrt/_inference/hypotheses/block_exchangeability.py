@@ -22,7 +22,7 @@ from precise_lrt._inference.hypotheses.block_matrix_sphericity import (
 from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
@@ -80,6 +80,7 @@ def block_exchangeability_test(
     cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -99,7 +100,9 @@ def block_exchangeability_test(
     'Λ = 0.7001, p = 1.74e-10'
     """
     least = parameters.columns_needed(blocks, 2)
-    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
+    sample = samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least
+    )
     shape = sample.shape(blocks)
     sample.require_common_scale()
     law = block_exchangeability(**shape, **sample.pooled_size())

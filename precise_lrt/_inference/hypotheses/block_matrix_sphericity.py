@@ -19,7 +19,7 @@ from precise_lrt._inference.hypotheses.equal_covariances import equal_size_betas
 from precise_lrt._inference.hypotheses.independence import independence_betas, independence_stages
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
@@ -87,6 +87,7 @@ def block_matrix_sphericity_test(
     cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -106,7 +107,9 @@ def block_matrix_sphericity_test(
     'Λ = 0.2750, p = 5.66e-37'
     """
     least = parameters.columns_needed(blocks, 2)
-    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
+    sample = samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least
+    )
     shape = sample.shape(blocks)
     sample.require_common_scale()
     law = block_matrix_sphericity(**shape, **sample.pooled_size())

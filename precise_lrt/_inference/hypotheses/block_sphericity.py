@@ -19,7 +19,7 @@ from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.independence import independence_betas, independence_stages
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
 from precise_lrt._inference.samples.result import TWO_TERMS, LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -121,6 +121,7 @@ def block_sphericity_test(
     cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -138,7 +139,9 @@ def block_sphericity_test(
     'Λ = 0.1015, p = 5.91e-67'
     """
     least = parameters.columns_needed(blocks, 2)
-    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
+    sample = samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least
+    )
     shape = sample.shape(blocks)
     sample.require_common_scale()
     law = block_sphericity(**shape, **sample.pooled_size())

@@ -15,7 +15,7 @@ from precise_lrt._inference.hypotheses.block_sphericity import spherical_betas, 
 from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.structures.pattern import Pattern, invariant_pattern
 from precise_lrt._math.laws import parameters
@@ -78,6 +78,7 @@ def circular_symmetry_test(
     cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -96,7 +97,7 @@ def circular_symmetry_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.3507, p = 1.56e-29'
     """
-    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field)
+    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, known_mean)
     shape = sample.shape(None)
     sample.require_common_scale()
     law = circular_symmetry(**shape, **sample.pooled_size())

@@ -23,7 +23,7 @@ from precise_lrt._inference.hypotheses.independence import (
 )
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -84,6 +84,7 @@ def compound_symmetry_test(
     cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -101,7 +102,9 @@ def compound_symmetry_test(
     'Λ = 0.2492, p = 2.67e-39'
     """
     least = parameters.columns_needed(blocks, 2)
-    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
+    sample = samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least
+    )
     shape = sample.shape(blocks)
     sample.require_common_scale()
     law = compound_symmetry(**shape, **sample.pooled_size())

@@ -27,7 +27,7 @@ from precise_lrt._inference.hypotheses.notation import (
     Stage,
 )
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.structures.nested_patterns import (
     NestedPatterns,
@@ -105,6 +105,7 @@ def covariance_pattern_test(
     cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -132,7 +133,7 @@ def covariance_pattern_test(
 
     def load(chosen: Any) -> Sample:
         return samples.one_sample(
-            data, cov, n, df, groups, chosen, drop_missing, field, least=order
+            data, cov, n, df, groups, chosen, drop_missing, field, known_mean, least=order
         )
 
     if names:

@@ -27,7 +27,7 @@ from precise_lrt._inference.hypotheses.notation import (
     joined,
 )
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table, Tables
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.result import CORRECTED, LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
@@ -142,6 +142,7 @@ def equal_covariances_test(
     cov: Tables | None = None,
     sizes: Iterable[Number] | None = None,
     df: Iterable[Number] | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -164,6 +165,7 @@ def equal_covariances_test(
     sample = samples.several_samples(
         data, groups, cov, None, sizes, df, columns, drop_missing, field, least
     )
+    sample = samples.with_known_mean(sample, known_mean)
     return equal_covariances_result(sample, blocks, modified, dps)
 
 
@@ -171,9 +173,11 @@ def equal_covariances_result(
     sample: Sample, blocks: Iterable[Number] | None, modified: bool, dps: int
 ) -> LRTResult:
     shape = sample.shape(blocks, 1)
+    # With a known mean the sizes are the degrees of freedom, so the two weightings are one.
+    modified = True if sample.summary.groups[0].has_known_mean else modified
     orders = shape.get("blocks", [sample.p])
     law = equal_covariances(**shape, modified=modified, **sample.group_sizes(max(orders)))
-    weights = [group.size - bool(modified) for group in sample.summary.groups]
+    weights = [group.df if modified else group.size for group in sample.summary.groups]
     terms = [term for span in sample.spans(orders) for term in sample.group_terms(weights, span)]
     terms += [
         sample.determinant(matrices.times(part, 1 / sum(weights)), -1)

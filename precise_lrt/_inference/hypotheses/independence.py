@@ -16,7 +16,7 @@ from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypo
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.hypotheses.wilks import wilks_betas
-from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -85,6 +85,7 @@ def independence_test(
     cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -112,7 +113,9 @@ def independence_test(
         parameters.unused("with corr", cov=cov)
         cov = corr
     least = parameters.columns_needed(blocks, 2)
-    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=least)
+    sample = samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least
+    )
     shape = sample.shape(blocks)
     law = independence(**shape, **sample.pooled_size())
     parts = sample.blocks(shape.get("blocks", (1,) * sample.p))

@@ -30,7 +30,7 @@ from precise_lrt._inference.hypotheses.equal_covariances import (
 )
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table, Tables
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -89,6 +89,7 @@ def multisample_sphericity_test(
     cov: Tables | None = None,
     sizes: Iterable[Number] | None = None,
     df: Iterable[Number] | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -109,11 +110,12 @@ def multisample_sphericity_test(
     sample = samples.several_samples(
         data, groups, cov, None, sizes, df, columns, drop_missing, field, least
     )
+    sample = samples.with_known_mean(sample, known_mean)
     shape = sample.shape(blocks, 1)
     sample.require_common_scale()
     law = multisample_sphericity(**shape, **sample.group_sizes())
     terms = [
-        *sample.group_terms([group.size - 1 for group in sample.summary.groups]),
+        *sample.group_terms([group.df for group in sample.summary.groups]),
         *spherical_terms(sample, shape.get("blocks", [sample.p])),
         (sample.df, mpq(sample.p)),
     ]

@@ -15,7 +15,7 @@ from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Flag, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, ModelText, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, ModelText, Table
 from precise_lrt._inference.samples.result import Approximation, LRTResult, ReportingConventions
 from precise_lrt._inference.structures.lavaan_syntax import read_paths
 from precise_lrt._inference.structures.path_model import PathModel, indicator_names, listed
@@ -109,6 +109,7 @@ def path_model_test(
     cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -130,7 +131,7 @@ def path_model_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 1.0000, p = 0.969'
     """
-    from precise_lrt._inference.samples.named_variables import sample_of
+    from precise_lrt._inference.samples.named_variables import require_names_for, sample_of
 
     models = _models(paths, against)
     comparison, texts = _compare(models)
@@ -139,12 +140,14 @@ def path_model_test(
     def load(chosen: Any) -> Sample:
         try:
             return samples.one_sample(
-                data, cov, n, df, groups, chosen, drop_missing, field, 2, causes
+                data, cov, n, df, groups, chosen, drop_missing, field, known_mean, 2, causes
             )
         except DataError as error:
             hint = "; a column of text may be a cause, if nothing causes it and no ~~ names it"
             raise DataError(f"{error}{hint * ('is not a number' in str(error))}") from None
 
+    if columns is None and known_mean is not None:
+        require_names_for(known_mean, data)
     sample, columns = sample_of(comparison.variables, cov if data is None else data, columns, load)
     summary, spans = sample.summary, list(sample.summary.columns.values())
     places, indicators = dict[str, int](), dict[str, list[str]]()

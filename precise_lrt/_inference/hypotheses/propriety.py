@@ -17,7 +17,7 @@ from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
@@ -74,6 +74,7 @@ def propriety_test(
     *,
     groups: Labels | None = None,
     columns: Columns | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -93,7 +94,7 @@ def propriety_test(
     'Λ = 0.1844, p = 0.0792'
     """
     sample = samples.one_sample(
-        data, None, None, None, groups, columns, drop_missing, field, least=1
+        data, None, None, None, groups, columns, drop_missing, field, known_mean, least=1
     )
     if sample.field != "complex":
         raise DataError("propriety is a property of complex data, and these are real")

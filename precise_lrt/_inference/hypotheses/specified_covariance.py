@@ -11,7 +11,7 @@ from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Flag, Hypothesis, total_order
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -59,6 +59,7 @@ def specified_covariance_test(
     cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -80,7 +81,9 @@ def specified_covariance_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.4060, p = 0.000912'
     """
-    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, least=1)
+    sample = samples.one_sample(
+        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least=1
+    )
     sample.require_common_scale()
     law = specified_covariance(p=sample.p, **sample.pooled_size())
     terms = sample.against_fixed(sample.given_matrix(sigma, "sigma"), "sigma")

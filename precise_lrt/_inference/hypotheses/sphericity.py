@@ -21,7 +21,7 @@ from precise_lrt._inference.hypotheses.block_sphericity import (
     spherical_terms,
 )
 from precise_lrt._inference.hypotheses.description import Flag, Hypothesis
-from precise_lrt._inference.input.accepted import Columns, Labels, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
 from precise_lrt._inference.samples.result import TWO_TERMS, LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
@@ -68,6 +68,7 @@ def sphericity_test(
     cov: Table | None = None,
     n: Number | None = None,
     df: Number | None = None,
+    known_mean: Constants | None = None,
     drop_missing: bool = False,
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
@@ -93,7 +94,7 @@ def sphericity_test(
     'Λ = 0.5581, p = 7.65e-17'
     """
     sample = samples.one_sample(
-        data, cov, n, df, groups, columns, drop_missing, field, 3 if repeated else 2
+        data, cov, n, df, groups, columns, drop_missing, field, known_mean, 3 if repeated else 2
     )
     if repeated:
         _require_contrasts(sample)

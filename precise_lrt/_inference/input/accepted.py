@@ -26,6 +26,8 @@ Labels: TypeAlias = str | int | Iterable[Hashable] | Iterable[Iterable[Hashable]
 #: Columns, by name or by position.
 Columns: TypeAlias = str | int | Iterable[str | int]
 Contrast: TypeAlias = Table | Mapping[Any, Number]
+#: One number for all variables, or one for each.
+Constants: TypeAlias = Number | complex | Table | Mapping[Any, Number]
 #: One standard deviation for all variables, or one for each.
 Deviations: TypeAlias = Number | Iterable[Number] | Mapping[str, Number]
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from precise_lrt._inference.samples.evaluation import result_of as result_of
     from precise_lrt._inference.samples.inputs import one_sample as one_sample
     from precise_lrt._inference.samples.inputs import several_samples as several_samples
+    from precise_lrt._inference.samples.inputs import with_known_mean as with_known_mean
     from precise_lrt._inference.samples.linear_model import linear_hypothesis as linear_hypothesis
     from precise_lrt._inference.samples.linear_model import stated_hypothesis as stated_hypothesis
 else:
@@ -19,6 +20,7 @@ else:
         "result_of": "evaluation",
         "one_sample": "inputs",
         "several_samples": "inputs",
+        "with_known_mean": "inputs",
         "linear_hypothesis": "linear_model",
         "stated_hypothesis": "linear_model",
     }

@@ -121,6 +121,12 @@ class GivenMatrix:
             self._values = [[row[k] for k in order] for row in self._values]
             self.names = other.names
 
+    def match_columns(self, names: list[str], are_named: bool = True) -> None:
+        """Put the columns in the order of these variables, if both have names."""
+        if self.is_named and are_named:
+            order = _order(names, spelled_like(names, self.names), self.name, "the data")
+            self._values, self.names = [[row[k] for k in order] for row in self._values], names
+
     @property
     def is_correlation(self) -> bool:
         """Whether it came from a file and has ones on its diagonal, like a correlation matrix."""

@@ -12,6 +12,7 @@ from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.input.columns.observations import Observations
 from precise_lrt._inference.input.shapes.sources import keys_of, selected
 from precise_lrt._inference.samples.given_matrices import GivenMatrix, by_group, summary_of_matrices
+from precise_lrt._inference.samples.known_mean import about_mean
 from precise_lrt._inference.samples.sample import Sample
 from precise_lrt._inference.samples.summary import Summary, summarise
 from precise_lrt._math.laws import parameters
@@ -57,6 +58,7 @@ def one_sample(
     columns: Any,
     drop_missing: bool,
     field: str | None,
+    known_mean: Any,
     least: int = 2,
     causes: Collection[str] = (),
 ) -> Sample:
@@ -64,21 +66,25 @@ def one_sample(
 
     Those of `columns` that are among the `causes` may be factors.
     """
-    if parameters.one_of(data=data, cov=cov) == "data":
-        unused("with data", n=n, df=df)
-        keys = keys_of(columns)
-        if not (design := [key for key in keys or () if key in causes]):
-            return Sample(from_data(data, groups, keys, drop_missing, field, None, least), field)
+    if known_mean is not None:
+        unused("with a known mean, which all rows share", groups=groups)
+    if parameters.one_of(data=data, cov=cov) == "cov":
+        unused("with a matrix", groups=groups)
+        dfs = _dfs(None if n is None else [n], None if df is None else [df], "n")
+        matrix = GivenMatrix(cov, "the matrix")
+        if columns is not None:
+            matrix.keep(columns)
+        summary = summary_of_matrices([matrix], dfs, None, wants_complex(field))
+        return Sample(about_mean(summary, known_mean), field)
+    unused("with data", n=n, df=df)
+    keys = keys_of(columns)
+    if design := [key for key in keys or () if key in causes]:
         responses = [key for key in keys or () if key not in causes]
         summary = from_data(data, groups, responses, drop_missing, field, design)
-        order = list(map([*design, *responses].index, keys or ()))
-        return Sample(_in_order(summary, order), field)
-    unused("with a matrix", groups=groups)
-    dfs = _dfs(None if n is None else [n], None if df is None else [df], "n")
-    matrix = GivenMatrix(cov, "the matrix")
-    if columns is not None:
-        matrix.keep(columns)
-    return Sample(summary_of_matrices([matrix], dfs, None, wants_complex(field)), field)
+        summary = _in_order(summary, list(map([*design, *responses].index, keys or ())))
+    else:
+        summary = from_data(data, groups, keys, drop_missing, field, None, least)
+    return Sample(about_mean(summary, known_mean), field)
 
 
 def _in_order(summary: Summary, order: Sequence[int]) -> Summary:
@@ -119,3 +125,8 @@ def several_samples(
     if len(summary.groups) < 2:
         raise DataError("there is only one group; this test needs at least 2")
     return Sample(summary, field)
+
+
+def with_known_mean(sample: Sample, known_mean: Any) -> Sample:
+    """The sample for a test that compares covariance matrices, whose groups may share a mean."""
+    return Sample(about_mean(sample.summary, known_mean), sample.field)

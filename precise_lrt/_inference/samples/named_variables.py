@@ -7,6 +7,7 @@ from typing import Any
 from precise_lrt._common import containers
 from precise_lrt._common.wording import spelled_like
 from precise_lrt._errors import DataError
+from precise_lrt._inference.samples.combinations import stated_matrix
 from precise_lrt._inference.samples.sample import Sample
 
 
@@ -35,6 +36,15 @@ def sample_of(
         if name not in own:
             raise DataError(f"the model names {name!r}, which is not among the columns chosen")
     return sample, list(map(own.index, names))
+
+
+def require_names_for(known_mean: Any, table: Any) -> None:
+    """Raise if a list of means has no order to go by: a model gives its variables none."""
+    given = stated_matrix(known_mean, "known_mean")
+    if len(given.names) > 1 and not given.is_named and not _has_no_names(table):
+        raise DataError(
+            "name each value of known_mean, as in x=0,y=5, or give columns for the order"
+        )
 
 
 def _numbers_in(names: Sequence[str]) -> list[int] | None:

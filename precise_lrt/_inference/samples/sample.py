@@ -45,36 +45,39 @@ class Sample(Terms):
     def pooled_size(self, rank: int | None = None) -> dict[str, Any]:
         """The law's `n` or `df`, and `field`. Raise if the rows are too few for this rank."""
         self._require_rows(rank or self.p)
-        sizes = [as_fraction(group.size) for group in self.summary.groups]
-        if len(sizes) == 1 and sizes[0].denominator == 1:
-            return {"n": sizes[0], "field": self.field}
-        return {"df": sum(sizes) - len(sizes), "field": self.field}
+        if len(self.summary.groups) == 1 and self._has_plain_sizes():
+            return {"n": as_fraction(self.summary.size), "field": self.field}
+        return {"df": as_fraction(self.df), "field": self.field}
+
+    def _has_plain_sizes(self) -> bool:
+        """Whether a law can be given the sample sizes, and need not be given the df."""
+        return all(g.size.denominator == 1 and not g.has_known_mean for g in self.summary.groups)
 
     def group_sizes(self, rank: int | None = None, *, each_group: bool = True) -> dict[str, Any]:
         """The law's `sizes` or `df`, and `field`. Raise if a group is too small."""
         rank = rank or self.p
         for group in self.summary.groups if each_group else ():
-            if group.size <= rank:
+            if group.df <= rank - 1:
                 count = "one observation" if group.size == 1 else f"{group.size} observations"
                 raise DataError(
                     f"group {group.label!r} has only {count}; {rank} variables need at least "
-                    f"{rank + 1}"
+                    f"{rank + group.size - group.df}"
                 )
         self._require_rows(rank)
-        sizes = [as_fraction(group.size) for group in self.summary.groups]
-        if all(size.denominator == 1 for size in sizes):
-            return {"sizes": sizes, "field": self.field}
-        return {"df": [size - 1 for size in sizes], "field": self.field}
+        groups = self.summary.groups
+        if self._has_plain_sizes():
+            return {"sizes": [as_fraction(group.size) for group in groups], "field": self.field}
+        return {"df": [as_fraction(group.df) for group in groups], "field": self.field}
 
     def _require_rows(self, rank: int) -> None:
         size, count = self.summary.size, len(self.summary.groups)
-        if size <= rank + count - 1:
+        if self.df <= rank - 1:
             where = f" in {count} groups" if count > 1 else ""
             hint = "; if this is a covariance or correlation matrix, give it with --matrix (cov=)"
             is_square = size == self.p and count == 1 and self.summary.is_of_rows
             raise DataError(
-                f"too few observations: {rank} variables{where} need at least {rank + count}, not "
-                f"{size}{hint if is_square else ''}"
+                f"too few observations: {rank} variables{where} need at least "
+                f"{rank + size - self.df}, not {size}{hint if is_square else ''}"
             )
 
     def require_common_scale(self, among: Sequence[int] = ()) -> None:

@@ -28,6 +28,16 @@ class Group:
     scatter: Matrix
     #: For complex data, the centred products of the parts as real variables.
     of_parts: Matrix | None = None
+    #: Whether the products are taken about a known mean, and not about the group's own.
+    has_known_mean: bool = False
+
+    @property
+    def df(self) -> mpq:
+        return self.size - (not self.has_known_mean)
+
+    def shifted(self, mean: Sequence[mpq]) -> "Group":
+        """The group with this vector subtracted from each observation."""
+        return replace(self, sums=[x - self.size * m for x, m in zip(self.sums, mean, strict=True)])
 
 
 @dataclass

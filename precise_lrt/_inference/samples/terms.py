@@ -22,7 +22,7 @@ class Terms:
         self.names = [f"column {name!r}" for name in summary.names]
         self.where = " within groups" if len(summary.groups) > 1 else ""
         #: The degrees of freedom within groups.
-        self.df = summary.size - len(summary.groups)
+        self.df = sum(group.df for group in summary.groups)
 
     @cached_property
     def within(self) -> Matrix:
@@ -113,7 +113,7 @@ class Terms:
                     matrices.times(matrices.block(group.scatter, start, stop), 1 / weight),
                     names,
                     f" in group {group.label!r}",
-                    RoundingCheck(self.noise[start:stop], group.size - 1, 1 / weight, self.width),
+                    RoundingCheck(self.noise[start:stop], group.df, 1 / weight, self.width),
                 ),
                 weight / sum(weights) / self.width,
             )

@@ -1,0 +1,38 @@
+"""Taking the sums of squares about a mean that is known, for the tests of covariance matrices."""
+
+from dataclasses import replace
+from typing import Any
+
+from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.combinations import as_vector, constants_for, described
+from precise_lrt._inference.samples.summary import Summary
+
+_ESTIMATED = (
+    "the mean is estimated and subtracted, which also removes a constant signal; if it is known "
+    "to be 0, give --known-mean 0 (known_mean=0)"
+)
+
+
+def about_mean(summary: Summary, known_mean: Any) -> Summary:
+    """The summary about the known mean, if there is one. No degree of freedom is then lost."""
+    if known_mean is None:
+        summary.notes += [_ESTIMATED] * (summary.is_complex and summary.is_of_rows)
+        return summary
+    if not summary.is_of_rows:
+        raise ParameterError(
+            "known_mean needs the data; for a matrix about a known mean, give its n as df"
+        )
+    if any(variable.factor for variable in summary.variables):
+        raise DataError("a factor has no known mean")
+    mean = constants_for(known_mean, "known_mean", summary.variables, summary.is_complex)
+    summary.notes.append(f"the mean is known: {described(mean, summary.names)}")
+    groups = []
+    for group in summary.groups:
+        sums = group.shifted(as_vector(mean, summary.is_complex)).sums
+        scatter = matrices.total([group.scatter, summary.square(sums, 1 / group.size)])
+        parts = group.of_parts and matrices.total(
+            [group.of_parts, matrices.outer(sums, 1 / group.size)]
+        )
+        groups.append(replace(group, scatter=scatter, of_parts=parts, has_known_mean=True))
+    return replace(summary, groups=groups)
