@@ -121,7 +121,7 @@ def read_study(data: Any, stated: StudyArguments, drop_missing: bool, field: str
             table,
             len(columns),
             None if responses is None else find_columns(columns, responses, first, holds_numbers),
-            find_columns(columns, covariates, first, holds_numbers),
+            [find_columns(columns, covariates, first, holds_numbers), []],
             keys.columns,
             measures * math.prod(map(len, levels.values())),
         )

@@ -17,7 +17,7 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Flag, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
-from precise_lrt._inference.input.accepted import Columns, Contrast, Labels, Table
+from precise_lrt._inference.input.accepted import Columns, Constants, Contrast, Labels, Table
 from precise_lrt._inference.samples.result import ReportingConventions
 from precise_lrt._inference.samples.root_tests import Sums, WilksResult, with_root_tests
 from precise_lrt._math.laws import parameters
@@ -96,6 +96,9 @@ def wilks_test(
     *,
     contrast: Contrast | None = None,
     intercept: bool = False,
+    covariates: Table | None = None,
+    transform: Contrast | None = None,
+    value: Constants | None = None,
     groups: Labels | None = None,
     columns: Columns | None = None,
     error: Table | None = None,
@@ -108,19 +111,26 @@ def wilks_test(
 ) -> WilksResult:
     """Wilks' test of a linear hypothesis in the model Y = XB + errors.
 
-    The hypothesis is that contrast · B = 0, or without a contrast that B = 0. With `groups` and no
-    design, this is one-way MANOVA.
+    The hypothesis is L B M = C, where L is `contrast`, M is `transform` and C is `value`. By
+    default it is B = 0. With `groups` and no design, this is one-way MANOVA or MANCOVA.
 
     Parameters
     ----------
     design : matrix or names, optional
         The design X, or the names of its columns in `data`. A categorical or text column stands for
         an indicator of each of its levels.
-    contrast : matrix or mapping, optional
-        A row for each combination of the rows of B that is to be 0. Names are matched to the
-        design's columns or levels.
+    contrast : str, matrix or mapping, optional
+        Equations such as ``"x1 = 1; x2 + 2*x3 = 0"``, whose constants apply to every response. Or
+        L, with a row for each combination of the rows of B. Names are matched to the design's
+        columns or levels.
     intercept : bool
-        Whether to fit a mean as well, which is not tested.
+        Whether to fit a mean as well. It is tested only if an equation names ``Intercept``.
+    covariates : matrix or names, optional
+        Predictors that are fitted and not tested.
+    transform : str or matrix, optional
+        Expressions such as ``"y1 - y2; y2 - y3"``, or M with a row for each response.
+    value : number, row or matrix, optional
+        C, with a row for each row of L and a column for each column of M. The default is 0.
     groups : str or sequence, optional
         A column's name, or a label for each row. With a design, each group gets a mean that is not
         tested.
@@ -152,23 +162,21 @@ def wilks_test(
         "df_error": df_error,
         "df_hypothesis": df_hypothesis,
     }
+    model = samples.Statement(design, covariates, intercept, contrast, transform, value)
     if data is None:
-        parameters.unused(
-            "without data", design=design, contrast=contrast, groups=groups, columns=columns
-        )
-        if any(value is None for value in stated.values()):
+        given = model._asdict() | {"intercept": None}
+        parameters.unused("without data", **given, groups=groups, columns=columns)
+        if any(part is None for part in stated.values()):
             raise ParameterError(
                 "give data, or all of error, hypothesis, df_error and df_hypothesis"
             )
         return _result(samples.stated_hypothesis(**stated, field=field), " 'error'", WILKS, dps)
     parameters.unused("with data", **stated)
     if design is None:
-        parameters.unused("without a design", contrast=contrast)
+        parameters.unused("without a design", contrast=contrast, value=value)
         if groups is None:
             raise ParameterError("give a design or groups; null_mean_test tests for a zero mean")
-    found = samples.linear_hypothesis(
-        data, design, contrast, intercept, groups, columns, drop_missing, field
-    )
+    found = samples.linear_hypothesis(data, model, groups, columns, drop_missing, field)
     return _result(found, " in the residuals", WILKS, dps)
 
 
@@ -196,7 +204,9 @@ def null_mean_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.1409, p = 0.0529'
     """
-    found = samples.linear_hypothesis(data, design, None, False, None, columns, drop_missing, field)
+    found = samples.linear_hypothesis(
+        data, samples.Statement(design), None, columns, drop_missing, field
+    )
     title = "a null mean vector" if design is None else "a null mean matrix"
     return _result(found, " in the residuals", WILKS._replace(title=title), dps)
 
@@ -254,6 +264,10 @@ HYPOTHESIS = Hypothesis(
     alternative=shifted_means,
     flags=[
         Flag("--design", "the predictors to test.", "LIST"),
+        Flag("--covariates", "predictors that are fitted and not tested.", "LIST"),
+        Flag("--contrast", "equations such as 'x1 = 1; x2 = x3', or the rows of L.", "TEXT"),
+        Flag("--transform", "expressions such as 'y1 - y2; y2 - y3', or the rows of M.", "TEXT"),
+        Flag("--value", "the right side C: a row such as 1,2, or rows such as '1,2; 3,4'.", "TEXT"),
         Flag(
             "--intercept/--no-intercept",
             "fit a mean that is not tested (the default).",

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from precise_lrt._inference.samples.inputs import one_sample as one_sample
     from precise_lrt._inference.samples.inputs import several_samples as several_samples
     from precise_lrt._inference.samples.inputs import with_known_mean as with_known_mean
+    from precise_lrt._inference.samples.linear_model import Statement as Statement
     from precise_lrt._inference.samples.linear_model import linear_hypothesis as linear_hypothesis
     from precise_lrt._inference.samples.linear_model import stated_hypothesis as stated_hypothesis
 else:
@@ -21,6 +22,7 @@ else:
         "one_sample": "inputs",
         "several_samples": "inputs",
         "with_known_mean": "inputs",
+        "Statement": "linear_model",
         "linear_hypothesis": "linear_model",
         "stated_hypothesis": "linear_model",
     }

@@ -38,7 +38,7 @@ def noise_of(summary: Summary) -> list[RoundingVariance]:
             group.scatter[own[0]][own[0]] + sum(group.sums[j] ** 2 for j in own) / group.size
             for group in summary.groups
         )
-        machine = rounding.relative**2 * squares / summary.size
+        machine = rounding.relative**2 * squares / summary.size + rounding.inherited
         found += [RoundingVariance(machine, width * rounding.printed, rounding.is_whole)] * width
     return found
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -66,7 +66,16 @@ def formulas_in(given: Any) -> list[str]:
     return [] if is_numbers else list(filter(None, found))
 
 
-def linear_forms(text: str, variables: Sequence[Variable], name: str) -> list[list[Any]]:
+def linear_forms(
+    texts: Sequence[str], variables: Sequence[Variable], name: str
+) -> tuple["Weights", "Weights"]:
+    """The weights of the variables in each formula, and the constants added to these sums."""
+    rows = [row for text in texts for row in _forms_of(text, variables, name)]
+    parts = [[x.real for x in row] for row in rows], [[x.imag for x in row] for row in rows]
+    return Weights(*parts).columns(slice(-1)), Weights(*parts).columns(slice(-1, None))
+
+
+def _forms_of(text: str, variables: Sequence[Variable], name: str) -> list[list[Complex]]:
     """An expression, or each equation of a chain such as a = b = c with its sides subtracted.
 
     Each is the weight of every variable, and then a constant.
@@ -80,7 +89,7 @@ def linear_forms(text: str, variables: Sequence[Variable], name: str) -> list[li
     for word in re.findall(token, text.replace("−", "-")):
         if word in ("+", "-", "*", "/", "(", ")", "=", "=="):
             code += f" {word[0]} "
-        elif word not in places and (number := re.fullmatch(rf"({_NUMBER})([ij]?)", word)):
+        elif number := re.fullmatch(rf"({_NUMBER})([ij]?)", word):
             code += f"({rational(number[1], name)}){'*I' if number[2] else ''}"
         else:
             place = _place_of(word.strip("`"), places, variables, name)
@@ -91,10 +100,9 @@ def linear_forms(text: str, variables: Sequence[Variable], name: str) -> list[li
         forms = [sympy.expand(a - b) for a, b in pairwise(sides)] or [sympy.expand(sides[0])]
         weights, constants = sympy.linear_eq_to_matrix(forms, symbols)
         rows = weights.row_join(-constants).tolist()
-        parts = [[Complex(*(mpq(str(x)) for x in own.as_real_imag())) for own in r] for r in rows]
+        return [[Complex(*(mpq(str(x)) for x in own.as_real_imag())) for own in r] for r in rows]
     except (sympy.SympifyError, ValueError, TypeError, AttributeError, RecursionError):
         raise failure from None
-    return [[x if x.imag else x.real for x in row] for row in parts]
 
 
 def _places_by_name(variables: Sequence[Variable]) -> dict[str, list[int]]:
@@ -128,16 +136,42 @@ class Weights(NamedTuple):
     imaginary: Matrix
 
     @classmethod
-    def of(cls, given: GivenMatrix, is_complex: bool) -> "Weights":
-        if given.is_complex and not is_complex:
-            raise DataError(f"{given.name} is complex, but the data are real; give field='complex'")
+    def of(cls, given: GivenMatrix) -> "Weights":
         return cls(given.real, given.imaginary)
+
+    @classmethod
+    def of_real(cls, rows: Matrix) -> "Weights":
+        return cls(rows, matrices.times(rows, 0))
+
+    def each(self, function: Callable[[Matrix], Matrix]) -> "Weights":
+        """The result of a linear operation, which acts on both parts alike."""
+        return Weights(*map(function, self))
+
+    def spread(self, places: Sequence[int], count: int) -> "Weights":
+        """The weights moved to these places in rows of this length, with 0 in the others."""
+        source = {place: k for k, place in enumerate(places)}
+        return self.each(
+            lambda rows: [
+                [x[source[k]] if k in source else mpq(0) for k in range(count)] for x in rows
+            ]
+        )
+
+    def columns(self, kept: slice) -> "Weights":
+        return self.each(lambda rows: [row[kept] for row in rows])
+
+    @property
+    def is_zero(self) -> bool:
+        return not any(map(any, self.real + self.imaginary))
 
     def conjugate(self, is_complex: bool) -> Matrix:
         """The conjugate as a real matrix. The sums of products are Σ z z*, the conjugate of X*X."""
         return self._replace(imaginary=matrices.times(self.imaginary, -1)).plain(is_complex)
 
     def plain(self, is_complex: bool) -> Matrix:
+        if not is_complex and any(map(any, self.imaginary)):
+            raise DataError(
+                "the hypothesis is complex, but the data are real; give field='complex'"
+            )
         return matrices.embedded(*self) if is_complex else self.real
 
     def texts(self) -> list[list[str]]:
@@ -162,28 +196,26 @@ def _number_text(real: mpq, imaginary: mpq) -> str:
     return text if len(text) < 12 else decimal_text(real, 8)
 
 
-def constants_for(
-    given: Any, name: str, variables: Sequence[Variable], is_complex: bool, rows: int = 1
-) -> Weights:
+def constants_for(given: Any, name: str, variables: Sequence[Variable], rows: int = 1) -> Weights:
     """A value for each variable in each row. One number or one row stands for all."""
     matrix, names = stated_matrix(given, name), [variable.name for variable in variables]
     matrix.match_columns(names, all(variable.is_named for variable in variables))
     shape = len(matrix.real), len(matrix.names)
+    if shape == (1, rows) and len(names) == 1:
+        return Weights.of(matrix).each(matrices.transposed)
     if shape not in ((rows, len(names)), (1, len(names)), (1, 1)):
         more = f", in one row or in {rows}" if rows > 1 else ""
         raise DataError(
             f"{name} must be one number, or one for each of {', '.join(names)}{more}; it is "
             f"{shape[0]} × {shape[1]}"
         )
-    parts = Weights.of(matrix, is_complex)
-    copies = rows // shape[0], len(names) // shape[1]
-    return Weights(*([row * copies[1] for row in part] * copies[0] for part in parts))
+    down, across = rows // shape[0], len(names) // shape[1]
+    return Weights.of(matrix).each(lambda part: [row * across for row in part] * down)
 
 
 def as_vector(values: Weights, is_complex: bool) -> list[mpq]:
     """The first row, with real and imaginary parts side by side as in a group's sums."""
-    pairs = zip(values.real[0], values.imaginary[0], strict=True)
-    return [part for pair in pairs for part in pair[: 1 + is_complex]]
+    return values.conjugate(is_complex)[0]
 
 
 def described(values: Weights, names: Sequence[str]) -> str:

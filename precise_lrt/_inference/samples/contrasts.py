@@ -1,39 +1,75 @@
-"""Checking a contrast: matching it to the design, and testing its rank and estimability."""
+"""The equations L B = C: matching them to the design, and checking their rank and estimability."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from operator import mul
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from precise_lrt._common.containers import is_frame, is_sequence, list_if_iterator
 from precise_lrt._errors import DataError
-from precise_lrt._inference.input.columns.libraries import vector_of
 from precise_lrt._inference.input.columns.observations import Variable
 from precise_lrt._inference.input.columns.rounding import Rounding
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.collinearity import TIGHT, RoundingVariance
+from precise_lrt._inference.samples.combinations import Weights, constants_for, linear_forms
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
 from precise_lrt._inference.samples.matrices import Matrix, dot
 from precise_lrt._inference.samples.rank import Rank, leverage, rank_of
 from precise_lrt._inference.samples.summary import Summary
+from precise_lrt._math.laws import parameters
 
 # The variance of rounding to two decimals. A weight with one decimal is meant as it stands.
 _TWO_DECIMALS = mpq(1, 12 * 10**4)
+_FLOAT_ERROR = mpq(1, 10**15)
+#: The column of ones, under the names that statsmodels and R give it.
+INTERCEPT = Variable("Intercept", -1, aliases=("(Intercept)", "const"))
 
 
-def given_contrast(contrast: Any) -> GivenMatrix:
-    """Read a contrast. A flat list, a series or a mapping of numbers is a single row."""
-    contrast = list_if_iterator(contrast)
-    if is_sequence(contrast) and not is_frame(contrast) and getattr(contrast, "ndim", 1) == 1:
-        entries = contrast.values() if isinstance(contrast, Mapping) else contrast
-        if not hasattr(contrast, "rows") and not is_sequence(next(iter(entries), [])):
-            frame = vector_of(contrast, "contrast")
-            cells = frame.vectors[0].cells
-            if frame.index is not None:
-                contrast = {name: cells[k : k + 1] for k, name in enumerate(frame.index)}
-            else:
-                contrast = [cells] if isinstance(cells, list) else cells[None]
-    return GivenMatrix(contrast, "contrast")
+class Equations(NamedTuple):
+    """L B = C, with a column of L for each predictor and a column of C for each response."""
+
+    weights: Weights
+    values: Weights
+    roundings: list[Rounding]
+
+    def texts(self, summary: Summary) -> list[str]:
+        sums = self.weights.sums(summary.names[: summary.predictors])
+        values = [x[0] if len(set(x)) == 1 else f"({', '.join(x)})" for x in self.values.texts()]
+        return list(map("{} = {}".format, sums, values))
+
+
+def equations_of(
+    contrast: GivenMatrix | list[str] | None, value: Any, summary: Summary, has_intercept: bool
+) -> tuple[Equations, Summary]:
+    """The hypothesis, and the summary, which gains a constant if an equation names the intercept.
+
+    Without a contrast, each coefficient of the design equals its row of `value`.
+    """
+    predictors, responses = summary.variables[: summary.predictors], summary.of_responses()
+    constants, roundings = None, []
+    if contrast is None:
+        weights = Weights.of_real(matrices.identity(len(predictors))[summary.covariates :])
+    elif isinstance(contrast, GivenMatrix):
+        places = [
+            summary.covariates + k for k in _places(contrast, predictors[summary.covariates :])
+        ]
+        weights = Weights.of(contrast).spread(places, len(predictors))
+        roundings = contrast.row_roundings
+    else:
+        extra = int(has_intercept and INTERCEPT.name not in summary.names)
+        weights, constants = linear_forms(
+            contrast, [INTERCEPT] * extra + predictors, "the contrast"
+        )
+        if weights.columns(slice(extra)).is_zero:
+            weights = weights.columns(slice(extra, None))
+        else:
+            summary = summary.with_constant(INTERCEPT)
+    count = len(weights.real)
+    values = constants_for(0 if value is None else value, "value", responses.variables, count)
+    if constants and not constants.is_zero:
+        parameters.unused("with constants in the equations", value=value)
+        values = constants.each(lambda rows: [[-x] * len(responses.names) for (x,) in rows])
+    return Equations(weights, values, roundings or [Rounding()] * count), summary
 
 
 def _places(contrast: GivenMatrix, predictors: Sequence[Variable]) -> list[int]:
@@ -62,22 +98,13 @@ def _places(contrast: GivenMatrix, predictors: Sequence[Variable]) -> list[int]:
     return list(range(len(predictors)))
 
 
-def testable_rows(contrast: GivenMatrix, summary: Summary, design: Rank) -> Matrix:
-    """The contrast's independent rows, with a weight for each independent column of the design."""
-    places = _places(contrast, summary.variables[: summary.predictors])
-
-    def spread(rows: Matrix) -> Matrix:
-        named = [dict(zip(places, row, strict=True)) for row in rows]
-        return [[row.get(k, mpq(0)) for k in range(summary.predictors)] for row in named]
-
-    rows, width = spread(contrast.real), summary.width
-    if summary.is_complex:
-        # The products are Σ z z*, the conjugate of X*X.
-        rows = matrices.embedded(rows, matrices.times(spread(contrast.imaginary), -1))
+def testable_rows(equations: Equations, summary: Summary, design: Rank) -> tuple[Matrix, Matrix]:
+    """The independent rows of L, for the independent columns of the design, and their rows of C."""
+    rows, values = (part.conjugate(summary.is_complex) for part in equations[:2])
+    width, roundings = summary.width, equations.roundings
     largest = max(abs(entry) for row in rows for entry in row)
-    roundings = contrast.row_roundings
     noise = [_noise(row, roundings[k // width], largest) for k, row in enumerate(rows)]
-    rank = _rank(rows, noise)
+    rank = _rank(rows, noise, values)
     if rank.doubtful:
         raise DataError(
             f"row {rank.doubtful[0] // width} of the contrast differs from a combination of those "
@@ -92,14 +119,26 @@ def testable_rows(contrast: GivenMatrix, summary: Summary, design: Rank) -> Matr
     if inexact:
         summary.notes.append("the contrast is estimable up to rounding, and is taken as such")
     reduced = [[rows[k][j] for j in design.kept] for k in rank.kept]
+    values = [values[k] for k in rank.kept]
     # Two rows may have differed only by the rounding that was just accepted, so find the rank
     # again.
-    return [reduced[k] for k in _rank(reduced, [noise[k] for k in rank.kept]).kept]
+    kept = _rank(reduced, [noise[k] for k in rank.kept], values).kept
+    return [reduced[k] for k in kept], [values[k] for k in kept]
 
 
-def _rank(rows: Matrix, noise: Sequence[RoundingVariance]) -> Rank:
+def _rank(rows: Matrix, noise: Sequence[RoundingVariance], values: Matrix) -> Rank:
+    """The rank of the rows. Raise unless the values have the same linear relations as the rows."""
     gram = [[dot(a, b) for b in rows] for a in rows]
-    return rank_of(gram, noise, max([1, *map(len, rows)]), has_powers=False)
+    rank = rank_of(gram, noise, max([1, *map(len, rows)]), has_powers=False)
+    for position, weights, squares in rank.dependent:
+        allowed = _FLOAT_ERROR**2 + 100 * squares / (gram[position][position] or 1)
+        for column in matrices.transposed(values):
+            terms = list(map(mul, weights, column))
+            if sum(terms) ** 2 > min(allowed, TIGHT) * sum(map(abs, terms)) ** 2:
+                raise DataError(
+                    "the equations contradict each other: no coefficients satisfy them all"
+                )
+    return rank
 
 
 def _noise(row: list[mpq], rounding: Rounding, largest: mpq) -> RoundingVariance:

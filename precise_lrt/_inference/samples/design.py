@@ -6,8 +6,7 @@ from gmpy2 import mpq
 
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.collinearity import noise_of
-from precise_lrt._inference.samples.contrasts import testable_rows
-from precise_lrt._inference.samples.given_matrices import GivenMatrix
+from precise_lrt._inference.samples.contrasts import Equations, testable_rows
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.rank import Rank, rank_of
 from precise_lrt._inference.samples.summary import Summary
@@ -38,27 +37,28 @@ def design_rank(summary: Summary, products: Matrix) -> Rank:
     return rank
 
 
-def fit_design(summary: Summary, products: Matrix, contrast: GivenMatrix | None) -> Fit:
-    """Fit the model and the hypothesis. Without a contrast, all the predictors are tested."""
+def fit_design(summary: Summary, products: Matrix, equations: Equations | None) -> Fit:
+    """Fit the model and the hypothesis. Without equations, all but the covariates are tested."""
     rank, width = design_rank(summary, products), summary.width
     split = len(rank.kept)
     responses = range(summary.predictors * width, len(products))
-    products = matrices.submatrix(products, [*rank.kept, *responses])
-    error = matrices.eliminate(products, split)
-    if contrast is None:
-        total, tested = matrices.block(products, split, len(products)), split
+    fitted = matrices.submatrix(products, [*rank.kept, *responses])
+    if equations is None:
+        kept = [k for k in rank.kept if k < summary.covariates * width]
+        total = matrices.eliminate(matrices.submatrix(products, [*kept, *responses]), len(kept))
+        tested = split - len(kept)
     else:
-        rows = testable_rows(contrast, summary, rank)
-        total, tested = _restricted(products, rows, split), len(rows)
-    return Fit(error, total, split // width, tested // width)
+        rows, values = testable_rows(equations, summary, rank)
+        total, tested = _restricted(fitted, rows, values, split), len(rows)
+    return Fit(matrices.eliminate(fitted, split), total, split // width, tested // width)
 
 
-def _restricted(products: Matrix, rows: Matrix, split: int) -> Matrix:
-    """E + H, by eliminating the normal equations bordered with the contrast."""
+def _restricted(products: Matrix, rows: Matrix, values: Matrix, split: int) -> Matrix:
+    """E + H, by eliminating the normal equations bordered with L and C."""
     added = len(rows)
-    border = [[*row, *[mpq(0)] * (added + len(products) - split)] for row in rows]
+    border = [[*row, *[mpq(0)] * added, *own] for row, own in zip(rows, values, strict=True)]
     widened = [
-        [*row[:split], *(c[k] if k < split else mpq(0) for c in rows), *row[split:]]
+        [*row[:split], *(c[k if k < split else k + added] for c in border), *row[split:]]
         for k, row in enumerate(products)
     ]
     return matrices.eliminate([*widened[:split], *border, *widened[split:]], split + added)

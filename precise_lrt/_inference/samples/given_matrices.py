@@ -63,10 +63,7 @@ class GivenMatrix:
         self.name = name
         self.notes: list[str] = []
         self._is_file = is_file(table)
-        if self._is_file:
-            frame = read(checked_file(table), self.notes)
-        else:
-            frame = table if isinstance(table, Frame) else frame_of(table, name)
+        frame = read(checked_file(table), self.notes) if self._is_file else frame_of(table, name)
         if max(frame.size, len(frame.vectors)) > limits.MAX_GROUPS:
             raise DataError(f"{name} has more than {limits.MAX_GROUPS:,} rows or columns")
         frame = frame if self._is_file else _with_row_names(frame)

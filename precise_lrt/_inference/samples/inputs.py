@@ -1,6 +1,7 @@
 """Handling the arguments that all tests on data share, to give a `Sample`."""
 
 from collections.abc import Collection, Iterable, Sequence
+from itertools import groupby, islice
 from typing import Any
 
 from gmpy2 import mpq
@@ -32,10 +33,14 @@ def from_data(
     field: str | None,
     design: Any = None,
     least: int = 1,
+    covariates: Any = None,
 ) -> Summary:
     wants_complex(field)
-    with selected(data, columns, groups, design, least=least) as chosen:
-        return summarise(Observations(*chosen), drop_missing=drop_missing, field=field)
+    with selected(data, columns, groups, design, covariates, least=least) as (table, chosen):
+        summary = summarise(Observations(table, chosen), drop_missing=drop_missing, field=field)
+    columns = groupby(summary.variables, lambda variable: variable.factor or variable.slot)
+    summary.covariates = sum(len(list(own)) for _, own in islice(columns, chosen.covariates))
+    return summary
 
 
 def _dfs(sizes: Iterable[Number] | None, dfs: Iterable[Number] | None, name: str) -> list[mpq]:

@@ -25,7 +25,7 @@ def about_mean(summary: Summary, known_mean: Any) -> Summary:
         )
     if any(variable.factor for variable in summary.variables):
         raise DataError("a factor has no known mean")
-    mean = constants_for(known_mean, "known_mean", summary.variables, summary.is_complex)
+    mean = constants_for(known_mean, "known_mean", summary.variables)
     summary.notes.append(f"the mean is known: {described(mean, summary.names)}")
     groups = []
     for group in summary.groups:

@@ -4,14 +4,17 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from precise_lrt._common.containers import list_if_iterator
 from precise_lrt._errors import DataError
 from precise_lrt._inference.samples import inputs, matrices
-from precise_lrt._inference.samples.contrasts import given_contrast
+from precise_lrt._inference.samples.combinations import formulas_in, stated_matrix
+from precise_lrt._inference.samples.contrasts import equations_of
 from precise_lrt._inference.samples.design import fit_design
 from precise_lrt._inference.samples.given_matrices import GivenMatrix, first_named
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.sample import Sample
 from precise_lrt._inference.samples.summary import Summary
+from precise_lrt._inference.samples.transform import transformed
 
 _INTERCEPT = "an intercept is fitted, and not tested"
 _GROUP_MEANS = "an intercept is fitted for each group, and not tested"
@@ -27,44 +30,70 @@ class LinearHypothesis(NamedTuple):
     df_hypothesis: Any
 
 
+class Statement(NamedTuple):
+    """The hypothesis L B M = C and its model, as the user gave them."""
+
+    design: Any = None
+    covariates: Any = None
+    intercept: bool = False
+    contrast: Any = None
+    transform: Any = None
+    value: Any = None
+
+
 def linear_hypothesis(
-    data: Any,
-    design: Any,
-    contrast: Any,
-    intercept: bool,
-    groups: Any,
-    columns: Any,
-    drop_missing: bool,
-    field: str | None,
+    data: Any, stated: Statement, groups: Any, columns: Any, drop_missing: bool, field: str | None
 ) -> LinearHypothesis:
     """E and E + H from data. With no design, test that the means are equal, or that one is 0."""
-    given = None if contrast is None else given_contrast(contrast)
-    stated = "complex" if given and given.is_complex else field
-    summary = inputs.from_data(data, groups, columns, drop_missing, stated, design)
-    count = len(summary.groups)
-    if design is None and groups is None:
-        return _checked(summary, field, summary.within(), summary.about_zero(), summary.size - 1, 1)
-    if design is None:
-        summary.notes.append(_INTERCEPT)
-        return _checked(
-            summary,
-            field,
-            summary.within(),
-            summary.about_grand_mean(),
-            summary.size - count,
-            count - 1,
-        )
-    means = count if intercept or groups is not None else 0
-    fit = fit_design(summary, summary.within() if means else summary.about_zero(), given)
-    split, responses = summary.predictors, summary.of_responses()
-    fitted = _GROUP_MEANS if groups is not None else _INTERCEPT if intercept else _NO_INTERCEPT
-    responses.notes += [f"predictors: {', '.join(summary.names[:split])}", fitted]
-    return _checked(
-        responses, field, fit.error, fit.total, summary.size - means - fit.rank, fit.tested
+    contrast: GivenMatrix | list[str] | None = None
+    if stated.contrast is not None:
+        given = list_if_iterator(stated.contrast)
+        contrast = formulas_in(given) or stated_matrix(given, "contrast")
+    own = "complex" if isinstance(contrast, GivenMatrix) and contrast.is_complex else field
+    summary = inputs.from_data(
+        data, groups, columns, drop_missing, own, stated.design, covariates=stated.covariates
     )
+    summary = transformed(summary, stated.transform)
+    if stated.design is None:
+        return _of_means(summary, groups is not None, field)
+    equations, count = None, summary.predictors
+    names = {"predictors": summary.names[summary.covariates : count]}
+    names["covariates"] = summary.names[: summary.covariates]
+    if contrast is not None or stated.value is not None:
+        has_intercept = stated.intercept and groups is None
+        equations, summary = equations_of(contrast, stated.value, summary, has_intercept)
+    has_means = (stated.intercept or groups is not None) and summary.predictors == count
+    fit = fit_design(summary, summary.within() if has_means else summary.about_zero(), equations)
+    summary.notes += [f"{role}: {', '.join(own)}" for role, own in names.items() if own]
+    if summary.predictors == count:
+        fitted = _INTERCEPT if stated.intercept else _NO_INTERCEPT
+        summary.notes.append(fitted if groups is None else _GROUP_MEANS)
+    if equations or summary.covariates or stated.transform is not None:
+        texts = equations.texts(summary) if equations else [f"{x} = 0" for x in names["predictors"]]
+        summary.notes.append(f"hypothesis, for the coefficients of each column: {'; '.join(texts)}")
+    df_error = summary.size - has_means * len(summary.groups) - fit.rank
+    return checked(summary.of_responses(), field, fit.error, fit.total, df_error, fit.tested)
 
 
-def _checked(
+def _of_means(summary: Summary, has_groups: bool, field: str | None) -> LinearHypothesis:
+    """The test that the groups have one mean, after any covariates, or that the mean is 0."""
+    count = len(summary.groups)
+    summary.notes += [_INTERCEPT] * has_groups
+    error, total = (
+        summary.within(),
+        summary.about_grand_mean() if has_groups else summary.about_zero(),
+    )
+    df_error, rank = summary.size - count, count - has_groups
+    if summary.covariates:
+        summary.notes.append(f"covariates: {', '.join(summary.names[: summary.covariates])}")
+        summary.notes.append("hypothesis: the groups have the same adjusted means")
+        full, null = (fit_design(summary, products, None) for products in (error, total))
+        error, total, summary = full.error, null.error, summary.of_responses()
+        df_error, rank = df_error - full.rank, rank + full.rank - null.rank
+    return checked(summary, field, error, total, df_error, rank)
+
+
+def checked(
     summary: Summary, field: str | None, error: Matrix, total: Matrix, df_error: mpq, rank: int
 ) -> LinearHypothesis:
     p = len(summary.names)

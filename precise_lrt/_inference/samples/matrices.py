@@ -73,3 +73,17 @@ def eliminate(matrix: Matrix, count: int) -> Matrix:
 
 def submatrix(matrix: Matrix, kept: Sequence[int]) -> Matrix:
     return [[matrix[i][j] for j in kept] for i in kept]
+
+
+def transposed(matrix: Matrix) -> Matrix:
+    return list(map(list, zip(*matrix, strict=True)))
+
+
+def identity(order: int) -> Matrix:
+    return [[mpq(i == j) for j in range(order)] for i in range(order)]
+
+
+def congruent(rows: Matrix, matrix: Matrix) -> Matrix:
+    """T A T′, for a symmetric A and the T with these rows."""
+    images = [[dot(row, other) for other in matrix] for row in rows]
+    return [[dot(image, row) for row in rows] for image in images]

@@ -57,6 +57,8 @@ class Summary:
     is_of_rows: bool = True
     #: Whether a correlation matrix was given, which says nothing of the variances.
     is_correlation: bool = False
+    #: How many of the predictors, at the start, are fitted but not tested.
+    covariates: int = 0
 
     @property
     def names(self) -> list[str]:
@@ -87,7 +89,23 @@ class Summary:
             for g in self.groups
         ]
         variables = [self.variables[k] for k in kept]
-        return replace(self, variables=variables, groups=groups, predictors=0)
+        return replace(self, variables=variables, groups=groups, predictors=0, covariates=0)
+
+    def with_constant(self, constant: Variable) -> "Summary":
+        """The summary with a column of ones as its first covariate."""
+        zeros = [mpq(0)] * self.width
+        top = [zeros * (len(self.variables) + 1)] * self.width
+        groups = [
+            replace(
+                g, sums=[g.size, *zeros[1:], *g.sums], scatter=top + [zeros + x for x in g.scatter]
+            )
+            for g in self.groups
+        ]
+        counts: dict[str, Any] = {
+            "predictors": self.predictors + 1,
+            "covariates": self.covariates + 1,
+        }
+        return replace(self, variables=[constant, *self.variables], groups=groups, **counts)
 
     @property
     def columns(self) -> dict[str, list[int]]:

@@ -23,7 +23,7 @@ _FLOAT_BITS = {2: 11, 4: 24}
 
 def frame_of(data: Any, name: str) -> Frame:
     """Any supported table as a `Frame`. `name` is the argument's name, for error messages."""
-    frame = _from_library(data) or _from_python(data, name)
+    frame = data if isinstance(data, Frame) else _from_library(data) or _from_python(data, name)
     if not frame.size:
         raise DataError(f"{name} has no rows")
     return frame

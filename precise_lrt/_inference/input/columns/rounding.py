@@ -25,6 +25,8 @@ class Rounding(NamedTuple):
     #: The variance of rounding to the decimals shown.
     printed: mpq = mpq(0)
     is_whole: bool = False
+    #: For a combination of columns, the variance that it has from their floating-point errors.
+    inherited: mpq = mpq(0)
 
 
 def rounding_of(cells: Iterable[Any], float_bits: int, mark: str) -> Rounding:

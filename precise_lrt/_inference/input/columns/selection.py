@@ -31,6 +31,8 @@ class Selection(NamedTuple):
     is_default: bool
     #: The notes on columns that were left out, if the user might have meant to test them.
     left_out: list[str]
+    #: How many of the predictors, at the start, are covariates.
+    covariates: int = 0
 
 
 def by_name(columns: Sequence[Column], key: Any) -> list[int]:
@@ -114,7 +116,7 @@ def select(
     table: ColumnTable,
     width: int,
     responses: list[int] | None,
-    predictors: list[int],
+    covariates_and_design: Sequence[list[int]],
     groups: list[int],
     least: int = 1,
 ) -> Selection:
@@ -124,6 +126,8 @@ def select(
     """
     watched: list[int] = []
     left_out: list[str] = []
+    covariates, design = covariates_and_design
+    predictors = [*covariates, *design]
     is_default, taken = responses is None, {*predictors, *groups}
     if responses is None:
         responses = [k for k in range(width) if k not in taken]
@@ -137,7 +141,7 @@ def select(
         seen.add(k)
     if not responses:
         raise DataError("; ".join(["no column of measurements is left to test", *left_out]))
-    return Selection(responses, predictors, groups, watched, is_default, left_out)
+    return Selection(responses, predictors, groups, watched, is_default, left_out, len(covariates))
 
 
 def _measurements(

@@ -26,6 +26,7 @@ def from_memory(
     columns: list[Any] | None,
     groups: Any,
     design: Any,
+    covariates: Any,
     least: int,
 ) -> tuple[ColumnTable, Selection]:
     frame = frame_of(data, "data")
@@ -34,14 +35,14 @@ def from_memory(
     frames = {"data": frame}
     levels = index_levels(data)
     known = {normal_name(name).casefold() for name in frame.names + levels.names}
+    stated = {"groups": groups, "covariates": covariates, "design": design}
     keys = {
-        "groups": _names(groups, known, frame.size, by_position=True),
-        "design": _names(design, known, frame.size, by_position=False),
+        name: _names(given, known, frame.size, by_position=name == "groups")
+        for name, given in stated.items()
     }
-    if keys["groups"] is None:
-        frames["groups"] = _groups(groups, frame.size)
-    if keys["design"] is None:
-        frames["design"] = frame_of(design, "design")
+    for name in (name for name in keys if keys[name] is None):
+        is_groups = name == "groups"
+        frames[name] = _groups(groups, frame.size) if is_groups else frame_of(stated[name], name)
     notes: list[str] = []
     matched = dict(zip(frames, aligned(frames, notes), strict=True))
     own = _with_levels(frame, levels, [key for names in keys.values() for key in names or ()])
@@ -56,11 +57,10 @@ def from_memory(
             continue
         found[name] = list(range(start, start := start + len(matched[name].vectors)))
         for column in (table.columns[k] for k in found[name] if not table.columns[k].is_named):
-            column.name = name if name == "groups" else f"design {column.name}"
+            column.name = name if name == "groups" else f"{name} {column.name}"
     responses = None if columns is None else find_columns(searched, columns, 0, holds_numbers)
-    return table, select(
-        table, len(frame.vectors), responses, found["design"], found["groups"], least
-    )
+    predictors = [found["covariates"], found["design"]]
+    return table, select(table, len(frame.vectors), responses, predictors, found["groups"], least)
 
 
 def named_table(data: Any, wanted: Sequence[Any]) -> ColumnTable:

@@ -45,24 +45,26 @@ def open_table(data: Any, wanted: Sequence[Any], *, takes_all: bool) -> Iterator
 
 @contextmanager
 def selected(
-    data: Any, columns: Any, groups: Any, design: Any, *, least: int
+    data: Any, columns: Any, groups: Any, design: Any, covariates: Any, *, least: int
 ) -> Iterator[tuple[ColumnTable, Selection]]:
     """Open the data and choose the columns of a test, which needs at least `least` responses.
 
-    `groups` and `design` are column names, or values in memory.
+    `groups`, `design` and `covariates` are column names, or values in memory.
     """
-    groups, design, keys = list_if_iterator(groups), list_if_iterator(design), keys_of(columns)
+    groups, design, covariates = map(list_if_iterator, (groups, design, covariates))
+    keys = keys_of(columns)
     if not is_file(data):
-        table, chosen = from_memory(data, keys, groups, design, least)
+        table, chosen = from_memory(data, keys, groups, design, covariates, least)
         LongDataDetector(table, chosen).start()
         yield table, chosen
         return
-    by, leading = _names(groups, "groups"), _names(design, "design")
-    with open_table(data, [*(keys or ()), *leading, *by], takes_all=keys is None) as table:
+    by, tested = _names(groups, "groups"), _names(design, "design")
+    fitted = _names(covariates, "covariates")
+    with open_table(data, [*(keys or ()), *fitted, *tested, *by], takes_all=keys is None) as table:
         responses = None if keys is None else find_columns(table.columns, keys, 1, holds_numbers)
         if len(by) == 1 and not by_name(table.columns, by[0]):
             by = [name.strip() for name in str(by[0]).split(",")]  # --group soil,water
-        predictors = find_columns(table.columns, leading, 1)
+        predictors = [find_columns(table.columns, names, 1) for names in (fitted, tested)]
         labels = find_columns(table.columns, by, 1, holds_labels)
         chosen = select(table, len(table.columns), responses, predictors, labels, least)
         LongDataDetector(table, chosen).start()
