@@ -62,10 +62,11 @@ from precise_lrt._inference.hypotheses.specified_covariance import (
     specified_covariance_test,
 )
 from precise_lrt._inference.hypotheses.sphericity import sphericity, sphericity_test
-from precise_lrt._inference.hypotheses.wilks import null_mean_test, wilks, wilks_test
+from precise_lrt._inference.hypotheses.wilks import hotelling_test, null_mean_test, wilks_test
 from precise_lrt._inference.input.options import DataFile
+from precise_lrt._inference.samples.dimensions import Dimension
 from precise_lrt._inference.samples.result import LRTResult
-from precise_lrt._inference.samples.root_tests import RootTest, WilksResult
+from precise_lrt._inference.samples.root_tests import HotellingResult, RootTest, WilksResult
 from precise_lrt._inference.structures.parts import Part
 from precise_lrt._inference.structures.pattern_functions import pattern_parts, symmetry_pattern
 from precise_lrt._math.approximations.beta_mixture import beta_mixture
@@ -88,6 +89,7 @@ from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._math.laws.split import LogBeta, Split
+from precise_lrt._math.laws.wilks import wilks
 from precise_lrt._math.numerics.kernel import GammaFactor
 from precise_lrt._math.proofs.enclosure import Enclosure
 from precise_lrt._math.proofs.proof import Proof, proved
@@ -116,6 +118,7 @@ __all__ = [
     "DataError",
     "DataFile",
     "DataWarning",
+    "Dimension",
     "Distribution",
     "Effect",
     "Enclosure",
@@ -123,6 +126,7 @@ __all__ = [
     "GammaFactor",
     "GammaSum",
     "Grade",
+    "HotellingResult",
     "LRTError",
     "LRTResult",
     "Law",
@@ -178,6 +182,7 @@ __all__ = [
     "gnig",
     "gnig_mixture",
     "hotelling_lawley",
+    "hotelling_test",
     "independence",
     "independence_test",
     "manova",

@@ -2,32 +2,32 @@
 
 import inspect
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import click
 
 from precise_lrt._cli import options
-from precise_lrt._cli.data_options import data_file, data_file_options, names_in
+from precise_lrt._cli.data_options import data_file, data_file_options, dimensions_option, names_in
 from precise_lrt._cli.output import emit, note, print_notes, record_text, without_shown_warnings
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._common import limits
 from precise_lrt._common.numbers.arguments import choice
+from precise_lrt._common.output.render import note_line
 from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._inference.designs.tables import dimensions_table
 from precise_lrt._inference.hypotheses.description import Flag
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._inference.input.options import DataFile
+from precise_lrt._inference.samples.dimensions import CONSERVATIVE
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
-from precise_lrt._inference.samples.result import LRTResult, record_of
-from precise_lrt._inference.samples.root_tests import root_record
+from precise_lrt._inference.samples.result import LRTResult
+from precise_lrt._inference.samples.root_tests import WilksResult
 from precise_lrt._math.laws.parameters import one_of, unused
 from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, root_names
 
 _SPELLINGS = {"groups": "--group", "modified": "--unmodified"}
 _TESTS = {name: test for each in HYPOTHESES.values() for name, test in each.tests.items()}
-_TESTS_OF_MEANS = {
-    name for each in HYPOTHESES.values() if each.has_root_tests for name in each.tests
-}
 _FLAGS = {
     flag.declaration.partition("/")[0][2:].replace("-", "_"): flag
     for each in HYPOTHESES.values()
@@ -69,6 +69,7 @@ def _own_option(key: str, flag: Flag) -> Callable[[options.F], options.F]:
 @options.number("-n", "--n", "n", help="With --matrix: the sample size.")
 @options.number("--df", help="With --matrix: the degrees of freedom, in place of -n.")
 @options.statistic_option
+@dimensions_option
 @options.field_options
 @data_file_options
 @options.common(limits.DEFAULT_DPS)
@@ -81,8 +82,6 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     test = _TESTS[name.replace("-", "_")]
     given = _arguments(name, _accepted(test), values)
     others = root_names(values["statistic"] or DEFAULT_STATISTIC)
-    if values["statistic"] and name.replace("-", "_") not in _TESTS_OF_MEANS:
-        raise ParameterError(f"{name} does not take --statistic; only tests of means do")
     source = data_file(file, values)
     given |= {key: values[key] for key in ("drop_missing", "field", "dps")}
     given |= _source_arguments(name, _accepted(test), source, values)
@@ -95,17 +94,36 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
                 "--matrix, and the sample size with -n"
             ) from None
         raise
+    for option in ("statistic", "dimensions"):
+        if values[option] and not isinstance(result, WilksResult):
+            raise ParameterError(
+                f"{name} does not take --{option}; only tests of means and of two blocks do"
+            )
+    _report(result, others, values["dimensions"], style)
+
+
+def _report(result: Any, others: Sequence[str], with_dimensions: bool, style: str) -> None:
     tests = {key: getattr(result, key) for key in others}
+    table = dimensions_table({"": result} if with_dimensions else {})
+    notes = [CONSERVATIVE] * (len(table.records) > 1)
     if style == "text":
-        emit(without_shown_warnings("".join(f"{part}\n" for part in [result, *tests.values()])))
+        parts = [result, *tests.values()]
+        parts += [table.render(style, min(result.dps, 6)).rstrip()] * with_dimensions
+        lines = [*parts, *map(note_line, notes)]
+        emit(without_shown_warnings("".join(f"{line}\n" for line in lines)))
         return
     dropped = f", {result.dropped} dropped for missing values" if result.dropped else ""
     note(f"used {result.rows} rows of {', '.join(result.columns)}{dropped}")
-    print_notes(result.notes)
-    records = {key: root_record(own, own.dps) for key, own in tests.items()}
+    print_notes([*result.notes, *notes])
+    record = result.to_dict() | {"notes": [*result.notes, *notes]}
+    records = {key: own.to_dict() for key, own in tests.items()}
+    if with_dimensions:
+        found = [own.to_dict() for own in result.dimensions]
+        numbered = {f"dimensions_{k}": own for k, own in enumerate(found)}
+        records |= numbered if style == "csv" else {"dimensions": found}
     if style == "csv":
         records = {f"{key}_{k}": x for key, own in records.items() for k, x in own.items()}
-    emit(record_text(style, record_of(result) | records))
+    emit(record_text(style, record | records))
 
 
 def _arguments(

@@ -11,6 +11,12 @@ from precise_lrt._cli.ranges import split_list
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.input.options import DataFile
 
+dimensions_option = click.option(
+    "--dimensions",
+    is_flag=True,
+    help="Add the canonical correlations, and test how many are not 0.",
+)
+
 
 def names_in(texts: tuple[str, ...], option: str) -> list[str] | None:
     return [name for text in texts for name in split_list(text, option)] or None

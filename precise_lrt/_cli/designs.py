@@ -10,6 +10,7 @@ from precise_lrt._cli import options
 from precise_lrt._cli.data_options import (
     data_file,
     data_file_options,
+    dimensions_option,
     names_in,
     names_option,
     within_in,
@@ -48,6 +49,7 @@ from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, root_names
 )
 @names_option("--terms", "Another model, such as soil,water; diet,diet:tank nests tank in diet.")
 @options.statistic_option
+@dimensions_option
 @click.option("--univariate", is_flag=True, help="Add the F tests, corrected too, and partial η².")
 @click.option("--box-m", is_flag=True, help="Add Box's M over the cells between subjects.")
 @options.complex_option
@@ -78,12 +80,13 @@ def manova_command(
         click.get_current_context().get_parameter_source("dps") is not ParameterSource.DEFAULT
     )
     parts = {"univariate": univariate, "box_m": values["box_m"] and _has_box_m(result)}
+    parts["dimensions"] = values["dimensions"]
     text = result.render(style, dps if is_stated else None, statistic=statistic, **parts)
     is_report = style == "text" and not output
     emit(without_shown_warnings(text) if is_report else text, output)
     if not is_report:
         print_notes([*described_design(result), *result.remarks])
-        print_notes(further_notes(result, statistic, univariate))
+        print_notes(further_notes(result, statistic, univariate, values["dimensions"]))
 
 
 def _has_box_m(result: ManovaResult) -> bool:

@@ -8,6 +8,7 @@ import io
 import json
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from precise_lrt._common.notes import WARNING
 
@@ -84,6 +85,11 @@ def _csv(columns: Row, rows: Sequence[Row]) -> str:
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(map(as_text, row) for row in (columns, *rows))
     return buffer.getvalue()
+
+
+def plain(record: object) -> dict[str, Any]:
+    """The record as it is read back from JSON: only dicts, lists, text and plain numbers."""
+    return dict(json.loads(json_text(record)))
 
 
 def json_text(value: object) -> str:

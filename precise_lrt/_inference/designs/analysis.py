@@ -18,17 +18,17 @@ from precise_lrt._inference.designs.univariate import UnivariateTest, f_test
 from precise_lrt._inference.designs.within import Contrasts
 from precise_lrt._inference.hypotheses.equal_covariances import equal_covariances_result
 from precise_lrt._inference.hypotheses.sphericity import MAUCHLY, sphericity
-from precise_lrt._inference.hypotheses.wilks import WILKS, wilks
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.collinearity import RoundingCheck, RoundingVariance, noise_of
 from precise_lrt._inference.samples.determinant import Determinant
 from precise_lrt._inference.samples.evaluation import result_of
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.rank import rank_of
-from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.samples.result import WILKS, LRTResult, ReportingConventions
 from precise_lrt._inference.samples.root_tests import Sums
 from precise_lrt._inference.samples.sample import Sample
 from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.wilks import wilks
 
 
 def effects_of(study: Study, terms: list[ModelTerm]) -> Iterator[tuple[str, ModelTerm, ModelTerm]]:

@@ -19,9 +19,15 @@ from precise_lrt._errors import DataError, ParameterError, PrecisionError
 from precise_lrt._inference.designs.analysis import Analysis
 from precise_lrt._inference.designs.description import design_lines
 from precise_lrt._inference.designs.effect import Effect
-from precise_lrt._inference.designs.tables import ResultTable, fields_of, json_record
+from precise_lrt._inference.designs.tables import (
+    ResultTable,
+    dimensions_table,
+    fields_of,
+    json_record,
+)
 from precise_lrt._inference.designs.univariate import UnivariateTest
-from precise_lrt._inference.samples.result import LRTResult, record_of
+from precise_lrt._inference.samples.dimensions import CONSERVATIVE
+from precise_lrt._inference.samples.result import LRTResult
 from precise_lrt._inference.samples.root_tests import RootTest, root_record
 from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, ROOT_STATISTICS, root_names
 
@@ -176,7 +182,7 @@ class ManovaResult(Mapping[str, Effect]):
             "Equal covariance matrices in the cells between subjects", [record], headings
         )
 
-    def _json(self, statistic: str, univariate: bool, box_m: bool) -> str:
+    def _json(self, statistic: str, univariate: bool, box_m: bool, dimensions: bool) -> str:
         parts: dict[str, Any] = {
             "effects": [json_record(own, self.dps) for own in self._multivariate_table().records],
             "untested": [{"effect": name, "reason": why} for name, why in self.untested.items()],
@@ -184,12 +190,14 @@ class ManovaResult(Mapping[str, Effect]):
         for name in root_names(statistic):
             for record, test in zip(parts["effects"], self._root_tests(name).values(), strict=True):
                 record[name] = None if isinstance(test, str) else root_record(test, self.dps)
+        for record, own in zip(parts["effects"], self.values(), strict=True):
+            record |= {"dimensions": [x.to_dict() for x in own.dimensions]} if dimensions else {}
         if univariate:
             records = self._univariate_table(with_sphericity=True).records
             parts["univariate"] = [json_record(own, self.dps) for own in records]
         if box_m:
-            parts["box_m"] = record_of(self.box_m)
-        notes = [*self.notes, *further_notes(self, statistic, univariate)]
+            parts["box_m"] = self.box_m.to_dict()
+        notes = [*self.notes, *further_notes(self, statistic, univariate, dimensions)]
         context = {"type": self.type, "subjects": self.subjects, "design": self.design}
         return json_text(parts | context | {"notes": notes, "warnings": self.warnings})
 
@@ -202,6 +210,7 @@ class ManovaResult(Mapping[str, Effect]):
         statistic: str = DEFAULT_STATISTIC,
         univariate: bool = False,
         box_m: bool = False,
+        dimensions: bool = False,
     ) -> str:
         """The table of effects as text.
 
@@ -215,14 +224,18 @@ class ManovaResult(Mapping[str, Effect]):
             Whether to add the univariate F tests.
         box_m : bool
             Whether to add Box's M.
+        dimensions : bool
+            Whether to add each effect's canonical correlations, with their tests.
         """
         digits = None if digits is None else whole(digits, "digits", 1, limits.MAX_DIGITS)
         if choice(style, "style", RENDERERS) == "json":
-            return self._json(statistic, univariate, box_m)
+            return self._json(statistic, univariate, box_m, dimensions)
         digits = min(self.dps, digits or (self.dps if style == "csv" else _SHOWN_DIGITS))
         others = root_names(statistic)
         tables = {} if len(others) == 1 else {DEFAULT_STATISTIC: self._multivariate_table()}
         tables |= {name: self._root_table(name, digits, len(others) == 1) for name in others}
+        if dimensions:
+            tables["dimensions"] = dimensions_table(self)
         if univariate:
             tables["univariate"] = self._univariate_table(style == "csv" or bool(self.untested))
         if box_m:
@@ -233,7 +246,7 @@ class ManovaResult(Mapping[str, Effect]):
         text = "\n".join(table.render(style, digits) for table in tables.values() if table.records)
         if style != "text":
             return text
-        notes = [*self.remarks, *further_notes(self, statistic, univariate)]
+        notes = [*self.remarks, *further_notes(self, statistic, univariate, dimensions)]
         return text + "".join(
             f"{line}\n" for line in [*described_design(self), *map(note_line, notes)]
         )
@@ -269,12 +282,16 @@ def described_design(result: ManovaResult) -> list[str]:
     return list(design_lines(result.design)) if result.design else []
 
 
-def further_notes(result: ManovaResult, statistic: str, univariate: bool) -> list[str]:
+def further_notes(
+    result: ManovaResult, statistic: str, univariate: bool, dimensions: bool
+) -> list[str]:
     """The notes on the optional parts of a result: the other statistics, and the F tests."""
     tests = [test for name in root_names(statistic) for test in result._root_tests(name).values()]
     notes = [test for test in tests if isinstance(test, str)]
     if any(getattr(test, "is_upper_bound", False) for test in tests):
         notes.append(_BOUND)
+    if dimensions and any(len(own.dimensions) > 1 for own in result.values()):
+        notes.append(CONSERVATIVE)
     if univariate:
         notes += result._f_tests[1] + (
             [_CORRECTIONS] if result._kept_analysis().study.within else []

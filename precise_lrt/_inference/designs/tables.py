@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from precise_lrt._common.numbers.formatting import decimal_text, df_text
 from precise_lrt._common.numbers.printing import printable
 from precise_lrt._common.output.render import Name, render
+from precise_lrt._inference.samples.dimensions import DIMENSION_FIELDS
 
 HEADINGS = {
     "df_hypothesis": "df", "df_error": "error df", "statistic": "Wilks' Λ", "pvalue": "exact p",
@@ -82,3 +83,14 @@ class ResultTable(NamedTuple):
         head, body = line("th", headings), "".join(line("td", row) for row in rows)
         caption = f"<caption>{html.escape(self.title)}</caption>"
         return f"<table>{caption}<thead>{head}</thead><tbody>{body}</tbody></table>"
+
+
+def dimensions_table(results: Mapping[str, Any]) -> ResultTable:
+    """The canonical correlations of each result, by the name of its effect, if it has one."""
+    records = [
+        {"effect": name or None, "dimension": k} | fields_of(own, DIMENSION_FIELDS)
+        for name, result in results.items()
+        for k, own in enumerate(result.dimensions, 1)
+    ]
+    title = "Canonical correlations, each with the test that it and the later ones are 0"
+    return ResultTable(title, records, {"pvalue": "p", "approximate_pvalue": "its p"})

@@ -77,7 +77,6 @@ class Hypothesis:
         order: Callable[[Mapping[str, Any]], Any] = total_order,
         rank: Callable[[Mapping[str, Any]], Any] = total_order,
         is_pooled: bool = False,
-        has_root_tests: bool = False,
         fields: Sequence[str] = ("real", "complex"),
         flags: Sequence[Flag] = (),
         test_options: Callable[[Law], Arguments] = lambda _: {},
@@ -102,8 +101,6 @@ class Hypothesis:
         self.order = order
         #: The law requires df > rank − 1, in each group or, if `is_pooled`, in all groups together.
         self.rank, self.is_pooled = rank, is_pooled
-        #: Whether its tests also give Pillai's, the Hotelling-Lawley and Roy's test.
-        self.has_root_tests = has_root_tests
         self.fields = fields
         self.flags = flags
         #: What the test needs besides the data, the groups and the law's `blocks` and `modified`.

@@ -17,17 +17,13 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient, Stage
-from precise_lrt._inference.hypotheses.wilks import (
-    WILKS,
-    means_stage,
-    shifted_means,
-    wilks,
-    wilks_law,
-)
+from precise_lrt._inference.hypotheses.wilks import means_stage, shifted_means
 from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
+from precise_lrt._inference.samples.result import WILKS
 from precise_lrt._inference.samples.root_tests import Sums, WilksResult, with_root_tests
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.wilks import wilks, wilks_law
 
 if TYPE_CHECKING:
     from precise_lrt._inference.stacks.stack import Stack
@@ -146,7 +142,6 @@ HYPOTHESIS = Hypothesis(
     stacked=_stacked,
     stacked_inputs=["means"],
     vectors_since=1,
-    has_root_tests=True,
     is_pooled=True,
     alternative=_alternative,
 )

@@ -26,13 +26,13 @@ from precise_lrt._inference.hypotheses.equal_means import (
 )
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.hypotheses.wilks import wilks_betas
 from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.split import Split
+from precise_lrt._math.laws.wilks import wilks_betas
 from precise_lrt._math.laws.wishart import determinant, field_unit
 
 if TYPE_CHECKING:

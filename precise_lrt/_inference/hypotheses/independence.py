@@ -15,13 +15,14 @@ from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.hypotheses.wilks import wilks_betas
 from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.samples.root_tests import TwoBlocks, with_root_tests
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.parameters import Given
 from precise_lrt._math.laws.split import LogBeta, Split, split_of
+from precise_lrt._math.laws.wilks import wilks_betas
 from precise_lrt._math.laws.wishart import field_unit, over_parts
 
 if TYPE_CHECKING:
@@ -92,7 +93,8 @@ def independence_test(
 ) -> LRTResult:
     """Are the variables, or the consecutive `blocks` of them, independent?
 
-    The statistic ignores scale, so a correlation matrix `corr` serves as well as `cov`.
+    The statistic ignores scale, so a correlation matrix `corr` serves as well as `cov`. With two
+    blocks the result is a `WilksResult`, whose `dimensions` are the canonical correlations.
 
     Parameters
     ----------
@@ -118,9 +120,14 @@ def independence_test(
     )
     shape = sample.shape(blocks)
     law = independence(**shape, **sample.pooled_size())
-    parts = sample.blocks(shape.get("blocks", (1,) * sample.p))
+    parts = sample.blocks(orders := shape.get("blocks", (1,) * sample.p))
     terms = [sample.scatter_term(), *(sample.determinant(part, -1) for part, _ in parts)]
-    return samples.result_of(sample.summary, law, terms, ReportingConventions("independence"), dps)
+    result = samples.result_of(
+        sample.summary, law, terms, ReportingConventions("independence"), dps
+    )
+    if len(orders) > 2:
+        return result
+    return with_root_tests(result, TwoBlocks(sample.within, orders[1], sample.df))
 
 
 def independence_stages(dims: Dimensions, orders: Sequence[int]) -> list[Stage]:

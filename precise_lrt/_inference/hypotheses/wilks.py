@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
 from precise_lrt._common import limits
-from precise_lrt._common.docstrings import references, shared
+from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
@@ -18,75 +17,23 @@ from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Flag, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
 from precise_lrt._inference.input.accepted import Columns, Constants, Contrast, Labels, Table
-from precise_lrt._inference.samples.result import ReportingConventions
-from precise_lrt._inference.samples.root_tests import Sums, WilksResult, with_root_tests
+from precise_lrt._inference.samples.result import WILKS, ReportingConventions
+from precise_lrt._inference.samples.root_tests import (
+    HotellingResult,
+    Sums,
+    WilksResult,
+    with_root_tests,
+)
 from precise_lrt._math.laws import parameters
-from precise_lrt._math.laws.law import Law, make_law
-from precise_lrt._math.laws.parameters import Given
-from precise_lrt._math.laws.split import LogBeta, Split, split_of
-from precise_lrt._math.laws.wishart import HALF, field_unit, wilks_factors
+from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.wilks import _split as _split  # Pickled laws look for it here.
+from precise_lrt._math.laws.wilks import wilks
+from precise_lrt._math.laws.wishart import field_unit
 
 if TYPE_CHECKING:
     from precise_lrt._inference.samples.linear_model import LinearHypothesis
     from precise_lrt._inference.stacks.stack import Stack
     from precise_lrt._math.noncentral.series import Series
-
-
-WILKS = ReportingConventions(
-    "a linear hypothesis on the means", ("Rao's F", "rao-f", {}), "Wilks' Λ"
-)
-
-
-@documented(shared.LAW, references.COMPLEX)
-def wilks(*, p: Number, df_error: Number, df_hypothesis: Number, field: str = "real") -> Law:
-    """The law of det E / det(E + H), for independent Wishart matrices of order p.
-
-    It covers any linear hypothesis on the means, and the nullity of a mean matrix.
-
-    Parameters
-    ----------
-    df_error : number
-        The degrees of freedom of the error matrix E. They must exceed p − 1.
-    df_hypothesis : number
-        The degrees of freedom of the hypothesis matrix H.
-
-    See Also
-    --------
-    wilks_test : The test on data.
-
-    Examples
-    --------
-    >>> law = lrt.wilks(p=3, df_error=15, df_hypothesis=3)
-    >>> f"{lrt.exact(law).pvalue('0.3'):.6f}"
-    '0.043635'
-    """
-    order, error, hypothesis = parameters.linear_hypothesis(p, df_error, df_hypothesis)
-    given: Given = {"p": order, "df_error": error, "df_hypothesis": hypothesis}
-    return wilks_law("wilks", field, given, order, error, hypothesis)
-
-
-def wilks_law(
-    name: str, field: str, given: Given, p: int, error: Fraction, hypothesis: Fraction
-) -> Law:
-    unit = field_unit(field)
-    factors = wilks_factors(unit, p, error, hypothesis)
-    splits = {"standard": partial(_split, unit, p, error, hypothesis)}
-    return make_law(name, field, given, factors, unit * (error + hypothesis + 1), splits)
-
-
-def _split(unit: Fraction, p: int, error: Fraction, hypothesis: Fraction) -> Split:
-    return split_of(wilks_betas(unit, p, error, hypothesis))
-
-
-def wilks_betas(unit: Fraction, p: int, error: Fraction, hypothesis: Fraction) -> Iterator[LogBeta]:
-    """Λ = Π Beta(e(ν − j), e·q). For real data, two neighbours combine into one squared Beta."""
-    if unit != HALF:
-        yield from (LogBeta(error - j, hypothesis) for j in range(p))
-        return
-    if p % 2:
-        yield LogBeta(error / 2, hypothesis / 2)
-    for j in range(p % 2 + 1, p, 2):
-        yield LogBeta(error - j, hypothesis, Fraction(2))
 
 
 @documented(shared.WILKS_RESULT, shared.TEST, shared.TABLE, shared.DIGITS)
@@ -175,9 +122,66 @@ def wilks_test(
     if design is None:
         parameters.unused("without a design", contrast=contrast, value=value)
         if groups is None:
-            raise ParameterError("give a design or groups; null_mean_test tests for a zero mean")
+            raise ParameterError("give a design or groups; hotelling_test tests one mean vector")
     found = samples.linear_hypothesis(data, model, groups, columns, drop_missing, field)
     return _result(found, " in the residuals", WILKS, dps)
+
+
+@documented(shared.TEST, shared.TABLE, shared.DIGITS)
+def hotelling_test(
+    data: Table,
+    y: Table | None = None,
+    *,
+    mean: Constants = 0,
+    paired: bool = False,
+    groups: Labels | None = None,
+    minus: Columns | None = None,
+    transform: Contrast | None = None,
+    columns: Columns | None = None,
+    drop_missing: bool = False,
+    field: str | None = None,
+    dps: int = limits.DEFAULT_DPS,
+) -> HotellingResult:
+    """Hotelling's T² test of one sample against a mean, of two samples, or of pairs.
+
+    Parameters
+    ----------
+    y : matrix or path, optional
+        The second sample. Its columns are matched by name, or else by position.
+    mean : number, sequence or mapping
+        The mean under the hypothesis. With two samples or pairs, the first mean less the second.
+    paired : bool
+        Whether each row of `y` is the partner of a row of `data`.
+    groups : str or sequence, optional
+        In place of `y`: a column's name, or a label for each row. There must be two groups.
+    minus : names, optional
+        For pairs in one table: the column to subtract from each of `columns`.
+    transform : str or matrix, optional
+        Combinations to test in place of the variables, such as ``"y1 - y2; y2 - y3"``.
+
+    Returns
+    -------
+    HotellingResult
+        The result of Wilks' test, with `t_squared` too.
+
+    Examples
+    --------
+    >>> result = lrt.hotelling_test([[6, 9], [10, 6], [8, 3]], mean=[9, 5])
+    >>> f"T² = {result.t_squared:.4f}, p = {result.pvalue:.3g}"
+    'T² = 0.7778, p = 0.849'
+    """
+    if y is not None:
+        parameters.unused("with a second sample", minus=minus, groups=None if paired else groups)
+    elif paired and minus is None:
+        raise ParameterError("a paired test needs the second sample y, or minus")
+    reading = {"groups": groups, "columns": columns, "drop_missing": drop_missing, "field": field}
+    found = samples.mean_hypothesis(data, y, paired, minus, mean, transform, **reading)
+    title = "a mean difference" if paired or minus is not None else "a mean vector"
+    title = "a difference of two mean vectors" if len(found.sample.summary.groups) > 1 else title
+    result = _result(
+        found, found.sample.where, WILKS._replace(title=f"{title} (Hotelling's T²)"), dps
+    )
+    return HotellingResult(**vars(result))
 
 
 @documented(shared.WILKS_RESULT, shared.TEST, shared.TABLE, shared.DIGITS)
@@ -190,7 +194,9 @@ def null_mean_test(
     field: str | None = None,
     dps: int = limits.DEFAULT_DPS,
 ) -> WilksResult:
-    """Is the mean matrix XB zero? Without a design: is the mean vector zero (Hotelling's T²)?
+    """Is the mean matrix XB zero? Without a design: is the mean vector zero?
+
+    For another mean, a second sample or pairs, use `hotelling_test`.
 
     Parameters
     ----------
@@ -204,9 +210,7 @@ def null_mean_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.1409, p = 0.0529'
     """
-    found = samples.linear_hypothesis(
-        data, samples.Statement(design), None, columns, drop_missing, field
-    )
+    found = samples.null_mean_hypothesis(data, design, columns, drop_missing, field)
     title = "a null mean vector" if design is None else "a null mean matrix"
     return _result(found, " in the residuals", WILKS._replace(title=title), dps)
 
@@ -249,7 +253,7 @@ def _stacked(stack: Stack) -> Any:
 
 HYPOTHESIS = Hypothesis(
     wilks,
-    [wilks_test, null_mean_test],
+    [wilks_test, null_mean_test, hotelling_test],
     formula=_formula,
     draw=lambda draws: {
         "p": (p := draws.order(1)),
@@ -260,7 +264,6 @@ HYPOTHESIS = Hypothesis(
     stacked=_stacked,
     stacked_inputs=["hypothesis_cov"],
     vectors_since=1,
-    has_root_tests=True,
     alternative=shifted_means,
     flags=[
         Flag("--design", "the predictors to test.", "LIST"),
@@ -268,6 +271,8 @@ HYPOTHESIS = Hypothesis(
         Flag("--contrast", "equations such as 'x1 = 1; x2 = x3', or the rows of L.", "TEXT"),
         Flag("--transform", "expressions such as 'y1 - y2; y2 - y3', or the rows of M.", "TEXT"),
         Flag("--value", "the right side C: a row such as 1,2, or rows such as '1,2; 3,4'.", "TEXT"),
+        Flag("--mean", "the mean or the difference under the hypothesis, such as 1,2.", "TEXT"),
+        Flag("--minus", "for pairs, the column to subtract from each of --columns.", "LIST"),
         Flag(
             "--intercept/--no-intercept",
             "fit a mean that is not tested (the default).",

@@ -15,13 +15,19 @@ if TYPE_CHECKING:
     from precise_lrt._inference.samples.inputs import with_known_mean as with_known_mean
     from precise_lrt._inference.samples.linear_model import Statement as Statement
     from precise_lrt._inference.samples.linear_model import linear_hypothesis as linear_hypothesis
+    from precise_lrt._inference.samples.linear_model import (
+        null_mean_hypothesis as null_mean_hypothesis,
+    )
     from precise_lrt._inference.samples.linear_model import stated_hypothesis as stated_hypothesis
+    from precise_lrt._inference.samples.mean_vectors import mean_hypothesis as mean_hypothesis
 else:
     _HOMES = {
         "result_of": "evaluation",
         "one_sample": "inputs",
         "several_samples": "inputs",
         "with_known_mean": "inputs",
+        "mean_hypothesis": "mean_vectors",
+        "null_mean_hypothesis": "linear_model",
         "Statement": "linear_model",
         "linear_hypothesis": "linear_model",
         "stated_hypothesis": "linear_model",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from gmpy2 import mpfr, mpq
 
@@ -34,44 +35,55 @@ def result_of(
     warn: bool = True,
 ) -> LRTResult:
     """Evaluate Λ = Π terms, and its p-value under `law`. With `warn`, issue the data's warnings."""
-    oracle = exact(law, dps)
-    bits = result_bits(oracle.dps)
+    dps = exact(law, dps).dps
+    bits = result_bits(dps)
     w = minus_log(terms, bits + _W_GUARD)
     reported = law if conventions.is_modified else _with_every_row_counted(law, summary)
+    figures = figures_of(law, w, conventions, dps, reported)
     with working(max(w.precision, bits + _W_GUARD)):
-        statistic = to_mpf(Scaled(-w, mpfr(1)), bits)
         scaled = to_mpf(2 * mpq(reported.likelihood_power or 0) * w, bits)
-    name, method, options = conventions.approximation
-    try:
-        usual = distribution(reported, method, dps, **options)
-        approximate = to_mpf(values_of(usual, Function.SF, [mpq(w)], bits)[0], bits)
-    except FitError:
-        approximate = None
     rounding = [WARNING + text for text in rounding_warnings(terms)]
     notes = [*summary.notes, *rounding]
     if warn:
         issue_warnings(notes, rounding)
-    if approximate is not None and not 0 <= approximate <= 1:
+    if not 0 <= (figures["approximate_pvalue"] or 0) <= 1:
         notes.append("the approximation is not a distribution: its p-value leaves [0, 1]")
     sizes = [as_fraction(group.size) for group in summary.groups]
     return LRTResult(
         hypothesis=conventions.title,
         law=law,
-        statistic=statistic,
         w=to_mpf(w, bits),
-        pvalue=oracle.sf(mpq(w)),
-        dps=oracle.dps,
+        dps=dps,
         customary_name=conventions.statistic or conventions.log_ratio,
-        customary_value=statistic if conventions.statistic else scaled,
-        approximation=name,
-        approximate_pvalue=approximate,
+        customary_value=figures["statistic"] if conventions.statistic else scaled,
+        approximation=conventions.approximation[0],
         columns=tuple(summary.names),
         groups=tuple(label_text(group.label) for group in summary.groups if len(sizes) > 1),
         sizes=tuple(int(size) if size.denominator == 1 else size for size in sizes),
         dropped=summary.dropped,
         notes=tuple(notes),
-        **classical_fields(reported, w, conventions, bits),
+        **figures,
     )
+
+
+def figures_of(
+    law: Law, w: mpfr, conventions: ReportingConventions, dps: int, reported: Law | None = None
+) -> dict[str, Any]:
+    """Λ and its exact p-value, with the usual approximation to the law, or to `reported`."""
+    bits, (_, method, options) = result_bits(dps), conventions.approximation
+    with working(max(w.precision, bits + _W_GUARD)):
+        statistic = to_mpf(Scaled(-w, mpfr(1)), bits)
+    try:
+        usual = distribution(reported or law, method, dps, **options)
+        approximate = to_mpf(values_of(usual, Function.SF, [mpq(w)], bits)[0], bits)
+    except FitError:
+        approximate = None
+    pvalues = {"pvalue": exact(law, dps).sf(mpq(w)), "approximate_pvalue": approximate}
+    return {
+        "statistic": statistic,
+        **pvalues,
+        **classical_fields(reported or law, w, conventions, bits),
+    }
 
 
 def _with_every_row_counted(law: Law, summary: Summary) -> Law:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from precise_lrt._common.containers import list_if_iterator
+from precise_lrt._common.notes import WARNING
 from precise_lrt._errors import DataError
 from precise_lrt._inference.samples import inputs, matrices
 from precise_lrt._inference.samples.combinations import formulas_in, stated_matrix
@@ -19,6 +20,10 @@ from precise_lrt._inference.samples.transform import transformed
 _INTERCEPT = "an intercept is fitted, and not tested"
 _GROUP_MEANS = "an intercept is fitted for each group, and not tested"
 _NO_INTERCEPT = "no intercept is fitted, unless the design holds one"
+_NOT_A_SAMPLE = (
+    "the design is taken as the predictors of a regression; for a second sample, pairs or a mean, "
+    "use hotelling_test (test hotelling)"
+)
 
 
 class LinearHypothesis(NamedTuple):
@@ -53,7 +58,38 @@ def linear_hypothesis(
     summary = inputs.from_data(
         data, groups, columns, drop_missing, own, stated.design, covariates=stated.covariates
     )
-    summary = transformed(summary, stated.transform)
+    return _fitted(transformed(summary, stated.transform), stated, contrast, groups, field)
+
+
+def null_mean_hypothesis(
+    data: Any, design: Any, columns: Any, drop_missing: bool, field: str | None
+) -> LinearHypothesis:
+    """That X B = 0. People mistake X for a second sample or for a mean, so say when it may be."""
+    design = list_if_iterator(design)
+    try:
+        summary = inputs.from_data(data, None, columns, drop_missing, field, design)
+    except DataError as error:
+        if design is None or formulas_in(design):
+            raise
+        raise DataError(f"{error}; {_NOT_A_SAMPLE}") from None
+    if 2 * summary.predictors == len(summary.variables) and not summary.variables[0].factor:
+        # A second sample is near the first: Σ (y − x)² < Σ y²/2 in each column.
+        products, half = summary.about_zero(), summary.predictors * summary.width
+        is_near = all(
+            products[k][k] + products[k + half][k + half] / 2 < 2 * products[k][k + half]
+            for k in range(half)
+        )
+        summary.notes.append(WARNING * is_near + _NOT_A_SAMPLE)
+    return _fitted(summary, Statement(design), None, None, field)
+
+
+def _fitted(
+    summary: Summary,
+    stated: Statement,
+    contrast: GivenMatrix | list[str] | None,
+    groups: Any,
+    field: str | None,
+) -> LinearHypothesis:
     if stated.design is None:
         return _of_means(summary, groups is not None, field)
     equations, count = None, summary.predictors

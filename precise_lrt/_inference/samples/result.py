@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from precise_lrt._common.numbers.arguments import as_fraction
 from precise_lrt._common.numbers.formatting import decimal_text, df_text, exact_text
 from precise_lrt._common.numbers.precision import to_mpf
 from precise_lrt._common.numbers.printing import printable, with_printable_repr
-from precise_lrt._common.output.render import note_line, one_line
+from precise_lrt._common.output.render import note_line, one_line, plain
 from precise_lrt._math.laws.law import Law
 
 #: The approximation that other software uses for the p-value: its name, its method and the method's
@@ -26,6 +26,14 @@ CORRECTED: Approximation = ("Bartlett-corrected chi-square", "box", {"order": 1}
 TWO_TERMS: Approximation = ("Box's two-term expansion", "box", {"order": 2})
 # A large pattern would fill the screen.
 _LONG_TEXT = re.compile(r"='([^']{120})[^']+'")
+_FIGURES = (
+    "statistic", "pvalue", "w", "customary_value", "approximate_pvalue", "chi_square", "f",
+    "chi_square_df", "f_df1", "f_df2",
+)  # fmt: skip
+_DESCRIPTIONS = (
+    "customary_name", "approximation", "hypothesis", "columns", "rows", "dropped", "groups",
+    "sizes", "notes", "warnings",
+)  # fmt: skip
 
 
 class ReportingConventions(NamedTuple):
@@ -41,6 +49,11 @@ class ReportingConventions(NamedTuple):
     f_form: Callable[[Any], tuple[Any, Any] | None] | None = None
     #: Whether the usual statistic has the degrees of freedom in place of the sample size.
     is_modified: bool = False
+
+
+WILKS = ReportingConventions(
+    "a linear hypothesis on the means", ("Rao's F", "rao-f", {}), "Wilks' Λ"
+)
 
 
 @with_printable_repr
@@ -124,6 +137,12 @@ class LRTResult:
         """How many observations were used."""
         return sum(self.sizes)
 
+    def to_dict(self) -> dict[str, Any]:
+        """The result as the command prints it in JSON. Numbers are text, with all their digits."""
+        record = figure_texts(self, _FIGURES, self.dps)
+        others = {name: getattr(self, name) for name in _DESCRIPTIONS}
+        return plain(record | {"law": repr(self.law)} | others)
+
     def __repr__(self) -> str:
         used = exact_text(self.rows) + (
             f" ({self.dropped} dropped for missing values)" if self.dropped else ""
@@ -159,33 +178,10 @@ def df_value(df: mpq, bits: int) -> Any:
     return as_fraction(df) if df.denominator < 10**4 else to_mpf(df, bits)
 
 
-def record_of(result: LRTResult) -> dict[str, Any]:
-    """The result as a record of text, for JSON and CSV."""
-    numbers = (
-        "statistic",
-        "pvalue",
-        "w",
-        "customary_value",
-        "approximate_pvalue",
-        "chi_square",
-        "f",
-    )
-    record: dict[str, Any] = {
-        name: None if (value := getattr(result, name)) is None else decimal_text(value, result.dps)
-        for name in numbers
+def figure_texts(result: Any, names: Sequence[str], digits: int) -> dict[str, Any]:
+    """These figures of a result as text, or None where it has none."""
+    values = {name: getattr(result, name) for name in names}
+    return {
+        name: None if x is None else (df_text if "df" in name else decimal_text)(x, digits)
+        for name, x in values.items()
     }
-    for name in ("chi_square_df", "f_df1", "f_df2"):
-        record[name] = None if (df := getattr(result, name)) is None else df_text(df, result.dps)
-    others = (
-        "customary_name",
-        "approximation",
-        "hypothesis",
-        "columns",
-        "rows",
-        "dropped",
-        "groups",
-        "sizes",
-        "notes",
-        "warnings",
-    )
-    return record | {"law": repr(result.law)} | {name: getattr(result, name) for name in others}

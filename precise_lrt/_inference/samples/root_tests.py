@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,15 +11,18 @@ import mpmath
 from gmpy2 import mpq
 
 from precise_lrt._common import limits
-from precise_lrt._common.numbers.formatting import decimal_text, df_text
+from precise_lrt._common.numbers.formatting import decimal_text
 from precise_lrt._common.numbers.precision import result_bits, to_mpf
 from precise_lrt._common.numbers.printing import printable, with_printable_repr
 from precise_lrt._errors import DataError, FitError
 from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.dimensions import Dimension, dimensions_of
 from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.result import LRTResult, df_value
+from precise_lrt._inference.samples.result import LRTResult, df_value, figure_texts
 from precise_lrt._math.exact import exact
+from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw
+from precise_lrt._math.laws.wilks import wilks
 
 # Guard bits for the sensitivity of a p-value to the statistic.
 _GUARD = 96
@@ -59,6 +63,10 @@ class RootTest:
     f_df2: Any = None
     approximate_pvalue: mpmath.mpf | None = None
 
+    def to_dict(self) -> dict[str, Any]:
+        """The test as the command prints it in JSON."""
+        return root_record(self, self.dps)
+
     def __repr__(self) -> str:
         full, short = root_record(self, self.dps), root_record(self, min(self.dps, 6))
         lines = {"law": repr(self.law), "statistic": full["statistic"]}
@@ -72,10 +80,8 @@ class RootTest:
 
 def root_record(test: RootTest, digits: int) -> dict[str, Any]:
     """The test as a record for JSON. A bound is written so that it cannot be read as a value."""
-    record: dict[str, Any] = {}
-    for name in ("statistic", "pvalue", "f", "f_df1", "f_df2", "approximate_pvalue"):
-        write = df_text if name.startswith("f_df") else decimal_text
-        record[name] = None if (value := getattr(test, name)) is None else write(value, digits)
+    names = ("statistic", "pvalue", "f", "f_df1", "f_df2", "approximate_pvalue")
+    record = figure_texts(test, names, digits)
     if test.is_upper_bound:
         record |= {"pvalue": f"<1e-{limits.MIN_ROOT_TAIL_EXPONENT}", "is_upper_bound": True}
     return record
@@ -88,12 +94,33 @@ class Sums(NamedTuple):
     df_error: Any
     df_hypothesis: Any
 
+    @property
+    def hypothesis(self) -> Matrix:
+        return matrices.total([self.total, matrices.times(self.error, -1)])
+
+
+class TwoBlocks(NamedTuple):
+    """The sums of squares of two sets of variables. The second set has `second` variables."""
+
+    within: Matrix
+    second: int
+    df: Any
+
+    def regression(self, width: int) -> Sums:
+        """The test that the first set does not depend on the second, which has the same Λ."""
+        size, count = len(self.within), self.second * width
+        order = [*range(size - count, size), *range(size - count)]
+        error = matrices.eliminate(matrices.submatrix(self.within, order), count)
+        total = matrices.block(self.within, 0, size - count)
+        return Sums(error, total, self.df - self.second, self.second)
+
 
 @dataclass(frozen=True, repr=False)
 class WilksResult(LRTResult):
     """The result of Wilks' test, with the other three MANOVA tests of the same hypothesis.
 
-    It has all the attributes of an `LRTResult`. Each other test is computed when it is first used.
+    It has all the attributes of an `LRTResult`. The other tests and the `dimensions` are computed
+    when they are first used.
 
     Examples
     --------
@@ -102,7 +129,7 @@ class WilksResult(LRTResult):
     '32.1919'
     """
 
-    _sums: Sums | None = field(default=None, compare=False, kw_only=True)
+    _sums: Sums | TwoBlocks | None = field(default=None, compare=False, kw_only=True)
 
     @cached_property
     def pillai(self) -> RootTest:
@@ -119,21 +146,65 @@ class WilksResult(LRTResult):
         """The test by Roy's largest root."""
         return self._root_test("roy")
 
-    def _root_test(self, name: str) -> RootTest:
-        from precise_lrt._math.roots.laws import root_law
+    @cached_property
+    def dimensions(self) -> tuple[Dimension, ...]:
+        """The canonical correlations in decreasing order, with their sequential tests."""
+        sums, field = self._regression, self.law.field
+        p, q = len(sums.error) // _width(field), sums.df_hypothesis
 
+        def law_after(k: int) -> Law:
+            return wilks(p=p - k, df_error=sums.df_error, df_hypothesis=q - k, field=field)
+
+        return dimensions_of(sums.error, sums.hypothesis, min(p, math.ceil(q)), law_after, self.dps)
+
+    @cached_property
+    def _regression(self) -> Sums:
         if self._sums is None:
             raise DataError(
                 "this result was saved by an older release, without its sums of squares; run the "
                 "test again"
             )
-        error, _, df_error, df_hypothesis = self._sums
+        sums = self._sums
+        return sums if isinstance(sums, Sums) else sums.regression(_width(self.law.field))
+
+    def _root_statistic(self, name: str) -> tuple[RootLaw, mpq]:
+        from precise_lrt._math.roots.laws import root_law
+
+        error, _, df_error, df_hypothesis = self._regression
         p = len(error) // _width(self.law.field)
         law = root_law(name, p, df_error, df_hypothesis, self.law.field)
-        return _test(law, _statistic(law, self._sums, result_bits(self.dps) + _GUARD), self.dps)
+        return law, _statistic(law, self._regression, result_bits(self.dps) + _GUARD)
+
+    def _root_test(self, name: str) -> RootTest:
+        return _test(*self._root_statistic(name), self.dps)
 
 
-def with_root_tests(result: LRTResult, sums: Sums) -> WilksResult:
+@dataclass(frozen=True, repr=False)
+class HotellingResult(WilksResult):
+    """The result of Hotelling's test. It has all the attributes of a `WilksResult`.
+
+    Examples
+    --------
+    >>> result = lrt.hotelling_test([[6, 9], [10, 6], [8, 3]], mean=[9, 5])
+    >>> f"{result.t_squared:.4f}"
+    '0.7778'
+    """
+
+    @cached_property
+    def t_squared(self) -> mpmath.mpf:
+        """Hotelling's T², which is df_error times the Hotelling-Lawley trace."""
+        trace = self._root_statistic("hotelling_lawley")[1]
+        return to_mpf(self._regression.df_error * trace, result_bits(self.dps))
+
+    def _statistics(self) -> dict[str, mpmath.mpf]:
+        return {"T²": self.t_squared} | super()._statistics()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as the command prints it in JSON."""
+        return super().to_dict() | {"t_squared": decimal_text(self.t_squared, self.dps)}
+
+
+def with_root_tests(result: LRTResult, sums: Sums | TwoBlocks) -> WilksResult:
     return WilksResult(**vars(result), _sums=sums)
 
 
@@ -150,7 +221,7 @@ def _statistic(law: RootLaw, sums: Sums, bits: int) -> mpq:
     from precise_lrt._inference.samples import eigenvalues
     from precise_lrt._inference.samples.resolution import resolved
 
-    hypothesis = matrices.total([sums.total, matrices.times(sums.error, -1)])
+    hypothesis = sums.hypothesis
     is_pillai, width = law.name == "pillai", _width(law.field)
     pair = sums.total if is_pillai else sums.error, hypothesis
     if not any(map(any, hypothesis)):

@@ -34,7 +34,6 @@ from precise_lrt._inference.designs.study import (
     within_levels,
 )
 from precise_lrt._inference.designs.within import Contrasts
-from precise_lrt._inference.hypotheses.wilks import wilks
 from precise_lrt._inference.input.accepted import Deviations, Table
 from precise_lrt._inference.input.columns.observations import Variable
 from precise_lrt._inference.samples import matrices
@@ -42,6 +41,7 @@ from precise_lrt._inference.samples.inputs import wants_complex
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.summary import Group, Summary
 from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.wilks import wilks
 from precise_lrt._tools.power.eigenvalues import noncentralities_of
 from precise_lrt._tools.power.matrices import PlannedMatrices
 from precise_lrt._tools.power.power import POWER_DPS, checked_level, effect_bits, power_of
