@@ -23,6 +23,7 @@ from statsmodels.multivariate.manova import MANOVA
 from statsmodels.stats import multivariate
 
 import precise_lrt as lrt
+from precise_lrt._math.roots.usual_f import usual_f
 
 ORDERS = (3, 5, 10, 20)
 SAFE = (0.045, 0.055)
@@ -252,6 +253,18 @@ def other_statistics(has_r):
             print(f"| {label} | {p} | {4 * n - 4} | {' | '.join(sizes)} |")
 
 
+def far_tails():
+    """How often the usual F rejects at 5e-8, as a multiple of that, with df_hypothesis = 2."""
+    print("\n| p | df_error | Pillai | Hotelling-Lawley | Roy |\n" + "| --- " * 5 + "|")
+    for p, df in ((4, 30), (4, 300), (4, 3000), (10, 300), (10, 30_000)):
+        sizes = []
+        for make in (lrt.pillai, lrt.hotelling_lawley, lrt.roy):
+            law = make(p=p, df_error=df, df_hypothesis=2)
+            size = lrt.exact(law, 6).sf(usual_f(law).critical_value("5e-8", 12))
+            sizes.append(f"{float(size) / 5e-8:.3g}")
+        print(f"| {p} | {df:,} | {' | '.join(sizes)} |")
+
+
 def faults():
     """Where a program departs from its own formula."""
     groups = unequal(1, 4, 3)
@@ -306,6 +319,7 @@ def main(picture=None):
     }
     report(results)
     other_statistics(programs is PROGRAMS)
+    far_tails()
     faults()
     if picture:
         draw(results, picture)

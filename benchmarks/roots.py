@@ -1,6 +1,6 @@
 """Pillai's, the Hotelling-Lawley and Roy's statistic: their speed, and a sweep of their digits.
 
-Usage: python benchmarks/roots.py speed | sweep [CASES] [SEED]
+Usage: python benchmarks/roots.py speed | arrays | sweep [CASES] [SEED] | proofs [CASES] [SEED]
 
 Each exits with 1 if a target is missed or a digit is wrong.
 """
@@ -15,6 +15,7 @@ from fractions import Fraction
 import mpmath
 
 import precise_lrt as lrt
+from precise_lrt._math.roots import arithmetic
 
 LAWS = (lrt.pillai, lrt.hotelling_lawley, lrt.roy)
 TIMED = [(s, df) for s in (2, 4, 5, 20) for df in (s, 3 * s, 20 * s, 10**15)]
@@ -23,6 +24,7 @@ TIMED = sorted([*TIMED, (4, 7), (20, 426)])
 
 
 def seconds(make, given, at):
+    arithmetic._gamma_ratio.cache_clear()
     start = time.perf_counter()
     lrt.exact(make(**given), method="contour" if make is lrt.wilks else "auto").pvalue(at)
     return time.perf_counter() - start
@@ -102,5 +104,63 @@ def sweep(count=500, seed=0):
     return outcomes["wrong"]
 
 
+def took(work, *given):
+    start = time.perf_counter()
+    return work(*given), time.perf_counter() - start
+
+
+def prove(seed):
+    """The case, whether the oracle's value is in the enclosure, and the ratio of their times."""
+    law, function, at, _ = random_case(random.Random(seed))
+    case, function = f"{law}.{function}({at})", function.replace("logcdf", "cdf")
+    if law.roots > 10 or law.p * law.df_hypothesis > 2000:
+        return "out of range", None, case
+    value, plain = took(getattr(lrt.exact(law, 34), function), at)
+    try:
+        box, spent = took(getattr(lrt.proved(law), function), at)
+    except lrt.LRTError as error:
+        return "refused", None, f"{case}: {error}"
+    return "inside" if value in box else "outside", spent / plain, f"{case}, {spent:.2f} s"
+
+
+def proofs(count=500, seed=0):
+    with ProcessPoolExecutor() as pool:
+        results = list(pool.map(prove, (f"{seed}:{k}" for k in range(int(count)))))
+    for outcome, ratio, case in results:
+        if outcome in ("refused", "outside") or (ratio or 0) > 50:
+            print(outcome, f"{ratio or 0:.0f} times", case)
+    ratios = sorted(ratio for _, ratio, _ in results if ratio)
+    print(dict(Counter(outcome for outcome, *_ in results)))
+    print(f"times the oracle's: median {ratios[len(ratios) // 2]:.1f}, most {ratios[-1]:.0f}")
+    return any(outcome == "outside" for outcome, *_ in results) or ratios[-1] > 50
+
+
+def arrays():
+    """Each law is new to the process, so nothing is cached."""
+    from scipy import stats
+
+    def built(law):
+        fast = lrt.arrays.exact(law)
+        fast.sf(1.0)
+        return fast
+
+    print("| s | df_error | Wilks' fit | Pillai | Hotelling-Lawley | Roy |")
+    print("| --- " * 6 + "|")
+    missed = 0
+    for s, df in [(2, 6), (3, 20), (3, 10**5), (5, 10), (5, 200)]:
+        given, cells = {"p": s, "df_error": df, "df_hypothesis": s}, []
+        wilks = min(took(built, lrt.wilks(**given | {"df_error": df + k}))[1] for k in (0, 2))
+        for make in LAWS:
+            fast, fit = took(built, make(**given))
+            points, f = fast.rvs(10**6, 0), stats.f(s * s, s * df)
+            theirs = took(f.sf, f.rvs(10**6, 0))[1]
+            gain = theirs / min(took(fast.sf, points)[1] for _ in range(3))
+            missed += fit > 10 * wilks or gain < 3
+            cells.append(f"{fit / wilks:.1f}; {gain:.1f}")
+        print(f"| {s} | {df} | {wilks:.2f} s | {' | '.join(cells)} |", flush=True)
+    return missed
+
+
 if __name__ == "__main__":
-    sys.exit(bool({"speed": speed, "sweep": sweep}[sys.argv[1]](*sys.argv[2:])))
+    parts = {"speed": speed, "sweep": sweep, "proofs": proofs, "arrays": arrays}
+    sys.exit(bool(parts[sys.argv[1]](*sys.argv[2:])))

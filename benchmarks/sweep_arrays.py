@@ -1,6 +1,6 @@
 """The array distribution of seeded random laws, against the oracle at points it has not seen.
 
-Usage: python benchmarks/sweep_arrays.py [LAWS] [SEED]
+Usage: python benchmarks/sweep_arrays.py [LAWS] [SEED]. One seed in five is a law of the roots.
 """
 
 import random
@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import mpmath
 import numpy as np
+from roots import random_case
 from sweep import LAWS, random_parameters
 
 import precise_lrt as lrt
@@ -45,6 +46,29 @@ def errors_of(law, rng, count=2):
                     yield name, np.nan_to_num(error, nan=np.inf), point
 
 
+def errors_of_roots(law, rng):
+    """Likewise, against the oracle's method for single points, which the fit does not use."""
+    fast, oracle = arrays.exact(law), lrt.exact(law, 15)
+    levels = np.array([0.5 * 10 ** -rng.uniform(0, top) for top in (2, 8, 20, 100)])
+    near = np.concatenate([fast.ppf(levels), fast.isf(levels)]) * (1 - 1e-13)
+    whole = [k for k in range(1, law.roots) if law.name == "pillai" and fast.sf(k) > 1e-30]
+    beside = [k + rng.choice([-1, 1]) * 10 ** -rng.uniform(1, 7) for k in whole[:3] * 3]
+    points = [x for x in (*near, *whole[:1], *beside) if 1e-300 < x < 1e300]
+    cases = dict.fromkeys(("sf", "cdf", "pdf"), points) | {"isf": levels[:2], "ppf": levels[:2]}
+    for name, own in cases.items():
+        for point in map(float, own):
+            if FLOOR < (true := float(getattr(oracle, name)(point))) < np.inf:
+                error = abs(getattr(fast, name)(point) / true - 1)
+                yield name, np.nan_to_num(error, nan=np.inf), point
+
+
+def random_root_law(rng):
+    """As in the sweep of the roots, but of a size whose fit takes seconds."""
+    while (law := random_case(rng)[0]).roots > 10 or law.p * law.df_hypothesis > 300:
+        pass
+    return law
+
+
 def random_law(rng):
     """One law, or in a third of the cases its product with a narrow one or with any other."""
     first, second = (rng.choice(LAWS) for _ in range(2))
@@ -58,9 +82,10 @@ def random_law(rng):
 
 
 def run_case(seed):
-    law = random_law(rng := random.Random(seed))
+    make, errors = (random_law, errors_of) if seed % 5 else (random_root_law, errors_of_roots)
+    law = make(rng := random.Random(seed))
     try:
-        return f"seed {seed}: {law!r}", list(errors_of(law, rng))
+        return f"seed {seed}: {law!r}", list(errors(law, rng))
     except lrt.LRTError as error:
         return f"seed {seed}: {law!r}: {error}", None
 

@@ -24,8 +24,9 @@ else:
         if name in ("arrays", "symbolic", "strategies"):
             return _import_module(f"{__name__}.{name}")
         if name == "__all__" or not name.startswith("_"):
-            api = _import_module(f"{__name__}._api")
-            globals().update({key: getattr(api, key) for key in (*api.__all__, "__all__")})
+            api = vars(_import_module(f"{__name__}._api"))
+            public = sorted(key for key in api if not key.startswith("_"))
+            globals().update({key: api[key] for key in public}, __all__=public)
             if name in globals():
                 return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -7,25 +7,27 @@ from typing import TYPE_CHECKING
 from precise_lrt._common.extras import import_extra
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
-from precise_lrt._math.laws.law import Law, checked_law
+from precise_lrt._math.laws.law import AnyLaw, Law, checked_any_law
 
 import_extra("numpy", "numpy")
+
+import numpy as np  # noqa: E402
 
 from precise_lrt._inference.stacks.statistic import stacked_w  # noqa: E402
 from precise_lrt._math.float64.distribution import ArrayDistribution  # noqa: E402
 
 if TYPE_CHECKING:
-    import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["ArrayDistribution", "exact", "w"]
+__all__ = ["ArrayDistribution", "exact", "statistic", "w"]
 
 
-def exact(law: Law) -> ArrayDistribution:
+def exact(law: AnyLaw) -> ArrayDistribution:
     """The exact distribution of W = −log Λ for arrays, like a frozen SciPy distribution.
 
     It is fitted to the oracle once, in a few tenths of a second. Results above 1e-300 have a
-    relative error below 1e-11, in both tails.
+    relative error below 1e-11, in both tails. For a `RootLaw` it is the distribution of the
+    statistic itself.
 
     Parameters
     ----------
@@ -101,10 +103,52 @@ def w(
     >>> lrt.arrays.w(lrt.sphericity(p=2, n=10), stack).round(6)
     array([0.287682,      nan])
     """
-    hypothesis = HYPOTHESES.get(checked_law(law).name)
+    if not checked_any_law(law).is_likelihood_ratio:
+        raise ParameterError(f"{law.name} has no W = −log Λ; use arrays.statistic")
+    return _stacked(
+        law, cov, means=means, sigma=sigma, pseudo=pseudo, hypothesis_cov=hypothesis_cov
+    )
+
+
+def statistic(law: AnyLaw, cov: ArrayLike, **others: ArrayLike | None) -> NDArray[np.float64]:
+    """The statistic for each pixel, as `pvalue` takes it: Λ, a trace, or the largest root.
+
+    A Λ below 1e-308 loses digits; `w` does not.
+
+    Parameters
+    ----------
+    law
+        The law of a hypothesis, or that of `pillai`, `hotelling_lawley` or `roy`.
+    cov
+        As for `w`.
+    others
+        `means`, `sigma`, `pseudo` or `hypothesis_cov`, as for `w`. The last three laws take what
+        `wilks` takes.
+
+    Returns
+    -------
+    ndarray
+        One value for each pixel, or NaN as in `w`.
+
+    Raises
+    ------
+    ParameterError, DataError
+        As for `w`.
+
+    Examples
+    --------
+    >>> law = lrt.roy(p=2, df_error=10, df_hypothesis=2)
+    >>> float(lrt.arrays.statistic(law, [[1, 0], [0, 4]], hypothesis_cov=[[5, 0], [0, 1]]))
+    1.0
+    """
+    values = _stacked(checked_any_law(law), cov, **others)
+    return np.exp(-values) if law.is_likelihood_ratio else values
+
+
+def _stacked(law: AnyLaw, cov: ArrayLike, **others: ArrayLike | None) -> NDArray[np.float64]:
+    hypothesis = HYPOTHESES.get(law.name)
     if hypothesis is None or hypothesis.stacked is None:
         raise ParameterError(f"{law!r} is not the law of a test on covariance matrices")
-    others = {"means": means, "sigma": sigma, "pseudo": pseudo, "hypothesis_cov": hypothesis_cov}
     given = {name: value for name, value in others.items() if value is not None}
     for name in given.keys() ^ set(hypothesis.stacked_inputs):
         raise ParameterError(f"{law.name} {'does not take' if name in given else 'needs'} {name}")

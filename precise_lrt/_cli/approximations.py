@@ -27,7 +27,6 @@ from precise_lrt._math.distances.cdf_error import largest_error
 from precise_lrt._math.distances.distance import DISTANCE_DPS, delta, delta1
 from precise_lrt._math.distributions.base import parameter_texts
 from precise_lrt._math.laws.law import checked_law
-from precise_lrt._math.proofs.enclosure import bounds_of
 from precise_lrt._math.proofs.proved_delta import proved_delta
 from precise_lrt._tools.reports import plot as plotting
 
@@ -56,7 +55,7 @@ def delta_command(bound_only: bool, prove: bool, style: str, **values: Any) -> N
     except PrecisionError as error:
         note(f"note: the other measures are left out: {error}")
     record = {name: decimal_text(value, dps) for name, value in found.items()}
-    bounds = {"delta": record["delta"], **bounds_of(box)} if box else {}
+    bounds = {"delta": record["delta"], **box.to_dict()} if box else {}
     emit(record_text(style, bounds | record | described(source)))
 
 
@@ -115,7 +114,7 @@ def fit_command(list_all: bool, style: str, **values: Any) -> None:
 def plot_command(methods: tuple[str, ...], output: Path, style: str, **values: Any) -> None:
     """Draw the densities, and each approximation's error on a log scale."""
     choice(file_type(output), "the picture's file type", PICTURE_TYPES)
-    law, given = options.law_of(values), options.method_of(values | {"method": None}, "")[1]
+    law, given = options.any_law_of(values), options.method_of(values | {"method": None}, "")[1]
     names = [
         choice(name.lower(), "method", METHODS)
         for text in methods

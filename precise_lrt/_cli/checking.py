@@ -50,17 +50,7 @@ def validate_command(
             row += grade.enclosure.texts() if grade.enclosure else ("", "")
     if style == "json":
         rows = [dict(zip(columns, row, strict=True)) for row in table]
-        emit(
-            json_text(
-                {
-                    "passed": report.passed,
-                    "digits": report.digits,
-                    "diagnoses": report.diagnoses,
-                    "rows": rows,
-                }
-            ),
-            output,
-        )
+        emit(json_text(report.to_dict() | {"rows": rows}), output)
     else:
         emit(render(style, columns, table), output)
     for line in report.summary().splitlines():

@@ -2,13 +2,20 @@
 
 import inspect
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import click
 
 from precise_lrt._cli import options
-from precise_lrt._cli.data_options import data_file, data_file_options, dimensions_option, names_in
+from precise_lrt._cli.data_options import (
+    data_file,
+    data_file_options,
+    dimensions_option,
+    names_in,
+    prove_option,
+)
 from precise_lrt._cli.output import emit, note, print_notes, record_text, without_shown_warnings
 from precise_lrt._cli.ranges import split_list
 from precise_lrt._common import limits
@@ -21,6 +28,7 @@ from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._inference.input.options import DataFile
 from precise_lrt._inference.samples.dimensions import CONSERVATIVE
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
+from precise_lrt._inference.samples.provable import proved_bounds
 from precise_lrt._inference.samples.result import LRTResult
 from precise_lrt._inference.samples.root_tests import WilksResult
 from precise_lrt._math.laws.parameters import one_of, unused
@@ -70,6 +78,7 @@ def _own_option(key: str, flag: Flag) -> Callable[[options.F], options.F]:
 @options.number("--df", help="With --matrix: the degrees of freedom, in place of -n.")
 @options.statistic_option
 @dimensions_option
+@prove_option
 @options.field_options
 @data_file_options
 @options.common(limits.DEFAULT_DPS)
@@ -99,15 +108,17 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
             raise ParameterError(
                 f"{name} does not take --{option}; only tests of means and of two blocks do"
             )
-    _report(result, others, values["dimensions"], style)
+    _report(result, others, values["dimensions"], values["prove"], style)
 
 
-def _report(result: Any, others: Sequence[str], with_dimensions: bool, style: str) -> None:
+def _report(
+    result: Any, others: Sequence[str], with_dimensions: bool, prove: bool, style: str
+) -> None:
     tests = {key: getattr(result, key) for key in others}
     table = dimensions_table({"": result} if with_dimensions else {})
     notes = [CONSERVATIVE] * (len(table.records) > 1)
     if style == "text":
-        parts = [result, *tests.values()]
+        parts = [_with_proof(own, prove) for own in (result, *tests.values())]
         parts += [table.render(style, min(result.dps, 6)).rstrip()] * with_dimensions
         lines = [*parts, *map(note_line, notes)]
         emit(without_shown_warnings("".join(f"{line}\n" for line in lines)))
@@ -115,15 +126,20 @@ def _report(result: Any, others: Sequence[str], with_dimensions: bool, style: st
     dropped = f", {result.dropped} dropped for missing values" if result.dropped else ""
     note(f"used {result.rows} rows of {', '.join(result.columns)}{dropped}")
     print_notes([*result.notes, *notes])
-    record = result.to_dict() | {"notes": [*result.notes, *notes]}
-    records = {key: own.to_dict() for key, own in tests.items()}
+    record = result.to_dict() | proved_bounds(result, prove) | {"notes": [*result.notes, *notes]}
+    records = {key: own.to_dict() | proved_bounds(own, prove) for key, own in tests.items()}
     if with_dimensions:
-        found = [own.to_dict() for own in result.dimensions]
+        found = [own.to_dict() | proved_bounds(own, prove) for own in result.dimensions]
         numbered = {f"dimensions_{k}": own for k, own in enumerate(found)}
         records |= numbered if style == "csv" else {"dimensions": found}
     if style == "csv":
         records = {f"{key}_{k}": x for key, own in records.items() for k, x in own.items()}
     emit(record_text(style, record | records))
+
+
+def _with_proof(test: Any, prove: bool) -> str:
+    bounds = "".join(f"\n  proved {k} bound   {x}" for k, x in proved_bounds(test, prove).items())
+    return re.sub(r"(?m)^  exact p-value .*", lambda line: line[0] + bounds, str(test))
 
 
 def _arguments(

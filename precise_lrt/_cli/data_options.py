@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import fields
+from typing import Any
 
 import click
 
@@ -16,6 +17,7 @@ dimensions_option = click.option(
     is_flag=True,
     help="Add the canonical correlations, and test how many are not 0.",
 )
+prove_option: Callable[[Any], Any] = options.prove_option("Add proved bounds of the p-values.")
 
 
 def names_in(texts: tuple[str, ...], option: str) -> list[str] | None:

@@ -22,16 +22,8 @@ def _derivation_text(derivation: "Derivation", style: str, with_steps: bool) -> 
     if style in ("csv", "markdown"):
         return render(style, ["rate", "shape"], [[str(rate), str(shape)] for rate, shape in pairs])
     if style == "json":
-        record = {
-            "shapes": [{"rate": str(rate), "shape": shape} for rate, shape in pairs],
-            "remainder": [
-                {"a": str(a), "b": str(b), "scale": str(c), "copies": m}
-                for a, b, c, m in derivation.remainder
-            ],
-            "split": derivation.split,
-        }
         shown = [{"title": title, "expression": str(expression)} for title, expression in steps]
-        return json_text(record | ({"steps": shown} if with_steps else {}))
+        return json_text(derivation.to_dict() | ({"steps": shown} if with_steps else {}))
     if style == "latex":
         lines = [f"% {title}\n\\[ {sympy.latex(expression)} \\]\n" for title, expression in steps]
         return "".join(lines) + f"\\[\n{derivation.latex()}\n\\]\n"

@@ -7,7 +7,6 @@ from gmpy2 import mpq
 from precise_lrt._cli.data_options import names_in, within_in
 from precise_lrt._cli.options import Values
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._common.numbers.arguments import whole
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.designs.description import design_lines
 from precise_lrt._inference.input.options import DataFile
@@ -20,6 +19,7 @@ from precise_lrt._tools.power.manova_plan import (
     only_effect,
 )
 from precise_lrt._tools.power.power import effect_bits
+from precise_lrt._tools.power.study import points_of
 
 OWN_OPTIONS = ("between", "within", "measures", "effect", "kind")
 _OTHER_OPTIONS = ("eigenvalues", "p", "groups", "df_hypothesis", "predictors", "df", "df_error")
@@ -59,7 +59,7 @@ def plan_of(values: Values) -> tuple[list[str], str, PlannedTest]:
     return _notes_of(design), name, test
 
 
-def points_of(
+def points_by_effect(
     values: Values, sizes: list[str], level: mpq
 ) -> tuple[list[str], dict[str, dict[str, Any]]]:
     """The notes, and the law with its eigenvalues for each effect and sample size."""
@@ -73,11 +73,8 @@ def points_of(
     )
     points = {}
     for name, test in tests.items():
-        own = {text: whole(text, "n", 1, test.most) for text in sizes} or {stated: size}
-        if 0 < len(kept := {text: n for text, n in own.items() if n >= test.least}) < len(own):
+        own = points_of(test, sizes or [size], bits)
+        if len(own) < len(sizes):
             notes.append(f"sizes below {test.least} have no test of {name}, and are left out")
-            own = kept
-        points[name] = {
-            text: (test.law_at(n), test.eigenvalues_at(n, bits)) for text, n in own.items()
-        }
+        points[name] = {str(n) if sizes else stated: point for n, point in own.items()}
     return notes, points

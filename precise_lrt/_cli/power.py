@@ -175,7 +175,7 @@ def power_command(output: Path | None, style: str, **values: Any) -> None:
         raise ParameterError("a power curve needs a range of sizes, such as -n 5:40")
     figure = new_figure(7, 4.5) if is_picture else None
     if plans.is_design(values):
-        notes, by_effect = plans.points_of(values, sizes, level)
+        notes, by_effect = plans.points_by_effect(values, sizes, level)
     else:
         hypothesis, effect = _effect_of(values)
         notes = effect.notes + _notes_on_eigenvalues(hypothesis, effect, values)
@@ -277,15 +277,5 @@ def sample_size_command(target: str, dps: int, style: str, **values: Any) -> Non
         notes, name = effect.notes + _notes_on_eigenvalues(hypothesis, effect, values), ""
         study = _study_of(hypothesis, effect, values)
     print_notes(notes)
-    found = least_size(study, target, values["alpha"], dps)
-    below = found.power_one_below
-    record = {
-        "sample_size": found.size,
-        "subjects": found.size * study.groups,
-        "power": decimal_text(found.power, dps),
-        "power_one_below": None if below is None else decimal_text(below, dps),
-        "target": target,
-        "alpha": values["alpha"],
-        "law": repr(study.law_at(found.size)),
-    }
+    record = least_size(study, target, values["alpha"], dps).to_dict()
     emit(record_text(style, record | (_context(name, notes) if style == "json" else {})))

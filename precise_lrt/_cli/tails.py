@@ -11,8 +11,6 @@ from precise_lrt._common.numbers.formatting import decimal_text
 from precise_lrt._errors import ParameterError
 from precise_lrt._math.distributions.base import critical_pair
 from precise_lrt._math.laws.parameters import one_of
-from precise_lrt._math.laws.root_law import RootLaw
-from precise_lrt._math.proofs.enclosure import bounds_of
 
 if TYPE_CHECKING:
     from precise_lrt._math.proofs.proof import Proof
@@ -26,7 +24,7 @@ def _proof_of(values: options.Values) -> "Proof":
 
     if options.method_of(values, "exact") != ("exact", {}):
         raise ParameterError("--prove is for the exact distribution, and takes no other method")
-    return proved(options.law_of(values), values["dps"])
+    return proved(options.any_law_of(values), values["dps"])
 
 
 def _about(proof: "Proof") -> dict[str, str]:
@@ -45,15 +43,15 @@ def _about(proof: "Proof") -> dict[str, str]:
 def pvalue_command(statistic: Any, w: Any, prove: bool, style: str, **values: Any) -> None:
     """The p-value of an observed statistic."""
     one_of(**{"--statistic": statistic, "--w": w})
+    if w is not None and not (law := options.any_law_of(values)).is_likelihood_ratio:
+        raise ParameterError(f"{law.name} has no W = −log Λ; give --statistic")
     if prove:
         proof = _proof_of(values)
         box = proof.sf(w) if statistic is None else proof.pvalue(statistic)
-        record = {"pvalue": decimal_text(box.middle, box.dps), **bounds_of(box)}
+        record = {"pvalue": decimal_text(box.middle, box.dps), **box.to_dict()}
         emit(record_text(style, record | ({} if style == "text" else _about(proof))))
         return
     source = options.distribution_of(values, "exact")
-    if w is not None and isinstance(source.law, RootLaw):
-        raise ParameterError(f"{source.law.name} has no W = −log Λ; give --statistic")
     text = decimal_text(source.sf(w) if statistic is None else source.pvalue(statistic), source.dps)
     record = {"pvalue": text, **described(source)}
     emit(text + "\n" if style == "text" else record_text(style, record))
@@ -73,8 +71,10 @@ def quantile_command(alpha: str, prove: bool, style: str, **values: Any) -> None
         from precise_lrt._math.proofs.proof import critical_enclosures
 
         boxes = critical_enclosures(proof := _proof_of(values), alpha)
-        pair, about = (boxes[0].middle, boxes[1].middle), _about(proof)
-        bounds = bounds_of(boxes[0]) | bounds_of(boxes[1], "w_")
+        pair, about = (boxes[0].middle, boxes[1] and boxes[1].middle), _about(proof)
+        bounds = boxes[0].to_dict() | {
+            f"w_{k}": x for k, x in (boxes[1].to_dict() if boxes[1] else {}).items()
+        }
     else:
         source = options.distribution_of(values, "exact")
         pair, about = critical_pair(source, alpha), described(source)

@@ -10,18 +10,16 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._errors import ParameterError
 from precise_lrt._math.distributions.base import Distribution
 from precise_lrt._math.distributions.oracle import Exact
-from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.law import AnyLaw, Law, checked_law
 from precise_lrt._math.laws.root_law import RootLaw
 
 
 @overload
 def exact(law: Law, dps: int = ..., *, method: str = ...) -> Exact: ...
 @overload
-def exact(law: RootLaw, dps: int = ..., *, method: str = ...) -> Distribution: ...
+def exact(law: AnyLaw, dps: int = ..., *, method: str = ...) -> Distribution: ...
 @documented(references.GIL_PELAEZ)
-def exact(
-    law: Law | RootLaw, dps: int = limits.DEFAULT_DPS, *, method: str = "auto"
-) -> Distribution:
+def exact(law: AnyLaw, dps: int = limits.DEFAULT_DPS, *, method: str = "auto") -> Distribution:
     """The oracle: the exact distribution of W = −log Λ.
 
     For `pillai`, `hotelling_lawley` and `roy` it is the distribution of the statistic itself, whose
@@ -52,7 +50,7 @@ def exact(
     '0.1155933566387401210745069249521855579421'
     """
     if not isinstance(law, RootLaw):
-        return Exact(law, dps, method)
+        return Exact(checked_law(law), dps, method)
     if method != "auto":
         raise ParameterError(f"{law.name} has methods of its own, and takes none by name")
     from precise_lrt._math.roots.distribution import root_distribution

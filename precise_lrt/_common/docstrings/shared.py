@@ -342,3 +342,18 @@ Returns
 hypothesis.strategies.SearchStrategy
     It shrinks toward small, simple cases.
 """
+
+MANOVA_PARTS = """
+Parameters
+----------
+statistic : {"wilks", "pillai", "hotelling-lawley", "roy", "all"}
+    The statistic of the multivariate tests. JSON always has Wilks' too.
+univariate : bool
+    Whether to add the univariate F tests.
+box_m : bool
+    Whether to add Box's M.
+dimensions : bool
+    Whether to add each effect's canonical correlations, with their tests.
+prove : bool
+    Whether to add proved bounds of the multivariate p-values.
+"""

@@ -9,12 +9,13 @@ from functools import cached_property
 from typing import Any
 
 from precise_lrt._common import limits
+from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.extras import import_extra
 from precise_lrt._common.notes import warnings_among
 from precise_lrt._common.numbers.arguments import choice, whole
 from precise_lrt._common.numbers.printing import printable
-from precise_lrt._common.output.render import RENDERERS, json_text, note_line
+from precise_lrt._common.output.render import RENDERERS, json_text, note_line, plain
 from precise_lrt._errors import DataError, ParameterError, PrecisionError
 from precise_lrt._inference.designs.analysis import Analysis
 from precise_lrt._inference.designs.description import design_lines
@@ -25,17 +26,17 @@ from precise_lrt._inference.designs.tables import (
     fields_of,
     json_record,
 )
-from precise_lrt._inference.designs.univariate import UnivariateTest
+from precise_lrt._inference.designs.univariate import F_FIELDS, SPHERICITY_FIELDS, UnivariateTest
 from precise_lrt._inference.samples.dimensions import CONSERVATIVE
+from precise_lrt._inference.samples.provable import proved_bounds
 from precise_lrt._inference.samples.result import LRTResult
-from precise_lrt._inference.samples.root_tests import RootTest, root_record
+from precise_lrt._inference.samples.root_tests import ROOT_FIELDS, RootTest, root_record
 from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, ROOT_STATISTICS, root_names
+from precise_lrt._math.proofs.enclosure import Enclosure
 
 _SHOWN_DIGITS = 6
 _COUNTS = ("p", "df_hypothesis", "df_error")
-_SPHERICITY = ("mauchly_statistic", "mauchly_pvalue", "gg_epsilon", "hf_epsilon")
-_MULTIVARIATE = (*_COUNTS, "statistic", "pvalue", "f", "f_df1", "f_df2", *_SPHERICITY)
-_UNIVARIATE = ("f", "df1", "df2", "pvalue", "partial_eta_squared", "gg_pvalue", "hf_pvalue")
+_MULTIVARIATE = (*_COUNTS, "statistic", "pvalue", "f", "f_df1", "f_df2", *SPHERICITY_FIELDS)
 _BOX_M = ("customary_value", "pvalue", "chi_square", "chi_square_df", "f", "f_df1", "f_df2")
 _BOUND = "a p-value after < is an upper bound: smaller ones are not computed for that statistic"
 _CORRECTIONS = (
@@ -157,7 +158,7 @@ class ManovaResult(Mapping[str, Effect]):
             | fields_of(self[effect], _COUNTS)
             | ({} if isinstance(test, str) else root_record(test, digits))
             | {"is_upper_bound": None}
-            | fields_of(self[effect], _SPHERICITY if with_sphericity else ())
+            | fields_of(self[effect], SPHERICITY_FIELDS if with_sphericity else ())
             for effect, test in self._root_tests(name).items()
         ]
         title = f"Type {self.type} tests of {self.subjects:,} subjects by {ROOT_STATISTICS[name]}"
@@ -167,7 +168,7 @@ class ManovaResult(Mapping[str, Effect]):
 
     def _univariate_table(self, with_sphericity: bool) -> ResultTable:
         has_several = len(self._kept_analysis().study.measures) > 1
-        keys = _UNIVARIATE + (_SPHERICITY if with_sphericity or has_several else ())
+        keys = F_FIELDS + (SPHERICITY_FIELDS if with_sphericity or has_several else ())
         records = [
             {"effect": name, "response": measure if has_several else None} | fields_of(test, keys)
             for name, tests in self._f_tests[0].items()
@@ -182,15 +183,43 @@ class ManovaResult(Mapping[str, Effect]):
             "Equal covariance matrices in the cells between subjects", [record], headings
         )
 
-    def _json(self, statistic: str, univariate: bool, box_m: bool, dimensions: bool) -> str:
+    def prove(self) -> dict[str, Enclosure]:
+        """An enclosure of the p-value of Wilks' test of each effect. It needs the extra `proof`."""
+        return {name: effect.prove() for name, effect in self.items()}
+
+    def _proof_table(self, statistic: str) -> ResultTable:
+        tests: dict[str, Mapping[str, Any]] = {DEFAULT_STATISTIC: self}
+        tests |= {name: self._root_tests(name) for name in root_names(statistic)}
+        records = [
+            {"effect": effect, "by": name} | proved_bounds(test)
+            for name, own in tests.items()
+            for effect, test in own.items()
+            if not isinstance(test, str)
+        ]
+        return ResultTable("Proved bounds of the exact p-values", records)
+
+    @documented(shared.MANOVA_PARTS)
+    def to_dict(
+        self,
+        *,
+        statistic: str = DEFAULT_STATISTIC,
+        univariate: bool = False,
+        box_m: bool = False,
+        dimensions: bool = False,
+        prove: bool = False,
+    ) -> dict[str, Any]:
+        """The result as the command prints it in JSON. Numbers are text, with all their digits."""
         parts: dict[str, Any] = {
             "effects": [json_record(own, self.dps) for own in self._multivariate_table().records],
             "untested": [{"effect": name, "reason": why} for name, why in self.untested.items()],
         }
         for name in root_names(statistic):
             for record, test in zip(parts["effects"], self._root_tests(name).values(), strict=True):
-                record[name] = None if isinstance(test, str) else root_record(test, self.dps)
+                record[name] = (
+                    None if isinstance(test, str) else test.to_dict() | proved_bounds(test, prove)
+                )
         for record, own in zip(parts["effects"], self.values(), strict=True):
+            record |= proved_bounds(own, prove)
             record |= {"dimensions": [x.to_dict() for x in own.dimensions]} if dimensions else {}
         if univariate:
             records = self._univariate_table(with_sphericity=True).records
@@ -199,9 +228,9 @@ class ManovaResult(Mapping[str, Effect]):
             parts["box_m"] = self.box_m.to_dict()
         notes = [*self.notes, *further_notes(self, statistic, univariate, dimensions)]
         context = {"type": self.type, "subjects": self.subjects, "design": self.design}
-        return json_text(parts | context | {"notes": notes, "warnings": self.warnings})
+        return plain(parts | context | {"notes": notes, "warnings": self.warnings})
 
-    @documented()
+    @documented(shared.MANOVA_PARTS)
     def render(
         self,
         style: str = "text",
@@ -211,6 +240,7 @@ class ManovaResult(Mapping[str, Effect]):
         univariate: bool = False,
         box_m: bool = False,
         dimensions: bool = False,
+        prove: bool = False,
     ) -> str:
         """The table of effects as text.
 
@@ -218,22 +248,17 @@ class ManovaResult(Mapping[str, Effect]):
         ----------
         digits : int, optional
             By default CSV and JSON have all digits, and the other styles 6.
-        statistic : {"wilks", "pillai", "hotelling-lawley", "roy", "all"}
-            The statistic of the multivariate tests. JSON always has Wilks' too.
-        univariate : bool
-            Whether to add the univariate F tests.
-        box_m : bool
-            Whether to add Box's M.
-        dimensions : bool
-            Whether to add each effect's canonical correlations, with their tests.
         """
         digits = None if digits is None else whole(digits, "digits", 1, limits.MAX_DIGITS)
         if choice(style, "style", RENDERERS) == "json":
-            return self._json(statistic, univariate, box_m, dimensions)
+            parts = {"univariate": univariate, "box_m": box_m, "dimensions": dimensions}
+            return json_text(self.to_dict(statistic=statistic, prove=prove, **parts))
         digits = min(self.dps, digits or (self.dps if style == "csv" else _SHOWN_DIGITS))
         others = root_names(statistic)
         tables = {} if len(others) == 1 else {DEFAULT_STATISTIC: self._multivariate_table()}
         tables |= {name: self._root_table(name, digits, len(others) == 1) for name in others}
+        if prove:
+            tables["proof"] = self._proof_table(statistic)
         if dimensions:
             tables["dimensions"] = dimensions_table(self)
         if univariate:
@@ -262,14 +287,25 @@ class ManovaResult(Mapping[str, Effect]):
         # The classes keep MathJax from reading a $ in a name as the start of a formula.
         return f'<div class="tex2jax_ignore mathjax_ignore">{table}{notes}</div>'
 
-    def to_frame(self, univariate: bool = False) -> Any:
+    def to_frame(self, univariate: bool = False, statistic: str = DEFAULT_STATISTIC) -> Any:
         """A pandas frame of the multivariate or the univariate tests, indexed by effect.
 
-        A column stays mpf if a float would underflow.
+        Another `statistic`, or ``"all"``, adds columns such as ``pillai_pvalue``. A p-value that is
+        only a bound is NaN. A column stays mpf if a float would underflow.
         """
         pandas = import_extra("pandas", "pandas")
         table = self._univariate_table(True) if univariate else self._multivariate_table()
         columns = {key: [own[key] for own in table.records] for key in table.keys or ["effect"]}
+        for name in () if univariate else root_names(statistic):
+            tests = self._root_tests(name).values()
+            for key in ROOT_FIELDS:
+                is_known = (
+                    key != "pvalue" or not getattr(x, "is_upper_bound", True) for x in tests
+                )
+                columns[f"{name}_{key}"] = [
+                    getattr(x, key, None) if known else None
+                    for x, known in zip(tests, is_known, strict=True)
+                ]
         for key, values in columns.items():
             is_count = key in (*_COUNTS, "df1", "df2", "effect", "response")
             if not is_count and all(not x or 1e-307 < abs(x) < 1e308 for x in values):

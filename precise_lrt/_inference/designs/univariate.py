@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
+import gmpy2
 import mpmath
 from gmpy2 import mpq
 
-from precise_lrt._common.numbers.precision import result_bits, to_mpf
+from precise_lrt._common.numbers.precision import result_bits, to_mpf, working
+from precise_lrt._inference.designs.tables import fields_of, json_record
 from precise_lrt._inference.designs.within import Contrasts
 from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.provable import Observed, Provable
 from precise_lrt._inference.samples.result import LRTResult
 from precise_lrt._math.distributions.f_tail import f_tail
+from precise_lrt._math.laws.wilks import wilks
+
+F_FIELDS = ("f", "df1", "df2", "pvalue", "partial_eta_squared", "gg_pvalue", "hf_pvalue")
+SPHERICITY_FIELDS = ("mauchly_statistic", "mauchly_pvalue", "gg_epsilon", "hf_epsilon")
 
 
 @dataclass(frozen=True)
-class UnivariateTest:
+class UnivariateTest(Provable):
     """The F test of one effect on one response, from `ManovaResult.univariate`.
 
     For a within effect, `pvalue` is exact only under sphericity. The two corrected tests are
@@ -55,6 +63,11 @@ class UnivariateTest:
     hf_epsilon: mpmath.mpf | None = None
     mauchly: LRTResult | None = None
 
+    def to_dict(self) -> dict[str, Any]:
+        """The test as the command prints it in JSON."""
+        dps = self._observed.dps if self._observed else 15
+        return json_record(fields_of(self, (*F_FIELDS, *SPHERICITY_FIELDS)), dps)
+
 
 def f_test(
     contrasts: Contrasts, error: Matrix, total: Matrix, dfs: tuple[int, int], dps: int
@@ -73,4 +86,9 @@ def f_test(
                 tail = f_tail(f, df1 * epsilon, df2 * epsilon, dps) if epsilon < 1 else pvalue
                 corrected[f"{name}_pvalue"] = tail
     share = to_mpf(1 - residual / whole, bits)
-    return UnivariateTest(to_mpf(f, bits), df1, df2, pvalue, share, **corrected)
+    with working(2 * bits + 128):
+        w = mpq(gmpy2.log1p(whole / residual - 1))
+    observed = Observed(
+        wilks(p=1, df_error=df2, df_hypothesis=df1), w, w / 2 ** (2 * bits + 120), dps
+    )
+    return UnivariateTest(to_mpf(f, bits), df1, df2, pvalue, share, **corrected, _observed=observed)

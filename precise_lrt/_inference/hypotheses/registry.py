@@ -57,10 +57,20 @@ class _Registry(Mapping[str, Hypothesis]):
 HYPOTHESES = _Registry()
 
 
+def plain_name(name: Any) -> str:
+    """The name as Python writes it, from text with hyphens too, or from the law's function."""
+    if isinstance(name, AnyLaw):
+        raise ParameterError(
+            f"give the law's name, {name.name!r}, and its dimensions as arguments; {name!r} "
+            "already has its sizes"
+        )
+    return str(getattr(name, "__name__", name)).strip().lower().replace("-", "_")
+
+
 def law_name(name: str) -> str:
-    """A law's Python name, from one written with hyphens or underscores."""
+    """The Python name of a law that exists."""
     typed = [known.replace("_", "-") for known in HYPOTHESES]
-    return choice(str(name).strip().lower().replace("_", "-"), "law", typed).replace("-", "_")
+    return choice(plain_name(name).replace("_", "-"), "law", typed).replace("-", "_")
 
 
 def hypothesis_of(name: str) -> Hypothesis:

@@ -1,6 +1,12 @@
 """The linear hypothesis of `wilks`, tested by another function of the roots."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference.hypotheses.wilks import stacked_roots
+from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._math.roots.laws import hotelling_lawley, pillai, roy
 
 
@@ -9,9 +15,24 @@ def _draw(draws: Draws) -> Arguments:
     return {"p": p, "df_error": draws.size(p) - 1, "df_hypothesis": min(draws.count(), 12)}
 
 
+_STACKED: dict[Callable[..., RootLaw], Callable[..., Any]] = {
+    # The second term is NaN where E is singular.
+    pillai: lambda stack, h, total: (
+        stack.trace_of_ratio(h, total) + 0 * stack.log_det(stack.pooled)
+    ),
+    hotelling_lawley: lambda stack, h, _: stack.trace_of_ratio(h, stack.pooled),
+    roy: lambda stack, h, _: stack.largest_root(h, stack.pooled),
+}
 BY_NAME = {
     law.__name__: Hypothesis(
-        law, [], formula=None, draw=_draw, definition=None, stacked=None, vectors_since=3
+        law,
+        [],
+        formula=None,
+        draw=_draw,
+        definition=None,
+        stacked=partial(stacked_roots, statistic),
+        stacked_inputs=["hypothesis_cov"],
+        vectors_since=3,
     )
-    for law in (pillai, hotelling_lawley, roy)
+    for law, statistic in _STACKED.items()
 }

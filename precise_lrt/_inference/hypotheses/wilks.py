@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
@@ -243,12 +244,16 @@ def _formula(dims: Dimensions) -> Formula:
     return Formula(moments, {"standard": [means_stage(dims, moments)]})
 
 
-def _stacked(stack: Stack) -> Any:
+def stacked_roots(statistic: Callable[[Stack, Any, Any], Any], stack: Stack) -> Any:
+    """A `statistic` of the stack, of H and of E + H, where E is `stack.pooled`."""
     ratio = float(stack.given["df_hypothesis"] / stack.given["df_error"])
     hypothesis = ratio * stack.inputs["hypothesis_cov"]
-    total = stack.pooled + hypothesis
-    w = stack.log_det(total, is_derived=True) - stack.log_det(stack.pooled)
-    return stack.nan_unless_semidefinite(w, hypothesis, stack.variances(total))
+    values = statistic(stack, hypothesis, total := stack.pooled + hypothesis)
+    return stack.nan_unless_semidefinite(values, hypothesis, stack.variances(total))
+
+
+def _stacked_w(stack: Stack, _: Any, total: Any) -> Any:
+    return stack.log_det(total, is_derived=True) - stack.log_det(stack.pooled)
 
 
 HYPOTHESIS = Hypothesis(
@@ -261,7 +266,7 @@ HYPOTHESIS = Hypothesis(
         "df_hypothesis": draws.count(),
     },
     definition=lambda data: data.det(data.within) / data.det(data.total),
-    stacked=_stacked,
+    stacked=partial(stacked_roots, _stacked_w),
     stacked_inputs=["hypothesis_cov"],
     vectors_since=1,
     alternative=shifted_means,

@@ -20,6 +20,7 @@ from gmpy2 import mpfr, mpq
 from precise_lrt._common.numbers.precision import result_bits, to_mpf, working
 from precise_lrt._errors import DataError
 from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.provable import Provable
 from precise_lrt._inference.samples.result import WILKS, figure_texts
 from precise_lrt._math.laws.law import Law
 
@@ -31,11 +32,11 @@ DIMENSION_FIELDS = (
     "correlation", "eigenvalue", "statistic", "pvalue", "f", "f_df1", "f_df2", "approximate_pvalue"
 )  # fmt: skip
 # Guard bits for the sensitivity of a p-value to an eigenvalue.
-_GUARD = 128
+_GUARD = 132
 
 
 @dataclass(frozen=True)
-class Dimension:
+class Dimension(Provable):
     """A canonical correlation, with the test that it and all later ones are 0.
 
     After the first, the test is conservative. Its p-value is the largest over all sizes of the

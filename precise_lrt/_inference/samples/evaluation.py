@@ -14,6 +14,7 @@ from precise_lrt._errors import FitError
 from precise_lrt._inference.input.columns.labels import label_text
 from precise_lrt._inference.samples.classical import classical_fields
 from precise_lrt._inference.samples.logarithm import Term, minus_log, rounding_warnings
+from precise_lrt._inference.samples.provable import Observed
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.samples.summary import Summary
 from precise_lrt._math.approximations.methods import distribution
@@ -69,7 +70,10 @@ def result_of(
 def figures_of(
     law: Law, w: mpfr, conventions: ReportingConventions, dps: int, reported: Law | None = None
 ) -> dict[str, Any]:
-    """Λ and its exact p-value, with the usual approximation to the law, or to `reported`."""
+    """Λ and its exact p-value, with the usual approximation to the law, or to `reported`.
+
+    The relative error of `w` must be at most 2^−_W_GUARD of that of a result.
+    """
     bits, (_, method, options) = result_bits(dps), conventions.approximation
     with working(max(w.precision, bits + _W_GUARD)):
         statistic = to_mpf(Scaled(-w, mpfr(1)), bits)
@@ -81,6 +85,7 @@ def figures_of(
     pvalues = {"pvalue": exact(law, dps).sf(mpq(w)), "approximate_pvalue": approximate}
     return {
         "statistic": statistic,
+        "_observed": Observed(law, mpq(w), mpq(w) / 2 ** (bits + _W_GUARD - 1), dps),
         **pvalues,
         **classical_fields(reported or law, w, conventions, bits),
     }

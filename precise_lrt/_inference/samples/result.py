@@ -17,6 +17,7 @@ from precise_lrt._common.numbers.formatting import decimal_text, df_text, exact_
 from precise_lrt._common.numbers.precision import to_mpf
 from precise_lrt._common.numbers.printing import printable, with_printable_repr
 from precise_lrt._common.output.render import note_line, one_line, plain
+from precise_lrt._inference.samples.provable import Provable
 from precise_lrt._math.laws.law import Law
 
 #: The approximation that other software uses for the p-value: its name, its method and the method's
@@ -58,7 +59,7 @@ WILKS = ReportingConventions(
 
 @with_printable_repr
 @dataclass(frozen=True, repr=False)
-class LRTResult:
+class LRTResult(Provable):
     """The result of a test on data. Printing it gives a report.
 
     Attributes

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -18,19 +18,21 @@ from precise_lrt._errors import DataError, FitError
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.dimensions import Dimension, dimensions_of
 from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.provable import Observed, Provable
 from precise_lrt._inference.samples.result import LRTResult, df_value, figure_texts
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw
 from precise_lrt._math.laws.wilks import wilks
 
+ROOT_FIELDS = ("statistic", "pvalue", "f", "f_df1", "f_df2", "approximate_pvalue")
 # Guard bits for the sensitivity of a p-value to the statistic.
 _GUARD = 96
 
 
 @with_printable_repr
 @dataclass(frozen=True, repr=False)
-class RootTest:
+class RootTest(Provable):
     """The test of a linear hypothesis by Pillai's, the Hotelling-Lawley or Roy's statistic.
 
     Attributes
@@ -80,8 +82,7 @@ class RootTest:
 
 def root_record(test: RootTest, digits: int) -> dict[str, Any]:
     """The test as a record for JSON. A bound is written so that it cannot be read as a value."""
-    names = ("statistic", "pvalue", "f", "f_df1", "f_df2", "approximate_pvalue")
-    record = figure_texts(test, names, digits)
+    record = figure_texts(test, ROOT_FIELDS, digits)
     if test.is_upper_bound:
         record |= {"pvalue": f"<1e-{limits.MIN_ROOT_TAIL_EXPONENT}", "is_upper_bound": True}
     return record
@@ -176,7 +177,13 @@ class WilksResult(LRTResult):
         return law, _statistic(law, self._regression, result_bits(self.dps) + _GUARD)
 
     def _root_test(self, name: str) -> RootTest:
-        return _test(*self._root_statistic(name), self.dps)
+        law, value = self._root_statistic(name)
+        distance = abs(value - round(value) * (name == "pillai"))
+        own = Observed(law, value, distance / 2 ** (result_bits(self.dps) + _GUARD - 1), self.dps)
+        # With one root it is Wilks' test, whose proof has no limit on the tail.
+        return replace(
+            _test(law, value, self.dps), _observed=self._observed if law.roots == 1 else own
+        )
 
 
 @dataclass(frozen=True, repr=False)

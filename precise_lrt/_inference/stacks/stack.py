@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from precise_lrt._inference.structures.pattern import Pattern
 from precise_lrt._math.float64.floats import EPSILON, Floats
-from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.law import AnyLaw
 
 Matrices = NDArray[Any]
 
@@ -28,7 +28,7 @@ SLACK = 1e-5
 
 class Stack:
     def __init__(
-        self, law: Law, dfs: Floats, inputs: Mapping[str, Matrices], epsilon: float
+        self, law: AnyLaw, dfs: Floats, inputs: Mapping[str, Matrices], epsilon: float
     ) -> None:
         self.is_complex = law.field == "complex"
         #: The law's parameters, and each group's degrees of freedom.
@@ -125,6 +125,18 @@ class Stack:
         inverse = np.linalg.inv(_pixels_first(divisor * scale, is_regular))
         trace = np.einsum("...ij,ji...->...", inverse, matrix * scale).real
         return np.where(is_regular, trace, np.nan)
+
+    def largest_root(self, matrix: Matrices, divisor: Matrices) -> Floats:
+        """The largest eigenvalue of divisor⁻¹ · matrix."""
+        matrix, divisor = np.broadcast_arrays(matrix, divisor)
+        is_usable = np.isfinite(self.log_det(divisor)) & np.isfinite(matrix).all(axis=(0, 1))
+        scale = self.variances(divisor) ** -0.5
+        scale = scale * scale[:, np.newaxis]
+        inverse = np.linalg.inv(np.linalg.cholesky(_pixels_first(divisor * scale, is_usable)))
+        whitened = (
+            inverse @ _pixels_first(matrix * scale, is_usable) @ inverse.conj().swapaxes(1, 2)
+        )
+        return np.where(is_usable, np.linalg.eigvalsh(whitened)[:, -1], np.nan)
 
     def blocks(self, matrix: Matrices, default: Sequence[int] = ()) -> Iterator[Matrices]:
         """The diagonal blocks of the law's orders, or of `default`, or else the whole matrix."""

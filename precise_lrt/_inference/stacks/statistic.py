@@ -15,7 +15,7 @@ from precise_lrt._math.float64.floats import (
     is_wider_than_float,
     numeric_array,
 )
-from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.law import AnyLaw
 from precise_lrt._math.laws.parameters import dfs_of
 
 _CHUNK_ENTRIES, _FEWEST_PIXELS = 1 << 17, 64
@@ -25,7 +25,7 @@ _MOST_ENTRIES = 1 << 20
 class _Input:
     """One argument of `arrays.w`: any number of pixel axes, followed by those of `own_shape`."""
 
-    def __init__(self, name: str, given: Any, own_shape: tuple[int, ...], law: Law) -> None:
+    def __init__(self, name: str, given: Any, own_shape: tuple[int, ...], law: AnyLaw) -> None:
         self.name, self.own_shape = name, own_shape
         self.values = numeric_array(given, name, "iufc")
         self.is_masked = isinstance(given, np.ma.MaskedArray)
@@ -74,7 +74,7 @@ class _Input:
 
 
 def stacked_w(
-    law: Law, statistic: Callable[[Stack], Floats], order: int, given: Mapping[str, Any]
+    law: AnyLaw, statistic: Callable[[Stack], Floats], order: int, given: Mapping[str, Any]
 ) -> Any:
     dfs = _group_dfs(law)
     groups = (len(dfs),) if len(dfs) > 1 else ()
@@ -146,7 +146,7 @@ def _check_symmetry(
         )
 
 
-def _group_dfs(law: Law) -> Floats:
+def _group_dfs(law: AnyLaw) -> Floats:
     """Each group's degrees of freedom. Those of a single sample cancel, and are given as 1."""
     given: dict[str, Any] = law.parameters
     dfs = [] if "df_error" in given else dfs_of(given)

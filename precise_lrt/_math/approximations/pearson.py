@@ -121,6 +121,15 @@ class _Transform:
         return None
 
 
+class _Support(tuple[Any, Any]):
+    """As a pair, the range of Λ^(1/b). Called like the method of any distribution, that of W."""
+
+    of_w: tuple[Any, Any]
+
+    def __call__(self) -> tuple[Any, Any]:
+        return self.of_w
+
+
 class Pearson(Distribution):
     name = "Pearson type I approximation"
     law: Law
@@ -130,14 +139,23 @@ class Pearson(Distribution):
         self.law, self.b, self._b = law, arguments.as_fraction(b), b
         self._curve = Refinable(partial(_fit, law, b), self._bits + FIT_GUARD)
         self._transform = _Transform(self._curve, b)
-        first, second, low, high = (to_mpf(value, self._bits) for value in self._curve.at())
-        self.shapes, self.support = (first, second), (low, high)
+        first, second, _, high = (to_mpf(value, self._bits) for value in self._curve.at())
+        self.shapes = first, second
         if high > 1:
             self.notes = ("It gives some probability to Λ > 1, that is to W < 0.",)
 
     @property
+    def support(self) -> _Support:  # type: ignore[override]
+        bits, (_, _, low, high) = self._bits, self._curve.at(self._bits + _END_GUARD)
+        ends = _Support(to_mpf(x, bits) for x in (low, high))
+        with working(bits + _END_GUARD):
+            first, last = (to_mpf(-self._b * gmpy2.log(max(x, 0)), bits) for x in (high, low))
+        ends.of_w = first, last
+        return ends
+
+    @property
     def parameters(self) -> dict[str, Any]:
-        return {"b": self.b, "shapes": self.shapes, "support": self.support}
+        return {"b": self.b, "shapes": self.shapes, "support": tuple(self.support)}
 
     @property
     def _decay(self) -> mpq:

@@ -78,7 +78,7 @@ def delta1(law: Law, approximation: Distribution, dps: int = DISTANCE_DPS) -> mp
 
 def equals_law(law: Law, approximation: Distribution) -> bool:
     """Whether the approximation is the law itself. No numerical integral could show Δ = 0."""
-    other = approximation.law if approximation.is_exact else None
+    other = checked_law(approximation.law) if approximation.is_exact and approximation.law else None
     if other and (other.factors, other.stirling_factors) == (law.factors, law.stirling_factors):
         return True
     if not isinstance(approximation, GammaSum) or approximation.weights or not law.split_names:

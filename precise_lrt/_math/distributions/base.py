@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from abc import ABC, abstractmethod
 from functools import partial
-from typing import Any, overload
+from typing import Any
 
 import gmpy2
 import mpmath
@@ -17,6 +17,7 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number, Numbers, UnitValue
 from precise_lrt._common.numbers.formatting import decimal_text
+from precise_lrt._common.numbers.pointwise import Decorator, pointwise
 from precise_lrt._common.numbers.precision import (
     Scaled,
     result_bits,
@@ -32,13 +33,16 @@ from precise_lrt._math.distributions.points import (
     for_each_value,
     is_finite_point,
 )
-from precise_lrt._math.laws.law import Law, checked_law
+from precise_lrt._math.laws.law import AnyLaw, checked_law
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.transform import LaplaceTransform, characteristic_function
 
 # Guard bits for the sensitivity of a tail to its argument. Those for the size of w itself are added
 # to them.
 _ARGUMENT_GUARD = 192
+_pointwise: Decorator[mpmath.mpf, list[mpmath.mpf]] = pointwise(
+    shared.POINTS, shared.VALUES, shared.DIGITS
+)
 
 
 class Distribution(ABC):
@@ -54,7 +58,7 @@ class Distribution(ABC):
     ----------
     name : str
         The kind of distribution, in words.
-    law : Law or None
+    law : Law, RootLaw or None
         The law whose distribution it is, or which it approximates.
     is_exact : bool
         Whether it is that law's exact null distribution.
@@ -73,7 +77,7 @@ class Distribution(ABC):
     """
 
     name: str
-    law: Law | None = None
+    law: AnyLaw | None = None
     is_exact = False
     notes: tuple[str, ...] = ()
     is_distribution: bool | None = True
@@ -111,103 +115,59 @@ class Distribution(ABC):
     def _decay(self) -> mpq:
         """The exponent d with which the characteristic function falls: |Φ(t)| ~ t^−d."""
 
-    @overload
-    def pdf(self, w: Numbers) -> list[mpmath.mpf]: ...
-    @overload
-    def pdf(self, w: Number) -> mpmath.mpf: ...
-    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    @_pointwise
     def pdf(self, w: Number | Numbers) -> Any:
         """The density of W."""
         return for_each_value(w, lambda ws: self._at(Function.PDF, [checked_point(w) for w in ws]))
 
-    @overload
-    def cdf(self, w: Numbers) -> list[mpmath.mpf]: ...
-    @overload
-    def cdf(self, w: Number) -> mpmath.mpf: ...
-    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    @_pointwise
     def cdf(self, w: Number | Numbers) -> Any:
         """P(W ≤ w)."""
         return for_each_value(w, lambda ws: self._at(Function.CDF, [checked_point(w) for w in ws]))
 
-    @overload
-    def sf(self, w: Numbers) -> list[mpmath.mpf]: ...
-    @overload
-    def sf(self, w: Number) -> mpmath.mpf: ...
-    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    @_pointwise
     def sf(self, w: Number | Numbers) -> Any:
         """P(W > w): the p-value of an observed w."""
         return for_each_value(w, lambda ws: self._at(Function.SF, [checked_point(w) for w in ws]))
 
-    @overload
-    def logsf(self, w: Numbers) -> list[mpmath.mpf]: ...
-    @overload
-    def logsf(self, w: Number) -> mpmath.mpf: ...
-    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    @_pointwise
     def logsf(self, w: Number | Numbers) -> Any:
         """log P(W > w), with all its digits also where it is close to 0."""
         return for_each_value(w, partial(self._logs, Function.SF))
 
-    @overload
-    def logcdf(self, w: Numbers) -> list[mpmath.mpf]: ...
-    @overload
-    def logcdf(self, w: Number) -> mpmath.mpf: ...
-    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    @_pointwise
     def logcdf(self, w: Number | Numbers) -> Any:
         """log P(W ≤ w), with all its digits also where it is close to 0."""
         return for_each_value(w, partial(self._logs, Function.CDF))
 
-    @overload
-    def logpdf(self, w: Numbers) -> list[mpmath.mpf]: ...
-    @overload
-    def logpdf(self, w: Number) -> mpmath.mpf: ...
-    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    @_pointwise
     def logpdf(self, w: Number | Numbers) -> Any:
         """The logarithm of the density of W."""
         return for_each_value(w, lambda ws: [self._logpdf(checked_point(w)) for w in ws])
 
-    @overload
-    def pvalue(self, statistic: Numbers) -> list[mpmath.mpf]: ...
-    @overload
-    def pvalue(self, statistic: Number) -> mpmath.mpf: ...
-    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    @_pointwise
     def pvalue(self, statistic: Number | Numbers) -> Any:
         """P(Λ ≤ statistic)."""
         return for_each_value(
             statistic, lambda xs: self._at(Function.SF, [self._w_of(x) for x in xs])
         )
 
-    @overload
-    def ppf(self, q: Numbers) -> list[mpmath.mpf]: ...
-    @overload
-    def ppf(self, q: Number) -> mpmath.mpf: ...
-    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    @_pointwise
     def ppf(self, q: Number | Numbers) -> Any:
         """The w with P(W ≤ w) = q."""
         return for_each_value(q, lambda qs: [self._rounded_quantile(q, False) for q in qs])
 
-    @overload
-    def isf(self, q: Numbers) -> list[mpmath.mpf]: ...
-    @overload
-    def isf(self, q: Number) -> mpmath.mpf: ...
-    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    @_pointwise
     def isf(self, q: Number | Numbers) -> Any:
         """The w with P(W > w) = q."""
         return for_each_value(q, lambda qs: [self._rounded_quantile(q, True) for q in qs])
 
-    @overload
-    def critical_value(self, alpha: Numbers) -> list[mpmath.mpf]: ...
-    @overload
-    def critical_value(self, alpha: Number) -> mpmath.mpf: ...
-    @documented(shared.POINTS, shared.VALUES, shared.DIGITS)
+    @_pointwise
     def critical_value(self, alpha: Number | Numbers) -> Any:
         """The Λ at or below which a test of level alpha rejects."""
         return for_each_value(alpha, lambda alphas: [self._critical(alpha)[0] for alpha in alphas])
 
-    @overload
-    def cf(self, t: Numbers) -> list[mpmath.mpc]: ...
-    @overload
-    def cf(self, t: Number) -> mpmath.mpc: ...
-    @documented(shared.POINTS, shared.DIGITS)
+    @pointwise(shared.POINTS, shared.DIGITS)
     def cf(self, t: Number | Numbers) -> Any:
         """The characteristic function E[exp(itW)].
 
@@ -236,13 +196,35 @@ class Distribution(ABC):
 
     def var(self) -> mpmath.mpf:
         """The variance of W."""
+        return to_mpf(self._variance(), self._bits)
+
+    def std(self) -> mpmath.mpf:
+        """The standard deviation of W."""
+        if (variance := self._variance()) < 0:
+            raise FitError(f"the {self.name} is not a distribution: its variance is below 0")
+        with working(self._bits + 16):
+            return to_mpf(gmpy2.sqrt(variance), self._bits)
+
+    def median(self) -> mpmath.mpf:
+        """The w that halves the distribution."""
+        return self.ppf("0.5")
+
+    def support(self) -> tuple[mpmath.mpf, mpmath.mpf]:
+        """The ends of the range of W."""
+        low, high = self._support()
+        return to_mpf(low, self._bits), to_mpf(high, self._bits)
+
+    def _support(self) -> tuple[Any, Any]:
+        return 0, float("inf")
+
+    def _variance(self) -> mpfr:
         extra = 64
         while True:
             _, first, second = self._moments(2, self._bits + extra)
             with working(self._bits + extra):
                 variance = second - first * first
                 if abs(variance) > gmpy2.div_2exp(abs(second), extra):
-                    return to_mpf(variance, self._bits)
+                    return variance
             extra *= 2
 
     def _public_values(self, *values: mpq) -> tuple[Any, ...]:

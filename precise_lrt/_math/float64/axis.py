@@ -10,7 +10,6 @@ from gmpy2 import mpfr, mpq
 from precise_lrt._common.numbers.precision import working
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.float64.floats import EPSILON, Floats
-from precise_lrt._math.numerics.kernel import GammaKernel
 
 SMALLEST, LARGEST = 5e-324, float(np.finfo(float).max)
 # The relative error of a tail is up to 40 times mean/deviation times that of w. If deviation/mean
@@ -59,14 +58,15 @@ class Points(NamedTuple):
 
 
 class Axis:
-    def __init__(self, kernel: GammaKernel) -> None:
-        mean, variance = kernel.accurate_cumulants(2, 64)
-        #: The mean, or if most of the law is far below that, the scale of its upper tail.
-        self.centre = max(float(mean), float(variance / mean))
-        if not 1e-200 < self.centre < 1e200:
+    """`centre` is a value in the bulk, and `spread` the standard deviation relative to it."""
+
+    #: The upper end of the distribution's range.
+    end = math.inf
+
+    def __init__(self, centre: float, spread: float) -> None:
+        if not 1e-200 < centre < 1e200:
             raise PrecisionError("the mean of this law is too near the ends of float64")
-        with working(_BITS):
-            self.spread = float(gmpy2.sqrt(variance) / mean)
+        self.centre, self.spread = centre, spread
         self._origin = self.origin(0.0) if self.spread < _NARROW else None
         self.lowest, self.highest = self._position(np.array([SMALLEST, LARGEST]))
 
@@ -102,3 +102,14 @@ class Axis:
     def exact_w(self, u: mpfr | float) -> mpq:
         with working(_BITS):
             return mpq(self.centre * gmpy2.exp(u))
+
+    def value(self, u: Floats) -> Floats:
+        """The variable of the distribution, which is w unless its range is bounded."""
+        return self.w(u)
+
+    def exact_value(self, w: mpq) -> mpq:
+        return w
+
+    def log_slope(self, u: Floats) -> Floats:
+        """The logarithm of the derivative of `value`."""
+        return u + math.log(self.centre)

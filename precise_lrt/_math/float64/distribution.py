@@ -4,24 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from precise_lrt._common.numbers.arguments import short_repr
-from precise_lrt._common.numbers.precision import mpmath_context
+from precise_lrt._common.numbers.pointwise import Decorator, pointwise
 from precise_lrt._errors import ParameterError
-from precise_lrt._math.exact import exact
 from precise_lrt._math.float64.curves import curves_of
 from precise_lrt._math.float64.elementwise import elementwise
 from precise_lrt._math.float64.floats import Floats
-from precise_lrt._math.laws.law import Law, checked_law
+from precise_lrt._math.laws.law import AnyLaw, checked_any_law
 
 # A quantile whose error may be larger is left to the oracle.
 _QUANTILE_TOLERANCE = 5e-12
 _LARGEST_EXPONENT = 700
-_ORACLE_DIGITS = 16
+_elementwise: Decorator[float, Floats] = pointwise()
 
 
 class ArrayDistribution:
@@ -29,11 +28,11 @@ class ArrayDistribution:
 
     Each function takes a number or an array of any shape, and keeps the shape and any mask.
     NaN gives NaN, and no argument is rounded. Results above 1e-300 have a relative error below
-    1e-11.
+    1e-11. For a `RootLaw` it is the distribution of the statistic itself, as in `Distribution`.
 
     Parameters
     ----------
-    law : Law
+    law : Law or RootLaw
         Any law.
 
     Examples
@@ -43,87 +42,59 @@ class ArrayDistribution:
     array([[0.01, 0.25]])
     """
 
-    def __init__(self, law: Law) -> None:
-        self.law = checked_law(law)
+    def __init__(self, law: AnyLaw) -> None:
+        self.law = checked_any_law(law)
         self._curves = curves_of(self.law)
+        self._oracle = self._curves.oracle
 
-    @overload
-    def sf(self, w: float) -> float: ...
-    @overload
-    def sf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    @_elementwise
     def sf(self, w: ArrayLike) -> Any:
         """P(W > w): the p-value of an observed w."""
         return self._each("sf", lambda x: _logistic(self._odds(x)), w, "w")
 
-    @overload
-    def cdf(self, w: float) -> float: ...
-    @overload
-    def cdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    @_elementwise
     def cdf(self, w: ArrayLike) -> Any:
         """P(W ≤ w)."""
         return self._each("cdf", lambda x: _logistic(-self._odds(x)), w, "w")
 
-    @overload
-    def logsf(self, w: float) -> float: ...
-    @overload
-    def logsf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    @_elementwise
     def logsf(self, w: ArrayLike) -> Any:
         """log P(W > w), also where that probability is too small for a float, or rounds to 1."""
         return self._each("logsf", lambda x: _log_logistic(self._odds(x, 1)), w, "w")
 
-    @overload
-    def logcdf(self, w: float) -> float: ...
-    @overload
-    def logcdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    @_elementwise
     def logcdf(self, w: ArrayLike) -> Any:
         """log P(W ≤ w), also where that probability is too small for a float, or rounds to 1."""
         return self._each("logcdf", lambda x: _log_logistic(-self._odds(x, -1)), w, "w")
 
-    @overload
-    def pdf(self, w: float) -> float: ...
-    @overload
-    def pdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    @_elementwise
     def pdf(self, w: ArrayLike) -> Any:
         """The density of W."""
         return self._each("pdf", lambda x: np.exp(self._curves.log_density(x, far=False)), w, "w")
 
-    @overload
-    def logpdf(self, w: float) -> float: ...
-    @overload
-    def logpdf(self, w: ArrayLike) -> NDArray[np.float64]: ...
+    @_elementwise
     def logpdf(self, w: ArrayLike) -> Any:
         """The log of the density. Where it is between −1 and 1, its error bound is absolute."""
         return self._each("logpdf", partial(self._curves.log_density, far=True), w, "w")
 
-    @overload
-    def pvalue(self, statistic: float) -> float: ...
-    @overload
-    def pvalue(self, statistic: ArrayLike) -> NDArray[np.float64]: ...
+    @_elementwise
     def pvalue(self, statistic: ArrayLike) -> Any:
         """P(Λ ≤ statistic)."""
-        odds, points = self._curves.log_odds, partial(self._curves.axis.points, is_statistic=True)
+        odds = self._curves.log_odds
+        points = partial(self._curves.axis.points, is_statistic=self.law.is_likelihood_ratio)
         return self._each("pvalue", lambda x: _logistic(odds(points(x))), statistic, "statistic")
 
-    @overload
-    def ppf(self, q: float) -> float: ...
-    @overload
-    def ppf(self, q: ArrayLike) -> NDArray[np.float64]: ...
+    @_elementwise
     def ppf(self, q: ArrayLike) -> Any:
         """The w with P(W ≤ w) = q; NaN for a q outside [0, 1]."""
         return self._each("ppf", partial(self._quantile, "ppf"), q, "q")
 
-    @overload
-    def isf(self, q: float) -> float: ...
-    @overload
-    def isf(self, q: ArrayLike) -> NDArray[np.float64]: ...
+    @_elementwise
     def isf(self, q: ArrayLike) -> Any:
         """The w with P(W > w) = q; NaN for a q outside [0, 1]."""
         return self._each("isf", partial(self._quantile, "isf"), q, "q")
 
-    @overload
-    def critical_value(self, alpha: float) -> float: ...
-    @overload
-    def critical_value(self, alpha: ArrayLike) -> NDArray[np.float64]: ...
+    @_elementwise
     def critical_value(self, alpha: ArrayLike) -> Any:
         """The Λ at or below which a test of level alpha rejects."""
         return self._each(
@@ -145,16 +116,16 @@ class ArrayDistribution:
         pieces = np.array_split(values.reshape(-1), values.size // 16_384 + 1)
         with np.errstate(all="ignore"):
             for piece in pieces if values.size else ():
-                piece[:] = self._curves.axis.w(self._curves.position(piece)[0])
+                piece[:] = self._curves.axis.value(self._curves.position(piece)[0])
         return values[()]
 
     def mean(self) -> float:
         """E[W]."""
-        return float(self.law.cumulant(1, _ORACLE_DIGITS))
+        return float(self._oracle.mean())
 
     def var(self) -> float:
         """The variance of W."""
-        return float(self.law.cumulant(2, _ORACLE_DIGITS))
+        return float(self._oracle.var())
 
     def std(self) -> float:
         """The standard deviation of W."""
@@ -166,19 +137,21 @@ class ArrayDistribution:
 
     def support(self) -> tuple[float, float]:
         """The ends of the range of W."""
-        return 0.0, float("inf")
+        return 0.0, float(self._curves.axis.end)
 
     def _each(self, name: str, function: Callable[[Floats], Floats], given: Any, label: str) -> Any:
-        return elementwise(function, partial(self._from_oracle, name), given, label)
+        def completed(x: Floats) -> Floats:
+            values = function(x)
+            if np.isnan(values.min()) and label in ("w", "statistic"):
+                left = np.isnan(values) & ~np.isnan(x)
+                points, places = np.unique(x[left], return_inverse=True)
+                values[left] = np.array(getattr(self._oracle, name)(points.tolist()), float)[places]
+            return values
+
+        return elementwise(completed, partial(self._from_oracle, name), given, label)
 
     def _from_oracle(self, name: str, argument: Any) -> float:
-        oracle = exact(self.law, _ORACLE_DIGITS)
-        if name not in ("logcdf", "logpdf"):
-            return float(getattr(oracle, name)(argument))
-        value = getattr(oracle, name.removeprefix("log"))(argument)
-        rest = oracle.sf(argument) if name == "logcdf" and value > 0.5 else None
-        with mpmath_context(64) as ctx:
-            return float(ctx.log(value) if rest is None else ctx.log1p(-ctx.mpf(rest)))
+        return float(getattr(self._oracle, name)(argument))
 
     def _odds(self, w: Floats, far_side: int = 0) -> Floats:
         return self._curves.log_odds(self._curves.axis.points(w), far_side)
@@ -187,15 +160,15 @@ class ArrayDistribution:
         odds = (np.log(q) - np.log1p(-q)) * (1 if name == "ppf" else -1)
         is_inner = np.isfinite(odds)
         u, errors = self._curves.position(np.where(is_inner, odds, 0))
-        values = self._curves.axis.w(np.where(is_inner, u, odds))
-        if name == "critical_value":
+        values = self._curves.axis.value(np.where(is_inner, u, odds))
+        if name == "critical_value" and self.law.is_likelihood_ratio:
             errors = np.where(values < _LARGEST_EXPONENT, errors * values, 0)
             values = np.exp(-values)
         for k in np.flatnonzero(is_inner & ~(errors <= _QUANTILE_TOLERANCE)):
             values[k] = self._from_oracle(name, float(q[k]))
         return values
 
-    def __reduce__(self) -> tuple[Callable[..., ArrayDistribution], tuple[Law]]:
+    def __reduce__(self) -> tuple[Callable[..., ArrayDistribution], tuple[AnyLaw]]:
         return ArrayDistribution, (self.law,)
 
     def __repr__(self) -> str:

@@ -1,7 +1,7 @@
 """A smooth function as piecewise quartics on a uniform grid, which NumPy evaluates quickly."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,8 @@ _CHECKS = np.array([0, 88, 256]) / 256
 class Grid:
     """An interpolant of `function` from about `low` to `high`. It is NaN where it is inaccurate.
 
-    `rounding` bounds the error of the positions that it will be given.
+    `rounding` bounds the error of the positions that it will be given. The cells at the `kinks`
+    are NaN too, since their few checks could miss an error.
     """
 
     def __init__(
@@ -28,6 +29,7 @@ class Grid:
         low: float,
         high: float,
         rounding: Callable[[Floats], Floats],
+        kinks: Sequence[float] = (),
     ) -> None:
         self._function = function
         self._rows: Floats
@@ -35,14 +37,16 @@ class Grid:
         self._scale = 2.0 ** math.ceil(math.log2(_FEWEST_CELLS / (high - low)))
         while True:
             first, end = math.ceil(low * self._scale), math.floor(high * self._scale)
-            errors = self._fill(np.arange(first, end))
+            errors = np.nan_to_num(self._fill(cells := np.arange(first, end)))
+            at_kink = np.isin(cells, np.floor(np.multiply(kinks, self._scale)))
+            errors[at_kink] = 0
             if errors.max() <= _TOLERANCE or 2 * (end - first) > _MOST_CELLS:
                 break
             halvings = math.ceil(math.log2(errors.max() / _TOLERANCE) / (_DEGREE + 1))
             self._scale *= min(2**halvings, 2 ** int(math.log2(_MOST_CELLS / (end - first))))
         slopes = abs(self._rows[:-1].sum(axis=0)) * self._scale
-        is_steep = slopes * rounding(np.arange(first, end) / self._scale) > 2 * _TOLERANCE
-        self._rows[0, is_steep | (errors > _TOLERANCE)] = np.nan
+        is_steep = slopes * rounding(cells / self._scale) > 2 * _TOLERANCE
+        self._rows[0, is_steep | at_kink | (errors > _TOLERANCE)] = np.nan
         self._rows = np.pad(self._rows, [(0, 0), (1, 1)], constant_values=np.nan)
         self._first = first - 1
 

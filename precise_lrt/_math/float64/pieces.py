@@ -13,6 +13,7 @@ from precise_lrt._common.numbers.precision import working
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.float64.axis import Axis, Points, ReferencePoint
 from precise_lrt._math.float64.floats import EPSILON, Floats
+from precise_lrt._math.float64.root_sampling import RootSampler
 from precise_lrt._math.float64.sampling import Sampler
 
 ODDS, DENSITY = 0, 1
@@ -26,10 +27,13 @@ _CHECKS = (-1.0, -0.39, 0.27, 1.0)
 _TOLERANCE = 5e-13
 # The narrowest part of a law within the limits spans about 2^-30 of the axis.
 _MOST_HALVINGS = 40
+# Nearer to a kink, the rounding of a position could show in the density. Such a piece is NaN, which
+# leaves its points to the oracle.
+_NARROWEST_AT_KINK = 2.0**-15
 
 with working(128):
     _ANGLES = [gmpy2.const_pi() * (k + 0.5) / _NODES for k in range(_NODES)]
-    _PLACES = [*map(gmpy2.cos, _ANGLES), *map(mpfr, _CHECKS)]
+    _PLACES = list(map(gmpy2.cos, _ANGLES))
     _TRANSFORM = np.array([[float(gmpy2.cos(j * a)) for a in _ANGLES] for j in range(_NODES)])
 _TRANSFORM[1:] *= 2
 _TRANSFORM /= _NODES
@@ -55,12 +59,18 @@ class Piece(NamedTuple):
 
 
 def fit(
-    sampler: Sampler, axis: Axis, low: float, high: float, is_over_w: bool, depth: int = 0
+    sampler: Sampler | RootSampler, low: float, high: float, is_over_w: bool, depth: int = 0
 ) -> list[Piece]:
     """Cover [low, high] with pieces, halving each until it meets its tolerance."""
-    half = (high - low) / 2
+    axis, half = sampler.axis, (high - low) / 2
+    kinks = [(u - low) / half - 1 for u in sampler.kinks if low - half < u < high + half]
+    if kinks and half < _NARROWEST_AT_KINK:
+        return [Piece(low, high, np.full((2, 1), np.nan), False, np.inf, None)]
+    # An interpolant is also least accurate beside a kink.
+    checks = [*_CHECKS, *(x for k in kinks for x in (k - 1 / 64, k + 1 / 64) if abs(x) < 1)]
     with working(sampler.precision):
-        points = [axis.exact_w(low + half + half * place) for place in _PLACES]
+        places = [*_PLACES, *map(mpfr, checks)]
+        points = [axis.exact_w(low + half + half * place) for place in places]
         samples = sampler.at(points)
         values = np.array(
             [
@@ -72,7 +82,7 @@ def fit(
     # size.
     middle = values[_NODES // 2]
     coefficients = (_TRANSFORM @ (values[:_NODES] - middle)).T
-    misses = chebyshev.chebval(np.array(_CHECKS), coefficients.T) - (values[_NODES:] - middle).T
+    misses = chebyshev.chebval(np.array(checks), coefficients.T) - (values[_NODES:] - middle).T
     errors = np.maximum(abs(misses).max(axis=1), abs(coefficients[:, -2:]).sum(axis=1))
     coefficients[:, 0] += middle
     if np.all(errors <= _tolerances(values, is_over_w)):
@@ -82,7 +92,7 @@ def fit(
     if depth == _MOST_HALVINGS:
         raise PrecisionError("the distribution could not be fitted to the precision of float64")
     ends = ((low, low + half), (low + half, high))
-    return [piece for a, b in ends for piece in fit(sampler, axis, a, b, is_over_w, depth + 1)]
+    return [piece for a, b in ends for piece in fit(sampler, a, b, is_over_w, depth + 1)]
 
 
 def _tolerances(values: Floats, is_over_w: bool) -> Floats:

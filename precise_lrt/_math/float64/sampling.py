@@ -1,5 +1,7 @@
 """The oracle's log odds, log(cdf/sf), and log density at many points, to a float's precision."""
 
+import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,9 +10,12 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._common.numbers.precision import size_bits, working
 from precise_lrt._errors import PrecisionError
+from precise_lrt._math.exact import exact
+from precise_lrt._math.float64.axis import Axis
+from precise_lrt._math.laws.law import Law, kernel_of
 from precise_lrt._math.numerics.contour import Function, Inverter
-from precise_lrt._math.numerics.kernel import GammaKernel
 
+ORACLE_DIGITS = 16
 _BITS = 56
 _ORIGIN_NODES = 20
 # Extrapolation from [w/3, w] to 0 magnifies errors by 3.7 a node.
@@ -44,11 +49,35 @@ class _FitNearZero(NamedTuple):
 
 
 class Sampler:
-    def __init__(self, kernel: GammaKernel, centre: float) -> None:
-        self._kernel, self._centre = kernel, mpq(centre)
+    """The values for a likelihood ratio, with what `Curves` must know to choose its pieces."""
+
+    #: The log odds up to which the curves are fitted at once.
+    first_reach = math.inf
+    #: Whether logarithms are fitted past the point where their exponentials underflow.
+    has_far_pieces = True
+    #: A position past which the tail and the density are known to underflow.
+    underflow = math.inf
+    kinks: Sequence[float] = ()
+
+    def __init__(self, law: Law) -> None:
+        self.oracle, kernel = exact(law, ORACLE_DIGITS), kernel_of(law)
+        mean, variance = kernel.accurate_cumulants(2, 64)
+        # The centre is the mean or, if most of the law is far below that, the scale of its tail.
+        with working(128):
+            centre, spread = max(mean, variance / mean), gmpy2.sqrt(variance) / mean
+        self.axis = Axis(float(centre), float(spread))
+        self._kernel, self._centre = kernel, mpq(self.axis.centre)
         # With a small decay d, the upper tail is about d wherever it is 1 − cdf.
         self._origin_bits = _BITS + size_bits(1 / kernel.decay)
         self.precision = self._origin_bits + 2 * _ORIGIN_LOSS + kernel.guard_bits(kernel.first_rate)
+        # The density starts like w^(decay − 1).
+        self.density_at_zero = float(self.log_density_factor())
+        if kernel.decay != 1:
+            self.density_at_zero = math.copysign(math.inf, 1 - kernel.decay)
+
+    def next_step(self, edge: float, odds: float, slope: float) -> float:
+        """The width of the piece after this edge. It affects only the speed."""
+        return -edge if edge < 0 else min(edge, 2.0)
 
     def at(self, points: list[mpq]) -> list[LogValues]:
         inverter = Inverter(self._kernel, _BITS)

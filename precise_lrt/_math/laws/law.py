@@ -20,6 +20,7 @@ from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.formatting import literal_text
 from precise_lrt._common.numbers.precision import UNIT, Scaled, result_bits, to_mpf, working
 from precise_lrt._errors import ParameterError
+from precise_lrt._math.laws.any_law import AnyLaw as AnyLaw
 from precise_lrt._math.laws.call_text import call_text
 from precise_lrt._math.laws.root_law import RootLaw, not_a_likelihood_ratio
 from precise_lrt._math.laws.split import Split, sum_of
@@ -33,7 +34,7 @@ PRODUCT = "product"
 
 
 @dataclass(frozen=True, repr=False)
-class Law:
+class Law(AnyLaw):
     """The null law of a statistic Λ, as exact data. Made by `sphericity` and its siblings.
 
     It holds E[Λ^h] as a product of Gamma functions, and is immutable and hashable. Laws given by
@@ -50,6 +51,8 @@ class Law:
         The Gamma factors, whose product is E[Λ^h].
     likelihood_power : Fraction or None
         The likelihood ratio is Λ to this power. None if no power of Λ is known to be one.
+    is_likelihood_ratio : bool
+        True. For a `RootLaw` it is False.
     exponent : Fraction
         The power to which the test's statistic has been raised by `power`; otherwise 1.
     stirling_factors : tuple of GammaFactor
@@ -61,6 +64,8 @@ class Law:
     >>> law == lrt.sphericity(p=4, df=9), law.degrees_of_freedom
     (True, Fraction(9, 1))
     """
+
+    is_likelihood_ratio = True
 
     name: str
     field: str
@@ -232,22 +237,16 @@ class Law:
         bits = result_bits(arguments.digits(dps))
         return characteristic_function(self._kernel, arguments.rational(t, "t"), bits)
 
-    def __repr__(self) -> str:
-        return expression(self)
+    def _expression(self, prefix: str) -> str:
+        given: dict[str, Any] = self.parameters
+        power = "" if self.exponent == 1 else f".power({literal_text(self.exponent)})"
+        if self.name == PRODUCT:
+            return f"({' * '.join(part._expression(prefix) for part in given['laws'])}){power}"
+        return f"{prefix}{call_text(self.name, given, self.field)}{power}"
 
 
-AnyLaw = Law | RootLaw
-
-
-def expression(law: AnyLaw, prefix: str = "") -> str:
-    """The Python code that makes the law, with `prefix` before each function's name."""
-    if isinstance(law, RootLaw):
-        return f"{prefix}{law!r}"
-    given: dict[str, Any] = law.parameters
-    power = "" if law.exponent == 1 else f".power({literal_text(law.exponent)})"
-    if law.name == PRODUCT:
-        return f"({' * '.join(expression(part, prefix) for part in given['laws'])}){power}"
-    return f"{prefix}{call_text(law.name, given, law.field)}{power}"
+def expression(law: AnyLaw, prefix: str) -> str:
+    return law._expression(prefix)
 
 
 def _scaled(factors: Iterable[GammaFactor], power: Fraction) -> tuple[GammaFactor, ...]:
@@ -269,7 +268,7 @@ def kernel_of(law: Law) -> GammaKernel:
 
 
 def checked_any_law(law: object) -> AnyLaw:
-    return law if isinstance(law, RootLaw) else checked_law(law)
+    return law if isinstance(law, AnyLaw) else checked_law(law)
 
 
 def raised_to(law: AnyLaw, power: Number | None) -> AnyLaw:

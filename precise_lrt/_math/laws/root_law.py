@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from precise_lrt._common.numbers.arguments import choice
 from precise_lrt._errors import ParameterError
+from precise_lrt._math.laws.any_law import AnyLaw
 from precise_lrt._math.laws.call_text import call_text
 
 #: The name of each statistic in words, keyed by the function that makes its law.
@@ -28,7 +29,7 @@ def root_names(statistic: str) -> list[str]:
 
 
 @dataclass(frozen=True, repr=False)
-class RootLaw:
+class RootLaw(AnyLaw):
     """The null law of a function of the eigenvalues of E⁻¹H, to pass to `exact`.
 
     It is made by `pillai`, `hotelling_lawley` or `roy`, and is immutable and hashable. Unlike a
@@ -40,6 +41,8 @@ class RootLaw:
         The name of the function that made it.
     field : str
         ``"real"`` or ``"complex"``.
+    is_likelihood_ratio, exponent
+        False and 1. Large values of the statistic reject.
     p : int
         The number of variables.
     df_error, df_hypothesis : Fraction
@@ -50,6 +53,9 @@ class RootLaw:
     >>> lrt.roy(p=4, df_error=20, df_hypothesis=3).roots
     3
     """
+
+    is_likelihood_ratio = False
+    exponent = Fraction(1)
 
     name: str
     field: str
@@ -87,13 +93,12 @@ class RootLaw:
         """
         raise not_a_likelihood_ratio(self)
 
-    def __repr__(self) -> str:
-        return call_text(self.name, self.parameters, self.field)
+    def _expression(self, prefix: str) -> str:
+        return prefix + call_text(self.name, self.parameters, self.field)
 
 
 def not_a_likelihood_ratio(law: RootLaw) -> ParameterError:
     return ParameterError(
         f"{law.name} has only its exact null distribution: {ROOT_STATISTICS[law.name]} is not a "
-        "likelihood ratio Λ, so it has no split, near-exact fit, Δ or power of Λ, and proofs, "
-        "arrays and power are not available for it"
+        "likelihood ratio Λ, so it has no split, near-exact fit, Δ, power of Λ or exact power"
     )

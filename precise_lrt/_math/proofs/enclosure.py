@@ -52,6 +52,10 @@ class Enclosure:
         digits = self.dps + 2
         return _directed_text(self.lower, digits, -1), _directed_text(self.upper, digits, 1)
 
+    def to_dict(self) -> dict[str, str]:
+        """The keys `lower` and `upper`, which a proof adds to the output of a command."""
+        return dict(zip(("lower", "upper"), self.texts(), strict=True))
+
     def __contains__(self, value: Any) -> bool:
         if sign := arguments.infinity_sign(value):
             return sign in map(arguments.infinity_sign, (self.lower, self.upper))
@@ -66,11 +70,6 @@ def exactly(value: float, dps: int) -> Enclosure:
     """An enclosure of width zero, for 0, 1 or an infinity."""
     end = to_mpf(value, bits_for(dps))
     return Enclosure(end, end, dps)
-
-
-def bounds_of(box: Enclosure, prefix: str = "") -> dict[str, str]:
-    """The keys `lower` and `upper`, which a proof adds to a row of output."""
-    return dict(zip((f"{prefix}lower", f"{prefix}upper"), box.texts(), strict=True))
 
 
 def _side(number: arguments.Scientific, end: mpmath.mpf) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, overload
+from typing import Any
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
@@ -10,10 +10,14 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.extras import import_extra
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number, Numbers, UnitValue
+from precise_lrt._common.numbers.pointwise import Decorator, pointwise
 from precise_lrt._math.distributions.points import checked_point, for_each
-from precise_lrt._math.laws.law import Law, checked_law
+from precise_lrt._math.laws.law import AnyLaw, checked_any_law, checked_law
+from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.proofs.enclosure import Enclosure, exactly
+
+_pointwise: Decorator[Enclosure, list[Enclosure]] = pointwise(shared.POINTS, shared.ENCLOSURES)
 
 
 def require_flint() -> None:
@@ -25,7 +29,7 @@ class Proof:
 
     Parameters
     ----------
-    law : Law
+    law : Law or RootLaw
         Any law.
     dps : int
         As in `proved`.
@@ -36,12 +40,17 @@ class Proof:
     Enclosure(0.089999999, 0.090000001)
     """
 
-    def __init__(self, law: Law, dps: int = limits.DEFAULT_DPS) -> None:
-        self.law, self.dps = checked_law(law), arguments.digits(dps, limits.MAX_PROOF_DPS)
+    def __init__(self, law: AnyLaw, dps: int = limits.DEFAULT_DPS) -> None:
+        self.law, self.dps = checked_any_law(law), arguments.digits(dps, limits.MAX_PROOF_DPS)
         require_flint()
-        from precise_lrt._math.proofs.prover import Prover
+        from precise_lrt._math.proofs.ratio_prover import RatioProver
+        from precise_lrt._math.proofs.root_prover import RootProver
 
-        self._prover = Prover(law, self.dps)
+        self._prover = (
+            RootProver(law, self.dps)
+            if isinstance(law, RootLaw)
+            else RatioProver(checked_law(law), self.dps)
+        )
 
     def _at(self, function: Function, w: Any) -> Any:
         return for_each(w, lambda ws: [self._prover.value(function, checked_point(w)) for w in ws])
@@ -49,76 +58,42 @@ class Proof:
     def _quantiles(self, q: Any, upper: bool) -> Any:
         return for_each(q, lambda qs: [self._prover.quantile(UnitValue(q, "q"), upper) for q in qs])
 
-    @overload
-    def pdf(self, w: Numbers) -> list[Enclosure]: ...
-    @overload
-    def pdf(self, w: Number) -> Enclosure: ...
-    @documented(shared.POINTS, shared.ENCLOSURES)
+    @_pointwise
     def pdf(self, w: Number | Numbers) -> Any:
         """The density of W."""
         return self._at(Function.PDF, w)
 
-    @overload
-    def cdf(self, w: Numbers) -> list[Enclosure]: ...
-    @overload
-    def cdf(self, w: Number) -> Enclosure: ...
-    @documented(shared.POINTS, shared.ENCLOSURES)
+    @_pointwise
     def cdf(self, w: Number | Numbers) -> Any:
         """P(W ≤ w)."""
         return self._at(Function.CDF, w)
 
-    @overload
-    def sf(self, w: Numbers) -> list[Enclosure]: ...
-    @overload
-    def sf(self, w: Number) -> Enclosure: ...
-    @documented(shared.POINTS, shared.ENCLOSURES)
+    @_pointwise
     def sf(self, w: Number | Numbers) -> Any:
         """P(W > w): the p-value of an observed w."""
         return self._at(Function.SF, w)
 
-    @overload
-    def logsf(self, w: Numbers) -> list[Enclosure]: ...
-    @overload
-    def logsf(self, w: Number) -> Enclosure: ...
-    @documented(shared.POINTS, shared.ENCLOSURES)
+    @_pointwise
     def logsf(self, w: Number | Numbers) -> Any:
         """log P(W > w)."""
         return for_each(w, lambda ws: [self._prover.logsf(checked_point(w)) for w in ws])
 
-    @overload
-    def pvalue(self, statistic: Numbers) -> list[Enclosure]: ...
-    @overload
-    def pvalue(self, statistic: Number) -> Enclosure: ...
-    @documented(shared.POINTS, shared.ENCLOSURES)
+    @_pointwise
     def pvalue(self, statistic: Number | Numbers) -> Any:
         """P(Λ ≤ statistic)."""
-        return for_each(
-            statistic, lambda xs: [self._prover.pvalue(UnitValue(x, "statistic")) for x in xs]
-        )
+        return for_each(statistic, lambda xs: list(map(self._prover.pvalue, xs)))
 
-    @overload
-    def ppf(self, q: Numbers) -> list[Enclosure]: ...
-    @overload
-    def ppf(self, q: Number) -> Enclosure: ...
-    @documented(shared.POINTS, shared.ENCLOSURES)
+    @_pointwise
     def ppf(self, q: Number | Numbers) -> Any:
         """The w with P(W ≤ w) = q."""
         return self._quantiles(q, False)
 
-    @overload
-    def isf(self, q: Numbers) -> list[Enclosure]: ...
-    @overload
-    def isf(self, q: Number) -> Enclosure: ...
-    @documented(shared.POINTS, shared.ENCLOSURES)
+    @_pointwise
     def isf(self, q: Number | Numbers) -> Any:
         """The w with P(W > w) = q."""
         return self._quantiles(q, True)
 
-    @overload
-    def critical_value(self, alpha: Numbers) -> list[Enclosure]: ...
-    @overload
-    def critical_value(self, alpha: Number) -> Enclosure: ...
-    @documented(shared.POINTS, shared.ENCLOSURES)
+    @_pointwise
     def critical_value(self, alpha: Number | Numbers) -> Any:
         """The Λ at or below which a test of level alpha rejects."""
         return for_each(alpha, lambda alphas: [critical_enclosures(self, a)[0] for a in alphas])
@@ -150,14 +125,16 @@ class Proof:
         return f"<proof for {self.law!r}, dps={self.dps}>"
 
 
-def critical_enclosures(proof: Proof, alpha: Number) -> tuple[Enclosure, Enclosure]:
-    """The critical value as Λ and as w."""
+def critical_enclosures(proof: Proof, alpha: Number) -> tuple[Enclosure, Enclosure | None]:
+    """The critical value as the statistic, and as w if the statistic is a Λ."""
     return proof._prover.critical_pair(UnitValue(alpha, "alpha"))
 
 
 @documented(shared.FLINT)
-def proved(law: Law, dps: int = limits.DEFAULT_DPS) -> Proof:
+def proved(law: AnyLaw, dps: int = limits.DEFAULT_DPS) -> Proof:
     """The exact distribution of W, with each result proved to lie between two numbers.
+
+    For a `RootLaw` it is that of the statistic itself, as in `exact`.
 
     Parameters
     ----------

@@ -9,23 +9,24 @@ from precise_lrt._common.numbers.precision import working
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.roots.ensemble import Tails
 
-# The second run, which is the one returned, has over 24 bits more than the first.
-_TRUSTED_GAIN = 24
 _MAX_LOSS = 40_000
+# The extra bits of the first run on the ladder. This affects only the speed.
+_FIRST_RUNG = 64
 
 
 def until_runs_agree(
-    method: Callable[[], Tails], wanted: Sequence[str], bits: int, loss: int, log_floor: mpfr
+    method: Callable[[], Tails], wanted: Sequence[str], bits: int, loss: int | None, log_floor: mpfr
 ) -> Tails:
     """Run `method` at rising precision until its `wanted` fields have `bits` right bits.
 
     `loss` estimates the bits that the method loses. A tail that turns out to be below
-    exp(log_floor) is returned as 0 at once.
+    exp(log_floor) is returned as 0 at once. Without an estimate the precisions are a fixed ladder,
+    so that the method can keep its work for other points.
     """
-    earlier = bits - _TRUSTED_GAIN + loss
+    earlier = bits + (_FIRST_RUNG if loss is None else loss)
     with working(earlier):
         previous = method()
-    precision = _a_step_above(earlier)
+    precision = earlier * 3 // 2 if loss is None else _a_step_above(earlier)
     while precision < 2 * bits + _MAX_LOSS:
         with working(precision):
             current = method()
@@ -38,10 +39,13 @@ def until_runs_agree(
                 if gmpy2.log(abs(new) + error) < log_floor:
                     return Tails(mpfr(name == "sf"), mpfr(name == "cdf"), mpfr(0))
             right = min(_agreement(getattr(current, key), getattr(previous, key)) for key in wanted)
-        if right >= bits - _TRUSTED_GAIN:
+        # The later run need not be the better one: its steps are longer, and may cancel more.
+        if right >= bits:
             return current
         previous, earlier = current, precision
-        if right + gain < 8:
+        if loss is None:
+            precision = precision * 3 // 2
+        elif right + gain < 8:
             precision *= 2
         else:
             precision = max(_a_step_above(precision), precision + int(bits - right - gain))

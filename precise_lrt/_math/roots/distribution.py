@@ -1,7 +1,7 @@
 """The exact distribution of a function of the roots."""
 
 import math
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import islice
 from typing import Any, NoReturn
 
@@ -20,16 +20,19 @@ from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw, not_a_like
 from precise_lrt._math.laws.wishart import field_unit, wilks_factors
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.kernel import GammaKernel
+from precise_lrt._math.numerics.quadrature import line_integral
 from precise_lrt._math.numerics.quantile import in_supported_range, solve_tail
 from precise_lrt._math.roots.accuracy import until_runs_agree
+from precise_lrt._math.roots.arithmetic import Arithmetic
 from precise_lrt._math.roots.bulk import rough_mode
 from precise_lrt._math.roots.davis import DavisSystem
 from precise_lrt._math.roots.ensemble import Ensemble, Tails, negated
 from precise_lrt._math.roots.largest_root import roy_tails
+from precise_lrt._math.roots.path import Path, from_nearer_end, on_kept_path
 from precise_lrt._math.roots.traces import (
+    far_tails,
     hotelling_lawley_tails,
     is_bulk_far_from_zero,
-    is_in_far_tail,
     is_near_zero,
     pillai_tails,
 )
@@ -40,6 +43,9 @@ _LOG_LIMIT = -limits.MIN_ROOT_TAIL_EXPONENT * math.log(10) - 0.01
 _ROUGH_BITS = 40
 # Guard bits for the sensitivity of a tail to w.
 _ARGUMENT_GUARD = 128
+# These affect only the speed. So many points are worth a shared path. On it, a tail is first
+# bounded if it may be below exp(−_DEEP). A point this near a whole number is reached on its own.
+_MANY_POINTS, _DEEP, _NEAR_WHOLE = 12, 1500, 2.0**-20
 
 
 class TailPastLimitError(ParameterError):
@@ -55,7 +61,8 @@ class RootDistribution(Distribution):
 
     name = "exact distribution"
     is_exact = True
-    law: Any
+    law: RootLaw
+    _serves_arrays = False
 
     def __init__(self, law: RootLaw, dps: int) -> None:
         super().__init__(dps)
@@ -70,6 +77,17 @@ class RootDistribution(Distribution):
 
     def _tails(self, t: mpq, with_density: bool) -> Tails:
         """Both tails and the density at t, computed at the current precision."""
+        raise NotImplementedError
+
+    def _shared_tails(self, t: mpq, with_density: bool) -> Tails:
+        """The same, by a method that keeps its work for the next point."""
+        return self._tails(t, with_density)
+
+    def _can_share(self, t: mpq) -> bool:
+        return True
+
+    def _bounded_tails(self, t: mpq, arithmetic: Arithmetic) -> Tails:
+        """The same, by a method that gives `arithmetic` a bound on each remainder."""
         raise NotImplementedError
 
     def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
@@ -115,30 +133,37 @@ class RootDistribution(Distribution):
             pdf = value("pdf") / self._from_w(w)[1] if "pdf" in wanted else mpfr("nan")
             return Tails(own, 1 - own, pdf) if tail == "cdf" else Tails(1 - own, own, pdf)
 
-    def _accurate_tails(self, t: mpq, wanted: list[str], bits: int, log_floor: Any) -> Tails:
+    def _accurate_tails(
+        self, t: mpq, wanted: list[str], bits: int, log_floor: Any, is_one_of_many: bool = False
+    ) -> Tails:
         """The wanted values inside the support. A tail below exp(log_floor) may be given as 0."""
-        if self._ensemble.s == 1:
+        is_shared = is_one_of_many and self._can_share(t)
+        if self._ensemble.s == 1 and not is_shared:
             return self._tails_of_one_root(t, wanted, bits)
         with working(128):
-            bound, lower_bound = self._log_bound(t), self._log_lower_bound(t)
+            is_shallow = is_shared and (self._ensemble.b + 1) * self._to_w(t) < _DEEP
+            bound, lower_bound = (
+                (0, 0) if is_shallow else (self._log_bound(t), self._log_lower_bound(t))
+            )
         if bound < log_floor or (wanted == ["cdf"] and bound < -bits * LN2):
             return Tails(mpfr(1), mpfr(0), mpfr(0))
         if lower_bound < log_floor or (wanted == ["sf"] and lower_bound < -bits * LN2):
             return Tails(mpfr(0), mpfr(1), mpfr(0))
-        loss = self._loss(t, bits, 0 if wanted == ["cdf"] else int(-bound / LN2))
-        return until_runs_agree(
-            partial(self._tails, t, "pdf" in wanted), wanted, bits, loss, log_floor
-        )
+        tail_bits = 0 if wanted == ["cdf"] else int(-bound / LN2)
+        loss = None if is_shared else self._loss(t, bits, tail_bits)
+        method = partial(self._shared_tails if is_shared else self._tails, t, "pdf" in wanted)
+        return until_runs_agree(method, wanted, bits, loss, log_floor)
 
     def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
+        are_many = len(points) >= _MANY_POINTS or self._serves_arrays
         with working(bits + 16):
-            return [scaled(self._value(function.value, t, bits)) for t in points]
+            return [scaled(self._value(function.value, t, bits, are_many)) for t in points]
 
-    def _value(self, name: str, t: mpq, bits: int) -> Any:
+    def _value(self, name: str, t: mpq, bits: int, is_one_of_many: bool) -> Any:
         if not 0 < t < self._largest:
             return self._outside(name, t)
         # A tail that is given as 0 must not change the digits of its complement.
-        tails = self._accurate_tails(t, [name], bits, min(_LOG_LIMIT, -bits * LN2))
+        tails = self._accurate_tails(t, [name], bits, min(_LOG_LIMIT, -bits * LN2), is_one_of_many)
         value = getattr(tails, name)
         if not value or (name != "pdf" and gmpy2.log(value) < _LOG_LIMIT):
             side = "upper" if tails.sf < tails.cdf else "lower"
@@ -196,8 +221,13 @@ class RootDistribution(Distribution):
         quantile = self._quantile(UnitValue(alpha, "alpha"), True, self._bits)
         return to_mpf(quantile, self._bits), None
 
-    def _moments(self, order: int, bits: int) -> list[mpfr]:
-        raise ParameterError(f"the moments of {self.law.name} are not available")
+    def _support(self) -> tuple[Any, Any]:
+        return 0, self._largest
+
+    def _require_finite_moment(self, order: int) -> None:
+        """The largest eigenvalue has a tail like t^−(b + 1)."""
+        if order >= self._ensemble.b + 1:
+            raise ParameterError(f"the moment of order {order} of {self.law!r} is infinite")
 
     def _cf(self, t: mpq) -> NoReturn:
         raise ParameterError(f"the characteristic function of {self.law.name} is not available")
@@ -229,6 +259,20 @@ class Pillai(RootDistribution):
     def _tails(self, t: mpq, with_density: bool) -> Tails:
         return pillai_tails(self._ensemble, t)
 
+    def _shared_tails(self, t: mpq, with_density: bool) -> Tails:
+        return from_nearer_end(self._ensemble, t, partial(on_kept_path, 1))
+
+    def _bounded_tails(self, t: mpq, arithmetic: Arithmetic) -> Tails:
+        return from_nearer_end(
+            self._ensemble, t, lambda e, z: Path(e, 1, arithmetic).direct_tails(z)
+        )
+
+    def _can_share(self, t: mpq) -> bool:
+        """Past a whole number, the path loses about as many bits as the exponent at 0."""
+        whole, s = round(t), self._largest
+        is_clear = whole in (0, s) or abs(t - whole) > _NEAR_WHOLE
+        return is_clear and (t < 1 or not is_bulk_far_from_zero(self._ensemble))
+
     def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
         is_direct = is_near_zero(self._ensemble.reflected(), self._largest - t)
         return super()._loss(t, bits, 0 if is_direct else tail_bits)
@@ -250,10 +294,16 @@ class HotellingLawley(RootDistribution):
     def _tails(self, t: mpq, with_density: bool) -> Tails:
         return hotelling_lawley_tails(self._ensemble, t)
 
+    def _shared_tails(self, t: mpq, with_density: bool) -> Tails:
+        return far_tails(self._ensemble, t) or on_kept_path(-1, self._ensemble, t)
+
+    def _bounded_tails(self, t: mpq, arithmetic: Arithmetic) -> Tails:
+        return Path(self._ensemble, -1, arithmetic).direct_tails(t)
+
     def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
         with working(2 * bits):
             is_direct = is_bulk_far_from_zero(self._ensemble) or (
-                tail_bits > 64 and is_in_far_tail(self._ensemble, t)
+                tail_bits > 64 and far_tails(self._ensemble, t) is not None
             )
         return super()._loss(t, bits, 0 if is_direct else tail_bits)
 
@@ -272,8 +322,7 @@ class HotellingLawley(RootDistribution):
         return values_of(self._wilks, Function.CDF, [w], _ROUGH_BITS)[0].magnitude()
 
     def _moments(self, order: int, bits: int) -> list[mpfr]:
-        if order >= self._ensemble.b + 1:
-            raise ParameterError(f"the moment of order {order} of {self.law!r} is infinite")
+        self._require_finite_moment(order)
         return _raw_moments(negated(self._ensemble), order, bits)
 
 
@@ -283,6 +332,9 @@ class Roy(RootDistribution):
     def _tails(self, t: mpq, with_density: bool) -> Tails:
         return roy_tails(self._ensemble, t, with_density)
 
+    def _bounded_tails(self, t: mpq, arithmetic: Arithmetic) -> Tails:
+        return roy_tails(self._ensemble, t, True, arithmetic)
+
     def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
         return 16 + 5 * self._ensemble.s + tail_bits
 
@@ -291,7 +343,50 @@ class Roy(RootDistribution):
         share = min(1, (self.law.p**-0.5 + float(self.law.df_hypothesis) ** -0.5) ** 2)
         return super()._start(level, upper) * share
 
+    def _moments(self, order: int, bits: int) -> list[mpfr]:
+        """By quadrature in x, where t = centre · exp(spread · sinh x)."""
+        self._require_finite_moment(order)
+        if self._ensemble.s == 1:
+            return _raw_moments(negated(self._ensemble), order, bits)
+        centre, spread = rough_shape(self)
 
-def root_distribution(law: RootLaw, dps: int) -> RootDistribution:
-    kinds = dict(zip(ROOT_STATISTICS, (Pillai, HotellingLawley, Roy), strict=True))
-    return kinds[law.name](law, dps)
+        @cache
+        def weighted(x: mpfr) -> tuple[mpfr, mpfr]:
+            t = centre * gmpy2.exp(spread * gmpy2.sinh(x))
+            # A tail this small adds nothing to the highest moment.
+            floor = -(bits + 64 + 32 * order) * LN2 / (1 - order / (self._ensemble.b + 1))
+            density = self._accurate_tails(mpq(t), ["pdf"], bits + 16, floor, True).pdf
+            return t, density * t * spread * gmpy2.cosh(x)
+
+        def moment(k: int) -> mpfr:
+            return line_integral(lambda x: weighted(x)[0] ** k * weighted(x)[1], bits + 4)
+
+        with working(bits + 64):
+            return list(map(moment, range(order + 1)))
+
+
+def root_distribution(law: RootLaw, dps: int, for_arrays: bool = False) -> RootDistribution:
+    kinds: dict[str, Any] = dict(zip(ROOT_STATISTICS, (Pillai, HotellingLawley, Roy), strict=True))
+    found: RootDistribution = kinds[law.name](law, dps)
+    found._serves_arrays = for_arrays
+    return found
+
+
+def tails_on_path(source: RootDistribution, t: mpq, bits: int) -> Tails:
+    """Both tails and the density inside the support, for one of many points."""
+    return source._accurate_tails(t, list(Tails._fields), bits, mpfr("-inf"), True)
+
+
+def rough_shape(source: RootDistribution) -> tuple[float, float]:
+    """A value in the bulk, and roughly the standard deviation of the logarithm there."""
+    with working(64):
+        centre = source._from_w(source._start(UnitValue("0.5", "level"), True))[0]
+    ends = (source._ensemble.exponent_at(k) for k in (0, source._ensemble.s))
+    return float(centre), math.sqrt(sum(1 / exponent for exponent in ends))
+
+
+def underflow_point(source: RootDistribution) -> float:
+    """A value past which the tail and the density are 0 in float64, by Wilks' bound."""
+    with working(64):
+        w = quantile_of(source._wilks, UnitValue("1e-370", "level"), True, _ROUGH_BITS)
+        return float(mpfr(source._from_w(min(w, mpfr(10**5)))[0]))

@@ -1,11 +1,10 @@
 """The joint null distribution of the roots θ of H(E + H)⁻¹: the Jacobi ensemble."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import gmpy2
 from gmpy2 import mpfr, mpq
 
-from precise_lrt._common.numbers.precision import fsum, size_bits, working
+from precise_lrt._math.roots.arithmetic import FLOATS, Arithmetic
 
 
 class Tails(NamedTuple):
@@ -33,37 +32,30 @@ class Ensemble(NamedTuple):
         s, a, b, e = self
         return (s - k) * (a + 1 + e * (s - k - 1)) + k * (b + 1 + e * (k - 1))
 
-    def selberg_integral(self) -> mpfr:
+    def selberg_integral(self, arithmetic: Arithmetic = FLOATS) -> Any:
         """The integral of the unnormalised density over (0, 1)^s."""
         s, a, b, e = self
         above = [x for j in range(s) for x in (a + 1 + j * e, b + 1 + j * e, 1 + (j + 1) * e)]
         below = [x for j in range(s) for x in (a + b + 2 + (s + j - 1) * e, 1 + e)]
-        return gamma_ratio(above, below)
+        return arithmetic.gamma_ratio(above, below)
+
+    def vertex_weight(self, k: int, arithmetic: Arithmetic = FLOATS) -> Any:
+        """The constant of the singular part at k of Pillai's distribution function.
+
+        It has a Laguerre integral for the k roots near 1, and one for the others near 0.
+        """
+        s, a, b, e = self
+        groups = ((s - k, a), (k, b))
+        above = [x for n, c in groups for j in range(n) for x in (c + 1 + j * e, 1 + (j + 1) * e)]
+        below = [*[1 + e] * s, self.exponent_at(k) + 1]
+        return arithmetic.gamma_ratio(above, below) / self.selberg_integral(arithmetic)
 
     def density_at_zero(self) -> mpfr:
         """C in C·t^(N − 1), the density of either trace near 0, where N = `exponent_at(0)`."""
-        s, a, b, e = self
-        above = [a + b + 2 + (s + j - 1) * e for j in range(s)]
-        return gamma_ratio(above, [self.exponent_at(0), *(b + 1 + j * e for j in range(s))])
+        return self.exponent_at(0) * self.vertex_weight(0)
 
 
 def negated(ensemble: Ensemble) -> Ensemble:
     """The formal ensemble of the roots −θ/(1 − θ)."""
     s, a, b, e = ensemble
     return ensemble._replace(b=-(a + b + 2 + 2 * e * (s - 1)))
-
-
-def gamma_ratio(above: list[mpq], below: list[mpq]) -> mpfr:
-    """Π Γ(above) / Π Γ(below), for positive arguments, at the current precision."""
-    largest = max([*above, *below], default=1)
-    with working(gmpy2.get_context().precision + size_bits(largest) + 16):
-        logs = {x: gmpy2.lngamma(mpfr(x)) for x in {*above, *below}}
-        ratio = gmpy2.exp(fsum([*(logs[x] for x in above), *(-logs[x] for x in below)]))
-    return +ratio
-
-
-def power(base: mpq, exponent: mpq) -> mpfr:
-    """base^exponent, accurate to the current precision however large the exponent is."""
-    with working(gmpy2.get_context().precision + size_bits(exponent) + 16):
-        value = mpfr(base) ** mpfr(exponent)
-    return +value

@@ -6,8 +6,9 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt._common.numbers.precision import fsum
+from precise_lrt._math.roots.arithmetic import FLOATS
 from precise_lrt._math.roots.davis import DavisSystem
-from precise_lrt._math.roots.ensemble import Ensemble, Tails, power
+from precise_lrt._math.roots.ensemble import Ensemble, Tails
 
 
 def from_infinity(ensemble: Ensemble, system: DavisSystem, t: mpq) -> Tails | None:
@@ -22,7 +23,7 @@ def from_infinity(ensemble: Ensemble, system: DavisSystem, t: mpq) -> Tails | No
     bits = system.bits
     tolerance = gmpy2.exp2(-bits)
     rest = Ensemble(s - 1, a, b + 2 * e, e)
-    leading = s * rest.selberg_integral() / ensemble.selberg_integral() * power(t, -b - 1)
+    leading = s * rest.selberg_integral() / ensemble.selberg_integral() * FLOATS.power(t, -b - 1)
     spread = 4 * s * (a + b + 2 + 2 * e * s) * (1 + 1 / (b + 2 * e))
     if leading / (b + 1) * 4 ** mpfr(b + 2) * min(1, spread / mpfr(t)) > tolerance:
         return None

@@ -12,9 +12,10 @@ from gmpy2 import mpc, mpfr, mpq
 
 from precise_lrt._common.numbers.precision import working
 from precise_lrt._math.numerics.series import dot
+from precise_lrt._math.roots.arithmetic import FLOATS
 from precise_lrt._math.roots.bulk import tails_over_bulk
 from precise_lrt._math.roots.davis import DavisSystem, Row
-from precise_lrt._math.roots.ensemble import Ensemble, Tails, negated, power
+from precise_lrt._math.roots.ensemble import Ensemble, Tails, negated
 from precise_lrt._math.roots.far_tail import from_infinity
 from precise_lrt._math.roots.taylor_steps import (
     State,
@@ -40,10 +41,10 @@ def pillai_tails(ensemble: Ensemble, t: mpq) -> Tails:
         return _by_stieltjes_transform(DavisSystem(ensemble, bits), t)
 
 
-def is_in_far_tail(ensemble: Ensemble, t: mpq) -> bool:
-    """Whether the series at ∞ gives this Hotelling-Lawley tail. That series loses no digits."""
+def far_tails(ensemble: Ensemble, t: mpq) -> Tails | None:
+    """The Hotelling-Lawley tails, if the series at ∞ gives them. That series loses no digits."""
     with _room_for_cancellation() as bits:
-        return from_infinity(ensemble, DavisSystem(negated(ensemble), bits), t) is not None
+        return from_infinity(ensemble, DavisSystem(negated(ensemble), bits), t)
 
 
 def hotelling_lawley_tails(ensemble: Ensemble, t: mpq) -> Tails:
@@ -93,7 +94,7 @@ def _from_zero(ensemble: Ensemble, system: DavisSystem, z: mpq) -> Tails:
     x *= usable
     integral = x * dot(columns[0], [share / (exponent + n) for n, share in enumerate(powers)])
     end = integrate_to(system, State(x, mpq(0), values, integral), z, mpq(0))
-    scale = ensemble.density_at_zero() * power(abs(x), exponent - 1)
+    scale = ensemble.density_at_zero() * FLOATS.power(abs(x), exponent - 1)
     cdf = scale * end.integral * gmpy2.sign(z)
     return Tails(cdf, 1 - cdf, scale * end.values[0])
 

@@ -11,7 +11,7 @@ from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.hypotheses.description import Hypothesis
-from precise_lrt._inference.hypotheses.registry import HYPOTHESES
+from precise_lrt._inference.hypotheses.registry import HYPOTHESES, plain_name
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._math.laws.parameters import one_of, unused
@@ -24,7 +24,7 @@ from precise_lrt._tools.power.matrices import PlannedMatrices
 
 
 def with_alternative(name: str) -> Hypothesis:
-    hypothesis = HYPOTHESES.get(str(name).strip().lower().replace("-", "_"))
+    hypothesis = HYPOTHESES.get(name := plain_name(name))
     if hypothesis is None or hypothesis.alternative is None:
         known = ", ".join(key for key, other in HYPOTHESES.items() if other.alternative)
         raise ParameterError(

@@ -45,7 +45,7 @@ from precise_lrt._math.laws.wilks import wilks
 from precise_lrt._tools.power.eigenvalues import noncentralities_of
 from precise_lrt._tools.power.matrices import PlannedMatrices
 from precise_lrt._tools.power.power import POWER_DPS, checked_level, effect_bits, power_of
-from precise_lrt._tools.power.search import least_size
+from precise_lrt._tools.power.search import SampleSize, least_size
 
 _MEAN = "mean"
 
@@ -257,7 +257,7 @@ def manova_sample_size(
     sd: Deviations | None = None,
     alpha: Number = "0.05",
     field: str | None = None,
-) -> int:
+) -> SampleSize:
     """The least size of each cell at which the exact test of an effect reaches a power.
 
     Parameters
@@ -269,8 +269,8 @@ def manova_sample_size(
 
     Returns
     -------
-    int
-        The subjects in each cell between subjects.
+    SampleSize
+        An int: the subjects in each cell between subjects.
 
     Raises
     ------
@@ -283,4 +283,4 @@ def manova_sample_size(
     34
     """
     design = PlannedDesign(means, cov, between, within, measures, sd, field)
-    return least_size(only_effect(design, effect)[1], target, alpha).size
+    return least_size(only_effect(design, effect)[1], target, alpha)

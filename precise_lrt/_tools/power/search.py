@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any
 
 import gmpy2
 import mpmath
@@ -23,6 +23,8 @@ from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.precision import size_bits, working
 from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._inference.input.accepted import Deviations, Table
+from precise_lrt._inference.samples.result import figure_texts
+from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.wishart import field_unit
 from precise_lrt._tools.power.effects import PlannedEffect, with_alternative
 from precise_lrt._tools.power.power import (
@@ -32,17 +34,43 @@ from precise_lrt._tools.power.power import (
     power_of,
     series_of,
 )
-from precise_lrt._tools.power.study import Plan, PlannedStudy
+from precise_lrt._tools.power.study import Plan, PlannedStudy, points_of
 
 _GUIDED_STEPS = 10
 _TIE_DOUBLINGS = 3
 
 
-class SizeAndPower(NamedTuple):
-    size: int
+class SampleSize(int):
+    """A sample size. It is an int that also knows the power that it reaches.
+
+    Attributes
+    ----------
+    subjects : int
+        The subjects in all groups together.
+    power, power_one_below : mpmath.mpf
+        The power at this size, and at the next smaller one, or None if that has no test.
+    law : Law
+        The null law at this size.
+
+    Examples
+    --------
+    >>> size = lrt.sample_size("equal_means", means=[[0], [0.5]], cov=[[1]])
+    >>> size, size.subjects, f"{size.power:.4f}"
+    (64, 128, '0.8015')
+    """
+
+    subjects: int
     power: mpmath.mpf
-    #: None if no smaller sample has a test.
     power_one_below: mpmath.mpf | None
+    law: Law
+    _stated: dict[str, str]
+    _dps: int
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as the command prints it in JSON, less its notes."""
+        powers = figure_texts(self, ("power", "power_one_below"), self._dps)
+        counts = {"sample_size": int(self), "subjects": self.subjects}
+        return counts | powers | self._stated | {"law": repr(self.law)}
 
 
 def _normal_score(probability: mpq) -> float:
@@ -90,17 +118,33 @@ def _power_resolving_target(
     raise PrecisionError(f"the power at {size} is too near the target to tell which is larger")
 
 
-def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS) -> SizeAndPower:
+def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS) -> SampleSize:
     goal, level = arguments.rational(target, "target"), checked_level(alpha)
     if not 0 < goal < 1:
         raise ParameterError(
             f"target must be a power between 0 and 1, not {arguments.short_repr(target)}"
         )
+    powers = _search(study, goal, level, dps)
+    size = SampleSize(
+        min(
+            n
+            for n, x in powers.items()
+            if arguments.rational(x, "power") >= goal or len(powers) == 1
+        )
+    )
+    size.subjects, size.law = size * study.groups, study.law_at(int(size))
+    size.power, size.power_one_below = powers[size], powers.get(size - 1)
+    size._stated, size._dps = {"target": str(target), "alpha": str(alpha)}, dps
+    return size
+
+
+def _search(study: Plan, goal: mpq, level: mpq, dps: int) -> dict[int, mpmath.mpf]:
+    """The power at each size that was tried, among them the answer and the size below it."""
     smallest, bits = study.law_at(study.least), effect_bits(level, dps)
     if series_of(smallest, values := study.eigenvalues_at(study.least, bits)) is None:
         if goal > level:
             raise ParameterError("there is no effect, so the power is alpha at every sample size")
-        return SizeAndPower(study.least, power_of(smallest, values, level, dps), None)
+        return {study.least: power_of(smallest, values, level, dps)}
     df, slope = float(smallest.degrees_of_freedom), _rate(study, bits)
     wanted = _noncentrality(goal, level, df)
     last_size, last = study.least - 1, 0.0
@@ -121,7 +165,7 @@ def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS)
         if len(powers) > 1 and (secant := (reached - last) / (size - last_size)) > 0:
             slope = secant
         last_size, last = size, reached
-    return SizeAndPower(too_small + 1, powers[too_small + 1], powers.get(too_small))
+    return powers
 
 
 @documented(shared.EFFECT, shared.DIGITS)
@@ -139,7 +183,7 @@ def sample_size(
     df_hypothesis: Number | None = None,
     predictors: Number | None = None,
     field: str | None = None,
-) -> int:
+) -> SampleSize:
     """The least sample size at which the exact test reaches a power.
 
     A noncentrality grows with the sample, so its `eigenvalues` are here those for a sample size of
@@ -162,8 +206,8 @@ def sample_size(
 
     Returns
     -------
-    int
-        The size of each group, or where there are none, the number of subjects.
+    SampleSize
+        An int: the size of each group or, where there are none, the number of subjects.
 
     Raises
     ------
@@ -177,14 +221,46 @@ def sample_size(
     >>> lrt.sample_size("equal_means", means=[[0], [0.5]], cov=[[1]])
     64
     """
-    hypothesis = with_alternative(law)
-    effect = PlannedEffect(hypothesis, eigenvalues, means, cov, sd)
-    dimensions = {
-        "p": p,
-        "groups": groups,
-        "df_hypothesis": df_hypothesis,
-        "predictors": predictors,
-    }
-    return least_size(
-        PlannedStudy(hypothesis, effect, **dimensions, field=field), target, alpha
-    ).size
+    effect = PlannedEffect(hypothesis := with_alternative(law), eigenvalues, means, cov, sd)
+    study = PlannedStudy(hypothesis, effect, p, groups, df_hypothesis, predictors, field)
+    return least_size(study, target, alpha)
+
+
+@documented(shared.DIGITS)
+def power_curve(
+    law: str,
+    sizes: Iterable[Number],
+    alpha: Number = "0.05",
+    dps: int = POWER_DPS,
+    **study: Table | Number | None,
+) -> dict[int, mpmath.mpf]:
+    """The exact power at each sample size.
+
+    Parameters
+    ----------
+    law : str
+        The name of the test, as in `sample_size`.
+    sizes : sequence of int
+        The sizes of each group or, where there are none, the numbers of subjects.
+    alpha : number
+        The level of the test.
+    study
+        The effect and the dimensions, as `sample_size` takes them.
+
+    Returns
+    -------
+    dict
+        The power by size. Sizes that are too small to have a test are left out.
+
+    Examples
+    --------
+    >>> curve = lrt.power_curve("equal_means", [1, 20, 64], means=[[0], [0.5]], cov=[[1]])
+    >>> {size: f"{power:.4f}" for size, power in curve.items()}
+    {20: '0.3379', 64: '0.8015'}
+    """
+    given: dict[str, Any] = study
+    truth = (given.pop(key, None) for key in ("eigenvalues", "means", "cov", "sd"))
+    effect = PlannedEffect(hypothesis := with_alternative(law), *truth)
+    plan, level = PlannedStudy(hypothesis, effect, **given), checked_level(alpha)
+    points = points_of(plan, sizes, effect_bits(level, arguments.digits(dps)))
+    return {size: power_of(*point, level, dps) for size, point in points.items()}

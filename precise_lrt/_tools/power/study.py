@@ -1,11 +1,12 @@
 """A planned study: its law and its eigenvalues at each sample size."""
 
 import math
+from collections.abc import Iterable
 from typing import Any, Protocol
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
+from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
@@ -42,6 +43,16 @@ class Plan(Protocol):
     def eigenvalues_at(self, size: int, bits: int) -> list[mpq]: ...
 
 
+def points_of(plan: Plan, sizes: Iterable[Number], bits: int) -> dict[int, tuple[Law, list[mpq]]]:
+    """The law and the eigenvalues at each size. Sizes with no test are left out, unless all are."""
+    stated = [
+        arguments.whole(size, "n", 1, plan.most)
+        for size in containers.sequence(sizes, "sizes", limits.MAX_GROUPS)
+    ]
+    kept = [size for size in stated if size >= plan.least] or stated
+    return {size: (plan.law_at(size), plan.eigenvalues_at(size, bits)) for size in kept}
+
+
 class PlannedStudy:
     """A planned test. Its size is that of each group, or without groups the number of subjects."""
 
@@ -49,12 +60,11 @@ class PlannedStudy:
         self,
         hypothesis: Hypothesis,
         effect: PlannedEffect,
-        *,
-        p: Number | None,
-        groups: Number | None,
-        df_hypothesis: Number | None,
-        predictors: Number | None,
-        field: str | None,
+        p: Number | None = None,
+        groups: Number | None = None,
+        df_hypothesis: Number | None = None,
+        predictors: Number | None = None,
+        field: str | None = None,
     ) -> None:
         self._name, self._effect, self.is_noncentrality = (
             hypothesis.name,

@@ -74,6 +74,10 @@ class CellResult:
         """Whether the status is the one this cell is known to have."""
         return self.status == recorded_status(self.cell)
 
+    def to_dict(self) -> dict[str, str]:
+        """The result as the command prints it in JSON."""
+        return dict(zip(COLUMNS, self.row(), strict=True)) | {"as_labelled": self.as_labelled}
+
     def row(self) -> list[str]:
         """The cell and its verdict as strings, as the command prints them."""
         return [*self.cell, self.recomputed, self.status, self.note]

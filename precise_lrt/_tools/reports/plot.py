@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import gmpy2
+import mpmath
 from gmpy2 import mpq
 
 from precise_lrt._common.docstrings.decorator import documented
@@ -19,8 +21,10 @@ from precise_lrt._math.distances.cdf_error import bits_to_resolve, differences
 from precise_lrt._math.distances.distance import delta
 from precise_lrt._math.distributions.base import Distribution, values_of
 from precise_lrt._math.exact import exact
-from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.law import AnyLaw, checked_law
+from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw
 from precise_lrt._math.numerics.contour import Function
+from precise_lrt._math.roots.usual_f import usual_f
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,12 +51,18 @@ def draw_power_curve(figure: Any, points: Mapping[float, float], alpha: float, *
     axes.legend(loc="center right", frameon=False)
 
 
+def _default_methods(law: AnyLaw) -> Sequence[str]:
+    if not law.is_likelihood_ratio:
+        return ()
+    return DEFAULT_METHODS if checked_law(law).split_names else _WITHOUT_SPLIT
+
+
 def approximations_for(
-    law: Law, names: Sequence[str], options: Mapping[str, Any]
+    law: AnyLaw, names: Sequence[str], options: Mapping[str, Any]
 ) -> list[Distribution]:
     """Each method with the options it takes. Without names, the default ones that have a fit."""
     fitted = {}
-    for name in names or (DEFAULT_METHODS if law.split_names else _WITHOUT_SPLIT):
+    for name in names or _default_methods(law):
         try:
             own = {key: value for key, value in options.items() if key in METHODS[name].options}
             approximation = distribution(law, name, **own)
@@ -65,8 +75,10 @@ def approximations_for(
 
 
 @documented()
-def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -> Figure:
+def plot(law: AnyLaw, approximations: Iterable[Distribution | str] | None = None) -> Figure:
     """Draw the densities of W, and below them each approximation's error on a log scale.
+
+    For a `RootLaw`, it draws the density of the statistic, and its tail with that of the usual F.
 
     Parameters
     ----------
@@ -100,6 +112,12 @@ def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -
         ]
     )
     low, high = (arguments.rational(w, "w") for w in (oracle.ppf("1e-5"), oracle.isf("1e-4")))
+    # A heavy tail would squeeze the rest of the density into a corner.
+    high = (
+        min(high, 50 * arguments.rational(oracle.median(), "w"))
+        if isinstance(law, RootLaw)
+        else high
+    )
     low = max(low - (high - low) / 4, mpq(0))
     grid = [low + (high - low) * (k + 1) / _POINTS for k in range(_POINTS)]
     xs = [float(arguments.as_fraction(w)) for w in grid]
@@ -112,7 +130,7 @@ def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -
     true = density(oracle)
     above.fill_between(xs, true, color="0.85", label="exact")
     for index, approximation in enumerate(fitted):
-        bound = delta(law, approximation)
+        bound = delta(checked_law(law), approximation)
         label = f"{approximation.name}, Δ = {decimal_text(bound, 2, exponent=True)}"
         above.plot(
             xs,
@@ -133,14 +151,26 @@ def plot(law: Law, approximations: Iterable[Distribution | str] | None = None) -
                 xs, [log if log > floor else float("nan") for log in logs], color=f"C{index}"
             )
     above.set(ylabel="density of W")
+    below.set(xlabel="W = −log Λ", ylabel="absolute error of the c.d.f.")
+    if isinstance(law, RootLaw):
+        _draw_tails(below, law, grid)
+        above.set(ylabel="density")
     _set_title(above, repr(law))
     above.set_ylim(max(above.get_ylim()[0], -max(true)), min(above.get_ylim()[1], 2.5 * max(true)))
     figure.legend(loc="outside lower center", ncols=2, fontsize="small", frameon=False)
-    below.set(xlabel="W = −log Λ", ylabel="absolute error of the c.d.f.")
     below.yaxis.get_major_locator().set_params(integer=True)
     below.yaxis.set_major_formatter(lambda exponent, _: f"$10^{{{exponent:g}}}$")
     below.grid(alpha=0.3)
     return figure
+
+
+def _draw_tails(axes: Any, law: RootLaw, grid: list[mpq]) -> None:
+    tails = {"exact tail": exact(law, 5).sf(grid)}
+    with suppress(FitError):
+        tails["tail of the usual F"] = [usual_f(law).pvalue(t, 5) for t in grid]
+    for label, values in tails.items():
+        axes.plot(list(map(float, grid)), [float(mpmath.log10(x)) for x in values], label=label)
+    axes.set(xlabel=ROOT_STATISTICS[law.name], ylabel="p-value")
 
 
 def _set_title(axes: Any, text: str) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass
+from typing import Any
 
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
@@ -85,6 +87,10 @@ class CriticalValueTable:
         ]
         style = arguments.choice(style, "style", ("text", "csv", "json", "markdown", "latex"))
         return render(style, [*names, *alphas], [[*key, *values] for key, values in wide.items()])
+
+    def to_dict(self) -> Any:
+        """The table as the command prints it in JSON: a list with a dict for each cell."""
+        return json.loads(self.render("json"))
 
     def __repr__(self) -> str:
         return self.render()

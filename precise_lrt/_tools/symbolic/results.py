@@ -222,6 +222,16 @@ class Derivation:
             )
         return Rate(size, offset)
 
+    def to_dict(self) -> dict[str, Any]:
+        """The derivation as the command prints it in JSON."""
+        pairs = zip(self.rates, self.shapes, strict=True)
+        terms = [
+            {"a": str(a), "b": str(b), "scale": str(c), "copies": m}
+            for a, b, c, m in self.remainder
+        ]
+        shapes = [{"rate": str(rate), "shape": shape} for rate, shape in pairs]
+        return {"shapes": shapes, "remainder": terms, "split": self.split}
+
     def latex(self) -> str:
         """The decomposition of W as a LaTeX formula."""
 

@@ -16,7 +16,7 @@ from precise_lrt._errors import FitError, LRTError
 from precise_lrt._inference.hypotheses.description import total_order
 from precise_lrt._inference.hypotheses.registry import any_law_from
 from precise_lrt._math.approximations.methods import distribution
-from precise_lrt._math.laws.law import Law, raised_to
+from precise_lrt._math.laws.law import Law, checked_law, raised_to
 from precise_lrt._math.laws.parameters import SIZE_NAMES
 from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._tools.validate.cases import QUANTILE_FUNCTIONS, Case
@@ -111,7 +111,7 @@ def _candidates(case: Case) -> Iterator[tuple[str, Callable[[], mpmath.mpf]]]:
         return
     for name, (method, options) in _APPROXIMATIONS.items():
         yield name, partial(approximate, method, options)
-    for name, power in _powers(case.law).items():
+    for name, power in _powers(checked_law(case.law)).items():
         yield (
             f"another power of Λ: {name}",
             partial(lambda law, c: reference(law.power(c)), case.law, power),

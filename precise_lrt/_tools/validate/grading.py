@@ -14,7 +14,6 @@ from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.precision import bits_for, mpmath_context
 from precise_lrt._common.numbers.printing import with_printable_repr
 from precise_lrt._errors import LRTError, ParameterError
-from precise_lrt._math.laws.law import checked_law
 from precise_lrt._math.proofs.enclosure import Enclosure
 from precise_lrt._math.proofs.proof import proved
 from precise_lrt._tools.validate.cases import Case
@@ -159,7 +158,7 @@ def _confirmed(failure: Grade, against: Callable[[int, mpmath.mpf], Grade], dps:
     """The grade, if it is the same wherever in an enclosure the true value lies."""
     assert failure.case
     try:
-        box = failure.case.on(proved(checked_law(failure.case.law), dps + PROOF_GUARD))
+        box = failure.case.on(proved(failure.case.law, dps + PROOF_GUARD))
     except LRTError as error:
         return Grade(failure.case, failure.value, False, problem=f"{UNCONFIRMED}: {error}")
     lower, middle, upper = (against(dps, x) for x in (box.lower, box.middle, box.upper))

@@ -105,6 +105,16 @@ class Report:
         """
         return [_row(grade, min(dps or self.dps, self.dps)) for grade in self.grades]
 
+    def to_dict(self) -> dict[str, Any]:
+        """The report as the command prints it in JSON."""
+        rows = [dict(zip(COLUMNS, row, strict=True)) for row in self.rows()]
+        return {
+            "passed": self.passed,
+            "digits": self.digits,
+            "diagnoses": self.diagnoses,
+            "rows": rows,
+        }
+
     def __repr__(self) -> str:
         return render("text", COLUMNS, [_row(g, 12) for g in self.grades[:10]]) + self.summary()
 

@@ -19,11 +19,9 @@ from precise_lrt._common.runs.jobs import Progress, run_jobs
 from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
 from precise_lrt._math.exact import exact
-from precise_lrt._math.laws.law import checked_law
 from precise_lrt._math.laws.parameters import TEXT_NAMES
-from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw
+from precise_lrt._math.laws.root_law import ROOT_STATISTICS
 from precise_lrt._math.laws.wishart import FIELDS
-from precise_lrt._math.proofs.enclosure import bounds_of
 from precise_lrt._math.proofs.proof import proved, require_flint
 from precise_lrt._tools.validate.cases import COLUMNS, QUANTILE_FUNCTIONS, Case
 
@@ -115,12 +113,12 @@ def _draw(
         return Case(law, function, level)
     oracle = exact(law, 15)
     lower = function == "cdf" or (function == "pdf" and draws.pick((False, True)))
-    if function == "pvalue" and not isinstance(law, RootLaw):
+    if function == "pvalue" and law.is_likelihood_ratio:
         return Case(law, function, decimal_text(oracle.critical_value(level), 12))
     at = decimal_text((oracle.ppf if lower else oracle.isf)(level), 6)
     # A quantile that rounds to the end of Pillai's trace is moved inside.
-    if isinstance(law, RootLaw) and at == decimal_text(oracle.isf(0), 6):
-        at = f"{law.roots - 1}.9999"
+    if at == decimal_text(end := oracle.support()[1], 6):
+        at = f"{int(end) - 1}.9999"
     return Case(law, function, at)
 
 
@@ -135,10 +133,10 @@ def _vector(dps: int, prove: bool, version: int, *draw: Any) -> list[str]:
     }
     row["value"] = decimal_text(value := case.reference(dps), dps)
     if prove:
-        box = case.on(proved(checked_law(case.law), dps))
+        box = case.on(proved(case.law, dps))
         if value not in box:
             raise PrecisionError(f"{case} is {row['value']}, which is outside {box}")
-        row |= bounds_of(box)
+        row |= box.to_dict()
     return [row.get(name, "") for name in _columns(version, prove)]
 
 

@@ -142,7 +142,7 @@ def test_pvalue_quantile_and_table(cli):
     level = "--alpha 0.115643662067008414"
     assert cli(f"quantile {law} {level}")[1].split() == ["statistic", "4.00000000000"]
     assert cli(f"table {law} {level} --format csv")[1].endswith(",4.00000000000\n")
-    for command in ("fit", "delta", "shapes", "pvalue --statistic 4 --prove"):
+    for command in ("fit", "delta", "shapes"):
         status, _, message = cli(f"{command} {law.removesuffix('--dps 12')}")
         assert (status, "hotelling_lawley" in message) == (2, True)
 

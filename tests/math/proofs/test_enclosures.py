@@ -15,7 +15,7 @@ from support import DATA, mp
 
 import precise_lrt as lrt
 from precise_lrt import strategies
-from precise_lrt._math.proofs import balls, gauss, inversion, prover
+from precise_lrt._math.proofs import balls, gauss, inversion, prover, ratio_prover
 
 REFERENCE = [
     entry
@@ -108,7 +108,9 @@ def test_the_oracle_lies_inside(case):
 @pytest.mark.parametrize("nodes", [2, 4, 8])
 def test_a_coarse_quadrature_widens_the_enclosure_and_it_still_holds(nodes, monkeypatch):
     def tail():
-        return prover.Prover(LAW, 30)._inverted(inversion.Function.SF, lambda: flint.arb(9), 110)
+        return ratio_prover.RatioProver(LAW, 30)._inverted(
+            inversion.Function.SF, lambda: flint.arb(9), 110
+        )
 
     fine, needed = tail(), gauss.nodes_needed
     monkeypatch.setattr(gauss, "nodes_needed", lambda *given: min(needed(*given), nodes))

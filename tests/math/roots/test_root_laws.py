@@ -259,15 +259,12 @@ WILKS = lrt.wilks(p=3, df_error=9, df_hypothesis=2)
         lambda: lrt.gnig_mixture(LAW),
         lambda: lrt.delta(LAW, lrt.box(WILKS)),
         lambda: lrt.delta(WILKS, lrt.exact(LAW)),
-        lambda: lrt.proved(LAW),
         lambda: lrt.non_null(LAW, [3]),
         lambda: lrt.statistical_power(LAW, eigenvalues=[3]),
-        lambda: lrt.arrays.exact(LAW),
         lambda: lrt.symbolic.derive(LAW),
         lambda: lrt.symbolic.derive("roy", p=3, df_hypothesis=2),
         lambda: lrt.exact(LAW, method="real-axis"),
         lambda: lrt.exact(LAW).cf(1),
-        lambda: lrt.vectors(1, laws=["roy"], prove=True),
     ],
 )
 def test_what_is_not_available_is_refused_with_the_reason(ask):
