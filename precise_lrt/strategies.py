@@ -118,7 +118,10 @@ def laws(
     max_p = whole(max_p, "max_p", 2, limits.MAX_VARIABLES)
     max_n = whole(max_n, "max_n", 3, limits.MAX_SAMPLE_SIZE)
     every = [h for h in HYPOTHESES.values() if h.tests and field in (None, *h.fields)]
-    named = [hypothesis_of(name) for name in ([names] if isinstance(names, str) else names or ())]
+    named = [
+        hypothesis_of(name)
+        for name in ([names] if isinstance(names, str | AnyLaw) else names or ())
+    ]
     hypothesis = draw(st.sampled_from(named or every or list(HYPOTHESES.values())))
     field = field or draw(st.sampled_from(hypothesis.fields))
     variants = not named if variants is None else variants

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import fields
-from typing import Any
 
 import click
 
@@ -17,7 +16,7 @@ dimensions_option = click.option(
     is_flag=True,
     help="Add the canonical correlations, and test how many are not 0.",
 )
-prove_option: Callable[[Any], Any] = options.prove_option("Add proved bounds of the p-values.")
+prove_option = options.prove_option("Add proved bounds of the p-values.")
 
 
 def names_in(texts: tuple[str, ...], option: str) -> list[str] | None:
@@ -40,26 +39,24 @@ def within_in(texts: tuple[str, ...]) -> dict[str, str] | list[str] | None:
     return {name.strip(): count for name, _, count in counted}
 
 
-def data_file_options(function: F) -> F:
-    decorate: Callable[[F], F] = options.together(
-        click.option("--drop-missing", is_flag=True, help="Drop rows with a missing value."),
-        click.option(
-            "--header/--no-header", default=None, help="Whether the first row names the columns."
-        ),
-        options.number("--skip", default="0", help="Skip this many lines at the top."),
-        options.number("--header-rows", help="How many rows name the columns."),
-        options.number(
-            "--skip-footer", help="Skip this many lines at the foot; 0 says that every row is data."
-        ),
-        click.option(
-            "--missing",
-            metavar="LIST",
-            multiple=True,
-            help="Your own codes for a missing value, such as -99.",
-        ),
-        options.file_options,
-    )
-    return decorate(function)
+data_file_options = options.together(
+    click.option("--drop-missing", is_flag=True, help="Drop rows with a missing value."),
+    click.option(
+        "--header/--no-header", default=None, help="Whether the first row names the columns."
+    ),
+    options.number("--skip", default="0", help="Skip this many lines at the top."),
+    options.number("--header-rows", help="How many rows name the columns."),
+    options.number(
+        "--skip-footer", help="Skip this many lines at the foot; 0 says that every row is data."
+    ),
+    click.option(
+        "--missing",
+        metavar="LIST",
+        multiple=True,
+        help="Your own codes for a missing value, such as -99.",
+    ),
+    options.file_options,
+)
 
 
 def data_file(file: str, values: Values) -> DataFile:

@@ -23,7 +23,7 @@ Values = dict[str, Any]
 LAW_NAMES = f"LAW is one of: {', '.join(name.replace('_', '-') for name in HYPOTHESES)}."
 
 
-def together(*decorators: Callable[[F], F]) -> Callable[[F], F]:
+def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
     def apply(function: F) -> F:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -73,27 +73,22 @@ def prove_option(help: str) -> Callable[[F], F]:
     return click.option("--prove", is_flag=True, help=f"{help} Needs the extra `proof`.")
 
 
-def statistic_option(function: F) -> F:
-    text = "Test a linear hypothesis by this statistic. The default is wilks."
-    return click.option("--statistic", metavar="|".join(STATISTICS), help=text)(function)
-
-
-def complex_option(function: F) -> F:
-    text = "Complex normal data."
-    option = click.option("--complex", "field", flag_value="complex", default=None, help=text)
-    return option(function)
-
-
-def field_options(function: F) -> F:
-    decorate: Callable[[F], F] = together(
-        complex_option,
-        click.option(
-            "--unmodified",
-            is_flag=True,
-            help="Weight the groups by their sizes, not their degrees of freedom.",
-        ),
-    )
-    return decorate(function)
+statistic_option = click.option(
+    "--statistic",
+    metavar="|".join(STATISTICS),
+    help="Test a linear hypothesis by this statistic. The default is wilks.",
+)
+complex_option = click.option(
+    "--complex", "field", flag_value="complex", default=None, help="Complex normal data."
+)
+field_options = together(
+    complex_option,
+    click.option(
+        "--unmodified",
+        is_flag=True,
+        help="Weight the groups by their sizes, not their degrees of freedom.",
+    ),
+)
 
 
 def law_options(*, grid: bool = False) -> Callable[[F], F]:
@@ -136,24 +131,22 @@ def law_options(*, grid: bool = False) -> Callable[[F], F]:
     )
 
 
-def fit_options(function: F) -> F:
-    decorate: Callable[[F], F] = together(
-        number("--moments", help="near-exact: how many moments to match."),
-        number("--tolerance", help="near-exact: add moments until Δ is below this."),
-        click.option("--shape", help="near-exact: the first shape: logbeta, fitted or a number."),
-        number("--rate", help="near-exact: the common rate."),
-        click.option("--split", help="Where a law has two splits: newer (the default) or older."),
-        number("--solution", help="Another solution of the moment equations; see `fit --all`."),
-        number("--order", help="box: the order of the expansion (default 2)."),
-        number("--root", "b", help="pearson, beta-mixture: fit this root b of Λ."),
-        click.option(
-            "--evaluate",
-            "evaluate",
-            type=click.Choice(["closed-form", "inversion"]),
-            help="How to evaluate a GNIG mixture.",
-        ),
-    )
-    return decorate(function)
+fit_options = together(
+    number("--moments", help="near-exact: how many moments to match."),
+    number("--tolerance", help="near-exact: add moments until Δ is below this."),
+    click.option("--shape", help="near-exact: the first shape: logbeta, fitted or a number."),
+    number("--rate", help="near-exact: the common rate."),
+    click.option("--split", help="Where a law has two splits: newer (the default) or older."),
+    number("--solution", help="Another solution of the moment equations; see `fit --all`."),
+    number("--order", help="box: the order of the expansion (default 2)."),
+    number("--root", "b", help="pearson, beta-mixture: fit this root b of Λ."),
+    click.option(
+        "--evaluate",
+        "evaluate",
+        type=click.Choice(["closed-form", "inversion"]),
+        help="How to evaluate a GNIG mixture.",
+    ),
+)
 
 
 def method_option(default: str) -> Callable[[F], F]:
@@ -202,19 +195,17 @@ def distribution_of(values: Values, default: str) -> Distribution:
     return distribution(any_law_of(values), name, values["dps"], **options)
 
 
-def file_options(function: F) -> F:
-    decorate: Callable[[F], F] = together(
-        click.option(
-            "--delimiter",
-            callback=lambda _, __, value: {"tab": "\t", "\\t": "\t"}.get(value, value),
-            help="The character between cells, if it is not detected.",
-        ),
-        click.option(
-            "--decimal",
-            type=click.Choice([".", ","]),
-            help="The decimal mark, if the file is ambiguous.",
-        ),
-        click.option("--encoding", help="The text encoding, such as cp1251, if names look wrong."),
-        click.option("--sheet", help="The sheet of a workbook."),
-    )
-    return decorate(function)
+file_options = together(
+    click.option(
+        "--delimiter",
+        callback=lambda _, __, value: {"tab": "\t", "\\t": "\t"}.get(value, value),
+        help="The character between cells, if it is not detected.",
+    ),
+    click.option(
+        "--decimal",
+        type=click.Choice([".", ","]),
+        help="The decimal mark, if the file is ambiguous.",
+    ),
+    click.option("--encoding", help="The text encoding, such as cp1251, if names look wrong."),
+    click.option("--sheet", help="The sheet of a workbook."),
+)

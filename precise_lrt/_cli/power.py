@@ -1,6 +1,5 @@
 """The commands power and sample-size."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +8,7 @@ from gmpy2 import mpq
 
 from precise_lrt._cli import options, plans
 from precise_lrt._cli.data_options import names_option
-from precise_lrt._cli.options import F, Values
+from precise_lrt._cli.options import Values
 from precise_lrt._cli.output import (
     PICTURE_TYPES,
     emit,
@@ -41,35 +40,31 @@ _NAMES = ", ".join(key.replace("_", "-") for key, value in HYPOTHESES.items() if
 _EPILOG = f"LAW is one of: {_NAMES}; or manova, for the effects of a whole design."
 
 
-def _effect_options(function: F) -> F:
-    decorate: Callable[[F], F] = options.together(
-        click.argument("name", metavar="LAW"),
-        options.number(
-            "--eigenvalues",
-            metavar="LIST",
-            help="Those of the noncentrality matrix, or for sphericity of the covariance matrix.",
-        ),
-        click.option("--means", metavar="FILE", help="The true means, a row for each group."),
-        click.option("--cov", metavar="FILE", help="The true covariance matrix."),
-        options.number(
-            "--sd", metavar="LIST", help="Standard deviations; --cov is then correlations."
-        ),
-        names_option("--between", "manova: the factors' columns in --means."),
-        names_option("--within", "manova: such as light=3,time=3, the last varying fastest."),
-        options.number("--measures", help="manova: the measures at each level, varying slowest."),
-        names_option("--effect", "manova: the effect, such as diet:time."),
-        options.number("-p", "--p", "p", help="Number of variables, unless the effect implies it."),
-        options.number("-q", "--groups", help="Number of groups, unless --means is given."),
-        options.number("--df-hypothesis", help="Degrees of freedom of the hypothesis matrix H."),
-        options.number(
-            "--predictors",
-            help="wilks: the columns of the design, so that df_error is n minus this.",
-        ),
-        options.complex_option,
-        options.number("--alpha", default="0.05", show_default=True, help="The level of the test."),
-        options.file_options,
-    )
-    return decorate(function)
+_effect_options = options.together(
+    click.argument("name", metavar="LAW"),
+    options.number(
+        "--eigenvalues",
+        metavar="LIST",
+        help="Those of the noncentrality matrix, or for sphericity of the covariance matrix.",
+    ),
+    click.option("--means", metavar="FILE", help="The true means, a row for each group."),
+    click.option("--cov", metavar="FILE", help="The true covariance matrix."),
+    options.number("--sd", metavar="LIST", help="Standard deviations; --cov is then correlations."),
+    names_option("--between", "manova: the factors' columns in --means."),
+    names_option("--within", "manova: such as light=3,time=3, the last varying fastest."),
+    options.number("--measures", help="manova: the measures at each level, varying slowest."),
+    names_option("--effect", "manova: the effect, such as diet:time."),
+    options.number("-p", "--p", "p", help="Number of variables, unless the effect implies it."),
+    options.number("-q", "--groups", help="Number of groups, unless --means is given."),
+    options.number("--df-hypothesis", help="Degrees of freedom of the hypothesis matrix H."),
+    options.number(
+        "--predictors",
+        help="wilks: the columns of the design, so that df_error is n minus this.",
+    ),
+    options.complex_option,
+    options.number("--alpha", default="0.05", show_default=True, help="The level of the test."),
+    options.file_options,
+)
 
 
 def _effect_of(values: Values) -> tuple[Hypothesis, PlannedEffect]:

@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from precise_lrt._cli import options
-from precise_lrt._cli.options import F, Values
+from precise_lrt._cli.options import Values
 from precise_lrt._common import limits
 from precise_lrt._common.numbers import arguments
 from precise_lrt._errors import ParameterError
@@ -24,21 +24,19 @@ _WINDOWS_MAX_JOBS = 61
 RESUMES = "Write to this file. An interrupted run keeps its cells in FILE.partial and resumes."
 
 
-def worker_options(function: F) -> F:
-    decorate: Callable[[F], F] = options.together(
-        options.number("-j", "--jobs", help="Worker processes. The default is one for each core."),
-        click.option(
-            "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."
-        ),
-        options.number(
-            "--wait",
-            metavar="SECONDS",
-            default="20",
-            show_default=True,
-            help="How long the cluster may have no worker.",
-        ),
-    )
-    return decorate(function)
+worker_options = options.together(
+    options.number("-j", "--jobs", help="Worker processes. The default is one for each core."),
+    click.option(
+        "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."
+    ),
+    options.number(
+        "--wait",
+        metavar="SECONDS",
+        default="20",
+        show_default=True,
+        help="How long the cluster may have no worker.",
+    ),
+)
 
 
 def _cores() -> int:

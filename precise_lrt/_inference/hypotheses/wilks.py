@@ -133,7 +133,7 @@ def hotelling_test(
     data: Table,
     y: Table | None = None,
     *,
-    mean: Constants = 0,
+    mean: Constants | None = 0,
     paired: bool = False,
     groups: Labels | None = None,
     minus: Columns | None = None,

@@ -84,7 +84,8 @@ def _forms_of(text: str, variables: Sequence[Variable], name: str) -> list[list[
 
     symbols, places = sympy.symbols(f"v:{len(variables)}"), _places_by_name(variables)
     known = sorted((x for x in places if kind(x) is not Kind.NUMBER), key=len, reverse=True)
-    token = rf"`[^`]*`|(?:{'|'.join(map(re.escape, known))})(?![\w.])|{_NUMBER}[ij]?\b|[\w.]+|==|\S"
+    names = "|".join(map(re.escape, known)) or "(?!)"
+    token = rf"`[^`]*`|(?:{names})(?![\w.])|{_NUMBER}[ij]?\b|[\w.]+|==|\S"
     code, failure = "", DataError(f"in {name}, {short_repr(text)} is not linear, or not complete")
     for word in re.findall(token, text.replace("−", "-")):
         if word in ("+", "-", "*", "/", "(", ")", "=", "=="):

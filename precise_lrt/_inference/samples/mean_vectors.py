@@ -3,11 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
+from precise_lrt._common.containers import list_if_iterator
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.input.columns.frames import Frame
 from precise_lrt._inference.input.columns.labels import label_text
 from precise_lrt._inference.input.columns.libraries import frame_of
 from precise_lrt._inference.input.options import is_file
+from precise_lrt._inference.input.shapes.sources import keys_of
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.combinations import Weights, as_vector, constants_for, described
 from precise_lrt._inference.samples.inputs import from_data
@@ -23,8 +25,9 @@ def mean_hypothesis(
 
     `reading` holds the arguments of `from_data`.
     """
-    if minus is not None:
-        summary = _differences(from_data(data, design=minus, **reading))
+    data, y = map(list_if_iterator, (data, y))
+    if keys := keys_of(minus):
+        summary = _differences(from_data(data, design=list(map(str, keys)), **reading))
     elif paired:
         summary = _differences(from_data(data, design=_partners(data, y, reading), **reading))
     else:
@@ -35,7 +38,7 @@ def mean_hypothesis(
             f"Hotelling's test compares 2 groups, not {count}; equal-means takes any number"
         )
     summary = transformed(summary, transform)
-    stated = constants_for(mean, "mean", summary.variables)
+    stated = constants_for(0 if mean is None else mean, "mean", summary.variables)
     gap = [-x for x in as_vector(stated, summary.is_complex)]
     for sign, group in zip((1, -1), summary.groups, strict=False):
         gap = [x + sign * total / group.size for x, total in zip(gap, group.sums, strict=True)]
@@ -79,6 +82,7 @@ def _counterparts(first: Summary, second: Summary) -> list[int]:
     if len(ours) != len(theirs) or (by_name and sorted(ours) != sorted({*theirs})):
         raise second.column_error(
             f"the samples must have the same columns, not {', '.join(ours)} and {', '.join(theirs)}"
+            "; a mean to test against goes in mean="
         )
     if are_named and set(ours).isdisjoint(theirs):
         second.notes.append(f"{', '.join(theirs)} are matched to {', '.join(ours)} by position")

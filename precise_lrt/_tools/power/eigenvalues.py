@@ -5,7 +5,7 @@ from gmpy2 import mpq
 from precise_lrt._common import limits
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.samples.eigenvalues import largest_eigenvalues, scale_bits
-from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.matrices import Matrix, identity
 
 # A power moves by less than 2^64 times the relative error of the eigenvalues.
 _SENSITIVITY_BITS = 64
@@ -22,9 +22,7 @@ def refuse_too_many_eigenvalues(count: int) -> None:
 
 
 def variances_of(cov: Matrix, bits: int, width: int) -> list[mpq]:
-    order = range(len(cov))
-    identity = [[mpq(i == j) for j in order] for i in order]
-    values = _eigenvalues(identity, cov, len(cov) // width, bits, width)
+    values = _eigenvalues(identity(len(cov)), cov, len(cov) // width, bits, width)
     if values[-1] < values[0] / 2**_SIZE_BITS:
         raise ParameterError("cov is nearly singular: its eigenvalues are too unequal")
     return values

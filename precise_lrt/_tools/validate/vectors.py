@@ -20,7 +20,6 @@ from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.parameters import TEXT_NAMES
-from precise_lrt._math.laws.root_law import ROOT_STATISTICS
 from precise_lrt._math.laws.wishart import FIELDS
 from precise_lrt._math.proofs.proof import proved, require_flint
 from precise_lrt._tools.validate.cases import COLUMNS, QUANTILE_FUNCTIONS, Case
@@ -232,8 +231,6 @@ def vectors(
         h.name for h in every if set(fields) & set(h.fields)
     ]
     for name in names:
-        if prove and name in ROOT_STATISTICS:
-            raise ParameterError(f"proofs are not available for {name}; name the laws to be proved")
         if not set(fields) & set(HYPOTHESES[name].fields):
             raise ParameterError(f"{name} has no {field} form")
     jobs = {

@@ -77,3 +77,11 @@ def test_null_mean_points_here_when_its_design_is_a_sample_or_a_mean():
     for design in ([10, 20, 30], AFTER.values[:9]):
         with pytest.raises(lrt.DataError, match="hotelling_test"):
             lrt.null_mean_test(BEFORE, design)
+
+
+def test_columns_without_names_go_by_position():
+    right = lrt.hotelling_test(BEFORE, AFTER, paired=True).t_squared
+    rows = np.c_[BEFORE, AFTER]
+    assert lrt.hotelling_test(rows, minus=[3, 4, 5]).t_squared == right
+    assert lrt.hotelling_test(rows, transform="`0`-`3`; `1`-`4`; `2`-`5`").t_squared == right
+    assert lrt.hotelling_test(iter(rows[:, :3]), iter(rows[:, 3:]), paired=True).t_squared == right

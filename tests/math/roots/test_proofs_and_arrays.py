@@ -111,3 +111,10 @@ def test_a_second_run_that_is_no_better_than_the_first_is_not_believed():
     for t in (7.385214307262547e-12, *np.linspace(4e-12, 9e-12, 12)):
         (value,) = values_of(oracle, Function.SF, [mpq(t)], 40)
         assert float(value.plain()) == approx(float(proof.sf(t).middle), 2.0**-40)
+
+
+def test_vectors_of_these_laws_are_proved():
+    for row in lrt.vectors(
+        3, laws=["roy", "pillai", "hotelling_lawley"], function="sf", prove=True
+    ):
+        assert 0 < float(row["lower"]) == approx(float(row["upper"]), 1e-15)
