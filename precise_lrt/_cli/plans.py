@@ -37,7 +37,9 @@ def matrices_in(values: Values) -> tuple[Any, Any, Any]:
 
 
 def _design_of(values: Values) -> PlannedDesign:
-    others = {key: values.get(key) or None for key in (*_OTHER_OPTIONS, "per_subject")}
+    others = {
+        key: values.get(key) or None for key in (*_OTHER_OPTIONS, "per_subject", "effect_size")
+    }
     unused("for manova, whose effects come from --means and --cov", **others)
     means, cov, sd = matrices_in(values)
     between, within = names_in(values["between"], "--between"), within_in(values["within"])

@@ -47,6 +47,7 @@ _effect_options = options.together(
         metavar="LIST",
         help="Those of the noncentrality matrix, or for sphericity of the covariance matrix.",
     ),
+    options.number("--effect-size", help="G*Power's f²(V), spread equally over the eigenvalues."),
     click.option("--means", metavar="FILE", help="The true means, a row for each group."),
     click.option("--cov", metavar="FILE", help="The true covariance matrix."),
     options.number("--sd", metavar="LIST", help="Standard deviations; --cov is then correlations."),
@@ -74,7 +75,7 @@ def _effect_of(values: Values) -> tuple[Hypothesis, PlannedEffect]:
         **{key: values.get(key) or None for key in plans.OWN_OPTIONS},
     )
     listed = values["eigenvalues"] and split_list(values["eigenvalues"], "eigenvalues")
-    effect = PlannedEffect(hypothesis, listed, *plans.matrices_in(values))
+    effect = PlannedEffect(hypothesis, listed, *plans.matrices_in(values), values["effect_size"])
     return hypothesis, effect
 
 

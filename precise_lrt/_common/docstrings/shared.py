@@ -259,6 +259,8 @@ cov : matrix or path, optional
     The true covariance matrix, in place of `eigenvalues`.
 sd : number, sequence or mapping, optional
     The standard deviations. `cov` is then a correlation matrix, and is scaled by them.
+effect_size : number, optional
+    For a test of means, G*Power's f²(V). It is spread equally over the eigenvalues.
 """
 
 PLAN = """

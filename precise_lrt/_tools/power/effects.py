@@ -1,5 +1,6 @@
 """The planned effect as eigenvalues: given directly, or computed from means and covariances."""
 
+import math
 from collections.abc import Iterable, Sequence
 from operator import mul, sub
 from typing import Any
@@ -21,6 +22,11 @@ from precise_lrt._tools.power.eigenvalues import (
     variances_of,
 )
 from precise_lrt._tools.power.matrices import PlannedMatrices
+
+_SPREAD = (
+    "f² is spread equally over the s = min(p, df_hypothesis) eigenvalues, each being f² times the "
+    "number of subjects; an effect in fewer dimensions has another power"
+)
 
 
 def with_alternative(name: str) -> Hypothesis:
@@ -47,17 +53,37 @@ def listed_eigenvalues(values: Number | Iterable[Number]) -> list[mpq]:
     return [arguments.rational(value, "each of eigenvalues") for value in entries]
 
 
+def spread_effect(effect_size: Number, p: int, df_hypothesis: Any, subjects: Any) -> list[mpq]:
+    """The eigenvalues for G*Power's f²(V), whose noncentrality is f² · s · subjects."""
+    if (size := arguments.rational(effect_size, "effect_size")) < 0:
+        raise ParameterError("effect_size is f², so it cannot be negative")
+    return [size * mpq(subjects)] * min(p, math.ceil(df_hypothesis))
+
+
 class PlannedEffect:
     """An effect. `p`, `groups` and `field` are those that its matrices imply, or None."""
 
     def __init__(
-        self, hypothesis: Hypothesis, eigenvalues: Any, means: Any, cov: Any, sd: Any
+        self,
+        hypothesis: Hypothesis,
+        eigenvalues: Any,
+        means: Any,
+        cov: Any,
+        sd: Any,
+        effect_size: Any = None,
     ) -> None:
         self.p = self.groups = None
         self.field: str | None = None
         self.notes: list[str] = []
         self._listed: list[mpq] | None = None
         self._known: dict[Any, list[mpq]] = {}
+        self.effect_size = effect_size
+        if effect_size is not None:
+            if not has_noncentrality(hypothesis):
+                raise ParameterError(f"effect_size is for tests of means, not {hypothesis.name}")
+            unused("with effect_size", eigenvalues=eigenvalues, means=means, cov=cov, sd=sd)
+            self.notes.append(_SPREAD)
+            return
         if not hypothesis.has_groups:
             unused(
                 f"for {hypothesis.name}",

@@ -22,7 +22,12 @@ from precise_lrt._math.laws.law import Law, checked_law, kernel_of
 from precise_lrt._math.laws.parameters import dfs_of
 from precise_lrt._math.noncentral.distribution import NonNull
 from precise_lrt._math.numerics.contour import Function
-from precise_lrt._tools.power.effects import PlannedEffect, listed_eigenvalues, with_alternative
+from precise_lrt._tools.power.effects import (
+    PlannedEffect,
+    listed_eigenvalues,
+    spread_effect,
+    with_alternative,
+)
 
 POWER_DPS = 10
 
@@ -83,7 +88,11 @@ def eigenvalues_for(law: Law, effect: PlannedEffect, level: mpq, dps: int) -> li
     given: dict[str, Any] = law.parameters
     if effect.is_listed:
         return effect.eigenvalues(0)
-    sizes = [df + 1 for df in dfs_of(given)]
+    sizes = [df + 1 for df in dfs_of(given)] if "df_error" not in given else []
+    if effect.effect_size is not None:
+        rank = given.get("df_hypothesis", len(sizes) - 1)
+        subjects = sum(sizes) or given["df_error"] + rank + 1
+        return spread_effect(effect.effect_size, given["p"], rank, subjects)
     if effect.p != given["p"]:
         raise ParameterError(f"cov has {effect.p} variables, but the law has {given['p']}")
     if effect.groups not in (None, len(sizes)):
@@ -113,6 +122,7 @@ def statistical_power(
     means: Table | None = None,
     cov: Table | Number | None = None,
     sd: Deviations | None = None,
+    effect_size: Number | None = None,
 ) -> mpmath.mpf:
     """The probability that the exact test of level alpha rejects.
 
@@ -142,5 +152,8 @@ def statistical_power(
     '0.618'
     """
     hypothesis, dps = with_alternative(checked_law(law).name), arguments.digits(dps)
-    level, effect = checked_level(alpha), PlannedEffect(hypothesis, eigenvalues, means, cov, sd)
+    level, effect = (
+        checked_level(alpha),
+        PlannedEffect(hypothesis, eigenvalues, means, cov, sd, effect_size),
+    )
     return power_of(law, eigenvalues_for(law, effect, level, dps), level, dps)

@@ -183,6 +183,7 @@ def sample_size(
     df_hypothesis: Number | None = None,
     predictors: Number | None = None,
     field: str | None = None,
+    effect_size: Number | None = None,
 ) -> SampleSize:
     """The least sample size at which the exact test reaches a power.
 
@@ -221,7 +222,9 @@ def sample_size(
     >>> lrt.sample_size("equal_means", means=[[0], [0.5]], cov=[[1]])
     64
     """
-    effect = PlannedEffect(hypothesis := with_alternative(law), eigenvalues, means, cov, sd)
+    effect = PlannedEffect(
+        hypothesis := with_alternative(law), eigenvalues, means, cov, sd, effect_size
+    )
     study = PlannedStudy(hypothesis, effect, p, groups, df_hypothesis, predictors, field)
     return least_size(study, target, alpha)
 
@@ -259,7 +262,7 @@ def power_curve(
     {20: '0.3379', 64: '0.8015'}
     """
     given: dict[str, Any] = study
-    truth = (given.pop(key, None) for key in ("eigenvalues", "means", "cov", "sd"))
+    truth = (given.pop(key, None) for key in ("eigenvalues", "means", "cov", "sd", "effect_size"))
     effect = PlannedEffect(hypothesis := with_alternative(law), *truth)
     plan, level = PlannedStudy(hypothesis, effect, **given), checked_level(alpha)
     points = points_of(plan, sizes, effect_bits(level, arguments.digits(dps)))
