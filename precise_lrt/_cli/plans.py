@@ -7,6 +7,7 @@ from gmpy2 import mpq
 from precise_lrt._cli.data_options import names_in, within_in
 from precise_lrt._cli.options import Values
 from precise_lrt._cli.ranges import split_list
+from precise_lrt._common.numbers.arguments import whole
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.designs.description import design_lines
 from precise_lrt._inference.input.options import DataFile
@@ -75,8 +76,8 @@ def points_by_effect(
     )
     points = {}
     for name, test in tests.items():
-        own = points_of(test, sizes or [size], bits)
-        if len(own) < len(sizes):
+        own = {text: whole(text, "n", 1, test.most) for text in sizes} or {stated: size}
+        points[name] = points_of(test, own, bits)
+        if len(points[name]) < len(own):
             notes.append(f"sizes below {test.least} have no test of {name}, and are left out")
-        points[name] = {str(n) if sizes else stated: point for n, point in own.items()}
     return notes, points

@@ -16,6 +16,7 @@ import gmpy2
 import mpmath
 from gmpy2 import mpq
 
+from precise_lrt._common import containers, limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
@@ -265,5 +266,7 @@ def power_curve(
     truth = (given.pop(key, None) for key in ("eigenvalues", "means", "cov", "sd", "effect_size"))
     effect = PlannedEffect(hypothesis := with_alternative(law), *truth)
     plan, level = PlannedStudy(hypothesis, effect, **given), checked_level(alpha)
-    points = points_of(plan, sizes, effect_bits(level, arguments.digits(dps)))
+    listed = containers.sequence(sizes, "sizes", limits.MAX_GRID_CELLS)
+    counts = [arguments.whole(size, "n", 1, plan.most) for size in listed]
+    points = points_of(plan, {n: n for n in counts}, effect_bits(level, arguments.digits(dps)))
     return {size: power_of(*point, level, dps) for size, point in points.items()}

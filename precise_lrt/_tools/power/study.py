@@ -1,12 +1,12 @@
 """A planned study: its law and its eigenvalues at each sample size."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any, Protocol
 
 from gmpy2 import mpq
 
-from precise_lrt._common import containers, limits
+from precise_lrt._common import limits
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
@@ -43,14 +43,10 @@ class Plan(Protocol):
     def eigenvalues_at(self, size: int, bits: int) -> list[mpq]: ...
 
 
-def points_of(plan: Plan, sizes: Iterable[Number], bits: int) -> dict[int, tuple[Law, list[mpq]]]:
+def points_of(plan: Plan, sizes: Mapping[Any, int], bits: int) -> dict[Any, tuple[Law, list[mpq]]]:
     """The law and the eigenvalues at each size. Sizes with no test are left out, unless all are."""
-    stated = [
-        arguments.whole(size, "n", 1, plan.most)
-        for size in containers.sequence(sizes, "sizes", limits.MAX_GROUPS)
-    ]
-    kept = [size for size in stated if size >= plan.least] or stated
-    return {size: (plan.law_at(size), plan.eigenvalues_at(size, bits)) for size in kept}
+    kept = {label: size for label, size in sizes.items() if size >= plan.least} or sizes
+    return {label: (plan.law_at(n), plan.eigenvalues_at(n, bits)) for label, n in kept.items()}
 
 
 class PlannedStudy:

@@ -131,3 +131,11 @@ def test_each_command_says_how_it_reads_eigenvalues(cli, command):
     name, *size = command.split()
     message = cli(f"{name} equal-means -p 2 -q 3 --eigenvalues 0.5", *size)[2]
     assert ("whole sample" if size else "for n = 1") in message and "--per-subject" in message
+
+
+def test_a_range_keeps_its_sizes_as_typed_and_may_have_over_a_thousand(cli, tmp_path):
+    (means := tmp_path / "means.csv").write_text("0\n")
+    (cov := tmp_path / "cov.csv").write_text("1\n")
+    command = f"power manova --means {means} --cov {cov} -j 1 --format json -n"
+    assert [row["n"] for row in json.loads(cli(f"{command} 10,1e1")[1])] == ["10", "1e1"]
+    assert len(json.loads(cli(f"{command} 2:1002")[1])) == 1001
