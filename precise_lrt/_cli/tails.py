@@ -27,6 +27,13 @@ def _proof_of(values: options.Values) -> "Proof":
     return proved(options.any_law_of(values), values["dps"])
 
 
+def _pvalue(source: Any, statistic: Any, w: Any) -> Any:
+    """The p-value from a distribution or a proof, of whichever of the two was observed."""
+    if w is not None and not source.law.is_likelihood_ratio:
+        raise ParameterError(f"{source.law.name} has no W = −log Λ; give --statistic")
+    return source.pvalue(statistic) if w is None else source.sf(w)
+
+
 def _about(proof: "Proof") -> dict[str, str]:
     return {"law": repr(proof.law), "method": "exact distribution, proved"}
 
@@ -43,16 +50,14 @@ def _about(proof: "Proof") -> dict[str, str]:
 def pvalue_command(statistic: Any, w: Any, prove: bool, style: str, **values: Any) -> None:
     """The p-value of an observed statistic."""
     one_of(**{"--statistic": statistic, "--w": w})
-    if w is not None and not (law := options.any_law_of(values)).is_likelihood_ratio:
-        raise ParameterError(f"{law.name} has no W = −log Λ; give --statistic")
     if prove:
         proof = _proof_of(values)
-        box = proof.sf(w) if statistic is None else proof.pvalue(statistic)
+        box = _pvalue(proof, statistic, w)
         record = {"pvalue": decimal_text(box.middle, box.dps), **box.to_dict()}
         emit(record_text(style, record | ({} if style == "text" else _about(proof))))
         return
     source = options.distribution_of(values, "exact")
-    text = decimal_text(source.sf(w) if statistic is None else source.pvalue(statistic), source.dps)
+    text = decimal_text(_pvalue(source, statistic, w), source.dps)
     record = {"pvalue": text, **described(source)}
     emit(text + "\n" if style == "text" else record_text(style, record))
 

@@ -33,7 +33,7 @@ def stated_matrix(given: Any, name: str) -> GivenMatrix:
         pairs = [pair.split("=") for pair in re.split("[,;]", given)]
         rows = [re.split(r" *, *| +", row.strip()) for row in given.split(";") if row.strip()]
         given = {a.strip(): [b] for a, b in pairs} if {*map(len, pairs)} == {2} else rows
-    elif is_flat(given):
+    elif _is_flat(given):
         frame = vector_of(given if is_sequence(given) else [given], name)
         cells = frame.vectors[0].cells
         if frame.index is not None:
@@ -43,7 +43,7 @@ def stated_matrix(given: Any, name: str) -> GivenMatrix:
     return GivenMatrix(given, name)
 
 
-def is_flat(given: Any) -> bool:
+def _is_flat(given: Any) -> bool:
     """Whether it is one number, or a single row of them."""
     if not is_sequence(given):
         return hasattr(given, "__float__") or isinstance(given, complex)

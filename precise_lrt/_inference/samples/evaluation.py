@@ -8,7 +8,7 @@ from typing import Any
 from gmpy2 import mpfr, mpq
 
 from precise_lrt._common.notes import WARNING, issue_warnings
-from precise_lrt._common.numbers.arguments import as_fraction
+from precise_lrt._common.numbers.arguments import as_fraction, digits
 from precise_lrt._common.numbers.precision import Scaled, result_bits, to_mpf, working
 from precise_lrt._errors import FitError
 from precise_lrt._inference.input.columns.labels import label_text
@@ -36,7 +36,7 @@ def result_of(
     warn: bool = True,
 ) -> LRTResult:
     """Evaluate Λ = Π terms, and its p-value under `law`. With `warn`, issue the data's warnings."""
-    dps = exact(law, dps).dps
+    dps = digits(dps)
     bits = result_bits(dps)
     w = minus_log(terms, bits + _W_GUARD)
     reported = law if conventions.is_modified else _with_every_row_counted(law, summary)

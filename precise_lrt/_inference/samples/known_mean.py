@@ -27,9 +27,9 @@ def about_mean(summary: Summary, known_mean: Any) -> Summary:
         raise DataError("a factor has no known mean")
     mean = constants_for(known_mean, "known_mean", summary.variables)
     summary.notes.append(f"the mean is known: {described(mean, summary.names)}")
-    groups = []
+    centre, groups = as_vector(mean, summary.is_complex), []
     for group in summary.groups:
-        sums = group.shifted(as_vector(mean, summary.is_complex)).sums
+        sums = [x - group.size * m for x, m in zip(group.sums, centre, strict=True)]
         scatter = matrices.total([group.scatter, summary.square(sums, 1 / group.size)])
         parts = group.of_parts and matrices.total(
             [group.of_parts, matrices.outer(sums, 1 / group.size)]

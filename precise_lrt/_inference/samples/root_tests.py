@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import mpmath
@@ -178,8 +178,8 @@ class WilksResult(LRTResult):
 
     def _root_test(self, name: str) -> RootTest:
         law, value = self._root_statistic(name)
-        distance = abs(value - round(value) * (name == "pillai"))
-        own = Observed(law, value, distance / 2 ** (result_bits(self.dps) + _GUARD - 1), self.dps)
+        error = _distance(law, value) / 2 ** (result_bits(self.dps) + _GUARD - 1)
+        own = Observed(law, value, error, self.dps)
         # With one root it is Wilks' test, whose proof has no limit on the tail.
         return replace(
             _test(law, value, self.dps), _observed=self._observed if law.roots == 1 else own
@@ -220,11 +220,13 @@ def _width(field: str) -> int:
     return 2 if field == "complex" else 1
 
 
-def _statistic(law: RootLaw, sums: Sums, bits: int) -> mpq:
-    """The statistic, with an error of at most 2^−bits of its distance from where its tail is steep.
+def _distance(law: RootLaw, value: mpq) -> mpq:
+    """The distance from where the tail is steep: 0, and for Pillai's trace every whole number."""
+    return abs(value - round(value) if law.name == "pillai" else value)
 
-    That is at 0, and for Pillai's trace at every whole number.
-    """
+
+def _statistic(law: RootLaw, sums: Sums, bits: int) -> mpq:
+    """The statistic, with an error of at most 2^−bits of its `_distance`."""
     from precise_lrt._inference.samples import eigenvalues
     from precise_lrt._inference.samples.resolution import resolved
 
@@ -244,7 +246,7 @@ def _statistic(law: RootLaw, sums: Sums, bits: int) -> mpq:
         approximate,
         bits,
         lambda: eigenvalues.exact_trace_of_quotient(*pair) / width if is_pillai else None,
-        lambda value: abs(value - round(value) * is_pillai),
+        partial(_distance, law),
     )
     if is_pillai and value >= law.roots:
         raise DataError(

@@ -35,10 +35,6 @@ class Group:
     def df(self) -> mpq:
         return self.size - (not self.has_known_mean)
 
-    def shifted(self, mean: Sequence[mpq]) -> "Group":
-        """The group with this vector subtracted from each observation."""
-        return replace(self, sums=[x - self.size * m for x, m in zip(self.sums, mean, strict=True)])
-
 
 @dataclass
 class Summary:

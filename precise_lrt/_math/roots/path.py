@@ -8,6 +8,7 @@ import threading
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import lru_cache
+from operator import add
 from typing import Any
 
 from gmpy2 import mpq
@@ -55,9 +56,9 @@ class Path:
         )
         # The series at 0 alternates like that of exp(−bz).
         end = sign * min(_HALF, rounded_down(system.budget / (abs(system.ensemble.b) + system.s)))
-        first = _Segment(system, mpq(0), end, self._singular(0, Point(end)))
+        self._first = _Segment(system, mpq(0), end, self._singular(0, Point(end)))
         #: The steps so far from 0, and from each k + ½ toward the whole number on either side.
-        self._branches: dict[tuple[int, int], list[_Segment]] = {(0, 1): [first]}
+        self._branches: dict[tuple[int, int], list[_Segment]] = {(0, 1): [self._first]}
         self._above: dict[int, Row] = {}
 
     def tails(self, t: mpq) -> Tails:
@@ -69,15 +70,9 @@ class Path:
         """From steps that end at t, so that every remainder is accounted for."""
         z, system = self._sign * t, self._system
         if z > 0 and z.denominator == 1:
-            cdf = system.cdf(system.at_vertex(int(z), -_HALF, self._middle(int(z) - 1)))
+            cdf = system.cdf(system.at_vertex(int(z), -_HALF, self._on_axis(z - _HALF)))
             return Tails(cdf, 1 - cdf, None)
-        first = self._branches[0, 1][0]
-        if z > 1:
-            values = self._down_to(z)
-        elif t <= abs(first.end):
-            values = self._singular(0, Point(z)).sums
-        else:
-            values = self._walk(first.values, Point(first.end), Point(z))
+        values = self._on_axis(z)
         slopes = [x / self._arithmetic.number(z - k) for k, x in enumerate(system.times(values))]
         return Tails(cdf := system.cdf(values), 1 - cdf, self._sign * system.cdf(slopes))
 
@@ -87,7 +82,9 @@ class Path:
         direction, steps = side * self._sign, self._branches.setdefault((k, side), [])
         while not steps or direction * steps[-1].end < direction * z:
             start, values = (
-                (steps[-1].end, steps[-1].values) if steps else (k + _HALF, self._middle(k))
+                (steps[-1].end, steps[-1].values)
+                if steps
+                else (k + _HALF, self._on_axis(k + _HALF))
             )
             end = self._system.step_toward(
                 Point(start), Point(start + direction * (abs(start) + 1))
@@ -96,36 +93,37 @@ class Path:
             steps.append(_Segment(self._system, start, end.x, series))
         return steps[bisect_left(steps, direction * z, key=lambda step: direction * step.end)]
 
-    def _middle(self, k: int) -> Row:
-        """The solution at k + ½."""
-        first = self._branches[0, 1][0]
-        return (
-            self._down_to(k + _HALF)
-            if k
-            else self._walk(first.values, Point(first.end), Point(_HALF))
-        )
+    def _on_axis(self, z: mpq) -> Row:
+        """The solution at a real point that is not singular."""
+        if z > 1:
+            return self._down_to(z)
+        if z == self._first.end:
+            return self._first.values
+        if abs(z) < abs(self._first.end):
+            return self._singular(0, Point(z)).sums
+        return self._walk(self._first.values, Point(self._first.end), Point(z))
 
     def _down_to(self, z: mpq) -> Row:
         k = int(z)
         for j in range(len(self._above), k + 1):
             here = Point(mpq(j), _HALF)
-            gained = self._singular(j, here).sums
-            carried = self._walk(self._above[j - 1], here._replace(x=here.x - 1), here) if j else []
-            self._above[j] = [
-                sum(parts) for parts in zip(gained, carried or [0] * len(gained), strict=True)
-            ]
+            values = self._singular(j, here).sums
+            if j:
+                carried = self._walk(self._above[j - 1], here._replace(x=here.x - 1), here)
+                values = list(map(add, values, carried))
+            self._above[j] = values
         corner = mpq(round(8 * z), 8)
-        values = self._walk(self._above[k], Point(mpq(k), _HALF), Point(corner, _HALF))
-        corner_down = Point(corner, mpq(0) if corner.denominator > 1 else mpq(1, 8))
+        foot = Point(corner, mpq(0) if corner.denominator > 1 else mpq(1, 8))
         values = self._walk(
-            self._walk(values, Point(corner, _HALF), corner_down), corner_down, Point(z)
+            self._above[k], Point(mpq(k), _HALF), Point(corner, _HALF), foot, Point(z)
         )
         return [value.real for value in values]
 
-    def _walk(self, values: Row, here: Point, goal: Point) -> Row:
-        while here != goal:
-            start, here = here, self._system.step_toward(here, goal)
-            values = self._system.series(start, here, values).sums
+    def _walk(self, values: Row, here: Point, *goals: Point) -> Row:
+        for goal in goals:
+            while here != goal:
+                start, here = here, self._system.step_toward(here, goal)
+                values = self._system.series(start, here, values).sums
         return values
 
     def _singular(self, k: int, end: Point) -> Series:

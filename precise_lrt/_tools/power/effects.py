@@ -15,7 +15,8 @@ from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, plain_name
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._math.laws.parameters import one_of, unused
+from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.parameters import dfs_of, one_of, unused
 from precise_lrt._tools.power.eigenvalues import (
     noncentralities_of,
     refuse_too_many_eigenvalues,
@@ -53,11 +54,17 @@ def listed_eigenvalues(values: Number | Iterable[Number]) -> list[mpq]:
     return [arguments.rational(value, "each of eigenvalues") for value in entries]
 
 
-def spread_effect(effect_size: Number, p: int, df_hypothesis: Any, subjects: Any) -> list[mpq]:
-    """The eigenvalues for G*Power's f²(V), whose noncentrality is f² · s · subjects."""
+def spread_effect(effect_size: Number, law: Law, subjects: Any = None) -> list[mpq]:
+    """The eigenvalues for G*Power's f²(V), whose noncentrality is f² · s · subjects.
+
+    By default the subjects are df_error + df_hypothesis + 1, which for groups is their total size.
+    """
     if (size := arguments.rational(effect_size, "effect_size")) < 0:
         raise ParameterError("effect_size is f², so it cannot be negative")
-    return [size * mpq(subjects)] * min(p, math.ceil(df_hypothesis))
+    given: dict[str, Any] = law.parameters
+    dfs = [given["df_error"]] if "df_error" in given else dfs_of(given)
+    rank = given.get("df_hypothesis", len(dfs) - 1)
+    return [size * mpq(subjects or sum(dfs) + rank + 1)] * min(given["p"], math.ceil(rank))
 
 
 class PlannedEffect:

@@ -88,11 +88,9 @@ def eigenvalues_for(law: Law, effect: PlannedEffect, level: mpq, dps: int) -> li
     given: dict[str, Any] = law.parameters
     if effect.is_listed:
         return effect.eigenvalues(0)
-    sizes = [df + 1 for df in dfs_of(given)] if "df_error" not in given else []
     if effect.effect_size is not None:
-        rank = given.get("df_hypothesis", len(sizes) - 1)
-        subjects = sum(sizes) or given["df_error"] + rank + 1
-        return spread_effect(effect.effect_size, given["p"], rank, subjects)
+        return spread_effect(effect.effect_size, law)
+    sizes = [df + 1 for df in dfs_of(given)]
     if effect.p != given["p"]:
         raise ParameterError(f"cov has {effect.p} variables, but the law has {given['p']}")
     if effect.groups not in (None, len(sizes)):

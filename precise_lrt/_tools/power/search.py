@@ -125,27 +125,21 @@ def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS)
         raise ParameterError(
             f"target must be a power between 0 and 1, not {arguments.short_repr(target)}"
         )
-    powers = _search(study, goal, level, dps)
-    size = SampleSize(
-        min(
-            n
-            for n, x in powers.items()
-            if arguments.rational(x, "power") >= goal or len(powers) == 1
-        )
-    )
-    size.subjects, size.law = size * study.groups, study.law_at(int(size))
+    least, powers = _search(study, goal, level, dps)
+    size = SampleSize(least)
+    size.subjects, size.law = size * study.groups, study.law_at(least)
     size.power, size.power_one_below = powers[size], powers.get(size - 1)
     size._stated, size._dps = {"target": str(target), "alpha": str(alpha)}, dps
     return size
 
 
-def _search(study: Plan, goal: mpq, level: mpq, dps: int) -> dict[int, mpmath.mpf]:
-    """The power at each size that was tried, among them the answer and the size below it."""
+def _search(study: Plan, goal: mpq, level: mpq, dps: int) -> tuple[int, dict[int, mpmath.mpf]]:
+    """The least size, and the power at each size that was tried, among them the one below it."""
     smallest, bits = study.law_at(study.least), effect_bits(level, dps)
     if series_of(smallest, values := study.eigenvalues_at(study.least, bits)) is None:
         if goal > level:
             raise ParameterError("there is no effect, so the power is alpha at every sample size")
-        return {study.least: power_of(smallest, values, level, dps)}
+        return study.least, {study.least: power_of(smallest, values, level, dps)}
     df, slope = float(smallest.degrees_of_freedom), _rate(study, bits)
     wanted = _noncentrality(goal, level, df)
     last_size, last = study.least - 1, 0.0
@@ -166,7 +160,7 @@ def _search(study: Plan, goal: mpq, level: mpq, dps: int) -> dict[int, mpmath.mp
         if len(powers) > 1 and (secant := (reached - last) / (size - last_size)) > 0:
             slope = secant
         last_size, last = size, reached
-    return powers
+    return too_small + 1, powers
 
 
 @documented(shared.EFFECT, shared.DIGITS)

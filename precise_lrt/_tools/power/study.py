@@ -104,8 +104,6 @@ class PlannedStudy:
     def eigenvalues_at(self, size: int, bits: int) -> list[mpq]:
         """The eigenvalues at this size. Listed noncentralities are taken to be for a size of 1."""
         if (effect_size := self._effect.effect_size) is not None:
-            given: dict[str, Any] = self.law_at(self.least).parameters
-            rank = given.get("df_hypothesis", self.groups - 1)
-            return spread_effect(effect_size, given["p"], rank, size * self.groups)
+            return spread_effect(effect_size, self.law_at(self.least), size * self.groups)
         values = self._effect.eigenvalues(bits, [1] * (self._effect.groups or 0))
         return [value * size for value in values] if self.is_noncentrality else values
