@@ -81,7 +81,7 @@ def complete_rows(path):
 def outcome(path, names, rows):
     """A word for how the file fared, and any messages."""
     try:
-        summary = from_data(path, None, names, True, None)
+        summary = from_data(path, None, {"columns": names, "drop_missing": True, "field": None})
     except lrt.DataError as error:
         return "stopped", [str(error)]
     (group,), columns = summary.groups, list(zip(*rows, strict=True))

@@ -114,3 +114,12 @@ def test_each_command_shows_an_example_that_works(name, cli, tmp_path, monkeypat
         monkeypatch.chdir(shutil.copytree(ROOT / "examples", tmp_path / "examples"))
         status, out, notes = cli("", *shlex.split(example)[1:])
         assert status == (name == "validate") and out + notes
+
+
+def test_shared_options_are_checked_and_typed_like_a_tests_own():
+    with pytest.raises(TypeError, match="unexpected keyword argument 'colums'"):
+        lrt.sphericity_test([[1, 2]], colums=[0])
+    with pytest.raises(TypeError, match="'blocks'"):
+        lrt.block_sphericity_test([[1, 2]])
+    hints = typing.get_type_hints(lrt.sphericity_test)
+    assert set(hints) == {*inspect.signature(lrt.sphericity_test).parameters, "return"}

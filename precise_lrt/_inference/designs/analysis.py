@@ -79,8 +79,8 @@ class Analysis:
         if len(summary.groups) < 2:
             raise DataError("Box's M compares the cells between subjects, and there is only one")
         notes = ["the covariates are not adjusted for"] if summary.predictors else []
-        sample = Sample(replace(summary.of_responses(), notes=notes), self.field)
-        return equal_covariances_result(sample, None, True, self.dps)
+        sample = Sample(replace(summary.of_responses(), notes=notes), self.field, self.dps)
+        return equal_covariances_result(sample, None, True)
 
 
 class _Responses:

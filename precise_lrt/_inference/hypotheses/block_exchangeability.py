@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
@@ -22,14 +21,17 @@ from precise_lrt._inference.hypotheses.block_matrix_sphericity import (
 from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
+from precise_lrt._inference.input.accepted import Table
 from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.wishart import field_unit, over_parts
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.stacks.stack import Stack
 
 
@@ -71,19 +73,9 @@ def block_exchangeability(
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(OneSample)
 def block_exchangeability_test(
-    data: Table | None = None,
-    *,
-    blocks: Iterable[Number],
-    groups: Labels | None = None,
-    columns: Columns | None = None,
-    cov: Table | None = None,
-    n: Number | None = None,
-    df: Number | None = None,
-    known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    data: Table | None = None, *, blocks: Iterable[Number], **options: Unpack[OneSample]
 ) -> LRTResult:
     """Is the covariance matrix the same in any order of the consecutive, equal `blocks`?
 
@@ -99,10 +91,7 @@ def block_exchangeability_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.7001, p = 1.74e-10'
     """
-    least = parameters.columns_needed(blocks, 2)
-    sample = samples.one_sample(
-        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least
-    )
+    sample = samples.one_sample(data, options, parameters.columns_needed(blocks, 2))
     shape = sample.shape(blocks)
     sample.require_common_scale()
     law = block_exchangeability(**shape, **sample.pooled_size())
@@ -115,9 +104,7 @@ def block_exchangeability_test(
         sample.determinant(along, -1),
         sample.determinant(across, 1 - k),
     ]
-    return samples.result_of(
-        sample.summary, law, terms, ReportingConventions("block exchangeability"), dps
-    )
+    return sample.result(law, terms, ReportingConventions("block exchangeability"))
 
 
 def _formula(dims: Dimensions) -> Formula:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
@@ -19,8 +18,9 @@ from precise_lrt._inference.hypotheses.equal_covariances import equal_size_betas
 from precise_lrt._inference.hypotheses.independence import independence_betas, independence_stages
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
+from precise_lrt._inference.input.accepted import Table
 from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -28,6 +28,8 @@ from precise_lrt._math.laws.split import Split, split_of
 from precise_lrt._math.laws.wishart import field_unit, over_parts
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.stacks.stack import Stack
 
 
@@ -78,19 +80,9 @@ def repeated_block_split(
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(OneSample)
 def block_matrix_sphericity_test(
-    data: Table | None = None,
-    *,
-    blocks: Iterable[Number],
-    groups: Labels | None = None,
-    columns: Columns | None = None,
-    cov: Table | None = None,
-    n: Number | None = None,
-    df: Number | None = None,
-    known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    data: Table | None = None, *, blocks: Iterable[Number], **options: Unpack[OneSample]
 ) -> LRTResult:
     """Are the consecutive, equal `blocks` of variables independent, with one covariance matrix?
 
@@ -106,19 +98,14 @@ def block_matrix_sphericity_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.2750, p = 5.66e-37'
     """
-    least = parameters.columns_needed(blocks, 2)
-    sample = samples.one_sample(
-        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least
-    )
+    sample = samples.one_sample(data, options, parameters.columns_needed(blocks, 2))
     shape = sample.shape(blocks)
     sample.require_common_scale()
     law = block_matrix_sphericity(**shape, **sample.pooled_size())
     order, k = shape["blocks"][0], len(shape["blocks"])
     mean = matrices.times(sample.sum_of_blocks(order, [(j, j) for j in range(k)]), mpq(1, k))
     terms = [sample.scatter_term(), sample.determinant(mean, -k)]
-    return samples.result_of(
-        sample.summary, law, terms, ReportingConventions("block-matrix sphericity"), dps
-    )
+    return sample.result(law, terms, ReportingConventions("block-matrix sphericity"))
 
 
 def repeated_block_stages(dims: Dimensions, orders: Sequence[int], copies: int) -> list[Stage]:

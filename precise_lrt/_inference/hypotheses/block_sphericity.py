@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
@@ -19,7 +18,8 @@ from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.independence import independence_betas, independence_stages
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
+from precise_lrt._inference.input.accepted import Table
+from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import TWO_TERMS, LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -28,6 +28,8 @@ from precise_lrt._math.laws.split import LogBeta, Split, split_of
 from precise_lrt._math.laws.wishart import HALF, field_unit, over_parts
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.samples.logarithm import Term
     from precise_lrt._inference.samples.sample import Sample
     from precise_lrt._inference.stacks.stack import Stack
@@ -112,19 +114,9 @@ def _newer_betas(p: int, df: Fraction) -> Iterator[LogBeta]:
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(OneSample)
 def block_sphericity_test(
-    data: Table | None = None,
-    *,
-    blocks: Iterable[Number],
-    groups: Labels | None = None,
-    columns: Columns | None = None,
-    cov: Table | None = None,
-    n: Number | None = None,
-    df: Number | None = None,
-    known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    data: Table | None = None, *, blocks: Iterable[Number], **options: Unpack[OneSample]
 ) -> LRTResult:
     """Are the consecutive `blocks` of variables independent, and each of them spherical?
 
@@ -138,17 +130,12 @@ def block_sphericity_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.1015, p = 5.91e-67'
     """
-    least = parameters.columns_needed(blocks, 2)
-    sample = samples.one_sample(
-        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least
-    )
+    sample = samples.one_sample(data, options, parameters.columns_needed(blocks, 2))
     shape = sample.shape(blocks)
     sample.require_common_scale()
     law = block_sphericity(**shape, **sample.pooled_size())
     terms = [sample.scatter_term(), *spherical_terms(sample, shape["blocks"])]
-    return samples.result_of(
-        sample.summary, law, terms, ReportingConventions("block sphericity", TWO_TERMS), dps
-    )
+    return sample.result(law, terms, ReportingConventions("block sphericity", TWO_TERMS))
 
 
 def spherical_terms(sample: Sample, orders: Sequence[int]) -> list[Term]:

@@ -6,7 +6,6 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
@@ -15,7 +14,8 @@ from precise_lrt._inference.hypotheses.block_sphericity import spherical_betas, 
 from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
+from precise_lrt._inference.input.accepted import Table
+from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.structures.pattern import Pattern, invariant_pattern
 from precise_lrt._math.laws import parameters
@@ -24,6 +24,8 @@ from precise_lrt._math.laws.split import Split, split_of
 from precise_lrt._math.laws.wishart import HALF, field_unit, over_parts
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.stacks.stack import Stack
 
 
@@ -70,19 +72,8 @@ def _split(unit: Fraction, orders: tuple[int, ...], df: Fraction) -> Split:
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)
-def circular_symmetry_test(
-    data: Table | None = None,
-    *,
-    groups: Labels | None = None,
-    columns: Columns | None = None,
-    cov: Table | None = None,
-    n: Number | None = None,
-    df: Number | None = None,
-    known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
-) -> LRTResult:
+@takes(OneSample)
+def circular_symmetry_test(data: Table | None = None, **options: Unpack[OneSample]) -> LRTResult:
     """Does the covariance of two variables depend only on how far apart they are on a circle?
 
     The columns must be in their order round the circle.
@@ -97,15 +88,13 @@ def circular_symmetry_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.3507, p = 1.56e-29'
     """
-    sample = samples.one_sample(data, cov, n, df, groups, columns, drop_missing, field, known_mean)
+    sample = samples.one_sample(data, options)
     shape = sample.shape(None)
     sample.require_common_scale()
     law = circular_symmetry(**shape, **sample.pooled_size())
     averaged = _circulant(sample.p, sample.field == "complex").averaged(sample.within)
     terms = [sample.scatter_term(), sample.determinant(averaged, -1)]
-    return samples.result_of(
-        sample.summary, law, terms, ReportingConventions("circular symmetry"), dps
-    )
+    return sample.result(law, terms, ReportingConventions("circular symmetry"))
 
 
 def _formula(dims: Dimensions) -> Formula:

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
@@ -23,7 +22,8 @@ from precise_lrt._inference.hypotheses.independence import (
 )
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
+from precise_lrt._inference.input.accepted import Table
+from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -31,6 +31,8 @@ from precise_lrt._math.laws.split import LogBeta, Split, split_of
 from precise_lrt._math.laws.wishart import field_unit, over_parts
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.samples.logarithm import Term
     from precise_lrt._inference.stacks.stack import Stack
 
@@ -75,19 +77,12 @@ def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Split:
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(OneSample)
 def compound_symmetry_test(
     data: Table | None = None,
     *,
     blocks: Iterable[Number] | None = None,
-    groups: Labels | None = None,
-    columns: Columns | None = None,
-    cov: Table | None = None,
-    n: Number | None = None,
-    df: Number | None = None,
-    known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    **options: Unpack[OneSample],
 ) -> LRTResult:
     """Are all variances equal and all correlations equal, overall or within independent `blocks`?
 
@@ -101,10 +96,7 @@ def compound_symmetry_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.2492, p = 2.67e-39'
     """
-    least = parameters.columns_needed(blocks, 2)
-    sample = samples.one_sample(
-        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least
-    )
+    sample = samples.one_sample(data, options, parameters.columns_needed(blocks, 2))
     shape = sample.shape(blocks)
     sample.require_common_scale()
     law = compound_symmetry(**shape, **sample.pooled_size())
@@ -113,12 +105,8 @@ def compound_symmetry_test(
         terms.append((along := sample.along_ones(part), mpq(-1)))
         if p > 1:
             terms.append(((sample.trace(part) - along) / (p - 1), mpq(1 - p)))
-    return samples.result_of(
-        sample.summary,
-        law,
-        terms,
-        ReportingConventions("compound symmetry", statistic="Wilks' L_vc"),
-        dps,
+    return sample.result(
+        law, terms, ReportingConventions("compound symmetry", statistic="Wilks' L_vc")
     )
 
 

@@ -11,7 +11,6 @@ from functools import partial
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
@@ -27,7 +26,8 @@ from precise_lrt._inference.hypotheses.notation import (
     Stage,
 )
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
+from precise_lrt._inference.input.accepted import Table
+from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.structures.nested_patterns import (
     NestedPatterns,
@@ -46,7 +46,8 @@ from precise_lrt._math.laws.parameters import Given
 from precise_lrt._math.laws.wishart import HALF, field_unit, part_factors
 
 if TYPE_CHECKING:
-    from precise_lrt._inference.samples.sample import Sample
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.stacks.stack import Stack
 
 
@@ -95,20 +96,13 @@ def _law(
 
 
 @documented(shared.PATTERN, shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(OneSample)
 def covariance_pattern_test(
     data: Table | None = None,
     *,
     pattern: Table,
     against: Table | None = None,
-    groups: Labels | None = None,
-    columns: Columns | None = None,
-    cov: Table | None = None,
-    n: Number | None = None,
-    df: Number | None = None,
-    known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    **options: Unpack[OneSample],
 ) -> LRTResult:
     """Does the covariance matrix fit a pattern? The notes of the result name the pattern's parts.
 
@@ -131,15 +125,10 @@ def covariance_pattern_test(
     table, wider = read_patterns(pattern, against)
     order, names = len(table.labels), table.names or (wider.names if wider else None)
 
-    def load(chosen: Any) -> Sample:
-        return samples.one_sample(
-            data, cov, n, df, groups, chosen, drop_missing, field, known_mean, least=order
-        )
-
     if names:
-        sample, places = sample_of(names, cov if data is None else data, columns, load)
+        sample, places = sample_of(names, data, options, least=order)
     else:
-        sample, places = load(columns), list(range(order))
+        sample, places = samples.one_sample(data, options, order), list(range(order))
     if sample.p != order:
         raise sample.summary.column_error(
             f"the pattern has {order} variables, but there are {sample.p} columns"
@@ -163,7 +152,7 @@ def covariance_pattern_test(
         estimate = sample.scatter_term()
     terms = [estimate, sample.determinant(nested.pattern.averaged(sample.within), -1)]
     title = "a covariance pattern" + (" against a wider one" if nested.wider else "")
-    result = samples.result_of(sample.summary, law, terms, ReportingConventions(title), dps)
+    result = sample.result(law, terms, ReportingConventions(title))
     notes = [f"the pattern has the parts {_parts_text(parts_of(nested.pattern))}"]
     if nested.wider:
         notes.append(f"against has the parts {_parts_text(nested.wider_parts)}")

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number, short_repr
@@ -27,8 +26,9 @@ from precise_lrt._inference.hypotheses.notation import (
     joined,
 )
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table, Tables
+from precise_lrt._inference.input.accepted import Constants, Labels, Table
 from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.options import SeveralSamples, takes
 from precise_lrt._inference.samples.result import CORRECTED, LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -37,6 +37,8 @@ from precise_lrt._math.laws.wishart import HALF, determinant, field_unit
 from precise_lrt._math.numerics.kernel import GammaFactor
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.samples.sample import Sample
     from precise_lrt._inference.stacks.stack import Stack
 
@@ -132,20 +134,15 @@ def equal_size_betas(unit: Fraction, p: int, q: int, df: Fraction) -> Iterator[L
 
 
 @documented(shared.GROUPS, shared.MODIFIED, shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(SeveralSamples)
 def equal_covariances_test(
     data: Table | None = None,
     groups: Labels | None = None,
     *,
     modified: bool = True,
     blocks: Iterable[Number] | None = None,
-    columns: Columns | None = None,
-    cov: Tables | None = None,
-    sizes: Iterable[Number] | None = None,
-    df: Iterable[Number] | None = None,
     known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    **options: Unpack[SeveralSamples],
 ) -> LRTResult:
     """Do the groups have the same covariance matrix? Box's M test, or Bartlett's if p = 1.
 
@@ -162,15 +159,12 @@ def equal_covariances_test(
     'Λ = 0.3687, p = 3.6e-20'
     """
     least = parameters.columns_needed(blocks, 1)
-    sample = samples.several_samples(
-        data, groups, cov, None, sizes, df, columns, drop_missing, field, least
-    )
-    sample = samples.with_known_mean(sample, known_mean)
-    return equal_covariances_result(sample, blocks, modified, dps)
+    sample = samples.several_samples(data, groups, options, least, known_mean=known_mean)
+    return equal_covariances_result(sample, blocks, modified)
 
 
 def equal_covariances_result(
-    sample: Sample, blocks: Iterable[Number] | None, modified: bool, dps: int
+    sample: Sample, blocks: Iterable[Number] | None, modified: bool
 ) -> LRTResult:
     shape = sample.shape(blocks, 1)
     # With a known mean the sizes are the degrees of freedom, so the two weightings are one.
@@ -191,7 +185,7 @@ def equal_covariances_result(
         conventions = conventions._replace(log_ratio="Box's M", approximation=usual)
         if len(orders) == 1:
             conventions = conventions._replace(f_form=partial(_boxs_f, sample.p, weights))
-    return samples.result_of(sample.summary, law, terms, conventions, dps)
+    return sample.result(law, terms, conventions)
 
 
 def _boxs_f(p: int, dfs: Sequence[mpq], w: mpq) -> tuple[mpq, mpq] | None:

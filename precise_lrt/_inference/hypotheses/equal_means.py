@@ -18,7 +18,8 @@ from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient, Stage
 from precise_lrt._inference.hypotheses.wilks import means_stage, shifted_means
-from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
+from precise_lrt._inference.input.accepted import Labels, Table
+from precise_lrt._inference.samples.options import SeveralSamples, takes
 from precise_lrt._inference.samples.result import WILKS
 from precise_lrt._inference.samples.root_tests import Sums, WilksResult, with_root_tests
 from precise_lrt._math.laws import parameters
@@ -26,6 +27,8 @@ from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.wilks import wilks, wilks_law
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.stacks.stack import Stack
     from precise_lrt._math.noncentral.series import Series
 
@@ -65,18 +68,13 @@ def equal_means(
 
 
 @documented(shared.WILKS_RESULT, shared.GROUPS, shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(SeveralSamples)
 def equal_means_test(
     data: Table | None = None,
     groups: Labels | None = None,
     *,
     means: Table | None = None,
-    columns: Columns | None = None,
-    cov: Tables | None = None,
-    sizes: Iterable[Number] | None = None,
-    df: Iterable[Number] | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    **options: Unpack[SeveralSamples],
 ) -> WilksResult:
     """Do the groups have the same mean vector? One-way MANOVA by Wilks' Λ.
 
@@ -90,10 +88,8 @@ def equal_means_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.0234, p = 1.37e-112'
     """
-    require_means(cov, means)
-    sample = samples.several_samples(
-        data, groups, cov, means, sizes, df, columns, drop_missing, field
-    )
+    require_means(options["cov"], means)
+    sample = samples.several_samples(data, groups, options, means=means)
     summary, sizes = sample.summary, sample.group_sizes(each_group=False)
     total, count = summary.about_grand_mean(), len(summary.groups)
     if single := [repr(group.label) for group in summary.groups if group.size == 1]:
@@ -102,9 +98,7 @@ def equal_means_test(
     else:
         law = equal_means(p=sample.p, **sizes)
     terms = [sample.scatter_term(), sample.determinant(total, -1)]
-    result = samples.result_of(
-        sample.summary, law, terms, WILKS._replace(title="equal mean vectors"), dps
-    )
+    result = sample.result(law, terms, WILKS._replace(title="equal mean vectors"))
     return with_root_tests(result, Sums(summary.within(), total, summary.size - count, count - 1))
 
 

@@ -8,7 +8,6 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
@@ -26,8 +25,9 @@ from precise_lrt._inference.hypotheses.equal_means import (
 )
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Labels, Table, Tables
+from precise_lrt._inference.input.accepted import Labels, Table
 from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.options import SeveralSamples, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -36,6 +36,8 @@ from precise_lrt._math.laws.wilks import wilks_betas
 from precise_lrt._math.laws.wishart import determinant, field_unit
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.stacks.stack import Stack
 
 
@@ -78,18 +80,13 @@ def _split(unit: Fraction, p: int, dfs: tuple[Fraction, ...], with_means: bool) 
 
 
 @documented(shared.GROUPS, shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(SeveralSamples)
 def equal_populations_test(
     data: Table | None = None,
     groups: Labels | None = None,
     *,
     means: Table | None = None,
-    columns: Columns | None = None,
-    cov: Tables | None = None,
-    sizes: Iterable[Number] | None = None,
-    df: Iterable[Number] | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    **options: Unpack[SeveralSamples],
 ) -> LRTResult:
     """Do the groups have the same mean vector and the same covariance matrix?
 
@@ -103,18 +100,14 @@ def equal_populations_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.0086, p = 6.96e-124'
     """
-    require_means(cov, means)
-    sample = samples.several_samples(
-        data, groups, cov, means, sizes, df, columns, drop_missing, field
-    )
+    require_means(options["cov"], means)
+    sample = samples.several_samples(data, groups, options, means=means)
     law, summary = equal_populations(p=sample.p, **sample.group_sizes()), sample.summary
     terms = sample.group_terms([group.size for group in summary.groups])
     terms.append(
         sample.determinant(matrices.times(summary.about_grand_mean(), 1 / summary.size), -1)
     )
-    return samples.result_of(
-        sample.summary, law, terms, ReportingConventions("equal means and covariance matrices"), dps
-    )
+    return sample.result(law, terms, ReportingConventions("equal means and covariance matrices"))
 
 
 def _formula(dims: Dimensions) -> Formula:

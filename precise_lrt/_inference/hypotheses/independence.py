@@ -7,7 +7,6 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
@@ -15,7 +14,8 @@ from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
+from precise_lrt._inference.input.accepted import Table
+from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.samples.root_tests import TwoBlocks, with_root_tests
 from precise_lrt._math.laws import parameters
@@ -26,6 +26,8 @@ from precise_lrt._math.laws.wilks import wilks_betas
 from precise_lrt._math.laws.wishart import field_unit, over_parts
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.stacks.stack import Stack
 
 
@@ -76,20 +78,13 @@ def independence_betas(unit: Fraction, blocks: tuple[int, ...], df: Fraction) ->
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(OneSample)
 def independence_test(
     data: Table | None = None,
     *,
     blocks: Iterable[Number] | None = None,
     corr: Table | None = None,
-    groups: Labels | None = None,
-    columns: Columns | None = None,
-    cov: Table | None = None,
-    n: Number | None = None,
-    df: Number | None = None,
-    known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    **options: Unpack[OneSample],
 ) -> LRTResult:
     """Are the variables, or the consecutive `blocks` of them, independent?
 
@@ -112,19 +107,14 @@ def independence_test(
     'Λ = 0.3627, p = 1.13e-30'
     """
     if corr is not None:
-        parameters.unused("with corr", cov=cov)
-        cov = corr
-    least = parameters.columns_needed(blocks, 2)
-    sample = samples.one_sample(
-        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least
-    )
+        parameters.unused("with corr", cov=options["cov"])
+        options["cov"] = corr
+    sample = samples.one_sample(data, options, parameters.columns_needed(blocks, 2))
     shape = sample.shape(blocks)
     law = independence(**shape, **sample.pooled_size())
     parts = sample.blocks(orders := shape.get("blocks", (1,) * sample.p))
     terms = [sample.scatter_term(), *(sample.determinant(part, -1) for part, _ in parts)]
-    result = samples.result_of(
-        sample.summary, law, terms, ReportingConventions("independence"), dps
-    )
+    result = sample.result(law, terms, ReportingConventions("independence"))
     if len(orders) > 2:
         return result
     return with_root_tests(result, TwoBlocks(sample.within, orders[1], sample.df))

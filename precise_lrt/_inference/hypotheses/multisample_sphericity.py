@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
@@ -30,7 +29,8 @@ from precise_lrt._inference.hypotheses.equal_covariances import (
 )
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table, Tables
+from precise_lrt._inference.input.accepted import Constants, Labels, Table
+from precise_lrt._inference.samples.options import SeveralSamples, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -38,6 +38,8 @@ from precise_lrt._math.laws.split import Split
 from precise_lrt._math.laws.wishart import HALF, determinant, field_unit
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.stacks.stack import Stack
 
 
@@ -80,19 +82,14 @@ def _split(unit: Fraction, orders: tuple[int, ...], dfs: tuple[Fraction, ...]) -
 
 
 @documented(shared.GROUPS, shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(SeveralSamples)
 def multisample_sphericity_test(
     data: Table | None = None,
     groups: Labels | None = None,
     *,
     blocks: Iterable[Number] | None = None,
-    columns: Columns | None = None,
-    cov: Tables | None = None,
-    sizes: Iterable[Number] | None = None,
-    df: Iterable[Number] | None = None,
     known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    **options: Unpack[SeveralSamples],
 ) -> LRTResult:
     """Is every group's covariance matrix the same σ²I, or the same one with spherical `blocks`?
 
@@ -107,10 +104,7 @@ def multisample_sphericity_test(
     'Λ = 0.0328, p = 2.87e-84'
     """
     least = parameters.columns_needed(blocks, 1)
-    sample = samples.several_samples(
-        data, groups, cov, None, sizes, df, columns, drop_missing, field, least
-    )
-    sample = samples.with_known_mean(sample, known_mean)
+    sample = samples.several_samples(data, groups, options, least, known_mean=known_mean)
     shape = sample.shape(blocks, 1)
     sample.require_common_scale()
     law = multisample_sphericity(**shape, **sample.group_sizes())
@@ -119,9 +113,7 @@ def multisample_sphericity_test(
         *spherical_terms(sample, shape.get("blocks", [sample.p])),
         (sample.df, mpq(sample.p)),
     ]
-    return samples.result_of(
-        sample.summary, law, terms, ReportingConventions("multi-sample sphericity"), dps
-    )
+    return sample.result(law, terms, ReportingConventions("multi-sample sphericity"))
 
 
 def _formula(dims: Dimensions) -> Formula:

@@ -6,16 +6,15 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Draws, Flag, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, ModelText, Table
+from precise_lrt._inference.input.accepted import ModelText, Table
+from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import Approximation, LRTResult, ReportingConventions
 from precise_lrt._inference.structures.lavaan_syntax import read_paths
 from precise_lrt._inference.structures.path_model import PathModel, indicator_names, listed
@@ -26,7 +25,8 @@ from precise_lrt._math.laws.pairing import paired_split
 from precise_lrt._math.laws.wishart import determinant, field_unit
 
 if TYPE_CHECKING:
-    from precise_lrt._inference.samples.sample import Sample
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.stacks.stack import Stack
 
 #: lavaan prints n·W, with no correction.
@@ -99,20 +99,13 @@ def path_model(
 
 
 @documented(shared.PATHS, shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(OneSample)
 def path_model_test(
     data: Table | None = None,
     *,
     paths: ModelText,
     against: ModelText | None = None,
-    groups: Labels | None = None,
-    columns: Columns | None = None,
-    cov: Table | None = None,
-    n: Number | None = None,
-    df: Number | None = None,
-    known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    **options: Unpack[OneSample],
 ) -> LRTResult:
     """Are the arrows that a path model leaves out really absent?
 
@@ -137,18 +130,13 @@ def path_model_test(
     comparison, texts = _compare(models)
     causes = set(comparison.variables) - comparison.regressions.keys()
 
-    def load(chosen: Any) -> Sample:
-        try:
-            return samples.one_sample(
-                data, cov, n, df, groups, chosen, drop_missing, field, known_mean, 2, causes
-            )
-        except DataError as error:
-            hint = "; a column of text may be a cause, if nothing causes it and no ~~ names it"
-            raise DataError(f"{error}{hint * ('is not a number' in str(error))}") from None
-
-    if columns is None and known_mean is not None:
-        require_names_for(known_mean, data)
-    sample, columns = sample_of(comparison.variables, cov if data is None else data, columns, load)
+    if options["columns"] is None and options["known_mean"] is not None:
+        require_names_for(options["known_mean"], data)
+    try:
+        sample, columns = sample_of(comparison.variables, data, options, causes=causes)
+    except DataError as error:
+        hint = "; a column of text may be a cause, if nothing causes it and no ~~ names it"
+        raise DataError(f"{error}{hint * ('is not a number' in str(error))}") from None
     summary, spans = sample.summary, list(sample.summary.columns.values())
     places, indicators = dict[str, int](), dict[str, list[str]]()
     for name, span in zip(comparison.variables, (spans[k] for k in columns), strict=True):
@@ -168,7 +156,7 @@ def path_model_test(
     summary.notes += (note for name, model in models.items() for note in _notes(model, name))
     summary.notes += [_ON_GROUPS] * (len(summary.groups) > 1)
     title = "a path model" + (" against a wider one" if "against" in texts else "")
-    return samples.result_of(summary, law, terms, ReportingConventions(title, _LAVAAN), dps)
+    return sample.result(law, terms, ReportingConventions(title, _LAVAAN))
 
 
 def _notes(model: PathModel, name: str) -> Iterator[str]:

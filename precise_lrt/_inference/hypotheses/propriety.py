@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number, choice
@@ -17,8 +16,9 @@ from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
+from precise_lrt._inference.input.accepted import Constants, Labels, Table
 from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.options import AnyTest, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -26,6 +26,8 @@ from precise_lrt._math.laws.split import LogBeta, Split, split_of
 from precise_lrt._math.laws.wishart import HALF, ONE, determinant
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.stacks.stack import Stack
 
 
@@ -69,15 +71,13 @@ def _split(p: int, df: Fraction) -> Split:
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(AnyTest)
 def propriety_test(
     data: Table,
     *,
     groups: Labels | None = None,
-    columns: Columns | None = None,
     known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    **options: Unpack[AnyTest],
 ) -> LRTResult:
     """Is the pseudo-covariance of complex data zero, as the complex tests assume?
 
@@ -93,9 +93,8 @@ def propriety_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.1844, p = 0.0792'
     """
-    sample = samples.one_sample(
-        data, None, None, None, groups, columns, drop_missing, field, known_mean, least=1
-    )
+    given: Any = {"cov": None, "groups": groups, "known_mean": known_mean}
+    sample = samples.one_sample(data, given | options, 1)
     if sample.field != "complex":
         raise DataError("propriety is a property of complex data, and these are real")
     law = propriety(p=sample.p, **sample.pooled_size(2 * sample.p))
@@ -107,7 +106,7 @@ def propriety_test(
         sample.derived_term(parts, names, sample.noise),
         sample.determinant(matrices.times(sample.within, mpq(1, 2)), -2),
     ]
-    return samples.result_of(sample.summary, law, terms, ReportingConventions("propriety"), dps)
+    return sample.result(law, terms, ReportingConventions("propriety"))
 
 
 def _formula(dims: Dimensions) -> Formula:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Arguments, Flag, Hypothesis, total_order
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
+from precise_lrt._inference.input.accepted import Table
+from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
@@ -19,6 +19,8 @@ from precise_lrt._math.laws.wishart import ONE, determinant, field_unit
 from precise_lrt._math.numerics.kernel import GammaFactor
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.stacks.stack import Stack
 
 
@@ -50,19 +52,9 @@ def specified_covariance(
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(OneSample)
 def specified_covariance_test(
-    data: Table | None = None,
-    *,
-    sigma: Table,
-    groups: Labels | None = None,
-    columns: Columns | None = None,
-    cov: Table | None = None,
-    n: Number | None = None,
-    df: Number | None = None,
-    known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    data: Table | None = None, *, sigma: Table, **options: Unpack[OneSample]
 ) -> LRTResult:
     """Does the covariance matrix equal `sigma`?
 
@@ -81,14 +73,12 @@ def specified_covariance_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.4060, p = 0.000912'
     """
-    sample = samples.one_sample(
-        data, cov, n, df, groups, columns, drop_missing, field, known_mean, least=1
-    )
+    sample = samples.one_sample(data, options, least=1)
     sample.require_common_scale()
     law = specified_covariance(p=sample.p, **sample.pooled_size())
     terms = sample.against_fixed(sample.given_matrix(sigma, "sigma"), "sigma")
     conventions = ReportingConventions("a specified covariance matrix", is_modified=True)
-    return samples.result_of(sample.summary, law, terms, conventions, dps)
+    return sample.result(law, terms, conventions)
 
 
 def _test_options(law: Law) -> Arguments:

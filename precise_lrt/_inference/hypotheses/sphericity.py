@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
@@ -21,13 +20,16 @@ from precise_lrt._inference.hypotheses.block_sphericity import (
     spherical_terms,
 )
 from precise_lrt._inference.hypotheses.description import Flag, Hypothesis
-from precise_lrt._inference.input.accepted import Columns, Constants, Labels, Table
+from precise_lrt._inference.input.accepted import Table
+from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import TWO_TERMS, LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.wishart import field_unit
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.samples.logarithm import Term
     from precise_lrt._inference.samples.sample import Sample
     from precise_lrt._math.noncentral.series import Series
@@ -59,19 +61,9 @@ def sphericity(
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(OneSample)
 def sphericity_test(
-    data: Table | None = None,
-    *,
-    repeated: bool = False,
-    groups: Labels | None = None,
-    columns: Columns | None = None,
-    cov: Table | None = None,
-    n: Number | None = None,
-    df: Number | None = None,
-    known_mean: Constants | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    data: Table | None = None, *, repeated: bool = False, **options: Unpack[OneSample]
 ) -> LRTResult:
     """Is the covariance matrix a multiple of the identity?
 
@@ -93,9 +85,7 @@ def sphericity_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.5581, p = 7.65e-17'
     """
-    sample = samples.one_sample(
-        data, cov, n, df, groups, columns, drop_missing, field, known_mean, 3 if repeated else 2
-    )
+    sample = samples.one_sample(data, options, 3 if repeated else 2)
     if repeated:
         _require_contrasts(sample)
     p = sample.shape(None, 2 + bool(repeated))["p"] - bool(repeated)
@@ -107,7 +97,7 @@ def sphericity_test(
         if repeated
         else [sample.scatter_term(), *spherical_terms(sample, [p])]
     )
-    return samples.result_of(sample.summary, law, terms, MAUCHLY._replace(title=title), dps)
+    return sample.result(law, terms, MAUCHLY._replace(title=title))
 
 
 def _require_contrasts(sample: Sample) -> None:

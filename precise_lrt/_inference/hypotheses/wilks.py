@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
@@ -18,6 +17,7 @@ from precise_lrt._inference import samples
 from precise_lrt._inference.hypotheses.description import Flag, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
 from precise_lrt._inference.input.accepted import Columns, Constants, Contrast, Labels, Table
+from precise_lrt._inference.samples.options import AnyTest, takes
 from precise_lrt._inference.samples.result import WILKS, ReportingConventions
 from precise_lrt._inference.samples.root_tests import (
     HotellingResult,
@@ -32,12 +32,15 @@ from precise_lrt._math.laws.wilks import wilks
 from precise_lrt._math.laws.wishart import field_unit
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from precise_lrt._inference.samples.linear_model import LinearHypothesis
     from precise_lrt._inference.stacks.stack import Stack
     from precise_lrt._math.noncentral.series import Series
 
 
 @documented(shared.WILKS_RESULT, shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(AnyTest)
 def wilks_test(
     data: Table | None = None,
     design: Table | None = None,
@@ -48,14 +51,11 @@ def wilks_test(
     transform: Contrast | None = None,
     value: Constants | None = None,
     groups: Labels | None = None,
-    columns: Columns | None = None,
     error: Table | None = None,
     hypothesis: Table | None = None,
     df_error: Number | None = None,
     df_hypothesis: Number | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    **options: Unpack[AnyTest],
 ) -> WilksResult:
     """Wilks' test of a linear hypothesis in the model Y = XB + errors.
 
@@ -113,22 +113,23 @@ def wilks_test(
     model = samples.Statement(design, covariates, intercept, contrast, transform, value)
     if data is None:
         given = model._asdict() | {"intercept": None}
-        parameters.unused("without data", **given, groups=groups, columns=columns)
+        parameters.unused("without data", **given, groups=groups, columns=options["columns"])
         if any(part is None for part in stated.values()):
             raise ParameterError(
                 "give data, or all of error, hypothesis, df_error and df_hypothesis"
             )
-        return _result(samples.stated_hypothesis(**stated, field=field), " 'error'", WILKS, dps)
+        return _result(samples.stated_hypothesis(**stated, options=options), " 'error'", WILKS)
     parameters.unused("with data", **stated)
     if design is None:
         parameters.unused("without a design", contrast=contrast, value=value)
         if groups is None:
             raise ParameterError("give a design or groups; hotelling_test tests one mean vector")
-    found = samples.linear_hypothesis(data, model, groups, columns, drop_missing, field)
-    return _result(found, " in the residuals", WILKS, dps)
+    found = samples.linear_hypothesis(data, model, groups, options)
+    return _result(found, " in the residuals", WILKS)
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(AnyTest)
 def hotelling_test(
     data: Table,
     y: Table | None = None,
@@ -138,10 +139,7 @@ def hotelling_test(
     groups: Labels | None = None,
     minus: Columns | None = None,
     transform: Contrast | None = None,
-    columns: Columns | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    **options: Unpack[AnyTest],
 ) -> HotellingResult:
     """Hotelling's T² test of one sample against a mean, of two samples, or of pairs.
 
@@ -175,25 +173,17 @@ def hotelling_test(
         parameters.unused("with a second sample", minus=minus, groups=None if paired else groups)
     elif paired and minus is None:
         raise ParameterError("a paired test needs the second sample y, or minus")
-    reading = {"groups": groups, "columns": columns, "drop_missing": drop_missing, "field": field}
-    found = samples.mean_hypothesis(data, y, paired, minus, mean, transform, **reading)
+    found = samples.mean_hypothesis(data, y, paired, minus, mean, transform, groups, options)
     title = "a mean difference" if paired or minus is not None else "a mean vector"
     title = "a difference of two mean vectors" if len(found.sample.summary.groups) > 1 else title
-    result = _result(
-        found, found.sample.where, WILKS._replace(title=f"{title} (Hotelling's T²)"), dps
-    )
+    result = _result(found, found.sample.where, WILKS._replace(title=f"{title} (Hotelling's T²)"))
     return HotellingResult(**vars(result))
 
 
 @documented(shared.WILKS_RESULT, shared.TEST, shared.TABLE, shared.DIGITS)
+@takes(AnyTest)
 def null_mean_test(
-    data: Table,
-    design: Table | None = None,
-    *,
-    columns: Columns | None = None,
-    drop_missing: bool = False,
-    field: str | None = None,
-    dps: int = limits.DEFAULT_DPS,
+    data: Table, design: Table | None = None, **options: Unpack[AnyTest]
 ) -> WilksResult:
     """Is the mean matrix XB zero? Without a design: is the mean vector zero?
 
@@ -211,19 +201,17 @@ def null_mean_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.1409, p = 0.0529'
     """
-    found = samples.null_mean_hypothesis(data, design, columns, drop_missing, field)
+    found = samples.null_mean_hypothesis(data, design, options)
     title = "a null mean vector" if design is None else "a null mean matrix"
-    return _result(found, " in the residuals", WILKS._replace(title=title), dps)
+    return _result(found, " in the residuals", WILKS._replace(title=title))
 
 
-def _result(
-    found: LinearHypothesis, where: str, conventions: ReportingConventions, dps: int
-) -> WilksResult:
+def _result(found: LinearHypothesis, where: str, conventions: ReportingConventions) -> WilksResult:
     sample, error, total, df_error, df_hypothesis = found
     law = wilks(p=sample.p, df_error=df_error, df_hypothesis=df_hypothesis, field=sample.field)
     terms = [sample.scatter_term(error, where, df_error), sample.determinant(total, -1)]
     sums = Sums(error, total, df_error, df_hypothesis)
-    return with_root_tests(samples.result_of(sample.summary, law, terms, conventions, dps), sums)
+    return with_root_tests(sample.result(law, terms, conventions), sums)
 
 
 def shifted_means(law: Law, eigenvalues: Sequence[mpq], *freedoms: Fraction) -> Series | None:

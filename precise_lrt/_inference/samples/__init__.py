@@ -9,10 +9,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from precise_lrt._inference.samples.evaluation import result_of as result_of
     from precise_lrt._inference.samples.inputs import one_sample as one_sample
     from precise_lrt._inference.samples.inputs import several_samples as several_samples
-    from precise_lrt._inference.samples.inputs import with_known_mean as with_known_mean
     from precise_lrt._inference.samples.linear_model import Statement as Statement
     from precise_lrt._inference.samples.linear_model import linear_hypothesis as linear_hypothesis
     from precise_lrt._inference.samples.linear_model import (
@@ -22,10 +20,8 @@ if TYPE_CHECKING:
     from precise_lrt._inference.samples.mean_vectors import mean_hypothesis as mean_hypothesis
 else:
     _HOMES = {
-        "result_of": "evaluation",
         "one_sample": "inputs",
         "several_samples": "inputs",
-        "with_known_mean": "inputs",
         "mean_hypothesis": "mean_vectors",
         "null_mean_hypothesis": "linear_model",
         "Statement": "linear_model",

@@ -1,6 +1,6 @@
 """Handling the arguments that all tests on data share, to give a `Sample`."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby, islice
 from typing import Any
 
@@ -8,12 +8,12 @@ from gmpy2 import mpq
 
 from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
-from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.input.columns.observations import Observations
 from precise_lrt._inference.input.shapes.sources import keys_of, selected
 from precise_lrt._inference.samples.given_matrices import GivenMatrix, by_group, summary_of_matrices
 from precise_lrt._inference.samples.known_mean import about_mean
+from precise_lrt._inference.samples.options import AnyTest, OneSample, SeveralSamples
 from precise_lrt._inference.samples.sample import Sample
 from precise_lrt._inference.samples.summary import Summary, summarise
 from precise_lrt._math.laws import parameters
@@ -28,22 +28,25 @@ def wants_complex(field: str | None) -> bool:
 def from_data(
     data: Any,
     groups: Any,
-    columns: Any,
-    drop_missing: bool,
-    field: str | None,
+    options: AnyTest,
     design: Any = None,
     least: int = 1,
     covariates: Any = None,
 ) -> Summary:
-    wants_complex(field)
-    with selected(data, columns, groups, design, covariates, least=least) as (table, chosen):
-        summary = summarise(Observations(table, chosen), drop_missing=drop_missing, field=field)
+    wants_complex(field := options["field"])
+    with selected(data, options["columns"], groups, design, covariates, least=least) as (
+        table,
+        chosen,
+    ):
+        summary = summarise(
+            Observations(table, chosen), drop_missing=options["drop_missing"], field=field
+        )
     columns = groupby(summary.variables, lambda variable: variable.factor or variable.slot)
     summary.covariates = sum(len(list(own)) for _, own in islice(columns, chosen.covariates))
     return summary
 
 
-def _dfs(sizes: Iterable[Number] | None, dfs: Iterable[Number] | None, name: str) -> list[mpq]:
+def _dfs(sizes: Any, dfs: Any, name: str) -> list[mpq]:
     parameters.one_of(**{name: sizes, "df": dfs})
     if sizes is None:
         return [
@@ -55,41 +58,37 @@ def _dfs(sizes: Iterable[Number] | None, dfs: Iterable[Number] | None, name: str
 
 
 def one_sample(
-    data: Any,
-    cov: Any,
-    n: Number | None,
-    df: Number | None,
-    groups: Any,
-    columns: Any,
-    drop_missing: bool,
-    field: str | None,
-    known_mean: Any,
-    least: int = 2,
-    causes: Collection[str] = (),
+    data: Any, options: OneSample, least: int = 2, causes: Collection[str] = ()
 ) -> Sample:
     """The sample for a test of one covariance matrix, which needs at least `least` columns.
 
     Those of `columns` that are among the `causes` may be factors.
     """
+    cov, n, df, groups, known_mean = map(options.get, ("cov", "n", "df", "groups", "known_mean"))
     if known_mean is not None:
         unused("with a known mean, which all rows share", groups=groups)
     if parameters.one_of(data=data, cov=cov) == "cov":
         unused("with a matrix", groups=groups)
         dfs = _dfs(None if n is None else [n], None if df is None else [df], "n")
         matrix = GivenMatrix(cov, "the matrix")
-        if columns is not None:
-            matrix.keep(columns)
-        summary = summary_of_matrices([matrix], dfs, None, wants_complex(field))
-        return Sample(about_mean(summary, known_mean), field)
-    unused("with data", n=n, df=df)
-    keys = keys_of(columns)
-    if design := [key for key in keys or () if key in causes]:
-        responses = [key for key in keys or () if key not in causes]
-        summary = from_data(data, groups, responses, drop_missing, field, design)
-        summary = _in_order(summary, list(map([*design, *responses].index, keys or ())))
+        if options["columns"] is not None:
+            matrix.keep(options["columns"])
+        summary = summary_of_matrices([matrix], dfs, None, wants_complex(options["field"]))
     else:
-        summary = from_data(data, groups, keys, drop_missing, field, None, least)
-    return Sample(about_mean(summary, known_mean), field)
+        unused("with data", n=n, df=df)
+        summary = _with_causes(data, groups, options, least, causes)
+    return Sample(about_mean(summary, known_mean), options["field"], options["dps"])
+
+
+def _with_causes(
+    data: Any, groups: Any, options: AnyTest, least: int, causes: Collection[str]
+) -> Summary:
+    keys = keys_of(options["columns"])
+    if not (design := [key for key in keys or () if key in causes]):
+        return from_data(data, groups, options | {"columns": keys}, None, least)
+    responses = [key for key in keys or () if key not in causes]
+    summary = from_data(data, groups, options | {"columns": responses}, design)
+    return _in_order(summary, list(map([*design, *responses].index, keys or ())))
 
 
 def _in_order(summary: Summary, order: Sequence[int]) -> Summary:
@@ -105,33 +104,23 @@ def _in_order(summary: Summary, order: Sequence[int]) -> Summary:
 
 
 def several_samples(
-    data: Any,
-    groups: Any,
-    cov: Any,
-    means: Any,
-    sizes: Iterable[Number] | None,
-    df: Iterable[Number] | None,
-    columns: Any,
-    drop_missing: bool,
-    field: str | None,
-    least: int = 1,
+    data: Any, groups: Any, options: SeveralSamples, least: int = 1, **of_means: Any
 ) -> Sample:
-    if parameters.one_of(data=data, cov=cov) == "cov":
-        unused("with matrices", groups=groups, columns=columns)
-        given, centres, sizes, df = by_group(cov, means, sizes, df)
+    """`of_means` is the `means` of a test of them, or the `known_mean` of a test of covariances."""
+    sizes, df, means = options["sizes"], options["df"], of_means.get("means")
+    if parameters.one_of(data=data, cov=options["cov"]) == "cov":
+        unused("with matrices", groups=groups, columns=options["columns"])
+        given, centres, sizes, df = by_group(options["cov"], means, sizes, df)
         summary = summary_of_matrices(
-            given, _dfs(sizes, df, "sizes"), centres, wants_complex(field)
+            given, _dfs(sizes, df, "sizes"), centres, wants_complex(options["field"])
         )
     else:
         unused("with data", means=means, sizes=sizes, df=df)
         if groups is None:
             raise ParameterError("this test compares groups: give groups (--group)")
-        summary = from_data(data, groups, columns, drop_missing, field, least=least)
+        summary = from_data(data, groups, options, least=least)
     if len(summary.groups) < 2:
         raise DataError("there is only one group; this test needs at least 2")
-    return Sample(summary, field)
-
-
-def with_known_mean(sample: Sample, known_mean: Any) -> Sample:
-    """The sample for a test that compares covariance matrices, whose groups may share a mean."""
-    return Sample(about_mean(sample.summary, known_mean), sample.field)
+    if "known_mean" in of_means:
+        summary = about_mean(summary, of_means["known_mean"])
+    return Sample(summary, options["field"], options["dps"])

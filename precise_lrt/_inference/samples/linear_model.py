@@ -13,6 +13,7 @@ from precise_lrt._inference.samples.contrasts import equations_of
 from precise_lrt._inference.samples.design import fit_design
 from precise_lrt._inference.samples.given_matrices import GivenMatrix, first_named
 from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.options import AnyTest
 from precise_lrt._inference.samples.sample import Sample
 from precise_lrt._inference.samples.summary import Summary
 from precise_lrt._inference.samples.transform import transformed
@@ -47,27 +48,24 @@ class Statement(NamedTuple):
 
 
 def linear_hypothesis(
-    data: Any, stated: Statement, groups: Any, columns: Any, drop_missing: bool, field: str | None
+    data: Any, stated: Statement, groups: Any, options: AnyTest
 ) -> LinearHypothesis:
     """E and E + H from data. With no design, test that the means are equal, or that one is 0."""
     contrast: GivenMatrix | list[str] | None = None
     if stated.contrast is not None:
         given = list_if_iterator(stated.contrast)
         contrast = formulas_in(given) or stated_matrix(given, "contrast")
-    own = "complex" if isinstance(contrast, GivenMatrix) and contrast.is_complex else field
-    summary = inputs.from_data(
-        data, groups, columns, drop_missing, own, stated.design, covariates=stated.covariates
-    )
-    return _fitted(transformed(summary, stated.transform), stated, contrast, groups, field)
+    is_complex = isinstance(contrast, GivenMatrix) and contrast.is_complex
+    reading: AnyTest = options | {"field": "complex"} if is_complex else options
+    summary = inputs.from_data(data, groups, reading, stated.design, covariates=stated.covariates)
+    return _fitted(transformed(summary, stated.transform), stated, contrast, groups, options)
 
 
-def null_mean_hypothesis(
-    data: Any, design: Any, columns: Any, drop_missing: bool, field: str | None
-) -> LinearHypothesis:
+def null_mean_hypothesis(data: Any, design: Any, options: AnyTest) -> LinearHypothesis:
     """That X B = 0. People mistake X for a second sample or for a mean, so say when it may be."""
     design = list_if_iterator(design)
     try:
-        summary = inputs.from_data(data, None, columns, drop_missing, field, design)
+        summary = inputs.from_data(data, None, options, design)
     except DataError as error:
         if design is None or formulas_in(design):
             raise
@@ -80,7 +78,7 @@ def null_mean_hypothesis(
             for k in range(half)
         )
         summary.notes.append(WARNING * is_near + _NOT_A_SAMPLE)
-    return _fitted(summary, Statement(design), None, None, field)
+    return _fitted(summary, Statement(design), None, None, options)
 
 
 def _fitted(
@@ -88,10 +86,10 @@ def _fitted(
     stated: Statement,
     contrast: GivenMatrix | list[str] | None,
     groups: Any,
-    field: str | None,
+    options: AnyTest,
 ) -> LinearHypothesis:
     if stated.design is None:
-        return _of_means(summary, groups is not None, field)
+        return _of_means(summary, groups is not None, options)
     equations, count = None, summary.predictors
     names = {"predictors": summary.names[summary.covariates : count]}
     names["covariates"] = summary.names[: summary.covariates]
@@ -108,10 +106,10 @@ def _fitted(
         texts = equations.texts(summary) if equations else [f"{x} = 0" for x in names["predictors"]]
         summary.notes.append(f"hypothesis, for the coefficients of each column: {'; '.join(texts)}")
     df_error = summary.size - has_means * len(summary.groups) - fit.rank
-    return checked(summary.of_responses(), field, fit.error, fit.total, df_error, fit.tested)
+    return checked(summary.of_responses(), options, fit.error, fit.total, df_error, fit.tested)
 
 
-def _of_means(summary: Summary, has_groups: bool, field: str | None) -> LinearHypothesis:
+def _of_means(summary: Summary, has_groups: bool, options: AnyTest) -> LinearHypothesis:
     """The test that the groups have one mean, after any covariates, or that the mean is 0."""
     count = len(summary.groups)
     summary.notes += [_INTERCEPT] * has_groups
@@ -126,11 +124,11 @@ def _of_means(summary: Summary, has_groups: bool, field: str | None) -> LinearHy
         full, null = (fit_design(summary, products, None) for products in (error, total))
         error, total, summary = full.error, null.error, summary.of_responses()
         df_error, rank = df_error - full.rank, rank + full.rank - null.rank
-    return checked(summary, field, error, total, df_error, rank)
+    return checked(summary, options, error, total, df_error, rank)
 
 
 def checked(
-    summary: Summary, field: str | None, error: Matrix, total: Matrix, df_error: mpq, rank: int
+    summary: Summary, options: AnyTest, error: Matrix, total: Matrix, df_error: mpq, rank: int
 ) -> LinearHypothesis:
     p = len(summary.names)
     if not rank:
@@ -139,16 +137,21 @@ def checked(
         raise DataError(
             f"too few observations: {p} variables need {p} error degrees of freedom, not {df_error}"
         )
-    return LinearHypothesis(Sample(summary, field), error, total, df_error, rank)
+    return LinearHypothesis(
+        Sample(summary, options["field"], options["dps"]), error, total, df_error, rank
+    )
 
 
 def stated_hypothesis(
-    error: Any, hypothesis: Any, df_error: Any, df_hypothesis: Any, field: str | None
+    error: Any, hypothesis: Any, df_error: Any, df_hypothesis: Any, options: AnyTest
 ) -> LinearHypothesis:
     given = [GivenMatrix(error, "error"), GivenMatrix(hypothesis, "hypothesis")]
     like = first_named(given)
-    is_complex = inputs.wants_complex(field) or any(matrix.is_complex for matrix in given)
+    is_complex = inputs.wants_complex(options["field"]) or any(
+        matrix.is_complex for matrix in given
+    )
     parts = [matrix.symmetric(like, is_complex) for matrix in given]
     notes = [note for matrix in given for note in matrix.named_notes]
-    sample = Sample(Summary(like.variables, [], is_complex, notes=notes, is_of_rows=False), field)
+    summary = Summary(like.variables, [], is_complex, notes=notes, is_of_rows=False)
+    sample = Sample(summary, options["field"], options["dps"])
     return LinearHypothesis(sample, parts[0], matrices.total(parts), df_error, df_hypothesis)

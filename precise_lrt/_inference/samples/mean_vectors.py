@@ -14,12 +14,20 @@ from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.combinations import Weights, as_vector, constants_for, described
 from precise_lrt._inference.samples.inputs import from_data
 from precise_lrt._inference.samples.linear_model import LinearHypothesis, checked
+from precise_lrt._inference.samples.options import AnyTest
 from precise_lrt._inference.samples.summary import Summary
 from precise_lrt._inference.samples.transform import combined, transformed
 
 
 def mean_hypothesis(
-    data: Any, y: Any, paired: bool, minus: Any, mean: Any, transform: Any, **reading: Any
+    data: Any,
+    y: Any,
+    paired: bool,
+    minus: Any,
+    mean: Any,
+    transform: Any,
+    groups: Any,
+    options: AnyTest,
 ) -> LinearHypothesis:
     """That the mean, or the first group's less the second's, is `mean`.
 
@@ -27,13 +35,15 @@ def mean_hypothesis(
     """
     data, y = map(list_if_iterator, (data, y))
     if keys := keys_of(minus):
-        summary = _differences(from_data(data, design=list(map(str, keys)), **reading))
+        summary = _differences(from_data(data, groups, options, list(map(str, keys))))
     elif paired:
-        summary = _differences(from_data(data, design=_partners(data, y, reading), **reading))
+        summary = _differences(
+            from_data(data, groups, options, _partners(data, y, groups, options))
+        )
     else:
-        summary = from_data(data, **reading) if y is None else _two_samples(data, y, reading)
+        summary = from_data(data, groups, options) if y is None else _two_samples(data, y, options)
     count = len(summary.groups)
-    if reading["groups"] is not None and count != 2:
+    if groups is not None and count != 2:
         raise DataError(
             f"Hotelling's test compares 2 groups, not {count}; equal-means takes any number"
         )
@@ -48,25 +58,25 @@ def mean_hypothesis(
     error = summary.within()
     hypothesis = summary.square(gap, 1 / sum(1 / group.size for group in summary.groups))
     total = matrices.total([error, hypothesis])
-    return checked(summary, reading["field"], error, total, summary.size - count, 1)
+    return checked(summary, options, error, total, summary.size - count, 1)
 
 
-def _two_samples(x: Any, y: Any, reading: dict[str, Any]) -> Summary:
-    first, second = (from_data(sample, **reading) for sample in (x, y))
+def _two_samples(x: Any, y: Any, options: AnyTest) -> Summary:
+    first, second = (from_data(sample, None, options) for sample in (x, y))
     if first.is_complex != second.is_complex:
-        return _two_samples(x, y, reading | {"field": "complex"})
+        return _two_samples(x, y, options | {"field": "complex"})
     second = second.of_variables(_counterparts(first, second))
     groups = [replace(first.groups[0], label="x"), replace(second.groups[0], label="y")]
     notes = [*first.notes, *(f"{note} (y)" for note in second.notes)]
     return replace(first, groups=groups, notes=notes, dropped=first.dropped + second.dropped)
 
 
-def _partners(x: Any, y: Any, reading: dict[str, Any]) -> Frame:
+def _partners(x: Any, y: Any, groups: Any, options: AnyTest) -> Frame:
     """The columns of y that are measurements, in the order of their counterparts in x."""
     if is_file(x) or is_file(y):
         raise ParameterError("pairs from a file must stand in its rows: give columns and minus")
-    lenient: dict[str, Any] = reading | {"drop_missing": True}
-    first, second = from_data(x, **lenient), from_data(y, None, lenient["columns"], True, None)
+    lenient: AnyTest = options | {"drop_missing": True}
+    first, second = from_data(x, groups, lenient), from_data(y, None, lenient | {"field": None})
     frame, kept = frame_of(y, "y"), [second.variables[k].slot for k in _counterparts(first, second)]
     names = [f"{frame.names[k]} of y" for k in kept]
     if frame.size != (size := frame_of(x, "data").size):

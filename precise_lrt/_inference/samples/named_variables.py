@@ -1,28 +1,30 @@
 """Matching the variables that a model names to the columns of the data."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from precise_lrt._common import containers
 from precise_lrt._common.wording import spelled_like
 from precise_lrt._errors import DataError
 from precise_lrt._inference.samples.combinations import stated_matrix
+from precise_lrt._inference.samples.inputs import one_sample
+from precise_lrt._inference.samples.options import OneSample
 from precise_lrt._inference.samples.sample import Sample
 
 
 def sample_of(
-    names: Sequence[str], table: Any, columns: Any, load: Callable[[Any], Sample]
+    names: Sequence[str], data: Any, options: OneSample, **reading: Any
 ) -> tuple[Sample, list[int]]:
-    """The sample, from `load`, and the position of each named variable among its columns.
+    """The sample, from `one_sample`, and the position of each named variable among its columns.
 
     If the table has no names and the variables are x1, x2, …, they are its columns in order.
     """
-    numbers = _numbers_in(names)
-    is_by_position = numbers is not None and _has_no_names(table)
-    sample = load(list(names) if columns is None and not is_by_position else columns)
+    numbers, columns = _numbers_in(names), options["columns"]
+    is_by_position = numbers is not None and _has_no_names(options["cov"] if data is None else data)
     if columns is None and not is_by_position:
-        return sample, list(range(len(names)))
+        return one_sample(data, options | {"columns": names}, **reading), list(range(len(names)))
+    sample = one_sample(data, options, **reading)
     own = spelled_like(names, list(sample.summary.columns))
     if len(own) != len(names):
         raise DataError(f"the model names {len(names)} variables, but there are {len(own)} columns")

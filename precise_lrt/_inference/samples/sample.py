@@ -4,15 +4,20 @@ from collections.abc import Iterable, Sequence
 from types import SimpleNamespace
 from typing import Any
 
+from precise_lrt._common import limits
 from precise_lrt._common.containers import ordered_entries
 from precise_lrt._common.numbers.arguments import Number, as_fraction
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.numbers import RATIO_SIGNS
+from precise_lrt._inference.samples.evaluation import result_of
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
+from precise_lrt._inference.samples.logarithm import Term
 from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.samples.summary import Summary
 from precise_lrt._inference.samples.terms import Terms
 from precise_lrt._math.laws import parameters
+from precise_lrt._math.laws.law import Law
 
 
 class Sample(Terms):
@@ -21,11 +26,18 @@ class Sample(Terms):
     It inherits from `Terms` the methods with which a hypothesis then writes Λ.
     """
 
-    def __init__(self, summary: Summary, field: str | None) -> None:
+    def __init__(self, summary: Summary, field: str | None, dps: int = limits.DEFAULT_DPS) -> None:
         super().__init__(summary)
         if field == "real" and summary.is_complex:
             raise DataError("the data are complex, but field is 'real'")
         self.field = "complex" if summary.is_complex else "real"
+        self._dps = dps
+
+    def result(
+        self, law: Law, terms: Sequence[Term], conventions: ReportingConventions
+    ) -> LRTResult:
+        """The test by Λ = Π terms."""
+        return result_of(self.summary, law, terms, conventions, self._dps)
 
     def shape(self, blocks: Iterable[Number] | None, least: int = 2) -> dict[str, Any]:
         """The law's argument `p` or `blocks`, after checking the number of columns."""

@@ -14,7 +14,9 @@ DRESSED, CLEAN = (8_000, 20_000) if IS_LONG_RUN else (300, 400)
 
 def sums(data, groups, drop_missing=False):
     """The exact sums, on which alone every test's result depends."""
-    summary = from_data(data, groups, None, drop_missing, None)
+    summary = from_data(
+        data, groups, {"columns": None, "drop_missing": drop_missing, "field": None}
+    )
     found = sorted((group.size, group.sums, group.scatter) for group in summary.groups)
     return found, any(note.startswith("warning") for note in summary.notes)
 

@@ -21,7 +21,7 @@ def read(path, rows, columns=("a", "b", "c"), **dialect):
     """The number of rows that are used, and the warnings."""
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file, **dialect).writerows(rows)
-    summary = from_data(path, None, columns, False, None)
+    summary = from_data(path, None, {"columns": columns, "drop_missing": False, "field": None})
     return summary.size, [note for note in summary.notes if note.startswith("warning")]
 
 
@@ -124,7 +124,9 @@ def test_points_that_may_group_thousands(tmp_path, values, is_warned):
 def test_a_code_page_in_doubt(tmp_path, labels, encoding, is_warned):
     frame = pd.DataFrame(ROWS, columns=[*"abc"]).assign(g=labels.split() * 6)
     frame.to_csv(tmp_path / "a", index=False, encoding=encoding)
-    notes = from_data(tmp_path / "a", "g", None, False, None).notes
+    notes = from_data(
+        tmp_path / "a", "g", {"columns": None, "drop_missing": False, "field": None}
+    ).notes
     assert any(x.startswith("warning") and "--encoding" in x for x in notes) == is_warned
     result = lrt.equal_means_test(lrt.DataFile(tmp_path / "a", encoding=encoding), "g")
     assert result.groups == tuple(labels.split())

@@ -26,7 +26,9 @@ from precise_lrt._inference.samples.inputs import from_data
 
 def outcome(data, groups=None, design=None, drop_missing=True):
     try:
-        return from_data(data, groups, None, drop_missing, None, design)
+        return from_data(
+            data, groups, {"columns": None, "drop_missing": drop_missing, "field": None}, design
+        )
     except lrt.DataError as error:
         return str(error)
 
