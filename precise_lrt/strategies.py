@@ -6,6 +6,7 @@ Needs the `hypothesis` extra.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -29,42 +30,37 @@ else:
 __all__ = ["DataSet", "cases", "data_sets", "laws", "levels", "statistics", "w_values"]
 
 
+@dataclass
 class _Draws:
     """The `Draws` protocol, with its random choices made by the Hypothesis library."""
 
-    def __init__(
-        self,
-        draw: st.DrawFn,
-        max_p: int,
-        max_n: int,
-        max_groups: int,
-        equal_sizes: bool,
-        variants: bool,
-        is_complex: bool,
-    ) -> None:
-        self.is_complex = is_complex
-        self._draw, self._max_p, self._max_n = draw, min(max_p, max_n - 1), max_n
-        self._max_groups, self._equal_sizes, self.variants = max_groups, equal_sizes, variants
+    draw: st.DrawFn
+    max_p: int
+    max_n: int
+    max_groups: int
+    equal_sizes: bool
+    variants: bool
+    is_complex: bool
 
     def order(self, least: int, share: int = 1) -> int:
-        return self._draw(st.integers(least, self._max_p // share))
+        return self.draw(st.integers(least, self.max_p // share))
 
     def size(self, order: int) -> int:
-        near = st.integers(order + 1, min(order + 5, self._max_n))
-        return self._draw(near | st.integers(order + 1, self._max_n))
+        near = st.integers(order + 1, min(order + 5, self.max_n))
+        return self.draw(near | st.integers(order + 1, self.max_n))
 
     def sizes(self, order: int) -> list[int]:
-        q = self._draw(st.integers(2, self._max_groups))
-        return [self.size(order)] * q if self._equal_sizes else [self.size(order) for _ in range(q)]
+        q = self.draw(st.integers(2, self.max_groups))
+        return [self.size(order)] * q if self.equal_sizes else [self.size(order) for _ in range(q)]
 
     def count(self) -> int:
-        return self._draw(st.integers(1, 2 * self._max_groups))
+        return self.draw(st.integers(1, 2 * self.max_groups))
 
     def flag(self) -> bool:
-        return self._draw(st.booleans())
+        return self.draw(st.booleans())
 
     def partition(self, order: int) -> list[int]:
-        cuts = sorted(self._draw(st.sets(st.integers(1, order - 1), min_size=1)))
+        cuts = sorted(self.draw(st.sets(st.integers(1, order - 1), min_size=1)))
         return [b - a for a, b in pairwise([0, *cuts, order])]
 
     def equal_blocks(self) -> list[int]:
@@ -117,6 +113,7 @@ def laws(
     """
     max_p = whole(max_p, "max_p", 2, limits.MAX_VARIABLES)
     max_n = whole(max_n, "max_n", 3, limits.MAX_SAMPLE_SIZE)
+    max_p = min(max_p, max_n - 1)
     every = [h for h in HYPOTHESES.values() if h.tests and field in (None, *h.fields)]
     named = [
         hypothesis_of(name)

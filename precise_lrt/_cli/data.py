@@ -35,7 +35,9 @@ from precise_lrt._math.laws.parameters import one_of, unused
 from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, root_names
 
 _SPELLINGS = {"groups": "--group", "modified": "--unmodified"}
-_TESTS = {name: test for each in HYPOTHESES.values() for name, test in each.tests.items()}
+_TESTS = {
+    test.__name__.removesuffix("_test"): test for h in HYPOTHESES.values() for test in h.tests
+}
 _FLAGS = {
     flag.declaration.partition("/")[0][2:].replace("-", "_"): flag
     for each in HYPOTHESES.values()

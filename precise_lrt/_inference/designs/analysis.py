@@ -145,10 +145,8 @@ class _Responses:
                 RoundingVariance(variance, mpq(0)) for variance in machine for _ in range(width)
             ]
         check = RoundingCheck(noise, mpq(self._analysis.df), mpq(1), width)
-        self._names, self._determinant = (
-            names,
-            Determinant(self._error, names, " in the residuals", check),
-        )
+        self._names = names
+        self._determinant = Determinant(self._error, names, " in the residuals", check)
         try:
             self._determinant.log(64)
         except DataError as error:

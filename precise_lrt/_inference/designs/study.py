@@ -106,10 +106,8 @@ def read_study(data: Any, stated: StudyArguments, drop_missing: bool, field: str
     levels, measures = within_levels(None if is_long else within), measure_count(stated.measures)
     responses = keys_of(stated.columns if stated.value is None else stated.value)
     covariates, between = (column_names(getattr(stated, x), x) for x in ("covariates", "between"))
-    subject, factors = (
-        column_names(stated.subject, "subject"),
-        column_names(within if is_long else None, "within"),
-    )
+    subject = column_names(stated.subject, "subject")
+    factors = column_names(within if is_long else None, "within")
     wanted = [*(responses or ()), *covariates, *subject, *factors, *between]
     with open_table(data, wanted, takes_all=responses is None) as table:
         columns, first = table.columns, int(table.is_file)

@@ -166,10 +166,8 @@ def _parts_text(parts: Iterable[Part]) -> str:
 
 
 def _formula(dims: Dimensions) -> Formula:
-    nested, e = (
-        patterns_of_law(dict(dims.texts), dims.is_complex),
-        Fraction(1, 1 if dims.is_complex else 2),
-    )
+    nested = patterns_of_law(dict(dims.texts), dims.is_complex)
+    e = Fraction(1, 1 if dims.is_complex else 2)
 
     def gammas(parts: Iterable[Part]) -> Gammas:
         """With n − 1 degrees of freedom: Γ(ek(n − 1) − jd/2 + kh)."""

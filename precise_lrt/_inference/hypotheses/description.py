@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -62,52 +63,40 @@ def total_order(given: Mapping[str, Any]) -> Any:
     return given["p"] if "p" in given else sum(given.get("blocks", ()))
 
 
+@dataclass(eq=False)
 class Hypothesis:
-    def __init__(
-        self,
-        law: Callable[..., AnyLaw],
-        tests: Sequence[Callable[..., LRTResult]],
-        *,
-        formula: Callable[[Dimensions], Formula] | None,
-        draw: Callable[[Draws], Arguments],
-        definition: Callable[[SampleMatrices], Any] | None,
-        stacked: "Callable[[Stack], Any] | None",
-        vectors_since: int | None,
-        stacked_inputs: Sequence[str] = (),
-        order: Callable[[Mapping[str, Any]], Any] = total_order,
-        rank: Callable[[Mapping[str, Any]], Any] = total_order,
-        is_pooled: bool = False,
-        fields: Sequence[str] = ("real", "complex"),
-        flags: Sequence[Flag] = (),
-        test_options: Callable[[Law], Arguments] = lambda _: {},
-        alternative: "Callable[[Law, Sequence[mpq]], Series | None] | None" = None,
-    ) -> None:
-        #: The function that makes the law. The hypothesis takes its name and parameters from it.
-        self.law, self.name = law, law.__name__
-        #: The tests on data, by their names on the command line.
-        self.tests = {test.__name__.removesuffix("_test"): test for test in tests}
-        #: The moments in symbols, from which the shapes are derived without the law's own split.
-        self.formula = formula
-        #: Draws the law's arguments. Released vectors depend on it, so it must not change.
-        self.draw = draw
-        #: Λ straight from its definition, for checking the test.
-        self.definition = definition
-        #: The function that gives W for a stack of matrices, and the arrays that it needs besides
-        #: `cov`.
-        self.stacked, self.stacked_inputs = stacked, stacked_inputs
-        #: The first version of the vectors that has this law.
-        self.vectors_since = vectors_since
-        #: The number of variables, from the law's parameters.
-        self.order = order
-        #: The law requires df > rank − 1, in each group or, if `is_pooled`, in all groups together.
-        self.rank, self.is_pooled = rank, is_pooled
-        self.fields = fields
-        self.flags = flags
-        #: What the test needs besides the data, the groups and the law's `blocks` and `modified`.
-        self.test_options = test_options
-        #: The function from eigenvalues to the series of the non-null law. It returns None for no
-        #: effect.
-        self.alternative = alternative
+    #: The function that makes the law. The hypothesis takes its name and parameters from it.
+    law: Callable[..., AnyLaw]
+    #: The tests on data. On the command line, each has its name without "_test".
+    tests: Sequence[Callable[..., LRTResult]]
+    #: The moments in symbols, from which the shapes are derived without the law's own split.
+    formula: Callable[[Dimensions], Formula] | None
+    #: Draws the law's arguments. Released vectors depend on it, so it must not change.
+    draw: Callable[[Draws], Arguments]
+    #: Λ straight from its definition, for checking the test.
+    definition: Callable[[SampleMatrices], Any] | None
+    #: The function that gives W for a stack of matrices.
+    stacked: "Callable[[Stack], Any] | None"
+    #: The first version of the vectors that has this law.
+    vectors_since: int | None
+    #: The arrays that `stacked` needs besides `cov`.
+    stacked_inputs: Sequence[str] = ()
+    #: The number of variables, from the law's parameters.
+    order: Callable[[Mapping[str, Any]], Any] = total_order
+    #: The law requires df > rank − 1, in each group or, if `is_pooled`, in all groups together.
+    rank: Callable[[Mapping[str, Any]], Any] = total_order
+    is_pooled: bool = False
+    fields: Sequence[str] = ("real", "complex")
+    flags: Sequence[Flag] = ()
+    #: What the test needs besides the data, the groups and the law's `blocks` and `modified`.
+    test_options: Callable[[Law], Arguments] = lambda _: {}
+    #: The function from eigenvalues to the series of the non-null law. It returns None for no
+    #: effect.
+    alternative: "Callable[[Law, Sequence[mpq]], Series | None] | None" = None
+
+    @property
+    def name(self) -> str:
+        return self.law.__name__
 
     @cached_property
     def parameters(self) -> Mapping[str, inspect.Parameter]:

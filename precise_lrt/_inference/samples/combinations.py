@@ -16,7 +16,7 @@ from precise_lrt._inference.input.cells.syntax import Complex, Kind, kind
 from precise_lrt._inference.input.columns.libraries import vector_of
 from precise_lrt._inference.input.columns.observations import Variable
 from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.given_matrices import GivenMatrix
+from precise_lrt._inference.samples.given_matrices import GivenMatrix, names_of
 from precise_lrt._inference.samples.matrices import Matrix
 
 _FILE_NAME = re.compile(r"(?i).*\.(csv|tsv|txt|dat|xlsx?|ods|gz)")
@@ -200,7 +200,7 @@ def _number_text(real: mpq, imaginary: mpq) -> str:
 def constants_for(given: Any, name: str, variables: Sequence[Variable], rows: int = 1) -> Weights:
     """A value for each variable in each row. One number or one row stands for all."""
     matrix, names = stated_matrix(given, name), [variable.name for variable in variables]
-    matrix.match_columns(names, all(variable.is_named for variable in variables))
+    matrix.order_columns(names_of(variables), is_typed=True)
     shape = len(matrix.real), len(matrix.names)
     if shape == (1, rows) and len(names) == 1:
         return Weights.of(matrix).each(matrices.transposed)

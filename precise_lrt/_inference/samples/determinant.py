@@ -116,7 +116,7 @@ class Determinant:
         """
         kept, constant, collinear = list[int](), list[int](), list[int]()
         factors, check = self._factors, self._check
-        if not check:
+        if not check or not check.noise:
             return [], []
         noise = check.noise
         with working(max(256, getattr(factors.pivots[0], "precision", 0))):

@@ -1,7 +1,7 @@
 """Summaries from covariance matrices, sizes and means that the user gives in place of the data."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
@@ -46,12 +46,16 @@ def _with_row_names(frame: Frame) -> Frame:
     return frame
 
 
-class Named(Protocol):
+class Named(NamedTuple):
     """The variables that a matrix is matched to."""
 
     name: str
     names: list[str]
     is_named: bool
+
+
+def names_of(variables: Sequence[Variable]) -> Named:
+    return Named("the data", [v.name for v in variables], all(v.is_named for v in variables))
 
 
 class GivenMatrix:
@@ -109,20 +113,15 @@ class GivenMatrix:
             order = _order(names, self.row_names, f"the index of {self.name}", other)
             self._values, self.row_names = [self._values[k] for k in order], list(names)
 
-    def order_columns(self, other: "Named") -> None:
+    def order_columns(self, other: "Named | GivenMatrix", is_typed: bool = False) -> None:
+        """Match the columns by name. Names that a user typed may differ in their spelling."""
         if self.is_named and other.is_named:
-            is_typed = self._is_file or getattr(other, "_is_file", False)
+            is_typed = is_typed or self._is_file or getattr(other, "_is_file", False)
             names = spelled_like(other.names, self.names) if is_typed else self.names
             self.row_names = self.row_names and spelled_like(names, self.row_names)
             order = _order(other.names, names, self.name, other.name)
             self._values = [[row[k] for k in order] for row in self._values]
             self.names = other.names
-
-    def match_columns(self, names: list[str], are_named: bool = True) -> None:
-        """Put the columns in the order of these variables, if both have names."""
-        if self.is_named and are_named:
-            order = _order(names, spelled_like(names, self.names), self.name, "the data")
-            self._values, self.names = [[row[k] for k in order] for row in self._values], names
 
     @property
     def is_correlation(self) -> bool:
@@ -135,8 +134,8 @@ class GivenMatrix:
         """Keep only these variables, chosen by name or position, in this order."""
         self.symmetric(self, self.is_complex)
         keys = list(columns) if containers.is_sequence(columns) else [columns]
-        named = [Column(name, [], is_named=self.is_named) for name in self.names]
-        kept = find_columns(named, keys, int(self._is_file))
+        own = [Column(name, [], is_named=self.is_named) for name in self.names]
+        kept = find_columns(own, keys, int(self._is_file))
         self._values = matrices.submatrix(self._values, kept)
         self.names = self.row_names = [self.names[k] for k in kept]
 
@@ -146,7 +145,7 @@ class GivenMatrix:
         except DataError as error:
             raise DataError(f"{self.name}, row {row}, column {column}: {error}") from None
 
-    def symmetric(self, like: "Named", as_complex: bool) -> Matrix:
+    def symmetric(self, like: "Named | GivenMatrix", as_complex: bool) -> Matrix:
         """The matrix in the variable order of `like`, made exactly symmetric.
 
         Asymmetry from rounding is averaged out. Any larger asymmetry is an error.
@@ -172,9 +171,7 @@ class GivenMatrix:
                     raise DataError(
                         f"{self.name} is not {kind} at row {row_number}, column {column}"
                     )
-        return matrices.times(
-            matrices.total([matrix, [list(c) for c in zip(*matrix, strict=True)]]), mpq(1, 2)
-        )
+        return matrices.times(matrices.total([matrix, matrices.transposed(matrix)]), mpq(1, 2))
 
 
 def _order(wanted: Sequence[str], names: Sequence[str], name: str, other: str) -> list[int]:

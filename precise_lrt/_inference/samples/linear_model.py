@@ -113,10 +113,8 @@ def _of_means(summary: Summary, has_groups: bool, options: AnyTest) -> LinearHyp
     """The test that the groups have one mean, after any covariates, or that the mean is 0."""
     count = len(summary.groups)
     summary.notes += [_INTERCEPT] * has_groups
-    error, total = (
-        summary.within(),
-        summary.about_grand_mean() if has_groups else summary.about_zero(),
-    )
+    error = summary.within()
+    total = summary.about_grand_mean() if has_groups else summary.about_zero()
     df_error, rank = summary.size - count, count - has_groups
     if summary.covariates:
         summary.notes.append(f"covariates: {', '.join(summary.names[: summary.covariates])}")

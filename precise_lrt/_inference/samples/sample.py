@@ -1,7 +1,6 @@
 """`Sample`: summed data, with the checks that they suit a hypothesis."""
 
 from collections.abc import Iterable, Sequence
-from types import SimpleNamespace
 from typing import Any
 
 from precise_lrt._common import limits
@@ -10,7 +9,7 @@ from precise_lrt._common.numbers.arguments import Number, as_fraction
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.numbers import RATIO_SIGNS
 from precise_lrt._inference.samples.evaluation import result_of
-from precise_lrt._inference.samples.given_matrices import GivenMatrix
+from precise_lrt._inference.samples.given_matrices import GivenMatrix, names_of
 from precise_lrt._inference.samples.logarithm import Term
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
@@ -124,11 +123,8 @@ class Sample(Terms):
 
     def given_matrix(self, table: Any, name: str) -> Matrix:
         """Read a Hermitian matrix that the user gives for the same variables, matched by name."""
-        given, variables = GivenMatrix(table, name), self.summary.variables
+        given = GivenMatrix(table, name)
         if given.is_complex and not self.summary.is_complex:
             raise DataError(f"{name} is complex, but the data are real")
         self.summary.notes += given.named_notes
-        like = SimpleNamespace(
-            name="the data", names=self.summary.names, is_named=all(v.is_named for v in variables)
-        )
-        return given.symmetric(like, self.summary.is_complex)
+        return given.symmetric(names_of(self.summary.variables), self.summary.is_complex)

@@ -42,12 +42,7 @@ class Terms:
         """The determinant of the sums of squares. It reports degenerate data, so put it first."""
         check = RoundingCheck(self.noise, self.df if df is None else df, mpq(1), self.width)
         where = self.where if where is None else where
-        return self._checked(matrix or self.within, self.names, where, check), mpq(1, self.width)
-
-    def _checked(
-        self, matrix: Matrix, names: Sequence[str], where: str, check: RoundingCheck
-    ) -> Determinant:
-        return Determinant(matrix, names, where, check if check.noise else None)
+        return Determinant(matrix or self.within, self.names, where, check), mpq(1, self.width)
 
     def derived_term(
         self, matrix: Matrix, names: Sequence[str], noise: list[RoundingVariance]
@@ -55,15 +50,13 @@ class Terms:
         """Like `scatter_term`, for variables that are linear combinations of the data's."""
         width = len(matrix) // len(names)
         check = RoundingCheck(noise, self.df, mpq(1), width)
-        return self._checked(matrix, names, self.where, check), mpq(1, width)
+        return Determinant(matrix, names, self.where, check), mpq(1, width)
 
     def minor(self, variables: Sequence[int], exponent: int) -> Term:
         """The determinant of `within` for some of the variables. It reports degenerate data."""
         rows = [self.width * k + part for k in variables for part in range(self.width)]
-        names, noise = (
-            [self.names[k] for k in variables],
-            self.noise and [self.noise[k] for k in rows],
-        )
+        names = [self.names[k] for k in variables]
+        noise = self.noise and [self.noise[k] for k in rows]
         determinant, power = self.derived_term(matrices.submatrix(self.within, rows), names, noise)
         return determinant, power * exponent
 
@@ -109,7 +102,7 @@ class Terms:
         names = self.names[start // self.width : stop // self.width]
         return [
             (
-                self._checked(
+                Determinant(
                     matrices.times(matrices.block(group.scatter, start, stop), 1 / weight),
                     names,
                     f" in group {group.label!r}",

@@ -8,24 +8,18 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.numbers import arguments
-from precise_lrt._common.numbers.arguments import Number, as_fraction
+from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.precision import UNIT, working
 from precise_lrt._math.approximations.box import box_coefficient, box_rate
 from precise_lrt._math.distributions.base import Distribution
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import Law, kernel_of
-from precise_lrt._math.numerics.kernel import GammaFactor, GammaKernel
+from precise_lrt._math.numerics.kernel import beta_kernel
 from precise_lrt._math.numerics.transform import transform_value
 
 # Two Gamma products with rational parameters are taken to be equal if six cumulants agree to this
 # many bits.
 _IDENTITY_BITS = 512
-
-
-def beta_kernel(first: mpq, second: mpq, scale: mpq = 1) -> GammaKernel:
-    """The transform of −scale · log Y, for Y ~ Beta(first, second)."""
-    a, b, c = (as_fraction(mpq(value)) for value in (first, second, scale))
-    return GammaKernel([GammaFactor(a, c, 1), GammaFactor(a + b, c, -1)])
 
 
 def root_moments(law: Law, b: mpq, count: int) -> list[mpfr]:

@@ -8,11 +8,10 @@ import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
 from precise_lrt._common.numbers.precision import Refinable, Scaled, converged, size_bits
-from precise_lrt._math.approximations.beta_fits import beta_kernel
 from precise_lrt._math.approximations.remainder import FIT_GUARD
 from precise_lrt._math.distributions.inverted import InvertedDistribution
 from precise_lrt._math.laws.law import Law
-from precise_lrt._math.numerics.kernel import GammaKernel
+from precise_lrt._math.numerics.kernel import GammaKernel, beta_kernel
 from precise_lrt._math.numerics.series import combination
 from precise_lrt._math.numerics.transform import Evaluator
 

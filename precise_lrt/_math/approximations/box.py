@@ -25,18 +25,12 @@ from precise_lrt._math.distributions.gamma_sum import GammaMixture
 from precise_lrt._math.distributions.gnig import GammaSum, rational_mixture
 from precise_lrt._math.laws.law import Law, checked_law, kernel_of
 from precise_lrt._math.numerics import series
-from precise_lrt._math.numerics.gamma import even_bernoulli
-
-
-def _bernoulli_polynomial(degree: int) -> list[mpq]:
-    numbers = {0: mpq(1), 1: mpq(-1, 2)}
-    numbers |= dict(zip(range(2, degree + 1, 2), even_bernoulli(), strict=False))
-    return [math.comb(degree, k) * numbers.get(degree - k, mpq(0)) for k in range(degree + 1)]
+from precise_lrt._math.numerics.gamma import bernoulli
 
 
 def box_coefficient(law: Law, k: int, rate: mpq) -> mpq:
     """ω_k · λ^k."""
-    polynomial = _bernoulli_polynomial(k + 1)
+    polynomial = [math.comb(k + 1, j) * bernoulli(k + 1 - j) for j in range(k + 2)]
     total = sum(
         m * series.value_at(polynomial, mpq(a) - mpq(c) * rate) / mpq(c) ** k
         for a, c, m in law.factors

@@ -255,10 +255,8 @@ def mixture_solutions(
     >>> [(f"{s.rate:.4f}", s.is_positive) for s in lrt.mixture_solutions(law, 2)]
     [('3.7702', False), ('3.8492', False), ('3.9853', True)]
     """
-    count, bits = (
-        arguments.whole(components, "components", 1, 3),
-        result_bits(arguments.digits(dps)),
-    )
+    count = arguments.whole(components, "components", 1, 3)
+    bits = result_bits(arguments.digits(dps))
     remainder, is_exact = _target(law, split, keep_gig)
 
     def public(value: Any) -> Any:

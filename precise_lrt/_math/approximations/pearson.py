@@ -30,7 +30,6 @@ from precise_lrt._common.numbers.precision import (
 )
 from precise_lrt._errors import FitError, PrecisionError
 from precise_lrt._math.approximations.beta_fits import (
-    beta_kernel,
     exact_if_beta,
     root_moments,
     roots_to_try,
@@ -40,6 +39,7 @@ from precise_lrt._math.distributions.base import Distribution
 from precise_lrt._math.distributions.oracle import KernelDistribution
 from precise_lrt._math.laws.law import Law, checked_law
 from precise_lrt._math.numerics.contour import Function
+from precise_lrt._math.numerics.kernel import beta_kernel
 from precise_lrt._math.numerics.quadrature import line_integral
 from precise_lrt._math.numerics.transform import Evaluator
 
@@ -219,10 +219,8 @@ class Pearson(Distribution):
             def integrand(k: int, v: mpfr) -> mpfr:
                 """log(high/X)^k against the density of logit Y, scaled to 1 at its mode."""
                 logit = centre + 3 * spread * gmpy2.sinh(v / 3)
-                log_y, log_remainder = (
-                    -gmpy2.log1p(gmpy2.exp(-logit)),
-                    -gmpy2.log1p(gmpy2.exp(logit)),
-                )
+                log_y = -gmpy2.log1p(gmpy2.exp(-logit))
+                log_remainder = -gmpy2.log1p(gmpy2.exp(logit))
                 log_density = first * (log_y + gmpy2.log1p(second / first))
                 log_density += second * (log_remainder + gmpy2.log1p(first / second))
                 distance = gmpy2.log1p((high - low) / (low + high * gmpy2.exp(logit)))

@@ -1,29 +1,22 @@
 """The upper tail of the F distribution, for any degrees of freedom."""
 
-from fractions import Fraction
-
 import gmpy2
 import mpmath
 from gmpy2 import mpfr, mpq
 
-from precise_lrt._common.numbers.arguments import Number, UnitValue, as_fraction
+from precise_lrt._common.numbers.arguments import Number, UnitValue
 from precise_lrt._common.numbers.precision import result_bits, working
 from precise_lrt._math.distributions.base import quantile_of
 from precise_lrt._math.distributions.oracle import KernelDistribution
-from precise_lrt._math.numerics.kernel import GammaFactor, GammaKernel
+from precise_lrt._math.numerics.kernel import beta_kernel
 
 # Guard bits for the sensitivity of a tail to its argument.
 _GUARD = 192
 
 
-class _LogBeta(KernelDistribution):
-    name = "distribution of minus the logarithm of a Beta variable"
-
-
-def _log_beta(df1: mpq, df2: mpq, dps: int) -> _LogBeta:
+def _log_beta(df1: mpq, df2: mpq, dps: int) -> KernelDistribution:
     """The distribution of log(1 + df1·F/df2): df2/(df2 + df1·F) is Beta(df2/2, df1/2)."""
-    first, total, one = as_fraction(df2 / 2), as_fraction((df1 + df2) / 2), Fraction(1)
-    return _LogBeta(GammaKernel([GammaFactor(first, one, 1), GammaFactor(total, one, -1)]), dps)
+    return KernelDistribution(beta_kernel(df2 / 2, df1 / 2), dps)
 
 
 def f_tail(f: mpq, df1: mpq, df2: mpq, dps: int) -> mpmath.mpf:

@@ -35,6 +35,7 @@ _CONTOUR_QUANTILE_BITS = 300
 class KernelDistribution(InvertedDistribution):
     """The distribution whose transform is a product of Gamma factors."""
 
+    name = "distribution of a product of Beta variables"
     _transform: GammaKernel
 
     def __init__(self, kernel: GammaKernel, dps: int) -> None:

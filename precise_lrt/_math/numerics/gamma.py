@@ -1,14 +1,13 @@
 """Γ and the polygamma functions on gmpy2, to an accuracy chosen apart from the precision."""
 
+import itertools
 import math
-from collections.abc import Iterator
-from functools import lru_cache
-from itertools import islice
+from functools import cache, lru_cache
 
 import gmpy2
-from gmpy2 import mpc, mpfr, mpq, mpz
+from gmpy2 import mpc, mpfr, mpq
 
-from precise_lrt._common.numbers.precision import IMAGINARY, LN2, UNIT, working
+from precise_lrt._common.numbers.precision import IMAGINARY, LN2, UNIT, mpmath_context, working
 
 # Stirling's series needs |z| > 0.11 × bits. Twice that balances the cost of shifting z against that
 # of more terms.
@@ -20,25 +19,10 @@ with working(53):
     _HALF = mpfr(0.5)
 
 
-@lru_cache(maxsize=12)
-def _bernoulli_table(count: int) -> tuple[mpq, ...]:
-    """B_2, B_4, …, from the tangent numbers (Brent and Harvey's recurrence)."""
-    tangent = [gmpy2.fac(k) for k in range(count)]
-    for k in range(1, count):
-        for j in range(k, count):
-            tangent[j] = (j - k) * tangent[j - 1] + (j - k + 2) * tangent[j]
-    return tuple(
-        mpq((-1) ** (k - 1) * 2 * k * number, mpz(4) ** k * (mpz(4) ** k - 1))
-        for k, number in enumerate(tangent, 1)
-    )
-
-
-def even_bernoulli() -> Iterator[mpq]:
-    """B_2, B_4, …, from tables that double in length as they are needed."""
-    done, size = 0, 32
-    while True:
-        yield from _bernoulli_table(size)[done:]
-        done, size = size, 2 * size
+@cache
+def bernoulli(n: int) -> mpq:
+    with mpmath_context(53) as ctx:
+        return mpq(*ctx.bernfrac(n))
 
 
 @lru_cache(maxsize=4096)
@@ -55,10 +39,7 @@ def _term_count(accuracy: int, eighth_octaves: int) -> int:
 def _stirling_coefficients(accuracy: int) -> tuple[mpfr, ...]:
     """B_2k / (2k (2k − 1)), enough of them for any accuracy up to this one."""
     with working(accuracy + 16):
-        return tuple(
-            mpfr(number / (2 * k * (2 * k - 1)))
-            for k, number in enumerate(islice(even_bernoulli(), accuracy // 6 + 8), 1)
-        )
+        return tuple(mpfr(bernoulli(n) / (n * (n - 1))) for n in range(2, accuracy // 3 + 18, 2))
 
 
 def gamma_parts(z: mpc, accuracy: int) -> tuple[mpc, mpc]:
@@ -121,8 +102,8 @@ def hurwitz_sums(x: mpfr, count: int, accuracy: int) -> list[mpfr]:
         leading = -gmpy2.log(x) if k == 1 else power / (k - 1)
         power *= inverse
         series, weight = _HALF, k * inverse / 2
-        for j, number in enumerate(even_bernoulli(), 1):
-            term = weight * number
+        for j in itertools.count(1):
+            term = weight * bernoulli(2 * j)
             series += term
             if abs(term) < tolerance:
                 break

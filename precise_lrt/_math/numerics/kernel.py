@@ -257,3 +257,8 @@ class GammaKernel:
             for (a, c), m in self._powers.items()
         )
         return Scaled(sum(logs, mpfr(0)), mpfr(1))
+
+
+def beta_kernel(first: mpq, second: mpq, scale: mpq = 1) -> GammaKernel:
+    """The transform of −scale · log Y, for Y ~ Beta(first, second)."""
+    return GammaKernel([GammaFactor(first, scale, 1), GammaFactor(first + second, scale, -1)])

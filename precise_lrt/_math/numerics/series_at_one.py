@@ -33,11 +33,9 @@ class SeriesAtOne:
         The terms are positive and the cdf is at most 1 at any ρ between x and 1, so those from the
         N-th on add up to at most (x/ρ)^(δ + N) ((1 − x)/(1 − ρ))^A.
         """
-        w, top, decay = (
-            float(self._w),
-            float(self._product.a[-1]),
-            float(self._product.kernel.decay),
-        )
+        w = float(self._w)
+        top = float(self._product.a[-1])
+        decay = float(self._product.kernel.decay)
         if w > 30:
             return math.inf
         log_x = math.log(-math.expm1(-w))

@@ -96,11 +96,9 @@ class SeriesAtZero:
         if length == 1:  # Simple poles, as at p = 3, are worth a loop of their own.
             term = series[0] * weight
             for (zeros, top), (poles, bottom) in steps:
-                term, point, order = (
-                    term * top / bottom,
-                    point - step,
-                    order + poles - zeros,
-                )
+                term = term * top / bottom
+                point = point - step
+                order = order + poles - zeros
                 if order > 0:
                     density[0] += term
                     upper[0] -= term / point

@@ -1,5 +1,6 @@
 """The interface of a Laplace transform M(s) = E[exp(−sW)], and the characteristic function."""
 
+import math
 from collections.abc import Callable
 from typing import Protocol
 
@@ -7,6 +8,7 @@ import gmpy2
 import mpmath
 from gmpy2 import mpc, mpfr, mpq
 
+from precise_lrt._common.numbers.arguments import as_fraction
 from precise_lrt._common.numbers.precision import IMAGINARY, Scaled, size_bits, to_mpc, working
 from precise_lrt._errors import PrecisionError
 
@@ -81,7 +83,9 @@ def _rational_value(transform: LaplaceTransform, t: mpq) -> tuple[mpq, mpq] | No
     terms = transform.rational_form()
     if terms is None:
         return None
-    real = imaginary = mpq(0)
+    from sympy import QQ_I as GaussianRational
+
+    total = GaussianRational.zero
     for weight, poles in terms:
         ratios = [(t / rate, power) for rate, power in poles]
         if (
@@ -89,23 +93,10 @@ def _rational_value(transform: LaplaceTransform, t: mpq) -> tuple[mpq, mpq] | No
             > _MAX_EXACT_BITS
         ):
             return None
-        term = (weight, mpq(0))
-        for x, power in ratios:
-            base = (1 / (1 + x * x), x / (1 + x * x)) if power > 0 else (mpq(1), -x)
-            term = _times(term, _power(base, abs(power)))
-        real, imaginary = real + term[0], imaginary + term[1]
+        factors = (GaussianRational(1, as_fraction(-x)) ** -power for x, power in ratios)
+        total += math.prod(factors, start=GaussianRational(as_fraction(weight)))
+    real, imaginary = (mpq(int(x.numerator), int(x.denominator)) for x in (total.x, total.y))
     return real, imaginary
-
-
-def _times(one: tuple[mpq, mpq], other: tuple[mpq, mpq]) -> tuple[mpq, mpq]:
-    return one[0] * other[0] - one[1] * other[1], one[0] * other[1] + one[1] * other[0]
-
-
-def _power(base: tuple[mpq, mpq], exponent: int) -> tuple[mpq, mpq]:
-    if exponent == 1:
-        return base
-    square = _power(_times(base, base), exponent // 2)
-    return _times(square, base) if exponent % 2 else square
 
 
 def size_of(value: mpq) -> mpfr:

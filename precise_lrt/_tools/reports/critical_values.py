@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -43,6 +42,10 @@ TABLE_DPS = 10
 DEFAULT_ALPHAS = ("0.1", "0.05", "0.01")
 
 
+#: A point's label, and its law: a built-in one as a name with arguments, or a user's as itself.
+_Case = tuple[dict[str, Any], str | AnyLaw, dict[str, Any]]
+
+
 def _law_of(law: str | AnyLaw, given: dict[str, Any]) -> AnyLaw:
     return any_law_from(law, **given) if isinstance(law, str) else law
 
@@ -61,51 +64,33 @@ def _cell(
     return ["" if value is None else decimal_text(value, dps) for value in pair]
 
 
-def table_of_points(
-    name: str | Callable[..., AnyLaw],
-    points: Sequence[dict[str, Any]],
-    alphas: Sequence[Number],
-    dps: int,
-    *,
-    fixed: dict[str, Any],
-    power: Number = 1,
-    method: str = "exact",
-    options: dict[str, Any] | None = None,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-    journal: PathLike | None = None,
-) -> CriticalValueTable:
-    # Each point's label and its law. A built-in law is a name with arguments, and a user's is the
-    # law itself.
-    possible: list[tuple[dict[str, Any], str | AnyLaw, dict[str, Any]]]
-    if isinstance(name, str):
-        kept = [
-            p
-            for p in points
-            if not is_sample_too_small(name, with_groups_spelled_out(name, p | fixed))
-        ]
-        possible = [(point, name, point | fixed) for point in kept]
-        if not kept:
-            any_law_from(name, **points[0], **fixed)
-    else:
-        possible = [(point, checked_any_law(name(**point)), {}) for point in points]
-    for _, law, given in [*possible[:1], *possible[-1:]]:
-        # Bad input is refused before the run, not reported as thousands of failed cells.
-        with suppress(FitError):
-            distribution(raised_to(_law_of(law, given), power), method, dps, **(options or {}))
-    jobs, labels = {}, []
-    for (point, law, given), alpha in product(possible, alphas):
-        job = (law, given, power, method, options or {}, alpha, dps)
-        jobs[repr(job)] = job
-        texts = {key: parameter_text(value) for key, value in point.items()}
-        labels.append((repr(job), texts or {"law": repr(law)}, alpha))
-    outcomes = run_jobs(_cell, jobs, executor, progress, journal)
-    cells = []
-    for key, texts, alpha in labels:
-        statistic, w = outcomes[key].values or ("", "")
-        cells.append(CriticalValue(texts, str(alpha), statistic, w, outcomes[key].error))
-    title = name if isinstance(name, str) else checked_any_law(possible[0][1]).name
-    return CriticalValueTable(title, tuple(cells), len(points) - len(possible))
+def _cases(
+    law: Any, axes: dict[str, Any], fixed: dict[str, Any], levels: int
+) -> tuple[list[_Case], int]:
+    """The points of the grid that have a law, and how many have a sample that is too small."""
+    if isinstance(law, AnyLaw):
+        parameters.unused("with a law", **axes)
+        return [({}, law, {})], 0
+    if callable(law):
+        points = _points({key: one_or_several(items, key) for key, items in axes.items()}, levels)
+        return [(point, checked_any_law(law(**point)), {}) for point in points], 0
+    name, field = law_name(law), fixed["field"]
+    fixed = fixed | {"field": hypothesis_of(name).fields[0] if field == "real" else field}
+    fixed |= (texts := model_texts(name, axes, field))
+    points = _points(axes_of_law(name, {k: v for k, v in axes.items() if k not in texts}), levels)
+    kept = [
+        p for p in points if not is_sample_too_small(name, with_groups_spelled_out(name, p | fixed))
+    ]
+    # If no point has a law, making that of the first gives the reason.
+    return [(point, name, point | fixed) for point in kept or points[:1]], len(points) - len(kept)
+
+
+def _points(values: dict[str, list[Any]], levels: int) -> list[dict[str, Any]]:
+    if (size := math.prod(map(len, values.values())) * levels) > limits.MAX_GRID_CELLS:
+        raise ParameterError(
+            f"the grid must have at most {limits.MAX_GRID_CELLS:,} cells, not {size:,}"
+        )
+    return [dict(zip(values, point, strict=True)) for point in product(*values.values())]
 
 
 @documented(shared.MODIFIED)
@@ -155,41 +140,23 @@ def critical_value_table(
     3  10  0.2356
     <BLANKLINE>
     """
-    dps, axes = (
-        arguments.digits(dps),
-        {key: value for key, value in axes.items() if value is not None},
-    )
-    name: str | Callable[..., AnyLaw]
-    texts: dict[str, Any] = {}
-    if isinstance(law, AnyLaw):
-        parameters.unused("with a law", **axes)
-        name, values = partial(checked_any_law, law), {}
-    elif callable(law):
-        name, values = law, {key: one_or_several(items, key) for key, items in axes.items()}
-    else:
-        name = law_name(law)
-        texts = model_texts(name, axes, field)
-        axes = {key: value for key, value in axes.items() if key not in texts}
-        values, fields = axes_of_law(name, axes), hypothesis_of(name).fields
-        field = fields[0] if field == "real" else field
-    alphas = list(dict.fromkeys(one_or_several(alpha, "alpha")))
+    dps, alphas = arguments.digits(dps), list(dict.fromkeys(one_or_several(alpha, "alpha")))
     for level in alphas:
         arguments.UnitValue(level, "alpha")
-    if (size := math.prod(map(len, values.values())) * len(alphas)) > limits.MAX_GRID_CELLS:
-        raise ParameterError(
-            f"the grid must have at most {limits.MAX_GRID_CELLS:,} cells, not {size:,}"
-        )
-    points = [dict(zip(values, point, strict=True)) for point in product(*values.values())]
-    return table_of_points(
-        name,
-        points,
-        alphas,
-        dps,
-        fixed={"field": field, "modified": modified, **texts},
-        power=power,
-        method=method,
-        options=options,
-        executor=executor,
-        progress=progress,
-        journal=journal,
-    )
+    axes = {key: value for key, value in axes.items() if value is not None}
+    cases, skipped = _cases(law, axes, {"field": field, "modified": modified}, len(alphas))
+    for _, own, given in (cases[0], cases[-1]):
+        # Bad input is refused before the run, not reported as thousands of failed cells.
+        with suppress(FitError):
+            distribution(raised_to(_law_of(own, given), power), method, dps, **(options or {}))
+    jobs, labels = {}, []
+    for (point, own, given), level in product(cases, alphas):
+        job = (own, given, power, method, options or {}, level, dps)
+        jobs[repr(job)] = job
+        texts = {key: parameter_text(value) for key, value in point.items()}
+        labels.append((repr(job), texts or {"law": repr(own)}, level))
+    outcomes, cells = run_jobs(_cell, jobs, executor, progress, journal), []
+    for key, texts, level in labels:
+        statistic, w = outcomes[key].values or ("", "")
+        cells.append(CriticalValue(texts, str(level), statistic, w, outcomes[key].error))
+    return CriticalValueTable(_law_of(*cases[0][1:]).name, tuple(cells), skipped)

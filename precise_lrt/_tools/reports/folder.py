@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING, Any
 from precise_lrt._common.docstrings.references import PAPERS
 from precise_lrt._common.output.render import render
 from precise_lrt._errors import PrecisionError
-from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS
 from precise_lrt._tools.published.cells import Cell
 from precise_lrt._tools.published.reproduce import CellResult, table_of
-from precise_lrt._tools.reports.critical_values import DEFAULT_ALPHAS, table_of_points
+from precise_lrt._tools.reports.critical_values import critical_value_table
 from precise_lrt._tools.reports.errata import errata_page, paragraph
-from precise_lrt._tools.reports.table import CriticalValueTable
 from precise_lrt._tools.symbolic.checks import FormulaCheck
 
 if TYPE_CHECKING:
@@ -21,32 +19,32 @@ if TYPE_CHECKING:
 
 _DPS = 8
 _SIZES = (10, 20, 50, 100)
-_ORDERS = [{"p": p} for p in (2, 3, 4, 5, 8)]
-_GROUPS = [{"p": p, "groups": q} for p in (2, 3, 5) for q in (2, 4)]
-_SHAPES: dict[str, Sequence[dict[str, Any]]] = {
+_ORDERS = {"p": (2, 3, 4, 5, 8), "n": _SIZES}
+_GROUPS = {"p": (2, 3, 5), "groups": (2, 4), "n": _SIZES}
+_GRIDS: dict[str, dict[str, Any]] = {
     "independence": _ORDERS,
     "sphericity": _ORDERS,
-    "block_sphericity": [{"blocks": b} for b in ((2, 2), (2, 3), (3, 3), (4, 4), (3, 3, 3))],
+    "block_sphericity": {"blocks": ((2, 2), (2, 3), (3, 3), (4, 4), (3, 3, 3)), "n": _SIZES},
     "compound_symmetry": _ORDERS,
     "equal_covariances": _GROUPS,
     "equal_means": _GROUPS,
-    "wilks": [{"p": p, "df_hypothesis": q} for p in (3, 4, 5) for q in (3, 5)],
+    "wilks": {"p": (3, 4, 5), "df_hypothesis": (3, 5), "df_error": _SIZES},
     "equal_populations": _GROUPS,
 }
-_ROOT_SHAPES = [{"p": p, "df_hypothesis": q} for p in (2, 3, 4, 5) for q in (2, 3, 5)]
+_ROOT_GRID: dict[str, Any] = {"p": (2, 3, 4, 5), "df_hypothesis": (2, 3, 5), "df_error": _SIZES}
 #: Each page's file name, its title, where its tests reject, and the dimensions of each law.
 _CRITICAL_VALUE_PAGES = (
     (
         "critical-values.md",
         "Critical values of Λ",
         "Λ is at or below the value shown. With `groups`, n is the size of each group.",
-        _SHAPES,
+        _GRIDS,
     ),
     (
         "critical-values-manova.md",
         "Critical values of the other MANOVA statistics",
         "the statistic, as R prints it, is at or above the value shown.",
-        dict.fromkeys(ROOT_STATISTICS, _ROOT_SHAPES),
+        dict.fromkeys(ROOT_STATISTICS, _ROOT_GRID),
     ),
 )
 _PROVED_PAPERS = ("complex-normal", "block-compound-symmetry")
@@ -76,27 +74,16 @@ def _paper_page(paper: str, results: Sequence[CellResult]) -> str:
 
 
 def _critical_value_files(executor: "Executor | None") -> Iterator[tuple[str, str]]:
-    def points(name: str, shapes: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
-        size = "df_error" if "df_error" in HYPOTHESES[name].parameters else "n"
-        return [shape | {size: n} for shape in shapes for n in _SIZES]
-
-    for page, title, rule, shapes_by_law in _CRITICAL_VALUE_PAGES:
+    for page, title, rule, grids in _CRITICAL_VALUE_PAGES:
         introduction = f"Real data. The test of level α rejects where {rule} {_GENERATED}"
         parts = [f"# {title}\n", paragraph(introduction)]
-        for name, shapes in shapes_by_law.items():
-            table = _checked_table(name, points(name, shapes), executor)
+        for name, grid in grids.items():
+            table = critical_value_table(name, dps=_DPS, executor=executor, **grid)
+            if errors := [cell.error for cell in table.cells if cell.error]:
+                raise PrecisionError(f"a critical value of {name} failed: {errors[0]}")
             parts += [f"## {name.replace('_', '-')}\n", table.render("markdown")]
             yield f"critical-values-{name.replace('_', '-')}.csv", table.render("csv")
         yield page, "\n".join(parts)
-
-
-def _checked_table(
-    name: str, points: Sequence[dict[str, Any]], executor: "Executor | None"
-) -> CriticalValueTable:
-    table = table_of_points(name, points, DEFAULT_ALPHAS, _DPS, fixed={}, executor=executor)
-    if errors := [cell.error for cell in table.cells if cell.error]:
-        raise PrecisionError(f"a critical value of {name} failed: {errors[0]}")
-    return table
 
 
 def folder_files(

@@ -100,7 +100,7 @@ def test_the_stated_accuracy(name, p, kind):
     if name == "specified_covariance":
         scales = np.ones(p) * 2.0**units / (1e5 if kind == "far" else 1)
         options["sigma"] = (np.eye(p) + 1) * np.outer(scales, scales)
-    exact = hypothesis.tests[name](data, **options, dps=20)
+    exact = hypothesis.tests[0](data, **options, dps=20)
     given = arguments_for(name, SimpleNamespace(data=data, law=exact.law, options=options))
     w, total = float(exact.w), np.cov(data.T)
     bound = stated_bound(p, w, given, total)

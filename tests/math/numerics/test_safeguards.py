@@ -10,9 +10,9 @@ from support import assert_digits, by_contour, mp
 
 import precise_lrt as lrt
 from precise_lrt._common.numbers.precision import converged, to_mpf, working
-from precise_lrt._math.approximations.beta_fits import beta_kernel
 from precise_lrt._math.distributions.inverted import InvertedDistribution
 from precise_lrt._math.distributions.oracle import KernelDistribution
+from precise_lrt._math.numerics.kernel import beta_kernel
 from precise_lrt._math.numerics.quadrature import line_integral
 
 LAW = lrt.sphericity(p=10, n=13)

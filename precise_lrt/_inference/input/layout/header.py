@@ -53,10 +53,8 @@ class Header:
             return row  # The last column has no units, or holds remarks.
         # If the user says that there is a header, it is accepted even where the row names are
         # numbers.
-        names, is_stated = (
-            column(outline.body, 0),
-            self._options.header or self._options.header_rows,
-        )
+        names = column(outline.body, 0)
+        is_stated = self._options.header or self._options.header_rows
         is_numbered = len(set(names)) == len(names) and all(map(str.isdigit, names))
         has_row_names = outline.has_row_names() or (is_stated and is_numbered and not is_padded)
         return (line, ["", *cells]) if has_row_names else row

@@ -127,10 +127,8 @@ def _is_zero(value: Any) -> bool:
 def _completed(rows: list[list[Any]], order: int, notes: list[str]) -> list[list[Any]]:
     lengths, rising = list(map(len, rows)), list(range(1, order + 1))
     if lengths == [order] * order:
-        lower, upper = (
-            [row[: k + 1] for k, row in enumerate(rows)],
-            [row[k:] for k, row in enumerate(rows)],
-        )
+        lower = [row[: k + 1] for k, row in enumerate(rows)]
+        upper = [row[k:] for k, row in enumerate(rows)]
         is_below = not all(_is_zero(x) for row in lower for x in row[:-1])
         if is_below == (not all(_is_zero(x) for row in upper for x in row[1:])):
             return rows
