@@ -1,83 +1,125 @@
-"""Reading a whole design from the options of the commands `power` and `sample-size`."""
+"""From the options of the commands `power` and `sample-size` to the tests that are planned."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
-
-from gmpy2 import mpq
 
 from precise_lrt._cli.data_options import names_in, within_in
 from precise_lrt._cli.options import Values
 from precise_lrt._cli.ranges import split_list
-from precise_lrt._common.numbers.arguments import whole
-from precise_lrt._errors import ParameterError
 from precise_lrt._inference.designs.description import design_lines
+from precise_lrt._inference.hypotheses.registry import any_law_from
 from precise_lrt._inference.input.options import DataFile
 from precise_lrt._math.laws.parameters import one_of, unused
-from precise_lrt._tools.power.manova_plan import (
-    PlannedDesign,
-    PlannedTest,
-    chosen_effects,
-    effects_at,
-    only_effect,
+from precise_lrt._tools.power.effects import PlannedEffect, Point
+from precise_lrt._tools.power.manova_plan import PlannedDesign, chosen_effects, effects_at
+from precise_lrt._tools.power.study import Plan, plan_of
+
+_OF_DESIGNS = ("between", "within", "measures", "effect", "kind")
+_DIMENSIONS = ("p", "blocks", "groups", "df_hypothesis")
+_OF_LAWS = (
+    *_DIMENSIONS,
+    "eigenvalues",
+    "effect_size",
+    "predictors",
+    "df",
+    "df_error",
+    "per_subject",
 )
-from precise_lrt._tools.power.power import effect_bits
-from precise_lrt._tools.power.study import points_of
-
-OWN_OPTIONS = ("between", "within", "measures", "effect", "kind")
-_OTHER_OPTIONS = ("eigenvalues", "p", "groups", "df_hypothesis", "predictors", "df", "df_error")
-
-
-def is_design(values: Values) -> bool:
-    return bool(values["name"].strip().lower() == "manova")
-
-
-def matrices_in(values: Values) -> tuple[Any, Any, Any]:
-    """The means, cov and sd."""
-    settings = {key: values[key] for key in ("delimiter", "decimal", "encoding", "sheet")}
-    means, cov = (values[key] and DataFile(values[key], **settings) for key in ("means", "cov"))
-    return means, cov, values["sd"] and split_list(values["sd"], "--sd")
+_PER_SUBJECT = (
+    "the eigenvalues are taken as those for n = 1, and are multiplied by n, as sample-size and "
+    "power --per-subject do"
+)
+_WHOLE_SAMPLE = (
+    "the eigenvalues are those of the whole sample, and the same at every size; --per-subject "
+    "multiplies them by n, as sample-size does"
+)
 
 
-def _design_of(values: Values) -> PlannedDesign:
-    others = {
-        key: values.get(key) or None for key in (*_OTHER_OPTIONS, "per_subject", "effect_size")
-    }
-    unused("for manova, whose effects come from --means and --cov", **others)
-    means, cov, sd = matrices_in(values)
-    between, within = names_in(values["between"], "--between"), within_in(values["within"])
-    return PlannedDesign(means, cov, between, within, values["measures"], sd, values["field"])
+class Request:
+    """The tests that the options plan, by the name of their effect. A lone law's has no name."""
 
+    def __init__(self, values: Values) -> None:
+        self._values, self.is_design = values, values["name"].strip().lower() == "manova"
+        others = {k: values.get(k) or None for k in (_OF_LAWS if self.is_design else _OF_DESIGNS)}
+        settings = {key: values[key] for key in ("delimiter", "decimal", "encoding", "sheet")}
+        stated = {
+            key: values[key] and DataFile(values[key], **settings) for key in ("means", "cov")
+        }
+        stated["sd"] = self._listed("sd")
+        if self.is_design:
+            unused("for manova, whose effects come from --means and --cov", **others)
+            stated |= {
+                "between": names_in(values["between"], "--between"),
+                "field": values["field"],
+            }
+            stated |= {"within": within_in(values["within"]), "measures": values["measures"]}
+            self._design = PlannedDesign(**stated)
+            self.notes = self._design.notes
+            return
+        unused(f"for {values['name']}, only for manova", **others)
+        stated |= {"eigenvalues": self._listed("eigenvalues"), "effect_size": values["effect_size"]}
+        self._given = {key: values[key] for key in (*_DIMENSIONS, "field")}
+        self._given["blocks"] = self._listed("blocks")
+        self._effect = effect = PlannedEffect(values["name"], **stated)
+        self.notes = effect.notes
+        if effect.grows and effect.way == "eigenvalues":
+            self.notes.append(_PER_SUBJECT if values.get("per_subject", True) else _WHOLE_SAMPLE)
 
-def _notes_of(design: PlannedDesign) -> list[str]:
-    """The counts of the between levels are left out, since they depend on the size."""
-    levels = [f"between {name}: {', '.join(own)}" for name, own in design.design["between"].items()]
-    return [*design.notes, *levels, *design_lines(design.design | {"between": {}})]
+    def _listed(self, key: str) -> Any:
+        return self._values[key] and split_list(self._values[key], key)
 
+    def plans(self, sizes: Any = 1) -> dict[str, Plan]:
+        """For a design, `sizes` may be a list, with the size of each cell at a size of 1."""
+        values = self._values
+        if not self.is_design:
+            plan = plan_of(self._effect, values["predictors"], **self._given)
+            if not values.get("per_subject", True):
+                at = self._effect.at
+                plan = replace(plan, effect_at=lambda law, bits, _, total: at(law, bits, 1, total))
+            return {"": plan}
+        tests, _ = effects_at(self._design, sizes, values.get("kind") or 2)
+        # The counts of the between levels are left out, since they depend on the size.
+        design = self._design.design
+        self.notes += [f"between {x}: {', '.join(own)}" for x, own in design["between"].items()]
+        self.notes += design_lines(design | {"between": {}})
+        return chosen_effects(tests, names_in(values["effect"], "--effect") or ())
 
-def plan_of(values: Values) -> tuple[list[str], str, PlannedTest]:
-    """The notes, and the one effect that is to reach the target."""
-    design, names = _design_of(values), names_in(values["effect"], "--effect") or []
-    if len(names) > 1:
-        raise ParameterError("sample-size takes one --effect")
-    name, test = only_effect(design, names[0] if names else None)
-    return _notes_of(design), name, test
+    def points(self, key: str, axis: Sequence[str], bits: int) -> dict[tuple[str, str], Point]:
+        """Each effect's test at each size. `axis` is the range that the option `key` gives."""
+        values, found = self._values, dict[tuple[str, str], Point]()
+        if self.is_design:
+            one_of(n=values["n"], sizes=values["sizes"])
+        elif values["n"] is None:
+            return {("", x): self._at(values | {key: x}, bits) for x in axis or [values[key]]}
+        else:
+            unused("with -n", **{name: values[name] for name in ("df", "df_error", "sizes")})
+        sizes = (
+            {text: text for text in axis or [values["n"]]} if values["n"] else {values["sizes"]: 1}
+        )
+        for name, plan in self.plans(self._listed("sizes") or 1).items():
+            if len(own := plan.points(sizes, bits)) < len(sizes):
+                test = f"test of {name}" if name else "test"
+                self.notes.append(f"sizes below {plan.least} have no {test}, and are left out")
+            found |= {(name, size): point for size, point in own.items()}
+        return found
 
-
-def points_by_effect(
-    values: Values, sizes: list[str], level: mpq
-) -> tuple[list[str], dict[str, dict[str, Any]]]:
-    """The notes, and the law with its eigenvalues for each effect and sample size."""
-    design, bits = _design_of(values), effect_bits(level, values["dps"])
-    stated = values[one_of(n=values["n"], sizes=values["sizes"])]
-    n = split_list(stated, "--sizes") if values["sizes"] else (sizes or [stated])[0]
-    tests, size = effects_at(design, n, values["kind"] or 2)
-    tests, notes = (
-        chosen_effects(tests, names_in(values["effect"], "--effect") or ()),
-        _notes_of(design),
-    )
-    points = {}
-    for name, test in tests.items():
-        own = {text: whole(text, "n", 1, test.most) for text in sizes} or {stated: size}
-        points[name] = points_of(test, own, bits)
-        if len(points[name]) < len(own):
-            notes.append(f"sizes below {test.least} have no test of {name}, and are left out")
-    return notes, points
+    def _at(self, values: Values, bits: int) -> Point:
+        """The test whose size is given by --sizes or by its degrees of freedom."""
+        unused(
+            "without -n",
+            predictors=values["predictors"],
+            **{"--per-subject": values["per_subject"] or None},
+        )
+        hypothesis = self._effect.hypothesis
+        is_listed = hypothesis.has_groups and not values["groups"]
+        sizes = {
+            "df": self._listed("df") if is_listed else values["df"],
+            "sizes": self._listed("sizes"),
+        }
+        given = (
+            self._effect.completed(self._given)
+            | sizes
+            | {key: values[key] for key in ("groups", "df_error")}
+        )
+        return self._effect.at(any_law_from(hypothesis.name, **given), bits)

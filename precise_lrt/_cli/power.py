@@ -1,40 +1,38 @@
 """The commands power and sample-size."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 from gmpy2 import mpq
 
-from precise_lrt._cli import options, plans
+from precise_lrt._cli import options
 from precise_lrt._cli.data_options import names_option
 from precise_lrt._cli.options import Values
 from precise_lrt._cli.output import (
     PICTURE_TYPES,
     emit,
     file_type,
-    note,
     print_notes,
     progress,
     record_text,
     save_picture,
 )
-from precise_lrt._cli.ranges import parse_range, split_list
+from precise_lrt._cli.plans import Request
+from precise_lrt._cli.ranges import parse_range
 from precise_lrt._cli.workers import executor_for, worker_options
 from precise_lrt._common.notes import warnings_among
-from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.formatting import decimal_text
 from precise_lrt._common.output.render import Name, render
 from precise_lrt._common.runs.jobs import run_jobs
 from precise_lrt._errors import ParameterError, PrecisionError
-from precise_lrt._inference.hypotheses.description import Hypothesis
-from precise_lrt._inference.hypotheses.registry import HYPOTHESES, law_from
-from precise_lrt._math.laws.law import Law
-from precise_lrt._math.laws.parameters import unused
+from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._tools.power import power
-from precise_lrt._tools.power.effects import PlannedEffect, has_noncentrality, with_alternative
+from precise_lrt._tools.power.effects import (
+    Point,
+)
+from precise_lrt._tools.power.manova_plan import only_effect
 from precise_lrt._tools.power.search import least_size
-from precise_lrt._tools.power.study import Plan, PlannedStudy, consistent_value
 
 _NAMES = ", ".join(key.replace("_", "-") for key, value in HYPOTHESES.items() if value.alternative)
 _EPILOG = f"LAW is one of: {_NAMES}; or manova, for the effects of a whole design."
@@ -45,7 +43,7 @@ _effect_options = options.together(
     options.number(
         "--eigenvalues",
         metavar="LIST",
-        help="Those of the noncentrality matrix, or for sphericity of the covariance matrix.",
+        help="Those of the noncentrality matrix or of Σ, or the squared canonical correlations.",
     ),
     options.number("--effect-size", help="G*Power's f²(V), spread equally over the eigenvalues."),
     click.option("--means", metavar="FILE", help="The true means, a row for each group."),
@@ -56,6 +54,7 @@ _effect_options = options.together(
     options.number("--measures", help="manova: the measures at each level, varying slowest."),
     names_option("--effect", "manova: the effect, such as diet:time."),
     options.number("-p", "--p", "p", help="Number of variables, unless the effect implies it."),
+    options.number("--blocks", metavar="LIST", help="Sizes of the blocks, such as 3,4."),
     options.number("-q", "--groups", help="Number of groups, unless --means is given."),
     options.number("--df-hypothesis", help="Degrees of freedom of the hypothesis matrix H."),
     options.number(
@@ -68,57 +67,7 @@ _effect_options = options.together(
 )
 
 
-def _effect_of(values: Values) -> tuple[Hypothesis, PlannedEffect]:
-    hypothesis = with_alternative(values["name"])
-    unused(
-        f"for {hypothesis.name}, only for manova",
-        **{key: values.get(key) or None for key in plans.OWN_OPTIONS},
-    )
-    listed = values["eigenvalues"] and split_list(values["eigenvalues"], "eigenvalues")
-    effect = PlannedEffect(hypothesis, listed, *plans.matrices_in(values), values["effect_size"])
-    return hypothesis, effect
-
-
-def _study_of(hypothesis: Hypothesis, effect: PlannedEffect, values: Values) -> PlannedStudy:
-    keys = ("p", "groups", "df_hypothesis", "predictors", "field")
-    return PlannedStudy(hypothesis, effect, **{key: values[key] for key in keys})
-
-
-class _Point(NamedTuple):
-    law: Law
-    eigenvalues: list[mpq]
-
-
-def _point(hypothesis: Hypothesis, effect: PlannedEffect, values: Values, level: mpq) -> _Point:
-    """The law and its eigenvalues at one size."""
-    stated = {key: values[key] for key in ("df", "df_error", "sizes")}
-    if values["n"] is not None:
-        unused("with -n", **stated)
-        study = _study_of(hypothesis, effect, values)
-        size = arguments.whole(values["n"], "n", study.least, study.most)
-        if values["per_subject"] or not effect.is_listed:
-            bits = power.effect_bits(level, values["dps"])
-            return _Point(study.law_at(size), study.eigenvalues_at(size, bits))
-        return _Point(study.law_at(size), effect.eigenvalues(0))
-    unused(
-        "without -n",
-        predictors=values["predictors"],
-        **{"--per-subject": values["per_subject"] or None},
-    )
-    for key in ("sizes", "df") if hypothesis.has_groups and not values["groups"] else ("sizes",):
-        stated[key] = stated[key] and split_list(stated[key], key)
-    law = law_from(
-        hypothesis.name,
-        **stated,
-        p=consistent_value("p", values["p"], effect.p),
-        groups=values["groups"],
-        df_hypothesis=values["df_hypothesis"],
-        field=values["field"] or effect.field,
-    )
-    return _Point(law, power.eigenvalues_for(law, effect, level, values["dps"]))
-
-
-def _power_text(point: _Point, level: mpq, dps: int) -> list[str]:
+def _power_text(point: Point, level: mpq, dps: int) -> list[str]:
     return [decimal_text(power.power_of(*point, level, dps), dps)]
 
 
@@ -130,7 +79,7 @@ def _axis(values: Values) -> tuple[str, list[str]]:
     return "n", []
 
 
-def _powers(points: dict[Any, _Point], level: mpq, values: Values) -> dict[Any, str]:
+def _powers(points: dict[Any, Point], level: mpq, values: Values) -> dict[Any, str]:
     """The power for each effect and size. All are checked against the limits before any is run."""
     for point in points.values():
         power.series_of(*point)
@@ -170,31 +119,30 @@ def power_command(output: Path | None, style: str, **values: Any) -> None:
     if is_picture and not sizes:
         raise ParameterError("a power curve needs a range of sizes, such as -n 5:40")
     figure = new_figure(7, 4.5) if is_picture else None
-    if plans.is_design(values):
-        notes, by_effect = plans.points_by_effect(values, sizes, level)
-    else:
-        hypothesis, effect = _effect_of(values)
-        notes = effect.notes + _notes_on_eigenvalues(hypothesis, effect, values)
-        by_effect = {"": _points_over(key, sizes, hypothesis, effect, values, level)}
+    request = Request(values)
+    points, notes = (
+        request.points(key, sizes, power.effect_bits(level, values["dps"])),
+        request.notes,
+    )
     print_notes(notes)
-    points = {
-        (name, size): _Point(*x) for name, own in by_effect.items() for size, x in own.items()
-    }
     if len(points) == 1 and not sizes:
         (((name, _), point),) = points.items()
         emit(_one_power(point, level, style, values, _context(name, notes)), output)
         return
-    if figure and len(by_effect) > 1:
+    if figure and len(by_effect := dict(points.keys())) > 1:
         raise ParameterError(f"a power curve needs one --effect, of {', '.join(by_effect)}")
     powers = _powers(points, level, values)
     if figure and output:
         curve = {float(mpq(size)): float(text) for (_, size), text in powers.items()}
         (name, _), (law, _) = next(iter(points.items()))
         label = "size of each group" if name or "sizes" in law.parameters else key
-        title = name or f"{law.name.replace('_', ' ')}, p = {law.parameters['p']}"
+        title = (
+            name
+            or f"{law.name.replace('_', ' ')}, p = {HYPOTHESES[law.name].order(law.parameters)}"
+        )
         draw_power_curve(figure, curve, float(level), label, title)
         save_picture(figure, output)
-    first = 0 if plans.is_design(values) else 1
+    first = 0 if request.is_design else 1
     rows = [[Name(name), size, text][first:] for (name, size), text in powers.items()]
     emit(render(style, ["effect", key, "power"][first:], rows), None if figure else output)
 
@@ -206,24 +154,8 @@ def _context(effect: str, notes: list[str]) -> dict[str, Any]:
     }
 
 
-def _notes_on_eigenvalues(
-    hypothesis: Hypothesis, effect: PlannedEffect, values: Values
-) -> list[str]:
-    if not effect.is_listed or not has_noncentrality(hypothesis):
-        return []
-    if values.get("per_subject", True):
-        return [
-            "the eigenvalues are taken as those for n = 1, and are multiplied by n, as sample-size "
-            "and power --per-subject do"
-        ]
-    return [
-        "the eigenvalues are those of the whole sample, and the same at every size; --per-subject "
-        "multiplies them by n, as sample-size does"
-    ]
-
-
 def _one_power(
-    point: _Point, level: mpq, style: str, values: Values, context: dict[str, Any]
+    point: Point, level: mpq, style: str, values: Values, context: dict[str, Any]
 ) -> str:
     (text,) = _power_text(point, level, values["dps"])
     if style == "text":
@@ -231,29 +163,10 @@ def _one_power(
     if style not in ("json", "csv"):
         return render(style, ["law", "alpha", "power"], [[repr(point.law), values["alpha"], text]])
     record = {"power": text, "alpha": values["alpha"], "law": repr(point.law)}
-    listed = [decimal_text(value, values["dps"]) for value in point.eigenvalues]
+    listed = [decimal_text(value, values["dps"]) for value in point.truth]
     return record_text(
         style, {**record, "eigenvalues": listed} | (context if style == "json" else {})
     )
-
-
-def _points_over(
-    key: str,
-    sizes: list[str],
-    hypothesis: Hypothesis,
-    effect: PlannedEffect,
-    values: Values,
-    level: mpq,
-) -> dict[str, Any]:
-    if not sizes:
-        return {"": _point(hypothesis, effect, values, level)}
-    if key == "n":
-        least = _study_of(hypothesis, effect, values).least
-        kept = [size for size in sizes if arguments.rational(size, key) >= least]
-        if 0 < len(kept) < len(sizes):
-            note(f"note: sizes below {least} have no test, and are left out")
-            sizes = kept
-    return {size: _point(hypothesis, effect, values | {key: size}, level) for size in sizes}
 
 
 @click.command(epilog=_EPILOG)
@@ -265,13 +178,8 @@ def sample_size_command(target: str, dps: int, style: str, **values: Any) -> Non
 
     The eigenvalues of a noncentrality matrix are those for n = 1, and are multiplied by n.
     """
-    study: Plan
-    if plans.is_design(values):
-        notes, name, study = plans.plan_of(values)
-    else:
-        hypothesis, effect = _effect_of(values)
-        notes, name = effect.notes + _notes_on_eigenvalues(hypothesis, effect, values), ""
-        study = _study_of(hypothesis, effect, values)
+    request = Request(values)
+    (name, study), notes = only_effect(request.plans()), request.notes
     print_notes(notes)
     record = least_size(study, target, values["alpha"], dps).to_dict()
     emit(record_text(style, record | (_context(name, notes) if style == "json" else {})))

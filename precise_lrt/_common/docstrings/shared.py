@@ -252,7 +252,8 @@ Parameters
 ----------
 eigenvalues : number or sequence
     For `wilks` and `equal_means`, the eigenvalues of the noncentrality matrix; zeros may be left
-    out. For `sphericity`, all eigenvalues of the true covariance matrix.
+    out. For `sphericity`, all eigenvalues of the true covariance matrix. For `independence`, the
+    squared canonical correlations.
 means : matrix or path, optional
     For `equal_means`, with `cov`: the true means, a row for each group.
 cov : matrix or path, optional

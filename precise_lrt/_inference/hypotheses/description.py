@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -59,6 +60,14 @@ class Flag(NamedTuple):
     default: Any = None
 
 
+class Eigenvalues(Enum):
+    """What the eigenvalues are, if the power of a test depends on nothing else."""
+
+    NONCENTRALITIES = auto()
+    VARIANCES = auto()
+    SQUARED_CORRELATIONS = auto()
+
+
 def total_order(given: Mapping[str, Any]) -> Any:
     return given["p"] if "p" in given else sum(given.get("blocks", ()))
 
@@ -90,6 +99,7 @@ class Hypothesis:
     flags: Sequence[Flag] = ()
     #: What the test needs besides the data, the groups and the law's `blocks` and `modified`.
     test_options: Callable[[Law], Arguments] = lambda _: {}
+    eigenvalues: Eigenvalues | None = None
     #: The function from eigenvalues to the series of the non-null law. It returns None for no
     #: effect.
     alternative: "Callable[[Law, Sequence[mpq]], Series | None] | None" = None

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
-
-from gmpy2 import mpq
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import references, shared
@@ -15,7 +13,7 @@ from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.wording import abridged
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference.hypotheses.description import Arguments, Draws, Eigenvalues, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient, Stage
 from precise_lrt._inference.hypotheses.wilks import means_stage, shifted_means
 from precise_lrt._inference.input.accepted import Labels, Table
@@ -30,7 +28,6 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from precise_lrt._inference.stacks.stack import Stack
-    from precise_lrt._math.noncentral.series import Series
 
 
 @documented(shared.LAW, references.COMPLEX)
@@ -115,11 +112,6 @@ def draw_groups(draws: Draws) -> Arguments:
     return {"p": (p := draws.order(1)), "sizes": draws.sizes(p)}
 
 
-def _alternative(law: Law, eigenvalues: Sequence[mpq]) -> Series | None:
-    dfs = parameters.dfs_of(law.parameters)
-    return shifted_means(law, eigenvalues, sum(dfs, Fraction(0)), Fraction(len(dfs) - 1))
-
-
 def _stacked(stack: Stack) -> Any:
     w = stack.log_det_of_total() - stack.log_det(stack.pooled)
     return stack.nan_unless_semidefinite(w, stack.group_covs)
@@ -137,5 +129,6 @@ HYPOTHESIS = Hypothesis(
     stacked_inputs=["means"],
     vectors_since=1,
     is_pooled=True,
-    alternative=_alternative,
+    eigenvalues=Eigenvalues.NONCENTRALITIES,
+    alternative=shifted_means,
 )

@@ -11,7 +11,7 @@ from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference.hypotheses.description import Arguments, Draws, Eigenvalues, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
 from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Table
@@ -26,9 +26,11 @@ from precise_lrt._math.laws.wilks import wilks_betas
 from precise_lrt._math.laws.wishart import field_unit, over_parts
 
 if TYPE_CHECKING:
+    from gmpy2 import mpq
     from typing_extensions import Unpack
 
     from precise_lrt._inference.stacks.stack import Stack
+    from precise_lrt._math.noncentral.series import Series
 
 
 @documented(shared.LAW, references.SPHERICITY, references.COMPLEX)
@@ -152,6 +154,13 @@ def _stacked(stack: Stack) -> Any:
     return sum(map(stack.log_det, parts)) - stack.log_det(stack.pooled)
 
 
+def _alternative(law: Law, squares: Sequence[mpq]) -> Series | None:
+    from precise_lrt._math.noncentral.correlated_sets import correlation_series
+
+    (df,) = parameters.dfs_of(law.parameters)
+    return correlation_series(field_unit(law.field), df, squares)
+
+
 HYPOTHESIS = Hypothesis(
     independence,
     [independence_test],
@@ -160,4 +169,6 @@ HYPOTHESIS = Hypothesis(
     definition=_definition,
     stacked=_stacked,
     vectors_since=1,
+    eigenvalues=Eigenvalues.SQUARED_CORRELATIONS,
+    alternative=_alternative,
 )

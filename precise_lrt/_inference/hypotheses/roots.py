@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference.hypotheses.description import Arguments, Draws, Eigenvalues, Hypothesis
 from precise_lrt._inference.hypotheses.wilks import stacked_roots
 from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._math.roots.laws import hotelling_lawley, pillai, roy
@@ -33,6 +33,7 @@ BY_NAME = {
         stacked=partial(stacked_roots, statistic),
         stacked_inputs=["hypothesis_cov"],
         vectors_since=3,
+        eigenvalues=Eigenvalues.NONCENTRALITIES,
     )
     for law, statistic in _STACKED.items()
 }

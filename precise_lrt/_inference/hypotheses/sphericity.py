@@ -19,7 +19,7 @@ from precise_lrt._inference.hypotheses.block_sphericity import (
     spherical_stacked,
     spherical_terms,
 )
-from precise_lrt._inference.hypotheses.description import Flag, Hypothesis
+from precise_lrt._inference.hypotheses.description import Eigenvalues, Flag, Hypothesis
 from precise_lrt._inference.input.accepted import Table
 from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import TWO_TERMS, LRTResult, ReportingConventions
@@ -148,6 +148,7 @@ HYPOTHESIS = Hypothesis(
     definition=lambda data: data.det(data.within) / spherical_definition(data, data.within),
     stacked=spherical_stacked,
     vectors_since=1,
+    eigenvalues=Eigenvalues.VARIANCES,
     alternative=_alternative,
     flags=[Flag("--repeated", "Mauchly's test for repeated measures.")],
 )

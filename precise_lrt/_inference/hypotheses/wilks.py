@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,7 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Flag, Hypothesis
+from precise_lrt._inference.hypotheses.description import Eigenvalues, Flag, Hypothesis
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
 from precise_lrt._inference.input.accepted import Columns, Constants, Contrast, Labels, Table
 from precise_lrt._inference.samples.options import AnyTest, takes
@@ -214,13 +213,12 @@ def _result(found: LinearHypothesis, where: str, conventions: ReportingConventio
     return with_root_tests(sample.result(law, terms, conventions), sums)
 
 
-def shifted_means(law: Law, eigenvalues: Sequence[mpq], *freedoms: Fraction) -> Series | None:
+def shifted_means(law: Law, eigenvalues: Sequence[mpq]) -> Series | None:
     """The non-null series. `freedoms` are df_error and df_hypothesis, if the law lacks them."""
     from precise_lrt._math.noncentral.shifted_means import mean_series
 
-    given: dict[str, Any] = law.parameters
-    error, hypothesis = freedoms or (given["df_error"], given["df_hypothesis"])
-    return mean_series(field_unit(law.field), given["p"], error, hypothesis, eigenvalues)
+    _, error, hypothesis = parameters.linear_dimensions(law.parameters)
+    return mean_series(field_unit(law.field), error + hypothesis, eigenvalues)
 
 
 def means_stage(dims: Dimensions, quotient: Quotient) -> Stage:
@@ -257,6 +255,7 @@ HYPOTHESIS = Hypothesis(
     stacked=partial(stacked_roots, _stacked_w),
     stacked_inputs=["hypothesis_cov"],
     vectors_since=1,
+    eigenvalues=Eigenvalues.NONCENTRALITIES,
     alternative=shifted_means,
     flags=[
         Flag("--design", "the predictors to test.", "LIST"),

@@ -156,3 +156,10 @@ def columns_needed(blocks: Any, otherwise: int) -> int:
     orders = list(map(str, blocks)) if isinstance(blocks, list | tuple) else []
     is_plain = orders and all(order.isdecimal() and len(order) < 9 for order in orders)
     return sum(map(int, orders)) if is_plain else otherwise
+
+
+def linear_dimensions(given: Mapping[str, Any]) -> tuple[int, Fraction, Fraction]:
+    """p, df_error and df_hypothesis, from the parameters of any law of a test of means."""
+    if "df_error" in given:
+        return given["p"], given["df_error"], given["df_hypothesis"]
+    return given["p"], Fraction(sum(dfs := dfs_of(given))), Fraction(len(dfs) - 1)

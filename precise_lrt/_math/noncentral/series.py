@@ -21,6 +21,8 @@ _RESCALE_BITS = 256
 # If two runs agree to fewer bits than this, both may be nothing but rounding error.
 _CREDIBLE_BITS = 12
 _MAX_PRECISION = 1 << 16
+#: Ends the message for an effect that is past the limits of a series.
+PAST_LIMIT = "; --simulate (simulated_power) has no such limit"
 
 
 class Arithmetic(NamedTuple):
@@ -82,6 +84,8 @@ def sum_at_precision(series: Series, h: Any, terms: int, precision: int) -> Any:
 
 def positive_sum(series: Series, h: mpfr, terms: int, accuracy: int) -> mpfr:
     """The sum at a real h to the right of the pole, where all terms are positive."""
+    if h > series.density_rate:  # From here on, the recurrence for correlated sets subtracts.
+        return checked_sum(series, h, terms, accuracy)
     precision = accuracy + size_bits(terms * series.width) + 4
     rough = sum_in_floats(series, h, terms) if precision <= _FLOAT_BITS else None
     return rough or sum_at_precision(series, h, terms, precision + size_bits(series.pole))

@@ -4,7 +4,6 @@ With b = eν, β = b + h and x_i = 1 − λ_min/λ_i, F_k = c_k (pb)_k/(pβ)_k, 
 coefficient of z^k in Π(1 − x_i z)^−β.
 """
 
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import repeat
@@ -18,9 +17,14 @@ from precise_lrt._common import limits
 from precise_lrt._common.numbers.formatting import decimal_text
 from precise_lrt._common.numbers.precision import working
 from precise_lrt._errors import ParameterError
-from precise_lrt._math.noncentral.series import Advance, Arithmetic, Series, log_rising
+from precise_lrt._math.noncentral.binomials import (
+    counts_of,
+    gauss_series,
+    log_coefficient,
+    log_total,
+)
+from precise_lrt._math.noncentral.series import PAST_LIMIT, Advance, Arithmetic, Series, log_rising
 
-_NEWTON_STEPS = 8
 # Each term falls by a fraction of at least λ_min/λ_max, so 50 · λ_max/λ_min terms give 20 digits.
 _TAIL_PER_RATIO = 50
 
@@ -29,8 +33,6 @@ def variance_series(
     unit: Fraction, p: int, df: Fraction, eigenvalues: Sequence[mpq]
 ) -> Series | None:
     """The series for these eigenvalues of Σ, or None if all are equal."""
-    if len(eigenvalues) != p or min(eigenvalues) <= 0:
-        raise ParameterError(f"give all {p} eigenvalues of the covariance matrix, each above 0")
     ratios = [value / min(eigenvalues) for value in eigenvalues]
     b = mpq(unit * df)
     terms = b * (sum(ratios) - p) + _TAIL_PER_RATIO * max(ratios)
@@ -38,7 +40,7 @@ def variance_series(
         raise ParameterError(
             f"the eigenvalues are too unequal for this sample size: their ratio of "
             f"{decimal_text(max(ratios), 4)} gives the series a size of {decimal_text(work, 3)}, "
-            f"and the limit is {limits.MAX_SPHERICITY_WORK:,}"
+            f"and the limit is {limits.MAX_SPHERICITY_WORK:,}{PAST_LIMIT}"
         )
     kind = _TwoValues if len(set(ratios)) == 2 else _Dirichlet
     return kind(b, p, [1 - 1 / ratio for ratio in ratios if ratio > 1]) if work else None
@@ -46,11 +48,10 @@ def variance_series(
 
 class _Dirichlet:
     def __init__(self, b: mpq, p: int, x: Sequence[mpq]) -> None:
-        self._p, self._counts = p, sorted(Counter(x).items(), reverse=True)
+        self._p, self._counts = p, counts_of(x)
         self.pole = self.density_rate = b
         self.width = 2 * len(self._counts) + 3
-        with working(128):
-            self.log_total = -b * sum(gmpy2.log1p(mpfr(-value)) for value in x)
+        self.log_total = log_total(self._counts, b)
 
     def start(self, h: Any, kind: Arithmetic, first: Any) -> tuple[list[Any], Advance]:
         x = [kind.real(value) for value, _ in self._counts]
@@ -81,17 +82,11 @@ class _Dirichlet:
             return min(own, self._chernoff(mpfr(0), terms + 1)) if h > 0 else own
 
     def _chernoff(self, h: mpfr, degree: int) -> mpfr:
-        """c_k ≤ t^−k Π(1 − x_i t)^−β, for the t that is about best at the first k left out."""
         beta, above = self.pole + h, self._p * self.pole
-        (largest, count), pairs = self._counts[0], [(mpfr(x), m) for x, m in self._counts]
-        t = degree / (degree + beta * count) / largest
-        for _ in range(_NEWTON_STEPS):
-            excess = beta * sum(m * x * t / (1 - x * t) for x, m in pairs) - degree
-            t -= excess / (beta * sum(m * x / (1 - x * t) ** 2 for x, m in pairs))
-        falls_by = max((above + degree) / (self._p * beta + degree), 1) / t
-        if not (falls_by < 1 and t * largest < 1):
+        log, falls_by = log_coefficient(self._counts, beta, degree)
+        falls_by *= max((above + degree) / (self._p * beta + degree), 1)
+        if not falls_by < 1:
             return mpfr("inf")
-        log = -beta * sum(m * gmpy2.log1p(-x * t) for x, m in pairs) - degree * gmpy2.log(t)
         log += log_rising(above, degree) - log_rising(self._p * beta, degree)
         return log - gmpy2.log1p(-falls_by)
 
@@ -100,15 +95,5 @@ class _TwoValues(_Dirichlet):
     """With two different eigenvalues, as in compound symmetry, it is Gauss's series."""
 
     def start(self, h: Any, kind: Arithmetic, first: Any) -> tuple[list[Any], Advance]:
-        ((value, count),) = self._counts
-        x, above = kind.real(value), kind.real(self._p * self.pole - 1)
-        some, every = (kind.varying(m * (self.pole + h) - 1) for m in (count, self._p))
-
-        def advance(state: list[Any], degrees: range) -> list[Any]:
-            total, term = state
-            for k in degrees:
-                term *= x * (above + k) / k * (some + k) / (every + k)
-                total += term
-            return [total, term]
-
-        return [first, first], advance
+        ((x, count),), beta = self._counts, self.pole + h
+        return gauss_series(self._p * self.pole, count * beta, self._p * beta, x, kind, first)

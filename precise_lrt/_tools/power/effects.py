@@ -1,9 +1,8 @@
-"""The planned effect as eigenvalues: given directly, or computed from means and covariances."""
+"""The planned effect: eigenvalues that are given, or that follow from means and covariances."""
 
 import math
-from collections.abc import Iterable, Sequence
-from operator import mul, sub
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
@@ -11,17 +10,11 @@ from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.description import Eigenvalues
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, plain_name
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._math.laws.law import Law
-from precise_lrt._math.laws.parameters import dfs_of, one_of, unused
-from precise_lrt._tools.power.eigenvalues import (
-    noncentralities_of,
-    refuse_too_many_eigenvalues,
-    variances_of,
-)
+from precise_lrt._math.laws.law import AnyLaw
+from precise_lrt._math.laws.parameters import dfs_of, linear_dimensions, one_of, unused
+from precise_lrt._tools.power.eigenvalues import checked_eigenvalues, eigenvalues_of
 from precise_lrt._tools.power.matrices import PlannedMatrices
 
 _SPREAD = (
@@ -30,23 +23,22 @@ _SPREAD = (
 )
 
 
-def with_alternative(name: str) -> Hypothesis:
-    hypothesis = HYPOTHESES.get(name := plain_name(name))
-    if hypothesis is None or hypothesis.alternative is None:
-        known = ", ".join(key for key, other in HYPOTHESES.items() if other.alternative)
-        raise ParameterError(
-            f"there is no non-null distribution or power for {name}; only for {known}, and "
-            "for the effects of manova"
-        )
-    return hypothesis
+class Point(NamedTuple):
+    """A test at one sample size, and the truth under which its power is wanted."""
+
+    law: AnyLaw
+    truth: Any
 
 
-def has_noncentrality(hypothesis: Hypothesis) -> bool:
-    """Whether its eigenvalues are noncentralities, which grow with the sample."""
-    return hypothesis.has_groups or "df_hypothesis" in hypothesis.parameters
+def no_exact_power(name: str) -> ParameterError:
+    known = ", ".join(key for key, other in HYPOTHESES.items() if other.alternative)
+    return ParameterError(
+        f"there is no exact power or non-null distribution for {name}; only for {known}, and "
+        "for the effects of manova"
+    )
 
 
-def listed_eigenvalues(values: Number | Iterable[Number]) -> list[mpq]:
+def _listed(values: Number | Iterable[Number]) -> list[mpq]:
     if isinstance(values, set | frozenset):
         raise ParameterError("eigenvalues must be a list; a set would drop those that are equal")
     given = values if containers.is_sequence(values) else [values]
@@ -54,101 +46,85 @@ def listed_eigenvalues(values: Number | Iterable[Number]) -> list[mpq]:
     return [arguments.rational(value, "each of eigenvalues") for value in entries]
 
 
-def spread_effect(effect_size: Number, law: Law, subjects: Any = None) -> list[mpq]:
-    """The eigenvalues for G*Power's f²(V), whose noncentrality is f² · s · subjects.
-
-    By default the subjects are df_error + df_hypothesis + 1, which for groups is their total size.
-    """
-    if (size := arguments.rational(effect_size, "effect_size")) < 0:
-        raise ParameterError("effect_size is f², so it cannot be negative")
-    given: dict[str, Any] = law.parameters
-    dfs = [given["df_error"]] if "df_error" in given else dfs_of(given)
-    rank = given.get("df_hypothesis", len(dfs) - 1)
-    return [size * mpq(subjects or sum(dfs) + rank + 1)] * min(given["p"], math.ceil(rank))
-
-
 class PlannedEffect:
-    """An effect. `p`, `groups` and `field` are those that its matrices imply, or None."""
+    """The effect as the user `stated` it, in the arguments of `statistical_power`."""
 
-    def __init__(
-        self,
-        hypothesis: Hypothesis,
-        eigenvalues: Any,
-        means: Any,
-        cov: Any,
-        sd: Any,
-        effect_size: Any = None,
-    ) -> None:
-        self.p = self.groups = None
-        self.field: str | None = None
-        self.notes: list[str] = []
-        self._listed: list[mpq] | None = None
-        self._known: dict[Any, list[mpq]] = {}
-        self.effect_size = effect_size
-        if effect_size is not None:
-            if not has_noncentrality(hypothesis):
-                raise ParameterError(f"effect_size is for tests of means, not {hypothesis.name}")
-            unused("with effect_size", eigenvalues=eigenvalues, means=means, cov=cov, sd=sd)
-            self.notes.append(_SPREAD)
+    def __init__(self, name: Any, **stated: Any) -> None:
+        hypothesis = HYPOTHESES.get(name := plain_name(name))
+        if hypothesis is None or not hypothesis.eigenvalues:
+            raise no_exact_power(name)
+        self.hypothesis, self.notes = hypothesis, list[str]()
+        self.grows = hypothesis.eigenvalues is Eigenvalues.NONCENTRALITIES
+        is_linear_model, ways = "df_error" in hypothesis.parameters, ["eigenvalues"]
+        ways += ["cov"] * (not is_linear_model) + ["effect_size"] * self.grows
+        with_cov = [] if is_linear_model else ["sd", *hypothesis.stacked_inputs]
+        unused(f"for {name}", **{k: v for k, v in stated.items() if k not in ways + with_cov})
+        #: The argument by which the effect is stated.
+        self.way = one_of(**{key: stated.get(key) for key in ways})
+        self._implied: dict[str, Any] = {}
+        if self.way == "cov":
+            self._read({key: stated.get(key) for key in ("cov", *with_cov)})
             return
-        if not hypothesis.has_groups:
-            unused(
-                f"for {hypothesis.name}",
-                means=means,
-                cov=cov if has_noncentrality(hypothesis) else None,
-            )
-            if has_noncentrality(hypothesis):
-                one_of(eigenvalues=eigenvalues)
-        if one_of(eigenvalues=eigenvalues, cov=cov) == "eigenvalues":
-            unused("with eigenvalues", means=means, sd=sd)
-            self._listed = listed_eigenvalues(eigenvalues)
-            self.p = None if has_noncentrality(hypothesis) else len(self._listed)
+        unused(f"with {self.way}", **{key: stated.get(key) for key in with_cov})
+        if self.way == "eigenvalues":
+            self._values = _listed(stated["eigenvalues"])
+            if hypothesis.eigenvalues is Eigenvalues.VARIANCES:
+                self._implied["p"] = len(self._values)
             return
-        if hypothesis.has_groups and means is None:
+        self._values = [arguments.rational(stated["effect_size"], "effect_size")]
+        if self._values[0] < 0:
+            raise ParameterError("effect_size is f², so it cannot be negative")
+        self.notes.append(_SPREAD)
+
+    def _read(self, stated: dict[str, Any]) -> None:
+        if self.grows and stated["means"] is None:
             raise ParameterError("with cov, give the means of the groups too")
-        planned = PlannedMatrices(means, cov, sd)
-        self.p, self.notes, centres = len(planned.names), planned.notes, planned.means
-        self._cov, self._is_complex = planned.cov, planned.is_complex
-        self.field = "complex" if self._is_complex else None
-        self.groups = len(centres.real) if centres else None
-        if self.groups == 1:
+        self._matrices = planned = PlannedMatrices(**stated)
+        self.notes, self._known = planned.notes, dict[Any, list[mpq]]()
+        if planned.groups == 1:
             raise DataError("means must have a row for each of at least 2 groups; it has one")
-        refuse_too_many_eigenvalues(min(self.p, self.groups or self.p))
-        self._means = centres.real if centres else None
-        if centres and self._is_complex:
-            # Each mean becomes two rows: those of z and of iz.
-            self._means = matrices.embedded(centres.real, matrices.times(centres.imaginary, -1))
+        field = "complex" if planned.is_complex else None
+        self._implied = {"p": len(planned.names), "groups": planned.groups, "field": field}
 
-    @property
-    def is_listed(self) -> bool:
-        return self._listed is not None
+    def completed(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """A law's dimensions, with those that the effect implies. Raise if the two differ."""
+        has_p = "p" in self.hypothesis.parameters and given.get("blocks") is None
+        found = {key: x for key, x in self._implied.items() if x and (has_p or key != "p")}
+        for key, shown in found.items():
+            stated = given.get(key)
+            if stated is not None and shown != (
+                stated if key == "field" else arguments.rational(stated, key)
+            ):
+                raise ParameterError(f"{key} is given as {stated}, but the effect has {shown}")
+        return {**given, **found}
 
-    def eigenvalues(self, bits: int, sizes: Sequence[Any] = ()) -> list[mpq]:
-        """The eigenvalues for these group sizes; their error moves no probability by 2^−bits."""
-        if self._listed is not None:
-            return self._listed
-        if (key := (bits, *sizes)) not in self._known:
-            self._known[key] = self._of_means(bits, sizes) if self._means else self._of_cov(bits)
-        return self._known[key]
+    def at(self, law: AnyLaw, bits: int, size: int = 1, subjects: int = 0) -> Point:
+        """The effect for this law. The error of its eigenvalues moves no probability by 2^−bits.
 
-    def _of_cov(self, bits: int) -> list[mpq]:
-        return variances_of(self._cov, bits, 1 + self._is_complex)
+        Listed noncentralities are multiplied by `size`. By default the subjects are df_error +
+        df_hypothesis + 1, which for groups is their total size.
+        """
+        if self.way == "cov":
+            return Point(law, self._of_matrices(law, bits))
+        values = [value * size for value in self._values] if self.grows else self._values
+        if self.way == "effect_size":
+            p, error, rank = linear_dimensions(law.parameters)
+            each = self._values[0] * mpq(subjects or error + rank + 1)
+            values = [each] * min(p, math.ceil(rank))
+        return Point(law, checked_eigenvalues(law, values))
 
-    def _of_means(self, bits: int, sizes: Sequence[Any]) -> list[mpq]:
-        assert self._means
-        width = 1 + self._is_complex
-        weights = [mpq(size) for size in sizes for _ in range(width)]
-        deviations = _centred(self._means, sizes, width)
-        columns = list(zip(*deviations, strict=True))
-        weighted = [list(map(mul, column, weights)) for column in columns]
-        products = [[matrices.dot(a, b) for b in columns[: k + 1]] for k, a in enumerate(weighted)]
-        between = matrices.from_lower(products)
-        return noncentralities_of(self._cov, between, len(sizes) - 1, bits, width)
-
-
-def _centred(rows: Matrix, sizes: Sequence[Any], width: int) -> Matrix:
-    """Subtract the grand mean. Each group has `width` rows, which are centred separately."""
-    shares = [mpq(size) / sum(sizes) for size in sizes]
-    columns = (zip(*rows[k::width], strict=True) for k in range(width))
-    centres = [[matrices.dot(shares, column) for column in part] for part in columns]
-    return [list(map(sub, row, centres[k % width])) for k, row in enumerate(rows)]
+    def _of_matrices(self, law: AnyLaw, bits: int) -> Any:
+        planned, sizes = self._matrices, [mpq(df + 1) for df in dfs_of(law.parameters)]
+        if (p := len(planned.names)) != (order := self.hypothesis.order(law.parameters)):
+            raise ParameterError(f"cov has {p} variables, but the law has {order}")
+        if planned.groups not in (None, len(sizes)):
+            raise ParameterError(
+                f"the effect has {planned.groups} groups, but the law has {len(sizes)}"
+            )
+        if planned.is_complex and law.field == "real":
+            raise ParameterError("the matrices are complex, but the law is for real data")
+        # Noncentralities are proportional to the sizes, so one computation serves a whole search.
+        shares = [size / sizes[0] for size in sizes]
+        if (key := (bits, *shares)) not in self._known:
+            self._known[key] = eigenvalues_of(planned, law, shares, bits)
+        return [value * sizes[0] for value in self._known[key]] if self.grows else self._known[key]

@@ -6,8 +6,8 @@ model that analyses data is fitted here to those means.
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, partial
 from typing import Any
 
 import mpmath
@@ -34,18 +34,16 @@ from precise_lrt._inference.designs.study import (
     within_levels,
 )
 from precise_lrt._inference.designs.within import Contrasts
+from precise_lrt._inference.hypotheses.wilks import HYPOTHESIS as WILKS
 from precise_lrt._inference.input.accepted import Deviations, Table
-from precise_lrt._inference.input.columns.observations import Variable
-from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.inputs import wants_complex
-from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.summary import Group, Summary
-from precise_lrt._math.laws.law import Law
-from precise_lrt._math.laws.wilks import wilks
+from precise_lrt._math.laws.law import AnyLaw
+from precise_lrt._tools.power.effects import Point
 from precise_lrt._tools.power.eigenvalues import noncentralities_of
 from precise_lrt._tools.power.matrices import PlannedMatrices
 from precise_lrt._tools.power.power import POWER_DPS, checked_level, effect_bits, power_of
 from precise_lrt._tools.power.search import SampleSize, least_size
+from precise_lrt._tools.power.study import Plan
 
 _MEAN = "mean"
 
@@ -66,10 +64,11 @@ class PlannedDesign:
         ):
             means = containers.list_if_iterator(means)
             means = means if containers.is_sequence(next(iter(means), ())) else [means]
-        self._planned = planned = PlannedMatrices(means, cov, sd, factors, wants_complex(field))
+        self._planned = planned = PlannedMatrices(cov, sd, means, factors, wants_complex(field))
         if field == "real" and planned.is_complex:
             raise DataError("the matrices are complex, but field is 'real'")
         assert planned.means
+        self._field = "complex" if planned.is_complex else "real"
         self.notes, self._stated_measures = planned.notes, measures
         rows = range(1, len(planned.means.real) + 1)
         self._factors = factors or (["group"] if len(rows) > 1 else [])
@@ -91,29 +90,10 @@ class PlannedDesign:
             )
         return cells if count > 1 else [cell[0] for cell in cells]
 
-    def effects(self, sizes: Sequence[int] = (), kind: int = 2) -> dict[str, PlannedTest]:
+    def effects(self, sizes: Sequence[int] = (), kind: int = 2) -> dict[str, Plan]:
         """The planned test of each effect, for these cell sizes or else for one subject in each."""
         planned, width = self._planned, 1 + self._planned.is_complex
-        assert planned.means
-        nothing = matrices.times(planned.cov, 0)
-        parts = zip(
-            self._cells,
-            sizes or [1] * self.cell_count,
-            planned.means.real,
-            planned.means.imaginary,
-            strict=True,
-        )
-        groups = [
-            Group(
-                cell,
-                mpq(n),
-                [n * x for pair in zip(real, imaginary, strict=True) for x in pair[:width]],
-                nothing,
-            )
-            for cell, n, real, imaginary in parts
-        ]
-        variables = [Variable(name, k) for k, name in enumerate(planned.names)]
-        summary = Summary(variables, groups, planned.is_complex)
+        summary = planned.summary(self._cells, sizes or [1] * self.cell_count)
         measures = measure_names(planned.names, self._within, self._stated_measures, summary)
         check_factors(study := Study(summary, self._factors, self._within, measures))
         model = BetweenModel(summary, self._factors, model_terms(self._factors, [], None))
@@ -121,47 +101,24 @@ class PlannedDesign:
             raise DataError(f"the means have no row for {empty}")
         self.design, tests = design_of(study, model), {}
         for name, term, inner in list(effects_of(study, model.terms)) or [(_MEAN, (), ())]:
-            contrasts, test = (
-                Contrasts(inner, study.counts, width, len(measures)),
-                model.test(term, kind),
-            )
-            pair = contrasts.of(test.total), contrasts.of(planned.cov)
-            tests[name] = PlannedTest(*pair, test.rank, int(summary.size), self.cell_count, width)
+            contrasts = Contrasts(inner, study.counts, width, len(measures))
+            test = model.test(term, kind)
+            pair = contrasts.of(planned.cov), contrasts.of(test.total)
+            values = cache(partial(noncentralities_of, *pair, test.rank, width))
+            given = {"p": contrasts.count, "df_hypothesis": test.rank, "field": self._field}
+            effect_at = partial(_in_proportion, values)
+            tests[name] = Plan(WILKS, given, effect_at, int(summary.size), self.cell_count)
         return tests
 
 
-class PlannedTest:
-    """One effect. Its `size` multiplies the cell sizes with which it was made."""
-
-    is_noncentrality = True
-
-    def __init__(
-        self, hypothesis: Matrix, cov: Matrix, rank: int, subjects: int, cells: int, width: int
-    ) -> None:
-        self._hypothesis, self._cov, self._rank, self._width = hypothesis, cov, rank, width
-        self._p, self._cells, self.groups = len(cov) // width, cells, subjects
-        self.least = math.ceil((self._p + cells) / subjects)
-        self.most = limits.MAX_SAMPLE_SIZE // subjects
-        self._known: dict[int, list[mpq]] = {}
-
-    def law_at(self, size: int) -> Law:
-        if size < self.least:
-            raise ParameterError(
-                f"an effect with {self._p} contrasts or responses needs at least "
-                f"{self._p + self._cells} subjects in this design, not {size * self.groups}"
-            )
-        df_error, field = size * self.groups - self._cells, ("real", "complex")[self._width - 1]
-        return wilks(p=self._p, df_error=df_error, df_hypothesis=self._rank, field=field)
-
-    def eigenvalues_at(self, size: int, bits: int) -> list[mpq]:
-        if bits not in self._known:
-            self._known[bits] = noncentralities_of(
-                self._cov, self._hypothesis, self._rank, bits, self._width
-            )
-        return [value * size for value in self._known[bits]]
+def _in_proportion(
+    values: Callable[[int], list[mpq]], law: AnyLaw, bits: int, size: int, _: int
+) -> Point:
+    """An effect whose `size` multiplies the cell sizes for which `values` are its eigenvalues."""
+    return Point(law, [value * size for value in values(bits)])
 
 
-def chosen_effects(tests: dict[str, PlannedTest], names: Iterable[str]) -> dict[str, PlannedTest]:
+def chosen_effects(tests: dict[str, Plan], names: Iterable[str]) -> dict[str, Plan]:
     """The effects named, or all if none is. An interaction's factors may come in any order."""
     by_factors = {frozenset(name.split(":")): name for name in tests}
     found = []
@@ -171,14 +128,13 @@ def chosen_effects(tests: dict[str, PlannedTest], names: Iterable[str]) -> dict[
     return {name: tests[name] for name in found} or tests
 
 
-def only_effect(design: PlannedDesign, effect: str | None) -> tuple[str, PlannedTest]:
-    tests = chosen_effects(design.effects(), [] if effect is None else [effect])
+def only_effect(tests: dict[str, Plan]) -> tuple[str, Plan]:
     if len(tests) > 1:
         raise ParameterError(f"say which effect is to reach the target: {', '.join(tests)}")
     return next(iter(tests.items()))
 
 
-def effects_at(design: PlannedDesign, n: Any, kind: Any) -> tuple[dict[str, PlannedTest], int]:
+def effects_at(design: PlannedDesign, n: Any, kind: Any) -> tuple[dict[str, Plan], int]:
     """The planned tests for one size of all cells or one for each, and their `size`."""
     if not containers.is_sequence(n):
         type_of(kind)
@@ -238,7 +194,7 @@ def manova_power(
         PlannedDesign(means, cov, between, within, measures, sd, field), n, type
     )
     points = {
-        name: (test.law_at(size), test.eigenvalues_at(size, effect_bits(level, dps)))
+        name: test.at(size, effect_bits(level, dps))
         for name, test in chosen_effects(tests, column_names(effect, "effect")).items()
     }
     return {name: power_of(*point, level, dps) for name, point in points.items()}
@@ -283,4 +239,5 @@ def manova_sample_size(
     34
     """
     design = PlannedDesign(means, cov, between, within, measures, sd, field)
-    return least_size(only_effect(design, effect)[1], target, alpha)
+    tests = chosen_effects(design.effects(), [] if effect is None else [effect])
+    return least_size(only_effect(tests)[1], target, alpha)

@@ -1,7 +1,7 @@
 """Reading the means and the covariance matrix that a planned study expects."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,12 +13,16 @@ from precise_lrt._common.numbers import arguments
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.input.columns.frames import Frame
 from precise_lrt._inference.input.columns.libraries import frame_of, index_levels, vector_of
+from precise_lrt._inference.input.columns.observations import Variable
 from precise_lrt._inference.input.layout.summary_signs import is_summary_name
 from precise_lrt._inference.input.options import is_file
 from precise_lrt._inference.input.shapes.means_file import read_means
+from precise_lrt._inference.samples import matrices
+from precise_lrt._inference.samples.combinations import Weights
 from precise_lrt._inference.samples.determinant import Determinant
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
 from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._inference.samples.summary import Group, Summary
 
 # Standardised means are seldom larger than this.
 _LARGEST_STANDARD_MEAN = 3
@@ -28,11 +32,17 @@ class PlannedMatrices:
     """`cov` is exact and positive definite. `means` has its columns in the same order."""
 
     def __init__(
-        self, means: Any, cov: Any, sd: Any, factors: Sequence[str] = (), is_complex: bool = False
+        self,
+        cov: Any,
+        sd: Any,
+        means: Any = None,
+        factors: Sequence[str] = (),
+        is_complex: bool = False,
     ) -> None:
         is_matrix = is_file(cov) or containers.is_sequence(cov) or containers.is_frame(cov)
         given = GivenMatrix(cov if is_matrix else [[cov]], "cov")
         self.means = None if means is None else _means(means, given, factors)
+        self.groups = len(self.means.real) if self.means else None
         self.names, self.notes = given.names, given.named_notes
         if self.means:
             self.notes += self.means.named_notes
@@ -55,6 +65,19 @@ class PlannedMatrices:
         elif has_ones and len(self.names) > 1:
             self._note_correlations(is_file(cov))
         issue_warnings(self.notes)
+
+    def summary(self, labels: Iterable[Any], sizes: Sequence[Any]) -> Summary:
+        """The sums of groups of these sizes, in which every subject has the true mean."""
+        assert self.means
+        nothing, rows = (
+            matrices.times(self.cov, 0),
+            Weights.of(self.means).conjugate(self.is_complex),
+        )
+        groups = [
+            Group(label, mpq(n), [n * x for x in row], nothing)
+            for label, n, row in zip(labels, sizes, rows[:: 1 + self.is_complex], strict=True)
+        ]
+        return Summary([Variable(x, k) for k, x in enumerate(self.names)], groups, self.is_complex)
 
     def _note_correlations(self, is_from_file: bool) -> None:
         sizes = [abs(x) for row in self.means.real for x in row] if self.means else []

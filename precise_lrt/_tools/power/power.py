@@ -15,19 +15,16 @@ from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number, UnitValue
 from precise_lrt._common.numbers.precision import result_bits, size_bits, to_mpf
 from precise_lrt._errors import ParameterError
+from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._inference.input.accepted import Deviations, Table
 from precise_lrt._math.distributions.base import Distribution, quantile_of, values_of
 from precise_lrt._math.exact import exact
-from precise_lrt._math.laws.law import Law, checked_law, kernel_of
-from precise_lrt._math.laws.parameters import dfs_of
+from precise_lrt._math.laws.law import AnyLaw, Law, checked_any_law, checked_law, kernel_of
+from precise_lrt._math.laws.root_law import RootLaw
+from precise_lrt._math.laws.wilks import wilks
 from precise_lrt._math.noncentral.distribution import NonNull
 from precise_lrt._math.numerics.contour import Function
-from precise_lrt._tools.power.effects import (
-    PlannedEffect,
-    listed_eigenvalues,
-    spread_effect,
-    with_alternative,
-)
+from precise_lrt._tools.power.effects import PlannedEffect, no_exact_power
 
 POWER_DPS = 10
 
@@ -41,7 +38,7 @@ def non_null(
     Parameters
     ----------
     law : Law
-        A law made by `wilks`, `equal_means` or `sphericity`.
+        A law made by `wilks`, `equal_means`, `sphericity`, or `independence` of two sets.
 
     Returns
     -------
@@ -54,7 +51,8 @@ def non_null(
     >>> f"{lrt.non_null(law, [9]).pvalue('0.5'):.6f}"
     '0.584331'
     """
-    return _distribution(checked_law(law), listed_eigenvalues(eigenvalues), dps)
+    effect = PlannedEffect(checked_law(law).name, eigenvalues=eigenvalues)
+    return _distribution(law, effect.at(law, 0).truth, dps)
 
 
 def _distribution(law: Law, eigenvalues: Sequence[mpq], dps: int) -> Distribution:
@@ -62,11 +60,18 @@ def _distribution(law: Law, eigenvalues: Sequence[mpq], dps: int) -> Distributio
     return exact(law, dps) if series is None else NonNull(law, eigenvalues, series, dps)
 
 
-def series_of(law: Law, eigenvalues: Sequence[mpq]) -> Any:
+def as_likelihood_ratio(law: AnyLaw) -> Law:
+    """The law of Λ for the same test. With one root, all four tests of means are Wilks' test."""
+    if isinstance(law, RootLaw) and law.roots > 1:
+        raise no_exact_power(law.name)
+    return law if isinstance(law, Law) else wilks(**law.parameters, field=law.field)
+
+
+def series_of(law: AnyLaw, eigenvalues: Sequence[mpq]) -> Any:
     """The law's non-null series, or None for no effect. Raises at once if it is past a limit."""
-    alternative = with_alternative(law.name).alternative
+    alternative = HYPOTHESES[(ratio := as_likelihood_ratio(law)).name].alternative
     assert alternative
-    return alternative(law, eigenvalues)
+    return alternative(ratio, eigenvalues)
 
 
 def checked_level(alpha: Number) -> mpq:
@@ -83,24 +88,8 @@ def effect_bits(level: mpq, dps: int) -> int:
     return result_bits(dps) + size_bits(1 / level)
 
 
-def eigenvalues_for(law: Law, effect: PlannedEffect, level: mpq, dps: int) -> list[mpq]:
-    """The effect's eigenvalues at the law's sample sizes. Raise if the dimensions differ."""
-    given: dict[str, Any] = law.parameters
-    if effect.is_listed:
-        return effect.eigenvalues(0)
-    if effect.effect_size is not None:
-        return spread_effect(effect.effect_size, law)
-    sizes = [df + 1 for df in dfs_of(given)]
-    if effect.p != given["p"]:
-        raise ParameterError(f"cov has {effect.p} variables, but the law has {given['p']}")
-    if effect.groups not in (None, len(sizes)):
-        raise ParameterError(f"means has {effect.groups} groups, but the law has {len(sizes)}")
-    if effect.field not in (None, law.field):
-        raise ParameterError("the matrices are complex, but the law is for real data")
-    return effect.eigenvalues(effect_bits(level, dps), sizes if effect.groups else ())
-
-
-def power_of(law: Law, eigenvalues: Sequence[mpq], level: mpq, dps: int) -> mpmath.mpf:
+def power_of(test: AnyLaw, eigenvalues: Sequence[mpq], level: mpq, dps: int) -> mpmath.mpf:
+    law = as_likelihood_ratio(test)
     alternative, bits = _distribution(law, eigenvalues, dps), result_bits(dps)
     if not isinstance(alternative, NonNull):
         return to_mpf(level, bits)
@@ -112,7 +101,7 @@ def power_of(law: Law, eigenvalues: Sequence[mpq], level: mpq, dps: int) -> mpma
 
 @documented(shared.EFFECT, shared.DIGITS)
 def statistical_power(
-    law: Law,
+    law: AnyLaw,
     eigenvalues: Number | Iterable[Number] | None = None,
     alpha: Number = "0.05",
     dps: int = POWER_DPS,
@@ -127,7 +116,8 @@ def statistical_power(
     Parameters
     ----------
     law : Law
-        A law made by `wilks`, `equal_means` or `sphericity`, at the planned sample size.
+        A law made by `wilks`, `equal_means`, `sphericity`, or `independence` of two sets, at the
+        planned sample size.
 
     Returns
     -------
@@ -149,9 +139,7 @@ def statistical_power(
     >>> f"{lrt.statistical_power(law, [30]):.3f}"
     '0.618'
     """
-    hypothesis, dps = with_alternative(checked_law(law).name), arguments.digits(dps)
-    level, effect = (
-        checked_level(alpha),
-        PlannedEffect(hypothesis, eigenvalues, means, cov, sd, effect_size),
-    )
-    return power_of(law, eigenvalues_for(law, effect, level, dps), level, dps)
+    level, dps = checked_level(alpha), arguments.digits(dps)
+    stated = {"eigenvalues": eigenvalues, "effect_size": effect_size}
+    effect = PlannedEffect(checked_any_law(law).name, **stated, means=means, cov=cov, sd=sd)
+    return power_of(*effect.at(law, effect_bits(level, dps)), level, dps)

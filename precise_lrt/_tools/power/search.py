@@ -23,22 +23,25 @@ from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.precision import size_bits, working
 from precise_lrt._errors import ParameterError, PrecisionError
+from precise_lrt._inference.hypotheses.description import Eigenvalues
 from precise_lrt._inference.input.accepted import Deviations, Table
 from precise_lrt._inference.samples.result import figure_texts
-from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.law import AnyLaw, Law
 from precise_lrt._math.laws.wishart import field_unit
-from precise_lrt._tools.power.effects import PlannedEffect, with_alternative
+from precise_lrt._tools.power.effects import PlannedEffect
 from precise_lrt._tools.power.power import (
     POWER_DPS,
+    as_likelihood_ratio,
     checked_level,
     effect_bits,
     power_of,
     series_of,
 )
-from precise_lrt._tools.power.study import Plan, PlannedStudy, points_of
+from precise_lrt._tools.power.study import Plan, plan_of
 
 _GUIDED_STEPS = 10
 _TIE_DOUBLINGS = 3
+_EFFECT = ("eigenvalues", "effect_size", "means", "cov", "sd")
 
 
 class SampleSize(int):
@@ -63,7 +66,7 @@ class SampleSize(int):
     subjects: int
     power: mpmath.mpf
     power_one_below: mpmath.mpf | None
-    law: Law
+    law: AnyLaw
     _stated: dict[str, str]
     _dps: int
 
@@ -94,25 +97,26 @@ def _noncentrality(power: mpq, level: mpq, df: float) -> float:
     return high
 
 
-def _rate(study: Plan, bits: int) -> float:
-    """How much one more unit of sample size raises that noncentrality, in a large sample."""
-    values, unit = study.eigenvalues_at(1, bits), field_unit(study.law_at(study.least).field)
+def _rate(study: Plan, law: Law, values: list[mpq]) -> float:
+    """How much one more unit of size raises that noncentrality, from the effect at the least."""
+    kind, groups = study.hypothesis.eigenvalues, study.groups
     with working(200):
-        if study.is_noncentrality:
-            shift = study.groups * sum(gmpy2.log1p(value / study.groups) for value in values)
-        else:
+        if kind is Eigenvalues.NONCENTRALITIES:
+            shift = groups * sum(gmpy2.log1p(value / groups / study.least) for value in values)
+        elif kind is Eigenvalues.VARIANCES:
             shift = -sum(gmpy2.log(value * len(values) / sum(values)) for value in values)
-        return max(float(2 * mpq(unit) * shift), 1e-300)
+        else:
+            shift = -sum(gmpy2.log1p(-value) for value in values)
+        return max(float(2 * mpq(field_unit(law.field)) * shift), 1e-300)
 
 
 def _power_resolving_target(
     study: Plan, size: int, target: mpq, level: mpq, dps: int
 ) -> mpmath.mpf:
     """The power, with enough digits to tell on which side of the target it lies."""
-    law = study.law_at(size)
     digits = max(dps, size_bits(size / (1 - target)) * 3 // 10 + 4)
     for _ in range(_TIE_DOUBLINGS + 1):
-        power = power_of(law, study.eigenvalues_at(size, effect_bits(level, digits)), level, digits)
+        power = power_of(*study.at(size, effect_bits(level, digits)), level, digits)
         if abs(arguments.rational(power, "power") - target) > target / 10 ** (digits + 2):
             return power
         digits *= 2
@@ -127,7 +131,7 @@ def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS)
         )
     least, powers = _search(study, goal, level, dps)
     size = SampleSize(least)
-    size.subjects, size.law = size * study.groups, study.law_at(least)
+    size.subjects, size.law = size * study.groups, study.at(least, effect_bits(level, dps)).law
     size.power, size.power_one_below = powers[size], powers.get(size - 1)
     size._stated, size._dps = {"target": str(target), "alpha": str(alpha)}, dps
     return size
@@ -135,12 +139,12 @@ def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS)
 
 def _search(study: Plan, goal: mpq, level: mpq, dps: int) -> tuple[int, dict[int, mpmath.mpf]]:
     """The least size, and the power at each size that was tried, among them the one below it."""
-    smallest, bits = study.law_at(study.least), effect_bits(level, dps)
-    if series_of(smallest, values := study.eigenvalues_at(study.least, bits)) is None:
+    test, values = study.at(study.least, effect_bits(level, dps))
+    if series_of(smallest := as_likelihood_ratio(test), values) is None:
         if goal > level:
             raise ParameterError("there is no effect, so the power is alpha at every sample size")
         return study.least, {study.least: power_of(smallest, values, level, dps)}
-    df, slope = float(smallest.degrees_of_freedom), _rate(study, bits)
+    df, slope = float(smallest.degrees_of_freedom), _rate(study, smallest, values)
     wanted = _noncentrality(goal, level, df)
     last_size, last = study.least - 1, 0.0
     too_small, large_enough, powers = study.least - 1, None, dict[int, mpmath.mpf]()
@@ -174,6 +178,7 @@ def sample_size(
     cov: Table | Number | None = None,
     sd: Deviations | None = None,
     p: Number | None = None,
+    blocks: Iterable[Number] | None = None,
     groups: Number | None = None,
     df_hypothesis: Number | None = None,
     predictors: Number | None = None,
@@ -187,12 +192,14 @@ def sample_size(
 
     Parameters
     ----------
-    law : {"equal_means", "wilks", "sphericity"}
+    law : {"equal_means", "wilks", "sphericity", "independence"}
         The name of the test.
     target : number
         The power to reach.
     p : int, optional
         The number of variables, unless the effect implies it.
+    blocks : sequence of int, optional
+        For `independence`, the numbers of variables in the two sets.
     groups : int, optional
         For `equal_means`, the number of groups, unless `means` is given.
     df_hypothesis : int, optional
@@ -217,11 +224,18 @@ def sample_size(
     >>> lrt.sample_size("equal_means", means=[[0], [0.5]], cov=[[1]])
     64
     """
-    effect = PlannedEffect(
-        hypothesis := with_alternative(law), eigenvalues, means, cov, sd, effect_size
+    stated = {"eigenvalues": eigenvalues, "means": means, "cov": cov, "sd": sd}
+    given = {"p": p, "blocks": blocks, "groups": groups, "df_hypothesis": df_hypothesis}
+    study = _plan(
+        law, stated | given | {"effect_size": effect_size, "field": field, "predictors": predictors}
     )
-    study = PlannedStudy(hypothesis, effect, p, groups, df_hypothesis, predictors, field)
     return least_size(study, target, alpha)
+
+
+def _plan(law: str, study: dict[str, Any]) -> Plan:
+    """The plan, from the arguments that state its effect and its dimensions."""
+    stated = {key: study.pop(key, None) for key in _EFFECT}
+    return plan_of(PlannedEffect(law, **stated), **study)
 
 
 @documented(shared.DIGITS)
@@ -256,11 +270,9 @@ def power_curve(
     >>> {size: f"{power:.4f}" for size, power in curve.items()}
     {20: '0.3379', 64: '0.8015'}
     """
-    given: dict[str, Any] = study
-    truth = (given.pop(key, None) for key in ("eigenvalues", "means", "cov", "sd", "effect_size"))
-    effect = PlannedEffect(hypothesis := with_alternative(law), *truth)
-    plan, level = PlannedStudy(hypothesis, effect, **given), checked_level(alpha)
-    listed = containers.sequence(sizes, "sizes", limits.MAX_GRID_CELLS)
-    counts = [arguments.whole(size, "n", 1, plan.most) for size in listed]
-    points = points_of(plan, {n: n for n in counts}, effect_bits(level, arguments.digits(dps)))
+    level, listed = checked_level(alpha), containers.sequence(sizes, "sizes", limits.MAX_GRID_CELLS)
+    counts = [arguments.whole(size, "n", 1, limits.MAX_SAMPLE_SIZE) for size in listed]
+    points = _plan(law, study).points(
+        {n: n for n in counts}, effect_bits(level, arguments.digits(dps))
+    )
     return {size: power_of(*point, level, dps) for size, point in points.items()}

@@ -247,7 +247,7 @@ def test_the_limits_admit_what_they_must():
 @pytest.mark.parametrize(
     ("law", "eigenvalues", "message"),
     [
-        (lrt.independence(p=3, n=9), [1], "for independence; only for sphericity, equal_means"),
+        (lrt.compound_symmetry(p=3, n=9), [1], "for compound_symmetry; only for independence"),
         (lrt.sphericity(p=3, n=9) * lrt.sphericity(p=3, n=9), [1], "for product"),
         (lrt.wilks(p=3, df_error=9, df_hypothesis=2), [1, 2, 3], "at most 2 eigenvalues"),
         (lrt.equal_means(p=3, sizes=[5, 5]), [1, 2], "at most 1 eigenvalues"),

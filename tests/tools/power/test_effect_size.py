@@ -30,9 +30,9 @@ def test_the_commands_spread_it_and_say_so(cli):
 @pytest.mark.parametrize(
     ("law", "stated", "cause"),
     [
-        (lrt.sphericity(p=3, n=9), {"effect_size": 1}, "tests of means"),
+        (lrt.sphericity(p=3, n=9), {"effect_size": 1}, "cannot be given for sphericity"),
         (lrt.equal_means(p=2, sizes=[5, 5]), {"effect_size": -1}, "negative"),
-        (lrt.equal_means(p=2, sizes=[5, 5]), {"effect_size": 1, "eigenvalues": 2}, "cannot be"),
+        (lrt.equal_means(p=2, sizes=[5, 5]), {"effect_size": 1, "eigenvalues": 2}, "not both"),
     ],
 )
 def test_refusals(law, stated, cause):

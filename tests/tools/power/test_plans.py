@@ -123,7 +123,7 @@ def test_the_commands(cli, monkeypatch, tmp_path):
     assert found["subjects"] == 4 * found["sample_size"]
     assert cli(f"power {plan} --effect time -n 4:6 -j 1 -o", tmp_path / "a.png")[0] == 0
     assert "group, time, group:time; not 'tme'" in cli(f"power {plan} -n 9 --effect tme")[2]
-    assert "independence" not in cli("power sphercity -n 9 --eigenvalues 1,2")[2]
+    assert "sphericity" in cli("power sphercity -n 9 --eigenvalues 1,2")[2]
 
 
 @pytest.mark.parametrize("command", ["power -n 9", "sample-size"])
