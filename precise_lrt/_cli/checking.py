@@ -10,7 +10,7 @@ from precise_lrt._cli.output import emit, note, progress
 from precise_lrt._cli.workers import executor_for, worker_options
 from precise_lrt._common import limits
 from precise_lrt._common.numbers.arguments import whole
-from precise_lrt._common.output.render import json_text, render
+from precise_lrt._common.output.render import json_text, render_records
 from precise_lrt._inference.input.options import DataFile
 from precise_lrt._tools.validate import report as grading
 from precise_lrt._tools.validate import vectors as vector_set
@@ -43,16 +43,13 @@ def validate_command(
     """
     with progress("rows") as shown:
         report = grading.validate_rows(DataFile(file, **values), digits, dps, shown, prove)
-    columns, table = list(grading.COLUMNS), report.rows()
-    if prove:
-        columns += ("lower", "upper")
-        for row, grade in zip(table, report.grades, strict=True):
-            row += grade.enclosure.texts() if grade.enclosure else ("", "")
-    if style == "json":
-        rows = [dict(zip(columns, row, strict=True)) for row in table]
-        emit(json_text(report.to_dict() | {"rows": rows}), output)
-    else:
-        emit(render(style, columns, table), output)
+    whole_report = report.to_dict()
+    for row, grade in zip(whole_report["rows"], report.grades if prove else (), strict=False):
+        row |= grade.enclosure.to_dict() if grade.enclosure else {"lower": "", "upper": ""}
+    is_json = style == "json"
+    emit(
+        json_text(whole_report) if is_json else render_records(style, whole_report["rows"]), output
+    )
     for line in report.summary().splitlines():
         note(line)
     return int(not report.passed)
@@ -74,45 +71,16 @@ def validate_command(
 @options.output()
 @worker_options
 @options.common(limits.DEFAULT_DPS, table=True)
-def vectors_command(
-    laws: tuple[str, ...],
-    count: Any,
-    seed: Any,
-    version: Any,
-    output: Path | None,
-    dps: int,
-    style: str,
-    **values: Any,
-) -> None:
+def vectors_command(output: Path | None, dps: int, style: str, **values: Any) -> None:
     """Write seeded reference values for another program's tests. The text format is CSV."""
-    seed, version = whole(seed, "seed", 0, 2**63), vector_set.version_for(laws, version)
+    seed = whole(values["seed"], "seed", 0, 2**63)
+    version = vector_set.version_for(values["laws"], values["version"])
+    chosen = {key: values[key] for key in ("count", "laws", "field", "function", "prove")}
+    settings: dict[str, Any] = {"version": version, "seed": seed, "dps": dps}
     with executor_for(values) as executor, progress("vectors") as report:
-        rows = vector_set.vectors(
-            count,
-            seed,
-            dps,
-            laws=laws,
-            field=values["field"],
-            function=values["function"],
-            version=version,
-            prove=values["prove"],
-            executor=executor,
-            progress=report,
-        )
+        rows = vector_set.vectors(**chosen, **settings, executor=executor, progress=report)
     note(f"{len(rows)} vectors, version {version}, seed {seed}, {dps} digits")
     if style == "json":
-        emit(
-            json_text(
-                {
-                    "format": "precise-lrt vectors",
-                    "version": version,
-                    "seed": seed,
-                    "dps": dps,
-                    "vectors": rows,
-                }
-            ),
-            output,
-        )
+        emit(json_text({"format": "precise-lrt vectors", **settings, "vectors": rows}), output)
     else:
-        table = [list(row.values()) for row in rows]
-        emit(render("csv" if style == "text" else style, list(rows[0]), table), output)
+        emit(render_records("csv" if style == "text" else style, rows), output)

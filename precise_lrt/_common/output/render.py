@@ -7,7 +7,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from precise_lrt._common.notes import WARNING
@@ -130,3 +130,8 @@ RENDERERS: dict[str, Callable[[Row, Sequence[Row]], str]] = {
 
 def render(style: str, columns: Row, rows: Sequence[Row]) -> str:
     return RENDERERS[style](columns, rows)
+
+
+def render_records(style: str, records: Sequence[Mapping[str, str]]) -> str:
+    """A table with a row for each record. All have the same keys."""
+    return render(style, list(records[0]), [list(record.values()) for record in records])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations, compress, product
 from operator import mul
 from typing import Any, NamedTuple
@@ -15,9 +16,10 @@ from precise_lrt._inference.input.columns.selection import rejoin_names
 from precise_lrt._inference.input.shapes.long_form import cell_description
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.collinearity import RoundingVariance, noise_of
+from precise_lrt._inference.samples.contrasts import INTERCEPT
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.rank import rank_of
-from precise_lrt._inference.samples.summary import Group, Summary
+from precise_lrt._inference.samples.summary import Summary
 
 #: The names of the factors and the covariate that are multiplied. The intercept has none.
 ModelTerm = tuple[str, ...]
@@ -152,18 +154,11 @@ class BetweenModel:
         pairs = {(cell[i], cell[j]) for cell in self._cells}
         return len(pairs) == len(self.levels[inner]) > len(self.levels[outer])
 
-    def _uncentred_products(self, group: Group) -> Matrix:
-        """Σ v v* for v = (1, covariates, responses)."""
-        width = self._summary.width
-        vector = [group.size, *[mpq(0)] * (width - 1), *group.sums]
-        padded = [[mpq(0)] * len(vector)] * width + [
-            [mpq(0)] * width + row for row in group.scatter
-        ]
-        return matrices.total([padded, self._summary.square(vector, 1 / group.size)])
-
     def _sums_of_products(self) -> Matrix:
         summary, width = self._summary, self._summary.width
-        raws, ones = list(map(self._uncentred_products, summary.groups)), [1] * len(self._cells)
+        # Each cell's Σ v v*, for v = (1, covariates, responses).
+        cells, ones = summary.with_constant(INTERCEPT).groups, [1] * len(self._cells)
+        raws = [replace(summary, groups=[cell]).about_zero() for cell in cells]
         sides = [(column.codes, column.variable) for column in self._columns]
         sides += [(ones, 1 + k) for k in range(summary.predictors, len(summary.names))]
         rows = [

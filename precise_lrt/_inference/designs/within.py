@@ -7,7 +7,8 @@ from itertools import product
 from gmpy2 import mpq
 
 from precise_lrt._inference.designs.between import ModelTerm
-from precise_lrt._inference.samples.matrices import Matrix, dot
+from precise_lrt._inference.samples.combinations import Weights
+from precise_lrt._inference.samples.matrices import Matrix, congruent, dot
 
 
 class Contrasts:
@@ -41,14 +42,8 @@ class Contrasts:
 
     def of(self, matrix: Matrix) -> Matrix:
         """The contrasts' sums of squares and products, from those of the cells."""
-        width = self.width
-        for _ in range(2):
-            matrix = [
-                [dot(v, row[part::width]) for row in matrix]
-                for v in self.vectors
-                for part in range(width)
-            ]
-        return matrix
+        vectors = Weights.of_real(self.vectors).plain(self.width == 2)
+        return congruent(vectors, matrix)
 
     def trace(self, error: Matrix) -> mpq:
         """The trace as if the contrasts were normalised, which would take square roots."""

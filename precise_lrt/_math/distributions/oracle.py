@@ -12,9 +12,9 @@ from precise_lrt._common.numbers.precision import Scaled
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.distributions.inverted import InvertedDistribution, PointMethod
 from precise_lrt._math.laws.law import Law, checked_law, kernel_of
-from precise_lrt._math.numerics.contour import Function, Inverter
+from precise_lrt._math.numerics.contour import Function, Inverter, Tails
 from precise_lrt._math.numerics.kernel import GammaKernel
-from precise_lrt._math.numerics.meijer import ScaledTails, beta_product_of
+from precise_lrt._math.numerics.meijer import beta_product_of
 from precise_lrt._math.numerics.patience import TooSlowError, first_to_answer
 from precise_lrt._math.numerics.quantile import TailAndDensity
 from precise_lrt._math.numerics.real_axis import real_axis_value
@@ -86,7 +86,7 @@ class Exact(KernelDistribution):
 
     def _by_series(
         self, function: Function, points: list[mpq], bits: int, patience: float
-    ) -> list[ScaledTails]:
+    ) -> list[Tails]:
         plans = list(self._series_plans(function, points, bits, patience))
         budget = _OVERRUN * self._series_budget(len(points), bits, patience)
         return [sum_series(plan, bits, budget) for plan in plans]

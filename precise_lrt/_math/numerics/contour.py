@@ -12,6 +12,7 @@ small near it. The same nodes serve a whole range of w, at three multiplications
 import math
 from collections.abc import Iterator
 from enum import Enum
+from typing import Any, NamedTuple
 
 import gmpy2
 from gmpy2 import mpc, mpfr, mpq
@@ -33,6 +34,14 @@ class Function(Enum):
     PDF = "pdf"
     CDF = "cdf"
     SF = "sf"
+
+
+class Tails(NamedTuple):
+    """Both tails and the density at a point. A tail found as 1 − the other has lost digits."""
+
+    cdf: Any
+    sf: Any
+    pdf: Any
 
 
 class Contour:

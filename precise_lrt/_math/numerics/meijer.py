@@ -7,16 +7,7 @@ from typing import NamedTuple
 import gmpy2
 from gmpy2 import mpq
 
-from precise_lrt._common.numbers.precision import Scaled
 from precise_lrt._math.numerics.kernel import GammaKernel
-
-
-class ScaledTails(NamedTuple):
-    """Both tails and the density at one point."""
-
-    cdf: Scaled
-    sf: Scaled
-    pdf: Scaled
 
 
 class BetaProduct(NamedTuple):

@@ -17,7 +17,8 @@ import gmpy2
 from gmpy2 import mpfr, mpq, mpz
 
 from precise_lrt._common.numbers.precision import Scaled, scaled, working
-from precise_lrt._math.numerics.meijer import BetaProduct, ScaledTails
+from precise_lrt._math.numerics.contour import Tails
+from precise_lrt._math.numerics.meijer import BetaProduct
 
 
 class SeriesAtOne:
@@ -69,7 +70,7 @@ class SeriesAtOne:
         """An estimate of the bits that are lost to rounding."""
         return 8 + 2 * math.log2(terms) + len(self._product.a)
 
-    def tails(self, terms: int, bits: int) -> ScaledTails:
+    def tails(self, terms: int, bits: int) -> Tails:
         kernel, scale, a, _ = self._product
         with working(bits + kernel.guard_bits(1)):
             w, decay = mpfr(self._w), mpfr(kernel.decay)
@@ -84,7 +85,7 @@ class SeriesAtOne:
                 term = (part + (order + shift) * x * term) / order
                 lower, density, power, order = lower + term, density + part, power * x, order + 1
             cdf = Scaled(log, lower)
-            return ScaledTails(cdf, scaled(1).plus(cdf.times(-1)), Scaled(log, density / x))
+            return Tails(cdf, scaled(1).plus(cdf.times(-1)), Scaled(log, density / x))
 
     def _coefficients(self, bits: int) -> Iterator[mpz]:
         """c_n · 2^bits, in fixed-point integer arithmetic.

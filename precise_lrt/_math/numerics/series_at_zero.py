@@ -2,6 +2,7 @@
 
 The poles are at h = −a − k, and their residues fall like exp(−wk). Factors whose a differ by
 integers share their poles, and form a family. For each family, a short Laurent series is carried
+from precise_lrt._math.numerics.contour import Tails
 from one pole to the next. Here w is in units of the product's scale.
 """
 
@@ -16,7 +17,8 @@ import gmpy2
 from gmpy2 import mpfr, mpq, mpz
 
 from precise_lrt._common.numbers.precision import UNIT, Scaled, scaled, size_bits, working
-from precise_lrt._math.numerics.meijer import BetaProduct, ScaledTails
+from precise_lrt._math.numerics.contour import Tails
+from precise_lrt._math.numerics.meijer import BetaProduct
 from precise_lrt._math.numerics.series import moments_from_cumulants
 
 
@@ -67,14 +69,14 @@ class SeriesAtZero:
         decay = float(self._product.kernel.decay)
         return 16 + 2 * len(self._product.a) - decay * math.log2(math.tanh(float(self._w) / 2))
 
-    def tails(self, terms: int, bits: int) -> ScaledTails:
+    def tails(self, terms: int, bits: int) -> Tails:
         kernel, scale, a, _ = self._product
         with working(bits + kernel.guard_bits(a[0] / scale) + size_bits(self._w * (1 + a[0]))):
             if self._start_bits < bits:
                 self._starts, self._start_bits = dict(self._taylor_series(bits)), bits
             sums = [self._family(key, order, terms, bits) for key, order in self._families.items()]
             sf, pdf = (Scaled(-a[0] * mpfr(self._w), sum(own)) for own in zip(*sums, strict=True))
-            return ScaledTails(scaled(1).plus(sf.times(-1)), sf, pdf)
+            return Tails(scaled(1).plus(sf.times(-1)), sf, pdf)
 
     def _family(self, fraction: mpq, length: int, terms: int, bits: int) -> tuple[mpfr, mpfr]:
         """One family's residues for the upper tail and the density, divided by exp(−w · min a).

@@ -8,8 +8,8 @@ from gmpy2 import mpq
 
 from precise_lrt._common.numbers.precision import LN2, Scaled, size_bits, working
 from precise_lrt._errors import PrecisionError
-from precise_lrt._math.numerics.contour import Function
-from precise_lrt._math.numerics.meijer import BetaProduct, ScaledTails
+from precise_lrt._math.numerics.contour import Function, Tails
+from precise_lrt._math.numerics.meijer import BetaProduct
 from precise_lrt._math.numerics.patience import TooSlowError
 from precise_lrt._math.numerics.series_at_one import SeriesAtOne
 from precise_lrt._math.numerics.series_at_zero import SeriesAtZero
@@ -80,7 +80,7 @@ def _rough_log_tails(product: BetaProduct, w: float) -> tuple[float, float]:
     return 0.0, max(log_tail, -pairs[0][0] * w)
 
 
-def sum_series(plan: SeriesPlan, bits: int, most_microseconds: float) -> ScaledTails:
+def sum_series(plan: SeriesPlan, bits: int, most_microseconds: float) -> Tails:
     """Sum the plan's series. Only the plan's own function is promised to have `bits` right bits.
 
     The truncation error has a proved bound. The rounding error is proportional to the unit

@@ -7,7 +7,7 @@ from gmpy2 import mpfr
 
 from precise_lrt._common.numbers.precision import working
 from precise_lrt._errors import PrecisionError
-from precise_lrt._math.roots.ensemble import Tails
+from precise_lrt._math.numerics.contour import Tails
 
 _MAX_LOSS = 40_000
 # The extra bits of the first run on the ladder. This affects only the speed.

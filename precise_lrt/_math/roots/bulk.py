@@ -11,8 +11,9 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt._common.numbers.precision import LN2, working
+from precise_lrt._math.numerics.contour import Tails
 from precise_lrt._math.roots.davis import DavisSystem
-from precise_lrt._math.roots.ensemble import Ensemble, Tails, negated
+from precise_lrt._math.roots.ensemble import Ensemble, negated
 from precise_lrt._math.roots.far_tail import from_infinity
 from precise_lrt._math.roots.taylor_steps import State, integrate_to, rounded_down
 

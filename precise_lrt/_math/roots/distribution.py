@@ -18,7 +18,7 @@ from precise_lrt._math.distributions.oracle import KernelDistribution
 from precise_lrt._math.distributions.points import checked_point
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw, not_a_likelihood_ratio
 from precise_lrt._math.laws.wishart import field_unit, wilks_factors
-from precise_lrt._math.numerics.contour import Function
+from precise_lrt._math.numerics.contour import Function, Tails
 from precise_lrt._math.numerics.kernel import GammaKernel
 from precise_lrt._math.numerics.quadrature import line_integral
 from precise_lrt._math.numerics.quantile import in_supported_range, solve_tail
@@ -26,7 +26,7 @@ from precise_lrt._math.roots.accuracy import until_runs_agree
 from precise_lrt._math.roots.arithmetic import Arithmetic
 from precise_lrt._math.roots.bulk import rough_mode
 from precise_lrt._math.roots.davis import DavisSystem
-from precise_lrt._math.roots.ensemble import Ensemble, Tails, negated
+from precise_lrt._math.roots.ensemble import Ensemble, negated
 from precise_lrt._math.roots.largest_root import roy_tails
 from precise_lrt._math.roots.path import Path, from_nearer_end, on_kept_path
 from precise_lrt._math.roots.traces import (

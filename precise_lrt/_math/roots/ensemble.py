@@ -7,14 +7,6 @@ from gmpy2 import mpfr, mpq
 from precise_lrt._math.roots.arithmetic import FLOATS, Arithmetic
 
 
-class Tails(NamedTuple):
-    """Both tails and the density at a point. A tail found as 1 − the other has lost digits."""
-
-    cdf: mpfr
-    sf: mpfr
-    pdf: mpfr
-
-
 class Ensemble(NamedTuple):
     """s roots in (0, 1) with a density proportional to Π θ^a (1 − θ)^b Π |θ_i − θ_j|^(2e)."""
 

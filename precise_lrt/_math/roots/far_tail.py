@@ -6,9 +6,10 @@ import gmpy2
 from gmpy2 import mpfr, mpq
 
 from precise_lrt._common.numbers.precision import fsum
+from precise_lrt._math.numerics.contour import Tails
 from precise_lrt._math.roots.arithmetic import FLOATS
 from precise_lrt._math.roots.davis import DavisSystem
-from precise_lrt._math.roots.ensemble import Ensemble, Tails
+from precise_lrt._math.roots.ensemble import Ensemble
 
 
 def from_infinity(ensemble: Ensemble, system: DavisSystem, t: mpq) -> Tails | None:

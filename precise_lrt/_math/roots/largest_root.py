@@ -10,8 +10,9 @@ from typing import Any
 
 from gmpy2 import mpfr, mpq
 
+from precise_lrt._math.numerics.contour import Tails
 from precise_lrt._math.roots.arithmetic import FLOATS, Arithmetic
-from precise_lrt._math.roots.ensemble import Ensemble, Tails
+from precise_lrt._math.roots.ensemble import Ensemble
 
 Matrix = list[list[Any]]
 

@@ -13,8 +13,9 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from precise_lrt._math.numerics.contour import Tails
 from precise_lrt._math.roots.arithmetic import FLOATS, Arithmetic
-from precise_lrt._math.roots.ensemble import Ensemble, Tails, negated
+from precise_lrt._math.roots.ensemble import Ensemble, negated
 from precise_lrt._math.roots.taylor_steps import rounded_down
 from precise_lrt._math.roots.vertex_system import Point, Row, Series, VertexSystem
 

@@ -11,11 +11,12 @@ import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
 from precise_lrt._common.numbers.precision import working
+from precise_lrt._math.numerics.contour import Tails
 from precise_lrt._math.numerics.series import dot
 from precise_lrt._math.roots.arithmetic import FLOATS
 from precise_lrt._math.roots.bulk import tails_over_bulk
 from precise_lrt._math.roots.davis import DavisSystem, Row
-from precise_lrt._math.roots.ensemble import Ensemble, Tails, negated
+from precise_lrt._math.roots.ensemble import Ensemble, negated
 from precise_lrt._math.roots.far_tail import from_infinity
 from precise_lrt._math.roots.taylor_steps import (
     State,

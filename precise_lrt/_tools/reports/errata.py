@@ -30,18 +30,10 @@ _MEANINGS = {
 
 
 def paragraph(text: str, bullet: bool = False) -> str:
-    first, rest = ("- ", "  ") if bullet else ("", "")
-    return (
-        textwrap.fill(
-            text,
-            100,
-            initial_indent=first,
-            subsequent_indent=rest,
-            break_on_hyphens=False,
-            break_long_words=False,
-        )
-        + "\n"
-    )
+    wrapper = textwrap.TextWrapper(100, break_on_hyphens=False, break_long_words=False)
+    if bullet:
+        wrapper.initial_indent, wrapper.subsequent_indent = "- ", "  "
+    return wrapper.fill(text) + "\n"
 
 
 def _evidence(result: CellResult) -> str:

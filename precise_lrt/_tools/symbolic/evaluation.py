@@ -1,4 +1,7 @@
-"""Evaluating a closed form at integers, exactly and far faster than sympy's `subs`."""
+"""Evaluating a closed form at integers, exactly and far faster than sympy's `subs`.
+
+`lambdify` will not do: it prints 2·Mod(p, 2) as 2*p % 2, which has another value.
+"""
 
 import math
 import operator

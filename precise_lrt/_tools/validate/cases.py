@@ -23,33 +23,12 @@ from precise_lrt._math.laws.law import AnyLaw, checked_any_law, expression, rais
 from precise_lrt._math.laws.parameters import TEXT_NAMES, beta_terms
 from precise_lrt._math.proofs.proof import Proof
 
-FUNCTIONS = (
-    "pvalue",
-    "sf",
-    "cdf",
-    "pdf",
-    "logsf",
-    "critical_value",
-    "isf",
-    "ppf",
-    "moment",
-    "mean",
-    "var",
-)
 QUANTILE_FUNCTIONS = ("critical_value", "isf", "ppf")
-COLUMNS = (
-    "law",
-    "field",
-    "p",
-    "n",
-    "blocks",
-    "sizes",
-    "df_error",
-    "df_hypothesis",
-    "function",
-    "at",
-    "value",
-)
+_AT_A_POINT = ("pvalue", "sf", "cdf", "pdf", "logsf", *QUANTILE_FUNCTIONS)
+FUNCTIONS = (*_AT_A_POINT, "moment", "mean", "var")
+#: The columns of a file of results, after `law`.
+LAW_COLUMNS = ("field", "p", "n", "blocks", "sizes", "df_error", "df_hypothesis")
+RESULT_COLUMNS = ("function", "at", "value")
 LEVELS = ("0.99", "0.5", "0.1", "0.05", "0.01", "1e-3", "1e-6", "1e-12", "1e-30")
 _WITHOUT_ARGUMENT = ("mean", "var")
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
@@ -147,7 +126,7 @@ def cases_for(
     >>> print(case)
     lrt.exact(lrt.sphericity(p=2, n=6)).pvalue(0.5)
     """
-    arguments.choice(function, "function", FUNCTIONS[:8])
+    arguments.choice(function, "function", _AT_A_POINT)
     levels, cases = list(levels), []
     for law in [laws] if isinstance(laws, AnyLaw) else laws:
         oracle = exact(law, 17)
@@ -174,7 +153,7 @@ def whole_numbers(text: str) -> list[str]:
 def case_from_row(row: Mapping[str, str]) -> Case:
     """From the columns of a `validate` file, and the optional ones."""
     given: dict[str, Any] = {
-        name: row.get(name) or None for name in (*COLUMNS[1:8], "df", "modified", *TEXT_NAMES)
+        name: row.get(name) or None for name in (*LAW_COLUMNS, "df", "modified", *TEXT_NAMES)
     }
     grouped = hypothesis_of(row["law"]).has_groups
     for name in ("blocks", "sizes", *(["df"] if grouped else [])):

@@ -17,13 +17,13 @@ from precise_lrt._inference.input.formats.opening import open_rows
 from precise_lrt._inference.input.formats.rows import Source
 from precise_lrt._inference.input.options import DataFile
 from precise_lrt._math.laws.parameters import TEXT_NAMES
-from precise_lrt._tools.validate.cases import COLUMNS, whole_numbers
+from precise_lrt._tools.validate.cases import LAW_COLUMNS, RESULT_COLUMNS, whole_numbers
 
 Record = tuple[int, dict[str, str]]
 
 _REQUIRED = ("law", "function", "value")
 _NUMBERS = ("at", "value", "df_error", "df_hypothesis", "p", "n", "power")
-_KNOWN = (*COLUMNS, "df", "modified", "betas", "power", *TEXT_NAMES)
+_KNOWN = ("law", *LAW_COLUMNS, *RESULT_COLUMNS, "df", "modified", "betas", "power", *TEXT_NAMES)
 
 
 def read_results(options: DataFile) -> list[Record]:

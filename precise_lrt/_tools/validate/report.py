@@ -15,7 +15,7 @@ from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.formatting import decimal_text
 from precise_lrt._common.numbers.printing import printable, with_printable_repr
-from precise_lrt._common.output.render import render
+from precise_lrt._common.output.render import render_records
 from precise_lrt._common.runs.jobs import Progress
 from precise_lrt._errors import LRTError, ParameterError
 from precise_lrt._inference.input.options import DataFile, checked_file
@@ -27,19 +27,6 @@ from precise_lrt._tools.validate.grading import PROOF_GUARD, UNCONFIRMED, Grade,
 from precise_lrt._tools.validate.reading import read_results
 
 DEFAULT_DIGITS = 10
-COLUMNS = (
-    "line",
-    "law",
-    "function",
-    "at",
-    "value",
-    "reference",
-    "relative_error",
-    "right_digits",
-    "flips_at",
-    "status",
-    "diagnosis",
-)
 
 
 @with_printable_repr
@@ -103,11 +90,13 @@ class Report:
         dps : int, optional
             The digits of the references, or as many as were computed if those are fewer.
         """
-        return [_row(grade, min(dps or self.dps, self.dps)) for grade in self.grades]
+        return [
+            list(_record(grade, min(dps or self.dps, self.dps)).values()) for grade in self.grades
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         """The report as the command prints it in JSON."""
-        rows = [dict(zip(COLUMNS, row, strict=True)) for row in self.rows()]
+        rows = [_record(grade, self.dps) for grade in self.grades]
         return {
             "passed": self.passed,
             "digits": self.digits,
@@ -116,26 +105,24 @@ class Report:
         }
 
     def __repr__(self) -> str:
-        return render("text", COLUMNS, [_row(g, 12) for g in self.grades[:10]]) + self.summary()
+        return render_records("text", [_record(g, 12) for g in self.grades[:10]]) + self.summary()
 
 
-def _row(grade: Grade, dps: int) -> list[str]:
-    case = grade.case
-    return [
-        str(grade.line or ""),
-        repr(case.law) if case else "",
-        case.function if case else "",
-        "" if not case or case.at is None else str(case.at),
-        grade.value,
-        "" if grade.reference is None else decimal_text(grade.reference, dps),
-        ""
-        if grade.relative_error is None
-        else decimal_text(grade.relative_error, 2, exponent=True),
-        str(grade.right_digits),
-        " ".join(grade.flips),
-        _status(grade),
-        grade.diagnosis,
-    ]
+def _record(grade: Grade, dps: int) -> dict[str, str]:
+    case, error = grade.case, grade.relative_error
+    return {
+        "line": str(grade.line or ""),
+        "law": repr(case.law) if case else "",
+        "function": case.function if case else "",
+        "at": "" if not case or case.at is None else str(case.at),
+        "value": grade.value,
+        "reference": "" if grade.reference is None else decimal_text(grade.reference, dps),
+        "relative_error": "" if error is None else decimal_text(error, 2, exponent=True),
+        "right_digits": str(grade.right_digits),
+        "flips_at": " ".join(grade.flips),
+        "status": _status(grade),
+        "diagnosis": grade.diagnosis,
+    }
 
 
 def _status(grade: Grade) -> str:

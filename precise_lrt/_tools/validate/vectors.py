@@ -22,7 +22,7 @@ from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.parameters import TEXT_NAMES
 from precise_lrt._math.laws.wishart import FIELDS
 from precise_lrt._math.proofs.proof import proved, require_flint
-from precise_lrt._tools.validate.cases import COLUMNS, QUANTILE_FUNCTIONS, Case
+from precise_lrt._tools.validate.cases import LAW_COLUMNS, QUANTILE_FUNCTIONS, RESULT_COLUMNS, Case
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -140,13 +140,8 @@ def _vector(dps: int, prove: bool, version: int, *draw: Any) -> list[str]:
 
 
 def _columns(version: int, prove: bool) -> tuple[str, ...]:
-    parameters, results = COLUMNS[:-3], COLUMNS[-3:]
-    return (
-        *parameters,
-        *(TEXT_NAMES if version > 2 else ()),
-        *results,
-        *(("lower", "upper") if prove else ()),
-    )
+    models, bounds = TEXT_NAMES if version > 2 else (), ("lower", "upper") if prove else ()
+    return ("law", *LAW_COLUMNS, *models, *RESULT_COLUMNS, *bounds)
 
 
 def version_for(laws: Sequence[str], version: Any) -> int:
