@@ -136,6 +136,8 @@ from precise_lrt._tools.power.power import statistical_power as statistical_powe
 from precise_lrt._tools.power.search import SampleSize as SampleSize
 from precise_lrt._tools.power.search import power_curve as power_curve
 from precise_lrt._tools.power.search import sample_size as sample_size
+from precise_lrt._tools.power.simulation import SimulatedPower as SimulatedPower
+from precise_lrt._tools.power.simulation import simulated_power as simulated_power
 from precise_lrt._tools.published.cells import Cell as Cell
 from precise_lrt._tools.published.reproduce import CellResult as CellResult
 from precise_lrt._tools.published.reproduce import reproduce as reproduce

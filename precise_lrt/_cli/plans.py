@@ -61,7 +61,7 @@ class Request:
         stated |= {"eigenvalues": self._listed("eigenvalues"), "effect_size": values["effect_size"]}
         self._given = {key: values[key] for key in (*_DIMENSIONS, "field")}
         self._given["blocks"] = self._listed("blocks")
-        self._effect = effect = PlannedEffect(values["name"], **stated)
+        self._effect = effect = PlannedEffect(values["name"], self._given, False, **stated)
         self.notes = effect.notes
         if effect.grows and effect.way == "eigenvalues":
             self.notes.append(_PER_SUBJECT if values.get("per_subject", True) else _WHOLE_SAMPLE)

@@ -39,6 +39,7 @@ from precise_lrt._inference.structures.parts import Part, parts_of
 from precise_lrt._inference.structures.pattern import (
     invariant_pattern,
 )
+from precise_lrt._inference.structures.pattern_table import PatternTable
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.pairing import paired_split
@@ -123,7 +124,7 @@ def covariance_pattern_test(
     from precise_lrt._inference.samples.named_variables import sample_of
 
     table, wider = read_patterns(pattern, against)
-    order, names = len(table.labels), table.names or (wider.names if wider else None)
+    order, names = len(table.labels), _names(table, wider)
 
     if names:
         sample, places = sample_of(names, data, options, least=order)
@@ -157,6 +158,10 @@ def covariance_pattern_test(
     if nested.wider:
         notes.append(f"against has the parts {_parts_text(nested.wider_parts)}")
     return replace(result, notes=(*result.notes, *notes))
+
+
+def _names(table: PatternTable, wider: PatternTable | None) -> list[str] | None:
+    return table.names or (wider.names if wider else None)
 
 
 def _parts_text(parts: Iterable[Part]) -> str:
@@ -234,6 +239,7 @@ HYPOTHESIS = Hypothesis(
     stacked=_stacked,
     vectors_since=3,
     order=lambda given: given["pattern"].count(";") + 1,
+    variables=lambda given: _names(*read_patterns(given.get("pattern"), given.get("against"))),
     rank=lambda given: patterns_of_law(given, given.get("field") == "complex").least_df + 1,
     flags=[
         Flag("--pattern", "such as 'a b; b a', or a file of labels.", "TEXT"),

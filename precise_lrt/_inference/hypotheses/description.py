@@ -95,6 +95,8 @@ class Hypothesis:
     #: The law requires df > rank − 1, in each group or, if `is_pooled`, in all groups together.
     rank: Callable[[Mapping[str, Any]], Any] = total_order
     is_pooled: bool = False
+    #: The names of the variables in their order, if the law's arguments name them.
+    variables: Callable[[Mapping[str, Any]], Sequence[str] | None] = lambda _: None
     fields: Sequence[str] = ("real", "complex")
     flags: Sequence[Flag] = ()
     #: What the test needs besides the data, the groups and the law's `blocks` and `modified`.

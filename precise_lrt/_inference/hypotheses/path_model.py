@@ -232,6 +232,7 @@ HYPOTHESIS = Hypothesis(
     stacked=_stacked,
     vectors_since=3,
     order=lambda given: len(_of_law(given).variables),
+    variables=lambda given: _read(given.get("paths"), given.get("against"))[0].variables,
     rank=lambda given: _of_law(given).rank,
     flags=[
         Flag(

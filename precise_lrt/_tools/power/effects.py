@@ -1,7 +1,7 @@
 """The planned effect: eigenvalues that are given, or that follow from means and covariances."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -11,9 +11,10 @@ from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.hypotheses.description import Eigenvalues
-from precise_lrt._inference.hypotheses.registry import HYPOTHESES, plain_name
+from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from, plain_name
 from precise_lrt._math.laws.law import AnyLaw
 from precise_lrt._math.laws.parameters import dfs_of, linear_dimensions, one_of, unused
+from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC
 from precise_lrt._tools.power.eigenvalues import checked_eigenvalues, eigenvalues_of
 from precise_lrt._tools.power.matrices import PlannedMatrices
 
@@ -27,14 +28,34 @@ class Point(NamedTuple):
     """A test at one sample size, and the truth under which its power is wanted."""
 
     law: AnyLaw
+    #: Eigenvalues, or for a simulation `PlannedMatrices` too.
     truth: Any
+
+    @property
+    def has_noncentralities(self) -> bool:
+        kind = HYPOTHESES[self.law.name].eigenvalues
+        return kind is Eigenvalues.NONCENTRALITIES and isinstance(self.truth, list)
+
+    def by(self, statistic: str) -> "Point":
+        """The same hypothesis about means, tested by this statistic of E and H."""
+        if not self.has_noncentralities:
+            raise ParameterError("statistic is for tests of means with one covariance matrix")
+        p, error, rank = linear_dimensions(self.law.parameters)
+        sizes = {"p": p, "df_error": error, "df_hypothesis": rank, "field": self.law.field}
+        return Point(any_law_from(statistic, **sizes), self.truth)
+
+    def for_drawing(self) -> "Point":
+        """Groups that differ only in their means need no more than E and H."""
+        has_groups = HYPOTHESES[self.law.name].has_groups
+        return self.by(DEFAULT_STATISTIC) if has_groups and self.has_noncentralities else self
 
 
 def no_exact_power(name: str) -> ParameterError:
     known = ", ".join(key for key, other in HYPOTHESES.items() if other.alternative)
     return ParameterError(
         f"there is no exact power or non-null distribution for {name}; only for {known}, and "
-        "for the effects of manova"
+        "for Wilks' test of the effects of manova. --simulate (simulated_power) estimates the "
+        "power of any test"
     )
 
 
@@ -49,13 +70,20 @@ def _listed(values: Number | Iterable[Number]) -> list[mpq]:
 class PlannedEffect:
     """The effect as the user `stated` it, in the arguments of `statistical_power`."""
 
-    def __init__(self, name: Any, **stated: Any) -> None:
+    def __init__(
+        self, name: Any, given: Mapping[str, Any], is_simulated: bool, **stated: Any
+    ) -> None:
+        """`given` are the law's arguments, which may name the variables."""
         hypothesis = HYPOTHESES.get(name := plain_name(name))
-        if hypothesis is None or not hypothesis.eigenvalues:
+        if is_simulated and not (hypothesis and hypothesis.stacked):
+            raise ParameterError(f"{name} is not a test on data, so it has no power to simulate")
+        if hypothesis is None or not (hypothesis.eigenvalues or is_simulated):
             raise no_exact_power(name)
+        self._is_simulated = is_simulated
         self.hypothesis, self.notes = hypothesis, list[str]()
         self.grows = hypothesis.eigenvalues is Eigenvalues.NONCENTRALITIES
-        is_linear_model, ways = "df_error" in hypothesis.parameters, ["eigenvalues"]
+        is_linear_model = "df_error" in hypothesis.parameters
+        ways = ["eigenvalues"] if hypothesis.eigenvalues else []
         ways += ["cov"] * (not is_linear_model) + ["effect_size"] * self.grows
         with_cov = [] if is_linear_model else ["sd", *hypothesis.stacked_inputs]
         unused(f"for {name}", **{k: v for k, v in stated.items() if k not in ways + with_cov})
@@ -63,7 +91,9 @@ class PlannedEffect:
         self.way = one_of(**{key: stated.get(key) for key in ways})
         self._implied: dict[str, Any] = {}
         if self.way == "cov":
-            self._read({key: stated.get(key) for key in ("cov", *with_cov)})
+            self._read(
+                {key: stated.get(key) for key in ("cov", *with_cov)}, hypothesis.variables(given)
+            )
             return
         unused(f"with {self.way}", **{key: stated.get(key) for key in with_cov})
         if self.way == "eigenvalues":
@@ -76,10 +106,18 @@ class PlannedEffect:
             raise ParameterError("effect_size is f², so it cannot be negative")
         self.notes.append(_SPREAD)
 
-    def _read(self, stated: dict[str, Any]) -> None:
+    def _read(self, stated: dict[str, Any], variables: Sequence[str] | None) -> None:
         if self.grows and stated["means"] is None:
             raise ParameterError("with cov, give the means of the groups too")
-        self._matrices = planned = PlannedMatrices(**stated)
+        if "sigma" in stated:
+            one_of(sigma=stated["sigma"])
+        self._matrices = planned = PlannedMatrices(
+            **stated, variables=variables, is_complex="pseudo" in stated
+        )
+        if len(planned.covs) > 1 and not (self._is_simulated and self.hypothesis.has_groups):
+            raise ParameterError(
+                "give one cov; --simulate takes one for each group, if there are groups"
+            )
         self.notes, self._known = planned.notes, dict[Any, list[mpq]]()
         if planned.groups == 1:
             raise DataError("means must have a row for each of at least 2 groups; it has one")
@@ -123,6 +161,8 @@ class PlannedEffect:
             )
         if planned.is_complex and law.field == "real":
             raise ParameterError("the matrices are complex, but the law is for real data")
+        if self._is_simulated and not (self.grows and len(planned.covs) == 1):
+            return planned
         # Noncentralities are proportional to the sizes, so one computation serves a whole search.
         shares = [size / sizes[0] for size in sizes]
         if (key := (bits, *shares)) not in self._known:

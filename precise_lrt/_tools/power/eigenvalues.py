@@ -30,7 +30,7 @@ def two_sets(law: AnyLaw) -> Sequence[int]:
     if len(orders := given.get("blocks") or [1] * given["p"]) != 2:
         raise ParameterError(
             f"exact power and canonical correlations are for two sets of variables, not "
-            f"{len(orders)}; give two blocks"
+            f"{len(orders)}; give two blocks, or cov with --simulate (simulated_power)"
         )
     return orders
 

@@ -64,7 +64,9 @@ class PlannedDesign:
         ):
             means = containers.list_if_iterator(means)
             means = means if containers.is_sequence(next(iter(means), ())) else [means]
-        self._planned = planned = PlannedMatrices(cov, sd, means, factors, wants_complex(field))
+        self._planned = planned = PlannedMatrices(
+            cov, sd, means, factors, is_complex=wants_complex(field)
+        )
         if field == "real" and planned.is_complex:
             raise DataError("the matrices are complex, but field is 'real'")
         assert planned.means

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from operator import mul
 from typing import Any
 
 from gmpy2 import mpq
@@ -10,7 +11,9 @@ from gmpy2 import mpq
 from precise_lrt._common import containers, limits
 from precise_lrt._common.notes import WARNING, issue_warnings
 from precise_lrt._common.numbers import arguments
+from precise_lrt._common.wording import spelled_like
 from precise_lrt._errors import DataError, ParameterError
+from precise_lrt._inference.input.columns.alignment import positions
 from precise_lrt._inference.input.columns.frames import Frame
 from precise_lrt._inference.input.columns.libraries import frame_of, index_levels, vector_of
 from precise_lrt._inference.input.columns.observations import Variable
@@ -20,16 +23,21 @@ from precise_lrt._inference.input.shapes.means_file import read_means
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.combinations import Weights
 from precise_lrt._inference.samples.determinant import Determinant
-from precise_lrt._inference.samples.given_matrices import GivenMatrix
+from precise_lrt._inference.samples.given_matrices import GivenMatrix, first_named
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.summary import Group, Summary
+from precise_lrt._math.laws import parameters
 
 # Standardised means are seldom larger than this.
 _LARGEST_STANDARD_MEAN = 3
 
 
 class PlannedMatrices:
-    """`cov` is exact and positive definite. `means` has its columns in the same order."""
+    """The true matrices, exact and with their variables in one order.
+
+    `covs` has one positive definite matrix, or one for each group. With `pseudo`, it is twice the
+    covariance matrix of the real and imaginary parts.
+    """
 
     def __init__(
         self,
@@ -37,34 +45,74 @@ class PlannedMatrices:
         sd: Any,
         means: Any = None,
         factors: Sequence[str] = (),
+        *,
         is_complex: bool = False,
+        variables: Sequence[str] | None = None,
+        **others: Any,
     ) -> None:
-        is_matrix = is_file(cov) or containers.is_sequence(cov) or containers.is_frame(cov)
-        given = GivenMatrix(cov if is_matrix else [[cov]], "cov")
-        self.means = None if means is None else _means(means, given, factors)
-        self.groups = len(self.means.real) if self.means else None
-        self.names, self.notes = given.names, given.named_notes
-        if self.means:
-            self.notes += self.means.named_notes
-            self.names = self.means.names if self.means.is_named else self.names
-        self.is_complex = (
-            is_complex or given.is_complex or bool(self.means and self.means.is_complex)
-        )
-        self.cov = given.symmetric(given, self.is_complex)
-        try:
-            Determinant(self.cov, given.names).log(16)
-        except DataError as error:
-            raise DataError(f"cov must be positive definite: {error}") from None
-        has_ones = all(abs(row[k] - 1) < mpq(1, 10**6) for k, row in enumerate(self.cov))
-        if sd is not None:
-            if not has_ones:
-                raise ParameterError(
-                    "with sd, cov must be a correlation matrix, with ones on its diagonal"
+        given = _covariances(cov)
+        like = first_named(given)
+        self.means = None if means is None else _means(means, like, factors)
+        named = {k: GivenMatrix(x, k) for k, x in others.items() if x is not None}
+        every = [*given, *([self.means] if self.means else []), *named.values()]
+        self.notes = [note for matrix in every for note in matrix.named_notes]
+        self.names = self.means.names if self.means and self.means.is_named else like.names
+        self.is_complex = is_complex or any(matrix.is_complex for matrix in every)
+        self.groups = len(given) if len(given) > 1 else self.means and len(self.means.real)
+        if self.means and len(given) > 1:
+            if len(self.means.real) != len(given):
+                raise DataError(
+                    f"there are {len(given)} matrices in cov, but {len(self.means.real)} means"
                 )
-            self.cov = _scaled(self.cov, _deviations(sd, self.names))
-        elif has_ones and len(self.names) > 1:
-            self._note_correlations(is_file(cov))
+            if isinstance(cov, Mapping):
+                self.means.order_rows(list(map(str, cov)), "cov")
+        self.covs = [self._scaled(self._definite(x, like), sd, is_file(cov)) for x in given]
+        self.sigma = self._definite(named["sigma"], like) if "sigma" in named else None
+        if pseudo := named.get("pseudo"):
+            parameters.unused("with pseudo", sd=sd)
+            pseudo.symmetric(like, False)
+            # Each entry a + bi adds the block (a, b; b, −a).
+            blocks = matrices.embedded(pseudo.real, pseudo.imaginary)
+            turned = [[x * (-1) ** j for j, x in enumerate(row)] for row in blocks]
+            joint = GivenMatrix(matrices.total([self.cov, turned]), "cov with pseudo")
+            self.covs = [self._definite(joint, joint, of_parts=True)]
+        if variables and like.is_named:
+            kept = positions(variables, spelled_like(variables, self.names), "cov", "the model")
+            rows = [k * (1 + self.is_complex) + j for k in kept for j in range(1 + self.is_complex)]
+            self.names, self.covs = (
+                list(variables),
+                [matrices.submatrix(x, rows) for x in self.covs],
+            )
+        elif variables:
+            self.notes.append(f"cov has no names, and is taken in the order {', '.join(variables)}")
+        self.notes = list(dict.fromkeys(self.notes))
         issue_warnings(self.notes)
+
+    @property
+    def cov(self) -> Matrix:
+        return self.covs[0]
+
+    def _definite(self, given: GivenMatrix, like: GivenMatrix, of_parts: bool = False) -> Matrix:
+        matrix = given.symmetric(like, self.is_complex and not of_parts)
+        try:
+            Determinant(matrix, self.names).log(16)
+        except DataError as error:
+            raise DataError(f"{given.name} must be positive definite: {error}") from None
+        return matrix
+
+    def _scaled(self, cov: Matrix, sd: Any, is_from_file: bool) -> Matrix:
+        """The matrix, or with standard deviations the correlations scaled by them."""
+        has_ones = all(abs(row[k] - 1) < mpq(1, 10**6) for k, row in enumerate(cov))
+        if sd is None:
+            if has_ones and len(self.names) > 1:
+                self._note_correlations(is_from_file)
+            return cov
+        if not has_ones:
+            raise ParameterError(
+                "with sd, cov must be a correlation matrix, with ones on its diagonal"
+            )
+        scales = [x for x in _deviations(sd, self.names) for _ in range(1 + self.is_complex)]
+        return [list(map(mul, *rows)) for rows in zip(cov, matrices.outer(scales, 1), strict=True)]
 
     def summary(self, labels: Iterable[Any], sizes: Sequence[Any]) -> Summary:
         """The sums of groups of these sizes, in which every subject has the true mean."""
@@ -108,12 +156,26 @@ def _deviations(sd: Any, names: Sequence[str]) -> list[mpq]:
     return exact * (len(names) // len(exact))
 
 
-def _scaled(correlations: Matrix, deviations: Sequence[mpq]) -> Matrix:
-    scales = [x for x in deviations for _ in range(len(correlations) // len(deviations))]
-    return [
-        [entry * own * other for entry, other in zip(row, scales, strict=True)]
-        for row, own in zip(correlations, scales, strict=True)
-    ]
+def _covariances(cov: Any) -> list[GivenMatrix]:
+    """The one matrix, or that of each group."""
+    is_listed = isinstance(cov, list | tuple) or getattr(cov, "ndim", 0) == 3
+    tables = cov if isinstance(cov, Mapping) else dict(enumerate(cov if is_listed else ()))
+    if len(tables) > 1 and all(map(_is_matrix, tables.values())):
+        return [GivenMatrix(table, f"cov[{label}]") for label, table in tables.items()]
+    is_table = is_file(cov) or containers.is_sequence(cov) or containers.is_frame(cov)
+    return [GivenMatrix(cov if is_table else [[cov]], "cov")]
+
+
+def _is_matrix(entry: Any) -> bool:
+    """Whether an entry of `cov` is a whole matrix, and not one row or column."""
+    if isinstance(entry, list | tuple):
+        return any(map(containers.is_sequence, entry))
+    return (
+        is_file(entry)
+        or getattr(entry, "ndim", 0) == 2
+        or containers.is_frame(entry)
+        or hasattr(entry, "rows")
+    )
 
 
 def _means(means: Any, cov: GivenMatrix, factors: Sequence[str]) -> GivenMatrix:

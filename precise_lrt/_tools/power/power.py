@@ -51,7 +51,7 @@ def non_null(
     >>> f"{lrt.non_null(law, [9]).pvalue('0.5'):.6f}"
     '0.584331'
     """
-    effect = PlannedEffect(checked_law(law).name, eigenvalues=eigenvalues)
+    effect = PlannedEffect(checked_law(law).name, {}, False, eigenvalues=eigenvalues)
     return _distribution(law, effect.at(law, 0).truth, dps)
 
 
@@ -141,5 +141,7 @@ def statistical_power(
     """
     level, dps = checked_level(alpha), arguments.digits(dps)
     stated = {"eigenvalues": eigenvalues, "effect_size": effect_size}
-    effect = PlannedEffect(checked_any_law(law).name, **stated, means=means, cov=cov, sd=sd)
+    effect = PlannedEffect(
+        checked_any_law(law).name, {}, False, **stated, means=means, cov=cov, sd=sd
+    )
     return power_of(*effect.at(law, effect_bits(level, dps)), level, dps)

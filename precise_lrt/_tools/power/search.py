@@ -235,7 +235,7 @@ def sample_size(
 def _plan(law: str, study: dict[str, Any]) -> Plan:
     """The plan, from the arguments that state its effect and its dimensions."""
     stated = {key: study.pop(key, None) for key in _EFFECT}
-    return plan_of(PlannedEffect(law, **stated), **study)
+    return plan_of(PlannedEffect(law, study, False, **stated), **study)
 
 
 @documented(shared.DIGITS)
