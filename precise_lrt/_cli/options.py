@@ -91,6 +91,15 @@ field_options = together(
 )
 
 
+model_options = together(
+    number(
+        "--pattern", metavar="TEXT", help="A covariance pattern such as 'a b; b a', or its file."
+    ),
+    number("--paths", metavar="TEXT", help="A path model such as 'm ~ x; y ~ m', or its file."),
+    number("--against", metavar="TEXT", help="The wider pattern or path model."),
+)
+
+
 def law_options(*, grid: bool = False) -> Callable[[F], F]:
     kind = "RANGE" if grid else "NUMBER"
     return together(
@@ -119,13 +128,7 @@ def law_options(*, grid: bool = False) -> Callable[[F], F]:
             multiple=grid,
             help="Each Beta factor as a:b or a:b:c, such as 4:0.5,3.5:1:2.",
         ),
-        number(
-            "--pattern",
-            metavar="TEXT",
-            help="A covariance pattern such as 'a b; b a', or its file.",
-        ),
-        number("--paths", metavar="TEXT", help="A path model such as 'm ~ x; y ~ m', or its file."),
-        number("--against", metavar="TEXT", help="The wider pattern or path model."),
+        model_options,
         field_options,
         number("--power", help="Use Λ to this power as the statistic."),
     )

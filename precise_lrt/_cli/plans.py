@@ -10,22 +10,15 @@ from precise_lrt._cli.ranges import split_list
 from precise_lrt._inference.designs.description import design_lines
 from precise_lrt._inference.hypotheses.registry import any_law_from
 from precise_lrt._inference.input.options import DataFile
-from precise_lrt._math.laws.parameters import one_of, unused
+from precise_lrt._math.laws.parameters import TEXT_NAMES, one_of, unused
 from precise_lrt._tools.power.effects import PlannedEffect, Point
 from precise_lrt._tools.power.manova_plan import PlannedDesign, chosen_effects, effects_at
 from precise_lrt._tools.power.study import Plan, plan_of
 
 _OF_DESIGNS = ("between", "within", "measures", "effect", "kind")
-_DIMENSIONS = ("p", "blocks", "groups", "df_hypothesis")
-_OF_LAWS = (
-    *_DIMENSIONS,
-    "eigenvalues",
-    "effect_size",
-    "predictors",
-    "df",
-    "df_error",
-    "per_subject",
-)
+_DIMENSIONS = ("p", "blocks", "groups", "df_hypothesis", *TEXT_NAMES)
+_EFFECTS = ("eigenvalues", "effect_size", "sigma", "pseudo")
+_OF_LAWS = (*_DIMENSIONS, *_EFFECTS, "predictors", "df", "df_error", "per_subject", "unmodified")
 _PER_SUBJECT = (
     "the eigenvalues are taken as those for n = 1, and are multiplied by n, as sample-size and "
     "power --per-subject do"
@@ -39,29 +32,35 @@ _WHOLE_SAMPLE = (
 class Request:
     """The tests that the options plan, by the name of their effect. A lone law's has no name."""
 
-    def __init__(self, values: Values) -> None:
+    def __init__(self, values: Values, is_simulated: bool) -> None:
         self._values, self.is_design = values, values["name"].strip().lower() == "manova"
         others = {k: values.get(k) or None for k in (_OF_LAWS if self.is_design else _OF_DESIGNS)}
         settings = {key: values[key] for key in ("delimiter", "decimal", "encoding", "sheet")}
-        stated = {
-            key: values[key] and DataFile(values[key], **settings) for key in ("means", "cov")
+        stated: Values = {
+            k: values[k] and DataFile(values[k], **settings) for k in ("means", "sigma", "pseudo")
         }
-        stated["sd"] = self._listed("sd")
+        covs = [DataFile(path, **settings) for path in values["cov"]]
+        stated |= {
+            "cov": covs if len(covs) > 1 else next(iter(covs), None),
+            "sd": self._listed("sd"),
+        }
         if self.is_design:
             unused("for manova, whose effects come from --means and --cov", **others)
-            stated |= {
+            factors = {
                 "between": names_in(values["between"], "--between"),
-                "field": values["field"],
+                "within": within_in(values["within"]),
             }
-            stated |= {"within": within_in(values["within"]), "measures": values["measures"]}
-            self._design = PlannedDesign(**stated)
+            self._design = PlannedDesign(stated["means"], stated["cov"], values | stated | factors)
             self.notes = self._design.notes
             return
         unused(f"for {values['name']}, only for manova", **others)
         stated |= {"eigenvalues": self._listed("eigenvalues"), "effect_size": values["effect_size"]}
         self._given = {key: values[key] for key in (*_DIMENSIONS, "field")}
-        self._given["blocks"] = self._listed("blocks")
-        self._effect = effect = PlannedEffect(values["name"], self._given, False, **stated)
+        self._given |= {
+            "blocks": self._listed("blocks"),
+            "modified": False if values["unmodified"] else None,
+        }
+        self._effect = effect = PlannedEffect(values["name"], self._given, is_simulated, **stated)
         self.notes = effect.notes
         if effect.grows and effect.way == "eigenvalues":
             self.notes.append(_PER_SUBJECT if values.get("per_subject", True) else _WHOLE_SAMPLE)
@@ -73,7 +72,7 @@ class Request:
         """For a design, `sizes` may be a list, with the size of each cell at a size of 1."""
         values = self._values
         if not self.is_design:
-            plan = plan_of(self._effect, values["predictors"], **self._given)
+            plan = plan_of(self._effect, values["predictors"], values["statistic"], **self._given)
             if not values.get("per_subject", True):
                 at = self._effect.at
                 plan = replace(plan, effect_at=lambda law, bits, _, total: at(law, bits, 1, total))
@@ -122,4 +121,4 @@ class Request:
             | sizes
             | {key: values[key] for key in ("groups", "df_error")}
         )
-        return self._effect.at(any_law_from(hypothesis.name, **given), bits)
+        return self._effect.at(any_law_from(hypothesis.name, **given), bits).by(values["statistic"])

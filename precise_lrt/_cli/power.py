@@ -23,19 +23,23 @@ from precise_lrt._cli.ranges import parse_range
 from precise_lrt._cli.workers import executor_for, worker_options
 from precise_lrt._common.notes import warnings_among
 from precise_lrt._common.numbers.formatting import decimal_text
-from precise_lrt._common.output.render import Name, render
+from precise_lrt._common.output.render import Name, render_records
 from precise_lrt._common.runs.jobs import run_jobs
 from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
+from precise_lrt._math.laws.root_law import STATISTICS
 from precise_lrt._tools.power import power
 from precise_lrt._tools.power.effects import (
     Point,
 )
 from precise_lrt._tools.power.manova_plan import only_effect
 from precise_lrt._tools.power.search import least_size
+from precise_lrt._tools.power.simulation import DEFAULT_DRAWS, simulation_of
 
 _NAMES = ", ".join(key.replace("_", "-") for key, value in HYPOTHESES.items() if value.alternative)
-_EPILOG = f"LAW is one of: {_NAMES}; or manova, for the effects of a whole design."
+_RANDOM = "the power is simulated; lower and upper are its 99.9% bounds"
+_SHOWN = ("power", "lower", "upper")
+_EPILOG = f"LAW is one of: {_NAMES}; manova, for a whole design; or with --simulate any other."
 
 
 _effect_options = options.together(
@@ -47,7 +51,11 @@ _effect_options = options.together(
     ),
     options.number("--effect-size", help="G*Power's f²(V), spread equally over the eigenvalues."),
     click.option("--means", metavar="FILE", help="The true means, a row for each group."),
-    click.option("--cov", metavar="FILE", help="The true covariance matrix."),
+    click.option(
+        "--cov", metavar="FILE", multiple=True, help="The true Σ; or repeated, each group's."
+    ),
+    click.option("--sigma", metavar="FILE", help="specified-covariance: the Σ of the hypothesis."),
+    click.option("--pseudo", metavar="FILE", help="propriety: the true pseudo-covariance."),
     options.number("--sd", metavar="LIST", help="Standard deviations; --cov is then correlations."),
     names_option("--between", "manova: the factors' columns in --means."),
     names_option("--within", "manova: such as light=3,time=3, the last varying fastest."),
@@ -61,7 +69,13 @@ _effect_options = options.together(
         "--predictors",
         help="wilks: the columns of the design, so that df_error is n minus this.",
     ),
-    options.complex_option,
+    options.model_options,
+    options.field_options,
+    click.option("--statistic", metavar="|".join(STATISTICS[:-1]), help="For a test of means."),
+    click.option("--simulate", is_flag=True, help="Estimate the power, with a 99.9% interval."),
+    options.number("--draws", help=f"With --simulate. The default is {DEFAULT_DRAWS}."),
+    options.number("--seed", help="With --simulate. The default is 0."),
+    worker_options,
     options.number("--alpha", default="0.05", show_default=True, help="The level of the test."),
     options.file_options,
 )
@@ -79,17 +93,19 @@ def _axis(values: Values) -> tuple[str, list[str]]:
     return "n", []
 
 
-def _powers(points: dict[Any, Point], level: mpq, values: Values) -> dict[Any, str]:
+def _records(points: dict[Any, Point], level: mpq, values: Values) -> dict[Any, dict[str, Any]]:
     """The power for each effect and size. All are checked against the limits before any is run."""
-    for point in points.values():
-        power.series_of(*point)
-    jobs = {repr(where): (point, level, values["dps"]) for where, point in points.items()}
-    with executor_for(values) as executor, progress("sizes") as report:
-        outcomes = run_jobs(_power_text, jobs, executor, report)
-    for where in points:
-        if error := outcomes[repr(where)].error:
-            raise PrecisionError(f"{where[0]} at a size of {where[1]}: {error}".lstrip())
-    return {where: outcomes[repr(where)].values[0] for where in points}
+    with executor_for(values) as executor, progress("power") as report:
+        if simulation := simulation_of(dict(values), executor, report):
+            return {where: own.to_dict() for where, own in simulation.powers(points, level).items()}
+        for point in points.values():
+            power.series_of(*point)
+        jobs = {repr(where): (point, level, values["dps"]) for where, point in points.items()}
+        outcomes = run_jobs(_power_text, jobs, executor if len(jobs) > 1 else None, report)
+    for name, size in points:
+        if error := outcomes[repr((name, size))].error:
+            raise PrecisionError(f"{name} at a size of {size}: {error}".lstrip() if size else error)
+    return {where: {"power": outcomes[repr(where)].values[0]} for where in points}
 
 
 @click.command(epilog=_EPILOG)
@@ -105,10 +121,9 @@ def _powers(points: dict[Any, Point], level: mpq, values: Values) -> dict[Any, s
     "--type", "kind", metavar="2|3", help="manova: the type of the sums of squares, for --sizes."
 )
 @options.output(f"Write to this file. For a range, {', '.join(PICTURE_TYPES)} give a power curve.")
-@worker_options
 @options.common(power.POWER_DPS, table=True)
 def power_command(output: Path | None, style: str, **values: Any) -> None:
-    """The exact power of a test, at one sample size or over a range of them.
+    """The power of a test, exact or simulated, at one sample size or over a range of them.
 
     A RANGE is a number, or numbers and inclusive ranges FIRST:LAST[:STEP] with commas between.
     """
@@ -119,32 +134,33 @@ def power_command(output: Path | None, style: str, **values: Any) -> None:
     if is_picture and not sizes:
         raise ParameterError("a power curve needs a range of sizes, such as -n 5:40")
     figure = new_figure(7, 4.5) if is_picture else None
-    request = Request(values)
-    points, notes = (
-        request.points(key, sizes, power.effect_bits(level, values["dps"])),
-        request.notes,
-    )
-    print_notes(notes)
-    if len(points) == 1 and not sizes:
-        (((name, _), point),) = points.items()
-        emit(_one_power(point, level, style, values, _context(name, notes)), output)
-        return
+    request = Request(values, values["simulate"])
+    points = request.points(key, sizes, power.effect_bits(level, values["dps"]))
+    print_notes([*request.notes, *[_RANDOM] * values["simulate"]])
     if figure and len(by_effect := dict(points.keys())) > 1:
         raise ParameterError(f"a power curve needs one --effect, of {', '.join(by_effect)}")
-    powers = _powers(points, level, values)
-    if figure and output:
-        curve = {float(mpq(size)): float(text) for (_, size), text in powers.items()}
-        (name, _), (law, _) = next(iter(points.items()))
-        label = "size of each group" if name or "sizes" in law.parameters else key
-        title = (
-            name
-            or f"{law.name.replace('_', ' ')}, p = {HYPOTHESES[law.name].order(law.parameters)}"
+    records, ((name, size), first) = _records(points, level, values), next(iter(points.items()))
+    if len(points) == 1 and not sizes:
+        emit(
+            _one_power(records[name, size], first, style, values, _context(name, request.notes)),
+            output,
         )
-        draw_power_curve(figure, curve, float(level), label, title)
+        return
+    rows = [
+        ({"effect": Name(effect)} if effect else {})
+        | {key: size}
+        | {k: own[k] or "" for k in _SHOWN if k in own}
+        for (effect, size), own in records.items()
+    ]
+    if figure and output:
+        label = "size of each group" if name or "sizes" in first.law.parameters else key
+        order = HYPOTHESES[first.law.name].order(first.law.parameters)
+        title = name or f"{first.law.name.replace('_', ' ')}, p = {order}"
+        draw_power_curve(
+            figure, {float(mpq(row[key])): row for row in rows}, float(level), label, title
+        )
         save_picture(figure, output)
-    first = 0 if request.is_design else 1
-    rows = [[Name(name), size, text][first:] for (name, size), text in powers.items()]
-    emit(render(style, ["effect", key, "power"][first:], rows), None if figure else output)
+    emit(render_records(style, rows), None if figure else output)
 
 
 def _context(effect: str, notes: list[str]) -> dict[str, Any]:
@@ -154,19 +170,17 @@ def _context(effect: str, notes: list[str]) -> dict[str, Any]:
     }
 
 
-def _one_power(
-    point: Point, level: mpq, style: str, values: Values, context: dict[str, Any]
-) -> str:
-    (text,) = _power_text(point, level, values["dps"])
-    if style == "text":
-        return text + "\n"
-    if style not in ("json", "csv"):
-        return render(style, ["law", "alpha", "power"], [[repr(point.law), values["alpha"], text]])
-    record = {"power": text, "alpha": values["alpha"], "law": repr(point.law)}
-    listed = [decimal_text(value, values["dps"]) for value in point.truth]
-    return record_text(
-        style, {**record, "eigenvalues": listed} | (context if style == "json" else {})
-    )
+def _one_power(found: Values, point: Point, style: str, values: Values, context: Values) -> str:
+    if style == "text" and len(found) == 1:
+        return f"{found['power']}\n"
+    record = found | {"alpha": values["alpha"], "law": repr(point.law)}
+    if style in ("markdown", "latex"):
+        return render_records(
+            style, [{k: record[k] or "" for k in ("law", "alpha", *_SHOWN) if k in record}]
+        )
+    if isinstance(point.truth, list) and style != "text":
+        record["eigenvalues"] = [decimal_text(value, values["dps"]) for value in point.truth]
+    return record_text(style, record | (context if style == "json" else {}))
 
 
 @click.command(epilog=_EPILOG)
@@ -178,8 +192,10 @@ def sample_size_command(target: str, dps: int, style: str, **values: Any) -> Non
 
     The eigenvalues of a noncentrality matrix are those for n = 1, and are multiplied by n.
     """
-    request = Request(values)
+    request = Request(values, values["simulate"])
     (name, study), notes = only_effect(request.plans()), request.notes
-    print_notes(notes)
-    record = least_size(study, target, values["alpha"], dps).to_dict()
+    print_notes([*notes, *[_RANDOM] * values["simulate"]])
+    with executor_for(values) as executor, progress("power") as report:
+        simulation = simulation_of(values, executor, report)
+        record = least_size(study, target, values["alpha"], simulation, dps).to_dict()
     emit(record_text(style, record | (_context(name, notes) if style == "json" else {})))

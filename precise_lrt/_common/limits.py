@@ -31,6 +31,7 @@ MAX_SPHERICITY_WORK = 2_000_000  # the terms of the series × the distinct eigen
 MAX_EIGENVALUES = 100  # the order of a matrix whose eigenvalues are computed
 MIN_POWER_ALPHA_EXPONENT = 300
 MAX_DRAWS = 10**10
+MAX_SIMULATED_SIZE = 10**9  # where a search by simulation ends
 MAX_SIMULATED_ENTRIES = 500_000  # groups × p²
 
 MAX_DIGITS = 10_000  # the length of one argument, and its decimal exponent

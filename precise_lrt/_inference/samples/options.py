@@ -38,7 +38,7 @@ class SeveralSamples(AnyTest, total=False):
 
 
 #: The others are None by default.
-_DEFAULTS = {"drop_missing": False, "dps": limits.DEFAULT_DPS}
+_DEFAULTS = {"drop_missing": False, "simulate": False, "dps": limits.DEFAULT_DPS}
 
 
 def takes(options: type) -> Callable[[F], F]:

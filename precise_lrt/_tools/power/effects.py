@@ -14,7 +14,7 @@ from precise_lrt._inference.hypotheses.description import Eigenvalues
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from, plain_name
 from precise_lrt._math.laws.law import AnyLaw
 from precise_lrt._math.laws.parameters import dfs_of, linear_dimensions, one_of, unused
-from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC
+from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, ROOT_STATISTICS
 from precise_lrt._tools.power.eigenvalues import checked_eigenvalues, eigenvalues_of
 from precise_lrt._tools.power.matrices import PlannedMatrices
 
@@ -36,18 +36,23 @@ class Point(NamedTuple):
         kind = HYPOTHESES[self.law.name].eigenvalues
         return kind is Eigenvalues.NONCENTRALITIES and isinstance(self.truth, list)
 
-    def by(self, statistic: str) -> "Point":
-        """The same hypothesis about means, tested by this statistic of E and H."""
+    def by(self, statistic: str | None) -> "Point":
+        """The same hypothesis about means, tested by this statistic of E and H, if one is named."""
+        if statistic is None:
+            return self
         if not self.has_noncentralities:
             raise ParameterError("statistic is for tests of means with one covariance matrix")
         p, error, rank = linear_dimensions(self.law.parameters)
         sizes = {"p": p, "df_error": error, "df_hypothesis": rank, "field": self.law.field}
-        return Point(any_law_from(statistic, **sizes), self.truth)
+        name = arguments.choice(
+            plain_name(statistic), "statistic", [DEFAULT_STATISTIC, *ROOT_STATISTICS]
+        )
+        return Point(any_law_from(name, **sizes), self.truth)
 
     def for_drawing(self) -> "Point":
         """Groups that differ only in their means need no more than E and H."""
-        has_groups = HYPOTHESES[self.law.name].has_groups
-        return self.by(DEFAULT_STATISTIC) if has_groups and self.has_noncentralities else self
+        is_reduced = self.has_noncentralities and HYPOTHESES[self.law.name].has_groups
+        return self.by(DEFAULT_STATISTIC if is_reduced else None)
 
 
 def no_exact_power(name: str) -> ParameterError:
@@ -76,7 +81,8 @@ class PlannedEffect:
         """`given` are the law's arguments, which may name the variables."""
         hypothesis = HYPOTHESES.get(name := plain_name(name))
         if is_simulated and not (hypothesis and hypothesis.stacked):
-            raise ParameterError(f"{name} is not a test on data, so it has no power to simulate")
+            known = ", ".join(key for key, other in HYPOTHESES.items() if other.stacked)
+            raise ParameterError(f"{name} is not a test on data, as these are: {known}")
         if hypothesis is None or not (hypothesis.eigenvalues or is_simulated):
             raise no_exact_power(name)
         self._is_simulated = is_simulated

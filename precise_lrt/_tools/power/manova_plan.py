@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mpmath
 from gmpy2 import mpq
@@ -35,23 +35,32 @@ from precise_lrt._inference.designs.study import (
 )
 from precise_lrt._inference.designs.within import Contrasts
 from precise_lrt._inference.hypotheses.wilks import HYPOTHESIS as WILKS
-from precise_lrt._inference.input.accepted import Deviations, Table
+from precise_lrt._inference.input.accepted import Table
 from precise_lrt._inference.samples.inputs import wants_complex
+from precise_lrt._inference.samples.options import takes
 from precise_lrt._math.laws.law import AnyLaw
 from precise_lrt._tools.power.effects import Point
 from precise_lrt._tools.power.eigenvalues import noncentralities_of
 from precise_lrt._tools.power.matrices import PlannedMatrices
-from precise_lrt._tools.power.power import POWER_DPS, checked_level, effect_bits, power_of
-from precise_lrt._tools.power.search import SampleSize, least_size
+from precise_lrt._tools.power.options import Design
+from precise_lrt._tools.power.power import POWER_DPS, checked_level, effect_bits
+from precise_lrt._tools.power.search import SampleSize, least_size, sample_size
+from precise_lrt._tools.power.simulation import powers_of, simulation_of
 from precise_lrt._tools.power.study import Plan
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _MEAN = "mean"
 
 
 class PlannedDesign:
-    def __init__(
-        self, means: Any, cov: Any, between: Any, within: Any, measures: Any, sd: Any, field: Any
-    ) -> None:
+    def __init__(self, means: Any, cov: Any, options: Mapping[str, Any]) -> None:
+        """`options` are those of `Design`."""
+        between, within, measures, field = map(
+            options.get, ("between", "within", "measures", "field")
+        )
+        self._statistic, sd = options["statistic"], options["sd"]
         if within and not isinstance(within, Mapping):
             raise ParameterError("within must give each factor's number of levels, as in time=3")
         if means is None or cov is None:
@@ -70,6 +79,8 @@ class PlannedDesign:
         if field == "real" and planned.is_complex:
             raise DataError("the matrices are complex, but field is 'real'")
         assert planned.means
+        if len(planned.covs) > 1:
+            raise ParameterError("a design has one cov, which all its cells share")
         self._field = "complex" if planned.is_complex else "real"
         self.notes, self._stated_measures = planned.notes, measures
         rows = range(1, len(planned.means.real) + 1)
@@ -109,7 +120,9 @@ class PlannedDesign:
             values = cache(partial(noncentralities_of, *pair, test.rank, width))
             given = {"p": contrasts.count, "df_hypothesis": test.rank, "field": self._field}
             effect_at = partial(_in_proportion, values)
-            tests[name] = Plan(WILKS, given, effect_at, int(summary.size), self.cell_count)
+            tests[name] = Plan(
+                WILKS, given, effect_at, int(summary.size), self.cell_count, self._statistic
+            )
         return tests
 
 
@@ -148,23 +161,20 @@ def effects_at(design: PlannedDesign, n: Any, kind: Any) -> tuple[dict[str, Plan
     return design.effects(sizes, type_of(kind)), 1
 
 
-@documented(shared.PLAN, shared.DIGITS)
+@documented(shared.PLAN, sample_size.__doc__ or "")
+@takes(Design)
 def manova_power(
     means: Table,
     cov: Table | Number,
     n: Number | Iterable[Number],
     *,
-    between: str | Iterable[str] | None = None,
-    within: Mapping[str, int] | None = None,
-    measures: int | None = None,
-    sd: Deviations | None = None,
     effect: str | Iterable[str] | None = None,
     alpha: Number = "0.05",
     type: int = 2,
-    field: str | None = None,
     dps: int = POWER_DPS,
+    **options: Unpack[Design],
 ) -> dict[str, mpmath.mpf]:
-    """The exact power of Wilks' test of each effect that `manova` tests.
+    """The power of the test of each effect that `manova` tests: exact, or by `simulate`.
 
     Parameters
     ----------
@@ -178,7 +188,8 @@ def manova_power(
     Returns
     -------
     dict
-        Each effect's power. An effect that is absent has the power alpha.
+        Each effect's power, or with `simulate` its `SimulatedPower`. An effect that is absent has
+        the power alpha.
 
     See Also
     --------
@@ -192,29 +203,24 @@ def manova_power(
     {'group': '0.264', 'time': '0.825', 'group:time': '0.825'}
     """
     level, dps = checked_level(alpha), arguments.digits(dps)
-    tests, size = effects_at(
-        PlannedDesign(means, cov, between, within, measures, sd, field), n, type
-    )
+    tests, size = effects_at(PlannedDesign(means, cov, options), n, type)
     points = {
         name: test.at(size, effect_bits(level, dps))
         for name, test in chosen_effects(tests, column_names(effect, "effect")).items()
     }
-    return {name: power_of(*point, level, dps) for name, point in points.items()}
+    return powers_of(points, level, dps, simulation_of(dict(options)))
 
 
-@documented(shared.PLAN, shared.DIGITS)
+@documented(shared.PLAN, sample_size.__doc__ or "")
+@takes(Design)
 def manova_sample_size(
     means: Table,
     cov: Table | Number,
     effect: str | None = None,
     target: Number = "0.8",
     *,
-    between: str | Iterable[str] | None = None,
-    within: Mapping[str, int] | None = None,
-    measures: int | None = None,
-    sd: Deviations | None = None,
     alpha: Number = "0.05",
-    field: str | None = None,
+    **options: Unpack[Design],
 ) -> SampleSize:
     """The least size of each cell at which the exact test of an effect reaches a power.
 
@@ -240,6 +246,6 @@ def manova_sample_size(
     >>> lrt.manova_sample_size([[0.5]], cov=1)
     34
     """
-    design = PlannedDesign(means, cov, between, within, measures, sd, field)
+    design = PlannedDesign(means, cov, options)
     tests = chosen_effects(design.effects(), [] if effect is None else [effect])
-    return least_size(only_effect(tests)[1], target, alpha)
+    return least_size(only_effect(tests)[1], target, alpha, simulation_of(dict(options)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mpmath
 from gmpy2 import mpq
@@ -16,7 +16,7 @@ from precise_lrt._common.numbers.arguments import Number, UnitValue
 from precise_lrt._common.numbers.precision import result_bits, size_bits, to_mpf
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
-from precise_lrt._inference.input.accepted import Deviations, Table
+from precise_lrt._inference.samples.options import takes
 from precise_lrt._math.distributions.base import Distribution, quantile_of, values_of
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import AnyLaw, Law, checked_any_law, checked_law, kernel_of
@@ -25,6 +25,10 @@ from precise_lrt._math.laws.wilks import wilks
 from precise_lrt._math.noncentral.distribution import NonNull
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._tools.power.effects import PlannedEffect, no_exact_power
+from precise_lrt._tools.power.options import Effect
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 POWER_DPS = 10
 
@@ -100,16 +104,13 @@ def power_of(test: AnyLaw, eigenvalues: Sequence[mpq], level: mpq, dps: int) -> 
 
 
 @documented(shared.EFFECT, shared.DIGITS)
+@takes(Effect)
 def statistical_power(
     law: AnyLaw,
     eigenvalues: Number | Iterable[Number] | None = None,
     alpha: Number = "0.05",
     dps: int = POWER_DPS,
-    *,
-    means: Table | None = None,
-    cov: Table | Number | None = None,
-    sd: Deviations | None = None,
-    effect_size: Number | None = None,
+    **options: Unpack[Effect],
 ) -> mpmath.mpf:
     """The probability that the exact test of level alpha rejects.
 
@@ -140,8 +141,6 @@ def statistical_power(
     '0.618'
     """
     level, dps = checked_level(alpha), arguments.digits(dps)
-    stated = {"eigenvalues": eigenvalues, "effect_size": effect_size}
-    effect = PlannedEffect(
-        checked_any_law(law).name, {}, False, **stated, means=means, cov=cov, sd=sd
-    )
+    name = checked_any_law(law).name
+    effect = PlannedEffect(name, {}, False, eigenvalues=eigenvalues, **options)
     return power_of(*effect.at(law, effect_bits(level, dps)), level, dps)

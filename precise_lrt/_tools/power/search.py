@@ -8,9 +8,11 @@ answer itself rests on exact powers only.
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable
+from functools import partial
 from statistics import NormalDist
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import gmpy2
 import mpmath
@@ -24,11 +26,13 @@ from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.precision import size_bits, working
 from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._inference.hypotheses.description import Eigenvalues
-from precise_lrt._inference.input.accepted import Deviations, Table
+from precise_lrt._inference.input.accepted import Table
+from precise_lrt._inference.samples.options import takes
 from precise_lrt._inference.samples.result import figure_texts
 from precise_lrt._math.laws.law import AnyLaw, Law
 from precise_lrt._math.laws.wishart import field_unit
 from precise_lrt._tools.power.effects import PlannedEffect
+from precise_lrt._tools.power.options import Study
 from precise_lrt._tools.power.power import (
     POWER_DPS,
     as_likelihood_ratio,
@@ -37,11 +41,23 @@ from precise_lrt._tools.power.power import (
     power_of,
     series_of,
 )
+from precise_lrt._tools.power.simulation import (
+    EFFECT_BITS,
+    SimulatedPower,
+    Simulation,
+    lower_bound,
+    powers_of,
+    simulation_of,
+)
 from precise_lrt._tools.power.study import Plan, plan_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _GUIDED_STEPS = 10
 _TIE_DOUBLINGS = 3
-_EFFECT = ("eigenvalues", "effect_size", "means", "cov", "sd")
+_EFFECT = ("eigenvalues", "effect_size", "means", "cov", "sd", "sigma", "pseudo")
+_TOO_SMALL = "the effect is too small: no size up to {:,} reaches the target"
 
 
 class SampleSize(int):
@@ -51,8 +67,11 @@ class SampleSize(int):
     ----------
     subjects : int
         The subjects in all groups together.
-    power, power_one_below : mpmath.mpf
+    power, power_one_below : mpmath.mpf or SimulatedPower
         The power at this size, and at the next smaller one, or None if that has no test.
+    bounds : tuple of int, or None
+        For a simulation, the first and the last of the sizes that its intervals cannot tell apart
+        from the least size.
     law : Law
         The null law at this size.
 
@@ -64,16 +83,20 @@ class SampleSize(int):
     """
 
     subjects: int
-    power: mpmath.mpf
-    power_one_below: mpmath.mpf | None
+    power: mpmath.mpf | SimulatedPower
+    power_one_below: mpmath.mpf | SimulatedPower | None
+    bounds: tuple[int, int] | None = None
     law: AnyLaw
     _stated: dict[str, str]
     _dps: int
 
     def to_dict(self) -> dict[str, Any]:
         """The result as the command prints it in JSON, less its notes."""
-        powers = figure_texts(self, ("power", "power_one_below"), self._dps)
         counts = {"sample_size": int(self), "subjects": self.subjects}
+        if self.bounds:
+            ends = zip(("sample_size_lower", "sample_size_upper"), self.bounds, strict=True)
+            return counts | dict(ends) | self.power.to_dict() | self._stated
+        powers = figure_texts(self, ("power", "power_one_below"), self._dps)
         return counts | powers | self._stated | {"law": repr(self.law)}
 
 
@@ -123,27 +146,32 @@ def _power_resolving_target(
     raise PrecisionError(f"the power at {size} is too near the target to tell which is larger")
 
 
-def least_size(study: Plan, target: Number, alpha: Number, dps: int = POWER_DPS) -> SampleSize:
+def least_size(
+    study: Plan, target: Number, alpha: Number, simulation: Simulation | None, dps: int = POWER_DPS
+) -> SampleSize:
     goal, level = arguments.rational(target, "target"), checked_level(alpha)
     if not 0 < goal < 1:
         raise ParameterError(
             f"target must be a power between 0 and 1, not {arguments.short_repr(target)}"
         )
-    least, powers = _search(study, goal, level, dps)
-    size = SampleSize(least)
-    size.subjects, size.law = size * study.groups, study.at(least, effect_bits(level, dps)).law
+    size, powers = (
+        _by_draws(study, goal, level, simulation)
+        if simulation
+        else _search(study, goal, level, dps)
+    )
+    size.subjects, size.law = size * study.groups, study.at(size, effect_bits(level, dps)).law
     size.power, size.power_one_below = powers[size], powers.get(size - 1)
     size._stated, size._dps = {"target": str(target), "alpha": str(alpha)}, dps
     return size
 
 
-def _search(study: Plan, goal: mpq, level: mpq, dps: int) -> tuple[int, dict[int, mpmath.mpf]]:
+def _search(study: Plan, goal: mpq, level: mpq, dps: int) -> tuple[SampleSize, dict[int, Any]]:
     """The least size, and the power at each size that was tried, among them the one below it."""
     test, values = study.at(study.least, effect_bits(level, dps))
     if series_of(smallest := as_likelihood_ratio(test), values) is None:
         if goal > level:
             raise ParameterError("there is no effect, so the power is alpha at every sample size")
-        return study.least, {study.least: power_of(smallest, values, level, dps)}
+        return SampleSize(study.least), {study.least: power_of(smallest, values, level, dps)}
     df, slope = float(smallest.degrees_of_freedom), _rate(study, smallest, values)
     wanted = _noncentrality(goal, level, df)
     last_size, last = study.least - 1, 0.0
@@ -156,34 +184,46 @@ def _search(study: Plan, goal: mpq, level: mpq, dps: int) -> tuple[int, dict[int
         powers[size] = _power_resolving_target(study, size, goal, level, dps)
         power = arguments.rational(powers[size], "power")
         if power < goal and size == study.most:
-            raise ParameterError(
-                f"the effect is too small: no size up to {size:,} reaches the target"
-            )
+            raise ParameterError(_TOO_SMALL.format(size))
         too_small, large_enough = (too_small, size) if power >= goal else (size, large_enough)
         reached = _noncentrality(power, level, df)
         if len(powers) > 1 and (secant := (reached - last) / (size - last_size)) > 0:
             slope = secant
         last_size, last = size, reached
-    return too_small + 1, powers
+    return SampleSize(too_small + 1), powers
+
+
+def _by_draws(
+    study: Plan, goal: mpq, level: mpq, simulation: Simulation
+) -> tuple[SampleSize, dict[int, Any]]:
+    """Like `_search`, by doubling and bisection, which noise cannot lead astray."""
+    if lower_bound(simulation.draws, simulation.draws) < goal:
+        raise ParameterError(f"{simulation.draws:,} draws are too few to show so high a power")
+    powers, most = dict[int, SimulatedPower](), limits.MAX_SIMULATED_SIZE
+
+    def reaches(name: str, size: int) -> bool:
+        if size not in powers:
+            powers.update(simulation.powers({size: study.at(size, EFFECT_BITS)}, level))
+        return bool(getattr(powers[size], name) >= goal)
+
+    def first(name: str) -> int:
+        """The size from which the estimate, or this bound of it, reaches the goal."""
+        low, high = study.least - 1, study.least
+        while not reaches(name, high):
+            if high >= most:
+                raise ParameterError(_TOO_SMALL.format(high))
+            low, high = high, min(2 * high, most)
+        return bisect_left(range(high), True, low + 1, key=partial(reaches, name))
+
+    size = SampleSize(first("power"))
+    size.bounds = min(first("upper"), int(size)), max(first("lower"), int(size))
+    return size, powers
 
 
 @documented(shared.EFFECT, shared.DIGITS)
+@takes(Study)
 def sample_size(
-    law: str,
-    target: Number = "0.8",
-    alpha: Number = "0.05",
-    *,
-    eigenvalues: Number | Iterable[Number] | None = None,
-    means: Table | None = None,
-    cov: Table | Number | None = None,
-    sd: Deviations | None = None,
-    p: Number | None = None,
-    blocks: Iterable[Number] | None = None,
-    groups: Number | None = None,
-    df_hypothesis: Number | None = None,
-    predictors: Number | None = None,
-    field: str | None = None,
-    effect_size: Number | None = None,
+    law: str, target: Number = "0.8", alpha: Number = "0.05", **options: Unpack[Study]
 ) -> SampleSize:
     """The least sample size at which the exact test reaches a power.
 
@@ -192,20 +232,41 @@ def sample_size(
 
     Parameters
     ----------
-    law : {"equal_means", "wilks", "sphericity", "independence"}
-        The name of the test.
+    law : str
+        The name of the test: "equal_means", "wilks", "sphericity" or "independence", or with
+        `simulate` any other.
     target : number
         The power to reach.
     p : int, optional
         The number of variables, unless the effect implies it.
     blocks : sequence of int, optional
-        For `independence`, the numbers of variables in the two sets.
+        The number of variables in each block; for `independence`, in each of the two sets.
     groups : int, optional
         For `equal_means`, the number of groups, unless `means` is given.
     df_hypothesis : int, optional
         For `wilks`, the rank of the hypothesis.
     predictors : int, optional
         For `wilks`, the rank of the design, so that df_error = n − predictors.
+    statistic : {"wilks", "pillai", "hotelling-lawley", "roy"}, optional
+        For a test of means. Where the statistics differ, all but Wilks' need `simulate`.
+    simulate : bool, optional
+        Whether to estimate each power as `simulated_power` does.
+    draws : int, optional
+        With `simulate`: how many samples are drawn for each power.
+    seed : int, optional
+        With `simulate`: the seed of the draws.
+    sigma : matrix or path, optional
+        For `specified_covariance`: the matrix of the hypothesis.
+    pseudo : matrix or path, optional
+        For `propriety`: the true pseudo-covariance.
+    pattern : str, table or path, optional
+        As `covariance_pattern` takes it.
+    paths : str or path, optional
+        As `path_model` takes it.
+    against : str, table or path, optional
+        The wider pattern or path model.
+    modified : bool, optional
+        As `equal_covariances` takes it.
 
     Returns
     -------
@@ -224,18 +285,14 @@ def sample_size(
     >>> lrt.sample_size("equal_means", means=[[0], [0.5]], cov=[[1]])
     64
     """
-    stated = {"eigenvalues": eigenvalues, "means": means, "cov": cov, "sd": sd}
-    given = {"p": p, "blocks": blocks, "groups": groups, "df_hypothesis": df_hypothesis}
-    study = _plan(
-        law, stated | given | {"effect_size": effect_size, "field": field, "predictors": predictors}
-    )
-    return least_size(study, target, alpha)
+    study, simulation = _plan(law, dict(options))
+    return least_size(study, target, alpha, simulation)
 
 
-def _plan(law: str, study: dict[str, Any]) -> Plan:
-    """The plan, from the arguments that state its effect and its dimensions."""
-    stated = {key: study.pop(key, None) for key in _EFFECT}
-    return plan_of(PlannedEffect(law, study, False, **stated), **study)
+def _plan(law: str, study: dict[str, Any]) -> tuple[Plan, Simulation | None]:
+    """The plan, from the arguments that state its effect, its dimensions and its method."""
+    stated, simulation = {key: study.pop(key, None) for key in _EFFECT}, simulation_of(study)
+    return plan_of(PlannedEffect(law, study, bool(simulation), **stated), **study), simulation
 
 
 @documented(shared.DIGITS)
@@ -246,7 +303,7 @@ def power_curve(
     dps: int = POWER_DPS,
     **study: Table | Number | None,
 ) -> dict[int, mpmath.mpf]:
-    """The exact power at each sample size.
+    """The power at each sample size. It is exact unless you ask for `simulate`.
 
     Parameters
     ----------
@@ -272,7 +329,5 @@ def power_curve(
     """
     level, listed = checked_level(alpha), containers.sequence(sizes, "sizes", limits.MAX_GRID_CELLS)
     counts = [arguments.whole(size, "n", 1, limits.MAX_SAMPLE_SIZE) for size in listed]
-    points = _plan(law, study).points(
-        {n: n for n in counts}, effect_bits(level, arguments.digits(dps))
-    )
-    return {size: power_of(*point, level, dps) for size, point in points.items()}
+    (plan, simulation), bits = _plan(law, study), effect_bits(level, arguments.digits(dps))
+    return powers_of(plan.points({n: n for n in counts}, bits), level, dps, simulation)

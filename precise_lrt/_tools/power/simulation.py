@@ -16,15 +16,19 @@ from precise_lrt._common.extras import import_extra
 from precise_lrt._common.numbers.arguments import Number, whole
 from precise_lrt._common.runs.jobs import Progress, run_jobs
 from precise_lrt._errors import PrecisionError
-from precise_lrt._inference.input.accepted import Deviations, Table, Tables
+from precise_lrt._inference.samples.options import takes
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import AnyLaw, checked_any_law
+from precise_lrt._math.laws.parameters import unused
 from precise_lrt._math.laws.wilks import wilks
 from precise_lrt._tools.power.effects import PlannedEffect, Point
-from precise_lrt._tools.power.power import checked_level
+from precise_lrt._tools.power.options import AnyEffect
+from precise_lrt._tools.power.power import checked_level, power_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from typing_extensions import Unpack
 
 Key = TypeVar("Key")
 DEFAULT_DRAWS = 200_000
@@ -32,7 +36,7 @@ DEFAULT_DRAWS = 200_000
 EFFECT_BITS = 64
 # The chance that the power is beyond one given end of its interval.
 _TAIL = "0.0005"
-# The batches are dealt out to about this many jobs. The counts do not depend on it.
+# The batches are dealt out to at most this many jobs, of four or more. No count depends on it.
 _JOBS = 100
 # Draws that float64 cannot decide widen the interval. More than this share of them is refused.
 _MOST_UNDECIDED = 0.01
@@ -74,7 +78,7 @@ class SimulatedPower:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as the command prints it in JSON. With too few draws, `power` is None."""
-        places = math.floor(-math.log10(self.upper - self.lower))
+        places = math.floor(-math.log10(max(self.upper - self.power, self.power - self.lower)))
         shown, scale = round(self.power, places) if places else self.power, 10 ** (places + 1)
         # The bounds are rounded outward, and hold the power as it is shown.
         lower = min(math.floor(self.lower * scale) / scale, shown)
@@ -99,13 +103,7 @@ def lower_bound(successes: int, trials: int) -> float:
 
 
 class Simulation:
-    def __init__(
-        self,
-        draws: Any,
-        seed: Any,
-        executor: Executor | None = None,
-        progress: Progress | None = None,
-    ) -> None:
+    def __init__(self, draws: Any, seed: Any, executor: Any = None, progress: Any = None) -> None:
         import_extra("numpy", "numpy")
         self.draws = whole(DEFAULT_DRAWS if draws is None else draws, "draws", 1, limits.MAX_DRAWS)
         self._seed = whole(seed or 0, "seed", 0, 2**63)
@@ -118,7 +116,7 @@ class Simulation:
         for k, point in enumerate(points.values()):
             experiment = Experiment(*point.for_drawing(), level)
             batches = range(-(-self.draws // experiment.batch))
-            for j in batches[: (step := max(_JOBS // len(points), 1))]:
+            for j in batches[: (step := max(min(_JOBS // len(points), len(batches) // 4), 1))]:
                 jobs[f"{k} {j}"] = (experiment, self._seed, self.draws, batches[j::step])
         outcomes = run_jobs(Experiment.counts, jobs, self._executor, self._progress)
         counts = [[0, 0] for _ in points]
@@ -141,22 +139,35 @@ class Simulation:
         return found
 
 
+def simulation_of(options: dict[str, Any], *running: Any) -> Simulation | None:
+    """Take `simulate`, `draws` and `seed` out of the options. Without the first there is none."""
+    settings = {key: options.pop(key, None) for key in ("draws", "seed")}
+    if options.pop("simulate", False):
+        return Simulation(*settings.values(), *running)
+    unused("without simulate", **settings)
+    return None
+
+
+def powers_of(
+    points: Mapping[Key, Point], level: mpq, dps: int, simulation: Simulation | None
+) -> dict[Key, Any]:
+    if simulation:
+        return simulation.powers(points, level)
+    return {key: power_of(*point, level, dps) for key, point in points.items()}
+
+
 @documented(shared.EFFECT)
+@takes(AnyEffect)
 def simulated_power(
     law: AnyLaw,
     eigenvalues: Number | Iterable[Number] | None = None,
     alpha: Number = "0.05",
     *,
-    cov: Table | Tables | Number | None = None,
-    means: Table | None = None,
-    sigma: Table | None = None,
-    pseudo: Table | None = None,
-    sd: Deviations | None = None,
-    effect_size: Number | None = None,
     draws: int = DEFAULT_DRAWS,
     seed: int = 0,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    **options: Unpack[AnyEffect],
 ) -> SimulatedPower:
     """The power of any exact test, estimated from random draws. It needs the extra `numpy`.
 
@@ -206,8 +217,7 @@ def simulated_power(
     '0.47'
     """
     level, simulation = checked_level(alpha), Simulation(draws, seed, executor, progress)
-    stated = {"eigenvalues": eigenvalues, "effect_size": effect_size, "cov": cov, "means": means}
-    stated |= {"sigma": sigma, "pseudo": pseudo, "sd": sd}
-    effect = PlannedEffect(checked_any_law(law).name, law.parameters, True, **stated)
+    name = checked_any_law(law).name
+    effect = PlannedEffect(name, law.parameters, True, eigenvalues=eigenvalues, **options)
     (found,) = simulation.powers({law: effect.at(law, EFFECT_BITS)}, level).values()
     return replace(found, notes=tuple(effect.notes))

@@ -29,6 +29,8 @@ class Plan:
     groups: int = 1
     #: For a linear model, df_error is the number of subjects less this.
     predictors: int = 0
+    #: For a test of means, another statistic than that of the law.
+    statistic: str | None = None
 
     @property
     def most(self) -> int:
@@ -55,7 +57,7 @@ class Plan:
                 f"this test needs at least {self.least * self.groups} subjects, not "
                 f"{size * self.groups}"
             )
-        return self.effect_at(self._law_at(size), bits, size, size * self.groups)
+        return self.effect_at(self._law_at(size), bits, size, size * self.groups).by(self.statistic)
 
     def points(self, sizes: Mapping[Any, Any], bits: int) -> dict[Any, Point]:
         """The test at each labelled size. Sizes with no test are left out, unless all are."""
@@ -64,7 +66,9 @@ class Plan:
         return {label: self.at(size, bits) for label, size in kept.items()}
 
 
-def plan_of(effect: PlannedEffect, predictors: Any = None, **dimensions: Any) -> Plan:
+def plan_of(
+    effect: PlannedEffect, predictors: Any = None, statistic: Any = None, **dimensions: Any
+) -> Plan:
     hypothesis, given = effect.hypothesis, effect.completed(dimensions)
     is_linear_model = "df_error" in hypothesis.parameters
     needed = ["p"] * (effect.grows) + ["groups"] * hypothesis.has_groups
@@ -81,4 +85,4 @@ def plan_of(effect: PlannedEffect, predictors: Any = None, **dimensions: Any) ->
         if hypothesis.has_groups
         else 1
     )
-    return Plan(hypothesis, given, effect.at, groups, predictors or 0)
+    return Plan(hypothesis, given, effect.at, groups, predictors or 0, statistic)

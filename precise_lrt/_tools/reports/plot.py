@@ -39,12 +39,19 @@ def new_figure(width: float, height: float) -> Any:
     return figures.Figure(figsize=(width, height), layout="constrained")
 
 
-def draw_power_curve(figure: Any, points: Mapping[float, float], alpha: float, *texts: str) -> None:
-    """`texts` are the name of the size and the title."""
-    axes = figure.subplots()
-    axes.plot(*zip(*sorted(points.items()), strict=True), marker="." if len(points) < 60 else "")
+def draw_power_curve(figure: Any, points: Mapping[float, Any], alpha: float, *texts: str) -> None:
+    """Each point has a power, and perhaps its bounds. `texts` name the size and the whole."""
+    axes, sizes = figure.subplots(), sorted(points)
+    powers, *bounds = (
+        [float(points[size][key] or "nan") for size in sizes]
+        for key in ("power", "lower", "upper")
+        if key in points[sizes[0]]
+    )
+    axes.plot(sizes, powers, marker="." if len(points) < 60 else "")
+    if bounds:
+        axes.fill_between(sizes, *bounds, alpha=0.3, label="99.9% interval")
     axes.axhline(alpha, color="0.5", linestyle=":", label=f"α = {alpha:g}")
-    axes.set(xlabel=texts[0], ylabel="exact power", ylim=(0, 1.02))
+    axes.set(xlabel=texts[0], ylabel="simulated power" if bounds else "exact power", ylim=(0, 1.02))
     _set_title(axes, texts[1])
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.grid(alpha=0.3)

@@ -167,7 +167,7 @@ def test_the_bounds_are_clopper_and_pearsons():
         assert (found.lower, found.upper) == approx(tuple(interval), rel=1e-9)
 
 
-@pytest.mark.parametrize(("draws", "places"), [(5, None), (3000, 1), (200_000, 2)])
+@pytest.mark.parametrize(("draws", "places"), [(5, None), (3000, 1), (50_000, 2), (200_000, 2)])
 def test_no_digit_is_printed_that_the_interval_does_not_support(draws, places):
     found = simulated(lrt.sphericity(p=2, n=9), [1, 9], draws=draws)
     record = found.to_dict()
@@ -180,11 +180,13 @@ def test_no_digit_is_printed_that_the_interval_does_not_support(draws, places):
 
 def test_a_seed_gives_one_result_on_any_number_of_workers():
     law, steps = lrt.compound_symmetry(p=4, n=20), []
-    alone = simulated(law, cov=COV, seed=5)
+    alone = simulated(law, cov=COV, seed=5, draws=99_000)
     with ThreadPoolExecutor(3) as pool:
-        shared = simulated(law, cov=COV, seed=5, executor=pool, progress=lambda *x: steps.append(x))
-    assert alone == shared and steps[-1] == (4, 4)
-    assert alone.power != simulated(law, cov=COV, seed=6).power
+        shared = simulated(
+            law, cov=COV, seed=5, draws=99_000, executor=pool, progress=lambda *x: steps.append(x)
+        )
+    assert alone == shared and steps[-1] == (3, 3)
+    assert alone.power != simulated(law, cov=COV, seed=6, draws=99_000).power
 
 
 def test_memory_does_not_grow_with_the_draws():
