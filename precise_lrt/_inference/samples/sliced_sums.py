@@ -108,7 +108,5 @@ def check_product(left: Floats, right: Floats, result: NDArray[np.int64]) -> Non
 
 
 def _joined(levels: NDArray[np.int64]) -> Any:
-    total = levels[0].astype(object)
-    for level in levels[1:]:
-        total = (total << _SLICE_BITS) + level.astype(object)
-    return total.tolist()
+    units = [1 << (_SLICE_BITS * k) for k in reversed(range(len(levels)))]
+    return (levels.T.astype(object) @ np.array(units, object)).tolist()

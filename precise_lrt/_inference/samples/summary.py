@@ -1,13 +1,13 @@
 """Summing rows of data exactly into each group's size, sums and centred products."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from operator import mul
 from typing import Any
 
-import gmpy2
-from gmpy2 import mpq, mpz
+from gmpy2 import mpq
 
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.observations import Observations, Variable
@@ -139,8 +139,8 @@ class _Sums:
         self.size += len(rows)
         keys = sorted(parts)
         columns: list[Any] = [parts[key] for key in keys]
-        if any(isinstance(column, list) for column in columns):
-            self._add_plain(keys, [[column[k] for k in rows] for column in columns])
+        if list in map(type, columns):
+            self._add_plain(keys, columns, rows)
             return
         from precise_lrt._inference.samples.sliced_sums import MOST_ROWS, sums_of_products
 
@@ -148,10 +148,10 @@ class _Sums:
             sums, products, left = sums_of_products(columns, rows[start : start + MOST_ROWS])
             self._add_sums(keys, sums, products)
             if left:
-                self._add_plain(keys, [column.at(left) for column in columns])
+                self._add_plain(keys, columns, left)
 
-    def _add_plain(self, keys: list[int], columns: list[list[mpq]]) -> None:
-        whole = list(map(_as_integers, columns))
+    def _add_plain(self, keys: list[int], columns: list[Any], rows: Sequence[int]) -> None:
+        whole = [_as_integers(column, rows) for column in columns]
         products = [
             [mpq(sum(map(mul, own, other)), scale * divisor) for other, divisor in whole[: k + 1]]
             for k, (own, scale) in enumerate(whole)
@@ -184,9 +184,12 @@ class _Sums:
         return Group(label, mpq(self.size), sums, scatter)
 
 
-def _as_integers(values: list[mpq]) -> tuple[list[mpz], mpz]:
-    scale = gmpy2.lcm(*{value.denominator for value in values})
-    return [(value * scale).numerator for value in values], scale
+def _as_integers(column: Any, rows: Sequence[int]) -> tuple[list[int], int]:
+    """Some rows of a list or a `PackedColumn`, as whole numbers and their common denominator."""
+    values = [column[k] for k in rows] if isinstance(column, list) else column.at(rows)
+    ratios = [value.as_integer_ratio() for value in values]
+    scale = math.lcm(*{bottom for _, bottom in ratios})
+    return [top * (scale // bottom) for top, bottom in ratios], scale
 
 
 def summarise(data: Observations, *, drop_missing: bool, field: str | None) -> Summary:
@@ -197,7 +200,7 @@ def summarise(data: Observations, *, drop_missing: bool, field: str | None) -> S
         parts = {}
         for slot, (real, imaginary, _) in batch.values.items():
             parts[2 * slot] = real
-            if imaginary and any(imaginary):
+            if imaginary and (not isinstance(imaginary, list) or any(imaginary)):
                 parts[2 * slot + 1], has_imaginary_part = imaginary, True
         for label, rows in batch.members.items():
             groups[label].add(parts, rows)

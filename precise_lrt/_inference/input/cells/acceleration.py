@@ -6,12 +6,13 @@ from importlib import import_module
 from typing import Any
 
 # With fewer rows than this, NumPy's overhead outweighs its speed.
-_FEWEST_ROWS = 200
+_FEWEST_ROWS, _FEWEST_ARRAY_ROWS = 200, 100
 _ROWS_WORTH_THE_IMPORT = 2_000
 
 
-def is_worthwhile(rows: int) -> bool:
+def is_worthwhile(rows: int, is_array: bool = False) -> bool:
     least = _FEWEST_ROWS if sys.modules.get("numpy") else _ROWS_WORTH_THE_IMPORT
+    least = _FEWEST_ARRAY_ROWS if is_array else least
     return rows >= least and has_numpy()
 
 

@@ -1,6 +1,6 @@
 """Columns of exact numbers held in NumPy arrays, so that no cell becomes a Python object."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,10 +9,9 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-#: The real parts, the imaginary parts if any, and the positions of missing cells, which are read as
-#: 0.
+#: The real parts, the imaginary parts unless all are 0, and the positions of missing cells, which
+#: are read as 0.
 Parts = tuple["PackedColumn", "PackedColumn | None", list[int]]
-_STEP = 64
 
 
 class PackedColumn(Sequence[mpq]):
@@ -26,11 +25,6 @@ class PackedColumn(Sequence[mpq]):
 
     def __getitem__(self, index: Any) -> Any:
         return self._values[index]
-
-    def __iter__(self) -> Iterator[mpq]:
-        """Convert a few values at a time, since callers often need only the first few."""
-        for start in range(0, len(self), _STEP):
-            yield from self.at(slice(start, start + _STEP))
 
     @cached_property
     def _values(self) -> list[mpq]:
@@ -52,7 +46,7 @@ def of_floats(values: Any) -> PackedColumn:
 def of_array(cells: Any) -> Parts | None:
     """Pack an array. Returns None if its cells must be read singly, as to report an infinity."""
     values = np.asarray(cells)
-    if not holds_plain_numbers(values):
+    if values.dtype.kind not in "biufc" or values.real.itemsize > 8:
         return None
     is_missing = np.ma.getmask(cells)
     if not np.isfinite(values).all():
@@ -69,8 +63,3 @@ def of_array(cells: Any) -> Parts | None:
         pieces = [(high.astype(float), mpq(1 << 32)), *of_floats(low).pieces]
         return PackedColumn(pieces), None, missing
     return of_floats(values), None, missing
-
-
-def holds_plain_numbers(array: NDArray[Any]) -> bool:
-    kind, size = array.dtype.kind, array.dtype.itemsize
-    return kind in "biufc" and size <= (16 if kind == "c" else 8)

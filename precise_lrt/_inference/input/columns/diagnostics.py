@@ -123,5 +123,5 @@ def _is_misspelling(text: str, other: str, is_rare: bool) -> bool:
     pairs = [pair for pair in zip_longest(*words, fillvalue="") if pair[0] != pair[1]]
     one, two = pairs[0]
     is_inside = len(one) > 3 and (one + two).isalpha() and (one[0], one[-1]) == (two[:1], two[-1:])
-    is_slip = abs(len(one) - len(two)) < 2 and SequenceMatcher(a=one, b=two).ratio() >= 0.75
-    return is_rare and len(pairs) == 1 and is_inside and is_slip
+    may_be_slip = is_rare and len(pairs) == 1 and is_inside and abs(len(one) - len(two)) < 2
+    return may_be_slip and SequenceMatcher(a=one, b=two).ratio() >= 0.75

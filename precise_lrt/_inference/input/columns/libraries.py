@@ -1,7 +1,7 @@
 """Reading the tables of each library that is understood, and plain Python lists, as a `Frame`.
 
-Data frames are read through narwhals. No other library is imported here: if the user holds one of
-its objects, it has been imported already.
+Data frames are read through narwhals, unless NumPy holds their columns. No other library is
+imported here: if the user holds one of its objects, it has been imported already.
 """
 
 import sys
@@ -41,8 +41,10 @@ def index_levels(data: Any) -> Frame:
 
 
 def _from_library(data: Any) -> Frame | None:
-    if hasattr(data, "__dask_graph__") and not isinstance(data, type):
+    if hasattr(type(data), "__dask_graph__"):
         data = data.compute()
+    if is_instance(data, "pandas", "DataFrame"):
+        return _from_pandas(data)
     if is_instance(data, "xarray", "DataArray"):
         return _from_xarray(data)
     if hasattr(data, "to_pylist") or hasattr(data, "to_numpy"):
@@ -76,26 +78,31 @@ def _from_numpy(array: Any) -> FrameColumn:
     return FrameColumn(array, float_bits=bits)
 
 
+def _from_pandas(data: Any) -> Frame:
+    vectors = [_from_series(series, in_frame=True) for _, series in data.items()]
+    labels = data.columns
+    is_default = is_instance(labels, "pandas", "RangeIndex") and list(labels) == [
+        *range(len(labels))
+    ]
+    keys = labels if labels.nlevels > 1 else ()
+    coordinates = [dict(zip(map(str, labels.names), key, strict=True)) for key in keys]
+    names = None if is_default else list(map(str, labels))
+    return Frame(vectors, names, data.index, False, coordinates)
+
+
 def _from_narwhals(data: Any) -> Frame | None:
     import narwhals.stable.v2 as nw
 
-    has_index = is_instance(data, "pandas", "DataFrame", "Series")
-    labels = data.columns if is_instance(data, "pandas", "DataFrame") else None
-    native = nw.from_native(_for_narwhals(data), allow_series=True, pass_through=True)
-    if not isinstance(native, nw.DataFrame | nw.Series):
+    table = nw.from_native(_for_narwhals(data), allow_series=True, pass_through=True)
+    if isinstance(table, nw.DataFrame):
+        vectors = [_from_series(own.to_native(), in_frame=True) for own in table.iter_columns()]
+        return _without_index(data, vectors, table.columns)
+    if not isinstance(table, nw.Series):
         return None
-    index = data.index if has_index else None
-    if isinstance(native, nw.Series):
-        is_named = hasattr(data, "to_frame") and not is_instance(data, "pandas", "Index")
-        names = [str(native.name)] if is_named and native.name not in (None, "") else None
-        return Frame([_from_series(native)], names, index, is_array=True)
-    vectors = [_from_series(series, in_frame=True) for series in native.iter_columns()]
-    if labels is None:
-        return _without_index(data, vectors, native.columns)
-    is_default = is_instance(labels, "pandas", "RangeIndex") and list(labels) == native.columns
-    keys = labels if labels.nlevels > 1 else ()
-    coordinates = [dict(zip(map(str, labels.names), key, strict=True)) for key in keys]
-    return Frame(vectors, None if is_default else list(map(str, labels)), index, False, coordinates)
+    is_named = hasattr(data, "to_frame") and not is_instance(data, "pandas", "Index")
+    names = [str(table.name)] if is_named and table.name not in (None, "") else None
+    index = data.index if is_instance(data, "pandas", "Series") else None
+    return Frame([_from_series(table.to_native())], names, index, is_array=True)
 
 
 def _is_arrow_table(data: Any) -> bool:
@@ -118,8 +125,6 @@ def _without_index(data: Any, vectors: list[FrameColumn], names: list[str]) -> F
 
 def _for_narwhals(data: Any) -> Any:
     """Convert to what narwhals accepts: a series, or a table whose column names are distinct."""
-    if is_instance(data, "pandas", "DataFrame"):
-        return data.set_axis(range(data.shape[1]), axis=1)
     if _is_arrow_table(data):
         return sys.modules["pyarrow"].table(data.columns, list(map(str, range(data.num_columns))))
     is_extension = is_instance(data, "pandas.api.extensions", "ExtensionArray")
@@ -129,23 +134,23 @@ def _for_narwhals(data: Any) -> Any:
     return sys.modules["pyarrow"].chunked_array([data]) if is_array else data
 
 
-def _from_series(series: Any, in_frame: bool = False) -> FrameColumn:
+def _from_series(native: Any, in_frame: bool = False) -> FrameColumn:
     import narwhals.stable.v2 as nw
 
-    dtype, native = series.dtype, series.to_native()
+    own_type = getattr(native, "dtype", None)
+    if is_instance(own_type, "numpy", "dtype") and native.dtype.kind in "biufc":
+        return _from_numpy(native.to_numpy())
     if hasattr(native, "sparse"):
         return _from_numpy(native.array.to_dense())
-    if str(getattr(native, "dtype", "")).startswith("dictionary"):  # Arrow's, held by pandas
+    if is_instance(native, "pandas", "Series") and str(own_type) in ("object", "str", "string"):
+        return FrameColumn(native.to_numpy(object).tolist(), is_text=in_frame)
+    series = nw.from_native(native, series_only=True)
+    dtype = series.dtype
+    if str(own_type).startswith("dictionary"):  # Arrow's, held by pandas
         series = nw.from_native(_for_narwhals(series.to_arrow()), series_only=True)
-    is_numpy = (
-        is_instance(getattr(native, "dtype", None), "numpy", "dtype")
-        and native.dtype.kind in "biufc"
-    )
     is_plain = (dtype.is_float() or dtype.is_integer()) and "128" not in str(dtype)
-    if is_numpy or (
-        is_plain and not series.null_count() and acceleration.is_worthwhile(len(series))
-    ):
-        return _from_numpy(native.to_numpy() if is_numpy else series.to_numpy())
+    if is_plain and not series.null_count() and acceleration.is_worthwhile(len(series)):
+        return _from_numpy(series.to_numpy())
     levels = None
     if dtype in (nw.Categorical, nw.Enum):
         # polars orders a Categorical by first appearance in any column, so that order means

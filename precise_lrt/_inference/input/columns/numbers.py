@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from gmpy2 import mpq
+from gmpy2 import mpq, sign
 
 from precise_lrt._common.containers import is_sequence
 from precise_lrt._common.notes import WARNING
@@ -29,7 +29,7 @@ _GROUPING_GAP = 100
 
 
 class Values(NamedTuple):
-    """A chunk of one column. A missing cell is read as 0, and its position is listed."""
+    """A chunk of one column, as exact rationals or floats. A missing cell is 0, and is listed."""
 
     real: Sequence[mpq]
     imaginary: Sequence[mpq] | None
@@ -39,7 +39,7 @@ class Values(NamedTuple):
 def as_floats(values: Any, rows: Sequence[int]) -> Any:
     """Some rows of a list or a `PackedColumn` as floats, in a list or an array respectively."""
     if isinstance(values, list):
-        return [float(max(-LARGEST, min(values[k], LARGEST))) for k in rows]
+        return [float(x) if abs(x := values[k]) < LARGEST else LARGEST * sign(x) for k in rows]
     floats = values.rough().clip(-LARGEST, LARGEST)
     return floats if len(rows) == len(floats) else floats[rows]
 
@@ -81,17 +81,17 @@ class NumberReader:
         """Read plain floats or decimals without a Python call for each cell, or return None."""
         if is_text_column(cells):
             return self._of_text(cells, lines)
-        types = {float} if hasattr(cells, "dtype") else set(map(type, cells))
-        if not acceleration.is_worthwhile(len(cells)):
+        is_array = hasattr(cells, "dtype")
+        if not acceleration.is_worthwhile(len(cells), is_array):
             return self._without_numpy(acceleration.as_list(cells), lines)
         from precise_lrt._inference.input.cells import decimal_arrays, packed
 
-        if types == {str}:
+        if (types := {float} if is_array else set(map(type, cells))) == {str}:
             return self._of_text(decimal_arrays.TextColumn.of(cells), lines)
         is_plain = types == {float} or (types <= {int, float} and max(map(abs, cells)) < 2**53)
         if not is_plain or not (parts := packed.of_array(cells)):
             return None
-        if hasattr(cells, "dtype") and cells.dtype.kind == "c":
+        if is_array and cells.dtype.kind == "c":
             self._is_typed_complex = True
             self.first_complex = f"column {self.column.name!r}"
         return Values(*parts)
@@ -107,7 +107,7 @@ class NumberReader:
     def _without_numpy(self, cells: Sequence[Any], lines: Sequence[int]) -> Values | None:
         types, mark = set(map(type, cells)), self._decimal.mark
         if types == {float} and math.isfinite(sum(cells)):
-            return Values(list(map(mpq, cells)), None, [])
+            return Values(list(cells), None, [])
         text = "\n".join(cells) + "\n" if types == {str} else ""
         has_other_mark = any(other in text for other in ".," if other != mark)
         if has_other_mark or text.count("\n") != len(cells) or not _PLAIN_COLUMN.fullmatch(text):

@@ -45,6 +45,8 @@ def is_identifier(name: str) -> bool:
 def cell_kind(cell: Any) -> Kind:
     if isinstance(cell, str):
         return kind(cell)
+    if isinstance(cell, float | int):
+        return Kind.NUMBER if cell == cell else Kind.MISSING
     if not is_sequence(cell) and is_missing(cell):
         return Kind.MISSING
     is_date = isinstance(cell, _TIMES) or type(cell).__name__ in ("Period", "Interval")

@@ -34,6 +34,8 @@ def rounding_of(cells: Iterable[Any], float_bits: int, mark: str) -> Rounding:
     distinct: set[Any] = set()
     given = []
     for part in (part for cell in cells for part in _parts(cell, mark) if part not in distinct):
+        if isinstance(part, float) and float(f"{part:.15g}") != part and not _is_single(part):
+            return Rounding(_RELATIVE_ERRORS[float_bits])  # It has all the digits of a float.
         distinct.add(part)
         given += [] if _is_whole(part) else [part]
         if len(given) == _EXAMINED:
@@ -55,13 +57,14 @@ def rounding_of(cells: Iterable[Any], float_bits: int, mark: str) -> Rounding:
 
 def _parts(cell: Any, mark: str) -> list[float | int | Decimal]:
     cell = python_scalar(cell)
+    if isinstance(cell, float | int):
+        return [cell] if cell - cell == 0 else []
     if isinstance(cell, str):
         numbers = [] if is_missing(cell) else map(Decimal, parts(cell, mark) or ())
         return [number for number in numbers if abs(number.adjusted()) < 2000]
     if is_complex_object(cell):
         return _parts(cell.real, mark) + _parts(cell.imag, mark)
-    is_finite = isinstance(cell, float | int) and cell - cell == 0
-    return [cell] if is_finite or (isinstance(cell, Decimal) and cell.is_finite()) else []
+    return [cell] if isinstance(cell, Decimal) and cell.is_finite() else []
 
 
 def _is_whole(number: float | int | Decimal) -> bool:
