@@ -1,17 +1,20 @@
-"""High precision and wide data against the fastest peers found, each as a ratio in this run.
+"""Everyday tests, high precision and wide data against peers, each as a ratio in this run.
 
-Usage: python benchmarks/peers.py [meijer] [digits] [wide] [stacks]. Exits with 1 on a miss.
-Every law is built afresh for each timing.
+Usage: python benchmarks/peers.py [everyday] [meijer] [digits] [wide] [stacks]. Exits with 1 on a
+miss. Every law is built afresh for each timing.
 """
 
 import sys
 from fractions import Fraction
+from functools import partial
 
 import mpmath
 import numpy as np
+import pandas as pd
 from speed import heading, judged, missed, right_digits, row, seconds, timed
 
 import precise_lrt as lrt
+from precise_lrt._math.roots import arithmetic
 
 
 def in_turn(own, other, repeats):
@@ -19,6 +22,60 @@ def in_turn(own, other, repeats):
     runs = [(timed(own, 1), timed(other, 1)) for _ in range(repeats)]
     times = [min(run[k][0] for run in runs) for k in (0, 1)]
     return *times, runs[0][0][1], runs[0][1][1]
+
+
+def frame(rows, width, groups=0):
+    """Normal data under the null hypothesis. Groups are unequal unless they divide the rows."""
+    values = np.random.default_rng(rows).normal(size=(rows, width))
+    table = pd.DataFrame(values, columns=[f"y{k}" for k in range(width)])
+    return table.assign(group=[f"g{k % groups}" for k in range(rows)]) if groups else table
+
+
+def four_statistics(table):
+    arithmetic._gamma_ratio.cache_clear()  # So that a repeated size counts as a new one.
+    wilks = lrt.equal_means_test(table, "group")
+    return [test.statistic for test in (wilks, wilks.pillai, wilks.hotelling_lawley, wilks.roy)]
+
+
+def everyday():
+    import pingouin
+    from statsmodels.multivariate.manova import MANOVA
+
+    def mv_test(table):
+        found = MANOVA.from_formula("y0 + y1 + y2 + y3 ~ group", table).mv_test()
+        return found.results["group"]["stat"]["Value"].tolist()
+
+    grouped = [frame(rows, 4, 3) for rows in range(60, 81)]
+    cases = [
+        (
+            "Mauchly's test, 30 to 50 × 6",
+            [frame(rows, 6) for rows in range(30, 51)],
+            lambda table: [lrt.sphericity_test(table, repeated=True).statistic],
+            "`pingouin.sphericity`",
+            lambda table: [pingouin.sphericity(table).W],
+            3,
+        ),
+        (
+            "Box's M, 3 groups, 60 to 80 × 4",
+            grouped,
+            lambda table: [lrt.equal_covariances_test(table, "group").chi_square],
+            "`pingouin.box_m`",
+            lambda table: pingouin.box_m(table, list(table)[:4], "group")["Chi2"].tolist(),
+            1.5,
+        ),
+        ("All four MANOVA statistics, the same", grouped, four_statistics, "`mv_test`", mv_test, 1),
+    ]
+    heading("A test on a data frame", "time", "peer", "time", "ratio", "target")
+    for label, tables, own, peer, other, most in cases:
+        passes = [
+            [in_turn(partial(own, table), partial(other, table), 1) for table in tables]
+            for _ in range(7)
+        ]
+        for *_, found, expected in passes[0]:
+            np.testing.assert_allclose(np.array(found, float), expected, rtol=1e-6)
+        # The mean over the sizes of each one's best time.
+        mine, theirs = np.min([[run[:2] for run in runs] for runs in passes], axis=0).mean(axis=0)
+        row(label, seconds(mine), peer, seconds(theirs), *judged(mine / theirs, most=most))
 
 
 def by_meijerg(p, n, w, dps):
@@ -78,7 +135,7 @@ def wide():
         "`sphericity_test`, 1,000 × 500",
         seconds(own),
         seconds(other),
-        *judged(own / other, most=250),
+        *judged(own / other, most=140),
     )
 
 
@@ -99,7 +156,7 @@ def stacks():
 
 
 if __name__ == "__main__":
-    for part in (meijer, digits, wide, stacks):
+    for part in (everyday, meijer, digits, wide, stacks):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()
     sys.exit(bool(missed))

@@ -23,7 +23,7 @@ from precise_lrt._common.numbers.precision import result_bits
 from precise_lrt._math.laws.law import kernel_of
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.meijer import beta_product_of
-from precise_lrt._math.numerics.series_plan import cheaper_series
+from precise_lrt._math.numerics.series_plan import cheapest_series
 
 LAWS = [
     "independence",
@@ -128,7 +128,7 @@ def is_series_short(law, function, at, value, dps):
         w = value if function in OF_LEVELS else at
         w = -mpmath.log(w) if function in ("pvalue", "critical_value") else w
     product = beta_product_of(kernel_of(law), 200)
-    plan = product and cheaper_series(product, Function.SF, rational(w, "w"), result_bits(dps))
+    plan = cheapest_series(kernel_of(law), product, Function.SF, rational(w, "w"), result_bits(dps))
     return bool(plan) and plan.microseconds < 3e5
 
 

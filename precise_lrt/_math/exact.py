@@ -29,7 +29,7 @@ def exact(law: AnyLaw, dps: int = limits.DEFAULT_DPS, *, method: str = "auto") -
     ----------
     method : {"auto", "contour", "series", "real-axis"}
         "contour" inverts the characteristic function on a parabola. It works for every law, and is
-        the reference. "series" sums a series at Λ = 1 or at Λ = 0, for a product of Beta variables.
+        the reference. "series" sums a series, for a product of Beta variables or a large sample.
         The default takes the faster of these two; their digits are the same. "real-axis" is
         Gil-Pelaez's integral as published. "series" and "real-axis" raise `PrecisionError` where
         they do not apply.

@@ -37,7 +37,7 @@ def largest_eigenvalues(error: Matrix, hypothesis: Matrix, count: int, bits: int
     with working(lower[0][0].precision):
         negligible = gmpy2.exp2(-bits - 2)
         tridiagonal = _tridiagonal(from_lower(lower), negligible)
-        return [mpq(_bisection(tridiagonal, k, negligible)) for k in range(count)]
+        return [mpq(_eigenvalue(tridiagonal, k, negligible)) for k in range(count)]
 
 
 def scale_bits(error: Matrix, hypothesis: Matrix) -> int:
@@ -96,14 +96,23 @@ def _reflected(matrix: list[list[mpfr]], column: list[mpfr], length: mpfr) -> li
     ]
 
 
-def _bisection(tridiagonal: list[tuple[mpfr, mpfr]], rank: int, negligible: mpfr) -> mpfr:
-    """The eigenvalue with `rank` others above it. T − xI has a positive pivot for each above x."""
+def _eigenvalue(tridiagonal: list[tuple[mpfr, mpfr]], rank: int, negligible: mpfr) -> mpfr:
+    """The eigenvalue with `rank` others above it. T − xI has a positive pivot for each above x.
+
+    Those counts bracket it. Newton's method on the determinant only proposes where to count.
+    """
     high = gmpy2.sqrt(sum(2 * (entry**2 + square) for entry, square in tridiagonal))
-    low = -high
+    low, x, step = -high, high / 2, high
     while high - low > negligible:
-        middle, pivot, above = (low + high) / 2, mpfr(1), 0
+        pivot, growth, total, above = mpfr(1), mpfr(0), mpfr(0), 0
         for entry, square in tridiagonal:
-            pivot = entry - middle - square / pivot or -negligible
-            above += pivot > 0
-        low, high = (middle, high) if above > rank else (low, middle)
+            carried = square / pivot
+            pivot = entry - x - carried or -negligible
+            growth = (carried * growth - 1) / pivot  # The derivative of log |pivot|.
+            total, above = total + growth, above + (pivot > 0)
+        low, high = (x, high) if above > rank else (low, x)
+        # It overshoots a little, so that the bracket closes from both sides.
+        step, previous = -1 / total - gmpy2.copy_sign(negligible / 4, total), step
+        is_converging = low < x + step < high and abs(step) < abs(previous) / 2
+        x = x + step if is_converging else (low + high) / 2
     return (low + high) / 2

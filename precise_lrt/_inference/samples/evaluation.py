@@ -77,16 +77,18 @@ def figures_of(
     bits, (_, method, options) = result_bits(dps), conventions.approximation
     with working(max(w.precision, bits + _W_GUARD)):
         statistic = to_mpf(Scaled(-w, mpfr(1)), bits)
+    pvalue = approximate = exact(law, dps).sf(mpq(w))
     try:
         usual = distribution(reported or law, method, dps, **options)
-        approximate = to_mpf(values_of(usual, Function.SF, [mpq(w)], bits)[0], bits)
+        if not usual.is_exact:
+            approximate = to_mpf(values_of(usual, Function.SF, [mpq(w)], bits)[0], bits)
     except FitError:
         approximate = None
-    pvalues = {"pvalue": exact(law, dps).sf(mpq(w)), "approximate_pvalue": approximate}
     return {
         "statistic": statistic,
         "_observed": Observed(law, mpq(w), mpq(w) / 2 ** (bits + _W_GUARD - 1), dps),
-        **pvalues,
+        "pvalue": pvalue,
+        "approximate_pvalue": approximate,
         **classical_fields(reported or law, w, conventions, bits),
     }
 

@@ -31,10 +31,8 @@ from precise_lrt._math.numerics.gamma import bernoulli
 def box_coefficient(law: Law, k: int, rate: mpq) -> mpq:
     """ω_k · λ^k."""
     polynomial = [math.comb(k + 1, j) * bernoulli(k + 1 - j) for j in range(k + 2)]
-    total = sum(
-        m * series.value_at(polynomial, mpq(a) - mpq(c) * rate) / mpq(c) ** k
-        for a, c, m in law.factors
-    )
+    powers = kernel_of(law).fewest_powers.items()
+    total = sum(m * series.value_at(polynomial, a - c * rate) / c**k for (a, c), m in powers)
     # For z^z e^−z, a plain power stands in place of the Bernoulli polynomial.
     total += sum(
         m * (mpq(a) - mpq(c) * rate) ** (k + 1) / mpq(c) ** k for a, c, m in law.stirling_factors

@@ -68,7 +68,7 @@ def _gnig_terms(
 ) -> list[Any]:
     """Each term of the GIG, convolved with Gamma(shape, rate)."""
     r, x = _number(ctx, shape), _number(ctx, rate) * w
-    front = x**r / ctx.gamma(r + 1)
+    front = x**r / ctx.gamma(r + 1) if gig or function is Function.PDF else 0
     if function is Function.PDF:
         terms = [] if gig else [front * r / w * ctx.exp(-x)]
     else:

@@ -34,6 +34,8 @@ from precise_lrt._math.numerics.series import moments_from_cumulants, product
 
 # Up to this sum of shapes, a GIG's finite sums are faster than inversion.
 _QUICK_SHAPE = 40
+# So are this many incomplete Gamma functions, up to this shape.
+_QUICK_TAILS, _QUICK_TAIL_SHAPE = 6, 1000
 
 
 class GammaSum(InvertedDistribution):
@@ -107,20 +109,22 @@ class GammaSum(InvertedDistribution):
         names = ("gig_shapes", "gig_rates", "weights", "shapes", "rate")
         return {name: getattr(self, name) for name in names if getattr(self, name)}
 
-    def _point_method(self) -> PointMethod | None:
+    def _point_method(self, count: int) -> PointMethod | None:
         if self.method == "closed-form":
             return partial(closed_form_value, self._gig, self._mixture)
-        if self.method == "auto" and not self._mixture and sum(self.gig_shapes) <= _QUICK_SHAPE:
-            return self._quickest_value
-        return None
+        shapes = self._mixture.at().shapes if self._mixture else ()
+        are_few_tails = not self._gig and count * len(shapes) <= _QUICK_TAILS
+        is_quick = are_few_tails and shapes[-1] <= _QUICK_TAIL_SHAPE
+        is_quick |= not shapes and sum(self.gig_shapes) <= _QUICK_SHAPE
+        return self._quickest_value if self.method == "auto" and is_quick else None
 
     def _quickest_value(self, function: Function, w: mpq, bits: int) -> Scaled:
         """By the closed form, or by inversion where the closed form would cancel too much."""
         rates = sorted(map(mpq, self.gig_rates))
-        gap = min((b - a for a, b in itertools.pairwise(rates)), default=rates[0])
+        gap = min((b - a for a, b in itertools.pairwise(rates)), default=self._transform.first_rate)
         # Each unit of shape cancels about log2(1/(gap · w)) bits.
         if gap * w > mpq(1, 10**12):
-            return closed_form_value(self._gig, None, function, w, bits)
+            return closed_form_value(self._gig, self._mixture, function, w, bits)
         return Inverter(self._transform, bits).value(function, w)
 
     def _leading_coefficient(self) -> Scaled:

@@ -26,8 +26,8 @@ class InvertedDistribution(Distribution):
     def _leading_coefficient(self) -> Scaled:
         """The limit of s^decay · M(s), at the current precision."""
 
-    def _point_method(self) -> PointMethod | None:
-        """A method for one point at a time, to be used in place of the contour, if there is one."""
+    def _point_method(self, count: int) -> PointMethod | None:
+        """A method that takes `count` points one at a time, in place of the contour, if any."""
         return None
 
     @property
@@ -36,7 +36,7 @@ class InvertedDistribution(Distribution):
 
     def _inside(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
         """The values at positive points."""
-        if method := self._point_method():
+        if method := self._point_method(len(points)):
             return [method(function, w, bits) for w in points]
         return Inverter(self._transform, bits).values(function, points)
 
@@ -89,7 +89,7 @@ class InvertedDistribution(Distribution):
 
     def _tail_and_density(self, upper: bool, bits: int) -> TailAndDensity:
         tail = Function.SF if upper else Function.CDF
-        if method := self._point_method():
+        if method := self._point_method(12):  # Newton's method takes about as many.
             return lambda w: (method(tail, w, bits), method(Function.PDF, w, 40))
         return self._by_contour(tail, bits, math.inf)
 

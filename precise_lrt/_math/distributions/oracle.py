@@ -18,7 +18,7 @@ from precise_lrt._math.numerics.meijer import beta_product_of
 from precise_lrt._math.numerics.patience import TooSlowError, first_to_answer
 from precise_lrt._math.numerics.quantile import TailAndDensity
 from precise_lrt._math.numerics.real_axis import real_axis_value
-from precise_lrt._math.numerics.series_plan import SeriesPlan, cheaper_series, sum_series
+from precise_lrt._math.numerics.series_plan import SeriesPlan, cheapest_series, sum_series
 
 T = TypeVar("T")
 
@@ -33,9 +33,10 @@ _CONTOUR_QUANTILE_BITS = 300
 
 
 class KernelDistribution(InvertedDistribution):
-    """The distribution whose transform is a product of Gamma factors."""
+    """The distribution whose transform is a Gamma kernel, by a series or by the contour."""
 
     name = "distribution of a product of Beta variables"
+    method = "auto"
     _transform: GammaKernel
 
     def __init__(self, kernel: GammaKernel, dps: int) -> None:
@@ -48,20 +49,7 @@ class KernelDistribution(InvertedDistribution):
     def _moments(self, order: int, bits: int) -> list[mpfr]:
         return self._transform.moments(order, bits)
 
-
-class Exact(KernelDistribution):
-    """The exact null distribution of a `Law`. It chooses between a series and the contour."""
-
-    name = "exact distribution"
-    is_exact = True
-    law: Law
-
-    def __init__(self, law: Law, dps: int, method: str) -> None:
-        super().__init__(kernel_of(checked_law(law)), dps)
-        self.law = law
-        self.method = choice(method, "method", METHODS)
-
-    def _point_method(self) -> PointMethod | None:
+    def _point_method(self, count: int) -> PointMethod | None:
         return partial(real_axis_value, self._transform) if self.method == "real-axis" else None
 
     def _series_budget(self, count: int, bits: int, patience: float) -> float:
@@ -73,13 +61,13 @@ class Exact(KernelDistribution):
         self, function: Function, points: list[mpq], bits: int, patience: float
     ) -> Iterator[SeriesPlan]:
         most_factors = min(_MOST_SERIES_FACTORS, bits / 4 * max(patience, 1))
-        if not (product := beta_product_of(self._transform, int(most_factors))):
-            if most_factors < _MOST_SERIES_FACTORS:
-                raise TooSlowError
-            raise PrecisionError(f"the series needs a product of Beta variables; {_USE_CONTOUR}")
+        product = beta_product_of(self._transform, int(most_factors))
         for w in points:
-            if not (plan := cheaper_series(product, function, w, bits)):
-                raise PrecisionError(f"the series would be too long here; {_USE_CONTOUR}")
+            if not (plan := cheapest_series(self._transform, product, function, w, bits)):
+                if not product and most_factors < _MOST_SERIES_FACTORS:
+                    raise TooSlowError
+                cause = "would be too long" if product else "needs a product of Beta variables"
+                raise PrecisionError(f"the series {cause} here; {_USE_CONTOUR}")
             if plan.microseconds > self._series_budget(len(points), bits, patience):
                 raise TooSlowError
             yield plan
@@ -140,3 +128,16 @@ class Exact(KernelDistribution):
             return getattr(sums, tail.value), sums.pdf
 
         return lambda w: self._by_method(partial(by_series, w), lambda x: contour(x)(w))
+
+
+class Exact(KernelDistribution):
+    """The exact null distribution of a `Law`."""
+
+    name = "exact distribution"
+    is_exact = True
+    law: Law
+
+    def __init__(self, law: Law, dps: int, method: str) -> None:
+        super().__init__(kernel_of(checked_law(law)), dps)
+        self.law = law
+        self.method = choice(method, "method", METHODS)

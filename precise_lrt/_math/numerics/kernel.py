@@ -11,6 +11,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -69,8 +70,7 @@ class _Chain:
 def _chains(powers: _Powers) -> list[_Chain]:
     classes: dict[tuple[mpq, mpq], list[tuple[mpq, int]]] = defaultdict(list)
     for (offset, scale), power in powers.items():
-        if power:
-            classes[offset % 1, scale].append((offset, power))
+        classes[offset % 1, scale].append((offset, power))
     chains = []
     for (_, scale), members in classes.items():
         members.sort(reverse=True)
@@ -84,19 +84,6 @@ def _chains(powers: _Powers) -> list[_Chain]:
             total += power
         chains.append(_Chain(top, scale, run))
     return chains
-
-
-def _with_duplication_formula(powers: _Powers) -> _Powers:
-    """Join Γ(z) Γ(z + ½) into Γ(2z), wherever both are in the numerator or in the denominator."""
-    result = Counter(powers)
-    for offset, scale in sorted(powers):
-        partner = (offset + mpq(1, 2), scale)
-        lower, upper = result[offset, scale], result[partner]
-        if lower * upper > 0:
-            shared = min(lower, upper, key=abs)
-            result.subtract({(offset, scale): shared, partner: shared})
-            result[2 * offset, 2 * scale] += shared
-    return result
 
 
 class GammaKernel:
@@ -114,7 +101,7 @@ class GammaKernel:
             powers[mpq(offset), mpq(scale)] += power
         self._powers = {key: power for key, power in powers.items() if power}
         self._chains = min(
-            (_chains(self._powers), _chains(_with_duplication_formula(self._powers))),
+            (_chains(self._powers), _chains(self.fewest_powers)),
             key=lambda chains: sum(1 for chain in chains if chain.total),
         )
         items = self._powers.items()
@@ -136,6 +123,19 @@ class GammaKernel:
     def gamma_powers(self) -> _Powers:
         """The power of each Γ(a + cs), keyed by (a, c). Empty if M has factors of another kind."""
         return self._powers
+
+    @cached_property
+    def fewest_powers(self) -> _Powers:
+        """The same product, with Γ(z) Γ(z + ½) joined into Γ(2z) on each side of the fraction."""
+        result = Counter(self._powers)
+        for offset, scale in sorted(self._powers):
+            partner = (offset + mpq(1, 2), scale)
+            lower, upper = result[offset, scale], result[partner]
+            if lower * upper > 0:
+                shared = min(lower, upper, key=abs)
+                result[offset, scale], result[partner] = lower - shared, upper - shared
+                result[2 * offset, 2 * scale] += shared
+        return {key: power for key, power in result.items() if power}
 
     def contour_microseconds(self, bits: int) -> float:
         """An estimate of the time of one contour inversion, to compare with that of a series."""
@@ -254,7 +254,7 @@ class GammaKernel:
         half_log_tau = gmpy2.log(2 * gmpy2.const_pi()) / 2
         logs = (
             m * (half_log_tau + (a - mpq(1, 2)) * gmpy2.log(c) - gmpy2.lngamma(a))
-            for (a, c), m in self._powers.items()
+            for (a, c), m in self.fewest_powers.items()
         )
         return Scaled(sum(logs, mpfr(0)), mpfr(1))
 

@@ -9,8 +9,9 @@ from typing import Any
 def exp_series(series: Sequence[Any]) -> list[Any]:
     """exp of a series whose constant term is taken as 0."""
     result: list[Any] = [1]
+    slopes = derivative(series)
     for n in range(1, len(series)):
-        result.append(sum(k * series[k] * result[n - k] for k in range(1, n + 1)) / n)
+        result.append(dot(slopes, reversed(result)) / n)
     return result
 
 

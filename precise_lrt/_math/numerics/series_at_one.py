@@ -24,9 +24,11 @@ from precise_lrt._math.numerics.meijer import BetaProduct
 class SeriesAtOne:
     #: Which tail the series sums. The other one is found as its complement.
     gives_upper_tail = False
+    #: Whether `expected_loss` is a bound on the absolute error, in units of the roundoff.
+    has_rounding_bound = False
 
     def __init__(self, product: BetaProduct, w: mpq) -> None:
-        self._product, self._w = product, w
+        self._product, self.scale, self._w = product, product.scale, w / product.scale
 
     def terms_for(self, log_error: float) -> float:
         """The number of terms after which the remainder of both series is below exp(log_error).

@@ -2,7 +2,6 @@
 
 The poles are at h = −a − k, and their residues fall like exp(−wk). Factors whose a differ by
 integers share their poles, and form a family. For each family, a short Laurent series is carried
-from precise_lrt._math.numerics.contour import Tails
 from one pole to the next. Here w is in units of the product's scale.
 """
 
@@ -23,10 +22,10 @@ from precise_lrt._math.numerics.series import moments_from_cumulants
 
 
 class SeriesAtZero:
-    gives_upper_tail = True
+    gives_upper_tail, has_rounding_bound = True, False
 
     def __init__(self, product: BetaProduct, w: mpq) -> None:
-        self._product, self._w = product, w
+        self._product, self.scale, self._w = product, product.scale, w / product.scale
         changes: dict[mpq, list[tuple[mpq, int]]] = defaultdict(list)
         for offsets, change in ((product.a, 1), (product.b, -1)):
             for offset in offsets:

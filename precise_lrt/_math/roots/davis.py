@@ -41,11 +41,12 @@ class DavisSystem:
         for k in range(2, s + 1):
             row.append(a[k] * row[-1] * x / (k * (exponent + k - 1)))
         upward = [(k, mpfr(k), mpfr(s - k), a[k], b[k]) for k in range(2, s + 1)]
-        for n in count(1):
+        others, inverse = mpfr(s - 1), s / x
+        for n in _whole_numbers(1):
             yield row
-            old, base = [*row, 0], exponent + (n - 1)
-            latest = ((b[1] - exponent - n) * old[1] * x + (exponent + n) * (s - 1) * old[2]) / -n
-            row = [s * latest / x, latest]
+            old, top = [*row, row[0]], exponent + n  # The entry past f_s has the weight 0.
+            latest = ((top - b[1]) * old[1] * x - top * others * old[2]) / n
+            row, base = [inverse * latest, latest], top - 1
             for k, below, above, a_k, b_k in upward:
                 order = base + below
                 pulled = (a_k * latest + (order - b_k) * old[k]) * x / order
@@ -56,7 +57,7 @@ class DavisSystem:
         gaps = [mpfr(k - centre) for k in range(self.s + 1)]
         next_row = self._falling_powers(gaps)
         row, start = [mpfr(0)] * (self.s + 1), [mpfr(1)]
-        for n in map(mpfr, count()):
+        for n in _whole_numbers(0):
             yield (row := next_row(start, row, n, self.s))
             start = [self.s * row[1] + gaps[0] * row[0]]
 
@@ -98,7 +99,7 @@ class DavisSystem:
         downward = [(k, a[k], b[k], step / gaps[k], (s - k) / gaps[k]) for k in range(s, 0, -1)]
         over_z, step_over_z = -s / gaps[0], -step / gaps[0]
         row = values
-        for n in map(mpfr, count(1)):
+        for n in _whole_numbers(1):
             yield row
             old, row, latest = row, [0] * (s + 1), 0
             for k, a_k, b_k, pull, push in downward:
@@ -117,7 +118,7 @@ class DavisSystem:
             for k, a, b in reversed([*zip(count(), self._a, self._b)][1:])
         ]
         row, slopes = values, [0] * (s + 1)  # The coefficients of (1 − x)·f_k′.
-        for n in map(mpfr, count()):
+        for n in _whole_numbers(0):
             yield row
             old, row, change, share = row, [0] * (s + 1), 0, 1 / (n + 1)
             for k, below, own, carried, above in downward:
@@ -130,3 +131,8 @@ class DavisSystem:
     def stiffness(self) -> mpfr:
         """The largest exponent, in absolute value, of the solutions z^γ at ∞."""
         return abs(self._b[-1])
+
+
+def _whole_numbers(start: int) -> Iterator[mpfr]:
+    """gmpy2 takes twice as long for an operation with an int as for one with its own numbers."""
+    return count(mpfr(start), mpfr(1))

@@ -103,11 +103,12 @@ def _beta_series(arithmetic: Arithmetic, x: mpq, a: mpq, b: mpq, factor: Any, to
     """total + factor · B(x; a, b) / (x^a (1 − x)^b). The ratio of terms moves steadily to x."""
     point, above, below = map(arithmetic.number, (x, a + b, a))
     term, tolerance = factor / below, arithmetic.number(mpq(1, 2**arithmetic.bits))
-    n = -1
+    n, one = -1, arithmetic.number(1)
     while True:
-        n += 1
         total += term
-        term *= point * (above + n) / (below + (n + 1))
+        n, below = n + 1, below + one
+        term *= point * above / below
+        above += one
         if not n % 8 and not abs(term) > abs(total) * tolerance:
             ratio = x * max(1, (a + b + n) / (a + n + 1))
             if ratio < 1:

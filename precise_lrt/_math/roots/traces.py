@@ -5,7 +5,8 @@ Each function works at the current precision, and leaves it to the caller to mea
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice, pairwise
+from itertools import accumulate, count, islice, pairwise
+from operator import mul, truediv
 
 import gmpy2
 from gmpy2 import mpc, mpfr, mpq
@@ -87,13 +88,14 @@ def _from_zero(ensemble: Ensemble, system: DavisSystem, z: mpq) -> Tails:
     exponent = ensemble.exponent_at(0)
     x = z if abs(z) < 0.5 else mpq(gmpy2.sign(z), 2)
     # The series alternates like that of exp(−bx), so its sum is far below its first term.
-    rows, usable = truncated(system.at_zero(x), system.bits * 3 // 2, 2 * system.bits)
+    extra = min(system.bits // 2, int(2 * abs(x * system.ensemble.b)) + 16)
+    rows, usable = truncated(system.at_zero(x), system.bits + extra, 2 * system.bits)
     # In a shorter step, f_k has the factor usable^k too.
-    powers = [mpfr(usable) ** n for n in range(len(rows))]
+    powers = list(accumulate([mpfr(usable)] * (len(rows) - 1), mul, initial=mpfr(1)))
     columns = list(zip(*rows, strict=True))
     values = [dot(column, powers) * usable**k for k, column in enumerate(columns)]
     x *= usable
-    integral = x * dot(columns[0], [share / (exponent + n) for n, share in enumerate(powers)])
+    integral = x * dot(columns[0], map(truediv, powers, count(mpfr(exponent), mpfr(1))))
     end = integrate_to(system, State(x, mpq(0), values, integral), z, mpq(0))
     scale = ensemble.density_at_zero() * FLOATS.power(abs(x), exponent - 1)
     cdf = scale * end.integral * gmpy2.sign(z)
