@@ -72,7 +72,7 @@ def log_determinant(matrix: Matrix, bits: int) -> Factored | None:
         last, (bits + 2 * order.bit_length() + 2 * int(math.log2(size)) + 10) // _SLICE_BITS + 1
     )
     # XA is not symmetric, but X is triangular, so only its lower triangle is used.
-    near_one = _product(_product(x, scaled, last), x.transposed, last)
+    near_one = _product(_product(x, scaled, last, True), x.transposed, last, True)
     if near_one.first or not len(near_one.slices):
         return None
     near_one.slices[0] -= np.eye(order)
@@ -92,17 +92,13 @@ def _from_rationals(matrix: Matrix, exponents: list[int], last: int) -> _Sliced 
     places, size = _SLICE_BITS * count, _SLICE_BITS * count // 8
     half = mpz(1) << (places - 1)
 
-    def as_bytes(entry: mpq, shift: int) -> bytes:
-        """The entry plus ½, in which every five bytes make two slices."""
-        top, bottom = entry.numerator, entry.denominator
-        whole = (top << shift) // bottom if shift > 0 else top // (bottom << -shift)
-        return int(whole + half).to_bytes(size, "big")
-
+    # Each entry plus ½, as a binary fraction in which every five bytes make two slices.
+    units = [mpq(2) ** (places // 2 - exponent) for exponent in exponents]
     try:
         content = b"".join(
-            as_bytes(entry, places - own - other)
-            for k, (row, own) in enumerate(zip(matrix, exponents, strict=True))
-            for entry, other in zip(row[: k + 1], exponents, strict=False)
+            int(mpz(entry * own * other) + half).to_bytes(size, "big")
+            for k, (row, own) in enumerate(zip(matrix, units, strict=True))
+            for entry, other in zip(row[: k + 1], units, strict=False)
         )
     except OverflowError:
         return None
@@ -142,10 +138,11 @@ def _without_leading_zeros(first: int, slices: NDArray[Any]) -> _Sliced:
     return _Sliced(first + skipped, slices[skipped:])
 
 
-def _product(left: _Sliced, right: _Sliced, last: int) -> _Sliced:
+def _product(left: _Sliced, right: _Sliced, last: int, by_triangle: bool = False) -> _Sliced:
     """The product, with an error of about one unit of the slice `last` in each entry.
 
-    Only the lower triangle is computed, in bands of rows, and it is then mirrored.
+    Only the lower triangle is computed, in bands of rows, and it is then mirrored. With
+    `by_triangle`, the left factor is lower triangular or the right one upper.
     """
     order, start = left.slices.shape[1], left.first + right.first
     # Products of slices reach two levels above their own, and their sums one more.
@@ -153,7 +150,8 @@ def _product(left: _Sliced, right: _Sliced, last: int) -> _Sliced:
     result = np.zeros((count + 1, order, order))
     for top in range(0, order, _BAND_ROWS):
         end = top + _BAND_ROWS
-        band = _band(left.slices[:, top:end], right.slices[:, :, :end], count)[:-2]
+        inner = end if by_triangle else order
+        band = _band(left.slices[:, top:end, :inner], right.slices[:, :inner, :end], count)[:-2]
         result[:, top:end, :end] = band
         result[:, :top, top:end] = band[:, :, :top].swapaxes(1, 2)
     return _without_leading_zeros(first, result)

@@ -7,8 +7,9 @@ from gmpy2 import mpq
 from precise_lrt._common import limits
 from precise_lrt._errors import PrecisionError
 
-# Rational arithmetic can take minutes, so it is tried only after two rounds have failed.
-_EXTRA_BITS = (64, 512, 4096, 7 * limits.MAX_W_EXPONENT // 2)
+# The first round resolves a value above 2^−15. These steps affect only the speed. Rational
+# arithmetic can take minutes, so it is tried only after three rounds have failed.
+_EXTRA_BITS = (16, 64, 512, 4096, 7 * limits.MAX_W_EXPONENT // 2)
 _BEFORE_RATIONALS = 512
 
 

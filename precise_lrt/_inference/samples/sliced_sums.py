@@ -16,7 +16,7 @@ from precise_lrt._errors import PrecisionError
 from precise_lrt._inference.input.cells.packed import Floats, PackedColumn
 
 _SLICE_BITS, _MOST_SLICES = 20, 8
-_BLOCK_ROWS, _FEWEST_BLOCK_ROWS, _BLOCK_CELLS = 1 << 12, 1 << 9, 1 << 15
+_BLOCK_ROWS, _FEWEST_BLOCK_ROWS, _BLOCK_CELLS = 1 << 12, 1 << 10, 1 << 15
 #: With more rows, the totals could leave int64.
 MOST_ROWS = 1 << 20
 _LARGEST_EXPONENT = 800

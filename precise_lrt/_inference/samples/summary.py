@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from operator import mul
+from operator import add, mul
 from typing import Any
 
 from gmpy2 import mpq
@@ -133,7 +133,8 @@ class _Sums:
     def __init__(self) -> None:
         self.size = 0
         self.sums: dict[int, mpq] = defaultdict(mpq)
-        self.products: dict[tuple[int, int], mpq] = defaultdict(mpq)
+        #: For each key, its products with the keys up to it.
+        self.products: dict[int, dict[int, mpq]] = defaultdict(lambda: defaultdict(mpq))
 
     def add(self, parts: dict[int, Sequence[mpq]], rows: Sequence[int]) -> None:
         self.size += len(rows)
@@ -161,8 +162,9 @@ class _Sums:
     def _add_sums(self, keys: list[int], sums: list[mpq], products: list[list[mpq]]) -> None:
         for key, total, row in zip(keys, sums, products, strict=True):
             self.sums[key] += total
-            for other, product in zip(keys, row, strict=False):
-                self.products[key, other] += product
+            own = self.products[key]
+            totals = map(add, map(own.__getitem__, keys), row) if own else row
+            own.update(zip(keys, totals, strict=False))
 
     def group(self, label: Hashable, variables: Sequence[Variable], is_complex: bool) -> Group:
         keys = [
@@ -173,7 +175,7 @@ class _Sums:
         scatter = matrices.from_lower(
             [
                 [
-                    products[(i, j) if i > j else (j, i)] - sums[k] * mean
+                    (products[i][j] if i > j else products[j][i]) - sums[k] * mean
                     for j, mean in zip(keys[: k + 1], means, strict=False)
                 ]
                 for k, i in enumerate(keys)
