@@ -1,5 +1,6 @@
 """Γ and the polygamma functions on gmpy2, to an accuracy chosen apart from the precision."""
 
+import cmath
 import itertools
 import math
 from functools import cache, lru_cache
@@ -14,6 +15,8 @@ from precise_lrt._common.numbers.precision import IMAGINARY, LN2, UNIT, mpmath_c
 _RADIUS_PER_BIT = 0.22
 # Covers the ratio of the remainder to the first omitted term, anywhere in Re z ≥ 0.
 _STIRLING_MARGIN = 6
+# A float's log z is good to 47 binary places for |z| < 2^40. That leaves 7 to spare in z log z.
+_FLOAT_LOG_BITS = 40
 
 with working(53):
     _HALF = mpfr(0.5)
@@ -23,6 +26,12 @@ with working(53):
 def bernoulli(n: int) -> mpq:
     with mpmath_context(53) as ctx:
         return mpq(*ctx.bernfrac(n))
+
+
+@lru_cache(maxsize=4096)
+def _rounded_bernoulli(n: int, precision: int) -> mpfr:
+    with working(precision):
+        return mpfr(bernoulli(n))
 
 
 @lru_cache(maxsize=4096)
@@ -62,8 +71,9 @@ def gamma_parts(z: mpc, accuracy: int) -> tuple[mpc, mpc]:
                 divisor *= outer + i * (last - i)
             z += 2 * pairs
             rough += 2 * pairs
-    log = (z - _HALF) * gmpy2.log(z) - z
     size = min(math.hypot(rough.real, rough.imag), 1e300)
+    log_z = cmath.log(rough) if accuracy + math.log2(size) < _FLOAT_LOG_BITS else gmpy2.log(z)
+    log = (z - _HALF) * log_z - z
     if count := _term_count(accuracy, int(8 * math.log2(size))):
         coefficients = _stirling_coefficients((accuracy | 63) + 1)
         inverse = UNIT / z
@@ -95,19 +105,19 @@ def hurwitz_sums(x: mpfr, count: int, accuracy: int) -> list[mpfr]:
     while x < start:
         add_inverse_powers(sums, x, 1)
         x += 1
-    tolerance = gmpy2.exp2(-accuracy - 2)
+    tolerance, precision = gmpy2.exp2(-accuracy - 2), gmpy2.get_context().precision | 63
     inverse = 1 / x
     square, power = inverse * inverse, mpfr(1)
     for k in range(1, count + 1):
         leading = -gmpy2.log(x) if k == 1 else power / (k - 1)
         power *= inverse
         series, weight = _HALF, k * inverse / 2
-        for j in itertools.count(1):
-            term = weight * bernoulli(2 * j)
+        for j in itertools.count(2, 2):
+            term = weight * _rounded_bernoulli(j, precision)
             series += term
             if abs(term) < tolerance:
                 break
-            weight *= square * ((k + 2 * j - 1) * (k + 2 * j)) / ((2 * j + 1) * (2 * j + 2))
+            weight *= square * ((k + j - 1) * (k + j)) / ((j + 1) * (j + 2))
         sums[k - 1] += leading + power * series
     return sums
 

@@ -1,20 +1,21 @@
 """Integrating Davis's equations by the Taylor series method, with an adaptive step."""
 
+import math
 from collections.abc import Iterator
-from itertools import accumulate, islice
-from operator import mul
+from itertools import accumulate, islice, repeat
+from operator import mul, truediv
 from typing import Any, NamedTuple
 
 import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
-from precise_lrt._common.numbers.precision import working
+from precise_lrt._common.numbers.precision import LN2, working
 from precise_lrt._math.numerics.series import dot
 from precise_lrt._math.roots.davis import DavisSystem, Row
 
 _LONGEST_OUTWARD_STEP = mpq(15, 16)
-# How many times a series is checked for convergence before it reaches its full order.
-_CHECKS = 8
+# How often a series is checked for convergence. This affects only the speed.
+_ROWS_PER_CHECK = 8
 
 
 class State(NamedTuple):
@@ -94,9 +95,8 @@ def _step(system: DavisSystem, state: State, across: mpq, up: mpq, order: int) -
     series = system.taylor(gaps, values, step)
     rows, usable = truncated(series, system.bits, order, is_derivative=True)
 
-    weights, part = [mpfr(1)], mpfr(usable)
-    for n in range(1, len(rows) + 1):
-        weights.append(weights[-1] * part / n)
+    ratios = map(truediv, repeat(mpfr(usable)), range(1, len(rows) + 1))
+    weights = list(accumulate(ratios, mul, initial=mpfr(1)))
     columns = list(zip(*rows, strict=True))
     return State(
         x + across * share * usable,
@@ -112,21 +112,22 @@ def truncated(
     """The rows to be summed, and the fraction of the step for which the remainder is negligible."""
     rows: list[Row] = []
     while True:
-        rows += islice(series, order // _CHECKS + 2)
-        is_longest = len(rows) > order
-        # Checking one column first is cheap.
-        if is_longest or _usable_share(rows, [0], bits, is_derivative) == 1:
-            usable = _usable_share(rows, range(len(rows[0])), bits, is_derivative)
+        rows += islice(series, _ROWS_PER_CHECK)
+        is_longest, last = len(rows) > order, abs(rows[-1][0] / rows[0][0])
+        # The exponent of one entry shows cheaply whether a full check is worthwhile.
+        allowed = is_derivative * math.lgamma(len(rows)) / LN2 - bits
+        if is_longest or not last or gmpy2.get_exp(last) < allowed:
+            usable = _usable_share(rows, bits, is_derivative)
             if is_longest or usable == 1:
                 return rows, usable
 
 
-def _usable_share(rows: list[Row], columns: Any, bits: int, is_derivative: bool) -> mpq:
+def _usable_share(rows: list[Row], bits: int, is_derivative: bool) -> mpq:
     """The safe fraction of a step. It looks at the last two rows, as one may vanish by chance."""
     with working(32):
         share = mpfr(1)
         for n in (len(rows) - 2, len(rows) - 1):
-            size = max(abs(rows[n][k]) / abs(rows[0][k]) for k in columns)
+            size = max(abs(last) / abs(first) for last, first in zip(rows[n], rows[0], strict=True))
             if is_derivative:
                 size /= gmpy2.factorial(n)
             if size:

@@ -16,7 +16,9 @@ from precise_lrt._inference.input.formats.rows import Block, Source, merge_short
 from precise_lrt._inference.input.formats.splitting import LONGEST_LINE, split_rows
 from precise_lrt._inference.input.options import DataFile
 
-_FIRST_LINES, _FIRST_CHARACTERS, _FEWEST_FIRST_LINES = 700, 1 << 16, 60
+# The first lines hold the 5,000 cells in which the table is found, even at 17 digits each. A second
+# block would have to be split by Python too.
+_FIRST_LINES, _FIRST_CHARACTERS, _FEWEST_FIRST_LINES = 700, 1 << 17, 60
 _BLOCK_CHARACTERS = 1 << 21
 # From this many bytes on, importing NumPy saves time.
 _LONG_FILE = 1 << 19
