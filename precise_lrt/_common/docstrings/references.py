@@ -36,11 +36,8 @@ def _cited(authors: str, title: str) -> str:
     return f"References\n----------\n{fill(f'{authors}, *{title}*.', 96, break_on_hyphens=False)}"
 
 
-SPHERICITY = _cited(*PAPERS["independence-sphericity"])
-BLOCK_SPHERICITY = _cited(*PAPERS["block-sphericity"])
-EQUAL_COVARIANCES = _cited(*PAPERS["equal-covariances"])
-COMPLEX = _cited(*PAPERS["complex-normal"])
-COMPOUND_SYMMETRY = _cited(*PAPERS["block-compound-symmetry"])
+OF_PAPERS = [_cited(*paper) for paper in PAPERS.values()]
+SPHERICITY, BLOCK_SPHERICITY, EQUAL_COVARIANCES, COMPLEX, COMPOUND_SYMMETRY = OF_PAPERS
 BARTLETT = _cited("Bartlett (1937)", "Properties of sufficiency and statistical tests")
 BOX = _cited("Box (1949)", "A general distribution theory for a class of likelihood criteria")
 GIL_PELAEZ = _cited("Gil-Pelaez (1951)", "Note on the inversion theorem")

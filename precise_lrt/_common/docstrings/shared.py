@@ -5,6 +5,10 @@ Parameters
 ----------
 law : Law
     The law of the statistic, such as ``sphericity(p=3, n=10)``.
+p : int
+    The number of variables.
+sd : number, sequence or mapping, optional
+    The standard deviations. `cov` is then a correlation matrix, and is scaled by them.
 dps : int
     The number of significant digits. All of them are right.
 field : {"real", "complex"}
@@ -40,8 +44,6 @@ PrecisionError
 LAW = """
 Parameters
 ----------
-p : int
-    The number of variables.
 blocks : sequence of int
     The number of variables in each consecutive block. Give either this or `p`.
 n : int
@@ -81,8 +83,6 @@ against : str or path, optional
 ROOT_LAW = """
 Parameters
 ----------
-p : int
-    The number of variables.
 df_error : number
     The degrees of freedom of the error matrix E. They must exceed p − 1.
 df_hypothesis : number
@@ -258,8 +258,6 @@ means : matrix or path, optional
     For `equal_means`, with `cov`: the true means, a row for each group.
 cov : matrix or path, optional
     The true covariance matrix, in place of `eigenvalues`.
-sd : number, sequence or mapping, optional
-    The standard deviations. `cov` is then a correlation matrix, and is scaled by them.
 effect_size : number, optional
     For a test of means, G*Power's f²(V). It is spread equally over the eigenvalues.
 """
@@ -278,8 +276,6 @@ within : mapping, optional
     Each within factor's number of levels; the last varies fastest over the columns.
 measures : int, optional
     How many measures each within cell has. They vary slowest.
-sd : number, sequence or mapping, optional
-    The standard deviations. `cov` is then a correlation matrix, and is scaled by them.
 field : {"real", "complex"}, optional
     By default the study is complex if any value is.
 

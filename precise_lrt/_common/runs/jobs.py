@@ -1,7 +1,7 @@
 """Long runs of independent jobs, on any executor, with a journal to resume from."""
 
 import os
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Generator, Mapping
 from contextlib import ExitStack, closing, suppress
 from functools import cache
 from pathlib import Path
@@ -67,12 +67,6 @@ def _as_worker_error(error: BaseException) -> WorkerError:
     return WorkerError(f"a worker was killed or the workers were shut down ({cause})")
 
 
-def _cancel(futures: Iterable["Future[Outcome]"]) -> None:
-    for future in futures:
-        with suppress(Exception):  # This fails if the cluster is already closed.
-            future.cancel()
-
-
 def _from_workers(
     function: Callable[..., list[str]], jobs: Mapping[str, tuple[Any, ...]], executor: "Executor"
 ) -> Generator[tuple[str, Outcome], None, None]:
@@ -101,7 +95,9 @@ def _from_workers(
         if failure:
             raise _as_worker_error(failure) from failure
     finally:
-        _cancel(keys)
+        for future in keys:
+            with suppress(Exception):  # This fails if the cluster is already closed.
+                future.cancel()
 
 
 def run_jobs(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, cached_property, partial
 from typing import Any
 
 from gmpy2 import mpq
@@ -53,7 +54,7 @@ class Analysis:
         for name, term, inner in effects_of(self.study, list(self.tests)):
             if inner not in responses:
                 responses[inner] = _Responses(self, inner, range(len(self.study.measures)))
-            if problem := self.tests[term].problem or responses[inner].problem():
+            if problem := self.tests[term].problem or responses[inner].problem:
                 untested[name] = problem
             else:
                 effects[name] = responses[inner].effect(name, self.tests[term])
@@ -63,12 +64,10 @@ class Analysis:
     def univariate(self) -> tuple[dict[str, dict[str, UnivariateTest]], list[str]]:
         """The F tests by effect and measure, and the reason for each that cannot be computed."""
         found: dict[str, dict[str, UnivariateTest]] = {}
-        problems, responses = [], dict[tuple[ModelTerm, int], _Responses]()
+        problems, responses = [], cache(partial(_Responses, self))
         for name, term, inner in effects_of(self.study, list(self.tests)):
             for k, measure in enumerate(() if self.tests[term].problem else self.study.measures):
-                if (inner, k) not in responses:
-                    responses[inner, k] = _Responses(self, inner, range(k, k + 1))
-                if test := responses[inner, k].f_test(self.tests[term]):
+                if test := responses(inner, range(k, k + 1)).f_test(self.tests[term]):
                     found.setdefault(name, {})[measure] = test
                 else:
                     problems.append(f"{name} has no F test for {measure}, which leaves no residual")
@@ -99,8 +98,6 @@ class _Responses:
         self._sample = Sample(replace(summary, variables=variables, notes=[]), analysis.field)
         self._contrasts = Contrasts(inner, study.counts, self._width, len(measures))
         self._error, self._p = self._of(analysis.error), self._contrasts.count
-        self._problem: str | None = None
-        self._sphericity: dict[str, Any] | None = None
         for start in range(0, len(variables), cells) if study.within else ():
             own = replace(summary, variables=variables[start : start + cells])
             Sample(own, analysis.field).require_common_scale()
@@ -109,11 +106,10 @@ class _Responses:
         own = matrices.block(matrix, *self._span)
         return self._contrasts.of(own) if self._analysis.study.within else own
 
+    @cached_property
     def problem(self) -> str:
         """Why there is no multivariate test, if there is none."""
-        if self._problem is None:
-            self._problem = self._too_few_subjects() or self._collinearity()
-        return self._problem
+        return self._too_few_subjects() or self._collinearity()
 
     def _too_few_subjects(self) -> str:
         study, p = self._analysis.study, self._p
@@ -178,17 +174,13 @@ class _Responses:
         self.notes += [note for note in result.notes if note.startswith(WARNING)]
         return result
 
+    @cached_property
     def _sphericity_fields(self) -> dict[str, Any]:
         """Mauchly's test and the two ε. With several measures, only the F tests have them."""
-        if self._sphericity is None:
-            is_trivial = self._p == 1 and bool(self._inner)
-            if is_trivial:
-                self.notes.append(f"{self._label} has one contrast, so sphericity holds trivially")
-            applies = self._p > 1 and not self._has_several and not self.problem()
-            self._sphericity = self._mauchly_and_epsilons() if applies else {}
-        return self._sphericity
-
-    def _mauchly_and_epsilons(self) -> dict[str, Any]:
+        if self._p == 1 and self._inner:
+            self.notes.append(f"{self._label} has one contrast, so sphericity holds trivially")
+        if self._p == 1 or self._has_several or self.problem:
+            return {}
         contrasts, p, bits = self._contrasts, self._p, result_bits(self._analysis.dps)
         law = sphericity(p=p, df=self._analysis.df, field=self._sample.field)
         terms = [
@@ -213,14 +205,14 @@ class _Responses:
         terms = [(Determinant(total, self._names), mpq(-1, self._width))]
         result = self._result(law, terms, WILKS._replace(title=f"the effect {name}"))
         sums = Sums(self._error, total, self._analysis.df, test.rank)
-        return Effect(**vars(result), **sizes, **self._sphericity_fields(), _sums=sums)
+        return Effect(**vars(result), **sizes, **self._sphericity_fields, _sums=sums)
 
     def f_test(self, test: TermTest) -> UnivariateTest | None:
         if self._analysis.df < 1 or not self._contrasts.trace(self._error):
             return None
         dfs, total = (test.rank, self._analysis.df), self._of(test.total)
         found = f_test(self._contrasts, self._error, total, dfs, self._analysis.dps)
-        return replace(found, mauchly=self._sphericity_fields().get("mauchly"))
+        return replace(found, mauchly=self._sphericity_fields.get("mauchly"))
 
 
 def _listed(names: list[str]) -> str:

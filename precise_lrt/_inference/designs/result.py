@@ -16,7 +16,7 @@ from precise_lrt._common.notes import warnings_among
 from precise_lrt._common.numbers.arguments import choice, whole
 from precise_lrt._common.numbers.printing import printable
 from precise_lrt._common.output.render import RENDERERS, json_text, note_line, plain
-from precise_lrt._errors import DataError, ParameterError, PrecisionError
+from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._inference.designs.analysis import Analysis
 from precise_lrt._inference.designs.description import design_lines
 from precise_lrt._inference.designs.effect import Effect
@@ -28,7 +28,7 @@ from precise_lrt._inference.designs.tables import (
 )
 from precise_lrt._inference.designs.univariate import F_FIELDS, SPHERICITY_FIELDS, UnivariateTest
 from precise_lrt._inference.samples.dimensions import CONSERVATIVE
-from precise_lrt._inference.samples.provable import proved_bounds
+from precise_lrt._inference.samples.provable import proved_bounds, unless_older
 from precise_lrt._inference.samples.result import LRTResult
 from precise_lrt._inference.samples.root_tests import ROOT_FIELDS, RootTest, root_record
 from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, ROOT_STATISTICS, root_names
@@ -95,17 +95,9 @@ class ManovaResult(Mapping[str, Effect]):
     def __len__(self) -> int:
         return len(self.effects)
 
-    def _kept_analysis(self) -> Analysis:
-        if self._analysis is None:
-            raise DataError(
-                "this result was saved by an older release, without its sums of squares; run "
-                "manova again"
-            )
-        return self._analysis
-
     @cached_property
     def _f_tests(self) -> tuple[dict[str, dict[str, UnivariateTest]], list[str]]:
-        return self._kept_analysis().univariate()
+        return unless_older(self._analysis).univariate()
 
     @property
     def univariate(self) -> dict[str, Any]:
@@ -114,14 +106,14 @@ class ManovaResult(Mapping[str, Effect]):
         An effect has one even if there are too few subjects for its multivariate test.
         """
         tests = self._f_tests[0]
-        if len(self._kept_analysis().study.measures) > 1:
+        if len(unless_older(self._analysis).study.measures) > 1:
             return dict(tests)
         return {name: test for name, own in tests.items() for test in own.values()}
 
     @cached_property
     def box_m(self) -> LRTResult:
         """The test that all cells between subjects have one covariance matrix of the responses."""
-        return self._kept_analysis().box_m()
+        return unless_older(self._analysis).box_m()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -167,7 +159,7 @@ class ManovaResult(Mapping[str, Effect]):
         )
 
     def _univariate_table(self, with_sphericity: bool) -> ResultTable:
-        has_several = len(self._kept_analysis().study.measures) > 1
+        has_several = len(unless_older(self._analysis).study.measures) > 1
         keys = F_FIELDS + (SPHERICITY_FIELDS if with_sphericity or has_several else ())
         records = [
             {"effect": name, "response": measure if has_several else None} | fields_of(test, keys)
@@ -330,6 +322,6 @@ def further_notes(
         notes.append(CONSERVATIVE)
     if univariate:
         notes += result._f_tests[1] + (
-            [_CORRECTIONS] if result._kept_analysis().study.within else []
+            [_CORRECTIONS] if unless_older(result._analysis).study.within else []
         )
     return notes

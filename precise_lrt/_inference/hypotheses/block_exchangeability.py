@@ -26,8 +26,9 @@ from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
-from precise_lrt._math.laws.law import Law, make_law
-from precise_lrt._math.laws.wishart import field_unit, over_parts
+from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.symmetry import symmetry_law
+from precise_lrt._math.laws.wishart import field_unit
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -59,17 +60,9 @@ def block_exchangeability(
     '0.00545375'
     """
     unit, orders = field_unit(field), parameters.equal_blocks(blocks)
-    nu, size = parameters.one_sample(sum(orders), n, df)
-    factors = over_parts(unit, nu, [(orders[0], 1), (orders[0], len(orders) - 1)])
-    splits = {"standard": partial(repeated_block_split, unit, orders, len(orders) - 1, nu)}
-    return make_law(
-        "block_exchangeability",
-        field,
-        {"blocks": orders} | size,
-        factors,
-        unit * (nu + 1),
-        splits,
-    )
+    parts = [(orders[0], 1), (orders[0], len(orders) - 1)]
+    splits = {"standard": partial(repeated_block_split, unit, orders, len(orders) - 1)}
+    return symmetry_law("block_exchangeability", {"blocks": orders}, parts, splits, (n, df, field))
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)

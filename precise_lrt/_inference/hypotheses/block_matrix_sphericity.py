@@ -23,9 +23,11 @@ from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
-from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.law import Law
+from precise_lrt._math.laws.parameters import Given
 from precise_lrt._math.laws.split import Split, split_of
-from precise_lrt._math.laws.wishart import field_unit, over_parts
+from precise_lrt._math.laws.symmetry import symmetry_law
+from precise_lrt._math.laws.wishart import field_unit
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -57,17 +59,10 @@ def block_matrix_sphericity(
     '0.00332215'
     """
     unit, orders = field_unit(field), parameters.equal_blocks(blocks)
-    nu, size = parameters.one_sample(sum(orders), n, df)
-    factors = over_parts(unit, nu, [(orders[0], len(orders))])
-    splits = {"standard": partial(repeated_block_split, unit, orders, len(orders), nu)}
-    return make_law(
-        "block_matrix_sphericity",
-        field,
-        {"blocks": orders} | size,
-        factors,
-        unit * (nu + 1),
-        splits,
-    )
+    shape: Given = {"blocks": orders}
+    parts = [(orders[0], len(orders))]
+    splits = {"standard": partial(repeated_block_split, unit, orders, len(orders))}
+    return symmetry_law("block_matrix_sphericity", shape, parts, splits, (n, df, field))
 
 
 def repeated_block_split(

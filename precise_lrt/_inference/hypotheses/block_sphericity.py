@@ -22,10 +22,11 @@ from precise_lrt._inference.input.accepted import Table
 from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import TWO_TERMS, LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
-from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.parameters import Given
 from precise_lrt._math.laws.split import LogBeta, Split, split_of
-from precise_lrt._math.laws.wishart import HALF, field_unit, over_parts
+from precise_lrt._math.laws.symmetry import Sampling, symmetry_law
+from precise_lrt._math.laws.wishart import HALF, field_unit
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -59,23 +60,14 @@ def block_sphericity(
     '0.0357878'
     """
     orders = parameters.block_orders(blocks)
-    return spherical_law("block_sphericity", field, {"blocks": orders}, orders, n, df)
+    return spherical_law("block_sphericity", {"blocks": orders}, orders, (n, df, field))
 
 
-def spherical_law(
-    name: str,
-    field: str,
-    shape: Given,
-    blocks: tuple[int, ...],
-    n: Number | None,
-    df: Number | None,
-) -> Law:
-    unit = field_unit(field)
-    nu, size = parameters.one_sample(sum(blocks), n, df)
-    factors = over_parts(unit, nu, [(1, order) for order in blocks])
+def spherical_law(name: str, shape: Given, blocks: tuple[int, ...], sampling: Sampling) -> Law:
+    unit = field_unit(sampling[-1])
     names = ("newer", "older") if unit == HALF else ("standard",)
-    splits = {name: partial(_split, unit, blocks, nu, name == "newer") for name in names}
-    return make_law(name, field, shape | size, factors, unit * (nu + 1), splits)
+    splits = {name: partial(_split, unit, blocks, newer=name == "newer") for name in names}
+    return symmetry_law(name, shape, [(1, order) for order in blocks], splits, sampling)
 
 
 def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction, newer: bool) -> Split:

@@ -19,9 +19,10 @@ from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.structures.pattern import Pattern, invariant_pattern
 from precise_lrt._math.laws import parameters
-from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.split import Split, split_of
-from precise_lrt._math.laws.wishart import HALF, field_unit, over_parts
+from precise_lrt._math.laws.symmetry import symmetry_law
+from precise_lrt._math.laws.wishart import HALF, field_unit
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -48,13 +49,9 @@ def circular_symmetry(
     '0.009158'
     """
     unit, order = field_unit(field), parameters.dimension(p, 2)
-    nu, size = parameters.one_sample(order, n, df)
     orders = _eigenspaces(order, unit != HALF)
-    factors = over_parts(unit, nu, [(1, copies) for copies in orders])
-    splits = {"standard": partial(_split, unit, orders, nu)}
-    return make_law(
-        "circular_symmetry", field, {"p": order} | size, factors, unit * (nu + 1), splits
-    )
+    parts, splits = [(1, copies) for copies in orders], {"standard": partial(_split, unit, orders)}
+    return symmetry_law("circular_symmetry", {"p": order}, parts, splits, (n, df, field))
 
 
 def _eigenspaces(p: int, is_complex: bool) -> tuple[int, ...]:

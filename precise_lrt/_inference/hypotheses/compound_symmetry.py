@@ -26,9 +26,10 @@ from precise_lrt._inference.input.accepted import Table
 from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._math.laws import parameters
-from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.split import LogBeta, Split, split_of
-from precise_lrt._math.laws.wishart import field_unit, over_parts
+from precise_lrt._math.laws.symmetry import symmetry_law
+from precise_lrt._math.laws.wishart import field_unit
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -63,10 +64,9 @@ def compound_symmetry(
     """
     unit = field_unit(field)
     orders, shape = parameters.shape(p, blocks)
-    nu, size = parameters.one_sample(sum(orders), n, df)
-    factors = over_parts(unit, nu, [(1, copies) for k in orders for copies in (1, k - 1)])
-    splits = {"standard": partial(_split, unit, orders, nu)}
-    return make_law("compound_symmetry", field, shape | size, factors, unit * (nu + 1), splits)
+    parts = [(1, copies) for k in orders for copies in (1, k - 1)]
+    splits = {"standard": partial(_split, unit, orders)}
+    return symmetry_law("compound_symmetry", shape, parts, splits, (n, df, field))
 
 
 def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Split:

@@ -19,11 +19,12 @@ from precise_lrt._inference.samples.options import OneSample, takes
 from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
 from precise_lrt._inference.samples.root_tests import TwoBlocks, with_root_tests
 from precise_lrt._math.laws import parameters
-from precise_lrt._math.laws.law import Law, make_law
+from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.parameters import Given
 from precise_lrt._math.laws.split import LogBeta, Split, split_of
+from precise_lrt._math.laws.symmetry import symmetry_law
 from precise_lrt._math.laws.wilks import wilks_betas
-from precise_lrt._math.laws.wishart import field_unit, over_parts
+from precise_lrt._math.laws.wishart import field_unit
 
 if TYPE_CHECKING:
     from gmpy2 import mpq
@@ -61,10 +62,8 @@ def independence(
     parameters.one_of(p=p, blocks=blocks)
     orders = parameters.block_orders(blocks) if p is None else (1,) * parameters.dimension(p, 2)
     shape: Given = {"blocks": orders} if p is None else {"p": len(orders)}
-    nu, size = parameters.one_sample(sum(orders), n, df)
-    factors = over_parts(unit, nu, [(order, 1) for order in orders])
-    splits = {"standard": partial(_split, unit, orders, nu)}
-    return make_law("independence", field, shape | size, factors, unit * (nu + 1), splits)
+    parts, splits = [(order, 1) for order in orders], {"standard": partial(_split, unit, orders)}
+    return symmetry_law("independence", shape, parts, splits, (n, df, field))
 
 
 def _split(unit: Fraction, blocks: tuple[int, ...], df: Fraction) -> Split:

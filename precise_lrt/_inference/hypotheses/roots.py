@@ -4,16 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from precise_lrt._inference.hypotheses.description import Arguments, Draws, Eigenvalues, Hypothesis
-from precise_lrt._inference.hypotheses.wilks import stacked_roots
+from precise_lrt._inference.hypotheses.description import Eigenvalues, Hypothesis
+from precise_lrt._inference.hypotheses.wilks import draw_dimensions, stacked_roots
 from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._math.roots.laws import hotelling_lawley, pillai, roy
-
-
-def _draw(draws: Draws) -> Arguments:
-    p = draws.order(1)
-    return {"p": p, "df_error": draws.size(p) - 1, "df_hypothesis": min(draws.count(), 12)}
-
 
 _STACKED: dict[Callable[..., RootLaw], Callable[..., Any]] = {
     # The second term is NaN where E is singular.
@@ -28,7 +22,7 @@ BY_NAME = {
         law,
         [],
         formula=None,
-        draw=_draw,
+        draw=partial(draw_dimensions, most_df=12),
         definition=None,
         stacked=partial(stacked_roots, statistic),
         stacked_inputs=["hypothesis_cov"],

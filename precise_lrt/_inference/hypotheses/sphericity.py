@@ -57,7 +57,7 @@ def sphericity(
     '5.37057e-05'
     """
     order = parameters.dimension(p, 2)
-    return spherical_law("sphericity", field, {"p": order}, (order,), n, df)
+    return spherical_law("sphericity", {"p": order}, (order,), (n, df, field))
 
 
 @documented(shared.TEST, shared.TABLE, shared.DIGITS)

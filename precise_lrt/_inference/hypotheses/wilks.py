@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -13,14 +14,19 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Eigenvalues, Flag, Hypothesis
+from precise_lrt._inference.hypotheses.description import (
+    Arguments,
+    Draws,
+    Eigenvalues,
+    Flag,
+    Hypothesis,
+)
 from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
 from precise_lrt._inference.input.accepted import Columns, Constants, Contrast, Labels, Table
 from precise_lrt._inference.samples.options import AnyTest, takes
 from precise_lrt._inference.samples.result import WILKS, ReportingConventions
 from precise_lrt._inference.samples.root_tests import (
     HotellingResult,
-    Sums,
     WilksResult,
     with_root_tests,
 )
@@ -206,11 +212,10 @@ def null_mean_test(
 
 
 def _result(found: LinearHypothesis, where: str, conventions: ReportingConventions) -> WilksResult:
-    sample, error, total, df_error, df_hypothesis = found
+    sample, (error, total, df_error, df_hypothesis) = found
     law = wilks(p=sample.p, df_error=df_error, df_hypothesis=df_hypothesis, field=sample.field)
     terms = [sample.scatter_term(error, where, df_error), sample.determinant(total, -1)]
-    sums = Sums(error, total, df_error, df_hypothesis)
-    return with_root_tests(sample.result(law, terms, conventions), sums)
+    return with_root_tests(sample.result(law, terms, conventions), found.sums)
 
 
 def shifted_means(law: Law, eigenvalues: Sequence[mpq]) -> Series | None:
@@ -238,6 +243,11 @@ def stacked_roots(statistic: Callable[[Stack, Any, Any], Any], stack: Stack) -> 
     return stack.nan_unless_semidefinite(values, hypothesis, stack.variances(total))
 
 
+def draw_dimensions(draws: Draws, most_df: float = math.inf) -> Arguments:
+    p = draws.order(1)
+    return {"p": p, "df_error": draws.size(p) - 1, "df_hypothesis": min(draws.count(), most_df)}
+
+
 def _stacked_w(stack: Stack, _: Any, total: Any) -> Any:
     return stack.log_det(total, is_derived=True) - stack.log_det(stack.pooled)
 
@@ -246,11 +256,7 @@ HYPOTHESIS = Hypothesis(
     wilks,
     [wilks_test, null_mean_test, hotelling_test],
     formula=_formula,
-    draw=lambda draws: {
-        "p": (p := draws.order(1)),
-        "df_error": draws.size(p) - 1,
-        "df_hypothesis": draws.count(),
-    },
+    draw=draw_dimensions,
     definition=lambda data: data.det(data.within) / data.det(data.total),
     stacked=partial(stacked_roots, _stacked_w),
     stacked_inputs=["hypothesis_cov"],

@@ -185,10 +185,7 @@ def _trace_of_product(left: _Sliced, right: _Sliced) -> mpq:
 def _trace_of_log(residual: _Sliced, bits: int) -> mpq:
     """tr R − tr R²/2 + …, two terms from each power: tr R^(j + k) = Σ (R^j)_il (R^k)_il."""
     order = residual.slices.shape[1]
-    traces = (int(np.trace(own)) for own in residual.slices)
-    total = sum(
-        (x * mpq(2) ** (-_SLICE_BITS * k) for k, x in enumerate(traces, residual.first)), mpq(0)
-    )
+    total = _trace_of_product(residual, _Sliced(0, np.eye(order)[np.newaxis]))
     power, k = residual, 1
     while len(power.slices):
         total -= (square := _trace_of_product(power, power)) / (2 * k)

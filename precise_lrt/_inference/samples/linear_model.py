@@ -14,6 +14,7 @@ from precise_lrt._inference.samples.design import fit_design
 from precise_lrt._inference.samples.given_matrices import GivenMatrix, first_named
 from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.options import AnyTest
+from precise_lrt._inference.samples.root_tests import Sums
 from precise_lrt._inference.samples.sample import Sample
 from precise_lrt._inference.samples.summary import Summary
 from precise_lrt._inference.samples.transform import transformed
@@ -29,11 +30,7 @@ _NOT_A_SAMPLE = (
 
 class LinearHypothesis(NamedTuple):
     sample: Sample
-    error: Matrix
-    #: E + H.
-    total: Matrix
-    df_error: Any
-    df_hypothesis: Any
+    sums: Sums
 
 
 class Statement(NamedTuple):
@@ -135,9 +132,8 @@ def checked(
         raise DataError(
             f"too few observations: {p} variables need {p} error degrees of freedom, not {df_error}"
         )
-    return LinearHypothesis(
-        Sample(summary, options["field"], options["dps"]), error, total, df_error, rank
-    )
+    sample = Sample(summary, options["field"], options["dps"])
+    return LinearHypothesis(sample, Sums(error, total, df_error, rank))
 
 
 def stated_hypothesis(
@@ -152,4 +148,4 @@ def stated_hypothesis(
     notes = [note for matrix in given for note in matrix.named_notes]
     summary = Summary(like.variables, [], is_complex, notes=notes, is_of_rows=False)
     sample = Sample(summary, options["field"], options["dps"])
-    return LinearHypothesis(sample, parts[0], matrices.total(parts), df_error, df_hypothesis)
+    return LinearHypothesis(sample, Sums(parts[0], matrices.total(parts), df_error, df_hypothesis))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from gmpy2 import mpq
 
@@ -11,6 +11,8 @@ from precise_lrt._common.numbers.precision import mpmath_context, result_bits
 from precise_lrt._errors import DataError, PrecisionError
 from precise_lrt._math.laws.law import AnyLaw
 from precise_lrt._math.proofs.enclosure import Enclosure
+
+T = TypeVar("T")
 
 
 class Observed(NamedTuple):
@@ -20,6 +22,13 @@ class Observed(NamedTuple):
     value: mpq
     error: mpq
     dps: int
+
+
+def unless_older(kept: T | None) -> T:
+    """What a result keeps for later use. Raise if it is from a release that did not keep it."""
+    if kept is None:
+        raise DataError("this result was saved by an older release; run the test again")
+    return kept
 
 
 @dataclass(frozen=True)
@@ -33,9 +42,7 @@ class Provable:
         """
         from precise_lrt._math.proofs.proof import proved
 
-        if self._observed is None:
-            raise DataError("this result was saved by an older release; run the test again")
-        law, value, error, dps = self._observed
+        law, value, error, dps = unless_older(self._observed)
         # The tail falls, so its values at the two bounds enclose the p-value.
         boxes = proved(law, dps).sf(sorted({value - error, value + error}))
         lower, upper = boxes[-1].lower, boxes[0].upper

@@ -18,7 +18,7 @@ from precise_lrt._errors import DataError, FitError
 from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.dimensions import Dimension, dimensions_of
 from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.provable import Observed, Provable
+from precise_lrt._inference.samples.provable import Observed, Provable, unless_older
 from precise_lrt._inference.samples.result import LRTResult, df_value, figure_texts
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import Law
@@ -160,12 +160,7 @@ class WilksResult(LRTResult):
 
     @cached_property
     def _regression(self) -> Sums:
-        if self._sums is None:
-            raise DataError(
-                "this result was saved by an older release, without its sums of squares; run the "
-                "test again"
-            )
-        sums = self._sums
+        sums = unless_older(self._sums)
         return sums if isinstance(sums, Sums) else sums.regression(_width(self.law.field))
 
     def _root_statistic(self, name: str) -> tuple[RootLaw, mpq]:

@@ -119,9 +119,7 @@ class Stack:
     def trace_of_ratio(self, matrix: Matrices, divisor: Matrices) -> Floats:
         """tr(divisor⁻¹ · matrix)."""
         is_regular = np.isfinite(self.log_det(divisor))
-        # Elimination is accurate for correlations, whatever the units of the variables.
-        scale = self.variances(divisor) ** -0.5
-        scale = scale * scale[:, np.newaxis]
+        scale = _to_correlations(self.variances(divisor))
         inverse = np.linalg.inv(_pixels_first(divisor * scale, is_regular))
         trace = np.einsum("...ij,ji...->...", inverse, matrix * scale).real
         return np.where(is_regular, trace, np.nan)
@@ -130,8 +128,7 @@ class Stack:
         """The largest eigenvalue of divisor⁻¹ · matrix."""
         matrix, divisor = np.broadcast_arrays(matrix, divisor)
         is_usable = np.isfinite(self.log_det(divisor)) & np.isfinite(matrix).all(axis=(0, 1))
-        scale = self.variances(divisor) ** -0.5
-        scale = scale * scale[:, np.newaxis]
+        scale = _to_correlations(self.variances(divisor))
         inverse = np.linalg.inv(np.linalg.cholesky(_pixels_first(divisor * scale, is_usable)))
         whitened = (
             inverse @ _pixels_first(matrix * scale, is_usable) @ inverse.conj().swapaxes(1, 2)
@@ -167,6 +164,11 @@ class Stack:
     def joined(self, rows: Sequence[Sequence[Matrices]]) -> Matrices:
         """The matrix that has these blocks."""
         return np.concatenate([np.concatenate(np.broadcast_arrays(*row), axis=1) for row in rows])
+
+
+def _to_correlations(variances: Floats) -> Floats:
+    """Each entry's factor. Elimination is accurate for correlations, whatever the units."""
+    return variances**-0.5 * variances[:, np.newaxis] ** -0.5
 
 
 def _pixels_first(matrix: Matrices, is_usable: NDArray[np.bool_]) -> Matrices:
@@ -224,8 +226,7 @@ def _correlation_determinant(matrix: Matrices, diagonal: Floats) -> Floats:
 
 
 def _by_eigenvalues(matrices: Matrices, diagonal: Floats, floor: float) -> Floats:
-    scale = diagonal**-0.5
-    correlations = np.moveaxis(matrices * scale * scale[:, np.newaxis], (0, 1), (-2, -1))
+    correlations = np.moveaxis(matrices * _to_correlations(diagonal), (0, 1), (-2, -1))
     correlations[~np.isfinite(correlations).all(axis=(-2, -1))] = 0
     roots = np.linalg.eigvalsh(correlations)
     logs = np.log(roots).sum(axis=-1) + np.log(diagonal).sum(axis=0)

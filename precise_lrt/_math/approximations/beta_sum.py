@@ -13,7 +13,7 @@ from precise_lrt._math.distributions.inverted import InvertedDistribution
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.numerics.kernel import GammaKernel, beta_kernel
 from precise_lrt._math.numerics.series import combination
-from precise_lrt._math.numerics.transform import Evaluator
+from precise_lrt._math.numerics.transform import Evaluator, LaplaceTransform
 
 
 class Betas(NamedTuple):
@@ -30,7 +30,7 @@ def _with_kernels(fit: Callable[[int], Betas], bits: int) -> tuple[Betas, list[G
     return betas, [beta_kernel(betas.first, second, betas.b) for second in betas.seconds]
 
 
-class _Transform:
+class _Transform(LaplaceTransform):
     def __init__(self, fit: Callable[[int], Betas], bits: int) -> None:
         self.fit = Refinable(partial(_with_kernels, fit), bits)
         betas, _ = self.fit.at()
@@ -56,9 +56,6 @@ class _Transform:
             return reduce(Scaled.plus, terms)
 
         return evaluate
-
-    def rational_form(self) -> None:
-        return None
 
     def guide_cumulants(self, s: mpfr) -> list[mpfr]:
         return self.fit.at()[1][0].guide_cumulants(s)

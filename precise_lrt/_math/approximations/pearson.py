@@ -41,7 +41,7 @@ from precise_lrt._math.laws.law import Law, checked_law
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.kernel import beta_kernel
 from precise_lrt._math.numerics.quadrature import line_integral
-from precise_lrt._math.numerics.transform import Evaluator
+from precise_lrt._math.numerics.transform import Evaluator, LaplaceTransform
 
 # Guard bits for an argument close to an end of the support. If more cancel, the precision rises.
 _END_GUARD = 128
@@ -85,7 +85,7 @@ def _fit(law: Law, b: mpq, bits: int) -> _Curve:
     return _Curve(first, second, low, high)
 
 
-class _Transform:
+class _Transform(LaplaceTransform):
     """E[X^(bs)] = high^(bs) · ₂F₁(−bs, second; first + second; 1 − low/high)."""
 
     def __init__(self, curve: Refinable[_Curve], b: mpq) -> None:
@@ -116,9 +116,6 @@ class _Transform:
             return Scaled(power * gmpy2.log(high) + from_mpf(size).magnitude(), turn)
 
         return evaluate
-
-    def rational_form(self) -> None:
-        return None
 
 
 class _Support(tuple[Any, Any]):

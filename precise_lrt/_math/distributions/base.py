@@ -83,6 +83,8 @@ class Distribution(ABC):
     is_distribution: bool | None = True
 
     _transform: LaplaceTransform
+    #: The upper end of the support.
+    _largest: Any = float("inf")
 
     def __init__(self, dps: int) -> None:
         self._dps = arguments.digits(dps)
@@ -211,11 +213,7 @@ class Distribution(ABC):
 
     def support(self) -> tuple[mpmath.mpf, mpmath.mpf]:
         """The ends of the range of W."""
-        low, high = self._support()
-        return to_mpf(low, self._bits), to_mpf(high, self._bits)
-
-    def _support(self) -> tuple[Any, Any]:
-        return 0, float("inf")
+        return to_mpf(0, self._bits), to_mpf(self._largest, self._bits)
 
     def _variance(self) -> mpfr:
         extra = 64

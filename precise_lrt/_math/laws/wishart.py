@@ -30,17 +30,6 @@ def wilks_factors(
     return [*determinant(unit, p, df_error), *determinant(unit, p, df_error + df_hypothesis, -1)]
 
 
-def over_parts(unit: Fraction, df: Fraction, parts: Iterable[tuple[int, int]]) -> list[GammaFactor]:
-    """The moments of det A / det π(A), where π averages A over a symmetry group.
-
-    In a suitable basis π(A) is block diagonal. Each part gives the order of a block and its number
-    of copies k. The block is the mean of k independent Wishart matrices.
-    """
-    blocks = [(order, int(2 * unit), copies) for order, copies in parts if copies]
-    total = sum(order * copies for order, _, copies in blocks)
-    return [*determinant(unit, total, df), *part_factors(unit, df, blocks, -1)]
-
-
 def part_factors(
     unit: Fraction, df: Fraction, parts: Iterable[tuple[int, int, int]], power: int
 ) -> Iterator[GammaFactor]:

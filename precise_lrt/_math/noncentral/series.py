@@ -6,6 +6,7 @@ at a real h.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
@@ -125,12 +126,9 @@ def terms_needed(series: Series, h: mpfr, log_allowed: mpfr, most: int) -> int:
         if high >= most:
             return most
         low, high = high, 2 * high
-    while high - low > 1 + high // 32:
-        middle = (low + high) // 2
-        low, high = (
-            (middle, high) if series.log_remainder(h, middle) > log_allowed else (low, middle)
-        )
-    return min(high, most)
+    lengths = range(high, low, -1 - high // 32)[::-1]
+    place = bisect_left(lengths, True, key=lambda n: not series.log_remainder(h, n) > log_allowed)
+    return min(lengths[place], most)
 
 
 def log_rising(x: Any, count: int) -> mpfr:

@@ -8,7 +8,7 @@ from precise_lrt._errors import PrecisionError
 from precise_lrt._math.noncentral.series import Series, checked_sum, positive_sum, terms_needed
 from precise_lrt._math.numerics.kernel import GammaKernel
 from precise_lrt._math.numerics.saddle import ROUGH_ACCURACY
-from precise_lrt._math.numerics.transform import Evaluator, transform_value
+from precise_lrt._math.numerics.transform import Evaluator, LaplaceTransform, transform_value
 
 _GUIDE_ACCURACY = 24
 # The step of the finite differences in `guide_cumulants`, as a fraction of the distance to the
@@ -17,7 +17,7 @@ _GUIDE_STEP = mpq(1, 32)
 _MOST_WORK = 20_000_000
 
 
-class Noncentral:
+class Noncentral(LaplaceTransform):
     """M(s) F(exponent · s)/F(0), with as many terms of F as the precision needs."""
 
     def __init__(self, kernel: GammaKernel, series: Series, exponent: mpq) -> None:
@@ -26,9 +26,6 @@ class Noncentral:
 
     def guard_bits(self, reach: mpfr) -> int:
         return self.kernel.guard_bits(reach) + 4
-
-    def rational_form(self) -> None:
-        return None
 
     def evaluator(self, precision: int) -> Evaluator:
         return self.truncated(precision).evaluator(precision)

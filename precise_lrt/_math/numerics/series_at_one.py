@@ -9,6 +9,7 @@ product's scale.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import accumulate, count, islice
 from operator import mul
@@ -19,6 +20,9 @@ from gmpy2 import mpfr, mpq, mpz
 from precise_lrt._common.numbers.precision import Scaled, scaled, working
 from precise_lrt._math.numerics.contour import Tails
 from precise_lrt._math.numerics.meijer import BetaProduct
+
+# The lengths that are tried, up to 1e9. A step of 3% costs little, and keeps the search short.
+_LENGTHS = [math.ceil(1.03**k) for k in range(701)]
 
 
 class SeriesAtOne:
@@ -52,15 +56,8 @@ class SeriesAtOne:
             # c_n ≤ (δ + n) e_n, so the bound for the density is larger by this factor.
             return of_cdf + math.log1p(power) - log_x - 2 * math.log(-math.expm1(log_ratio))
 
-        low, high = 0.0, 4.0
-        while log_bound(high) > log_error:
-            low, high = high, 4 * high
-            if high > 1e9:
-                return math.inf
-        for _ in range(6):
-            middle = (low + high) / 2
-            low, high = (middle, high) if log_bound(middle) > log_error else (low, middle)
-        return math.ceil(high)
+        place = bisect_left(_LENGTHS, True, key=lambda terms: log_bound(terms) <= log_error)
+        return _LENGTHS[place] if place < len(_LENGTHS) else math.inf
 
     def microseconds(self, terms: float, bits: int) -> float:
         """An estimate of the time that the sum takes."""

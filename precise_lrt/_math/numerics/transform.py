@@ -32,6 +32,7 @@ class LaplaceTransform(Protocol):
 
     def rational_form(self) -> RationalForm | None:
         """M as a rational function, if it is known to be one."""
+        return None
 
 
 class InvertibleTransform(LaplaceTransform, Protocol):

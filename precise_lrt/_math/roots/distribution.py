@@ -72,9 +72,6 @@ class RootDistribution(Distribution):
         a, b = e * (larger - law.roots + 1) - 1, e * (mpq(law.df_error) - p + 1) - 1
         self._ensemble = Ensemble(law.roots, a, b, e)
 
-    #: The upper end of the support.
-    _largest: Any = float("inf")
-
     def _tails(self, t: mpq, with_density: bool) -> Tails:
         """Both tails and the density at t, computed at the current precision."""
         raise NotImplementedError
@@ -220,9 +217,6 @@ class RootDistribution(Distribution):
     def _critical(self, alpha: Number) -> tuple[mpmath.mpf, mpmath.mpf | None]:
         quantile = self._quantile(UnitValue(alpha, "alpha"), True, self._bits)
         return to_mpf(quantile, self._bits), None
-
-    def _support(self) -> tuple[Any, Any]:
-        return 0, self._largest
 
     def _require_finite_moment(self, order: int) -> None:
         """The largest eigenvalue has a tail like t^−(b + 1)."""

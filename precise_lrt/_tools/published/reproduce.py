@@ -192,14 +192,7 @@ def reproduce_cells(
     return [_result(cell, outcomes[keys[cell]]) for cell in cells]
 
 
-@documented(
-    shared.FLINT,
-    references.SPHERICITY,
-    references.BLOCK_SPHERICITY,
-    references.EQUAL_COVARIANCES,
-    references.COMPLEX,
-    references.COMPOUND_SYMMETRY,
-)
+@documented(shared.FLINT, *references.OF_PAPERS)
 def reproduce(
     paper: str | None = None,
     table: str | int | None = None,

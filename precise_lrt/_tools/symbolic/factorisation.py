@@ -5,6 +5,8 @@ Nothing here reads the engine's splits or the papers' closed forms, so it is a c
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import reduce
+from operator import mul
 from typing import NamedTuple
 
 from sympy import Rational
@@ -70,13 +72,6 @@ def _pairs(ratio: Ratio, pairing: Pairing) -> list[tuple[Gamma, Gamma]]:
     return list(zip(above, below, strict=True))
 
 
-def _product(parts: list[Ratio]) -> Ratio:
-    result = Ratio((), ())
-    for part in parts:
-        result *= part
-    return result
-
-
 def factorise(model: Model) -> Factorisation:
     steps, stages = [("Wishart moment formula", model.moments)], model.stages
     whole_parts: list[tuple[Gamma, Gamma]] = []
@@ -90,11 +85,11 @@ def factorise(model: Model) -> Factorisation:
             parts = _joined(stage)
             if len(stage.ratio.below) > 1:
                 steps.append(
-                    (f"{prefix}duplication formula, {stage.pairing.value}", _product(parts))
+                    (f"{prefix}duplication formula, {stage.pairing.value}", reduce(mul, parts))
                 )
         expanded = [multiplied_out(part) for part in parts]
         if expanded != parts:
-            steps.append((f"{prefix}Gauss's multiplication formula", _product(expanded)))
+            steps.append((f"{prefix}Gauss's multiplication formula", reduce(mul, expanded)))
         for above, below in (pair for part in expanded for pair in _pairs(part, stage.pairing)):
             fraction = (below.offset - above.offset) % 1
             middle = below._replace(offset=below.offset - fraction)

@@ -34,10 +34,8 @@ class Ratio:
     base: Expr = sympy.S.One
 
     def expression(self) -> Expr:
-        powers: dict[Gamma, int] = {}
-        for gammas, step in ((self.above, 1), (self.below, -1)):
-            for gamma in gammas:
-                powers[gamma] = powers.get(gamma, 0) + step
+        powers = Counter(self.above)
+        powers.subtract(self.below)
         return self.base**h * sympy.Mul(*(g.expression() ** m for g, m in powers.items()))
 
     def __mul__(self, other: "Ratio") -> "Ratio":

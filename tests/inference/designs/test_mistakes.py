@@ -184,5 +184,5 @@ def test_several_measures_long_or_wide_and_boxs_m():
 
 def test_a_released_pickle_says_what_it_lacks():
     kept = pickle.loads((DATA / "release-0.2.0" / "objects.pickle").read_bytes())["study"]
-    with pytest.raises(lrt.DataError, match="run manova again"):
+    with pytest.raises(lrt.DataError, match="older release; run the test again"):
         _ = pickle.loads(kept).univariate
