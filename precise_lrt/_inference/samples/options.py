@@ -55,8 +55,9 @@ def takes(options: type) -> Callable[[F], F]:
 
         @wraps(test)
         def complete(*positional: Any, **named: Any) -> Any:
-            (call := signature.bind(*positional, **named)).apply_defaults()
-            return test(**call.arguments)
+            if named.keys() - signature.parameters.keys():
+                signature.bind(*positional, **named)  # This raises Python's usual TypeError.
+            return test(*positional, **{x.name: x.default for x in shared} | named)
 
         # The annotation of `**options` exists for type checkers only.
         hints = {name: hint for name, hint in test.__annotations__.items() if name != "options"}

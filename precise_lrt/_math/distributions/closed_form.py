@@ -49,7 +49,7 @@ def _coefficients(gig: GigPart) -> list[tuple[mpq, list[mpq], list[mpq]]]:
 
 
 def _number(ctx: Any, value: mpq) -> Any:
-    return ctx.mpf(int(value.numerator)) / int(value.denominator)
+    return ctx.make_mpf(libmp.from_rational(*map(int, value.as_integer_ratio()), ctx.prec, "n"))
 
 
 def _gig_terms(ctx: Any, gig: GigPart, function: Function, w: Any) -> list[Any]:

@@ -7,7 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import gmpy2
@@ -30,7 +30,9 @@ from precise_lrt._math.distributions.gamma_sum import (
 from precise_lrt._math.distributions.inverted import InvertedDistribution, PointMethod
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.numerics.contour import Function, Inverter
+from precise_lrt._math.numerics.kernel import GammaKernel
 from precise_lrt._math.numerics.series import moments_from_cumulants, product
+from precise_lrt._math.numerics.transform import InvertibleTransform
 
 # Up to this sum of shapes, a GIG's finite sums are faster than inversion.
 _QUICK_SHAPE = 40
@@ -73,8 +75,6 @@ class GammaSum(InvertedDistribution):
         self.name, self.law = name, law
         self.method = arguments.choice(method, "method", ("auto", "closed-form", "inversion"))
         self._gig, self._mixture = gig, mixture
-        self._kernel = gig_kernel(gig)
-        self._transform = GammaSumTransform(self._kernel, mixture) if mixture else self._kernel
         self.gig_rates = tuple(rate for rate, _ in gig)
         self.gig_shapes = tuple(shape for _, shape in gig)
         if method == "closed-form" and sum(self.gig_shapes) > limits.MAX_CLOSED_FORM_SHAPE:
@@ -88,6 +88,15 @@ class GammaSum(InvertedDistribution):
         self.weights = self._public_values(*fitted.weights) if fitted else ()
         if fitted and min(fitted.weights) < 0:
             self._note_negative_weights(fitted)
+
+    @cached_property
+    def _kernel(self) -> GammaKernel:
+        return gig_kernel(self._gig)
+
+    @cached_property
+    def _transform(self) -> InvertibleTransform:  # type: ignore[override]
+        """It is made on first use, since the closed form does without it."""
+        return GammaSumTransform(self._kernel, self._mixture) if self._mixture else self._kernel
 
     def _note_negative_weights(self, mixture: GammaMixture) -> None:
         """Decide whether the density is negative somewhere, if its ends show that.
@@ -121,7 +130,7 @@ class GammaSum(InvertedDistribution):
     def _quickest_value(self, function: Function, w: mpq, bits: int) -> Scaled:
         """By the closed form, or by inversion where the closed form would cancel too much."""
         rates = sorted(map(mpq, self.gig_rates))
-        gap = min((b - a for a, b in itertools.pairwise(rates)), default=self._transform.first_rate)
+        gap = min((b - a for a, b in itertools.pairwise(rates)), default=min(rates, default=1 / w))
         # Each unit of shape cancels about log2(1/(gap · w)) bits.
         if gap * w > mpq(1, 10**12):
             return closed_form_value(self._gig, self._mixture, function, w, bits)

@@ -13,10 +13,9 @@ the remainder and the rounding error.
 """
 
 import math
-from collections import defaultdict
 from functools import cached_property, lru_cache
 from itertools import accumulate, repeat
-from operator import add, mul
+from operator import add, mul, truediv
 
 import gmpy2
 from gmpy2 import mpfr, mpq
@@ -94,34 +93,35 @@ class BoxSeries:
         return max(self._log_constant / LN2, 0) + 3 + 3 * math.log2(length)
 
     def tails(self, terms: int, bits: int) -> Tails:
-        kernel = self._kernel
-        with working(precision := bits + kernel.guard_bits(1)):
-            w, order = mpfr(self._w), mpfr(kernel.decay)
-            x, tolerance = w * self.rate, gmpy2.exp2(-precision)
-            log = kernel.leading_coefficient().log + order * gmpy2.log(w) - gmpy2.lngamma(order) - x
+        kernel, w, x = self._kernel, self._w, self._w * self.rate
+        with working(bits + kernel.guard_bits(1)):
+            log = kernel.leading_coefficient().log + kernel.decay * gmpy2.log(w)
+            log -= gmpy2.lngamma(kernel.decay) + x
+        with working(bits):
+            x, order, tolerance, one = mpfr(x), mpfr(kernel.decay), gmpy2.exp2(-bits), mpfr(1)
             # The terms of the cdf follow from those of the density, by d cdf/dw = pdf.
-            rising, term, lower, density = mpfr(1), mpfr(0), mpfr(0), mpfr(0)
+            rising, term, lower, density = one, mpfr(0), mpfr(0), mpfr(0)
             for coefficient in exp_series(self._exponent(terms)):
                 part = coefficient / rising
                 term = (part + x * term) / order
                 lower, density = lower + term, density + part
-                rising, order = rising * order, order + 1
+                rising, order = rising * order, order + one
             while order <= x or abs(term) * x > abs(lower) * (order - x) * tolerance:
                 term *= x / order
-                lower, order = lower + term, order + 1
+                lower, order = lower + term, order + one
             cdf = Scaled(log, lower)
             return Tails(cdf, scaled(1).plus(cdf.times(-1)), Scaled(log, density / w))
 
     def _exponent(self, terms: int) -> list[mpfr]:
         """κ_j w^j / j, with 0 for j = 0."""
-        power_sums: dict[mpq, list[mpfr]] = defaultdict(lambda: [mpfr(0)] * (terms + 1))
+        power_sums: dict[mpq, list[mpfr]] = {}
         for y, c, m in self._factors:
             powers = accumulate(repeat(mpfr(-y), terms), mul, initial=mpfr(m))
-            power_sums[c] = list(map(add, power_sums[c], powers))
+            power_sums[c] = list(map(add, power_sums[c], powers) if c in power_sums else powers)
         factorials, cosecant = _constants(terms // 32 * 32 + 32, gmpy2.get_context().precision)
         totals = [mpfr(0)] * terms
         for c, sums in power_sums.items():
-            exponential = [x / factorial for x, factorial in zip(sums, factorials, strict=False)]
+            exponential = list(map(truediv, sums, factorials))
             ratio, power = mpfr(self._w / c), mpfr(1)
             for j in range(1, terms):
                 power *= ratio

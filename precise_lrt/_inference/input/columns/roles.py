@@ -45,8 +45,6 @@ def is_identifier(name: str) -> bool:
 def cell_kind(cell: Any) -> Kind:
     if isinstance(cell, str):
         return kind(cell)
-    if isinstance(cell, float | int):
-        return Kind.NUMBER if cell == cell else Kind.MISSING
     if not is_sequence(cell) and is_missing(cell):
         return Kind.MISSING
     is_date = isinstance(cell, _TIMES) or type(cell).__name__ in ("Period", "Interval")
@@ -55,9 +53,10 @@ def cell_kind(cell: Any) -> Kind:
 
 def content(column: Column) -> Role:
     """The role of a column as far as the kinds of its cells show it."""
-    kinds = list(map(cell_kind, column.sample))
-    texts = [str(c) for c, k in zip(column.sample, kinds, strict=True) if k is Kind.TEXT]
-    numbers = kinds.count(Kind.NUMBER)
+    unclear = [cell for cell in column.sample if type(cell) not in (float, int) or cell != cell]
+    kinds = list(map(cell_kind, unclear))
+    texts = [str(cell) for cell, own in zip(unclear, kinds, strict=True) if own is Kind.TEXT]
+    numbers = len(column.sample) - len(texts) - kinds.count(Kind.MISSING)
     if not texts and not numbers:
         return Role.EMPTY
     if column.levels is not None and column.value_labels and not texts:
