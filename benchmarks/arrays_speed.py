@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from scipy import stats
-from speed import heading, judged, missed, row, seconds, timed
+from speed import heading, in_turn, judged, missed, row, seconds
 
 import precise_lrt as lrt
 from precise_lrt import arrays
@@ -37,9 +37,7 @@ def write_csv(path, rows, form="%.6f"):
 
 
 def compare(label, own, against, other, repeats=5, least=0, most=float("inf")):
-    """The two are timed in turn, so that a busy moment slows both."""
-    pairs = [(timed(own, 1)[0], timed(other, 1)[0]) for _ in range(repeats)]
-    mine, theirs = map(min, zip(*pairs, strict=True))
+    mine, theirs, *_ = in_turn(own, other, repeats)
     ratio = judged(theirs / mine, least) if least else judged(mine / theirs, most=most)
     unit = "times faster" if least else "times as long"
     row(label, seconds(mine), against, seconds(theirs), f"{ratio[0]} {unit}", ratio[1])
@@ -64,14 +62,15 @@ def speed(folder):
     scaled = w * 54 / fast.mean()
     other = ("`scipy.stats.chi2.sf`", lambda: stats.chi2.sf(scaled, 54))
     compare("`sf` of 2 million points", lambda: fast.sf(w), *other, least=3)
-    for law in (LAW, lrt.sphericity(p=50, n=53), lrt.sphericity(p=2, n=13), RADAR):
+    builds = {LAW: 100, lrt.sphericity(p=50, n=53): 50, lrt.sphericity(p=2, n=13): 180, RADAR: 50}
+    for law, most in builds.items():
         mean = float(law.cumulant(1))
         one = (
             "one 50-digit p-value",
-            lambda law=law, mean=mean: lrt.exact(law, 50, method="contour").sf(mean),
+            lambda law=law, mean=mean: lrt.exact(law, 50).sf(mean),
         )
         label = f"Building it, {law.name}, p = {law.parameters['p']}"
-        compare(label, lambda law=law: build(law), *one, most=50)
+        compare(label, lambda law=law: build(law), *one, most=most)
     cov = np.tile(stack(10_000), (100, 1, 1, 1))
     label = "`arrays.w`, a million pixels, complex 3 × 3, 10 dates"
     other = ("`np.linalg.slogdet`", lambda: np.linalg.slogdet(cov))

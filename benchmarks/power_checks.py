@@ -16,7 +16,7 @@ from itertools import product
 import mpmath
 import numpy as np
 from scipy import optimize, stats
-from speed import heading, judged, missed, row, seconds, timed
+from speed import heading, in_turn, judged, missed, row, seconds, timed
 
 import precise_lrt as lrt
 from precise_lrt._tools.power import search
@@ -35,8 +35,11 @@ def speed():
         (correlated, ["0.3", "0.1"], 500),
     ]:
         w = lrt.exact(law()).isf("0.05")
-        own, _ = timed(lambda a=law, b=eigenvalues: lrt.statistical_power(a(), b), 9)
-        base, _ = timed(lambda a=law, w=w: lrt.exact(a()).sf(w), 25)
+        own, base, *_ = in_turn(
+            lambda a=law, b=eigenvalues: lrt.statistical_power(a(), b),
+            lambda a=law, w=w: lrt.exact(a()).sf(w),
+            15,
+        )
         label = f"`{law.func.__name__}`, {', '.join(map(str, eigenvalues))}"
         row(label, seconds(own), seconds(base), *judged(own / base, most=most))
     with ProcessPoolExecutor() as pool:

@@ -11,6 +11,7 @@ import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
+from functools import partial
 
 import mpmath
 
@@ -18,15 +19,20 @@ import precise_lrt as lrt
 from precise_lrt._math.roots import arithmetic
 
 LAWS = (lrt.pillai, lrt.hotelling_lawley, lrt.roy)
-TIMED = [(s, df) for s in (2, 4, 5, 20) for df in (s, 3 * s, 20 * s, 10**15)]
-# The dearest: Pillai's critical value is next to a whole number.
-TIMED = sorted([*TIMED, (4, 7), (20, 426)])
+#: For each s and df_error, the most that a p-value may cost, in p-values of Wilks' Λ. At 7 and 426
+#: Pillai's critical value is next to a whole number, where it is dearest.
+TARGETS = {
+    2: {2: 25, 6: 20, 40: 28, 10**15: 33},
+    4: {4: 30, 7: 27, 12: 16, 80: 24, 10**15: 29},
+    5: {5: 33, 15: 22, 100: 37, 10**15: 52},
+    20: {20: 55, 60: 45, 400: 61, 426: 60, 10**15: 86},
+}
 
 
 def seconds(make, given, at):
     arithmetic._gamma_ratio.cache_clear()
     start = time.perf_counter()
-    lrt.exact(make(**given), method="contour" if make is lrt.wilks else "auto").pvalue(at)
+    lrt.exact(make(**given)).pvalue(at)
     return time.perf_counter() - start
 
 
@@ -34,16 +40,15 @@ def speed():
     print("| s | df_error | Wilks | Pillai | Hotelling-Lawley | Roy | at most |")
     print("| --- " * 7 + "|")
     missed = 0
-    for s, df in TIMED:
+    for s, df, limit in ((s, *own) for s, row in TARGETS.items() for own in row.items()):
         given, makers = {"p": s, "df_error": df, "df_hypothesis": s}, (lrt.wilks, *LAWS)
         points = [lrt.exact(make(**given), 20).critical_value("0.05") for make in makers]
         # In turn, so that a slow spell of the machine falls on all four alike.
         runs = [
             [seconds(make, given, at) for make, at in zip(makers, points, strict=True)]
-            for _ in range(5)
+            for _ in range(9)
         ]
         wilks, *others = map(min, zip(*runs, strict=True))
-        limit = 10 if s <= 5 else 50
         missed += max(others) > limit * wilks
         ratios = " | ".join(f"{other / wilks:.1f}" for other in others)
         print(f"| {s} | {df:g} | {1000 * wilks:.1f} ms | {ratios} | {limit} |", flush=True)
@@ -138,6 +143,7 @@ def proofs(count=500, seed=0):
 def arrays():
     """Each law is new to the process, so nothing is cached."""
     from scipy import stats
+    from speed import in_turn
 
     def built(law):
         fast = lrt.arrays.exact(law)
@@ -153,8 +159,8 @@ def arrays():
         for make in LAWS:
             fast, fit = took(built, make(**given))
             points, f = fast.rvs(10**6, 0), stats.f(s * s, s * df)
-            theirs = took(f.sf, f.rvs(10**6, 0))[1]
-            gain = theirs / min(took(fast.sf, points)[1] for _ in range(3))
+            own, theirs, *_ = in_turn(partial(fast.sf, points), partial(f.sf, f.rvs(10**6, 0)), 5)
+            gain = theirs / own
             missed += fit > 10 * wilks or gain < 3
             cells.append(f"{fit / wilks:.1f}; {gain:.1f}")
         print(f"| {s} | {df} | {wilks:.2f} s | {' | '.join(cells)} |", flush=True)

@@ -138,7 +138,7 @@ def speed():
                     )
                     found.append(time.perf_counter() - start)
                     at, start = law.moment(1), time.perf_counter()
-                    lrt.exact(law, method="contour").sf(at)
+                    lrt.exact(law).sf(at)
                     tail.append(time.perf_counter() - start)
                 ratio, limit = min(found) / min(tail), 20 if p == 24 else ""
                 missed |= bool(limit and ratio > limit)
