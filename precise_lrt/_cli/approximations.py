@@ -77,7 +77,7 @@ def fit_command(list_all: bool, style: str, **values: Any) -> None:
     counts = {name: m.fixed["components"] for name, m in METHODS.items() if "components" in m.fixed}
     name = choice(options.method_of(values, "m3gnig")[0], "with --all, method", counts)
     solutions = mixture_solutions(
-        options.law_of(values),
+        checked_law(options.any_law_of(values)),
         counts[name],
         dps,
         split=values["split"],

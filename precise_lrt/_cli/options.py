@@ -13,7 +13,7 @@ from precise_lrt._common.output.writing import check_writable
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from, hypothesis_of
 from precise_lrt._math.approximations.methods import METHODS, distribution
 from precise_lrt._math.distributions.base import Distribution
-from precise_lrt._math.laws.law import AnyLaw, Law, checked_law, raised_to
+from precise_lrt._math.laws.law import AnyLaw, raised_to
 from precise_lrt._math.laws.parameters import TEXT_NAMES, beta_terms
 from precise_lrt._math.laws.root_law import STATISTICS
 
@@ -172,10 +172,6 @@ def law_arguments(values: Values) -> Values:
 
 def any_law_of(values: Values) -> AnyLaw:
     return raised_to(any_law_from(values["name"], **law_arguments(values)), values["power"])
-
-
-def law_of(values: Values) -> Law:
-    return checked_law(any_law_of(values))
 
 
 def method_of(values: Values, default: str) -> tuple[str, Values]:

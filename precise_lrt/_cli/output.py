@@ -47,8 +47,7 @@ def print_notes(notes: Iterable[str]) -> None:
 
 def described(source: Distribution) -> dict[str, Any]:
     """The law and method for a record. The distribution's notes go to standard error."""
-    for text in source.notes:
-        note(f"note: {text}")
+    print_notes(source.notes)
     return {"law": repr(source.law), "method": source.name}
 
 

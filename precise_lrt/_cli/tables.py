@@ -19,7 +19,7 @@ from precise_lrt._cli.workers import (
     worker_options,
 )
 from precise_lrt._common.docstrings.references import PAPERS
-from precise_lrt._common.output.render import json_text, render
+from precise_lrt._common.output.render import render
 from precise_lrt._common.output.writing import write_atomically
 from precise_lrt._tools.published import reproduce as published
 from precise_lrt._tools.published.cells import printed_cells, recorded_status
@@ -75,13 +75,10 @@ def reproduce_command(
         results = published.reproduce_cells(cells, dps, executor, report, journal, to_prove)
     columns, rows = published.table_of(results, prove)
     if style == "json":
-        records = (dict(zip(columns, row, strict=True)) for row in rows)
-        pairs = zip(records, results, strict=True)
-        text = json_text([record | {"as_labelled": r.as_labelled} for record, r in pairs])
-    else:
-        skip = int(style == "text" and paper is not None)
-        text = render(style, columns[skip:], [row[skip:] for row in rows])
-    emit(text, output)
+        columns = (*columns, "as_labelled")
+        rows = [[*row, result.as_labelled] for row, result in zip(rows, results, strict=True)]
+    skip = int(style == "text" and paper is not None)
+    emit(render(style, columns[skip:], [row[skip:] for row in rows]), output)
     if not any(result.status == "failed" for result in results):
         remove_journal(journal)
     return _report_statuses(results)

@@ -84,9 +84,7 @@ def block_exchangeability_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.7001, p = 1.74e-10'
     """
-    sample = samples.one_sample(data, options, parameters.columns_needed(blocks, 2))
-    shape = sample.shape(blocks)
-    sample.require_common_scale()
+    sample, shape = samples.on_one_scale(data, options, blocks)
     law = block_exchangeability(**shape, **sample.pooled_size())
     order, k = shape["blocks"][0], len(shape["blocks"])
     along = matrices.times(sample.sum_of_blocks(order, product(range(k), range(k))), mpq(1, k))

@@ -93,9 +93,7 @@ def block_matrix_sphericity_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.2750, p = 5.66e-37'
     """
-    sample = samples.one_sample(data, options, parameters.columns_needed(blocks, 2))
-    shape = sample.shape(blocks)
-    sample.require_common_scale()
+    sample, shape = samples.on_one_scale(data, options, blocks)
     law = block_matrix_sphericity(**shape, **sample.pooled_size())
     order, k = shape["blocks"][0], len(shape["blocks"])
     mean = matrices.times(sample.sum_of_blocks(order, [(j, j) for j in range(k)]), mpq(1, k))

@@ -122,9 +122,7 @@ def block_sphericity_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.1015, p = 5.91e-67'
     """
-    sample = samples.one_sample(data, options, parameters.columns_needed(blocks, 2))
-    shape = sample.shape(blocks)
-    sample.require_common_scale()
+    sample, shape = samples.on_one_scale(data, options, blocks)
     law = block_sphericity(**shape, **sample.pooled_size())
     terms = [sample.scatter_term(), *spherical_terms(sample, shape["blocks"])]
     return sample.result(law, terms, ReportingConventions("block sphericity", TWO_TERMS))

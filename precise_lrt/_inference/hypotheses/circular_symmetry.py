@@ -85,9 +85,7 @@ def circular_symmetry_test(data: Table | None = None, **options: Unpack[OneSampl
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.3507, p = 1.56e-29'
     """
-    sample = samples.one_sample(data, options)
-    shape = sample.shape(None)
-    sample.require_common_scale()
+    sample, shape = samples.on_one_scale(data, options, None)
     law = circular_symmetry(**shape, **sample.pooled_size())
     averaged = _circulant(sample.p, sample.field == "complex").averaged(sample.within)
     terms = [sample.scatter_term(), sample.determinant(averaged, -1)]

@@ -96,9 +96,7 @@ def compound_symmetry_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.2492, p = 2.67e-39'
     """
-    sample = samples.one_sample(data, options, parameters.columns_needed(blocks, 2))
-    shape = sample.shape(blocks)
-    sample.require_common_scale()
+    sample, shape = samples.on_one_scale(data, options, blocks)
     law = compound_symmetry(**shape, **sample.pooled_size())
     terms: list[Term] = [sample.scatter_term()]
     for part, p in sample.blocks(shape.get("blocks", [sample.p])):

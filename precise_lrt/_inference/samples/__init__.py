@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from precise_lrt._inference.samples.inputs import on_one_scale as on_one_scale
     from precise_lrt._inference.samples.inputs import one_sample as one_sample
     from precise_lrt._inference.samples.inputs import several_samples as several_samples
     from precise_lrt._inference.samples.linear_model import Statement as Statement
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 else:
     _HOMES = {
         "one_sample": "inputs",
+        "on_one_scale": "inputs",
         "several_samples": "inputs",
         "mean_hypothesis": "mean_vectors",
         "null_mean_hypothesis": "linear_model",

@@ -80,6 +80,14 @@ def one_sample(
     return Sample(about_mean(summary, known_mean), options["field"], options["dps"])
 
 
+def on_one_scale(data: Any, options: OneSample, blocks: Any) -> tuple[Sample, dict[str, Any]]:
+    """One sample for a test that compares variances, and its law's argument `p` or `blocks`."""
+    sample = one_sample(data, options, parameters.columns_needed(blocks, 2))
+    shape = sample.shape(blocks)
+    sample.require_common_scale()
+    return sample, shape
+
+
 def _with_causes(
     data: Any, groups: Any, options: AnyTest, least: int, causes: Collection[str]
 ) -> Summary:

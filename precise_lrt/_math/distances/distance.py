@@ -25,7 +25,6 @@ from precise_lrt._math.distributions.gnig import GammaSum
 from precise_lrt._math.laws.law import Law, checked_law, kernel_of
 from precise_lrt._math.laws.split import with_whole_logbetas_merged
 from precise_lrt._math.numerics.quadrature import line_integral
-from precise_lrt._math.numerics.transform import Evaluator
 
 DISTANCE_DPS = 6
 #: The digits that are added when a result is too close to a tie to be rounded.
@@ -132,19 +131,14 @@ class _Difference:
 
     def __init__(self, law: Law, approximation: Distribution) -> None:
         self._transforms = (kernel_of(law), transform_of(approximation))
-        self._evaluators = cache(self._prepare)
-
-    def _prepare(self, precision: int) -> list[Evaluator]:
-        return [transform.evaluator(precision) for transform in self._transforms]
+        self._evaluators = [cache(transform.evaluator) for transform in self._transforms]
 
     def at(self, t: mpfr, accuracy: int) -> mpfr:
         guard = max(transform.guard_bits(t) for transform in self._transforms)
         precision = (accuracy + guard | 63) + 1
         with working(precision):
             s = -IMAGINARY * t
-            exact, fitted = (
-                evaluate(s, accuracy).plain() for evaluate in self._evaluators(precision)
-            )
+            exact, fitted = (own(precision)(s, accuracy).plain() for own in self._evaluators)
             return abs(exact - fitted)
 
     def accuracy_for(self, probes: list[mpfr], bits: int) -> int:
