@@ -2,6 +2,9 @@
 
 Every digit returned is right, or an error is raised. The public API is `__all__` here and in
 the modules `arrays`, `symbolic` and `strategies`; names that start with `_` may change.
+
+The examples assume `import precise_lrt as lrt`, and the files that the command
+`precise-lrt examples` writes.
 """
 
 from importlib import import_module as _import_module

@@ -3,7 +3,6 @@
 import inspect
 import re
 import shlex
-import shutil
 import typing
 
 import pytest
@@ -110,8 +109,9 @@ def test_each_command_shows_an_example_that_works(name, cli, tmp_path, monkeypat
     assert (
         example in overview and example in cli(f"{name} --help")[1] and "..\n" not in overview[60:]
     )
-    if name != "regenerate":  # It takes minutes.
-        monkeypatch.chdir(shutil.copytree(ROOT / "examples", tmp_path / "examples"))
+    if name != "regenerate":  # It takes minutes, so .ci/examples.py runs it.
+        monkeypatch.chdir(tmp_path)
+        cli("examples")
         status, out, notes = cli("", *shlex.split(example)[1:])
         assert status == (name == "validate") and out + notes
 

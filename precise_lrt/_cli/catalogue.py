@@ -16,11 +16,12 @@ class Entry(NamedTuple):
     example: str
 
 
-_PLAN = "equal-means --means planned_means.csv --cov planned_cov.csv"
+_PLAN = "equal-means --means examples/planned_means.csv --cov examples/planned_cov.csv"
 JOBS = {
+    "Get started": {"examples": Entry("examples", "")},
     "Test your data": {
-        "test": Entry("data", "equal-means iris.csv --group Species"),
-        "manova": Entry("designs", "plots.csv --columns y1,y2,y3 --between soil"),
+        "test": Entry("data", "equal-means examples/iris.csv --group Species"),
+        "manova": Entry("designs", "examples/plots.csv --columns y1,y2,y3 --between soil"),
     },
     "Plan a study": {
         "power": Entry("power", "sphericity --eigenvalues 1,2,4 -n 10:30:10"),
@@ -38,7 +39,7 @@ JOBS = {
     },
     "Check another program": {
         "vectors": Entry("checking", "sphericity --count 20 -o vectors.csv"),
-        "validate": Entry("checking", "results.csv --digits 4"),
+        "validate": Entry("checking", "examples/results.csv --digits 4"),
     },
     "Check the papers": {
         "reproduce": Entry("tables", "complex-normal --table 1 --row n=5 --method near-exact"),
@@ -52,7 +53,7 @@ _INDENT = max(map(len, ENTRIES)) + 2
 
 
 def example_of(name: str) -> str:
-    return f"precise-lrt {name} {ENTRIES[name].example}"
+    return f"precise-lrt {name} {ENTRIES[name].example}".rstrip()
 
 
 def _refuse_repeats(command: click.Command, words: list[str]) -> None:

@@ -26,7 +26,7 @@ def cli() -> None:
     """Exact p-values and power for multivariate likelihood ratio tests, to any precision.
 
     Λ is the determinant ratio, W = −log Λ, and n is always a sample size. Each command has its own
-    --help. The examples use the files in the project's folder examples/.
+    --help. The examples use the files that `precise-lrt examples` writes.
     """
 
 
