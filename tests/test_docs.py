@@ -7,9 +7,11 @@ import re
 import shlex
 
 import pytest
+import yaml
 from support import ROOT
 
 import precise_lrt
+from precise_lrt._common.docstrings.references import PAPERS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [
@@ -54,3 +56,13 @@ def test_docstrings(name):
         importlib.import_module(name), extraglobs={"lrt": precise_lrt}
     )
     assert (failed, attempted > 0) == (0, True)
+
+
+def test_the_citation_has_this_version_and_the_five_papers():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    assert citation["version"] == precise_lrt.__version__
+    cited = [
+        ([author["family-names"] for author in paper["authors"]], paper["title"])
+        for paper in citation["references"]
+    ]
+    assert cited == [(re.split(", | and ", authors), title) for authors, title in PAPERS.values()]
