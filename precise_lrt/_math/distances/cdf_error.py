@@ -23,6 +23,7 @@ from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.numerics.contour import Function
 
+# Digits. The error has a few smooth peaks, and at least half of the grid is placed on them.
 _GRID_POINTS = 160
 _MAX_SURVEYS = 30
 # A peak whose height on the grid is at least this fraction of the highest may be the true maximum.
@@ -140,6 +141,8 @@ def _errors_on_grid(
         heights = [
             abs(error) for error in differences(oracle, approximation, Function.CDF, grid, bits)
         ]
+        # Digits. The grid grows until the error at each end is under 1% of the largest. It shrinks
+        # only to a third of that level, so that the two steps cannot alternate.
         open_low, open_high = (heights[k] > max(heights) / 100 for k in (0, -1))
         # If the approximation gives probability to w < 0, its error does not vanish at 0.
         open_low = open_low and (heights[0] >= heights[1] or low > (high - low) / _GRID_POINTS)

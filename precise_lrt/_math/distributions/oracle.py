@@ -25,6 +25,8 @@ T = TypeVar("T")
 METHODS = ("auto", "contour", "series", "real-axis")
 _WITH_SERIES = ("auto", "series")
 _USE_CONTOUR = "method='contour' serves every law"
+# The constants of this module choose between methods that give the same digits, so they affect only
+# the speed. A product of more Beta variables than this is too slow as a series.
 _MOST_SERIES_FACTORS = 2_000
 # A method that has begun may take this many times its estimate before the other is tried.
 _OVERRUN = 8
@@ -60,6 +62,8 @@ class KernelDistribution(InvertedDistribution):
     def _series_plans(
         self, function: Function, points: list[mpq], bits: int, patience: float
     ) -> Iterator[SeriesPlan]:
+        # A series costs more with each factor and the contour with each bit. Past about one factor
+        # for 4 bits, no series is worth planning at first.
         most_factors = min(_MOST_SERIES_FACTORS, bits / 4 * max(patience, 1))
         product = beta_product_of(self._transform, int(most_factors))
         for w in points:

@@ -101,6 +101,7 @@ def checked_sum(series: Series, h: mpc, terms: int, accuracy: int) -> mpc:
         again = sum_in_floats(series, h, terms, math.pi / 4)
         if again and _shared_bits(previous, again) >= max(needed, _CREDIBLE_BITS):
             return again
+    # Speed. The margins of 32 bits make it likely that the next run is the last.
     following = max(needed + 32, 64)
     while following <= _MAX_PRECISION:
         current = sum_at_precision(series, h, terms, following)

@@ -80,6 +80,7 @@ class BoxSeries:
         return of_cdf + math.log1p(decay / float(self._w))  # A Gamma density is below δ/w.
 
     def microseconds(self, terms: float, bits: int) -> float:
+        """An estimate of the time that the sum takes, fitted to timings."""
         product, scales = 0.2 + (bits / 2500) ** 1.7, len({c for _, c, _ in self._factors})
         start = len(self._factors) * (25 + (bits / 120) ** 2)
         to_the_end = 2 * self.rate * self._w - self._kernel.decay if self.rate * self._w > 99 else 0

@@ -24,6 +24,7 @@ from precise_lrt._math.numerics.patience import TooSlowError
 from precise_lrt._math.numerics.saddle import Saddle, rough_saddle
 from precise_lrt._math.numerics.transform import InvertibleTransform
 
+# Past either limit we raise.
 _MAX_NODES = 200_000
 _MAX_EXTRA_BITS = 4096
 
@@ -56,6 +57,7 @@ class Contour:
         if count > _MAX_NODES:
             raise PrecisionError(f"the inversion integral would need {count:,} nodes")
         self._accuracy = math.ceil((plan.depth + math.log1p(plan.length)) / LN2)
+        # Digits. The powers in `_sum` come from a double recurrence, whose error grows like count².
         self._spare = plan.guard + 2 * count.bit_length()
         self.precision = self._accuracy + self._spare
         if count * self.precision**2 > most_work:
@@ -69,7 +71,8 @@ class Contour:
         evaluate = transform.evaluator(self.precision)
         drops = plan.drops()
         for k in range(count):
-            # Where the integrand is tiny, only its leading bits affect the sum.
+            # Where the integrand is tiny, only its leading bits affect the sum. The floor of
+            # 16 only adds bits.
             stretch = min(int((k + 0.5) * plan.step / plan.spacing), len(drops) - 1)
             accuracy = max(self._accuracy - int(drops[stretch] / LN2), 16)
             with working(accuracy + self._spare):
@@ -165,6 +168,8 @@ class Inverter:
             result, right_bits = self._contour.value(function, w)
             if right_bits >= self._bits:
                 return result
+            # Speed. With a few right bits the size is known, and so the bits that are missing; 8
+            # more make this try the last. Otherwise the bits are doubled.
             known = right_bits > 4
             extra += math.ceil(self._bits - right_bits) + 8 if known else self._bits + extra
             if extra > _MAX_EXTRA_BITS:
@@ -195,6 +200,7 @@ class Inverter:
             yield points
 
     def _near(self, low: mpq, high: mpq, saddles: dict[mpq, Saddle]) -> bool:
+        # Speed. The scale of a contour follows 1/w, so none suits a wider range.
         if high > 3 * low:
             return False
         for w in {low, high} - saddles.keys():

@@ -138,7 +138,10 @@ class GammaKernel:
         return {key: power for key, power in result.items() if power}
 
     def contour_microseconds(self, bits: int) -> float:
-        """An estimate of the time of one contour inversion, to compare with that of a series."""
+        """An estimate of the time of one contour inversion, to compare with that of a series.
+
+        Like theirs, its constants are fitted to timings, and affect only which method is tried.
+        """
         size, gammas = bits / 200, sum(1 for chain in self._chains if chain.total)
         links = sum(len(chain.steps) for chain in self._chains)
         products = size * (1 + (size / 5) ** 1.7)

@@ -12,6 +12,7 @@ from precise_lrt._errors import PrecisionError
 
 T = TypeVar("T")
 
+# This affects only the speed. The work that is abandoned is then a fraction of what follows.
 _GROWTH = 8
 
 

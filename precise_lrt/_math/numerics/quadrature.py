@@ -12,6 +12,8 @@ from precise_lrt._errors import PrecisionError
 
 Integrand = Callable[[mpfr], mpfr]
 
+# Digits. The integrands vary on a scale of 1, so the first pass cannot step over their mass. Past
+# the two limits below it we raise.
 _FIRST_STEP = 0.25
 _MAX_REACH = 64
 _MAX_PANELS = 4_000
@@ -28,6 +30,7 @@ def line_integral(function: Integrand, bits: int) -> mpfr:
     low, high = _effective_support(function, tolerance)
     step = mpfr(_FIRST_STEP)
     totals: list[mpfr] = []
+    # Speed. Each halving doubles the right bits, so a smooth function needs no more than these.
     for _ in range(3 + bits // 40):
         count = int((high - low) / step)
         totals.append(step * fsum(function(low + k * step) for k in range(count + 1)))
@@ -51,6 +54,8 @@ def _effective_support(function: Integrand, tolerance: mpfr) -> tuple[mpfr, mpfr
             if abs(x) > _MAX_REACH:
                 raise PrecisionError("the integrand decays too slowly")
             peak = max(peak, value := function(x))
+            # Digits. One small value may be a zero of the function, so two are needed; the 16
+            # leaves room for the rest of the tail.
             quiet = quiet + 1 if value < tolerance * peak / 16 else 0
         ends.append(x)
     return ends[1], ends[0]
@@ -73,6 +78,7 @@ def _clenshaw_curtis(order: int, precision: int) -> list[tuple[mpfr, mpfr]]:
 
 def _adaptive(function: Integrand, low: mpfr, high: mpfr, bits: int) -> mpfr:
     """Bisect the panel on which nested Clenshaw–Curtis rules differ most."""
+    # Speed. On a smooth panel the coarse rule gains a few bits for each node.
     order = 4 * (bits // 8 + 1)
     precision = gmpy2.get_context().precision
     fine, coarse = _clenshaw_curtis(order, precision), _clenshaw_curtis(order // 2, precision)

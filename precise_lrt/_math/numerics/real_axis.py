@@ -17,8 +17,10 @@ from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.numerics.saddle import ROUGH_ACCURACY, rough_saddle
 from precise_lrt._math.numerics.transform import InvertibleTransform, transform_value
 
+# Past either limit we raise.
 _MAX_NODES = 200_000
 _MAX_BITS = 20_000
+# Digits. This covers the saddlepoint estimate of the result's size, and the rest of the sum.
 _MARGIN_BITS = 16
 
 
@@ -44,6 +46,7 @@ def real_axis_value(
         while rough_saddle(transform, period).height > -(accuracy + _MARGIN_BITS) * LN2 or (
             rough_saddle(transform, period).point > 0
         ):
+            # Speed. Steps of a quarter overshoot little, here and in `_node_count`.
             period *= mpq(5, 4)
         count = _node_count(transform, 2 * gmpy2.const_pi() / period, accuracy)
         guard = transform.guard_bits(7 * count / mpfr(period)) + 2 * size_bits(count)

@@ -10,6 +10,7 @@ from precise_lrt._common.numbers.precision import UNIT, Scaled, size_bits, worki
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.numerics.transform import Evaluator, InvertibleTransform
 
+# The bits of a value that serves only as a size. Its error of 2% is far inside every margin.
 ROUGH_ACCURACY = 6
 _SQRT_TAU = math.sqrt(math.tau)
 
@@ -38,6 +39,8 @@ class Saddle(NamedTuple):
 def guard_bits(transform: InvertibleTransform, low: mpq, high: mpq, bits: int) -> int:
     """The bits lost to rounding in exp(sw) M(s) on any contour for w from `low` to `high`."""
     with working(53):
+        # Digits. A contour ends near |s| = (decay + bits)/w. Only the logarithm counts, so a factor
+        # of 64 for widened contours costs about 6 bits.
         reach = mpfr(transform.first_rate + 64 * (transform.decay + bits) / low)
         return transform.guard_bits(reach) + size_bits(transform.first_rate * high)
 
@@ -47,6 +50,8 @@ def find_saddle(transform: InvertibleTransform, evaluate: Evaluator, w: mpfr) ->
     rate = mpfr(transform.first_rate)
     distance = transform.decay / w
     below = above = None
+    # The constants below affect only the speed, since any point near the saddle serves. A step
+    # changes the distance by e^8 at most, so that it cannot overflow.
     for _ in range(500):
         point = distance - rate
         mean, variance, third = transform.guide_cumulants(point)

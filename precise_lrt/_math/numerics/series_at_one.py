@@ -43,6 +43,7 @@ class SeriesAtOne:
         w = float(self._w)
         top = float(self._product.a[-1])
         decay = float(self._product.kernel.decay)
+        # Speed. The series would need over e^w terms.
         if w > 30:
             return math.inf
         log_x = math.log(-math.expm1(-w))
@@ -60,13 +61,13 @@ class SeriesAtOne:
         return _LENGTHS[place] if place < len(_LENGTHS) else math.inf
 
     def microseconds(self, terms: float, bits: int) -> float:
-        """An estimate of the time that the sum takes."""
+        """An estimate of the time that the sum takes, fitted to timings."""
         each = len(self._product.a) * (0.45 + bits / 5000) + 1.5 + (bits / 1700) ** 1.7
         start = len(self._product.kernel.gamma_powers) * (25 + (bits / 120) ** 2)
         return float(start + terms * each)
 
     def expected_loss(self, terms: float) -> float:
-        """An estimate of the bits that are lost to rounding."""
+        """An estimate of the bits that are lost to rounding. The pilot run checks it."""
         return 8 + 2 * math.log2(terms) + len(self._product.a)
 
     def tails(self, terms: int, bits: int) -> Tails:

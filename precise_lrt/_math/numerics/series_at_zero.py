@@ -51,9 +51,11 @@ class SeriesAtZero:
         beyond_first = (log_bound - log_error) / w - float(a[0])
         # The two terms above can nearly cancel, so allow for their rounding errors.
         beyond_first = max(beyond_first + 1e-14 * float(a[0]), float(b[-1] - a[0]))
+        # Terms beyond the bound can only help, and a billion would never be summed.
         return math.ceil(beyond_first) + 3 if beyond_first < 1e9 else math.inf
 
     def microseconds(self, terms: float, bits: int) -> float:
+        """An estimate of the time that the sum takes, fitted to timings."""
         count, product = len(self._product.a), 0.2 + (bits / 2500) ** 1.7
         start = len(self._product.kernel.gamma_powers) * 10 + 40 + (bits / 50) ** 2.3
 

@@ -1,4 +1,8 @@
-"""Choosing among the three series by their cost, and summing one to the bits asked for."""
+"""Choosing among the three series by their cost, and summing one to the bits asked for.
+
+A plan holds only estimates, which `sum_series` checks against the sum. So every constant here
+affects only the speed, or when we raise, unless it is marked "Digits".
+"""
 
 import math
 from collections.abc import Iterator
@@ -17,12 +21,14 @@ from precise_lrt._math.numerics.patience import TooSlowError
 from precise_lrt._math.numerics.series_at_one import SeriesAtOne
 from precise_lrt._math.numerics.series_at_zero import SeriesAtZero
 
-# The precision of the pilot run, which measures the cancellation, apart from the bits that it
-# loses.
+# Digits. The precision of the pilot run, apart from the bits that it loses. It measures the
+# cancellation; its error could be 2^−k times the usual one only by a chance of about 2^−k.
 _PILOT_BITS = 32
 # No other series would be much quicker than this, so none is planned.
 _QUICK_MICROSECONDS = 1000
+# A series is refused if it would take a quarter of an hour.
 _MOST_MICROSECONDS = 1e9
+# A sum that is all rounding error doubles the estimate of the loss, at most this often.
 _ATTEMPTS = 12
 # Plans are made in floats, so their inputs must be well within that range.
 _SMALLEST, _LARGEST = mpq(1, 10**100), mpq(10**100)
@@ -46,6 +52,7 @@ def cheapest_series(
     """A plan for the fastest series, or None if each would take too long."""
     plans: list[SeriesPlan] = []
     for series, (log_cdf, log_sf) in _candidates(kernel, product, w):
+        # The estimate is lowered by 4 nats, since one that is too high costs a second sum.
         log_value = {Function.CDF: log_cdf, Function.SF: log_sf}.get(function, log_cdf + log_sf) - 4
         terms = series.terms_for(log_value - bits * LN2)
         if terms < math.inf:
@@ -55,6 +62,7 @@ def cheapest_series(
                 small = log_cdf * (function is not Function.SF)
             runs = [bits] if series.has_rounding_bound else [bits, _PILOT_BITS]
             loss = series.expected_loss(terms) - (log_value if len(runs) == 1 else small) / LN2
+            # A million bits would take longer than the limit, and could overflow the estimate.
             if loss < 1e6:
                 cost = sum(series.microseconds(terms, own + int(loss)) for own in runs)
                 plans.append(SeriesPlan(series, function, log_value, int(loss), cost))
@@ -104,6 +112,7 @@ def sum_series(plan: SeriesPlan, bits: int, most_microseconds: float) -> Tails:
             break
         if cost > most_microseconds:
             raise TooSlowError
+        # Digits. The sum must be far more precise than the pilot, to be its measure.
         tails = series.tails(int(terms), max(bits, 2 * _PILOT_BITS) + loss)
         value: Scaled = getattr(tails, function.value)
         with working(_PILOT_BITS + loss + 64 + size_bits(value.log)):
@@ -118,6 +127,7 @@ def sum_series(plan: SeriesPlan, bits: int, most_microseconds: float) -> Tails:
                 lost = (value.plus(pilot.times(-1)).magnitude() - size) / LN2 + _PILOT_BITS
             if lost <= 0 and size >= log_value:
                 return tails._replace(pdf=_per_unit(tails.pdf, series.scale))
+            # Aim a little past what was found, so that the next attempt is the last.
             log_value = min(log_value, float(size) * (1 + 1e-14 * (size < 0)) - 2)
             loss += int(gmpy2.ceil(lost)) + 8 if lost > 0 else 0
     raise PrecisionError("the series cancels too much to give the digits asked for")

@@ -2,7 +2,8 @@
 
 The polygon leaves the real axis at the vertex, runs up and to the left, and ends in a horizontal
 ray. The lower half of the contour is its mirror image. A poor choice of path makes the enclosure
-wide, but never wrong.
+wide, but never wrong. So the constants that choose it affect only the speed, or whether a proof is
+reached.
 """
 
 import math
@@ -28,7 +29,9 @@ Argument = Callable[[], arb]
 _MAX_SEGMENTS = 3000
 # The error allowed in each segment is this many nats below that of the whole integral.
 _SHARE_NATS = 5
+# A wider disc makes Gauss's rule converge faster, but raises the bound; the best one is taken.
 _DISC_RATIOS = (1.3, 1.6, 2.0, 2.6, 3.5, 5.0)
+# The path must bend left to decay, and must keep rising to clear the poles.
 _STEEPEST, _FLATTEST = math.pi / 2, 3 * math.pi / 4
 
 
@@ -102,6 +105,7 @@ class _Polygon:
                 options.append((gauss.nodes_needed(nats, ratio), ratio, bound))
         count, ratio, bound = min(options, key=lambda o: o[0], default=(0, 0, top))
         middle = self._excess(self._with_divisor(disc.taylor[0].real, centre, arb(0)), length)
+        # A segment is halved if it needs more than about one node for two nats.
         affordable = 8 + 0.5 * max(min(depth, middle + 30), 0)
         if not 0 < count <= affordable:
             return None
@@ -127,6 +131,7 @@ class _Polygon:
                 return total + error_ball(rest)
             downhill = math.pi - float(disc.slope_at(half).mid().arg())
             start, angle = stop, min(max(downhill, _STEEPEST), _FLATTEST)
+            # The next segment stays well inside the distance to the nearest pole.
             length = (length * result[1]).min(0.8 * disc.distance).mid()
         raise PrecisionError("no proof was reached: the path of integration does not end")
 

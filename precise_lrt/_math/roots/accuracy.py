@@ -9,6 +9,7 @@ from precise_lrt._common.numbers.precision import working
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.numerics.contour import Tails
 
+# Past this many bits of cancellation we raise.
 _MAX_LOSS = 40_000
 # The extra bits of the first run on the ladder. This affects only the speed.
 _FIRST_RUNG = 64
@@ -45,6 +46,7 @@ def until_runs_agree(
         previous, earlier = current, precision
         if loss is None:
             precision = precision * 3 // 2
+        # Speed. With so few right bits, the loss is not known.
         elif right + gain < 8:
             precision *= 2
         else:
@@ -53,7 +55,10 @@ def until_runs_agree(
 
 
 def _a_step_above(precision: int) -> int:
-    """A precision high enough that every series and extrapolation takes further terms."""
+    """A precision high enough that every series and extrapolation takes further terms.
+
+    The digits rest on this: runs that stopped at the same term would share their truncation error.
+    """
     return precision + 24 + precision // 16
 
 

@@ -88,7 +88,10 @@ class RootDistribution(Distribution):
         raise NotImplementedError
 
     def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
-        """An estimate of the bits that `_tails` loses, where the tail is 2^−tail_bits or less."""
+        """An estimate of the bits that `_tails` loses, where the tail is 2^−tail_bits or less.
+
+        It affects only the speed: it is where the search for two runs that agree begins.
+        """
         return 16 + self._ensemble.s // 2 + tail_bits
 
     def _to_w(self, t: mpq) -> mpfr:
@@ -110,6 +113,7 @@ class RootDistribution(Distribution):
     def _log_bound(self, t: mpq) -> mpfr:
         """The logarithm of Wilks' bound on P(statistic > t), or 0 where the bound is not small."""
         w = self._to_w(t)
+        # Speed. Nearer the mean than this, the bound saves less than it costs.
         if (self._ensemble.b + 1) * w < self._ensemble.exponent_at(0) + 24:
             return mpfr(0)
         return values_of(self._wilks, Function.SF, [mpq(w)], _ROUGH_BITS)[0].magnitude()

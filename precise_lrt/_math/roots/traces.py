@@ -1,6 +1,7 @@
 """The distributions of Pillai's trace Σθ and of the Hotelling-Lawley trace Σθ/(1 − θ).
 
 Each function works at the current precision, and leaves it to the caller to measure what is lost.
+So the constants here, which choose paths and lengths, affect only the speed.
 """
 
 from collections.abc import Iterator

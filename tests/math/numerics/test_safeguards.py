@@ -1,5 +1,6 @@
 """Each safeguard of the digits, on a case that goes wrong without it."""
 
+import math
 from fractions import Fraction
 
 import gmpy2
@@ -12,6 +13,9 @@ import precise_lrt as lrt
 from precise_lrt._common.numbers.precision import converged, to_mpf, working
 from precise_lrt._math.distributions.inverted import InvertedDistribution
 from precise_lrt._math.distributions.oracle import KernelDistribution
+from precise_lrt._math.laws.law import kernel_of
+from precise_lrt._math.numerics import contour_plan
+from precise_lrt._math.numerics.contour import Contour, Function
 from precise_lrt._math.numerics.kernel import beta_kernel
 from precise_lrt._math.numerics.quadrature import line_integral
 
@@ -160,3 +164,28 @@ def test_a_contour_is_widened_if_it_rises_for_any_point_that_shares_it(monkeypat
     oracle, points = by_contour(law, 15), [46.67, 50.43, 65.25, 68, 69.5, 72.4, 76, 90, 100]
     for together, w in zip(oracle.cdf(points), points, strict=True):
         assert abs(together / oracle.cdf(w) - 1) < 1e-15
+
+
+#: Beta laws, whose tails have a closed form: a usual one, a narrow one, and one that hardly decays.
+BETAS = [("3.5", "0.5", "0.7"), ("4000", "60", "0.03"), ("0.7", "0.002", "9"), ("9", "60", "0.5")]
+
+
+def beta_tail(a, b, w):
+    return mpmath.betainc(mp(a), mp(b), 0, mpmath.exp(-mp(w)), regularized=True)
+
+
+@pytest.mark.parametrize(("a", "b", "w"), BETAS)
+@pytest.mark.parametrize("bits", [40, 200])
+def test_a_contour_claims_no_more_bits_than_it_has(a, b, w, bits):
+    kernel = kernel_of(lrt.beta_product([(a, b)]))
+    contour = Contour(kernel, mpq(w), mpq(w), bits, math.inf)
+    value, claimed = contour.value(Function.SF, mpq(w))
+    right = -mpmath.log(abs(to_mpf(value, 800) / beta_tail(a, b, w) - 1), 2)
+    # A tail next to 1 is rounded to the working precision, however small the error of the sum.
+    assert bits <= min(claimed, contour.precision - 2) <= right
+
+
+@pytest.mark.parametrize(("a", "b", "w"), BETAS)
+def test_a_plan_that_aims_too_low_costs_only_time(a, b, w, monkeypatch):
+    monkeypatch.setattr(contour_plan, "_PLANNING_MARGIN", -50.0)
+    assert_digits(by_contour(lrt.beta_product([(a, b)]), 40).sf(w), beta_tail(a, b, w), 40)
