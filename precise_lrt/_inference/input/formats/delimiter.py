@@ -52,7 +52,7 @@ def _plausibility(
             sizes[len(cells)] += len(spread)
         counts[len(cells)] += 1
     if not numbers.total():
-        return False, 0, False, 0.0, 0
+        return False, found, False, 0.0, 0
     width = max(numbers, key=numbers.__getitem__)
     digits = [(len(cells), sum(map("".join(cells).count, "0123456789"))) for cells in rows]
     covered = sum(n for length, n in digits if length == width) / max(sum(n for _, n in digits), 1)
