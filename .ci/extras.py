@@ -36,6 +36,7 @@ if find_spec("pyarrow"):
 """
 FEATURES = {
     "numpy": f"lrt.arrays.exact({LAW}).sf([1.0])",
+    "numpy, to simulate": COMMAND.format("'power sphericity --eigenvalues 1,2 -n 9 --simulate'"),
     "proof": f"lrt.proved({LAW}).sf(1)",
     "plot": COMMAND.format("'power sphericity --eigenvalues 1,2 -n 5:7 -j 1 -o curve.png'"),
     "excel": WORKBOOK + "lrt.sphericity_test('data.xlsx')",
@@ -52,13 +53,14 @@ def main(installed):
         workbook.writestr("[Content_Types].xml", "")
     Path("data.parquet").write_bytes(b"PAR1\x15")
     failures = 0
-    for extra, code in FEATURES.items():
+    for feature, code in FEATURES.items():
+        extra = feature.partition(",")[0]
         program = f"import sys, precise_lrt as lrt\nfrom importlib.util import find_spec\n{code}"
         run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
         is_named = run.returncode and f'pip install ".[{extra}]"' in run.stderr
         if not (run.returncode == 0 if extra in installed else is_named):
             failures += 1
-            print(f"{extra}: exit status {run.returncode}\n{run.stderr[-600:]}")
+            print(f"{feature}: exit status {run.returncode}\n{run.stderr[-600:]}")
     return failures
 
 

@@ -29,6 +29,7 @@ PLAN = "--means EXAMPLES/planned_means.csv --cov EXAMPLES/planned_cov.csv"
 LAW = "sphericity -p 3 -n 9"
 ROOT_LAW = "pillai -p 3 --df-error 9 --df-hypothesis 2"
 STUDY = "manova EXAMPLES/plots.csv --columns y1,y2,y3 --between soil --within time=3"
+SIMULATE = "--simulate --draws 2000 -j 1"
 MODULES = ["precise_lrt", *(f"precise_lrt.{name}" for name in ("symbolic", "strategies", "arrays"))]
 JSON_COMMANDS = [
     f"pvalue {LAW} --w 1",
@@ -76,6 +77,17 @@ JSON_COMMANDS = [
     "sample-size sphericity --eigenvalues 1,2",
     "sample-size wilks -p 3 --eigenvalues 0.5 --df-hypothesis 2 --predictors 3",
     f"power manova {PLAN} --between diet -n 9:10 --dps 4 -j 1",
+    "test hotelling EXAMPLES/sides.csv --columns left_grip --minus right_grip --prove",
+    "test independence EXAMPLES/iris.csv --group Species --blocks 2,2 --dimensions",
+    "test wilks EXAMPLES/training.csv --design hours,prior --contrast hours=prior",
+    "test sphericity EXAMPLES/sides.csv --known-mean 0",
+    f"{STUDY} --dimensions --prove",
+    f"pvalue {ROOT_LAW} --statistic 0.5 --prove",
+    "power independence --blocks 2,3 --eigenvalues 0.3 -n 20",
+    "sample-size equal-means -p 2 -q 3 --effect-size 0.25",
+    f"power equal-means {PLAN} -n 9 --statistic roy {SIMULATE}",
+    f"power manova {PLAN} --between diet -n 9:10 --statistic pillai {SIMULATE}",
+    f"sample-size compound-symmetry --cov EXAMPLES/planned_cov.csv {SIMULATE}",
 ]
 JOURNALS = {
     "table": "table equal-covariances -p 2:3 --sizes 5,8 --alpha 0.05 -j 1 --format csv",
@@ -88,7 +100,7 @@ JOURNALS = {
 ROOT_LAWS = (lrt.pillai, lrt.hotelling_lawley, lrt.roy)
 VECTORS = "vectors --count 48 --seed 7 --dps 20 -j 1"
 #: The newest version of the vectors in each release.
-VECTORS_VERSION = {"0.1.0": 1, "0.2.0": 2, "0.3.0": 3}
+VECTORS_VERSION = {"0.1.0": 1, "0.2.0": 2, "0.3.0": 3, "0.4.0": 3}
 
 
 def output_of(line, *more):
@@ -299,6 +311,20 @@ def objects():
         "parameter error": lrt.ParameterError("out of range"),
         "precision error": lrt.PrecisionError("too few digits"),
     }
+    pillai = lrt.pillai(p=3, df_error=9, df_hypothesis=2)
+    made |= {
+        "result of Hotelling's test": lrt.hotelling_test(EXAMPLES / "sides.csv", dps=12),
+        "result of two sets": lrt.independence_test(EXAMPLES / "sides.csv", blocks=[2, 2], dps=12),
+        "dimension": of_means.dimensions[1],
+        "sample size": lrt.sample_size("independence", p=2, eigenvalues="0.09"),
+        "simulated power": lrt.simulated_power(pillai, [9], draws=2000),
+        "simulated size": lrt.sample_size(
+            "compound_symmetry", cov=EXAMPLES / "planned_cov.csv", simulate=True, draws=2000
+        ),
+        "non-null of two sets": lrt.non_null(lrt.independence(blocks=[2, 3], n=12), ["0.3"], 12),
+        "proof of a root": lrt.proved(pillai, 12),
+        "array distribution of a root": lrt.arrays.exact(pillai),
+    }
     for item in made.values():
         behaviour(item)
     return made
@@ -320,6 +346,8 @@ def behaviour(item):
         return [repr(item), digits(item.sf(1)), digits(item.isf("0.05"))]
     if isinstance(item, lrt.RootTest | lrt.UnivariateTest):
         return [digits(item.f), digits(item.pvalue)]
+    if isinstance(item, lrt.SampleSize):
+        return [str(int(item)), str(item.subjects), str(item.bounds), json.dumps(item.to_dict())]
     if isinstance(item, lrt.Distribution):
         w = item.mean()
         values = [w, item.sf(w), item.isf("0.05"), item.cf(1).real]

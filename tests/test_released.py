@@ -85,7 +85,7 @@ def test_json_keys(line):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("line", RECORDS["0.3.0"]["csv"])
+@pytest.mark.parametrize("line", RECORDS[lrt.__version__]["csv"])
 def test_csv_columns_keep_their_places(line):
     for record in RECORDS.values():
         promised = record.get("csv", {}).get(line, [])

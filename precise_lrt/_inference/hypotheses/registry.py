@@ -1,4 +1,4 @@
-"""The hypotheses by name. Other packages look them up here, and name none of them."""
+"""The hypotheses by name. Code that serves every hypothesis looks them up here."""
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
