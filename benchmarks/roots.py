@@ -14,9 +14,9 @@ from fractions import Fraction
 from functools import partial
 
 import mpmath
+from speed import forget, in_turn, timed
 
 import precise_lrt as lrt
-from precise_lrt._math.roots import arithmetic
 
 LAWS = (lrt.pillai, lrt.hotelling_lawley, lrt.roy)
 #: For each s and df_error, the most that a p-value may cost, in p-values of Wilks' Λ. At 7 and 426
@@ -30,10 +30,8 @@ TARGETS = {
 
 
 def seconds(make, given, at):
-    arithmetic._gamma_ratio.cache_clear()
-    start = time.perf_counter()
-    lrt.exact(make(**given)).pvalue(at)
-    return time.perf_counter() - start
+    forget("_gamma_ratio")
+    return timed(lambda: lrt.exact(make(**given)).pvalue(at), 1)[0]
 
 
 def speed():
@@ -109,20 +107,15 @@ def sweep(count=500, seed=0):
     return outcomes["wrong"]
 
 
-def took(work, *given):
-    start = time.perf_counter()
-    return work(*given), time.perf_counter() - start
-
-
 def prove(seed):
     """The case, whether the oracle's value is in the enclosure, and the ratio of their times."""
     law, function, at, _ = random_case(random.Random(seed))
     case, function = f"{law}.{function}({at})", function.replace("logcdf", "cdf")
     if law.roots > 10 or law.p * law.df_hypothesis > 2000:
         return "out of range", None, case
-    value, plain = took(getattr(lrt.exact(law, 34), function), at)
+    plain, value = timed(partial(getattr(lrt.exact(law, 34), function), at), 1)
     try:
-        box, spent = took(getattr(lrt.proved(law), function), at)
+        spent, box = timed(partial(getattr(lrt.proved(law), function), at), 1)
     except lrt.LRTError as error:
         return "refused", None, f"{case}: {error}"
     return "inside" if value in box else "outside", spent / plain, f"{case}, {spent:.2f} s"
@@ -143,7 +136,6 @@ def proofs(count=500, seed=0):
 def arrays():
     """Each law is new to the process, so nothing is cached."""
     from scipy import stats
-    from speed import in_turn
 
     def built(law):
         fast = lrt.arrays.exact(law)
@@ -155,9 +147,10 @@ def arrays():
     missed = 0
     for s, df in [(2, 6), (3, 20), (3, 10**5), (5, 10), (5, 200)]:
         given, cells = {"p": s, "df_error": df, "df_hypothesis": s}, []
-        wilks = min(took(built, lrt.wilks(**given | {"df_error": df + k}))[1] for k in (0, 2))
+        laws = (lrt.wilks(**given | {"df_error": df + k}) for k in (0, 2))
+        wilks = min(timed(partial(built, law), 1)[0] for law in laws)
         for make in LAWS:
-            fast, fit = took(built, make(**given))
+            fit, fast = timed(partial(built, make(**given)), 1)
             points, f = fast.rvs(10**6, 0), stats.f(s * s, s * df)
             own, theirs, *_ = in_turn(partial(fast.sf, points), partial(f.sf, f.rvs(10**6, 0)), 5)
             gain = theirs / own

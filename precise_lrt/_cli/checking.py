@@ -43,13 +43,10 @@ def validate_command(
     """
     with progress("rows") as shown:
         report = grading.validate_rows(DataFile(file, **values), digits, dps, shown, prove)
-    whole_report = report.to_dict()
-    for row, grade in zip(whole_report["rows"], report.grades if prove else (), strict=False):
+    record = report.to_dict()
+    for row, grade in zip(record["rows"], report.grades if prove else (), strict=False):
         row |= grade.enclosure.to_dict() if grade.enclosure else {"lower": "", "upper": ""}
-    is_json = style == "json"
-    emit(
-        json_text(whole_report) if is_json else render_records(style, whole_report["rows"]), output
-    )
+    emit(json_text(record) if style == "json" else render_records(style, record["rows"]), output)
     for line in report.summary().splitlines():
         note(line)
     return int(not report.passed)

@@ -24,7 +24,7 @@ from precise_lrt._common.output.render import note_line
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.designs.tables import dimensions_table
 from precise_lrt._inference.hypotheses.description import Flag
-from precise_lrt._inference.hypotheses.registry import HYPOTHESES
+from precise_lrt._inference.hypotheses.registry import HYPOTHESES, plain_name
 from precise_lrt._inference.input.options import DataFile
 from precise_lrt._inference.samples.dimensions import CONSERVATIVE
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
@@ -89,7 +89,7 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     if values["more_columns"] and not values["columns"]:
         raise ParameterError(f"unexpected extra argument {values['more_columns'][0]!r}")
     typed = [known.replace("_", "-") for known in _TESTS]
-    name = choice(name.strip().lower().replace("_", "-"), "law", typed)
+    name = choice(plain_name(name).replace("_", "-"), "law", typed)
     test = _TESTS[name.replace("-", "_")]
     given = _arguments(name, _accepted(test), values)
     others = root_names(values["statistic"] or DEFAULT_STATISTIC)

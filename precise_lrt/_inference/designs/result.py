@@ -291,12 +291,9 @@ class ManovaResult(Mapping[str, Effect]):
         for name in () if univariate else root_names(statistic):
             tests = self._root_tests(name).values()
             for key in ROOT_FIELDS:
-                is_known = (
-                    key != "pvalue" or not getattr(x, "is_upper_bound", True) for x in tests
-                )
                 columns[f"{name}_{key}"] = [
-                    getattr(x, key, None) if known else None
-                    for x, known in zip(tests, is_known, strict=True)
+                    None if key == "pvalue" and _is_bound(x) else getattr(x, key, None)
+                    for x in tests
                 ]
         for key, values in columns.items():
             is_count = key in (*_COUNTS, "df1", "df2", "effect", "response")
@@ -310,13 +307,18 @@ def described_design(result: ManovaResult) -> list[str]:
     return list(design_lines(result.design)) if result.design else []
 
 
+def _is_bound(test: RootTest | str) -> bool:
+    """Whether its p-value is only an upper bound. A test that failed is the text of its reason."""
+    return not isinstance(test, str) and test.is_upper_bound
+
+
 def further_notes(
     result: ManovaResult, statistic: str, univariate: bool, dimensions: bool
 ) -> list[str]:
     """The notes on the optional parts of a result: the other statistics, and the F tests."""
     tests = [test for name in root_names(statistic) for test in result._root_tests(name).values()]
     notes = [test for test in tests if isinstance(test, str)]
-    if any(getattr(test, "is_upper_bound", False) for test in tests):
+    if any(map(_is_bound, tests)):
         notes.append(_BOUND)
     if dimensions and any(len(own.dimensions) > 1 for own in result.values()):
         notes.append(CONSERVATIVE)

@@ -219,7 +219,7 @@ def _result(found: LinearHypothesis, where: str, conventions: ReportingConventio
 
 
 def shifted_means(law: Law, eigenvalues: Sequence[mpq]) -> Series | None:
-    """The non-null series. `freedoms` are df_error and df_hypothesis, if the law lacks them."""
+    """The non-null series of any test of means by Wilks' Λ."""
     from precise_lrt._math.noncentral.shifted_means import mean_series
 
     _, error, hypothesis = parameters.linear_dimensions(law.parameters)

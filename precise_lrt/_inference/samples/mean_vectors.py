@@ -29,10 +29,7 @@ def mean_hypothesis(
     groups: Any,
     options: AnyTest,
 ) -> LinearHypothesis:
-    """That the mean, or the first group's less the second's, is `mean`.
-
-    `reading` holds the arguments of `from_data`.
-    """
+    """That the mean, or the first group's less the second's, is `mean`."""
     data, y = map(list_if_iterator, (data, y))
     if keys := keys_of(minus):
         summary = _differences(from_data(data, groups, options, list(map(str, keys))))

@@ -44,8 +44,9 @@ _DEFAULTS = {"drop_missing": False, "simulate": False, "dps": limits.DEFAULT_DPS
 def takes(options: type) -> Callable[[F], F]:
     """Spell out a test's `**options` in its signature. The test then receives every one of them."""
     kind = inspect.Parameter.KEYWORD_ONLY
+    defaults = {name: _DEFAULTS.get(name) for name in options.__annotations__}
     shared = [
-        inspect.Parameter(name, kind, default=_DEFAULTS.get(name), annotation=hint.__forward_arg__)
+        inspect.Parameter(name, kind, default=defaults[name], annotation=hint.__forward_arg__)
         for name, hint in options.__annotations__.items()
     ]
 
@@ -57,7 +58,7 @@ def takes(options: type) -> Callable[[F], F]:
         def complete(*positional: Any, **named: Any) -> Any:
             if named.keys() - signature.parameters.keys():
                 signature.bind(*positional, **named)  # This raises Python's usual TypeError.
-            return test(*positional, **{x.name: x.default for x in shared} | named)
+            return test(*positional, **defaults | named)
 
         # The annotation of `**options` exists for type checkers only.
         hints = {name: hint for name, hint in test.__annotations__.items() if name != "options"}

@@ -11,7 +11,7 @@ from precise_lrt._common.numbers.arguments import UnitValue, choice
 from precise_lrt._common.numbers.precision import Scaled
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.distributions.inverted import InvertedDistribution, PointMethod
-from precise_lrt._math.laws.law import Law, checked_law, kernel_of
+from precise_lrt._math.laws.law import Law, kernel_of
 from precise_lrt._math.numerics.contour import Function, Inverter, Tails
 from precise_lrt._math.numerics.kernel import GammaKernel
 from precise_lrt._math.numerics.meijer import beta_product_of
@@ -142,6 +142,6 @@ class Exact(KernelDistribution):
     law: Law
 
     def __init__(self, law: Law, dps: int, method: str) -> None:
-        super().__init__(kernel_of(checked_law(law)), dps)
+        super().__init__(kernel_of(law), dps)
         self.law = law
         self.method = choice(method, "method", METHODS)
