@@ -22,7 +22,6 @@ from precise_lrt._inference.hypotheses.at_places import hypothesis_at  # noqa: E
 from precise_lrt._inference.stacks.places import Places  # noqa: E402
 from precise_lrt._inference.stacks.statistic import stacked_w  # noqa: E402
 from precise_lrt._math.float64.distribution import ArrayDistribution  # noqa: E402
-from precise_lrt._math.float64.tails import tails_of  # noqa: E402
 
 __all__ = ["ArrayDistribution", "ArrayResult", "exact", "statistic", "test", "w"]
 
@@ -231,7 +230,7 @@ def test(
         law, values = hypothesis.law, np.empty(math.prod(places.shape))
         for span, block in places.blocks():
             values[span] = hypothesis.values(block)
-        pvalue = tails_of(law, values)
+        pvalue = ArrayDistribution(law).sf(values)
         if name in ROOT_STATISTICS and law.is_likelihood_ratio:
             law = any_law_from(name, **law.parameters, field=field)
             values = -np.expm1(-values) if name == "pillai" else np.expm1(values)

@@ -1,16 +1,16 @@
 """The log odds and the log density of one law, over all positive floats.
 
 The log odds, log(cdf/sf), determine both tails, and their absolute error bounds the relative error
-of each. The core, where probabilities and densities do not underflow, is fitted at once. An
-interval beyond it is fitted when a logarithm is first asked for there. No value depends on what was
-asked before. A value that is NaN at a number is left to the oracle.
+of each. The axis is cut into stretches, from the centre outward. Those in the bulk are fitted at
+once, and any other when a point first falls in it. No value depends on what was asked before. A
+value that is NaN at a number is left to the oracle.
 """
 
 import math
 import threading
-from collections.abc import Iterator
-from functools import lru_cache
-from itertools import pairwise
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,86 +30,102 @@ _TABLE_POINTS = 400
 _NEWTON_STEPS = 3
 
 
+class _Edge(NamedTuple):
+    u: float
+    odds: float
+    #: The width of the next stretch outward, or 0 where the tail and the density underflow.
+    step: float
+
+
 class Curves:
     def __init__(self, law: AnyLaw) -> None:
         self._sampler = RootSampler(law) if isinstance(law, RootLaw) else Sampler(checked_law(law))
         self.axis, self.oracle = self._sampler.axis, self._sampler.oracle
-        self._step = 2.0 ** math.floor(math.log2(min(4.5 * self.axis.spread, 1)))
-        self._lock, self._is_whole = threading.Lock(), False
-        self._core = sorted(self._walk(-1, 0.0, math.inf), key=lambda piece: piece.low)
-        self._core += self._walk(1, 0.0, self._sampler.first_reach)
-        self._low, self._first_high = self._core[0].low, self._core[-1].high
-        self._far: dict[tuple[float, float], list[Piece]] = {}
+        self._lock = threading.RLock()
+        self._stretches: dict[tuple[float, float], list[Piece]] = {}
         self._grids: dict[int, Grid] = {}
-        self._tables: dict[float, tuple[Floats, Floats]] = {}
+        self._tables: dict[float, Floats] = {}
+        step = 2.0 ** math.floor(math.log2(min(4.5 * self.axis.spread, 1)))
+        #: The edges of the stretches so far, in order. Beyond the last ones everything underflows.
+        self._edges = [_Edge(0.0, self._fitted_at(0.0, 0.0, step)[ODDS], step)]
+        for side in (-1, 1):
+            self._extend(side, partial(self._is_in_bulk, side), is_fitted=True)
+        self._bulk = self._pieces(np.array([edge.u for edge in self._edges[:-1]]))
 
-    def _walk(self, direction: int, edge: float, reach: float) -> list[Piece]:
-        """Fit pieces outward, until the log odds pass `reach`, or tail and density underflow."""
-        found: list[Piece] = []
-        step = self._step
-        while True:
-            start, edge = edge, edge + direction * step
-            found += (new := pieces.fit(self._sampler, min(start, edge), max(start, edge), False))
-            (before, odds), (_, density) = (
-                pieces.evaluate(new, curve, Points(np.array([start, edge])), self.axis)
-                for curve in (ODDS, DENSITY)
-            )
-            is_under = direction * odds > UNDERFLOW and density < -UNDERFLOW
-            is_whole = is_under or not self.axis.lowest <= edge <= self.axis.highest
-            if math.isfinite(odds - before):
-                step = self._sampler.next_step(edge, odds, abs(odds - before) / step)
-            if is_whole or odds > reach:
-                if direction > 0:
-                    self._step, self._is_whole = step, is_whole
-                return found
+    def _is_in_bulk(self, side: int, edge: _Edge) -> bool:
+        return side * edge.odds <= self._sampler.first_reach
 
-    def _extend(self, u: float = -math.inf, odds: float = -math.inf) -> None:
-        """Continue the core upward, until it has this position and these log odds."""
+    def _stretch(self, low: float, high: float, is_over_w: bool = False) -> list[Piece]:
         with self._lock:
-            while not self._is_whole and u > self._core[-1].high:
-                self._core = self._core + self._walk(1, self._core[-1].high, 0)
-            if not self._is_whole and odds > self._core[-1].coefficients[ODDS].sum():
-                self._core = self._core + self._walk(1, self._core[-1].high, odds)
+            if (low, high) not in self._stretches:
+                self._stretches[low, high] = pieces.fit(self._sampler, low, high, is_over_w)
+            return self._stretches[low, high]
 
-    def _edges(self, edge: float, direction: int) -> Iterator[float]:
-        yield edge
+    def _fitted_at(self, u: float, *ends: float) -> list[float]:
+        """Both curves at an end of a stretch."""
+        stretch, point = self._stretch(min(ends), max(ends)), Points(np.array([u]))
+        return [pieces.evaluate(stretch, curve, point, self.axis)[0] for curve in (ODDS, DENSITY)]
+
+    def _extend(self, side: int, is_short: Callable[[_Edge], Any], is_fitted: bool = False) -> None:
+        """Add edges below (−1) or above (1), while the outermost one is short of a goal."""
+        with self._lock:
+            while (last := self._edges[0 if side < 0 else -1]).step and is_short(last):
+                u = last.u + side * last.step
+                odds, density = self._fitted_at(u, last.u, u) if is_fitted else (math.nan, math.nan)
+                if math.isnan(odds):
+                    odds, density = map(float, self._sampler.at([self.axis.exact_w(u)])[0])
+                is_under = side * odds > UNDERFLOW and density < -UNDERFLOW
+                if is_under or not self.axis.lowest <= u <= self.axis.highest:
+                    step = 0.0
+                else:
+                    step = self._sampler.next_step(u, odds, abs(odds - last.odds) / last.step)
+                edge = _Edge(u, odds, step)
+                self._edges = [edge, *self._edges] if side < 0 else [*self._edges, edge]
+
+    def _far_edges(self, edge: float, side: int) -> Iterator[float]:
         while self.axis.lowest <= edge <= self.axis.highest:
-            edge += direction * 2.0 ** math.floor(math.log2(abs(edge)))
+            edge += side * 2.0 ** math.floor(math.log2(abs(edge)))
             yield edge
 
-    def _stretch(self, low: float, high: float) -> list[Piece]:
-        with self._lock:
-            if (low, high) not in self._far:
-                self._far[low, high] = pieces.fit(self._sampler, low, high, low > 0)
-            return self._far[low, high]
+    def _pieces(self, u: Floats) -> list[Piece]:
+        """The pieces of the stretches in which these positions lie, in order."""
+        edges = [edge.u for edge in self._edges]
+        low, high = edges[0], edges[-1]
+        if u.min() < low or u.max() > high:
+            edges = sorted([*self._far_edges(low, -1), *edges, *self._far_edges(high, 1)])
+        places = np.searchsorted(edges[1:-1], u, side="right")
+        return [
+            piece
+            for k in np.flatnonzero(np.bincount(places))
+            for piece in self._stretch(edges[k], edges[k + 1], edges[k] >= high)
+        ]
 
     def _from_pieces(self, curve: int, points: Points, far_sides: tuple[int, ...] = ()) -> Floats:
-        """Evaluate a curve. Beyond the core it is infinite, except on `far_sides`.
+        """Evaluate a curve. Where its exponential underflows it is infinite, except on `far_sides`.
 
         A side is 1 for the upper tail and −1 for the lower.
         """
         u = points.u
         values = np.where(np.isnan(u), u, np.copysign(np.inf, u) if curve == ODDS else -np.inf)
-        self._extend(
-            u.max(initial=-np.inf, where=u <= min(self._sampler.underflow, self.axis.highest))
-        )
-        inside = (self._low <= u) & (u <= (high := self._core[-1].high))
-        values[inside] = pieces.evaluate(self._core, curve, points.only(inside), self.axis)
-        beyond = np.flatnonzero(np.isfinite(u) & ~inside & np.isin(np.sign(u), far_sides))
-        values[beyond] = np.nan
-        if beyond.size and self._sampler.has_far_pieces:
-            edges = sorted([*self._edges(self._low, -1), *self._edges(high, 1)])
-            stretches = np.searchsorted(edges, u[beyond], side="right") - 1
-            for index in np.unique(stretches):
-                own, stretch = beyond[stretches == index], self._stretch(*edges[index : index + 2])
-                values[own] = pieces.evaluate(stretch, curve, points.only(own), self.axis)
+        matters = np.isfinite(u) & (u <= min(self._sampler.underflow, self.axis.highest))
+        least, most = u.min(initial=0, where=matters), u.max(initial=0, where=matters)
+        self._extend(-1, lambda edge: least < edge.u)
+        self._extend(1, lambda edge: most >= edge.u)
+        is_fitted = matters & (self._edges[0].u <= u) & (u <= self._edges[-1].u)
+        is_far = np.isfinite(u) & ~is_fitted & np.isin(np.sign(u), far_sides)
+        values[is_far] = np.nan
+        if self._sampler.has_far_pieces:
+            is_fitted |= is_far
+        if is_fitted.any():
+            own = points.only(is_fitted)
+            values[is_fitted] = pieces.evaluate(self._pieces(own.u), curve, own, self.axis)
         return values
 
     def _grid(self, curve: int) -> Grid:
         if curve not in self._grids:
-            odds, u = self._table
+            odds, u = self._table(self._bulk)
             low = max(np.interp(_LOWEST_GRID_ODDS, odds, u), _LOWEST_GRID_POSITION)
-            high = min(np.interp(UNDERFLOW, odds, u), self._first_high)
+            high = min(np.interp(UNDERFLOW, odds, u), np.nextafter(u[-1], 0))
             self._grids[curve] = Grid(
                 lambda u: self._from_pieces(curve, Points(u)),
                 low,
@@ -127,7 +143,7 @@ class Curves:
         return values
 
     def log_odds(self, points: Points, far_side: int = 0) -> Floats:
-        """The log odds. Beyond the core they are infinite, except on `far_side` (1 or −1)."""
+        """The log odds. They are infinite where a tail underflows, except on `far_side` (±1)."""
         return self._at(ODDS, points, (far_side,) if far_side else ())
 
     def log_density(self, w: Floats, *, far: bool) -> Floats:
@@ -136,32 +152,35 @@ class Curves:
         values[np.isfinite(w) & (w == self.axis.end)] = np.nan
         return values
 
-    @property
-    def _table(self) -> tuple[Floats, Floats]:
-        """A table of log odds and their positions, from which quantiles start."""
-        edges = [self._low, *(piece.high for piece in self._core)]
-        if edges[-1] not in self._tables:
-            u = np.unique([np.linspace(a, b, _TABLE_POINTS) for a, b in pairwise(edges)])
-            is_fitted = ~np.isnan(odds := self._from_pieces(ODDS, Points(u)))
-            self._tables[edges[-1]] = odds[is_fitted], u[is_fitted]
-        return self._tables[edges[-1]]
+    def _table(self, fitted: list[Piece]) -> Floats:
+        """Rows of log odds and of their positions, from which quantiles start."""
+        for piece in fitted:
+            if piece.low not in self._tables:
+                u = np.linspace(piece.low, piece.high, _TABLE_POINTS)
+                table = np.array([piece.at(ODDS, Points(u), self.axis), u])
+                self._tables[piece.low] = table[:, ~np.isnan(table[0])]
+        return np.hstack([self._tables[piece.low] for piece in fitted])
 
     def position(self, odds: Floats) -> tuple[Floats, Floats]:
         """The positions at which the log odds have these finite values, with error bounds."""
-        self._extend(odds=odds.max() + 1)
-        u = np.interp(odds, *self._table)
+        least, most = odds.min() - 1, odds.max() + 1
+        self._extend(-1, lambda edge: least < edge.odds)
+        self._extend(1, lambda edge: most > edge.odds)
+        edges, edge_odds, _ = np.transpose(self._edges)
+        u = np.interp(odds, *self._table(self._pieces(np.interp(odds, edge_odds, edges))))
         for step in range(_NEWTON_STEPS):
             is_last = step == _NEWTON_STEPS - 1
             found = (self._from_pieces if is_last else self._at)(ODDS, Points(u))
             log_tails = -abs(found) - 2 * np.log1p(np.exp(-abs(found)))
             slope = np.exp(self._at(DENSITY, Points(u)) + self.axis.log_slope(u) - log_tails)
             change = (odds - found) / slope
-            u = np.clip(np.where(np.isnan(change), u, u + change), self._low, self._core[-1].high)
-        errors = np.array([piece.error for piece in self._core])[pieces.locate(self._core, u)]
+            u = np.clip(np.where(np.isnan(change), u, u + change), edges[0], edges[-1])
+        fitted = self._pieces(u)
+        errors = np.array([piece.error for piece in fitted])[pieces.locate(fitted, u)]
         errors += 4 * EPSILON * (1 + abs(odds))
         # Newton's method squares the error, on the scale on which the log odds bend.
         errors = errors / slope + change**2 * (1 + slope) + EPSILON * (1 + abs(u))
-        is_below_floats = odds < self._table[0][0]
+        is_below_floats = odds < edge_odds[0]
         return np.where(is_below_floats, -np.inf, u), np.where(is_below_floats, 0, errors)
 
 

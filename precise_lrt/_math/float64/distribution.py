@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from precise_lrt._common import limits
 from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._common.numbers.pointwise import Decorator, pointwise
 from precise_lrt._errors import ParameterError
@@ -16,6 +18,7 @@ from precise_lrt._math.float64.curves import curves_of
 from precise_lrt._math.float64.elementwise import elementwise
 from precise_lrt._math.float64.floats import Floats
 from precise_lrt._math.laws.law import AnyLaw, checked_any_law
+from precise_lrt._math.roots.distribution import TailPastLimitError
 
 # A quantile whose error may be larger is left to the oracle.
 _QUANTILE_TOLERANCE = 5e-12
@@ -140,15 +143,36 @@ class ArrayDistribution:
         return 0.0, float(self._curves.axis.end)
 
     def _each(self, name: str, function: Callable[[Floats], Floats], given: Any, label: str) -> Any:
+        lost = 0
+
         def completed(x: Floats) -> Floats:
+            nonlocal lost
             values = function(x)
             if np.isnan(values.min()) and label in ("w", "statistic"):
                 left = np.isnan(values) & ~np.isnan(x)
                 points, places = np.unique(x[left], return_inverse=True)
-                values[left] = np.array(getattr(self._oracle, name)(points.tolist()), float)[places]
+                values[left] = np.array(self._within_limit(name, points.tolist()), float)[places]
+                lost += np.isnan(values[left]).sum()
             return values
 
-        return elementwise(completed, partial(self._from_oracle, name), given, label)
+        result = elementwise(completed, partial(self._from_oracle, name), given, label)
+        if lost:
+            warnings.warn(
+                f"{name} is NaN where a tail of {self.law!r} is below "
+                f"1e-{limits.MIN_ROOT_TAIL_EXPONENT}, which is the smallest that is computed",
+                RuntimeWarning,
+                stacklevel=3,
+            )
+        return result
+
+    def _within_limit(self, name: str, points: list[float]) -> list[Any]:
+        """The oracle's values, with NaN for a tail past its limit."""
+        try:
+            return list(getattr(self._oracle, name)(points))
+        except TailPastLimitError:
+            if not (half := len(points) // 2):
+                return [np.nan]
+            return self._within_limit(name, points[:half]) + self._within_limit(name, points[half:])
 
     def _from_oracle(self, name: str, argument: Any) -> float:
         return float(getattr(self._oracle, name)(argument))

@@ -46,16 +46,16 @@ class BoundedAxis(Axis):
 
 
 class RootSampler:
-    """Like `Sampler`. Values deep in the upper tail cost much more, so they wait until needed."""
+    """Like `Sampler`. Values deep in the tails cost much more, so they wait until needed."""
 
     precision = 160
-    first_reach = 30.0
+    first_reach = 20.0
     has_far_pieces = False
     #: The oracle gives the density at the ends.
     density_at_zero = math.nan
 
     def __init__(self, law: RootLaw) -> None:
-        self.oracle = root_distribution(law, ORACLE_DIGITS, for_arrays=True)
+        self.oracle = root_distribution(law, ORACLE_DIGITS)
         centre, spread = rough_shape(self.oracle)
         end = float(self.oracle.support()[1])
         self.axis = (
@@ -72,4 +72,7 @@ class RootSampler:
 
     def next_step(self, edge: float, odds: float, slope: float) -> float:
         """So short that the tail stays far above the smallest that the oracle computes."""
-        return min(abs(edge), 2.0 ** math.floor(math.log2(min(max(abs(odds), 30), 400) / slope)))
+        step = min(abs(edge), 2.0 ** math.floor(math.log2(min(max(abs(odds), 30), 400) / slope)))
+        # The log odds may grow exponentially, so end within an eighth of a step of the underflow.
+        eighths = math.ceil(8 * (self.underflow - edge) / step) if edge > 0 else 8
+        return step * min(max(eighths, 1), 8) / 8

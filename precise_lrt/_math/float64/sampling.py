@@ -51,7 +51,7 @@ class _FitNearZero(NamedTuple):
 class Sampler:
     """The values for a likelihood ratio, with what `Curves` must know to choose its pieces."""
 
-    #: The log odds up to which the curves are fitted at once.
+    #: The size of the log odds up to which the curves are fitted at once.
     first_reach = math.inf
     #: Whether logarithms are fitted past the point where their exponentials underflow.
     has_far_pieces = True

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from flint import acb, arb
@@ -12,21 +13,42 @@ from precise_lrt._common.numbers.arguments import Number, UnitValue
 from precise_lrt._common.numbers.precision import LN2, working
 from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._math.distributions.base import values_of
+from precise_lrt._math.laws.linear_model import plain_wilks
 from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._math.numerics.contour import Function
+from precise_lrt._math.numerics.patience import TooSlowError
 from precise_lrt._math.proofs.balls import ball, current_bits, error_ball, precision
 from precise_lrt._math.proofs.enclosure import Enclosure, exactly
 from precise_lrt._math.proofs.prover import Prover
+from precise_lrt._math.proofs.ratio_prover import RatioProver
 from precise_lrt._math.roots.arithmetic import Arithmetic
 from precise_lrt._math.roots.distribution import RootDistribution
+from precise_lrt._math.roots.fourier import fourier_tails
 
 _MOST_BITS = 40_000
+# The bits by which the bound on a Fourier series usually falls short. This affects only the speed.
+_FOURIER_GUARD = 32
 
 
 class Balls(Arithmetic):
+    is_rigorous = True
+
     @property
     def bits(self) -> int:
         return current_bits()
+
+    @property
+    def pi(self) -> arb:
+        return arb.pi()
+
+    def working(self, bits: int) -> Any:
+        return precision(bits)
+
+    def exp(self, value: Any) -> Any:
+        return value.exp()
+
+    def log(self, value: Any) -> Any:
+        return value.log()
 
     def number(self, real: Any, imaginary: Any = 0) -> Any:
         return acb(ball(real), ball(imaginary)) if imaginary else ball(real)
@@ -46,6 +68,9 @@ class Balls(Arithmetic):
         return value + (acb(error, error) if isinstance(value, acb) else error)
 
 
+_BALLS = Balls()
+
+
 class RootProver(Prover):
     _oracle: RootDistribution
 
@@ -59,11 +84,32 @@ class RootProver(Prover):
         self._growth = 128
 
     def _inside(self, function: Function, w: mpq, bits: int) -> arb:
+        if function is Function.CDF and (sure := self._nearly_one(w, bits)) is not None:
+            return sure
+        if function is not Function.PDF and self._oracle.law.name == "pillai" and w > 1:
+            with suppress(TooSlowError), precision(bits + _FOURIER_GUARD):
+                return getattr(fourier_tails(self._oracle._ensemble, w, _BALLS), function.value)
+        return self._by_steps(function, w, bits)
+
+    def _nearly_one(self, t: mpq, bits: int) -> arb | None:
+        """The distribution function, if Wilks' upper tail shows that it is 1 to these bits."""
+        with working(128):
+            if self._oracle._log_bound(t) > -(bits + 2) * LN2:
+                return None
+            # Each of the few operations behind w is correctly rounded, so this is below it.
+            w = mpq(self._oracle._to_w(t)) * (1 - mpq(1, 2**100))
+        law = self._oracle.law
+        wilks = RatioProver(plain_wilks(**law.parameters, field=law.field), 1)
+        bound = wilks._inside(Function.SF, w, 8)
+        with precision(bits + 8):
+            return 1 + error_ball(bound)
+
+    def _by_steps(self, function: Function, w: mpq, bits: int) -> arb:
         """The balls grow by about as many bits at any precision, so one try shows the need."""
         size = int(self._rough_log2(function, w))
         while (carried := bits + self._growth + abs(size)) < _MOST_BITS:
             with precision(carried):
-                tails = self._oracle._bounded_tails(w, Balls())
+                tails = self._oracle._bounded_tails(w, _BALLS)
                 if (value := getattr(tails, function.value)) is None:
                     raise ParameterError("the density has no proof at a whole value of the trace")
                 radius = (

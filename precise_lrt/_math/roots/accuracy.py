@@ -1,6 +1,7 @@
 """Raising the precision until two runs of a method agree."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import gmpy2
 from gmpy2 import mpfr
@@ -11,26 +12,35 @@ from precise_lrt._math.numerics.contour import Tails
 
 # Past this many bits of cancellation we raise.
 _MAX_LOSS = 40_000
-# The extra bits of the first run on the ladder. This affects only the speed.
-_FIRST_RUNG = 64
 
 
-def until_runs_agree(
-    method: Callable[[], Tails], wanted: Sequence[str], bits: int, loss: int | None, log_floor: mpfr
-) -> Tails:
+class Method(NamedTuple):
+    #: The tails at the current precision.
+    tails: Callable[[], Tails]
+    #: An estimate of the bits that it loses. This affects only the speed.
+    loss: int
+    #: Whether other points can use its work at the same precision.
+    keeps_work: bool = False
+
+
+def rung(precision: int) -> int:
+    """The next of 64, 96, 128, 192, 256, …, so that many points have the same precision."""
+    unit = 1 << (precision.bit_length() - 2)
+    return -(-precision // unit) * unit
+
+
+def until_runs_agree(method: Method, wanted: Sequence[str], bits: int, log_floor: mpfr) -> Tails:
     """Run `method` at rising precision until its `wanted` fields have `bits` right bits.
 
-    `loss` estimates the bits that the method loses. A tail that turns out to be below
-    exp(log_floor) is returned as 0 at once. Without an estimate the precisions are a fixed ladder,
-    so that the method can keep its work for other points.
+    A tail that turns out to be below exp(log_floor) is returned as 0 at once.
     """
-    earlier = bits + (_FIRST_RUNG if loss is None else loss)
+    earlier = bits + method.loss
     with working(earlier):
-        previous = method()
-    precision = earlier * 3 // 2 if loss is None else _a_step_above(earlier)
+        previous = method.tails()
+    precision = _a_step_above(earlier)
     while precision < 2 * bits + _MAX_LOSS:
         with working(precision):
-            current = method()
+            current = method.tails()
         with working(64):
             # A tail computed as 1 − 1 has this error too, although both runs agree on it.
             gain, rounding = precision - earlier, gmpy2.exp2(-earlier)
@@ -44,13 +54,11 @@ def until_runs_agree(
         if right >= bits:
             return current
         previous, earlier = current, precision
-        if loss is None:
-            precision = precision * 3 // 2
         # Speed. With so few right bits, the loss is not known.
-        elif right + gain < 8:
-            precision *= 2
-        else:
-            precision = max(_a_step_above(precision), precision + int(bits - right - gain))
+        needed = 2 * precision if right + gain < 8 else precision + int(bits - right - gain)
+        precision = _a_step_above(precision)
+        if needed > precision:
+            precision = rung(needed) if method.keeps_work else needed
     raise PrecisionError(f"no stable result at {earlier} bits of working precision")
 
 

@@ -13,9 +13,26 @@ from precise_lrt._common.numbers.precision import fsum, size_bits, working
 class Arithmetic:
     """Floating point at the current precision. The proofs have a subclass for balls."""
 
+    #: Whether a remainder must be bounded. In floating point it is enough that two runs agree.
+    is_rigorous = False
+
     @property
     def bits(self) -> int:
         return int(gmpy2.get_context().precision)
+
+    @property
+    def pi(self) -> Any:
+        return gmpy2.const_pi()
+
+    def working(self, bits: int) -> Any:
+        """A context manager that sets the precision."""
+        return working(bits)
+
+    def exp(self, value: Any) -> Any:
+        return gmpy2.exp(value)
+
+    def log(self, value: Any) -> Any:
+        return gmpy2.log(value)
 
     def number(self, real: Any, imaginary: Any = 0) -> Any:
         """A rational point of the complex plane."""

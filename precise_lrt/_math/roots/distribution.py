@@ -1,6 +1,8 @@
 """The exact distribution of a function of the roots."""
 
 import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache, cached_property, partial
 from itertools import islice
 from typing import Any, NoReturn
@@ -20,21 +22,24 @@ from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw, not_a_like
 from precise_lrt._math.laws.wishart import field_unit, wilks_factors
 from precise_lrt._math.numerics.contour import Function, Tails
 from precise_lrt._math.numerics.kernel import GammaKernel
+from precise_lrt._math.numerics.patience import TooSlowError
 from precise_lrt._math.numerics.quadrature import line_integral
 from precise_lrt._math.numerics.quantile import in_supported_range, solve_tail
-from precise_lrt._math.roots.accuracy import until_runs_agree
+from precise_lrt._math.roots.accuracy import Method, until_runs_agree
 from precise_lrt._math.roots.arithmetic import Arithmetic
 from precise_lrt._math.roots.bulk import rough_mode
+from precise_lrt._math.roots.choice import (
+    MANY_POINTS,
+    Request,
+    hotelling_lawley_methods,
+    pillai_methods,
+)
 from precise_lrt._math.roots.davis import DavisSystem
 from precise_lrt._math.roots.ensemble import Ensemble, negated
 from precise_lrt._math.roots.largest_root import roy_tails
-from precise_lrt._math.roots.path import Path, from_nearer_end, on_kept_path
+from precise_lrt._math.roots.path import Path, from_nearer_end
 from precise_lrt._math.roots.traces import (
-    far_tails,
-    hotelling_lawley_tails,
     is_bulk_far_from_zero,
-    is_near_zero,
-    pillai_tails,
 )
 
 _SMALLEST = f"1e-{limits.MIN_ROOT_TAIL_EXPONENT}"
@@ -43,9 +48,9 @@ _LOG_LIMIT = -limits.MIN_ROOT_TAIL_EXPONENT * math.log(10) - 0.01
 _ROUGH_BITS = 40
 # Guard bits for the sensitivity of a tail to w.
 _ARGUMENT_GUARD = 128
-# These affect only the speed. So many points are worth a shared path. On it, a tail is first
-# bounded if it may be below exp(−_DEEP). A point this near a whole number is reached on its own.
-_MANY_POINTS, _DEEP, _NEAR_WHOLE = 12, 1500, 2.0**-20
+# These affect only the speed. The tail at one of many points is first bounded if it may be below
+# exp(−_DEEP). So many points share the work of a fit for arrays, or of a quadrature.
+_DEEP, _POINTS_OF_A_FIT = 1500, 200
 
 
 class TailPastLimitError(ParameterError):
@@ -62,7 +67,6 @@ class RootDistribution(Distribution):
     name = "exact distribution"
     is_exact = True
     law: RootLaw
-    _serves_arrays = False
 
     def __init__(self, law: RootLaw, dps: int) -> None:
         super().__init__(dps)
@@ -72,27 +76,13 @@ class RootDistribution(Distribution):
         a, b = e * (larger - law.roots + 1) - 1, e * (mpq(law.df_error) - p + 1) - 1
         self._ensemble = Ensemble(law.roots, a, b, e)
 
-    def _tails(self, t: mpq, with_density: bool) -> Tails:
-        """Both tails and the density at t, computed at the current precision."""
+    def _methods(self, request: Request) -> Iterator[Method]:
+        """The ways to both tails and the density, the cheapest first. The last always answers."""
         raise NotImplementedError
-
-    def _shared_tails(self, t: mpq, with_density: bool) -> Tails:
-        """The same, by a method that keeps its work for the next point."""
-        return self._tails(t, with_density)
-
-    def _can_share(self, t: mpq) -> bool:
-        return True
 
     def _bounded_tails(self, t: mpq, arithmetic: Arithmetic) -> Tails:
         """The same, by a method that gives `arithmetic` a bound on each remainder."""
         raise NotImplementedError
-
-    def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
-        """An estimate of the bits that `_tails` loses, where the tail is 2^−tail_bits or less.
-
-        It affects only the speed: it is where the search for two runs that agree begins.
-        """
-        return 16 + self._ensemble.s // 2 + tail_bits
 
     def _to_w(self, t: mpq) -> mpfr:
         return gmpy2.log1p(t)
@@ -134,37 +124,44 @@ class RootDistribution(Distribution):
             pdf = value("pdf") / self._from_w(w)[1] if "pdf" in wanted else mpfr("nan")
             return Tails(own, 1 - own, pdf) if tail == "cdf" else Tails(1 - own, own, pdf)
 
+    def _rough_log_tail(self, t: mpq) -> mpfr:
+        """The logarithm of the upper tail in a large sample, where w has a Gamma law."""
+        shape = self._ensemble.exponent_at(0)
+        ratio = max((self._ensemble.b + 1) * self._to_w(t) / shape, mpfr(1))
+        return shape * (1 - ratio + gmpy2.log(ratio))
+
     def _accurate_tails(
-        self, t: mpq, wanted: list[str], bits: int, log_floor: Any, is_one_of_many: bool = False
+        self, t: mpq, wanted: list[str], bits: int, log_floor: Any, points: int = 1
     ) -> Tails:
         """The wanted values inside the support. A tail below exp(log_floor) may be given as 0."""
-        is_shared = is_one_of_many and self._can_share(t)
-        if self._ensemble.s == 1 and not is_shared:
+        if self._ensemble.s == 1 and points < MANY_POINTS:
             return self._tails_of_one_root(t, wanted, bits)
         with working(128):
-            is_shallow = is_shared and (self._ensemble.b + 1) * self._to_w(t) < _DEEP
-            bound, lower_bound = (
-                (0, 0) if is_shallow else (self._log_bound(t), self._log_lower_bound(t))
-            )
-        if bound < log_floor or (wanted == ["cdf"] and bound < -bits * LN2):
-            return Tails(mpfr(1), mpfr(0), mpfr(0))
-        if lower_bound < log_floor or (wanted == ["sf"] and lower_bound < -bits * LN2):
-            return Tails(mpfr(0), mpfr(1), mpfr(0))
-        tail_bits = 0 if wanted == ["cdf"] else int(-bound / LN2)
-        loss = None if is_shared else self._loss(t, bits, tail_bits)
-        method = partial(self._shared_tails if is_shared else self._tails, t, "pdf" in wanted)
-        return until_runs_agree(method, wanted, bits, loss, log_floor)
+            log_tail = self._rough_log_tail(t)
+            if points < MANY_POINTS or log_tail < -_DEEP:
+                log_tail, log_lower_tail = self._log_bound(t), self._log_lower_bound(t)
+                if log_tail < log_floor or (wanted == ["cdf"] and log_tail < -bits * LN2):
+                    return Tails(mpfr(1), mpfr(0), mpfr(0))
+                if log_lower_tail < log_floor or (
+                    wanted == ["sf"] and log_lower_tail < -bits * LN2
+                ):
+                    return Tails(mpfr(0), mpfr(1), mpfr(0))
+        tail_bits = 0 if wanted == ["cdf"] else int(-log_tail / LN2)
+        *quicker, last = self._methods(Request(t, "pdf" in wanted, bits, tail_bits, points))
+        for method in quicker:
+            with suppress(TooSlowError):
+                return until_runs_agree(method, wanted, bits, log_floor)
+        return until_runs_agree(last, wanted, bits, log_floor)
 
     def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
-        are_many = len(points) >= _MANY_POINTS or self._serves_arrays
         with working(bits + 16):
-            return [scaled(self._value(function.value, t, bits, are_many)) for t in points]
+            return [scaled(self._value(function.value, t, bits, len(points))) for t in points]
 
-    def _value(self, name: str, t: mpq, bits: int, is_one_of_many: bool) -> Any:
+    def _value(self, name: str, t: mpq, bits: int, points: int) -> Any:
         if not 0 < t < self._largest:
             return self._outside(name, t)
         # A tail that is given as 0 must not change the digits of its complement.
-        tails = self._accurate_tails(t, [name], bits, min(_LOG_LIMIT, -bits * LN2), is_one_of_many)
+        tails = self._accurate_tails(t, [name], bits, min(_LOG_LIMIT, -bits * LN2), points)
         value = getattr(tails, name)
         if not value or (name != "pdf" and gmpy2.log(value) < _LOG_LIMIT):
             side = "upper" if tails.sf < tails.cdf else "lower"
@@ -254,26 +251,13 @@ class Pillai(RootDistribution):
     def _largest(self) -> int:
         return self._ensemble.s
 
-    def _tails(self, t: mpq, with_density: bool) -> Tails:
-        return pillai_tails(self._ensemble, t)
-
-    def _shared_tails(self, t: mpq, with_density: bool) -> Tails:
-        return from_nearer_end(self._ensemble, t, partial(on_kept_path, 1))
+    def _methods(self, request: Request) -> Iterator[Method]:
+        return pillai_methods(self._ensemble, request)
 
     def _bounded_tails(self, t: mpq, arithmetic: Arithmetic) -> Tails:
         return from_nearer_end(
             self._ensemble, t, lambda e, z: Path(e, 1, arithmetic).direct_tails(z)
         )
-
-    def _can_share(self, t: mpq) -> bool:
-        """Past a whole number, the path loses about as many bits as the exponent at 0."""
-        whole, s = round(t), self._largest
-        is_clear = whole in (0, s) or abs(t - whole) > _NEAR_WHOLE
-        return is_clear and (t < 1 or not is_bulk_far_from_zero(self._ensemble))
-
-    def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
-        is_direct = is_near_zero(self._ensemble.reflected(), self._largest - t)
-        return super()._loss(t, bits, 0 if is_direct else tail_bits)
 
     def _to_w(self, t: mpq) -> mpfr:
         return self._largest * gmpy2.log1p(t / (self._largest - t))
@@ -289,21 +273,11 @@ class Pillai(RootDistribution):
 class HotellingLawley(RootDistribution):
     """w = log(1 + Σλ), since Λ ≤ 1/(1 + Σλ)."""
 
-    def _tails(self, t: mpq, with_density: bool) -> Tails:
-        return hotelling_lawley_tails(self._ensemble, t)
-
-    def _shared_tails(self, t: mpq, with_density: bool) -> Tails:
-        return far_tails(self._ensemble, t) or on_kept_path(-1, self._ensemble, t)
+    def _methods(self, request: Request) -> Iterator[Method]:
+        return hotelling_lawley_methods(self._ensemble, request)
 
     def _bounded_tails(self, t: mpq, arithmetic: Arithmetic) -> Tails:
         return Path(self._ensemble, -1, arithmetic).direct_tails(t)
-
-    def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
-        with working(2 * bits):
-            is_direct = is_bulk_far_from_zero(self._ensemble) or (
-                tail_bits > 64 and far_tails(self._ensemble, t) is not None
-            )
-        return super()._loss(t, bits, 0 if is_direct else tail_bits)
 
     def _start(self, level: UnitValue, upper: bool) -> mpfr:
         """Take the roots as equal at Wilks' median, and any excess of W as that of the largest."""
@@ -327,14 +301,12 @@ class HotellingLawley(RootDistribution):
 class Roy(RootDistribution):
     """w = log(1 + max λ), since Λ ≤ 1/(1 + max λ)."""
 
-    def _tails(self, t: mpq, with_density: bool) -> Tails:
-        return roy_tails(self._ensemble, t, with_density)
+    def _methods(self, request: Request) -> Iterator[Method]:
+        tails = partial(roy_tails, self._ensemble, request.t, request.with_density)
+        yield Method(tails, 16 + 5 * self._ensemble.s + request.tail_bits)
 
     def _bounded_tails(self, t: mpq, arithmetic: Arithmetic) -> Tails:
         return roy_tails(self._ensemble, t, True, arithmetic)
-
-    def _loss(self, t: mpq, bits: int, tail_bits: int) -> int:
-        return 16 + 5 * self._ensemble.s + tail_bits
 
     def _start(self, level: UnitValue, upper: bool) -> mpfr:
         """Its share of W is estimated from the upper edge of the Marchenko-Pastur law."""
@@ -353,7 +325,7 @@ class Roy(RootDistribution):
             t = centre * gmpy2.exp(spread * gmpy2.sinh(x))
             # A tail this small adds nothing to the highest moment.
             floor = -(bits + 64 + 32 * order) * LN2 / (1 - order / (self._ensemble.b + 1))
-            density = self._accurate_tails(mpq(t), ["pdf"], bits + 16, floor, True).pdf
+            density = self._accurate_tails(mpq(t), ["pdf"], bits + 16, floor, _POINTS_OF_A_FIT).pdf
             return t, density * t * spread * gmpy2.cosh(x)
 
         def moment(k: int) -> mpfr:
@@ -363,16 +335,15 @@ class Roy(RootDistribution):
             return list(map(moment, range(order + 1)))
 
 
-def root_distribution(law: RootLaw, dps: int, for_arrays: bool = False) -> RootDistribution:
-    kinds: dict[str, Any] = dict(zip(ROOT_STATISTICS, (Pillai, HotellingLawley, Roy), strict=True))
-    found: RootDistribution = kinds[law.name](law, dps)
-    found._serves_arrays = for_arrays
-    return found
+def root_distribution(law: RootLaw, dps: int) -> RootDistribution:
+    kinds: dict[str, Callable[[RootLaw, int], RootDistribution]]
+    kinds = {"pillai": Pillai, "hotelling_lawley": HotellingLawley, "roy": Roy}
+    return kinds[law.name](law, dps)
 
 
 def tails_on_path(source: RootDistribution, t: mpq, bits: int) -> Tails:
     """Both tails and the density inside the support, for one of many points."""
-    return source._accurate_tails(t, list(Tails._fields), bits, mpfr("-inf"), True)
+    return source._accurate_tails(t, list(Tails._fields), bits, mpfr("-inf"), _POINTS_OF_A_FIT)
 
 
 def rough_shape(source: RootDistribution) -> tuple[float, float]:

@@ -63,6 +63,18 @@ class VertexSystem:
             )
         ]
 
+    def solve(self, sides: Row, shift: int) -> Row:
+        """The row x for which the right side of the equations, plus shift · x, is `sides`."""
+        order, eliminated, ratio, value = self.arithmetic.number(shift), [], 0, 0
+        for (gamma, lower, upper), side in zip(self._bands, sides, strict=True):
+            pivot = gamma + order - lower * ratio
+            ratio, value = upper / pivot, (side + lower * value) / pivot
+            eliminated.append((ratio, value))
+        row = [value]
+        for ratio, value in eliminated[-2::-1]:
+            row.append(value + ratio * row[-1])
+        return row[::-1]
+
     def _loads(self, z: Point) -> tuple[mpq, list[mpq]]:
         """A typical ratio σ of G_(k+1) to G_k, and the row sums of the matrix in the units σ^k."""
         sigma = rounded_down((abs(z.x) + z.y) / (abs(self.s - z.x) + z.y))
