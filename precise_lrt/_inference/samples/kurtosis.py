@@ -198,14 +198,17 @@ def _spans_by_numpy(groups: list[list[int]], *blocks: Columns) -> list[_Span]:
     vectors /= np.maximum(abs(vectors).max(axis=1, keepdims=True), 1e-300)
     for part in np.split(vectors, np.cumsum(list(map(len, groups)))[:-1], axis=1):
         part -= part.mean(axis=1, keepdims=True)
-    basis, rank, found = np.empty_like(vectors), 0, []
-    for block in np.split(vectors, np.cumsum(list(map(len, blocks)))[:-1]):
-        start = rank
-        for vector in block:
-            for _ in range(2):  # The second pass removes the rounding errors of the first.
-                vector = vector - (basis[:rank] @ vector) @ basis[:rank]
-            if (length := math.sqrt(vector @ vector)) > _RESOLUTION * math.sqrt(len(order)):
-                basis[rank], rank = vector / length, rank + 1
-        squares = (own := basis[start:rank]) ** 2
-        found.append(_Span(squares.sum(axis=0).tolist(), (squares * own).sum(axis=1).tolist()))
-    return found
+    kept = np.arange(len(vectors))
+    while True:
+        basis, triangle = np.linalg.qr(vectors[kept].T)
+        lengths = triangle.diagonal()
+        if not (short := np.flatnonzero(abs(lengths) <= _RESOLUTION * math.sqrt(len(order)))).size:
+            break
+        # Only the first is known to depend on those before it, unless they span everything.
+        is_full = short[0] >= len(order) - len(groups)
+        kept = kept[: short[0]] if is_full else np.delete(kept, short[0])
+    ends = np.searchsorted(kept, np.cumsum(list(map(len, blocks)))[:-1])
+    return [
+        _Span((own * own).sum(axis=1).tolist(), (own * own * own).sum(axis=0).tolist())
+        for own in np.split(basis * np.sign(lengths), ends, axis=1)
+    ]

@@ -49,16 +49,18 @@ def log_determinant(matrix: Matrix, bits: int) -> Factored | None:
     order = len(matrix)
     if min(row[k] for k, row in enumerate(matrix)) <= 0:
         return None
+    diagonal = [row[k] for k, row in enumerate(matrix)]
+    factor = _odd_denominator(diagonal)
     # Scaled by powers of two, the diagonal is below ½ and not far below.
     exponents = [
-        (row[k].numerator.bit_length() - row[k].denominator.bit_length()) // 2 + 2
-        for k, row in enumerate(matrix)
+        ((factor * x.numerator).bit_length() - x.denominator.bit_length()) // 2 + 2
+        for x in diagonal
     ]
     if max(map(abs, exponents)) > _LARGEST_EXPONENT:
         return None
     # This allows for the rounding of n² entries, magnified by an inverse of up to 2^60.
     last = (bits + 2 * order.bit_length() + 68) // _SLICE_BITS + 1
-    if (scaled := _from_rationals(matrix, exponents, last)) is None:
+    if (scaled := _from_rationals(matrix, factor, exponents, last)) is None:
         return None
     try:
         cholesky = np.linalg.cholesky(_as_floats(scaled))
@@ -67,7 +69,10 @@ def log_determinant(matrix: Matrix, bits: int) -> Factored | None:
     inverse = np.tril(np.linalg.inv(cholesky))
     if not (size := float(np.linalg.norm(inverse))) < 2.0**30:
         return None
-    x = _from_floats(inverse)
+    # Speed. Half a slice moves from X to A if that fills the first slice of X, and so shrinks R.
+    moved = 1 if math.frexp(abs(inverse).max())[1] % _SLICE_BITS < _SLICE_BITS // 2 else 0
+    x = _from_floats(np.ldexp(inverse, -moved * _SLICE_BITS // 2))
+    scaled = scaled._replace(first=scaled.first - moved)
     last = min(
         last, (bits + 2 * order.bit_length() + 2 * int(math.log2(size)) + 10) // _SLICE_BITS + 1
     )
@@ -80,34 +85,42 @@ def log_determinant(matrix: Matrix, bits: int) -> Factored | None:
     if not np.linalg.norm(_as_floats(residual)) < _LARGEST_RESIDUAL:
         return None
     with working(bits + 64):
-        diagonal = _as_floats(x).diagonal()
-        log = _trace_of_log(residual, bits) - 2 * fsum(map(gmpy2.log, map(mpfr, diagonal.tolist())))
-        log += 2 * sum(exponents) * gmpy2.const_log2()
-    return Factored(log, np.ldexp(cholesky, np.array(exponents)[:, np.newaxis]))
+        log = _trace_of_log(residual, bits) - order * gmpy2.log(factor)
+        log -= 2 * fsum(map(gmpy2.log, map(mpfr, _as_floats(x).diagonal().tolist())))
+        log += (2 * sum(exponents) - moved * _SLICE_BITS * order) * gmpy2.const_log2()
+    return Factored(log, np.ldexp(cholesky / math.sqrt(factor), np.array(exponents)[:, np.newaxis]))
 
 
-def _from_rationals(matrix: Matrix, exponents: list[int], last: int) -> _Sliced | None:
-    """Slice a matrix, from its lower triangle. None if an entry shows that it is indefinite."""
+def _odd_denominator(values: list[mpq]) -> int:
+    """A small factor that makes the values binary fractions, which have fewer slices, or 1."""
+    odd = int(gmpy2.remove(gmpy2.lcm(*(x.denominator for x in values)), 2)[0])
+    return odd if odd < 1 << _SLICE_BITS else 1
+
+
+def _from_rationals(matrix: Matrix, factor: int, exponents: list[int], last: int) -> _Sliced | None:
+    """Slice a scaled matrix, from its lower triangle. None if an entry shows it indefinite."""
     order, count = len(matrix), last + last % 2
     places, size = _SLICE_BITS * count, _SLICE_BITS * count // 8
-    half = mpz(1) << (places - 1)
-
+    half, top = mpz(1) << (places - 1), max(exponents)
+    shifts = [top - exponent for exponent in exponents]
     # Each entry plus ½, as a binary fraction in which every five bytes make two slices.
-    units = [mpq(2) ** (places // 2 - exponent) for exponent in exponents]
-    try:
-        content = b"".join(
-            int(mpz(entry * own * other) + half).to_bytes(size, "big")
-            for k, (row, own) in enumerate(zip(matrix, units, strict=True))
-            for entry, other in zip(row[: k + 1], units, strict=False)
-        )
-    except OverflowError:
-        return None
+    content = bytearray()
+    for k, row in enumerate(matrix):
+        up, down = (factor * mpq(2) ** (places - exponents[k] - top)).as_integer_ratio()
+        entries = [
+            (x.numerator * up << shift) // (x.denominator * down) + half
+            for x, shift in zip(row[: k + 1], shifts, strict=False)
+        ]
+        if min(entries) < 0 or max(entries) >= 2 * half:
+            return None
+        content += int(gmpy2.pack(entries[::-1], places)).to_bytes(size * (k + 1), "big")
     octets = np.frombuffer(content, np.uint8).reshape(-1, count // 2, 5).transpose(2, 1, 0)
     a, b, c, d, e = np.ascontiguousarray(octets).astype(np.int32)
     digits = np.stack([a << 12 | b << 4 | c >> 4, (c & 15) << 16 | d << 8 | e], 1).reshape(
         count, -1
     )
     digits[0] -= 1 << (_SLICE_BITS - 1)
+    digits = digits[: np.flatnonzero(digits.any(axis=1))[-1] + 1]
     rows, columns = np.tril_indices(order)
     place = np.empty((order, order), np.intp)
     place[rows, columns] = place[columns, rows] = np.arange(len(rows))
@@ -115,12 +128,11 @@ def _from_rationals(matrix: Matrix, exponents: list[int], last: int) -> _Sliced 
 
 
 def _from_floats(matrix: NDArray[np.float64]) -> _Sliced:
-    """Round to two slices, or to three if the first is small. `_as_floats` of these is exact."""
+    """Round to three slices. `_as_floats` of these is exact."""
     largest = math.frexp(abs(matrix).max())[1]
     first = -(largest // _SLICE_BITS)
-    count = 2 if largest + _SLICE_BITS * first > 9 else 3
     rest, slices = np.ldexp(matrix, _SLICE_BITS * first), []
-    for _ in range(count):
+    for _ in range(3):
         slices.append(np.rint(rest))
         rest = np.ldexp(rest - slices[-1], _SLICE_BITS)
     return _Sliced(first, np.array(slices))
@@ -147,6 +159,7 @@ def _product(left: _Sliced, right: _Sliced, last: int, by_triangle: bool = False
     order, start = left.slices.shape[1], left.first + right.first
     # Products of slices reach two levels above their own, and their sums one more.
     first, count = start - 3, max(last + 3 - start, 0)
+    count = min(count, len(left.slices) + len(right.slices) + 1)
     result = np.zeros((count + 1, order, order))
     for top in range(0, order, _BAND_ROWS):
         end = top + _BAND_ROWS

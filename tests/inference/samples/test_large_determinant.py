@@ -34,6 +34,17 @@ def test_the_logarithm_has_the_bits_asked_for(monkeypatch, order, spread, bits):
         )
 
 
+@pytest.mark.parametrize("correlation", [mpq(1, 4), 1 - mpq(1, 2**20)])
+@pytest.mark.parametrize("variance", [mpq(1), mpq(5, 999), mpq(2**300, 7)])
+def test_a_matrix_of_few_slices_has_its_closed_form(correlation, variance):
+    matrix = [[variance * (1 if i == j else correlation) for j in range(40)] for i in range(40)]
+    exact = variance**40 * (1 - correlation) ** 39 * (1 + 39 * correlation)
+    found = large_determinant.log_determinant(matrix, 300)
+    with working(400):
+        assert abs(found.log - gmpy2.log(exact)) < mpq(1, 2**300)
+    np.testing.assert_allclose(found.cholesky @ found.cholesky.T, np.array(matrix, float), 1e-12)
+
+
 def test_a_nearly_singular_or_indefinite_matrix_is_left_to_the_plain_way():
     assert large_determinant.log_determinant(with_known_determinant(60, 300, 0)[0], 100) is None
     matrix, _ = with_known_determinant(40, 1, 0)
