@@ -1,7 +1,8 @@
 """The work of the other benchmarks, timed here and at an earlier commit, in turn and in one run.
 
-Usage: python benchmarks/against_release.py COMMIT. Exits with 1 if a row has become slower by more
-than the noise of a shared machine.
+Usage: python benchmarks/against_release.py COMMIT [WORDS ...]. With WORDS, only the rows that have
+one of them are timed. Exits with 1 if a row has become slower by more than the noise of a shared
+machine.
 """
 
 import os
@@ -19,9 +20,6 @@ from speed import command, forget, heading, judged, missed, new_pvalue, row, sec
 import precise_lrt as lrt
 
 NOISE = 1.15
-#: Up to 0.3.0 the second run of the traces was trusted to be better than the first, and fewer bits
-#: than asked could result. That both must agree in full has this price.
-TRACES = 1.3
 
 
 def root_pvalue(make, s, df):
@@ -99,7 +97,7 @@ def ask(worker, label):
     return float(worker.stdout.readline())
 
 
-def compare(commit):
+def compare(commit, *words):
     root = Path(__file__).resolve().parents[1]
     # Both workers inherit one core, since two cores can differ in speed by a factor of two.
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
@@ -109,14 +107,15 @@ def compare(commit):
         heading("Work", "time", f"at {commit}", "ratio", "target")
         with start(root) as own, start(earlier) as other:
             for label in cases(earlier):
+                if words and not any(word in label for word in words):
+                    continue
                 runs = []
                 while len(runs) < 9 or (len(runs) < 99 and np.sum(runs) < 4):
                     runs.append((ask(own, label), ask(other, label)))
                 now, then = typical(runs)
-                most = TRACES if label.startswith(("`pillai", "`hotelling")) else NOISE
-                row(label, seconds(now), seconds(then), *judged(now / then, most=most))
+                row(label, seconds(now), seconds(then), *judged(now / then, most=NOISE))
 
 
 if __name__ == "__main__":
-    compare(sys.argv[1]) if sys.argv[1:] else serve()
+    compare(*sys.argv[1:]) if sys.argv[1:] else serve()
     sys.exit(bool(missed))

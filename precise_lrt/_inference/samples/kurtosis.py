@@ -20,7 +20,7 @@ from precise_lrt._common.acceleration import is_worthwhile, quiet_underflow
 from precise_lrt._common.notes import WARNING
 from precise_lrt._inference.samples.summary import Summary
 
-Columns = list[list[float]]
+Columns = list[Sequence[float]]
 
 # The nominal level of each of the two checks. Together they must warn under 1% of normal samples.
 _LEVEL = 0.003
@@ -107,7 +107,7 @@ def shape_of(
     if (kept := summary.kept_rows) is None:
         return None
     zeros = [0.0] * len(kept.labels)
-    parts = [
+    parts: list[Columns] = [
         [kept.columns.get(2 * variable.slot + part, zeros) for variable in summary.variables]
         for part in range(summary.width)
     ]
@@ -124,7 +124,7 @@ def shape_of(
 def _combined(columns: Columns, contrasts: Sequence[Sequence[int]]) -> Columns:
     if not contrasts:
         return columns
-    combined = []
+    combined: Columns = []
     for weights in contrasts:
         total = [0.0] * len(columns[0])
         for weight, column in zip(weights, columns, strict=True):
@@ -179,7 +179,7 @@ def _spans(groups: list[list[int]], *blocks: Columns) -> list[_Span]:
     return found
 
 
-def _centred(column: list[float], groups: list[list[int]]) -> list[float]:
+def _centred(column: Sequence[float], groups: list[list[int]]) -> list[float]:
     """The column less its groups' means, in units of its largest value."""
     parts = [[column[row] for row in rows] for rows in groups]
     scale = max(max(map(abs, part)) for part in parts) or 1.0
@@ -193,7 +193,7 @@ def _centred(column: list[float], groups: list[list[int]]) -> list[float]:
 def _spans_by_numpy(groups: list[list[int]], *blocks: Columns) -> list[_Span]:
     import numpy as np
 
-    order = [row for rows in groups for row in rows]
+    order = np.concatenate(groups)
     vectors = np.array([column for block in blocks for column in block])[:, order]
     vectors /= np.maximum(abs(vectors).max(axis=1, keepdims=True), 1e-300)
     for part in np.split(vectors, np.cumsum(list(map(len, groups)))[:-1], axis=1):

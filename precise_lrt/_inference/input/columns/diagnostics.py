@@ -73,9 +73,9 @@ class ColumnDiagnostics:
         ):
             yield (
                 f"{WARNING}{row_word} {self._lines[extreme]}, column {self._name!r}: "
-                f"{extreme:.12g} "
-                f"is far from the other values, and holds {min(share, 1):.0%} of their variance; "
-                "check that it is not a total, a missing-value code or a misplaced decimal mark"
+                f"{extreme:.12g} is far from the other values, and holds {min(share, 1):.0%} of "
+                "their variance; check that it is not a total, a missing-value code or a misplaced "
+                "decimal mark"
             )
         if self._is_covariate and is_whole and 2 < len(values) <= min(_MOST_LEVELS, size / 2):
             yield (

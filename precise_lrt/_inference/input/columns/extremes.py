@@ -35,6 +35,10 @@ class Extremes:
     def codes(self, size: int) -> list[float]:
         """The repeated values that are set apart, at one end or at both, among `size` in all."""
         values, counts, found = sorted(self.counts), self.counts, list[float]()
+        # Speed. A code is at least as far from the values in the middle as those are apart.
+        middle = values[_MOST_CODES:-_MOST_CODES]
+        if middle and max(middle[0] - values[0], values[-1] - middle[-1]) < middle[-1] - middle[0]:
+            return []
         are_counts, has_levels = counts[0] >= _MANY_ZEROS * size, len(values) < 2 * _KEPT
         for below, above in product(range(_MOST_CODES + 1), repeat=2):
             rest = values[below : max(len(values) - above, 0)]
