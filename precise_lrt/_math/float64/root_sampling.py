@@ -55,7 +55,7 @@ class RootSampler:
     density_at_zero = math.nan
 
     def __init__(self, law: RootLaw) -> None:
-        self.oracle = root_distribution(law, ORACLE_DIGITS)
+        self.oracle = root_distribution(law, ORACLE_DIGITS, for_arrays=True)
         centre, spread = rough_shape(self.oracle)
         end = float(self.oracle.support()[1])
         self.axis = (

@@ -67,6 +67,8 @@ class RootDistribution(Distribution):
     name = "exact distribution"
     is_exact = True
     law: RootLaw
+    #: An array hands over its points a few at a time, and they should still share their work.
+    _serves_arrays = False
 
     def __init__(self, law: RootLaw, dps: int) -> None:
         super().__init__(dps)
@@ -154,8 +156,9 @@ class RootDistribution(Distribution):
         return until_runs_agree(last, wanted, bits, log_floor)
 
     def _values(self, function: Function, points: list[mpq], bits: int) -> list[Scaled]:
+        count = _POINTS_OF_A_FIT if self._serves_arrays else len(points)
         with working(bits + 16):
-            return [scaled(self._value(function.value, t, bits, len(points))) for t in points]
+            return [scaled(self._value(function.value, t, bits, count)) for t in points]
 
     def _value(self, name: str, t: mpq, bits: int, points: int) -> Any:
         if not 0 < t < self._largest:
@@ -335,10 +338,12 @@ class Roy(RootDistribution):
             return list(map(moment, range(order + 1)))
 
 
-def root_distribution(law: RootLaw, dps: int) -> RootDistribution:
+def root_distribution(law: RootLaw, dps: int, for_arrays: bool = False) -> RootDistribution:
     kinds: dict[str, Callable[[RootLaw, int], RootDistribution]]
     kinds = {"pillai": Pillai, "hotelling_lawley": HotellingLawley, "roy": Roy}
-    return kinds[law.name](law, dps)
+    found = kinds[law.name](law, dps)
+    found._serves_arrays = for_arrays
+    return found
 
 
 def tails_on_path(source: RootDistribution, t: mpq, bits: int) -> Tails:
