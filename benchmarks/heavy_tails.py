@@ -18,9 +18,10 @@ from scipy import stats
 from speed import heading, in_turn, judged, missed, row, seconds
 
 import precise_lrt as lrt
-from precise_lrt._inference.samples import kept_rows, sample
-from precise_lrt._inference.samples.inputs import from_data
+from precise_lrt._inference.samples import kept_rows
 from precise_lrt._inference.samples.kurtosis import kurtosis_warnings
+from precise_lrt._inference.statements import sample
+from precise_lrt._inference.statements.inputs import from_data
 
 HALVES = np.repeat([0, 1], 25)
 TESTS = {

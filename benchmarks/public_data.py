@@ -21,7 +21,7 @@ from pathlib import Path
 import statsmodels.datasets
 
 import precise_lrt as lrt
-from precise_lrt._inference.samples.inputs import from_data
+from precise_lrt._inference.statements.inputs import from_data
 
 MOST_STOPS, MOST_COLUMNS = 1 / 300, 20
 R_PROGRAM = r"""

@@ -22,6 +22,7 @@ _DISSOLVED = (
     *(f"_samples.{name}" for name in ("from_file", "one_sample", "several_samples")),
     "_proofs.entry",
 )
+_SAMPLES = "_inference.samples."
 #: The new name of each old module or package. A module that is not listed went with its package.
 _MOVED = {
     **_into("_math", "_", "numerics laws distributions exact roots distances noncentral"),
@@ -32,6 +33,10 @@ _MOVED = {
     **_into("_math.approximations", "_distributions.", "beta_mixture beta_sum free_shapes"),
     **_into("_math.approximations", "_distributions.", "near_exact pearson rao remainder"),
     **_into("_inference.hypotheses", "_laws.", "compound_symmetry independence wilks"),
+    **_into("_math.algebra", _SAMPLES, "cholesky eigenvalues matrices rank"),
+    **_into("_inference.results", _SAMPLES, "dimensions provable result root_tests"),
+    **_into("_inference.statements", _SAMPLES, "combinations contrasts design linear_model sample"),
+    **_into("_inference.hypotheses.common", "_inference.hypotheses.", "description notation"),
     "_math.laws.wilks": "_inference.hypotheses.wilks",
     "_arrays": "_math.float64",
     "_arrays.frozen": "_math.float64.distribution",
@@ -50,16 +55,18 @@ _PREFIX = "precise_lrt."
 
 
 def _new_name(module: str) -> str | None:
+    """Where a module is now. It may have moved more than once."""
     package, _, inner = module.partition(".")
     if module in _MOVED:
         return _MOVED[module]
     if package not in _MOVED or not inner:
         return None
+    if (moved := f"{_MOVED[package]}.{inner}") in _MOVED:
+        return _MOVED[moved]
     try:
-        found = find_spec(f"{_PREFIX}{_MOVED[package]}.{inner}")
+        return moved if find_spec(_PREFIX + moved) else None
     except ModuleNotFoundError:
         return None
-    return f"{_MOVED[package]}.{inner}" if found else None
 
 
 def _look_up(old_module: str, name: str) -> Any:

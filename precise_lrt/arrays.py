@@ -18,8 +18,8 @@ import_extra("numpy", "numpy")
 import numpy as np  # noqa: E402
 from numpy.typing import ArrayLike, NDArray  # noqa: E402
 
-from precise_lrt._inference.hypotheses.at_places import hypothesis_at  # noqa: E402
-from precise_lrt._inference.stacks.places import Places  # noqa: E402
+from precise_lrt._inference.hypotheses.places.blocks import Places  # noqa: E402
+from precise_lrt._inference.hypotheses.places.choice import hypothesis_at  # noqa: E402
 from precise_lrt._inference.stacks.statistic import stacked_w  # noqa: E402
 from precise_lrt._math.float64.distribution import ArrayDistribution  # noqa: E402
 

@@ -24,16 +24,16 @@ from precise_lrt._common.numbers.arguments import choice
 from precise_lrt._common.output.render import note_line
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.designs.tables import dimensions_table
-from precise_lrt._inference.hypotheses.description import Flag
+from precise_lrt._inference.hypotheses.common.description import Flag
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, plain_name
 from precise_lrt._inference.hypotheses.wilks import CONTRAST_OF_GROUPS
 from precise_lrt._inference.input.options import DataFile
-from precise_lrt._inference.samples.dimensions import CONSERVATIVE
+from precise_lrt._inference.results.dimensions import CONSERVATIVE
+from precise_lrt._inference.results.interval import ConfidenceInterval, checked_confidence
+from precise_lrt._inference.results.provable import proved_bounds
+from precise_lrt._inference.results.result import LRTResult
+from precise_lrt._inference.results.root_tests import WilksResult
 from precise_lrt._inference.samples.given_matrices import GivenMatrix
-from precise_lrt._inference.samples.interval import ConfidenceInterval, checked_confidence
-from precise_lrt._inference.samples.provable import proved_bounds
-from precise_lrt._inference.samples.result import LRTResult
-from precise_lrt._inference.samples.root_tests import WilksResult
 from precise_lrt._math.laws.parameters import one_of, unused
 from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, root_names
 

@@ -19,16 +19,17 @@ from precise_lrt._inference.designs.univariate import UnivariateTest, f_test
 from precise_lrt._inference.designs.within import Contrasts
 from precise_lrt._inference.hypotheses.equal_covariances import equal_covariances_result
 from precise_lrt._inference.hypotheses.sphericity import MAUCHLY, sphericity
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.collinearity import RoundingCheck, RoundingVariance, noise_of
+from precise_lrt._inference.results.evaluation import result_of
+from precise_lrt._inference.results.result import WILKS, LRTResult, ReportingConventions
+from precise_lrt._inference.results.root_tests import Sums
+from precise_lrt._inference.samples.collinearity import RoundingCheck, noise_of
 from precise_lrt._inference.samples.determinant import Determinant
-from precise_lrt._inference.samples.evaluation import result_of
 from precise_lrt._inference.samples.kurtosis import kurtosis_warnings
-from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.rank import rank_of
-from precise_lrt._inference.samples.result import WILKS, LRTResult, ReportingConventions
-from precise_lrt._inference.samples.root_tests import Sums
-from precise_lrt._inference.samples.sample import Sample
+from precise_lrt._inference.statements.sample import Sample
+from precise_lrt._math.algebra import matrices
+from precise_lrt._math.algebra.matrices import Matrix
+from precise_lrt._math.algebra.rank import rank_of
+from precise_lrt._math.algebra.rounding import RoundingVariance
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.linear_model import plain_wilks
 

@@ -14,12 +14,13 @@ from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.input.columns.labels import sorted_levels
 from precise_lrt._inference.input.columns.selection import rejoin_names
 from precise_lrt._inference.input.shapes.long_form import cell_description
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.collinearity import RoundingVariance, noise_of
-from precise_lrt._inference.samples.contrasts import INTERCEPT
-from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.rank import rank_of
+from precise_lrt._inference.samples.collinearity import noise_of
 from precise_lrt._inference.samples.summary import Summary
+from precise_lrt._inference.statements.contrasts import INTERCEPT
+from precise_lrt._math.algebra import matrices
+from precise_lrt._math.algebra.matrices import Matrix
+from precise_lrt._math.algebra.rank import rank_of
+from precise_lrt._math.algebra.rounding import RoundingVariance
 
 #: The names of the factors and the covariate that are multiplied. The intercept has none.
 ModelTerm = tuple[str, ...]

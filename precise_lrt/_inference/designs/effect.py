@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import mpmath
 
-from precise_lrt._inference.samples.result import LRTResult
-from precise_lrt._inference.samples.root_tests import WilksResult
+from precise_lrt._inference.results.result import LRTResult
+from precise_lrt._inference.results.root_tests import WilksResult
 
 
 @dataclass(frozen=True, repr=False)

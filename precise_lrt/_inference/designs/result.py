@@ -27,11 +27,11 @@ from precise_lrt._inference.designs.tables import (
     json_record,
 )
 from precise_lrt._inference.designs.univariate import F_FIELDS, SPHERICITY_FIELDS, UnivariateTest
-from precise_lrt._inference.samples.dimensions import CONSERVATIVE
-from precise_lrt._inference.samples.interval import checked_confidence
-from precise_lrt._inference.samples.provable import proved_bounds, unless_older
-from precise_lrt._inference.samples.result import LRTResult
-from precise_lrt._inference.samples.root_tests import ROOT_FIELDS, RootTest, root_record
+from precise_lrt._inference.results.dimensions import CONSERVATIVE
+from precise_lrt._inference.results.interval import checked_confidence
+from precise_lrt._inference.results.provable import proved_bounds, unless_older
+from precise_lrt._inference.results.result import LRTResult
+from precise_lrt._inference.results.root_tests import ROOT_FIELDS, RootTest, root_record
 from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, ROOT_STATISTICS, root_names
 from precise_lrt._math.proofs.enclosure import Enclosure
 

@@ -23,8 +23,8 @@ from precise_lrt._inference.input.columns.table import ColumnTable
 from precise_lrt._inference.input.shapes.long_detection import LongDataDetector
 from precise_lrt._inference.input.shapes.long_form import KeyColumns, LongObservations
 from precise_lrt._inference.input.shapes.sources import keys_of, open_table
-from precise_lrt._inference.samples.inputs import wants_complex
 from precise_lrt._inference.samples.summary import Summary, summarise
+from precise_lrt._inference.statements.inputs import wants_complex
 from precise_lrt._math.laws.parameters import unused
 
 #: The levels of each within factor. The last factor varies fastest over the columns.

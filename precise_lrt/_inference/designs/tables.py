@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from precise_lrt._common.numbers.formatting import decimal_text, df_text
 from precise_lrt._common.numbers.printing import printable
 from precise_lrt._common.output.render import Name, render
-from precise_lrt._inference.samples.dimensions import DIMENSION_FIELDS
+from precise_lrt._inference.results.dimensions import DIMENSION_FIELDS
 
 HEADINGS = {
     "df_hypothesis": "df", "df_error": "error df", "statistic": "Wilks' Λ", "pvalue": "exact p",

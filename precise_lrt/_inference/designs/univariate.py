@@ -12,9 +12,9 @@ from gmpy2 import mpq
 from precise_lrt._common.numbers.precision import result_bits, to_mpf, working
 from precise_lrt._inference.designs.tables import fields_of, json_record
 from precise_lrt._inference.designs.within import Contrasts
-from precise_lrt._inference.samples.matrices import Matrix
-from precise_lrt._inference.samples.provable import Observed, Provable
-from precise_lrt._inference.samples.result import LRTResult, report_text
+from precise_lrt._inference.results.provable import Observed, Provable
+from precise_lrt._inference.results.result import LRTResult, report_text
+from precise_lrt._math.algebra.matrices import Matrix
 from precise_lrt._math.distributions.f_tail import f_tail
 from precise_lrt._math.laws.linear_model import plain_wilks
 

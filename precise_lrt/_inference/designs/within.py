@@ -7,8 +7,8 @@ from itertools import product
 from gmpy2 import mpq
 
 from precise_lrt._inference.designs.between import ModelTerm
-from precise_lrt._inference.samples.combinations import Weights
-from precise_lrt._inference.samples.matrices import Matrix, congruent, dot
+from precise_lrt._inference.statements.combinations import Weights
+from precise_lrt._math.algebra.matrices import Matrix, congruent, dot
 
 
 class Contrasts:

@@ -12,8 +12,8 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
-from precise_lrt._inference.hypotheses.notation import (
+from precise_lrt._inference.hypotheses.common.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import (
     Dimensions,
     Formula,
     Pairing,

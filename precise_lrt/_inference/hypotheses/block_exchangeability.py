@@ -12,19 +12,19 @@ from gmpy2 import mpq
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
-from precise_lrt._inference import samples
+from precise_lrt._inference import statements
 from precise_lrt._inference.hypotheses.block_matrix_sphericity import (
     draw_equal_blocks,
     repeated_block_split,
     repeated_block_stages,
 )
-from precise_lrt._inference.hypotheses.description import Hypothesis
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
+from precise_lrt._inference.hypotheses.common.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import Dimensions, Formula
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Table
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.options import OneSample, takes
-from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import OneSample, takes
+from precise_lrt._math.algebra import matrices
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.symmetry import symmetry_law
@@ -84,7 +84,7 @@ def block_exchangeability_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.7001, p = 1.74e-10'
     """
-    sample, shape = samples.on_one_scale(data, options, blocks)
+    sample, shape = statements.on_one_scale(data, options, blocks)
     law = block_exchangeability(**shape, **sample.pooled_size())
     order, k = shape["blocks"][0], len(shape["blocks"])
     along = matrices.times(sample.sum_of_blocks(order, product(range(k), range(k))), mpq(1, k))

@@ -12,16 +12,22 @@ from gmpy2 import mpq
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
-from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference import statements
+from precise_lrt._inference.hypotheses.common.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import (
+    Dimensions,
+    Formula,
+    Pairing,
+    Quotient,
+    Stage,
+)
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.hypotheses.equal_covariances import equal_size_betas
 from precise_lrt._inference.hypotheses.independence import independence_betas, independence_stages
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Table
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.options import OneSample, takes
-from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import OneSample, takes
+from precise_lrt._math.algebra import matrices
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.parameters import Given
@@ -93,7 +99,7 @@ def block_matrix_sphericity_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.2750, p = 5.66e-37'
     """
-    sample, shape = samples.on_one_scale(data, options, blocks)
+    sample, shape = statements.on_one_scale(data, options, blocks)
     law = block_matrix_sphericity(**shape, **sample.pooled_size())
     order, k = shape["blocks"][0], len(shape["blocks"])
     mean = matrices.times(sample.sum_of_blocks(order, [(j, j) for j in range(k)]), mpq(1, k))

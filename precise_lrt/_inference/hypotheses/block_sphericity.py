@@ -13,14 +13,14 @@ from gmpy2 import mpq
 from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
-from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference import statements
+from precise_lrt._inference.hypotheses.common.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import Dimensions, Formula, Pairing, Stage
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.hypotheses.independence import independence_betas, independence_stages
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Table
-from precise_lrt._inference.samples.options import OneSample, takes
-from precise_lrt._inference.samples.result import TWO_TERMS, LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import TWO_TERMS, LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import OneSample, takes
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.parameters import Given
@@ -32,8 +32,8 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from precise_lrt._inference.samples.logarithm import Term
-    from precise_lrt._inference.samples.sample import Sample
     from precise_lrt._inference.stacks.stack import Stack
+    from precise_lrt._inference.statements.sample import Sample
 
 
 @documented(shared.LAW, references.BLOCK_SPHERICITY)
@@ -122,7 +122,7 @@ def block_sphericity_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.1015, p = 5.91e-67'
     """
-    sample, shape = samples.on_one_scale(data, options, blocks)
+    sample, shape = statements.on_one_scale(data, options, blocks)
     law = block_sphericity(**shape, **sample.pooled_size())
     terms = [sample.scatter_term(), *spherical_terms(sample, shape["blocks"])]
     return sample.result(law, terms, ReportingConventions("block sphericity", TWO_TERMS))

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
-from precise_lrt._inference import samples
+from precise_lrt._inference import statements
 from precise_lrt._inference.hypotheses.block_sphericity import spherical_betas, spherical_stages
-from precise_lrt._inference.hypotheses.description import Hypothesis
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
+from precise_lrt._inference.hypotheses.common.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import Dimensions, Formula
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Table
-from precise_lrt._inference.samples.options import OneSample, takes
-from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import OneSample, takes
 from precise_lrt._inference.structures.pattern import Pattern, invariant_pattern
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
@@ -85,7 +85,7 @@ def circular_symmetry_test(data: Table | None = None, **options: Unpack[OneSampl
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.3507, p = 1.56e-29'
     """
-    sample, shape = samples.on_one_scale(data, options, None)
+    sample, shape = statements.on_one_scale(data, options, None)
     law = circular_symmetry(**shape, **sample.pooled_size())
     averaged = _circulant(sample.p, sample.field == "complex").averaged(sample.within)
     terms = [sample.scatter_term(), sample.determinant(averaged, -1)]

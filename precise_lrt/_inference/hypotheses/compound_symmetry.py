@@ -12,19 +12,19 @@ from gmpy2 import mpq
 from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
-from precise_lrt._inference import samples
+from precise_lrt._inference import statements
 from precise_lrt._inference.hypotheses.block_sphericity import with_natural_rate
-from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import Dimensions, Formula, Pairing, Stage
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.hypotheses.independence import (
     draw_p_or_blocks,
     independence_betas,
     independence_stages,
 )
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Table
-from precise_lrt._inference.samples.options import OneSample, takes
-from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import OneSample, takes
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.split import LogBeta, Split, split_of
@@ -96,7 +96,7 @@ def compound_symmetry_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.2492, p = 2.67e-39'
     """
-    sample, shape = samples.on_one_scale(data, options, blocks)
+    sample, shape = statements.on_one_scale(data, options, blocks)
     law = compound_symmetry(**shape, **sample.pooled_size())
     terms: list[Term] = [sample.scatter_term()]
     for part, p in sample.blocks(shape.get("blocks", [sample.p])):

@@ -15,26 +15,25 @@ from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Arguments, Draws, Flag, Hypothesis
-from precise_lrt._inference.hypotheses.notation import (
+from precise_lrt._inference import statements
+from precise_lrt._inference.hypotheses.common.description import Arguments, Draws, Flag, Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import (
     Dimensions,
     Formula,
     Pairing,
     Quotient,
     Stage,
 )
-from precise_lrt._inference.hypotheses.patterns import (
+from precise_lrt._inference.hypotheses.common.patterns import (
     PatternsOnData,
     averaged_definition,
     drawn_words,
     parts_text,
 )
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Table
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.options import OneSample, takes
-from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import OneSample, takes
 from precise_lrt._inference.structures.nested_patterns import (
     NestedPatterns,
     nested_patterns,
@@ -47,6 +46,7 @@ from precise_lrt._inference.structures.pattern import (
     invariant_pattern,
 )
 from precise_lrt._inference.structures.pattern_words import is_in_words, read_words
+from precise_lrt._math.algebra import matrices
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.pairing import paired_split
@@ -57,8 +57,8 @@ from precise_lrt._math.numerics.kernel import GammaFactor
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from precise_lrt._inference.samples.sample import Sample
     from precise_lrt._inference.stacks.stack import Stack
+    from precise_lrt._inference.statements.sample import Sample
 
 
 @documented(shared.PATTERN, shared.LAW, references.JENSEN)
@@ -174,12 +174,12 @@ def covariance_pattern_test(
     if each_group:
         parameters.unused("with each_group", n=options["n"])
         several: Any = {**options, "sizes": sizes}
-        sample = samples.several_samples(
+        sample = statements.several_samples(
             data, options["groups"], several, stated.order, known_mean=options["known_mean"]
         )
     else:
         parameters.unused("without each_group", sizes=sizes)
-        sample = samples.one_sample(data, options, stated.order)
+        sample = statements.one_sample(data, options, stated.order)
     nested = stated.of(sample)
     result = _of_groups(sample, nested) if each_group else _of_one_matrix(sample, nested)
     notes = [f"the pattern has the parts {parts_text(parts_of(nested.pattern))}"]

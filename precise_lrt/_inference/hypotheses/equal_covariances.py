@@ -14,10 +14,9 @@ from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number, short_repr
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Arguments, Draws, Hypothesis
-from precise_lrt._inference.hypotheses.equal_means import draw_groups
-from precise_lrt._inference.hypotheses.notation import (
+from precise_lrt._inference import statements
+from precise_lrt._inference.hypotheses.common.description import Arguments, Draws, Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import (
     Dimensions,
     Formula,
     Pairing,
@@ -25,11 +24,12 @@ from precise_lrt._inference.hypotheses.notation import (
     Stage,
     joined,
 )
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
+from precise_lrt._inference.hypotheses.equal_means import draw_groups
 from precise_lrt._inference.input.accepted import Constants, Labels, Table
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.options import SeveralSamples, takes
-from precise_lrt._inference.samples.result import CORRECTED, LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import CORRECTED, LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import SeveralSamples, takes
+from precise_lrt._math.algebra import matrices
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.split import LogBeta, Split, split_of
@@ -39,8 +39,8 @@ from precise_lrt._math.numerics.kernel import GammaFactor
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from precise_lrt._inference.samples.sample import Sample
     from precise_lrt._inference.stacks.stack import Stack
+    from precise_lrt._inference.statements.sample import Sample
 
 
 @documented(shared.LAW, shared.MODIFIED, references.EQUAL_COVARIANCES, references.COMPLEX)
@@ -159,7 +159,7 @@ def equal_covariances_test(
     'Λ = 0.3687, p = 3.6e-20'
     """
     least = parameters.columns_needed(blocks, 1)
-    sample = samples.several_samples(data, groups, options, least, known_mean=known_mean)
+    sample = statements.several_samples(data, groups, options, least, known_mean=known_mean)
     return equal_covariances_result(sample, blocks, modified)
 
 

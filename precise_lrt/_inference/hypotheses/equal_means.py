@@ -12,10 +12,15 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.wording import abridged
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Arguments, Draws, Eigenvalues, Hypothesis
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient, Stage
-from precise_lrt._inference.hypotheses.patterned_means import (
+from precise_lrt._inference import statements
+from precise_lrt._inference.hypotheses.common.description import (
+    Arguments,
+    Draws,
+    Eigenvalues,
+    Hypothesis,
+)
+from precise_lrt._inference.hypotheses.common.notation import Dimensions, Formula, Quotient, Stage
+from precise_lrt._inference.hypotheses.common.patterned_means import (
     assumed_pattern,
     known_pattern,
     means_definition,
@@ -29,9 +34,9 @@ from precise_lrt._inference.hypotheses.patterned_means import (
 )
 from precise_lrt._inference.hypotheses.wilks import means_stage, shifted_means, wilks, wilks_test
 from precise_lrt._inference.input.accepted import Labels, Table
-from precise_lrt._inference.samples.options import SeveralSamples, takes
-from precise_lrt._inference.samples.result import WILKS
-from precise_lrt._inference.samples.root_tests import Sums, WilksResult, with_root_tests
+from precise_lrt._inference.results.result import WILKS
+from precise_lrt._inference.results.root_tests import Sums, WilksResult, with_root_tests
+from precise_lrt._inference.statements.options import SeveralSamples, takes
 from precise_lrt._inference.structures.nested_patterns import pattern_variables
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
@@ -125,7 +130,7 @@ def equal_means_test(
         parameters.unused("with data", means=means, **{k: rest.pop(k) for k in _OF_MATRICES})
         return wilks_test(data, groups=groups, pattern=pattern, **rest)
     known, options = known_pattern(pattern, data, options)
-    sample = samples.several_samples(
+    sample = statements.several_samples(
         data, groups, options, known.order if known else 1, means=means
     )
     if assumed := known.of(sample).assumed if known else None:

@@ -13,8 +13,10 @@ from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError
-from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference import statements
+from precise_lrt._inference.hypotheses.common.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import Dimensions, Formula, Quotient
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.hypotheses.equal_covariances import (
     covariances_stage,
     equal_covariances,
@@ -26,12 +28,10 @@ from precise_lrt._inference.hypotheses.equal_means import (
     equal_means_stage,
     require_means,
 )
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Labels, Table
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.options import SeveralSamples, takes
-from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import SeveralSamples, takes
+from precise_lrt._math.algebra import matrices
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.linear_model import plain_wilks, wilks_betas
@@ -41,9 +41,9 @@ from precise_lrt._math.laws.wishart import determinant, field_unit
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from precise_lrt._inference.samples.sample import Sample
     from precise_lrt._inference.samples.summary import Summary
     from precise_lrt._inference.stacks.stack import Stack
+    from precise_lrt._inference.statements.sample import Sample
 
 
 @documented(shared.LAW)
@@ -106,7 +106,7 @@ def equal_populations_test(
     'Λ = 0.0086, p = 6.96e-124'
     """
     require_means(options["cov"], means)
-    sample = samples.several_samples(data, groups, options, means=means)
+    sample = statements.several_samples(data, groups, options, means=means)
     if sample.summary.unadjusted:
         return _of_regressions(sample, sample.summary.unadjusted)
     law, summary = equal_populations(p=sample.p, **sample.group_sizes()), sample.summary
@@ -127,7 +127,7 @@ def law_of_regressions(p: int, dfs: Sequence[Any], df_hypothesis: int, field: st
 
 
 def _of_regressions(sample: Sample, whole: Summary) -> LRTResult:
-    from precise_lrt._inference.samples.design import fit_design
+    from precise_lrt._inference.statements.design import fit_design
 
     sample.group_sizes()
     groups, joint = sample.summary.groups, fit_design(whole, whole.about_grand_mean(), None)

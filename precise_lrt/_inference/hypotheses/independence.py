@@ -10,14 +10,19 @@ from typing import TYPE_CHECKING, Any, cast
 from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
-from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Arguments, Draws, Eigenvalues, Hypothesis
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Stage
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
+from precise_lrt._inference import statements
+from precise_lrt._inference.hypotheses.common.description import (
+    Arguments,
+    Draws,
+    Eigenvalues,
+    Hypothesis,
+)
+from precise_lrt._inference.hypotheses.common.notation import Dimensions, Formula, Pairing, Stage
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Table
-from precise_lrt._inference.samples.options import OneSample, takes
-from precise_lrt._inference.samples.result import ReportingConventions
-from precise_lrt._inference.samples.root_tests import TwoBlocks, WilksResult, with_root_tests
+from precise_lrt._inference.results.result import ReportingConventions
+from precise_lrt._inference.results.root_tests import TwoBlocks, WilksResult, with_root_tests
+from precise_lrt._inference.statements.options import OneSample, takes
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.linear_model import wilks_betas
@@ -111,7 +116,7 @@ def independence_test(
     if corr is not None:
         parameters.unused("with corr", cov=options["cov"])
         options["cov"] = corr
-    sample = samples.one_sample(data, options, parameters.columns_needed(blocks, 2))
+    sample = statements.one_sample(data, options, parameters.columns_needed(blocks, 2))
     shape = sample.shape(blocks)
     law = independence(**shape, **sample.pooled_size())
     parts = sample.blocks(orders := shape.get("blocks", (1,) * sample.p))

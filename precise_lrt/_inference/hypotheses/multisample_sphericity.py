@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
-from precise_lrt._inference import samples
+from precise_lrt._inference import statements
 from precise_lrt._inference.hypotheses.block_sphericity import (
     log_spherical_det,
     spherical_betas,
@@ -20,18 +20,18 @@ from precise_lrt._inference.hypotheses.block_sphericity import (
     spherical_stages,
     spherical_terms,
 )
-from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import Dimensions, Formula, Quotient
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.hypotheses.equal_covariances import (
     covariances_stage,
     draw_groups_in_blocks,
     group_factors,
     split_with,
 )
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Quotient
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Constants, Labels, Table
-from precise_lrt._inference.samples.options import SeveralSamples, takes
-from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import SeveralSamples, takes
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.split import Split
@@ -104,7 +104,7 @@ def multisample_sphericity_test(
     'Λ = 0.0328, p = 2.87e-84'
     """
     least = parameters.columns_needed(blocks, 1)
-    sample = samples.several_samples(data, groups, options, least, known_mean=known_mean)
+    sample = statements.several_samples(data, groups, options, least, known_mean=known_mean)
     shape = sample.shape(blocks, 1)
     sample.require_common_scale()
     law = multisample_sphericity(**shape, **sample.group_sizes())

@@ -10,12 +10,18 @@ from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._inference.hypotheses.description import Arguments, Draws, Flag, Hypothesis
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
+from precise_lrt._inference.hypotheses.common.description import Arguments, Draws, Flag, Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import (
+    Dimensions,
+    Formula,
+    Pairing,
+    Quotient,
+    Stage,
+)
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import ModelText, Table
-from precise_lrt._inference.samples.options import OneSample, takes
-from precise_lrt._inference.samples.result import Approximation, LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import Approximation, LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import OneSample, takes
 from precise_lrt._inference.structures.lavaan_syntax import read_paths
 from precise_lrt._inference.structures.path_model import PathModel, indicator_names, listed
 from precise_lrt._inference.structures.recursive_models import Comparison, compared, recursive_form
@@ -124,7 +130,7 @@ def path_model_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 1.0000, p = 0.969'
     """
-    from precise_lrt._inference.samples.named_variables import require_names_for, sample_of
+    from precise_lrt._inference.statements.named_variables import require_names_for, sample_of
 
     models = _models(paths, against)
     comparison, texts = _compare(models)

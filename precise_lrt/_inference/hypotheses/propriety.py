@@ -12,14 +12,20 @@ from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number, choice
 from precise_lrt._errors import DataError
-from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Hypothesis
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
+from precise_lrt._inference import statements
+from precise_lrt._inference.hypotheses.common.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.notation import (
+    Dimensions,
+    Formula,
+    Pairing,
+    Quotient,
+    Stage,
+)
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Constants, Labels, Table
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.options import AnyTest, takes
-from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import AnyTest, takes
+from precise_lrt._math.algebra import matrices
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.split import LogBeta, Split, split_of
@@ -95,7 +101,7 @@ def propriety_test(
     'Λ = 0.1844, p = 0.0792'
     """
     given: Any = {"cov": None, "groups": groups, "known_mean": known_mean, "covariates": covariates}
-    sample = samples.one_sample(data, given | options, 1)
+    sample = statements.one_sample(data, given | options, 1)
     if sample.field != "complex":
         raise DataError("propriety is a property of complex data, and these are real")
     law = propriety(p=sample.p, **sample.pooled_size(2 * sample.p))

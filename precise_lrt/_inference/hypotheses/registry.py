@@ -7,7 +7,7 @@ from typing import Any
 from precise_lrt._common import limits
 from precise_lrt._common.numbers.arguments import choice, whole
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.description import Hypothesis
 from precise_lrt._math.laws.law import PRODUCT, AnyLaw, Law, checked_law
 from precise_lrt._math.laws.parameters import one_of
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from precise_lrt._inference.hypotheses.description import Eigenvalues, Hypothesis
+from precise_lrt._inference.hypotheses.common.description import Eigenvalues, Hypothesis
 from precise_lrt._inference.hypotheses.wilks import draw_dimensions, stacked_roots
 from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._math.roots.laws import hotelling_lawley, pillai, roy

@@ -7,12 +7,17 @@ from typing import TYPE_CHECKING, Any
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
-from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import Arguments, Flag, Hypothesis, total_order
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
+from precise_lrt._inference import statements
+from precise_lrt._inference.hypotheses.common.description import (
+    Arguments,
+    Flag,
+    Hypothesis,
+    total_order,
+)
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.input.accepted import Table
-from precise_lrt._inference.samples.options import OneSample, takes
-from precise_lrt._inference.samples.result import LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import OneSample, takes
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law, make_law
 from precise_lrt._math.laws.wishart import ONE, determinant, field_unit
@@ -73,7 +78,7 @@ def specified_covariance_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.4060, p = 0.000912'
     """
-    sample = samples.one_sample(data, options, least=1)
+    sample = statements.one_sample(data, options, least=1)
     sample.require_common_scale()
     law = specified_covariance(p=sample.p, **sample.pooled_size())
     terms = sample.against_fixed(sample.given_matrix(sigma, "sigma"), "sigma")

@@ -11,7 +11,7 @@ from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError
-from precise_lrt._inference import samples
+from precise_lrt._inference import statements
 from precise_lrt._inference.hypotheses.block_sphericity import (
     spherical_definition,
     spherical_formula,
@@ -19,10 +19,10 @@ from precise_lrt._inference.hypotheses.block_sphericity import (
     spherical_stacked,
     spherical_terms,
 )
-from precise_lrt._inference.hypotheses.description import Eigenvalues, Flag, Hypothesis
+from precise_lrt._inference.hypotheses.common.description import Eigenvalues, Flag, Hypothesis
 from precise_lrt._inference.input.accepted import Table
-from precise_lrt._inference.samples.options import OneSample, takes
-from precise_lrt._inference.samples.result import TWO_TERMS, LRTResult, ReportingConventions
+from precise_lrt._inference.results.result import TWO_TERMS, LRTResult, ReportingConventions
+from precise_lrt._inference.statements.options import OneSample, takes
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.wishart import field_unit
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from precise_lrt._inference.samples.logarithm import Term
-    from precise_lrt._inference.samples.sample import Sample
+    from precise_lrt._inference.statements.sample import Sample
     from precise_lrt._math.noncentral.series import Series
 
 
@@ -85,7 +85,7 @@ def sphericity_test(
     >>> f"Λ = {result.statistic:.4f}, p = {result.pvalue:.3g}"
     'Λ = 0.5581, p = 7.65e-17'
     """
-    sample = samples.one_sample(data, options, 3 if repeated else 2)
+    sample = statements.one_sample(data, options, 3 if repeated else 2)
     if repeated:
         _require_contrasts(sample)
     p = sample.shape(None, 2 + bool(repeated))["p"] - bool(repeated)

@@ -13,16 +13,22 @@ from precise_lrt._common.docstrings import references, shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._inference import samples
-from precise_lrt._inference.hypotheses.description import (
+from precise_lrt._inference import statements
+from precise_lrt._inference.hypotheses.common.description import (
     Arguments,
     Draws,
     Eigenvalues,
     Flag,
     Hypothesis,
 )
-from precise_lrt._inference.hypotheses.notation import Dimensions, Formula, Pairing, Quotient, Stage
-from precise_lrt._inference.hypotheses.patterned_means import (
+from precise_lrt._inference.hypotheses.common.notation import (
+    Dimensions,
+    Formula,
+    Pairing,
+    Quotient,
+    Stage,
+)
+from precise_lrt._inference.hypotheses.common.patterned_means import (
     assumed_pattern,
     known_pattern,
     means_definition,
@@ -34,15 +40,15 @@ from precise_lrt._inference.hypotheses.patterned_means import (
     require_subjects,
     stacked_means,
 )
-from precise_lrt._inference.hypotheses.patterns import PatternsOnData
+from precise_lrt._inference.hypotheses.common.patterns import PatternsOnData
 from precise_lrt._inference.input.accepted import Columns, Constants, Contrast, Labels, Table
-from precise_lrt._inference.samples.options import AnyTest, takes
-from precise_lrt._inference.samples.result import WILKS, ReportingConventions
-from precise_lrt._inference.samples.root_tests import (
+from precise_lrt._inference.results.result import WILKS, ReportingConventions
+from precise_lrt._inference.results.root_tests import (
     HotellingResult,
     WilksResult,
     with_root_tests,
 )
+from precise_lrt._inference.statements.options import AnyTest, takes
 from precise_lrt._inference.structures.nested_patterns import NestedPatterns, pattern_variables
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import Law
@@ -54,8 +60,8 @@ from precise_lrt._math.laws.wishart import field_unit
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from precise_lrt._inference.samples.linear_model import LinearHypothesis
     from precise_lrt._inference.stacks.stack import Stack
+    from precise_lrt._inference.statements.linear_model import LinearHypothesis
     from precise_lrt._math.noncentral.series import Series
 
 
@@ -193,7 +199,7 @@ def wilks_test(
         "df_error": df_error,
         "df_hypothesis": df_hypothesis,
     }
-    model = samples.Statement(
+    model = statements.Statement(
         design,
         covariates,
         None if intercept is _NOT_GIVEN else bool(intercept),
@@ -211,7 +217,7 @@ def wilks_test(
             raise ParameterError(
                 "give data, or all of error, hypothesis, df_error and df_hypothesis"
             )
-        found = samples.stated_hypothesis(**stated, options=options)
+        found = statements.stated_hypothesis(**stated, options=options)
         return _result(found, " 'error'", WILKS, known)
     parameters.unused("with data", **stated)
     if design is None:
@@ -219,7 +225,7 @@ def wilks_test(
         parameters.unused(f"without a design{hint}", contrast=contrast, value=value)
         if groups is None:
             raise ParameterError("give a design or groups; hotelling_test tests one mean vector")
-    found = samples.linear_hypothesis(data, model, groups, options)
+    found = statements.linear_hypothesis(data, model, groups, options)
     return _result(found, " in the residuals", WILKS, known)
 
 
@@ -269,7 +275,7 @@ def hotelling_test(
         parameters.unused("with a second sample", minus=minus, groups=None if paired else groups)
     elif paired and minus is None:
         raise ParameterError("a paired test needs the second sample y, or minus")
-    found, weight = samples.mean_hypothesis(
+    found, weight = statements.mean_hypothesis(
         data, y, paired, minus, mean, transform, groups, covariates, options
     )
     title = "a mean difference" if paired or minus is not None else "a mean vector"
@@ -307,7 +313,7 @@ def null_mean_test(
     'Λ = 0.1409, p = 0.0529'
     """
     known, options = known_pattern(pattern, data, options)
-    found = samples.null_mean_hypothesis(data, design, covariates, options)
+    found = statements.null_mean_hypothesis(data, design, covariates, options)
     title = "a null mean vector" if design is None else "a null mean matrix"
     return _result(found, " in the residuals", WILKS._replace(title=title), known)
 

@@ -6,25 +6,16 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from precise_lrt._inference.samples.summary import Summary
+from precise_lrt._math.algebra.rounding import (
+    CLOSE,
+    EXACT,
+    RoundingVariance,
+    printed_shares,
+    within_machine,
+)
 
 # A residual sum of squares may be this many times what rounding is expected to leave.
 _MARGIN = 3
-# If rounding the decimals would leave this many times the residual, they are evidently exact.
-_EXACT = 300
-#: A residual's fraction of a sum of squares below which a linear relation is close, and below which
-#: it is certain.
-CLOSE, TIGHT = mpq(1, 100), mpq(1, 10**8)
-
-
-class RoundingVariance(NamedTuple):
-    """The variance that rounding adds to one value: in floating point, and to printed decimals."""
-
-    machine: mpq
-    printed: mpq
-    is_whole: bool = False
-
-    def plus(self, other: "RoundingVariance") -> "RoundingVariance":
-        return RoundingVariance(self.machine + other.machine, self.printed + other.printed)
 
 
 def noise_of(summary: Summary) -> list[RoundingVariance]:
@@ -43,21 +34,6 @@ def noise_of(summary: Summary) -> list[RoundingVariance]:
     return found
 
 
-def within_machine(
-    residual: Any, weights: Sequence[Any], noise: Sequence[RoundingVariance]
-) -> bool:
-    """Whether floating-point rounding explains `residual`, the variance of Σ weights · columns."""
-    return bool(residual <= sum(w * w * n.machine for w, n in zip(weights, noise, strict=False)))
-
-
-def printed_shares(
-    residual: Any, weights: Sequence[Any], noise: Sequence[RoundingVariance]
-) -> list[Any]:
-    """What each column's rounding to its printed decimals could add to that variance."""
-    shares = (w * w * n.printed for w, n in zip(weights, noise, strict=False))
-    return [share for share in shares if 0 < share <= _EXACT * residual]
-
-
 def _is_rounded_sum(
     residual: Any, weights: Sequence[Any], noise: Sequence[RoundingVariance]
 ) -> bool:
@@ -69,7 +45,7 @@ def _is_rounded_sum(
     is_plain = all(abs(w) < 0.1 or abs(abs(w) - 1) < 0.1 for w in weights)
     variance = sum(mpq(1, 12) if n.is_whole else n.printed for n in terms)
     return (
-        is_plain and len(terms) > 2 and variance <= _EXACT * residual <= _EXACT * _MARGIN * variance
+        is_plain and len(terms) > 2 and variance <= EXACT * residual <= EXACT * _MARGIN * variance
     )
 
 

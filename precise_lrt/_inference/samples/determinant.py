@@ -1,40 +1,23 @@
-"""The bases of Λ that are not plain rationals: determinants, and the exponential of a trace."""
+"""A determinant of sums of squares, which names the columns that make it singular or nearly so."""
 
 import math
-import sys
 from collections.abc import Sequence
 from functools import partial
 
-import gmpy2
 from gmpy2 import mpfr, mpq
 
-from precise_lrt._common.acceleration import has_numpy, quiet_underflow
 from precise_lrt._common.numbers.precision import working
 from precise_lrt._errors import DataError
-from precise_lrt._inference.samples.cholesky import (
+from precise_lrt._inference.samples.collinearity import RoundingCheck
+from precise_lrt._math.algebra.cholesky import (
     Factors,
     NotDefiniteError,
-    bounded_factors,
     factorise,
 )
-from precise_lrt._inference.samples.collinearity import RoundingCheck
-from precise_lrt._inference.samples.eigenvalues import exact_trace_of_quotient, trace_of_quotient
-from precise_lrt._inference.samples.matrices import Matrix
-
-# The logarithm of any number that MPFR holds is below 2^30.
-_LOG_SIZE_BITS = 32
-
-
-def log_of_product(factors: Sequence[mpq | mpfr], bits: int) -> mpq:
-    """The logarithm of a product of positive numbers, with an error of at most 2^−bits."""
-    with working(bits + _LOG_SIZE_BITS):
-        return mpq(gmpy2.log(math.prod(map(mpfr, factors))))
-
-
-def is_worthwhile_for_order(order: int, bits: int) -> bool:
-    """Whether to use NumPy for a determinant. Its cost grows fast with the precision."""
-    least = 32 if sys.modules.get("numpy") else 128
-    return order >= max(least, bits // 16) and order**2 * bits < 1 << 29 and has_numpy()
+from precise_lrt._math.algebra.determinant import (
+    log_determinant,
+)
+from precise_lrt._math.algebra.matrices import Matrix
 
 
 class Determinant:
@@ -57,11 +40,8 @@ class Determinant:
         """The logarithm, with an error of at most 2^−bits."""
         if constant := [k for k, row in enumerate(self._matrix) if not any(row)]:
             raise DataError(f"{self._subject(constant)} constant{self._where}")
-        if (found := self._log_by_blas(bits + 2)) is not None:
-            return mpq(found)
         try:
-            # The logarithm of each of the n pivots is off by less than 2η.
-            self._factors = bounded_factors(self._matrix, bits + len(self._matrix).bit_length() + 2)
+            log, self._factors = log_determinant(self._matrix, bits)
         except NotDefiniteError as error:
             if error.is_singular:
                 raise DataError(f"{self._collinear(error.rows)}{self._where}") from None
@@ -69,20 +49,7 @@ class Determinant:
             raise DataError(
                 f"the matrix{self._where} is not positive definite, from {name} on"
             ) from None
-        return log_of_product(self._factors.pivots, bits + 1)
-
-    def _log_by_blas(self, bits: int) -> mpfr | None:
-        """The fast path for a large, well-conditioned matrix. Returns None if it does not apply."""
-        if not is_worthwhile_for_order(len(self._matrix), bits):
-            return None
-        from precise_lrt._inference.samples.large_determinant import log_determinant
-
-        with quiet_underflow():
-            if (found := log_determinant(self._matrix, bits)) is None:
-                return None
-            roots = found.cholesky.diagonal()
-            self._factors = Factors((found.cholesky / roots).tolist(), list(map(mpq, roots**2)))
-        return found.log
+        return log
 
     def exact(self) -> mpq:
         return math.prod(factorise(self._matrix, mpq).pivots)
@@ -133,18 +100,3 @@ class Determinant:
                 else:
                     kept.append(k)
         return constant, collinear
-
-
-class ExponentialOfTrace:
-    """exp(tr(S⁻¹A) − order), for a positive definite S. It is rational only where it is 1."""
-
-    def __init__(self, matrix: Matrix, other: Matrix) -> None:
-        self._matrix, self._other = matrix, other
-
-    def log(self, bits: int) -> mpq:
-        """The logarithm, with an error of at most 2^−bits."""
-        return trace_of_quotient(self._matrix, self._other, bits) - len(self._matrix)
-
-    def exact(self) -> mpq | None:
-        trace = exact_trace_of_quotient(self._matrix, self._other)
-        return mpq(1) if trace == len(self._matrix) else None

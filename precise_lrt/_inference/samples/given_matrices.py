@@ -23,9 +23,9 @@ from precise_lrt._inference.input.columns.selection import find_columns
 from precise_lrt._inference.input.columns.table import Column
 from precise_lrt._inference.input.options import DataFile, checked_file, is_file
 from precise_lrt._inference.input.shapes.matrix_file import read_matrix
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.summary import Group, Summary
+from precise_lrt._math.algebra import matrices
+from precise_lrt._math.algebra.matrices import Matrix
 
 # A matrix computed in floating point, even in single precision, is symmetric to this relative
 # error.

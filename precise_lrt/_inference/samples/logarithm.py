@@ -6,13 +6,10 @@ from gmpy2 import mpfr, mpq
 
 from precise_lrt._common.numbers.precision import size_bits, working
 from precise_lrt._errors import DataError
-from precise_lrt._inference.samples.determinant import (
-    Determinant,
-    ExponentialOfTrace,
-    log_of_product,
-)
-from precise_lrt._inference.samples.resolution import resolved
-from precise_lrt._inference.samples.unity import is_one
+from precise_lrt._inference.samples.determinant import Determinant
+from precise_lrt._math.algebra.determinant import ExponentialOfTrace, log_of_product
+from precise_lrt._math.algebra.resolution import resolved
+from precise_lrt._math.algebra.unity import is_one
 
 #: Λ = Π base^exponent. Determinants come first, so that they report degenerate data.
 Term = tuple[Determinant | ExponentialOfTrace | mpq, mpq]

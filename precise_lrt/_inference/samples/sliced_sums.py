@@ -12,8 +12,8 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from precise_lrt._errors import PrecisionError
 from precise_lrt._inference.input.cells.packed import Floats, PackedColumn
+from precise_lrt._math.algebra.blas import check_product
 
 _SLICE_BITS, _MOST_SLICES = 20, 8
 _BLOCK_ROWS, _FEWEST_BLOCK_ROWS, _BLOCK_CELLS = 1 << 12, 1 << 10, 1 << 15
@@ -98,13 +98,6 @@ def _slices(rest: Floats) -> Floats:
             return slices[: k + 1]
         rest *= 2.0**_SLICE_BITS
     raise AssertionError("a value has more bits than the slices hold")
-
-
-def check_product(left: Floats, right: Floats, result: NDArray[np.int64]) -> None:
-    """Freivalds' check, modulo 2^64: some builds of BLAS are wrong on some processors."""
-    probe = 2 * np.arange(result.shape[1], dtype=np.int64) ** 2 + 1
-    if not np.array_equal(result @ probe, left.astype(np.int64) @ (right.astype(np.int64) @ probe)):
-        raise PrecisionError("NumPy's matrix product is wrong on this machine; reinstall NumPy")
 
 
 def _joined(levels: NDArray[np.int64]) -> Any:

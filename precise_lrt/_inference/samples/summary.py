@@ -11,9 +11,9 @@ from gmpy2 import mpq
 
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.observations import Observations, Variable
-from precise_lrt._inference.samples import matrices
 from precise_lrt._inference.samples.kept_rows import KeptRows
-from precise_lrt._inference.samples.matrices import Matrix
+from precise_lrt._math.algebra import matrices
+from precise_lrt._math.algebra.matrices import Matrix
 
 
 @dataclass

@@ -6,12 +6,14 @@ from itertools import accumulate, pairwise
 
 from gmpy2 import mpq
 
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.collinearity import RoundingCheck, RoundingVariance, noise_of
-from precise_lrt._inference.samples.determinant import Determinant, ExponentialOfTrace
+from precise_lrt._inference.samples.collinearity import RoundingCheck, noise_of
+from precise_lrt._inference.samples.determinant import Determinant
 from precise_lrt._inference.samples.logarithm import Term
-from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.summary import Summary
+from precise_lrt._math.algebra import matrices
+from precise_lrt._math.algebra.determinant import ExponentialOfTrace
+from precise_lrt._math.algebra.matrices import Matrix
+from precise_lrt._math.algebra.rounding import RoundingVariance
 
 
 class Terms:

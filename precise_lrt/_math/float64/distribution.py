@@ -18,7 +18,7 @@ from precise_lrt._math.float64.curves import curves_of
 from precise_lrt._math.float64.elementwise import elementwise
 from precise_lrt._math.float64.floats import Floats
 from precise_lrt._math.laws.law import AnyLaw, checked_any_law
-from precise_lrt._math.roots.distribution import TailPastLimitError
+from precise_lrt._math.laws.root_law import TailPastLimitError
 
 # A quantile whose error may be larger is left to the oracle.
 _QUANTILE_TOLERANCE = 5e-12

@@ -102,3 +102,7 @@ def not_a_likelihood_ratio(law: RootLaw) -> ParameterError:
         f"{law.name} has only its exact null distribution: {ROOT_STATISTICS[law.name]} is not a "
         "likelihood ratio Λ, so it has no split, near-exact fit, Δ, power of Λ or exact power"
     )
+
+
+class TailPastLimitError(ParameterError):
+    """A tail is known to be below the smallest that is computed."""

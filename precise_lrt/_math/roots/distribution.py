@@ -18,7 +18,12 @@ from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._math.distributions.base import Distribution, quantile_of, values_of
 from precise_lrt._math.distributions.oracle import KernelDistribution
 from precise_lrt._math.distributions.points import checked_point
-from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw, not_a_likelihood_ratio
+from precise_lrt._math.laws.root_law import (
+    ROOT_STATISTICS,
+    RootLaw,
+    TailPastLimitError,
+    not_a_likelihood_ratio,
+)
 from precise_lrt._math.laws.wishart import field_unit, wilks_factors
 from precise_lrt._math.numerics.contour import Function, Tails
 from precise_lrt._math.numerics.kernel import GammaKernel
@@ -51,10 +56,6 @@ _ARGUMENT_GUARD = 128
 # These affect only the speed. The tail at one of many points is first bounded if it may be below
 # exp(−_DEEP). So many points share the work of a fit for arrays, or of a quadrature.
 _DEEP, _POINTS_OF_A_FIT = 1500, 200
-
-
-class TailPastLimitError(ParameterError):
-    """A tail is known to be below the smallest that is computed."""
 
 
 class RootDistribution(Distribution):

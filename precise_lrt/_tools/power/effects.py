@@ -10,7 +10,7 @@ from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import DataError, ParameterError
-from precise_lrt._inference.hypotheses.description import Eigenvalues
+from precise_lrt._inference.hypotheses.common.description import Eigenvalues
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from, plain_name
 from precise_lrt._math.laws.law import AnyLaw
 from precise_lrt._math.laws.parameters import (

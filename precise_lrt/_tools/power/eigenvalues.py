@@ -9,11 +9,11 @@ from gmpy2 import mpq
 from precise_lrt._common import limits
 from precise_lrt._common.numbers.formatting import decimal_text
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference.hypotheses.description import Eigenvalues
+from precise_lrt._inference.hypotheses.common.description import Eigenvalues
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
-from precise_lrt._inference.samples.eigenvalues import largest_eigenvalues, scale_bits
-from precise_lrt._inference.samples.matrices import Matrix, identity
-from precise_lrt._inference.samples.root_tests import TwoBlocks
+from precise_lrt._inference.results.root_tests import TwoBlocks
+from precise_lrt._math.algebra.eigenvalues import largest_eigenvalues, scale_bits
+from precise_lrt._math.algebra.matrices import Matrix, identity
 from precise_lrt._math.laws.law import AnyLaw
 from precise_lrt._math.laws.parameters import linear_dimensions
 from precise_lrt._tools.power.matrices import PlannedMatrices

@@ -13,7 +13,7 @@ from numpy.random import Generator
 
 from precise_lrt._common import limits
 from precise_lrt._errors import ParameterError, PrecisionError
-from precise_lrt._inference.hypotheses.description import Eigenvalues
+from precise_lrt._inference.hypotheses.common.description import Eigenvalues
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._inference.stacks.stack import Matrices
 from precise_lrt._inference.stacks.statistic import stacked_w

@@ -36,8 +36,8 @@ from precise_lrt._inference.designs.study import (
 from precise_lrt._inference.designs.within import Contrasts
 from precise_lrt._inference.hypotheses.wilks import HYPOTHESIS as WILKS
 from precise_lrt._inference.input.accepted import Table
-from precise_lrt._inference.samples.inputs import wants_complex
-from precise_lrt._inference.samples.options import takes
+from precise_lrt._inference.statements.inputs import wants_complex
+from precise_lrt._inference.statements.options import takes
 from precise_lrt._math.laws.law import AnyLaw
 from precise_lrt._tools.power.effects import Point
 from precise_lrt._tools.power.eigenvalues import noncentralities_of

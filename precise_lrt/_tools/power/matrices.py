@@ -21,12 +21,12 @@ from precise_lrt._inference.input.columns.observations import Variable
 from precise_lrt._inference.input.layout.summary_signs import is_summary_name
 from precise_lrt._inference.input.options import is_file
 from precise_lrt._inference.input.shapes.means_file import read_means
-from precise_lrt._inference.samples import matrices
-from precise_lrt._inference.samples.combinations import Weights
 from precise_lrt._inference.samples.determinant import Determinant
 from precise_lrt._inference.samples.given_matrices import GivenMatrix, first_named
-from precise_lrt._inference.samples.matrices import Matrix
 from precise_lrt._inference.samples.summary import Group, Summary
+from precise_lrt._inference.statements.combinations import Weights
+from precise_lrt._math.algebra import matrices
+from precise_lrt._math.algebra.matrices import Matrix
 from precise_lrt._math.laws import parameters
 
 # Standardised means are seldom larger than this.

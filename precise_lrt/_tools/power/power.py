@@ -16,7 +16,7 @@ from precise_lrt._common.numbers.arguments import Number, UnitValue
 from precise_lrt._common.numbers.precision import result_bits, size_bits, to_mpf
 from precise_lrt._errors import ParameterError
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
-from precise_lrt._inference.samples.options import takes
+from precise_lrt._inference.statements.options import takes
 from precise_lrt._math.distributions.base import Distribution, quantile_of, values_of
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import AnyLaw, Law, checked_any_law, checked_law, kernel_of

@@ -25,10 +25,10 @@ from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.precision import size_bits, working
 from precise_lrt._errors import ParameterError, PrecisionError
-from precise_lrt._inference.hypotheses.description import Eigenvalues
+from precise_lrt._inference.hypotheses.common.description import Eigenvalues
 from precise_lrt._inference.input.accepted import Table
-from precise_lrt._inference.samples.options import takes
-from precise_lrt._inference.samples.result import figure_texts
+from precise_lrt._inference.results.result import figure_texts
+from precise_lrt._inference.statements.options import takes
 from precise_lrt._math.laws.law import AnyLaw, Law
 from precise_lrt._math.laws.wishart import field_unit
 from precise_lrt._tools.power.effects import PlannedEffect

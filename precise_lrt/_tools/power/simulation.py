@@ -17,7 +17,7 @@ from precise_lrt._common.extras import import_extra
 from precise_lrt._common.numbers.arguments import Number, whole
 from precise_lrt._common.runs.jobs import Progress, run_jobs
 from precise_lrt._errors import PrecisionError
-from precise_lrt._inference.samples.options import takes
+from precise_lrt._inference.statements.options import takes
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import AnyLaw, checked_any_law
 from precise_lrt._math.laws.linear_model import plain_wilks

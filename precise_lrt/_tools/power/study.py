@@ -9,7 +9,7 @@ from typing import Any
 from precise_lrt._common import limits
 from precise_lrt._common.numbers import arguments
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.description import Hypothesis
 from precise_lrt._inference.hypotheses.registry import any_law_from
 from precise_lrt._math.laws import parameters
 from precise_lrt._math.laws.law import AnyLaw

@@ -15,7 +15,7 @@ from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers.arguments import whole
 from precise_lrt._common.numbers.printing import with_printable_repr
-from precise_lrt._inference.hypotheses.notation import Dimensions
+from precise_lrt._inference.hypotheses.common.notation import Dimensions
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._tools.symbolic import closed_forms
 from precise_lrt._tools.symbolic.closed_forms import CLOSED_FORMS, ClosedForm

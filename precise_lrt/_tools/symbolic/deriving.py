@@ -16,7 +16,7 @@ from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference.hypotheses.notation import Dimensions
+from precise_lrt._inference.hypotheses.common.notation import Dimensions
 from precise_lrt._inference.hypotheses.registry import hypothesis_of, law_from
 from precise_lrt._math.laws.law import PRODUCT, Law, checked_law
 from precise_lrt._math.laws.pairing import PAIRED

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from sympy import Rational
 
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference.hypotheses.notation import Pairing
+from precise_lrt._inference.hypotheses.common.notation import Pairing
 from precise_lrt._tools.symbolic.identities import doubled, multiplied_out, telescoped
 from precise_lrt._tools.symbolic.ratios import Gamma, Model, Ratio, Stage
 

@@ -6,7 +6,7 @@ from sympy import Rational
 
 from precise_lrt._common.numbers.arguments import choice
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference.hypotheses.notation import Dimensions, Pairing
+from precise_lrt._inference.hypotheses.common.notation import Dimensions, Pairing
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._math.laws.pairing import PAIRED
 from precise_lrt._tools.symbolic.ratios import Gamma, Model, Ratio, Stage, ratio_of

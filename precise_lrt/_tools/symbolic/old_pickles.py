@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from precise_lrt._inference.hypotheses.notation import Dimensions
+from precise_lrt._inference.hypotheses.common.notation import Dimensions
 from precise_lrt._tools.symbolic.models import model_of
 from precise_lrt._tools.symbolic.ratios import Gamma, Ratio
 

@@ -11,7 +11,7 @@ from precise_lrt._common import containers
 from precise_lrt._common.numbers.arguments import as_fraction
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.input.columns.observations import Variable
-from precise_lrt._inference.samples.combinations import formulas_of
+from precise_lrt._inference.statements.combinations import formulas_of
 from precise_lrt._tools.symbolic.models import model_at, model_through
 from precise_lrt._tools.symbolic.ratios import Model
 

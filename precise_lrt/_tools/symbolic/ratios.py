@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Rational
 
-from precise_lrt._inference.hypotheses.notation import Pairing, Quotient
+from precise_lrt._inference.hypotheses.common.notation import Pairing, Quotient
 
 n = sympy.Symbol("n", positive=True)
 h = sympy.Symbol("h", positive=True)

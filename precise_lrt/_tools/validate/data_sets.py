@@ -14,8 +14,8 @@ import mpmath
 
 from precise_lrt._common.numbers.precision import mpmath_context
 from precise_lrt._errors import ParameterError
+from precise_lrt._inference.hypotheses.common.sample_matrices import SampleMatrices
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
-from precise_lrt._inference.hypotheses.sample_matrices import SampleMatrices
 from precise_lrt._math.laws.law import Law
 from precise_lrt._math.laws.parameters import TEXT_NAMES
 

@@ -6,7 +6,7 @@ from typing import Any
 from precise_lrt._common import limits
 from precise_lrt._common.numbers.arguments import whole
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.description import Hypothesis
 from precise_lrt._inference.hypotheses.registry import hypothesis_of
 from precise_lrt._math.laws.law import AnyLaw
 

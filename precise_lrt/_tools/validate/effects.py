@@ -12,7 +12,7 @@ from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.formatting import decimal_text
 from precise_lrt._errors import ParameterError
-from precise_lrt._inference.hypotheses.description import Arguments, Eigenvalues, Hypothesis
+from precise_lrt._inference.hypotheses.common.description import Arguments, Eigenvalues, Hypothesis
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES
 from precise_lrt._math.laws.law import AnyLaw
 from precise_lrt._math.laws.parameters import dfs_of, linear_dimensions

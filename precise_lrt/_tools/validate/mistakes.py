@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.precision import mpmath_context
 from precise_lrt._errors import FitError
-from precise_lrt._inference.hypotheses.description import Eigenvalues, total_order
+from precise_lrt._inference.hypotheses.common.description import Eigenvalues, total_order
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from
 from precise_lrt._inference.hypotheses.sphericity import sphericity
 from precise_lrt._math.approximations.box import box_coefficient, box_rate, expansion

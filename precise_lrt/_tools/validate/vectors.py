@@ -16,7 +16,7 @@ from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.formatting import decimal_text, parameter_text
 from precise_lrt._common.runs.jobs import Progress, run_jobs
 from precise_lrt._errors import ParameterError, PrecisionError
-from precise_lrt._inference.hypotheses.description import Hypothesis
+from precise_lrt._inference.hypotheses.common.description import Hypothesis
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, hypothesis_of
 from precise_lrt._math.laws.parameters import TEXT_NAMES
 from precise_lrt._math.laws.wishart import FIELDS

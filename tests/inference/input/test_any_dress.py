@@ -8,7 +8,7 @@ from dressing import clean_table, dress, plain_text
 from support import IS_LONG_RUN
 
 import precise_lrt as lrt
-from precise_lrt._inference.samples.inputs import from_data
+from precise_lrt._inference.statements.inputs import from_data
 
 DRESSED, CLEAN = (8_000, 20_000) if IS_LONG_RUN else (300, 400)
 

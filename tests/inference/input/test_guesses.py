@@ -12,7 +12,7 @@ import pytest
 from support import INPUTS
 
 import precise_lrt as lrt
-from precise_lrt._inference.samples.inputs import from_data
+from precise_lrt._inference.statements.inputs import from_data
 
 ROWS = np.random.default_rng(3).normal(50, 9, (12, 3)).round(2).tolist()
 

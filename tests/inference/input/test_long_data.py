@@ -21,7 +21,7 @@ from precise_lrt._inference.input.cells.packed import of_floats
 from precise_lrt._inference.input.cells.syntax import cell_number
 from precise_lrt._inference.input.formats import delimited, numpy_splitting
 from precise_lrt._inference.samples import sliced_sums
-from precise_lrt._inference.samples.inputs import from_data
+from precise_lrt._inference.statements.inputs import from_data
 
 
 def outcome(data, groups=None, design=None, drop_missing=True):

@@ -14,11 +14,11 @@ from support import assert_digits, mp
 
 import precise_lrt as lrt
 from precise_lrt._common.numbers.precision import working
-from precise_lrt._inference.samples import cholesky
+from precise_lrt._inference.results.provable import Observed
 from precise_lrt._inference.samples.determinant import Determinant
-from precise_lrt._inference.samples.eigenvalues import largest_eigenvalues, trace_of_quotient
-from precise_lrt._inference.samples.provable import Observed
-from precise_lrt._inference.samples.resolution import resolved
+from precise_lrt._math.algebra import cholesky
+from precise_lrt._math.algebra.eigenvalues import largest_eigenvalues, trace_of_quotient
+from precise_lrt._math.algebra.resolution import resolved
 
 C = 10**33
 CHAIN = sympy.Matrix([[1, C, 0], [C, C * C + 1, C], [0, C, C * C + 1]])

@@ -13,8 +13,8 @@ from scipy import stats
 from support import approx
 
 import precise_lrt as lrt
-from precise_lrt._inference.samples.inputs import from_data
 from precise_lrt._inference.samples.kurtosis import kurtosis_warnings, shape_of
+from precise_lrt._inference.statements.inputs import from_data
 
 pytestmark = pytest.mark.filterwarnings("ignore::precise_lrt.DataWarning")
 HEAVY = np.random.default_rng(1).standard_t(1.5, size=(50, 4))
