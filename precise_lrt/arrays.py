@@ -248,8 +248,10 @@ def _stacked(law: AnyLaw, cov: ArrayLike, **others: ArrayLike | None) -> NDArray
     if hypothesis is None or hypothesis.stacked is None:
         raise ParameterError(f"{law!r} is not the law of a test on covariance matrices")
     given = {name: value for name, value in others.items() if value is not None}
-    for name in given.keys() ^ set(hypothesis.stacked_inputs):
-        raise ParameterError(f"{law.name} {'does not take' if name in given else 'needs'} {name}")
+    if unwanted := given.keys() - set(hypothesis.stacked_inputs):
+        raise ParameterError(f"{law.name} does not take {min(unwanted)}")
+    if missing := set(hypothesis.stacked_inputs) - given.keys():
+        raise ParameterError(f"{law.name} needs {min(missing)}")
     order = hypothesis.order(law.parameters)
     result: NDArray[np.float64] = stacked_w(law, hypothesis.stacked, order, {"cov": cov, **given})
     return result

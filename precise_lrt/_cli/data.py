@@ -130,10 +130,11 @@ def _report(
 ) -> None:
     tests = {key: getattr(result, key) for key in others}
     table = dimensions_table({"": result} if with_dimensions else {})
-    notes = [CONSERVATIVE] * (len(table.records) > 1)
+    notes = [CONSERVATIVE] if len(table.records) > 1 else []
     if style == "text":
         parts = [_with_proof(own, prove) for own in (result, *tests.values())]
-        parts += [table.render(style, min(result.dps, 6)).rstrip()] * with_dimensions
+        if with_dimensions:
+            parts.append(table.render(style, min(result.dps, 6)).rstrip())
         if interval:
             parts.append(repr(interval))
         lines = [*parts, *map(note_line, notes)]
@@ -181,9 +182,9 @@ def _arguments(
     def spelled(key: str) -> str:
         return _SPELLINGS.get(key, f"--{key.replace('_', '-')}")
 
-    for key in given.keys() - accepted.keys():
-        hint = f"; {CONTRAST_OF_GROUPS}" if key == "contrast" else ""
-        raise ParameterError(f"{name} does not take {spelled(key)}{hint}")
+    if unknown := [key for key in given if key not in accepted]:
+        hint = f"; {CONTRAST_OF_GROUPS}" if unknown[0] == "contrast" else ""
+        raise ParameterError(f"{name} does not take {spelled(unknown[0])}{hint}")
     for key, parameter in accepted.items():
         if parameter.default is parameter.empty and key not in (*given, "data"):
             raise ParameterError(f"{name} needs {spelled(key)}")

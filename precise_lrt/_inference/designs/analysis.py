@@ -142,9 +142,10 @@ class _Responses:
         self._heavy_tails = analysis.heavy_tails.get((inner, measures.start), [])
         self._contrasts = Contrasts(inner, study.counts, self._width, len(measures))
         self._error, self._p = self._of(analysis.error), self._contrasts.count
-        for start in range(0, len(variables), cells) if study.within else ():
-            own = replace(summary, variables=variables[start : start + cells])
-            Sample(own, analysis.field).require_common_scale()
+        if study.within:
+            for start in range(0, len(variables), cells):
+                own = replace(summary, variables=variables[start : start + cells])
+                Sample(own, analysis.field).require_common_scale()
 
     def _of(self, matrix: Matrix) -> Matrix:
         own = matrices.block(matrix, *self._span)

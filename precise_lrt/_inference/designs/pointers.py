@@ -31,8 +31,9 @@ def hint_for_factors(between: Any) -> str:
 def without_formulas(function: F) -> F:
     @wraps(function)
     def checked(*given: Any, **named: Any) -> Any:
-        is_misplaced = len(given) + ("data" in named) > 1 or "formula" in named
-        for text in (*given, named.get("formula")) if is_misplaced else ():
+        is_misplaced = len(given) > (0 if "data" in named else 1) or "formula" in named
+        suspects = [*given, named.get("formula")] if is_misplaced else []
+        for text in suspects:
             if isinstance(text, str) and (sides := re.fullmatch(r"([^~/\\]+)~([^~/\\]+)", text)):
                 columns = re.findall(r"[^\s+,()]+", sides[1].replace("cbind", ""))
                 raise ParameterError(

@@ -230,7 +230,8 @@ class ManovaResult(Mapping[str, Effect]):
                 )
         for record, own in zip(parts["effects"], self.values(), strict=True):
             record |= proved_bounds(own, prove)
-            record |= {"dimensions": [x.to_dict() for x in own.dimensions]} if dimensions else {}
+            if dimensions:
+                record["dimensions"] = [x.to_dict() for x in own.dimensions]
         if confidence is not None:
             for record, found in zip(parts["effects"], self._intervals(confidence), strict=True):
                 record["interval"] = found
@@ -314,7 +315,8 @@ class ManovaResult(Mapping[str, Effect]):
         pandas = import_extra("pandas", "pandas")
         table = self._univariate_table(True) if univariate else self._multivariate_table()
         columns = {key: [own[key] for own in table.records] for key in table.keys or ["effect"]}
-        for name in () if univariate else root_names(statistic):
+        others = [] if univariate else root_names(statistic)
+        for name in others:
             tests = self._root_tests(name).values()
             for key in ROOT_FIELDS:
                 columns[f"{name}_{key}"] = [
@@ -349,9 +351,9 @@ def further_notes(
     if dimensions and any(len(own.dimensions) > 1 for own in result.values()):
         notes.append(CONSERVATIVE)
     if univariate:
-        notes += result._f_tests[1] + (
-            [_CORRECTIONS] if unless_older(result._analysis).study.within else []
-        )
+        notes += result._f_tests[1]
+        if unless_older(result._analysis).study.within:
+            notes.append(_CORRECTIONS)
     if box_m:
         notes += [WARNING + text for text in result.box_m.warnings]
     return notes

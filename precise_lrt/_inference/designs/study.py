@@ -166,8 +166,8 @@ def _wide_rows(
     measures: int,
     are_named: bool,
 ) -> Observations:
-    for column in table.columns if chosen.is_default else ():
-        if column.name in within:
+    for column in table.columns:
+        if chosen.is_default and column.name in within:
             raise DataError(
                 f"{column.name} is a column, so the data may be long; if so, give it with no "
                 "number of levels and name the subject and the value, and if not, give --columns"
@@ -194,11 +194,11 @@ def _by_coordinates(
     places = [table.columns[k].coordinates for k in responses]
     if not within or not all(within.keys() <= own.keys() for own in places):
         return None
-    cells: list[list[Any]] = [[tuple(own[x] for x in own if x not in within)] for own in places]
-    others = [cell[0] for cell in cells]
-    for cell, own in zip(cells, places, strict=True):
-        cell[:] = [others.index(cell[0]) * (measures > 1)]
-        cell += [[other[name] for other in places].index(own[name]) for name in within]
+    others = [tuple(own[x] for x in own if x not in within) for own in places]
+    cells = []
+    for other, own in zip(others, places, strict=True):
+        measure = others.index(other) if measures > 1 else 0
+        cells.append([measure, *([x[name] for x in places].index(own[name]) for name in within)])
     for k, (name, levels) in enumerate(within.items(), 1):
         if (count := len({cell[k] for cell in cells})) != len(levels):
             raise DataError(f"the columns have {count} levels of {name}, not {len(levels)}")

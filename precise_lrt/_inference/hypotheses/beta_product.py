@@ -82,7 +82,8 @@ def _formula(dims: Dimensions) -> Formula:
 
 def _draw(draws: Draws) -> Arguments:
     def term() -> _Term:
-        return Fraction(draws.size(1), 2), Fraction(draws.count(), 4), Fraction(1 + draws.flag())
+        a, b = Fraction(draws.size(1), 2), Fraction(draws.count(), 4)
+        return a, b, Fraction(2 if draws.flag() else 1)
 
     return {"betas": [term() for _ in range(draws.order(1, 2))]}
 

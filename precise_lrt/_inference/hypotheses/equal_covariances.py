@@ -125,7 +125,8 @@ def equal_size_betas(unit: Fraction, p: int, q: int, df: Fraction) -> Iterator[L
     """
     if unit == HALF:
         rows = [(j, Fraction(1), Fraction(2, q)) for j in range(1, p, 2)]
-        rows += [(p - 1, HALF, Fraction(1, q))] * (p % 2)
+        if p % 2:
+            rows.append((p - 1, HALF, Fraction(1, q)))
     else:
         rows = [(j, unit, Fraction(1, q)) for j in range(p)]
     for j, step, scale in rows:
@@ -225,7 +226,7 @@ def draw_groups_in_blocks(draws: Draws) -> Arguments:
 
 
 def _definition(data: SampleMatrices) -> Any:
-    weights = [size - data.given.get("modified", True) for size in data.sizes]
+    weights = [n - 1 if data.given.get("modified", True) else n for n in data.sizes]
     blocks = zip(*map(data.blocks, (data.within, *data.scatters)), strict=True)
     return data.ctx.fprod(
         data.mean_determinant(own, weights) / data.det(pooled / sum(weights))
@@ -234,7 +235,8 @@ def _definition(data: SampleMatrices) -> Any:
 
 
 def _stacked(stack: Stack) -> Any:
-    cov, weights = stack.inputs["cov"], stack.dfs + (not stack.given.get("modified", True))
+    cov = stack.inputs["cov"]
+    weights = stack.dfs if stack.given.get("modified", True) else stack.dfs + 1
     pooled = stack.pooled * (stack.dfs.sum() / weights.sum())
     w: Any = sum(
         stack.log_det(whole) - stack.mean_log_det(own, weights)

@@ -141,8 +141,10 @@ def path_model_test(
     try:
         sample, columns = sample_of(comparison.variables, data, options, causes=causes)
     except DataError as error:
-        hint = "; a column of text may be a cause, if nothing causes it and no ~~ names it"
-        raise DataError(f"{error}{hint * ('is not a number' in str(error))}") from None
+        if "is not a number" not in str(error):
+            raise
+        hint = "a column of text may be a cause, if nothing causes it and no ~~ names it"
+        raise DataError(f"{error}; {hint}") from None
     summary, spans = sample.summary, list(sample.summary.columns.values())
     places, indicators = dict[str, int](), dict[str, list[str]]()
     for name, span in zip(comparison.variables, (spans[k] for k in columns), strict=True):
@@ -160,7 +162,8 @@ def path_model_test(
         for kept, power in comparison.determinants()
     ]
     summary.notes += (note for name, model in models.items() for note in _notes(model, name))
-    summary.notes += [_ON_GROUPS] * (len(summary.groups) > 1)
+    if len(summary.groups) > 1:
+        summary.notes.append(_ON_GROUPS)
     title = "a path model" + (" against a wider one" if "against" in texts else "")
     return sample.result(law, terms, ReportingConventions(title, _LAVAAN, is_robust=True))
 
@@ -210,7 +213,7 @@ def _draw(draws: Draws) -> Arguments:
                 if i in causes or (i <= first and j == p)
             ]
             lines[key].append(f"x{j} ~ {' + '.join(terms) or 1}")
-    keys = list(lines)[: 1 + draws.flag()]
+    keys = ["paths", "against"] if draws.flag() else ["paths"]
     return {key: "; ".join(lines[key]) for key in keys} | {"n": draws.size(p)}
 
 

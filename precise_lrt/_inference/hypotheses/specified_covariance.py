@@ -88,7 +88,7 @@ def specified_covariance_test(
 
 def _test_options(law: Law) -> Arguments:
     order = range(total_order(law.parameters))
-    return {"sigma": [[20 * (i == j) + 10 * min(i, j) for j in order] for i in order]}
+    return {"sigma": [[10 * min(i, j) + (20 if i == j else 0) for j in order] for i in order]}
 
 
 def _definition(data: SampleMatrices) -> Any:

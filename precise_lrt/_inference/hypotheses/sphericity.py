@@ -88,17 +88,16 @@ def sphericity_test(
     sample = statements.one_sample(data, options, 3 if repeated else 2)
     if repeated:
         _require_contrasts(sample)
-    p = sample.shape(None, 2 + bool(repeated))["p"] - bool(repeated)
+        p = sample.shape(None, 3)["p"] - 1
+    else:
+        p = sample.shape(None)["p"]
     sample.require_common_scale()
     law = sphericity(p=p, **sample.pooled_size(p))
-    title = "sphericity of the contrasts (repeated measures)" if repeated else "sphericity"
-    terms = (
-        _contrast_terms(sample)
-        if repeated
-        else [sample.scatter_term(), *spherical_terms(sample, [p])]
-    )
-    differences = [[-1, *(int(j == k) for j in range(p))] for k in range(p)] if repeated else []
-    return sample.result(law, terms, MAUCHLY._replace(title=title), differences)
+    if not repeated:
+        return sample.result(law, [sample.scatter_term(), *spherical_terms(sample, [p])], MAUCHLY)
+    conventions = MAUCHLY._replace(title="sphericity of the contrasts (repeated measures)")
+    differences = [[-1, *(int(j == k) for j in range(p))] for k in range(p)]
+    return sample.result(law, _contrast_terms(sample), conventions, differences)
 
 
 def _require_contrasts(sample: Sample) -> None:

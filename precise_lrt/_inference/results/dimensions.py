@@ -22,7 +22,7 @@ from precise_lrt._errors import DataError
 from precise_lrt._inference.results.provable import Provable
 from precise_lrt._inference.results.result import WILKS, figure_texts, report_text, usual_f_lines
 from precise_lrt._math.algebra.eigenvalues import largest_eigenvalues
-from precise_lrt._math.algebra.matrices import Matrix
+from precise_lrt._math.algebra.matrices import Matrix, width_of
 from precise_lrt._math.algebra.rank import rank_of
 from precise_lrt._math.algebra.resolution import resolved
 from precise_lrt._math.algebra.rounding import RoundingVariance
@@ -96,7 +96,7 @@ def dimensions_of(
     """The `count` dimensions. `law_after(k)` is the law of Λ when k of them are left out."""
     from precise_lrt._inference.results.figures import figures_of  # A law alone starts sooner.
 
-    bits, width = result_bits(dps), 1 + (law_after(0).field == "complex")
+    bits, width = result_bits(dps), width_of(law_after(0).field)
     roots = _eigenvalues(error, hypothesis, count, width, bits + _GUARD)
     found = []
     for k, root in enumerate(roots):

@@ -25,7 +25,7 @@ from precise_lrt._inference.results.result import (
     usual_f_lines,
 )
 from precise_lrt._math.algebra import eigenvalues, matrices
-from precise_lrt._math.algebra.matrices import Matrix
+from precise_lrt._math.algebra.matrices import Matrix, width_of
 from precise_lrt._math.algebra.resolution import resolved
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import Law
@@ -157,7 +157,7 @@ class WilksResult(LRTResult):
     def dimensions(self) -> tuple[Dimension, ...]:
         """The canonical correlations in decreasing order, with their sequential tests."""
         sums, field = self._regression, self.law.field
-        p, q = len(sums.error) // _width(field), sums.df_hypothesis
+        p, q = len(sums.error) // width_of(field), sums.df_hypothesis
 
         def law_after(k: int) -> Law:
             return plain_wilks(p=p - k, df_error=sums.df_error, df_hypothesis=q - k, field=field)
@@ -166,18 +166,18 @@ class WilksResult(LRTResult):
 
     def _effect(self) -> tuple[tuple[int, Any, Any], str, mpq]:
         if isinstance(sums := self._sums, TwoBlocks):
-            first = len(sums.within) // _width(self.law.field) - sums.second
+            first = len(sums.within) // width_of(self.law.field) - sums.second
             return (first, sums.df - sums.second, sums.second), SQUARED_CORRELATION, mpq(sums.df)
         return linear_dimensions(self.law.parameters), NONCENTRALITY, mpq(1)
 
     @cached_property
     def _regression(self) -> Sums:
         sums = unless_older(self._sums)
-        return sums if isinstance(sums, Sums) else sums.regression(_width(self.law.field))
+        return sums if isinstance(sums, Sums) else sums.regression(width_of(self.law.field))
 
     def _root_statistic(self, name: str) -> tuple[RootLaw, mpq]:
         error, _, df_error, df_hypothesis = self._regression
-        p = len(error) // _width(self.law.field)
+        p = len(error) // width_of(self.law.field)
         law = root_law(name, p, df_error, df_hypothesis, self.law.field)
         return law, _statistic(law, self._regression, result_bits(self.dps) + _GUARD)
 
@@ -227,11 +227,6 @@ def with_root_tests(result: LRTResult, sums: Sums | TwoBlocks) -> WilksResult:
     return WilksResult(**vars(result), _sums=sums)
 
 
-def _width(field: str) -> int:
-    """A complex matrix is held as a real one with each eigenvalue twice."""
-    return 2 if field == "complex" else 1
-
-
 def _distance(law: RootLaw, value: mpq) -> mpq:
     """The distance from where the tail is steep: 0, and for Pillai's trace every whole number."""
     return abs(value - round(value) if law.name == "pillai" else value)
@@ -240,7 +235,7 @@ def _distance(law: RootLaw, value: mpq) -> mpq:
 def _statistic(law: RootLaw, sums: Sums, bits: int) -> mpq:
     """The statistic, with an error of at most 2^−bits of its `_distance`."""
     hypothesis = sums.hypothesis
-    is_pillai, width = law.name == "pillai", _width(law.field)
+    is_pillai, width = law.name == "pillai", width_of(law.field)
     pair = sums.total if is_pillai else sums.error, hypothesis
     if not any(map(any, hypothesis)):
         return mpq(0)

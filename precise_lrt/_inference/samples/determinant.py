@@ -69,7 +69,8 @@ class Determinant:
         """Each warning on columns that are only rounding, with those columns. Call `log` first."""
         constant, collinear = self._rounding_rows()
         findings = [(f"{self._subject(constant)} constant", constant)] if constant else []
-        findings += [(self._collinear(collinear), collinear)] if collinear else []
+        if collinear:
+            findings.append((self._collinear(collinear), collinear))
         return {
             f"{finding}{self._where} up to rounding, so the p-value measures that rounding; leave "
             f"the column{'s' if len(names) > 1 else ''} out": names

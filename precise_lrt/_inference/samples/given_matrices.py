@@ -166,7 +166,7 @@ class GivenMatrix:
         self.symmetric(self, self.is_complex)
         keys = list(columns) if containers.is_sequence(columns) else [columns]
         own = [Column(name, [], is_named=self.is_named) for name in self.names]
-        kept = find_columns(own, keys, int(self._is_file))
+        kept = find_columns(own, keys, 1 if self._is_file else 0)
         self._values = matrices.submatrix(self._values, kept)
         self.names = self.row_names = [self.names[k] for k in kept]
 
@@ -277,7 +277,7 @@ def summary_of_matrices(
     groups = []
     for k, (given, df) in enumerate(zip(covariances, dfs, strict=True)):
         pairs = zip(*centres[k], strict=True) if means else [(0, 0)] * len(names)
-        sums = [part * (df + 1) for pair in pairs for part in pair[: 1 + as_complex]]
+        sums = [part * (df + 1) for pair in pairs for part in (pair if as_complex else pair[:1])]
         scatter = matrices.times(given.symmetric(like, as_complex), df)
         groups.append(Group(k if len(dfs) > 1 else None, df + 1, sums, scatter))
     every = [*covariances, *([means] if means else [])]

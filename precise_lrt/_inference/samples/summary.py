@@ -188,9 +188,8 @@ class _Sums:
             own.update(zip(keys, totals, strict=False))
 
     def group(self, label: Hashable, variables: Sequence[Variable], is_complex: bool) -> Group:
-        keys = [
-            2 * variable.slot + part for variable in variables for part in range(1 + is_complex)
-        ]
+        parts = (0, 1) if is_complex else (0,)
+        keys = [2 * variable.slot + part for variable in variables for part in parts]
         sums = [self.sums[key] for key in keys]
         means, products = [total / self.size for total in sums], self.products
         scatter = matrices.from_lower(

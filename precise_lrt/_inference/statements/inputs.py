@@ -112,7 +112,7 @@ def _in_order(summary: Summary, order: Sequence[int]) -> Summary:
             if len(own) == 1:
                 raise DataError(f"the factor {name!r} has only one level")
             summary.notes.append(f"{name} is a factor with {len(own)} levels")
-        kept.append(own[is_factor:])
+        kept.append(own[1:] if is_factor else own)
     ordered = summary.of_variables([*range(first), *(k for place in order for k in kept[place])])
     return replace(ordered, predictors=first, covariates=first)
 

@@ -17,7 +17,8 @@ _ESTIMATED = (
 def about_mean(summary: Summary, known_mean: Any) -> Summary:
     """The summary about the known mean, if there is one. No degree of freedom is then lost."""
     if known_mean is None:
-        summary.notes += [_ESTIMATED] * (summary.is_complex and summary.is_of_rows)
+        if summary.is_complex and summary.is_of_rows:
+            summary.notes.append(_ESTIMATED)
         return summary
     if not summary.is_of_rows:
         raise ParameterError(

@@ -85,7 +85,7 @@ def null_mean_hypothesis(
             products[k][k] + products[k + half][k + half] / 2 < 2 * products[k][k + half]
             for k in range(half)
         )
-        summary.notes.append(WARNING * is_near + _NOT_A_SAMPLE)
+        summary.notes.append(WARNING + _NOT_A_SAMPLE if is_near else _NOT_A_SAMPLE)
     return _fitted(summary, Statement(design), None, None, options)
 
 
@@ -119,7 +119,7 @@ def _fitted(
     if equations or summary.covariates or stated.transform is not None:
         texts = equations.texts(summary) if equations else [f"{x} = 0" for x in names["predictors"]]
         summary.notes.append(f"hypothesis, for the coefficients of each column: {'; '.join(texts)}")
-    df_error = summary.size - has_means * len(summary.groups) - fit.rank
+    df_error = summary.size - fit.rank - (len(summary.groups) if has_means else 0)
     return checked(summary.of_responses(), options, fit.error, fit.total, df_error, fit.tested)
 
 
@@ -132,10 +132,11 @@ def _centred_rank(summary: Summary) -> int:
 def _of_means(summary: Summary, has_groups: bool, options: AnyTest) -> LinearHypothesis:
     """The test that the groups have one mean, after any covariates, or that the mean is 0."""
     count = len(summary.groups)
-    summary.notes += [_INTERCEPT] * has_groups
+    if has_groups:
+        summary.notes.append(_INTERCEPT)
     error = summary.within()
     total = summary.about_grand_mean() if has_groups else summary.about_zero()
-    df_error, rank = summary.size - count, count - has_groups
+    df_error, rank = summary.size - count, count - 1 if has_groups else count
     if summary.covariates:
         summary.notes.append(f"covariates: {', '.join(summary.names[: summary.covariates])}")
         claim = "the groups have the same adjusted means" if has_groups else "each intercept is 0"

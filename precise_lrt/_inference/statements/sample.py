@@ -80,8 +80,8 @@ class Sample(Terms):
     def group_sizes(self, rank: int | None = None, *, each_group: bool = True) -> dict[str, Any]:
         """The law's `sizes` or `df`, and `field`. Raise if a group is too small."""
         rank = rank or self.p
-        for group in self.summary.groups if each_group else ():
-            if group.df <= rank - 1:
+        for group in self.summary.groups:
+            if each_group and group.df <= rank - 1:
                 count = "one observation" if group.size == 1 else f"{group.size} observations"
                 raise DataError(
                     f"group {group.label!r} has only {count}; {rank} variables need at least "

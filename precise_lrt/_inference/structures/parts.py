@@ -103,7 +103,7 @@ def _random_member(pattern: Pattern, generator: random.Random) -> list[Vector]:
 def _eigenspaces(member: list[Vector], is_complex: bool) -> list[list[Vector]]:
     """An orthonormal basis of each eigenspace, or none if two eigenvalues are ambiguously close."""
     shift = 1.1 * max(sum(map(abs, row)) for row in member)
-    rows = [[x + shift * (i == j) for j, x in enumerate(row)] for i, row in enumerate(member)]
+    rows = [[*row[:k], row[k] + shift, *row[k + 1 :]] for k, row in enumerate(member)]
     if is_complex:  # In complex arithmetic the matrix has half the order.
         halved: list[Any] = [list(map(complex, row[::2], row[1::2])) for row in rows[::2]]
         _make_orthogonal(halved, lambda row: map(complex.conjugate, row))

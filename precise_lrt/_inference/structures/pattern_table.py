@@ -192,10 +192,11 @@ def _without_names(rows: Rows, name: str) -> tuple[Rows, list[str] | None]:
     has_corner = len(rows[0]) == width == height and rows[0][0].casefold() in _CORNERS
     has_corner = has_corner and not any(rows[0][0] in row for row in rows[1:]) and height > 2
     has_both = has_corner or len(rows[0]) + 1 == width == height
-    above = rows[0][has_corner:] if has_both or height == width + 1 else None
-    body = rows[above is not None :]
+    first_row = rows[0][1:] if has_corner else rows[0]
+    above = first_row if has_both or height == width + 1 else None
+    body = rows if above is None else rows[1:]
     beside = [row[0] for row in body] if has_both or width == height + 1 else None
-    body = [row[beside is not None :] for row in body]
+    body = body if beside is None else [row[1:] for row in body]
     names = above or beside
     labels = {cell.strip("+-*") for row in body for cell in row}
     is_named = names is None or len(set(names) - labels) == len(names) == len(body)

@@ -109,7 +109,8 @@ def _eigenvalue(tridiagonal: list[tuple[mpfr, mpfr]], rank: int, negligible: mpf
             carried = square / pivot
             pivot = entry - x - carried or -negligible
             growth = (carried * growth - 1) / pivot  # The derivative of log |pivot|.
-            total, above = total + growth, above + (pivot > 0)
+            total += growth
+            above += 1 if pivot > 0 else 0
         low, high = (x, high) if above > rank else (low, x)
         # It overshoots a little, so that the bracket closes from both sides.
         step, previous = -1 / total - gmpy2.copy_sign(negligible / 4, total), step

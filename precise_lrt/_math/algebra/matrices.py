@@ -87,3 +87,8 @@ def congruent(rows: Matrix, matrix: Matrix) -> Matrix:
     """T A T′, for a symmetric A and the T with these rows."""
     images = [[dot(row, other) for other in matrix] for row in rows]
     return [[dot(image, row) for row in rows] for image in images]
+
+
+def width_of(field: str) -> int:
+    """The rows that one variable takes. A complex matrix is held as a real one, twice as large."""
+    return 2 if field == "complex" else 1

@@ -154,7 +154,8 @@ def _errors_on_grid(
                 return grid, heights
             low, high = (low + span * k / _GRID_POINTS for k in (first, last))
             continue
-        low, high = max(low - span / 2, low / 8) if open_low else low, high + span / 2 * open_high
+        low = max(low - span / 2, low / 8) if open_low else low
+        high = high + span / 2 if open_high else high
     raise PrecisionError("the place of the largest error was not found")
 
 

@@ -116,9 +116,10 @@ class ArrayDistribution:
                 f"size {short_repr(size)} or random_state {short_repr(random_state)} is not "
                 f"usable: {error}"
             ) from None
-        pieces = np.array_split(values.reshape(-1), values.size // 16_384 + 1)
+        flat = values.reshape(-1)
         with np.errstate(all="ignore"):
-            for piece in pieces if values.size else ():
+            for start in range(0, flat.size, 16_384):
+                piece = flat[start : start + 16_384]
                 piece[:] = self._curves.axis.value(self._curves.position(piece)[0])
         return values[()]
 

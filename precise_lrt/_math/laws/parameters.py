@@ -131,10 +131,8 @@ def groups(
     if len(values) < 2:
         raise ParameterError(f"{name} must have one entry for each of at least 2 groups")
     above = p - 1 if above is None else above
-    label, least = (
-        f"each of {name} (with {p} variables)" if above >= 0 else name,
-        math.floor(above) + 2,
-    )
+    label = f"each of {name} (with {p} variables)" if above >= 0 else name
+    least = math.floor(above) + 2
     if sizes is None:
         dfs = tuple(checked_df(value, label, above, grows=True) for value in values)
         if min(dfs) < 0:

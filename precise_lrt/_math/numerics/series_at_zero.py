@@ -60,7 +60,7 @@ class SeriesAtZero:
         start = len(self._product.kernel.gamma_powers) * 10 + 40 + (bits / 50) ** 2.3
 
         def step(order: int) -> float:
-            quotient = 2.5 * (order > 1) + order**2 * (0.3 + bits / 8000)
+            quotient = order**2 * (0.3 + bits / 8000) + (2.5 if order > 1 else 0)
             return float(0.2 * count * order + quotient + (1 + 2 * order) * product)
 
         return float(sum(start * (1 + k / 3) + terms * step(k) for k in self._families.values()))

@@ -57,9 +57,9 @@ def cheapest_series(
         terms = series.terms_for(log_value - bits * LN2)
         if terms < math.inf:
             # A complement is small only by cancellation. The series at 0 gives the density so too.
-            small = log_sf * (function is Function.SF)
+            small = log_sf if function is Function.SF else 0
             if series.gives_upper_tail:
-                small = log_cdf * (function is not Function.SF)
+                small = 0 if function is Function.SF else log_cdf
             runs = [bits] if series.has_rounding_bound else [bits, _PILOT_BITS]
             loss = series.expected_loss(terms) - (log_value if len(runs) == 1 else small) / LN2
             # A million bits would take longer than the limit, and could overflow the estimate.
@@ -128,7 +128,7 @@ def sum_series(plan: SeriesPlan, bits: int, most_microseconds: float) -> Tails:
             if lost <= 0 and size >= log_value:
                 return tails._replace(pdf=_per_unit(tails.pdf, series.scale))
             # Aim a little past what was found, so that the next attempt is the last.
-            log_value = min(log_value, float(size) * (1 + 1e-14 * (size < 0)) - 2)
+            log_value = min(log_value, float(size) + 1e-14 * min(float(size), 0) - 2)
             loss += int(gmpy2.ceil(lost)) + 8 if lost > 0 else 0
     raise PrecisionError("the series cancels too much to give the digits asked for")
 

@@ -115,7 +115,7 @@ def truncated(
         rows += islice(series, _ROWS_PER_CHECK)
         is_longest, last = len(rows) > order, abs(rows[-1][0] / rows[0][0])
         # The exponent of one entry shows cheaply whether a full check is worthwhile.
-        allowed = is_derivative * math.lgamma(len(rows)) / LN2 - bits
+        allowed = (math.lgamma(len(rows)) / LN2 if is_derivative else 0) - bits
         if is_longest or not last or gmpy2.get_exp(last) < allowed:
             usable = _usable_share(rows, bits, is_derivative)
             if is_longest or usable == 1:

@@ -23,7 +23,8 @@ class UsualF(NamedTuple):
     is_bounded: bool = False
 
     def of(self, statistic: mpq) -> mpq:
-        return self.df2 / self.df1 * statistic / (self.scale - statistic * self.is_bounded)
+        divisor = self.scale - statistic if self.is_bounded else self.scale
+        return self.df2 / self.df1 * statistic / divisor
 
     def pvalue(self, statistic: mpq, dps: int) -> mpmath.mpf:
         return f_tail(max(self.of(statistic), mpq(0)), self.df1, self.df2, dps)

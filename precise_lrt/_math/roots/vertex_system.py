@@ -146,7 +146,7 @@ class VertexSystem:
                 end - y * number(x) for end, y in zip(ends, self.times(row, -m - 1), strict=True)
             ]
             row = [side / ((k - j) * (m or 1)) if j != k else 0 for j, side in enumerate(sides)]
-            row[k] = (values[k] * (m > 0) - self.times(row)[k]) / number(gamma + m)
+            row[k] = ((values[k] if m else 0) - self.times(row)[k]) / number(gamma + m)
         return row
 
     def cdf(self, values: Row) -> Any:

@@ -69,7 +69,7 @@ def eigenvalues_of(
     planned: PlannedMatrices, law: AnyLaw, sizes: Sequence[mpq], bits: int
 ) -> list[mpq]:
     """The eigenvalues that the matrices have for this law, and for groups of these sizes."""
-    kind, cov, width = HYPOTHESES[law.name].eigenvalues, planned.cov, 1 + planned.is_complex
+    kind, cov, width = HYPOTHESES[law.name].eigenvalues, planned.cov, planned.width
     if kind is Eigenvalues.NONCENTRALITIES:
         between = planned.summary(range(len(sizes)), sizes).about_grand_mean()
         return noncentralities_of(cov, between, len(sizes) - 1, width, bits)

@@ -74,7 +74,7 @@ class Experiment:
         return _condition(cov)
 
     def _of_matrices(self, truth: PlannedMatrices) -> float:
-        width = 1 + truth.is_complex
+        width = truth.width
         covs = [np.array(cov, float) for cov in truth.covs]
         if "pseudo" in self._needs:
             # A square root for the real and imaginary parts, as real variables.
@@ -188,10 +188,8 @@ def _gamma(rng: Generator, count: int, shapes: Floats) -> Floats:
 
     This is one round of Marsaglia and Tsang's method. The few that it rejects are drawn apart.
     """
-    normal, log_uniform = (
-        rng.standard_normal(size := (count, len(shapes))),
-        -rng.exponential(size=size),
-    )
+    size = count, len(shapes)
+    normal, log_uniform = rng.standard_normal(size), -rng.exponential(size=size)
     centre = np.maximum(shapes, 1) - 1 / 3
     step = normal / np.sqrt(9 * centre)
     growth = step * (3 + step * (3 + step))  # (1 + step)³ − 1

@@ -97,15 +97,15 @@ class PlannedDesign:
         cells = cells if count > 1 else [(":".join(cell),) for cell in cells]
         if any(len(cell) != count for cell in cells):
             raise DataError(f"the means need a column for each of {', '.join(self._factors)}")
-        for cell in (cell for k, cell in enumerate(cells) if cell in cells[:k]):
+        if twice := [cell for k, cell in enumerate(cells) if cell in cells[:k]]:
             raise DataError(
-                f"the means have two rows for {':'.join(cell)}; name every factor in between"
+                f"the means have two rows for {':'.join(twice[0])}; name every factor in between"
             )
         return cells if count > 1 else [cell[0] for cell in cells]
 
     def effects(self, sizes: Sequence[int] = (), kind: int = 2) -> dict[str, Plan]:
         """The planned test of each effect, for these cell sizes or else for one subject in each."""
-        planned, width = self._planned, 1 + self._planned.is_complex
+        planned, width = self._planned, self._planned.width
         summary = planned.summary(self._cells, sizes or [1] * self.cell_count)
         measures = measure_names(planned.names, self._within, self._stated_measures, summary)
         check_factors(study := Study(summary, self._factors, self._within, measures))

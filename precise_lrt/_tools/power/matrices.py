@@ -62,6 +62,8 @@ class PlannedMatrices:
         self.notes = [note for matrix in every for note in matrix.named_notes]
         self.names = self.means.names if self.means and self.means.is_named else like.names
         self.is_complex = is_complex or any(matrix.is_complex for matrix in every)
+        #: The rows of a matrix that each variable takes.
+        self.width = 2 if self.is_complex else 1
         self.groups = len(given) if len(given) > 1 else self.means and len(self.means.real)
         if self.means and len(given) > 1:
             if len(self.means.real) != len(given):
@@ -82,11 +84,9 @@ class PlannedMatrices:
             self.covs = [self._definite(joint, joint, of_parts=True)]
         if variables and like.is_named:
             kept = positions(variables, spelled_like(variables, self.names), "cov", "the model")
-            rows = [k * (1 + self.is_complex) + j for k in kept for j in range(1 + self.is_complex)]
-            self.names, self.covs = (
-                list(variables),
-                [matrices.submatrix(x, rows) for x in self.covs],
-            )
+            rows = [k * self.width + j for k in kept for j in range(self.width)]
+            self.names = list(variables)
+            self.covs = [matrices.submatrix(x, rows) for x in self.covs]
             if self.means:
                 self.means.take_columns(kept)
         elif variables:
@@ -122,19 +122,17 @@ class PlannedMatrices:
             raise ParameterError(
                 "with sd, cov must be a correlation matrix, with ones on its diagonal"
             )
-        scales = [x for x in _deviations(sd, self.names) for _ in range(1 + self.is_complex)]
+        scales = [x for x in _deviations(sd, self.names) for _ in range(self.width)]
         return [list(map(mul, *rows)) for rows in zip(cov, matrices.outer(scales, 1), strict=True)]
 
     def summary(self, labels: Iterable[Any], sizes: Sequence[Any]) -> Summary:
         """The sums of groups of these sizes, in which every subject has the true mean."""
         assert self.means
-        nothing, rows = (
-            matrices.times(self.cov, 0),
-            Weights.of(self.means).conjugate(self.is_complex),
-        )
+        nothing = matrices.times(self.cov, 0)
+        rows = Weights.of(self.means).conjugate(self.is_complex)
         groups = [
             Group(label, mpq(n), [n * x for x in row], nothing)
-            for label, n, row in zip(labels, sizes, rows[:: 1 + self.is_complex], strict=True)
+            for label, n, row in zip(labels, sizes, rows[:: self.width], strict=True)
         ]
         return Summary([Variable(x, k) for k, x in enumerate(self.names)], groups, self.is_complex)
 
@@ -153,10 +151,8 @@ def _deviations(sd: Any, names: Sequence[str]) -> list[mpq]:
     if isinstance(sd, set | frozenset):
         raise ParameterError("sd must be a list; a set has no order")
     frame = vector_of(sd if containers.is_sequence(sd) else [sd], "sd")
-    values, labels = (
-        frame.vectors[0].piece(),
-        [] if frame.index is None else list(map(str, frame.index)),
-    )
+    values = frame.vectors[0].piece()
+    labels = [] if frame.index is None else list(map(str, frame.index))
     if labels not in ([], list(map(str, range(len(values))))):
         if set(labels) != set(names):
             raise ParameterError(f"sd must have the names of the variables: {', '.join(names)}")
@@ -210,12 +206,11 @@ def _means(means: Any, cov: GivenMatrix, factors: Sequence[str]) -> GivenMatrix:
             + (", with the variables as its rows" if is_transposed else "")
         )
     for label in given.row_labels or ():
-        for text in filter(
-            _labels_no_group, map(str, label if isinstance(label, tuple) else [label])
-        ):
+        texts = map(str, label if isinstance(label, tuple) else [label])
+        if wrong := list(filter(_labels_no_group, texts)):
             raise DataError(
-                f"the row {text!r} of the means does not look like a group; remove or rename it. "
-                "Standard deviations go into --sd (sd=)"
+                f"the row {wrong[0]!r} of the means does not look like a group; remove or rename "
+                "it. Standard deviations go into --sd (sd=)"
             )
     given.order_columns(cov)
     return given

@@ -71,8 +71,11 @@ def plan_of(
 ) -> Plan:
     hypothesis, given = effect.hypothesis, effect.completed(dimensions)
     is_linear_model = "df_error" in hypothesis.parameters
-    needed = ["p"] * (effect.grows) + ["groups"] * hypothesis.has_groups
-    needed += ["df_hypothesis", "predictors"] * is_linear_model
+    needed = ["p"] if effect.grows else []
+    if hypothesis.has_groups:
+        needed.append("groups")
+    if is_linear_model:
+        needed += ["df_hypothesis", "predictors"]
     if missing := [k for k in needed if (given | {"predictors": predictors}).get(k) is None]:
         raise ParameterError(f"a study of {hypothesis.name} needs {' and '.join(missing)}")
     if is_linear_model:

@@ -128,10 +128,8 @@ def _split_files(executor: Executor | None) -> Iterator[tuple[str, str]]:
 
 def _better_split(ratios: Sequence[float]) -> str:
     """From the ratios of the paired Δ to the published one."""
-    is_paired_better, is_published_better = (
-        any(r < 0.9 for r in ratios),
-        any(r > 1 / 0.9 for r in ratios),
-    )
+    is_paired_better = any(r < 0.9 for r in ratios)
+    is_published_better = any(r > 1 / 0.9 for r in ratios)
     if is_paired_better and is_published_better:
         return "mixed"
     if is_paired_better or is_published_better:

@@ -94,8 +94,10 @@ class CriticalValueTable:
         """
         if self.across is None and style in ("csv", "json"):
             keys = ["alpha", "statistic", *(["w"] if self.law not in ROOT_STATISTICS else [])]
-            keys += ["value"] if self.scale else []
-            keys += ["lower", "upper"] if any(cell.lower for cell in self.cells) else []
+            if self.scale:
+                keys.append("value")
+            if any(cell.lower for cell in self.cells):
+                keys += ["lower", "upper"]
             records = [c.parameters | {key: getattr(c, key) for key in keys} for c in self.cells]
             return render_records(style, records)
         across, level = self.across or "alpha", printable("α") if style == "text" else "α"

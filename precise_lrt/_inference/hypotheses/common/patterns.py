@@ -73,7 +73,8 @@ def drawn_words(draws: Draws, p: int) -> str:
     """A pattern of p variables in words. Released vectors depend on it."""
     terms = []
     for order in draws.partition(p) if p > 3 and draws.flag() else [p]:
-        word = WORDS[1 + 2 * draws.flag() + draws.flag()]
+        pair = WORDS[3:5] if draws.flag() else WORDS[1:3]
+        word = pair[1] if draws.flag() else pair[0]
         block = next((k for k in (2, 3) if order > k and not order % k and draws.flag()), 1)
         terms.append(f"{word}({order // block})" + (f" x free({block})" if block > 1 else ""))
     return " + ".join(terms)

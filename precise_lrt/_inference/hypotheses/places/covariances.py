@@ -28,7 +28,7 @@ class OfCovariances:
         hypothesis, n, p = HYPOTHESES[name], places.n, places.p
         members = members_of(groups := given.pop("groups", None), n)
         each_group = hypothesis.has_groups or (
-            hypothesis.takes_groups and given.pop("each_group", 0)
+            hypothesis.takes_groups and given.pop("each_group", False)
         )
         if each_group and len(members) < 2:
             raise ParameterError("this test compares groups: give groups, with at least 2 labels")
@@ -43,24 +43,21 @@ class OfCovariances:
         if "sigma" in hypothesis.stacked_inputs:
             self._others["sigma"] = checked_matrix(given.pop("sigma", ()), "sigma", (p, p))
         self._needs_pseudo = "pseudo" in hypothesis.stacked_inputs
-        pools = (
-            [(own, [np.arange(len(own))]) for own in members]
-            if each_group
-            else [(np.arange(n), members)]
-        )
         is_shared = not places.varies("covariates")
-        self._pools = [
-            (
-                rows if each_group else slice(None),
-                Fitted(own if mean is None else [], len(rows), is_shared),
-            )
-            for rows, own in pools
-        ]
+
+        def fitted(groups: list[Matrices], size: int) -> Fitted:
+            return Fitted(groups if mean is None else [], size, is_shared)
+
+        #: The rows of each covariance matrix, and what is fitted to them.
+        self._pools: list[tuple[Any, Fitted]] = [(slice(None), fitted(members, n))]
+        if each_group:
+            self._pools = [(own, fitted([np.arange(len(own))], len(own))) for own in members]
         fits = self._fits(places.stand_in())
         self.dfs = [y.shape[-1] - rank_of(bases) for y, bases in fits]
         if "p" in hypothesis.parameters and "blocks" not in given:
             given["p"] = p
-        given |= {"field": field} if "field" in hypothesis.parameters else {}
+        if "field" in hypothesis.parameters:
+            given["field"] = field
         self.law = any_law_from(name, **given, df=self.dfs if each_group else self.dfs[0])
         if (order := hypothesis.order(self.law.parameters)) != p or self.law.field != field:
             raise ParameterError(

@@ -41,11 +41,9 @@ class ColumnDiagnostics:
             self._rises = values[0] > self._all.high and all(map(operator.lt, values, values[1:]))
         self._all = self._all.plus(tally)
         self._extremes.add(values)
-        for extreme in {self._all.low, self._all.high} - self._lines.keys():
-            is_list = isinstance(values, list)
-            self._lines[extreme] = lines[
-                values.index(extreme) if is_list else (values == extreme).argmax()
-            ]
+        for end in {self._all.low, self._all.high} - self._lines.keys():
+            place = values.index(end) if isinstance(values, list) else (values == end).argmax()
+            self._lines[end] = lines[place]
 
     def remarks(self, row_word: str, columns: int, is_chosen: bool) -> Iterator[str]:
         """The notes and warnings on the column, after all of it has been added.

@@ -70,6 +70,7 @@ class Observations:
         self._first_missing = ""
         self._size = self.dropped = 0
         self.notes = table.notes
+        self.left_out = selection.left_out
 
     @property
     def factors(self) -> list[str]:
@@ -106,8 +107,9 @@ class Observations:
         self._note_levels(self._level_counts)
 
     def _note_levels(self, counts: Mapping[int, Mapping[Hashable, int]]) -> None:
-        for k in () if self._table.is_array else counts:
-            self.notes += mistyped_levels(self._table.columns[k].name, counts[k])
+        if not self._table.is_array:
+            for k, own in counts.items():
+                self.notes += mistyped_levels(self._table.columns[k].name, own)
 
     def _note_lines(self, used: UsedLines) -> None:
         if self._table.is_file:
@@ -215,10 +217,6 @@ class Observations:
                 "or write complex data as a+bi throughout"
             )
         return stated or bool(readers)
-
-    @property
-    def left_out(self) -> list[str]:
-        return self._selection.left_out
 
     @property
     def responses(self) -> list[Variable]:

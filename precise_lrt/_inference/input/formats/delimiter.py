@@ -59,7 +59,7 @@ def _plausibility(
     is_table = width > 1 and covered > 0.1
     is_clean = is_table and not (delimiter == " " and _has_other_delimiter(lines, rows))
     share = round(covered * numbers[width] / sizes[width], 9)
-    return is_table, found * is_table, is_clean, share, counts[width]
+    return is_table, found if is_table else 0, is_clean, share, counts[width]
 
 
 def _has_other_delimiter(lines: list[str], rows: list[list[str]]) -> bool:

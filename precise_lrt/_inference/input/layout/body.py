@@ -92,7 +92,7 @@ class Body:
         """Yield the rows of data. A row of text is a footnote only if no data follow it."""
         for row in rows:
             if not row[1]:
-                self._blank_rows += self._has_data
+                self._blank_rows += 1 if self._has_data else 0
                 continue
             self.last_line = row[0]
             if self._is_comment(row):

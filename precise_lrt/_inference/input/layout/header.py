@@ -280,7 +280,7 @@ class Header:
         if not count:
             return titles
         is_commented = titles >= count and self._in_comment(rows[titles - 1])
-        start = max(titles - count + (not is_commented), 0)
+        start = max(titles - count + (0 if is_commented else 1), 0)
         while start < titles and start + count < len(rows):
             after = rows[start + count]
             is_settled = is_commented and NumericRow(after, self._outline).numbers_the_columns

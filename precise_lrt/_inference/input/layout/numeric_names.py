@@ -58,7 +58,7 @@ class NumericRow:
             low, high = min(others).value, max(others).value
             # The range of a few values says little.
             width = (high - low + others[0].unit) * (1 if len(others) >= 6 else 3)
-            count += not low - width <= own.value <= high + width
+            count += 0 if low - width <= own.value <= high + width else 1
         return 2 * count > len(self._pairs) > 1
 
     @property

@@ -97,7 +97,8 @@ def best_match(
     for seen, (cell, tally) in enumerate(pairs, 1):
         reach = max(cell.unit, 1e-7 * (abs(cell.value) + tally.deviation))
         has_occurred = cell.value in (0, tally.low, tally.high) and not label
-        for name, values in _statistics(tally, label).items() if tally.size > 1 else ():
+        statistics = _statistics(tally, label) if tally.size > 1 else {}
+        for name, values in statistics.items():
             if any(abs(cell.value - value) < reach for value in values):
                 chances[name].append(1 if has_occurred else reach / max(tally.deviation, reach))
         if max(map(len, chances.values()), default=0) < seen - spare:

@@ -67,7 +67,7 @@ def _parts(rows: list[Row]) -> tuple[list[str], list[str], list[Row]]:
         ):
             header, body = filled(body[0][1]), body[1:]
     labels = [cells[0] for _, cells in body] if is_labelled else []
-    body = [(line, cells[is_labelled:]) for line, cells in body]
+    body = [(line, cells[1:] if is_labelled else cells) for line, cells in body]
     # A triangle without its diagonal has a first or a last row with nothing but a name.
     if labels and not _is_square(body):
         if above and len(filled(above[-1][1])) == 1 and len(filled(body[0][1])) == 1:
