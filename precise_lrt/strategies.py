@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
@@ -19,6 +19,7 @@ from precise_lrt._errors import ParameterError
 from precise_lrt._inference.hypotheses.registry import HYPOTHESES, any_law_from
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import AnyLaw, Law, checked_any_law, checked_law
+from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._tools.validate.cases import (
     AT_A_LEVEL,
     POWER,
@@ -114,7 +115,7 @@ def laws(
     max_groups: int = 4,
     equal_sizes: bool = False,
     variants: bool | None = None,
-) -> Any:
+) -> Law | RootLaw:
     """Draw laws, often with n close to p.
 
     Parameters
@@ -144,7 +145,8 @@ def laws(
     field = field or draw(st.sampled_from(hypothesis.fields))
     variants = not named if variants is None else variants
     draws = _Draws(draw, domain, variants, variants, field == "complex")
-    return any_law_from(hypothesis.name, **hypothesis.draw(draws), field=field)
+    law = any_law_from(hypothesis.name, **hypothesis.draw(draws), field=field)
+    return cast("Law | RootLaw", law)
 
 
 @documented(shared.STRATEGY)

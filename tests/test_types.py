@@ -32,6 +32,17 @@ def test_every_annotation_can_be_evaluated():
     assert sum(bool(typing.get_type_hints(item)) for item in public_objects()) > 200
 
 
+def test_no_public_type_is_any():
+    untyped = {
+        f"{item.__qualname__}: {name}"
+        for item in public_objects()
+        for name, hint in typing.get_type_hints(item).items()
+        if hint is typing.Any and not name.startswith("_")
+    }
+    # These are classes of extras, which only a type checker imports.
+    assert untyped == {"ManovaResult.to_frame: return", "plot: return"}
+
+
 @pytest.mark.parametrize("part", ["of_data", "of_laws", "of_power_and_grading"])
 def test_the_script_that_mypy_checks_runs(part, monkeypatch):
     monkeypatch.chdir(ROOT)

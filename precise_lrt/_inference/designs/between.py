@@ -136,7 +136,7 @@ class BetweenModel:
             for chosen in product(*(levels[:-1] for _, levels in own)):
                 codes = [
                     math.prod(
-                        (cell[k] == level) - (cell[k] == levels[-1])
+                        {level: 1, levels[-1]: -1}.get(cell[k], 0)
                         for (k, levels), level in zip(own, chosen, strict=True)
                     )
                     for cell in self._cells

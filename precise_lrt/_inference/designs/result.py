@@ -6,7 +6,7 @@ import html
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from precise_lrt._common import limits
 from precise_lrt._common.docstrings import shared
@@ -34,6 +34,11 @@ from precise_lrt._inference.results.result import LRTResult
 from precise_lrt._inference.results.root_tests import ROOT_FIELDS, RootTest, root_record
 from precise_lrt._math.laws.root_law import DEFAULT_STATISTIC, ROOT_STATISTICS, root_names
 from precise_lrt._math.proofs.enclosure import Enclosure
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+else:
+    DataFrame = Any  # pandas is an extra, and slow to import.
 
 _SHOWN_DIGITS = 6
 _COUNTS = ("p", "df_hypothesis", "df_error")
@@ -306,7 +311,7 @@ class ManovaResult(Mapping[str, Effect]):
         # The classes keep MathJax from reading a $ in a name as the start of a formula.
         return f'<div class="tex2jax_ignore mathjax_ignore">{table}{notes}</div>'
 
-    def to_frame(self, univariate: bool = False, statistic: str = DEFAULT_STATISTIC) -> Any:
+    def to_frame(self, univariate: bool = False, statistic: str = DEFAULT_STATISTIC) -> DataFrame:
         """A pandas frame of the multivariate or the univariate tests, indexed by effect.
 
         Another `statistic`, or ``"all"``, adds columns such as ``pillai_pvalue``. A p-value that is

@@ -20,7 +20,13 @@ from gmpy2 import mpfr, mpq
 from precise_lrt._common.numbers.precision import result_bits, to_mpf, working
 from precise_lrt._errors import DataError
 from precise_lrt._inference.results.provable import Provable
-from precise_lrt._inference.results.result import WILKS, figure_texts, report_text, usual_f_lines
+from precise_lrt._inference.results.result import (
+    WILKS,
+    Freedom,
+    figure_texts,
+    report_text,
+    usual_f_lines,
+)
 from precise_lrt._math.algebra.eigenvalues import largest_eigenvalues
 from precise_lrt._math.algebra.matrices import Matrix, width_of
 from precise_lrt._math.algebra.rank import rank_of
@@ -74,8 +80,8 @@ class Dimension(Provable):
     dps: int
     approximate_pvalue: mpmath.mpf | None
     f: mpmath.mpf | None = None
-    f_df1: Any = None
-    f_df2: Any = None
+    f_df1: Freedom | None = None
+    f_df2: Freedom | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The dimension as the command prints it in JSON."""

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import mpmath
 from gmpy2 import mpq
@@ -26,6 +26,8 @@ from precise_lrt._inference.results.interval import (
 from precise_lrt._inference.results.provable import Provable, unless_older
 from precise_lrt._math.laws.law import Law
 
+#: Degrees of freedom as a result holds them. They are an mpf unless they are a short fraction.
+Freedom: TypeAlias = int | Fraction | mpmath.mpf
 #: The approximation that other software uses for the p-value: its name, its method and the method's
 #: options.
 Approximation = tuple[str, str, Mapping[str, int]]
@@ -118,10 +120,10 @@ class LRTResult(Provable):
     dropped: int
     notes: tuple[str, ...]
     chi_square: mpmath.mpf | None = None
-    chi_square_df: Any = None
+    chi_square_df: Freedom | None = None
     f: mpmath.mpf | None = None
-    f_df1: Any = None
-    f_df2: Any = None
+    f_df1: Freedom | None = None
+    f_df2: Freedom | None = None
 
     def _classical(self, value: mpmath.mpf | None, *dfs: Any) -> str:
         if value is None:
@@ -214,8 +216,7 @@ def usual_f_lines(texts: Mapping[str, str | None]) -> dict[str, str | None]:
     }
 
 
-def df_value(df: mpq, bits: int) -> Any:
-    """Degrees of freedom as a result holds them: an int, a short `Fraction`, or else an mpf."""
+def df_value(df: mpq, bits: int) -> Freedom:
     if df.denominator == 1:
         return int(df)
     return as_fraction(df) if df.denominator < 10**4 else to_mpf(df, bits)

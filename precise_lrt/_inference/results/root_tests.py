@@ -18,6 +18,7 @@ from precise_lrt._inference.results.dimensions import Dimension, dimensions_of
 from precise_lrt._inference.results.interval import MAHALANOBIS, NONCENTRALITY, SQUARED_CORRELATION
 from precise_lrt._inference.results.provable import Observed, Provable, unless_older
 from precise_lrt._inference.results.result import (
+    Freedom,
     LRTResult,
     df_value,
     figure_texts,
@@ -69,8 +70,8 @@ class RootTest(Provable):
     is_upper_bound: bool
     dps: int
     f: mpmath.mpf | None = None
-    f_df1: Any = None
-    f_df2: Any = None
+    f_df1: Freedom | None = None
+    f_df2: Freedom | None = None
     approximate_pvalue: mpmath.mpf | None = None
 
     def to_dict(self) -> dict[str, Any]:

@@ -40,7 +40,9 @@ def pattern_parts(pattern: Table, field: str = "real") -> tuple[Part, ...]:
 
 
 @documented()
-def symmetry_pattern(p: Number, permutations: Iterable[Any], *, field: str = "real") -> str:
+def symmetry_pattern(
+    p: Number, permutations: Iterable[Number] | Iterable[Iterable[Number]], *, field: str = "real"
+) -> str:
     """The pattern of the covariance matrices that some permutations leave unchanged.
 
     Parameters
@@ -61,7 +63,9 @@ def symmetry_pattern(p: Number, permutations: Iterable[Any], *, field: str = "re
     's1 s2 s3; s2 s1 s3; s3 s3 s4'
     """
     order = arguments.whole(p, "p", 1, limits.MAX_PATTERN_ORDER)
-    listed = list(permutations) if containers.is_sequence(permutations) else [permutations]
+    listed: list[Any] = (
+        list(permutations) if containers.is_sequence(permutations) else [permutations]
+    )
     if listed and not containers.is_sequence(listed[0]):
         listed = [listed]
     images = []

@@ -60,8 +60,8 @@ class MixtureSolution:
     """
 
     rate: mpmath.mpf
-    shapes: tuple[Any, ...]
-    weights: tuple[Any, ...]
+    shapes: tuple[mpmath.mpf | mpmath.mpc, ...]
+    weights: tuple[mpmath.mpf | mpmath.mpc, ...]
 
     @property
     def is_usable(self) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from abc import ABC, abstractmethod
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import gmpy2
 import mpmath
@@ -40,6 +40,7 @@ from precise_lrt._math.numerics.transform import LaplaceTransform, characteristi
 # Guard bits for the sensitivity of a tail to its argument. Those for the size of w itself are added
 # to them.
 _ARGUMENT_GUARD = 192
+Values: TypeAlias = mpmath.mpf | list[mpmath.mpf]
 _pointwise: Decorator[mpmath.mpf, list[mpmath.mpf]] = pointwise(
     shared.POINTS, shared.VALUES, shared.DIGITS
 )
@@ -120,59 +121,59 @@ class Distribution(ABC):
         """The exponent d with which the characteristic function falls: |Φ(t)| ~ t^−d."""
 
     @_pointwise
-    def pdf(self, w: Number | Numbers) -> Any:
+    def pdf(self, w: Number | Numbers) -> Values:
         """The density of W."""
         return for_each_value(w, lambda ws: self._at(Function.PDF, [checked_point(w) for w in ws]))
 
     @_pointwise
-    def cdf(self, w: Number | Numbers) -> Any:
+    def cdf(self, w: Number | Numbers) -> Values:
         """P(W ≤ w)."""
         return for_each_value(w, lambda ws: self._at(Function.CDF, [checked_point(w) for w in ws]))
 
     @_pointwise
-    def sf(self, w: Number | Numbers) -> Any:
+    def sf(self, w: Number | Numbers) -> Values:
         """P(W > w): the p-value of an observed w."""
         return for_each_value(w, lambda ws: self._at(Function.SF, [checked_point(w) for w in ws]))
 
     @_pointwise
-    def logsf(self, w: Number | Numbers) -> Any:
+    def logsf(self, w: Number | Numbers) -> Values:
         """log P(W > w), with all its digits also where it is close to 0."""
         return for_each_value(w, partial(self._logs, Function.SF))
 
     @_pointwise
-    def logcdf(self, w: Number | Numbers) -> Any:
+    def logcdf(self, w: Number | Numbers) -> Values:
         """log P(W ≤ w), with all its digits also where it is close to 0."""
         return for_each_value(w, partial(self._logs, Function.CDF))
 
     @_pointwise
-    def logpdf(self, w: Number | Numbers) -> Any:
+    def logpdf(self, w: Number | Numbers) -> Values:
         """The logarithm of the density of W."""
         return for_each_value(w, lambda ws: [self._logpdf(checked_point(w)) for w in ws])
 
     @_pointwise
-    def pvalue(self, statistic: Number | Numbers) -> Any:
+    def pvalue(self, statistic: Number | Numbers) -> Values:
         """P(Λ ≤ statistic)."""
         return for_each_value(
             statistic, lambda xs: self._at(Function.SF, [self._w_of(x) for x in xs])
         )
 
     @_pointwise
-    def ppf(self, q: Number | Numbers) -> Any:
+    def ppf(self, q: Number | Numbers) -> Values:
         """The w with P(W ≤ w) = q."""
         return for_each_value(q, lambda qs: [self._rounded_quantile(q, False) for q in qs])
 
     @_pointwise
-    def isf(self, q: Number | Numbers) -> Any:
+    def isf(self, q: Number | Numbers) -> Values:
         """The w with P(W > w) = q."""
         return for_each_value(q, lambda qs: [self._rounded_quantile(q, True) for q in qs])
 
     @_pointwise
-    def critical_value(self, alpha: Number | Numbers) -> Any:
+    def critical_value(self, alpha: Number | Numbers) -> Values:
         """The Λ at or below which a test of level alpha rejects."""
         return for_each_value(alpha, lambda alphas: [self._critical(alpha)[0] for alpha in alphas])
 
     @pointwise(shared.POINTS, shared.DIGITS)
-    def cf(self, t: Number | Numbers) -> Any:
+    def cf(self, t: Number | Numbers) -> mpmath.mpc | list[mpmath.mpc]:
         """The characteristic function E[exp(itW)].
 
         Returns

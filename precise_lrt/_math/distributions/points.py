@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from gmpy2 import mpq
 
@@ -13,15 +13,17 @@ from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._errors import ParameterError
 from precise_lrt._math.numerics.quantile import in_supported_range
 
+T = TypeVar("T")
 
-def for_each(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
+
+def for_each(x: Any, function: Callable[[list[Any]], list[T]]) -> T | list[T]:
     """Apply a function of a list to one value or to a sequence, and return the same kind."""
     if containers.is_sequence(x) or containers.is_frame(x):
         return function(list(containers.ordered_entries(x, "the argument")))
     return function([x])[0]
 
 
-def for_each_value(x: Any, function: Callable[[list[Any]], list[Any]]) -> Any:
+def for_each_value(x: Any, function: Callable[[list[Any]], list[T]]) -> T | list[T]:
     """Like `for_each`, but a constant such as `mpmath.pi` is evaluated first."""
     return for_each(x, lambda values: function(list(map(arguments.evaluate_constant, values))))
 

@@ -23,6 +23,8 @@ from precise_lrt._math.laws.root_law import TailPastLimitError
 # A quantile whose error may be larger is left to the oracle.
 _QUANTILE_TOLERANCE = 5e-12
 _LARGEST_EXPONENT = 700
+Values = float | Floats
+Seed = int | np.random.Generator | np.random.RandomState | None
 _elementwise: Decorator[float, Floats] = pointwise()
 
 
@@ -51,64 +53,64 @@ class ArrayDistribution:
         self._oracle = self._curves.oracle
 
     @_elementwise
-    def sf(self, w: ArrayLike) -> Any:
+    def sf(self, w: ArrayLike) -> Values:
         """P(W > w): the p-value of an observed w."""
         return self._each("sf", lambda x: _logistic(self._odds(x)), w, "w")
 
     @_elementwise
-    def cdf(self, w: ArrayLike) -> Any:
+    def cdf(self, w: ArrayLike) -> Values:
         """P(W ≤ w)."""
         return self._each("cdf", lambda x: _logistic(-self._odds(x)), w, "w")
 
     @_elementwise
-    def logsf(self, w: ArrayLike) -> Any:
+    def logsf(self, w: ArrayLike) -> Values:
         """log P(W > w), also where that probability is too small for a float, or rounds to 1."""
         return self._each("logsf", lambda x: _log_logistic(self._odds(x, 1)), w, "w")
 
     @_elementwise
-    def logcdf(self, w: ArrayLike) -> Any:
+    def logcdf(self, w: ArrayLike) -> Values:
         """log P(W ≤ w), also where that probability is too small for a float, or rounds to 1."""
         return self._each("logcdf", lambda x: _log_logistic(-self._odds(x, -1)), w, "w")
 
     @_elementwise
-    def pdf(self, w: ArrayLike) -> Any:
+    def pdf(self, w: ArrayLike) -> Values:
         """The density of W."""
         return self._each("pdf", lambda x: np.exp(self._curves.log_density(x, far=False)), w, "w")
 
     @_elementwise
-    def logpdf(self, w: ArrayLike) -> Any:
+    def logpdf(self, w: ArrayLike) -> Values:
         """The log of the density. Where it is between −1 and 1, its error bound is absolute."""
         return self._each("logpdf", partial(self._curves.log_density, far=True), w, "w")
 
     @_elementwise
-    def pvalue(self, statistic: ArrayLike) -> Any:
+    def pvalue(self, statistic: ArrayLike) -> Values:
         """P(Λ ≤ statistic)."""
         odds = self._curves.log_odds
         points = partial(self._curves.axis.points, is_statistic=self.law.is_likelihood_ratio)
         return self._each("pvalue", lambda x: _logistic(odds(points(x))), statistic, "statistic")
 
     @_elementwise
-    def ppf(self, q: ArrayLike) -> Any:
+    def ppf(self, q: ArrayLike) -> Values:
         """The w with P(W ≤ w) = q; NaN for a q outside [0, 1]."""
         return self._each("ppf", partial(self._quantile, "ppf"), q, "q")
 
     @_elementwise
-    def isf(self, q: ArrayLike) -> Any:
+    def isf(self, q: ArrayLike) -> Values:
         """The w with P(W > w) = q; NaN for a q outside [0, 1]."""
         return self._each("isf", partial(self._quantile, "isf"), q, "q")
 
     @_elementwise
-    def critical_value(self, alpha: ArrayLike) -> Any:
+    def critical_value(self, alpha: ArrayLike) -> Values:
         """The Λ at or below which a test of level alpha rejects."""
         return self._each(
             "critical_value", partial(self._quantile, "critical_value"), alpha, "alpha"
         )
 
-    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Values:
         """Random values of W. `random_state` is a seed, a `Generator` or a `RandomState`."""
         try:
-            is_legacy = isinstance(random_state, np.random.RandomState)
-            generator = random_state if is_legacy else np.random.default_rng(random_state)
+            if not isinstance(generator := random_state, np.random.RandomState):
+                generator = np.random.default_rng(random_state)
             # The log odds of a continuous variable are logistic.
             values = np.asarray(generator.logistic(size=size))
         except (TypeError, ValueError) as error:
@@ -143,7 +145,9 @@ class ArrayDistribution:
         """The ends of the range of W."""
         return 0.0, float(self._curves.axis.end)
 
-    def _each(self, name: str, function: Callable[[Floats], Floats], given: Any, label: str) -> Any:
+    def _each(
+        self, name: str, function: Callable[[Floats], Floats], given: Any, label: str
+    ) -> Values:
         lost = 0
 
         def completed(x: Floats) -> Floats:
@@ -156,7 +160,7 @@ class ArrayDistribution:
                 lost += np.isnan(values[left]).sum()
             return values
 
-        result = elementwise(completed, partial(self._from_oracle, name), given, label)
+        result: Values = elementwise(completed, partial(self._from_oracle, name), given, label)
         if lost:
             warnings.warn(
                 f"{name} is NaN where a tail of {self.law!r} is below "

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from fractions import Fraction
 from typing import Any, ClassVar
 
+from precise_lrt._common.numbers.arguments import Number
+
 
 class AnyLaw(ABC):
     """The null law of a statistic. `Law` and `RootLaw` are its two kinds."""
@@ -21,7 +23,7 @@ class AnyLaw(ABC):
         """The dimensions and sizes the law was made with."""
 
     @abstractmethod
-    def power(self, c: Any) -> "AnyLaw":
+    def power(self, c: Number) -> "AnyLaw":
         """The law of the statistic raised to a power."""
 
     @abstractmethod

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from precise_lrt._common.numbers.arguments import choice
+from precise_lrt._common.numbers.arguments import Number, choice
 from precise_lrt._errors import ParameterError
 from precise_lrt._math.laws.any_law import AnyLaw
 from precise_lrt._math.laws.call_text import call_text
@@ -83,7 +83,7 @@ class RootLaw(AnyLaw):
         """
         raise not_a_likelihood_ratio(self)
 
-    def power(self, c: Any) -> NoReturn:
+    def power(self, c: Number) -> NoReturn:
         """Raise `ParameterError`, since only a likelihood ratio can be raised to a power.
 
         Parameters

@@ -17,6 +17,7 @@ from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._math.numerics.contour import Function
 from precise_lrt._math.proofs.enclosure import Enclosure, exactly
 
+Enclosures = Enclosure | list[Enclosure]
 _pointwise: Decorator[Enclosure, list[Enclosure]] = pointwise(shared.POINTS, shared.ENCLOSURES)
 
 
@@ -52,49 +53,49 @@ class Proof:
             else RatioProver(checked_law(law), self.dps)
         )
 
-    def _at(self, function: Function, w: Any) -> Any:
+    def _at(self, function: Function, w: Any) -> Enclosures:
         return for_each(w, lambda ws: [self._prover.value(function, checked_point(w)) for w in ws])
 
-    def _quantiles(self, q: Any, upper: bool) -> Any:
+    def _quantiles(self, q: Any, upper: bool) -> Enclosures:
         return for_each(q, lambda qs: [self._prover.quantile(UnitValue(q, "q"), upper) for q in qs])
 
     @_pointwise
-    def pdf(self, w: Number | Numbers) -> Any:
+    def pdf(self, w: Number | Numbers) -> Enclosures:
         """The density of W."""
         return self._at(Function.PDF, w)
 
     @_pointwise
-    def cdf(self, w: Number | Numbers) -> Any:
+    def cdf(self, w: Number | Numbers) -> Enclosures:
         """P(W ≤ w)."""
         return self._at(Function.CDF, w)
 
     @_pointwise
-    def sf(self, w: Number | Numbers) -> Any:
+    def sf(self, w: Number | Numbers) -> Enclosures:
         """P(W > w): the p-value of an observed w."""
         return self._at(Function.SF, w)
 
     @_pointwise
-    def logsf(self, w: Number | Numbers) -> Any:
+    def logsf(self, w: Number | Numbers) -> Enclosures:
         """log P(W > w)."""
         return for_each(w, lambda ws: [self._prover.logsf(checked_point(w)) for w in ws])
 
     @_pointwise
-    def pvalue(self, statistic: Number | Numbers) -> Any:
+    def pvalue(self, statistic: Number | Numbers) -> Enclosures:
         """P(Λ ≤ statistic)."""
         return for_each(statistic, lambda xs: list(map(self._prover.pvalue, xs)))
 
     @_pointwise
-    def ppf(self, q: Number | Numbers) -> Any:
+    def ppf(self, q: Number | Numbers) -> Enclosures:
         """The w with P(W ≤ w) = q."""
         return self._quantiles(q, False)
 
     @_pointwise
-    def isf(self, q: Number | Numbers) -> Any:
+    def isf(self, q: Number | Numbers) -> Enclosures:
         """The w with P(W > w) = q."""
         return self._quantiles(q, True)
 
     @_pointwise
-    def critical_value(self, alpha: Number | Numbers) -> Any:
+    def critical_value(self, alpha: Number | Numbers) -> Enclosures:
         """The Λ at or below which a test of level alpha rejects."""
         return for_each(alpha, lambda alphas: [critical_enclosures(self, a)[0] for a in alphas])
 

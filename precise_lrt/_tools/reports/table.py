@@ -115,9 +115,10 @@ class CriticalValueTable:
             entries.sort(key=lambda entry: levels.index(entry[0].get("alpha")))
         return two_way(style, entries)
 
-    def to_dict(self) -> Any:
+    def to_dict(self) -> list[dict[str, str]]:
         """The table as the command prints it in JSON: a list with a dict for each cell."""
-        return json.loads(self.render("json"))
+        cells: list[dict[str, str]] = json.loads(self.render("json"))
+        return cells
 
     def __repr__(self) -> str:
         return self.render()

@@ -24,7 +24,7 @@ from precise_lrt._math.laws.parameters import SIZE_NAMES, TEXT_NAMES, dfs_of
 from precise_lrt._tools.symbolic.factorisation import factorise
 from precise_lrt._tools.symbolic.models import model_at, model_of, paired_model, product_model
 from precise_lrt._tools.symbolic.own_laws import betas_at, has_n, linear_model
-from precise_lrt._tools.symbolic.ratios import Model, n
+from precise_lrt._tools.symbolic.ratios import Expr, Model, n
 from precise_lrt._tools.symbolic.results import Derivation, Verification, exact_rational
 
 # p × groups: the number of Gamma factors written out.
@@ -152,8 +152,8 @@ def _model(law: Law, split: str | None) -> tuple[Model, Rational]:
 @documented(shared.DERIVATION)
 def verify(
     law: Law | str | Callable[..., Law],
-    shapes: Iterable[Any] | None = None,
-    rates: Iterable[Any] | None = None,
+    shapes: Iterable[Number | Expr] | None = None,
+    rates: Iterable[Number | Expr] | None = None,
     *,
     split: str | None = None,
     power: Number = 1,

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy
 from sympy import Rational
@@ -11,7 +11,7 @@ from precise_lrt._inference.hypotheses.common.notation import Pairing, Quotient
 
 n = sympy.Symbol("n", positive=True)
 h = sympy.Symbol("h", positive=True)
-Expr = Any
+Expr: TypeAlias = sympy.Expr
 
 
 class Gamma(NamedTuple):

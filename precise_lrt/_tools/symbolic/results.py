@@ -14,6 +14,7 @@ from precise_lrt._common import containers, limits
 from precise_lrt._common.docstrings import shared
 from precise_lrt._common.docstrings.decorator import documented
 from precise_lrt._common.numbers import arguments
+from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.printing import with_printable_repr
 from precise_lrt._errors import ParameterError
 from precise_lrt._tools.symbolic.factorisation import Factorisation, Rate
@@ -175,7 +176,9 @@ class Derivation:
 
     @documented(shared.DERIVATION)
     def verify(
-        self, shapes: Iterable[Any] | None = None, rates: Iterable[Any] | None = None
+        self,
+        shapes: Iterable[Number | Expr] | None = None,
+        rates: Iterable[Number | Expr] | None = None,
     ) -> Verification:
         """Check the derived shapes, or a list of your own, in exact arithmetic.
 

@@ -20,6 +20,7 @@ from precise_lrt._math.distributions.base import Distribution, eigenvalues_of
 from precise_lrt._math.exact import exact
 from precise_lrt._math.laws.law import AnyLaw, checked_any_law, checked_law, expression, raised_to
 from precise_lrt._math.laws.parameters import TEXT_NAMES, beta_terms
+from precise_lrt._math.proofs.enclosure import Enclosure
 from precise_lrt._math.proofs.proof import Proof
 from precise_lrt._math.scales import DEFAULT_SCALE, RisingScale, scale_of
 from precise_lrt._tools.power.power import non_null, statistical_power
@@ -99,7 +100,7 @@ class Case:
                 f"the scale {self.scale} is for {', '.join(functions)}; not for {self.function}"
             )
 
-    def on(self, distribution: Distribution | Proof) -> Any:
+    def on(self, distribution: Distribution | Proof) -> mpmath.mpf | Enclosure:
         """The function's value under another distribution.
 
         Parameters
