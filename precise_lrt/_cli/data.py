@@ -4,7 +4,7 @@ import inspect
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, get_type_hints
 
 import click
 
@@ -97,6 +97,8 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
     test = _TESTS[name.replace("-", "_")]
     given = _arguments(name, _accepted(test), values)
     others = root_names(values["statistic"] or DEFAULT_STATISTIC)
+    if not _may_have_roots(test, given):
+        _refuse_root_options(name, values)
     level = values["confidence"] and checked_confidence(values["confidence"])
     source = data_file(file, values)
     given |= {key: values[key] for key in ("drop_missing", "field", "dps")}
@@ -110,14 +112,25 @@ def test_command(name: str, file: str, style: str, **values: Any) -> None:
                 "--matrix, and the sample size with -n"
             ) from None
         raise
+    if not isinstance(result, WilksResult):  # Only the data show whether there are two variables.
+        _refuse_root_options(name, values)
+    interval = result.confidence_interval(level) if level else None
+    _report(result, others, values["dimensions"], interval, values["prove"], style)
+
+
+def _may_have_roots(test: Callable[..., LRTResult], given: options.Values) -> bool:
+    """Whether the result may have the other MANOVA statistics and canonical correlations."""
+    is_linear = issubclass(get_type_hints(test)["return"], WilksResult)
+    return is_linear and "pattern" not in given and len(given.get("blocks", ())) <= 2
+
+
+def _refuse_root_options(name: str, values: options.Values) -> None:
     for option in ("statistic", "dimensions"):
-        if values[option] and not isinstance(result, WilksResult):
+        if values[option]:
             raise ParameterError(
                 f"{name} does not take --{option}; only tests of means without a pattern, and of "
                 "two blocks, do"
             )
-    interval = result.confidence_interval(level) if level else None
-    _report(result, others, values["dimensions"], interval, values["prove"], style)
 
 
 def _report(

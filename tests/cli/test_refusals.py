@@ -6,6 +6,8 @@ import sys
 import pytest
 from support import ROOT
 
+from precise_lrt._cli.main import main
+
 PLAN = "--means examples/planned_means.csv --cov examples/planned_cov.csv"
 STUDY = f"manova {PLAN} --between diet"
 HEADER = "law,p,n,blocks,function,at,value"
@@ -83,3 +85,13 @@ def test_the_progress_bar_of_a_terminal_stays_out_of_the_results(cli, monkeypatc
     monkeypatch.setenv("TERM", "xterm")
     status, out, shown = cli(line)
     assert (status, out) == plain[:2] and "━" in shown and "━" not in plain[2]
+
+
+@pytest.mark.parametrize("option", ["--statistic=roy", "--dimensions"])
+@pytest.mark.parametrize(
+    "test", ["sphericity", "independence --blocks 1,1,2", "null-mean --pattern exchangeable(4)"]
+)
+def test_a_misplaced_option_is_refused_before_the_file_is_opened(test, option, capsys):
+    name, *others = test.split()
+    assert main(["test", name, "no such file.csv", *others, option]) == 2
+    assert f"{name} does not take {option.partition('=')[0]};" in capsys.readouterr().err

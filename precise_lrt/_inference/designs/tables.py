@@ -4,10 +4,10 @@ import html
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from precise_lrt._common.numbers.formatting import decimal_text, df_text
 from precise_lrt._common.numbers.printing import printable
 from precise_lrt._common.output.render import Name, render
 from precise_lrt._inference.results.dimensions import DIMENSION_FIELDS
+from precise_lrt._inference.results.result import figure_text
 
 HEADINGS = {
     "df_hypothesis": "df", "df_error": "error df", "statistic": "Wilks' Λ", "pvalue": "exact p",
@@ -35,8 +35,7 @@ def _text(key: str, value: Any, digits: int) -> str:
         return Name(value or "")
     if value is None or isinstance(value, str):
         return value or ""
-    is_freedom = isinstance(value, int) or key.startswith("f_df")
-    return (df_text if is_freedom else decimal_text)(value, digits)
+    return figure_text(key, value, digits)
 
 
 def json_record(record: Record, digits: int) -> Record:

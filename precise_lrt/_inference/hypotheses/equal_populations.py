@@ -136,7 +136,7 @@ def _of_regressions(sample: Sample, whole: Summary) -> LRTResult:
     weights = [group.df + 1 for group in groups]
     total = sample.determinant(matrices.times(joint.error, 1 / sum(weights)), -1)
     conventions = ReportingConventions("equal intercepts, slopes and covariance matrices")
-    return sample.result(law, [*sample.group_terms(weights), total], conventions)
+    return sample.result(law, [*sample.group_terms(weights), total], conventions, each_group=True)
 
 
 def _formula(dims: Dimensions) -> Formula:

@@ -222,10 +222,12 @@ def df_value(df: mpq, bits: int) -> Freedom:
     return as_fraction(df) if df.denominator < 10**4 else to_mpf(df, bits)
 
 
+def figure_text(name: str, value: Any, digits: int) -> str:
+    """A count or degrees of freedom exactly, if that is short; any other figure to these digits."""
+    return (df_text if isinstance(value, int) or "df" in name else decimal_text)(value, digits)
+
+
 def figure_texts(result: Any, names: Sequence[str], digits: int) -> dict[str, Any]:
     """These figures of a result as text, or None where it has none."""
     values = {name: getattr(result, name) for name in names}
-    return {
-        name: None if x is None else (df_text if "df" in name else decimal_text)(x, digits)
-        for name, x in values.items()
-    }
+    return {name: None if x is None else figure_text(name, x, digits) for name, x in values.items()}

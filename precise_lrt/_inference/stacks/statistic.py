@@ -65,12 +65,19 @@ class _Input:
     def _cut(self, array: Matrices, pixels: tuple[int, ...], start: int, stop: int) -> Matrices:
         if not self.pixels and self.name != "cov":
             return array[np.newaxis]
-        array = np.broadcast_to(array, pixels + self.own_shape)
-        steps = array.strides
-        if all(steps[k - 1] == steps[k] * pixels[k] for k in range(1, len(pixels))):
-            return array.reshape(-1, *self.own_shape)[start:stop]
-        # Reshaping this would copy the whole stack.
-        return array[np.unravel_index(np.arange(start, stop), pixels)]
+        return cut_pixels(array, pixels, self.own_shape, slice(start, stop))
+
+
+def cut_pixels(
+    array: Matrices, pixels: tuple[int, ...], own_shape: tuple[int, ...], span: slice
+) -> Matrices:
+    """A run of the pixels, along one first axis, of an array that broadcasts to them."""
+    array = np.broadcast_to(array, pixels + own_shape)
+    steps = array.strides
+    if all(steps[k - 1] == steps[k] * pixels[k] for k in range(1, len(pixels))):
+        return array.reshape(-1, *own_shape)[span]
+    # Reshaping this would copy the whole stack.
+    return array[np.unravel_index(np.arange(span.start, span.stop), pixels)]
 
 
 def stacked_w(

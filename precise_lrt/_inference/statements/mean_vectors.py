@@ -10,8 +10,9 @@ from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.input.columns.frames import Frame
 from precise_lrt._inference.input.columns.labels import label_text
 from precise_lrt._inference.input.columns.libraries import frame_of
+from precise_lrt._inference.input.columns.observations import Observations
 from precise_lrt._inference.input.options import is_file
-from precise_lrt._inference.input.shapes.sources import keys_of
+from precise_lrt._inference.input.shapes.sources import keys_of, selected
 from precise_lrt._inference.samples.summary import Summary
 from precise_lrt._inference.statements.combinations import (
     Weights,
@@ -94,8 +95,8 @@ def _two_samples(x: Any, y: Any, covariates: Any, options: AnyTest) -> Summary:
     if covariates is not None and not keys_of(covariates):
         raise ParameterError("with two tables, covariates must name columns that both have")
     first, second = (from_data(sample, None, options, covariates=covariates) for sample in (x, y))
-    if first.is_complex != second.is_complex:
-        return _two_samples(x, y, covariates, options | {"field": "complex"})
+    if first.is_complex or second.is_complex:
+        first, second = first.as_complex(), second.as_complex()
     second = second.of_variables(_counterparts(first, second))
     groups = [replace(first.groups[0], label="x"), replace(second.groups[0], label="y")]
     notes = [*first.notes, *(f"{note} (y)" for note in second.notes)]
@@ -106,14 +107,19 @@ def _partners(x: Any, y: Any, groups: Any, covariates: Any, options: AnyTest) ->
     """The columns of y that are measurements, in the order of their counterparts in x."""
     if is_file(x) or is_file(y):
         raise ParameterError("pairs from a file must stand in its rows: give columns and minus")
-    lenient: AnyTest = options | {"drop_missing": True}
-    first = from_data(x, groups, lenient, covariates=covariates).of_responses()
-    second = from_data(y, None, lenient | {"field": None})
+    first = _responses(x, options["columns"], groups, covariates)
+    second = _responses(y, options["columns"])
     frame, kept = frame_of(y, "y"), [second.variables[k].slot for k in _counterparts(first, second)]
     names = [f"{frame.names[k]} of y" for k in kept]
     if frame.size != (size := frame_of(x, "data").size):
         raise DataError(f"pairs need samples of one size, not {size} and {frame.size}")
     return replace(frame, vectors=[frame.vectors[k] for k in kept], given_names=names)
+
+
+def _responses(data: Any, columns: Any, groups: Any = None, covariates: Any = None) -> Summary:
+    """The variables that a test would take from a table. Nothing is summed."""
+    with selected(data, columns, groups, None, covariates, least=1) as (table, chosen):
+        return Summary(Observations(table, chosen).responses, [], False, left_out=chosen.left_out)
 
 
 def _counterparts(first: Summary, second: Summary) -> list[int]:

@@ -17,7 +17,7 @@ from precise_lrt._inference.samples.summary import Summary
 from precise_lrt._inference.samples.terms import Terms
 from precise_lrt._math.algebra.matrices import Matrix
 from precise_lrt._math.laws import parameters
-from precise_lrt._math.laws.law import PRODUCT, Law
+from precise_lrt._math.laws.law import Law
 
 
 class Sample(Terms):
@@ -39,10 +39,14 @@ class Sample(Terms):
         terms: Sequence[Term],
         conventions: ReportingConventions,
         contrasts: Sequence[Sequence[int]] = (),
+        each_group: bool = False,
     ) -> LRTResult:
-        """The test by Λ = Π terms. `contrasts` are given if it depends on nothing else."""
+        """The test by Λ = Π terms. `contrasts` are given if it depends on nothing else.
+
+        `each_group` says that each group has its own matrix, where the law does not show it.
+        """
         if not conventions.is_robust:
-            each_group = law.name == PRODUCT or len(parameters.dfs_of(law.parameters)) > 1
+            each_group = each_group or len(parameters.dfs_of(law.parameters)) > 1
             self.summary.notes += kurtosis_warnings(
                 self.summary.unadjusted or self.summary,
                 float(law.degrees_of_freedom),

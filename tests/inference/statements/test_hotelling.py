@@ -8,6 +8,7 @@ from scipy import stats
 from support import INPUTS, approx
 
 import precise_lrt as lrt
+from precise_lrt._inference.statements import inputs
 
 DATA = pd.read_csv(INPUTS / "pairs.csv")
 BEFORE, AFTER = DATA.filter(like="pre"), DATA.filter(like="post")
@@ -91,3 +92,14 @@ def test_the_dropped_rows_of_both_samples_are_counted():
     x, y = [[1, 2], [3, 1], [None, 4], [2, 6]], [[5, 1], [None, 1], [4, None], [7, 4], [6, 9]]
     result = lrt.hotelling_test(x, y, drop_missing=True)
     assert (result.dropped, result.sizes) == (3, (3, 3))
+
+
+def test_each_table_is_summed_once(monkeypatch):
+    calls, summarise = [], inputs.summarise
+    monkeypatch.setattr(inputs, "summarise", lambda *a, **k: calls.append(1) or summarise(*a, **k))
+    x, y, z = np.random.default_rng(0).integers(-99, 99, (3, 9, 2))
+    assert lrt.hotelling_test(x, y, paired=True).pvalue == lrt.hotelling_test(x - y).pvalue
+    assert len(calls) == 2
+    mixed = lrt.hotelling_test(x, y + 1j * z)
+    assert len(calls) == 4
+    assert mixed.pvalue == lrt.hotelling_test(x, y + 1j * z, field="complex").pvalue

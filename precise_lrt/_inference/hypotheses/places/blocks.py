@@ -9,6 +9,7 @@ import numpy as np
 
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.stacks.stack import Matrices
+from precise_lrt._inference.stacks.statistic import cut_pixels
 from precise_lrt._math.float64.floats import as_floats, is_wider_than_float, numeric_array
 
 # Smaller blocks spend their time in Python, and larger ones miss the processor's cache.
@@ -75,10 +76,7 @@ class Places:
             yield span, self.shared | {name: self._variables(name, cut) for name in varying}
 
     def _cut(self, span: slice, array: Matrices) -> Matrices:
-        array = np.broadcast_to(array, self.shape + array.shape[-2:])
-        if len(self.shape) == 1:
-            return array[span]
-        return array[np.unravel_index(np.arange(span.start, span.stop), self.shape)]
+        return cut_pixels(array, self.shape, array.shape[-2:], span)
 
     def _variables(self, name: str, cut: Callable[[Matrices], Matrices]) -> Matrices:
         values = cut(self._arrays[name])
