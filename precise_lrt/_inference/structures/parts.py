@@ -27,7 +27,7 @@ _EQUAL, _DISTINCT = 1e-12, 1e-8
 # A relative squared length below this counts as 0. It is above the squared error of an eigenvector,
 # and below any true link between eigenspaces.
 _NEGLIGIBLE = 1e-10
-_ATTEMPTS = 8
+_ATTEMPTS, _MAX_SWEEPS = 8, 60
 
 
 class Part(NamedTuple):
@@ -127,7 +127,7 @@ def _eigenspaces(member: list[Vector], is_complex: bool) -> list[list[Vector]]:
 def _make_orthogonal(rows: list[list[Any]], conjugate: Callable[[Any], Any]) -> None:
     """Orthogonalise the rows by one-sided Jacobi rotations. mpmath's `eigsy` is far too slow."""
     tolerance = 2e-16 * len(rows) ** 0.5
-    for _ in range(60):
+    for _ in range(_MAX_SWEEPS):
         squares, is_done = [abs(dot(row, conjugate(row))) for row in rows], True
         for i, j in combinations(range(len(rows)), 2):
             first, second = rows[i], rows[j]

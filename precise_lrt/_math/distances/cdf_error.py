@@ -25,7 +25,7 @@ from precise_lrt._math.numerics.contour import Function
 
 # Digits. The error has a few smooth peaks, and at least half of the grid is placed on them.
 _GRID_POINTS = 160
-_MAX_SURVEYS = 30
+_MAX_SURVEYS, _MAX_STEPS = 30, 200
 # A peak whose height on the grid is at least this fraction of the highest may be the true maximum.
 _CANDIDATE_RATIO = 0.7
 # The grid does not distinguish errors whose relative difference is below this.
@@ -172,12 +172,12 @@ def _local_maximum(
 
     old, new = (low, gap(low)), (high, gap(high))
     if old[1] * new[1] > 0:
-        raise PrecisionError("the place of the largest error was not found")
-    for _ in range(200):
+        raise PrecisionError("the densities do not cross where the largest error seemed to be")
+    for _ in range(_MAX_STEPS):
         w = mpq(new[0] - new[1] * (new[0] - old[0]) / (new[1] - old[1]))
         latest = (w, gap(w))
         if not latest[1] or abs(w - old[0]) * 2**bits < w:
             return w
         old = new if latest[1] * new[1] < 0 else (old[0], old[1] / 2)
         new = latest
-    raise PrecisionError("the place of the largest error was not found")
+    raise PrecisionError("the search for the place of the largest error did not converge")

@@ -17,7 +17,7 @@ from precise_lrt._math.numerics.contour import Function, Inverter
 
 ORACLE_DIGITS = 16
 _BITS = 56
-_ORIGIN_NODES = 20
+_ORIGIN_NODES, _SHORTEST_ORIGIN = 20, 1e-300
 # Extrapolation from [w/3, w] to 0 magnifies errors by 3.7 a node.
 _ORIGIN_LOSS = 2 * _ORIGIN_NODES
 _ORIGIN_FUNCTIONS = (Function.CDF, Function.PDF)
@@ -110,7 +110,7 @@ class Sampler:
         decay, end = self._kernel.decay, self._centre / 4
         with working(self.precision):
             limits = [self.log_density_factor() - gmpy2.log(decay), self.log_density_factor()]
-            while end > 1e-300:
+            while end > _SHORTEST_ORIGIN:
                 origin = self._fitted_origin(end)
                 misses = (abs(a - b) for a, b in zip(origin.at(mpfr(0)), limits, strict=True))
                 if (miss := max(misses)) < gmpy2.exp2(2 - self._origin_bits):

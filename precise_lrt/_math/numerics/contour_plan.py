@@ -37,7 +37,7 @@ _PLANNING_MARGIN = 5.0
 _LEFT_EDGE_FRACTIONS = (0.85, 0.72, 0.58, 0.45, 0.32, 0.2, 0.1, 0.04)
 # A usual contour has 7 to 9 samples. Speed on the contour, which is widened if it needs more than
 # this. Digits on the left edge, where it caps their density.
-_MAX_SAMPLES = 120
+_MAX_SAMPLES, _MAX_WIDENINGS = 120, 12
 # Digits. Where M falls like a smaller power of s than this, its variance would space the samples
 # too widely.
 _TINY_DECAY = 0.005
@@ -95,7 +95,7 @@ class ContourPlan:
                 # the curvature in `_survey_contour` is about half that of exp(sw).
                 variance = max(variance, self.middle / self._clearance / 4)
             # Speed. Tripling 12 times spans five powers of ten; after that we raise.
-            for _ in range(12):
+            for _ in range(_MAX_WIDENINGS):
                 self._targets = [target for end in ends for target in self._targets_at(end)]
                 if self._survey_contour(variance, centre):
                     break

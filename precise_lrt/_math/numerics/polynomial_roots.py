@@ -9,6 +9,8 @@ from gmpy2 import mpfr
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.numerics.series import derivative, value_at
 
+_STEPS_PER_BIT = 4
+
 
 def real_roots(polynomial: Sequence[mpfr]) -> list[mpfr]:
     """The simple real roots in increasing order. Those of the derivative separate them."""
@@ -36,7 +38,7 @@ def _root_between(polynomial: Sequence[mpfr], slope: Sequence[mpfr], low: mpfr, 
     sizes = [abs(coefficient) for coefficient in polynomial]
     precision = gmpy2.get_context().precision
     x = (low + high) / 2
-    for _ in range(4 * precision):
+    for _ in range(_STEPS_PER_BIT * precision):
         value = value_at(polynomial, x)
         if abs(value) <= gmpy2.div_2exp(value_at(sizes, abs(x)), precision - 6):
             return x

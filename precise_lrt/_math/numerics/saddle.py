@@ -14,6 +14,8 @@ from precise_lrt._math.numerics.transform import Evaluator, InvertibleTransform
 ROUGH_ACCURACY = 6
 _SQRT_TAU = math.sqrt(math.tau)
 
+_MAX_STEPS = 500
+
 
 class Saddle(NamedTuple):
     w: mpfr
@@ -52,7 +54,7 @@ def find_saddle(transform: InvertibleTransform, evaluate: Evaluator, w: mpfr) ->
     below = above = None
     # The constants below affect only the speed, since any point near the saddle serves. A step
     # changes the distance by e^8 at most, so that it cannot overflow.
-    for _ in range(500):
+    for _ in range(_MAX_STEPS):
         point = distance - rate
         mean, variance, third = transform.guide_cumulants(point)
         spread = gmpy2.sqrt(variance)

@@ -9,6 +9,7 @@ from support import assert_digits
 import precise_lrt as lrt
 from precise_lrt._common.numbers.precision import working
 from precise_lrt._math.algebra import determinant, large_determinant
+from precise_lrt._math.algebra.blas import check_product
 
 
 def with_known_determinant(order, spread, seed):
@@ -75,3 +76,55 @@ def test_collinear_columns_are_still_named():
     rows[:, 30] = (rows[:, 3] / 3 + rows[:, 4] / 7).round(4)
     with pytest.warns(lrt.RoundingWarning, match="'30'"):
         lrt.sphericity_test(rows)
+
+
+def exchangeable(correlation, last_unit=1):
+    units = [*[1] * 39, last_unit]
+    matrix = [
+        [a * b * (correlation if i != j else mpq(1)) for j, b in enumerate(units)]
+        for i, a in enumerate(units)
+    ]
+    return matrix, (1 - correlation) ** 39 * (1 + 39 * correlation) * last_unit**2
+
+
+@pytest.mark.parametrize(
+    ("case", "fault"),
+    [
+        pytest.param((mpq(1, 3), mpq(2) ** 500), None, id="past the exponents of floats"),
+        pytest.param((1 - mpq(1, 2**80),), None, id="singular in floats"),
+        pytest.param((1 - mpq(1, 2**45),), None, id="a large residual"),
+        pytest.param((mpq(1, 3),), lambda x: x * 2.0**40, id="a huge inverse"),
+        pytest.param((mpq(1, 3),), lambda x: x * 2.0**-20, id="an inverse far too small"),
+        pytest.param((mpq(1, 3),), lambda x: x * 1.01, id="an inverse that is a little wrong"),
+    ],
+)
+def test_each_fallback_ends_in_the_right_value(monkeypatch, case, fault):
+    if fault:
+        invert = np.linalg.inv
+        monkeypatch.setattr(np.linalg, "inv", lambda x: fault(invert(x)))
+    matrix, exact = exchangeable(*case)
+    assert determinant.is_worthwhile_for_order(len(matrix), 100)
+    assert large_determinant.log_determinant(matrix, 100) is None
+    with working(200):
+        assert abs(determinant.log_determinant(matrix, 100)[0] - gmpy2.log(exact)) < mpq(1, 2**100)
+
+
+@pytest.mark.parametrize(
+    ("correlation", "variance"),
+    [(mpq(1, 3), -1), (mpq(-1, 2), 1), (mpq(99), 1), (mpq(-99), 1)],
+    ids=["a negative variance", "indefinite", "a huge entry", "a huge negative entry"],
+)
+def test_each_fallback_for_an_indefinite_matrix_ends_in_an_error(correlation, variance):
+    matrix, _ = exchangeable(correlation)
+    matrix[5][5] *= variance
+    assert large_determinant.log_determinant(matrix, 100) is None
+    with pytest.raises(lrt.DataError, match="not positive definite"):
+        determinant.log_determinant(matrix, 100)
+
+
+def test_a_wrong_matrix_product_raises():
+    left = np.arange(9.0).reshape(3, 3)
+    check_product(left, left, right := (left @ left).astype(np.int64))
+    right[1, 2] += 1
+    with pytest.raises(lrt.PrecisionError, match="reinstall NumPy"):
+        check_product(left, left, right)
