@@ -1,3 +1,3 @@
 """The version, in a module that imports nothing, for the build and for every layer."""
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"

@@ -89,6 +89,14 @@ JSON_COMMANDS = [
     f"power equal-means {PLAN} -n 9 --statistic roy {SIMULATE}",
     f"power manova {PLAN} --between diet -n 9:10 --statistic pillai {SIMULATE}",
     f"sample-size compound-symmetry --cov EXAMPLES/planned_cov.csv {SIMULATE}",
+    f"quantile {LAW} --scale deviance",
+    f"table {LAW} --scale correction --across n -j 1",
+    f"delta-table {LAW} --methods near-exact-4:paired,box-2 -j 1",
+    "vectors --function power --count 2 --dps 6 -j 1",
+    "test hotelling EXAMPLES/sides.csv --confidence 0.9",
+    "test equal-means EXAMPLES/iris.csv --group Species --pattern exchangeable(4)",
+    "test sphericity EXAMPLES/training.csv --columns skill,score --covariates hours",
+    "manova EXAMPLES/plots.csv --columns y1,y2 --between water --confidence 0.9",
 ]
 JOURNALS = {
     "table": "table equal-covariances -p 2:3 --sizes 5,8 --alpha 0.05 -j 1 --format csv",
@@ -98,6 +106,8 @@ JOURNALS = {
     "roots": f"table {ROOT_LAW} --alpha 0.05 -j 1 --format csv",
     "paths": "table path-model --paths x2~x1;x3~x2 -n 9:10 --alpha 0.05 -j 1 --format csv",
     "fitted": f"table {LAW} --moments 2 --power 3 --alpha 0.05,0.01 -j 1 --format csv",
+    "deltas": f"delta-table {LAW} --methods near-exact-4,box-2 -j 1 --format csv",
+    "scaled": f"table {LAW} --scale deviance --alpha 0.05 -j 1 --format csv",
 }
 ROOT_LAWS = (lrt.pillai, lrt.hotelling_lawley, lrt.roy)
 VECTORS = "vectors --count 48 --seed 7 --dps 20 -j 1"
@@ -111,10 +121,12 @@ CHOSEN_VECTORS = [
         "wilks equal-means sphericity",
         "propriety equal-covariances",
         "roy covariance-pattern --function pdf",
+        "--function power",
+        "--non-null",
     )
 ]
 #: The newest version of the vectors in each release.
-VECTORS_VERSION = {"0.1.0": 1, "0.2.0": 2, "0.3.0": 3, "0.4.0": 3}
+VECTORS_VERSION = {"0.1.0": 1, "0.2.0": 2, "0.3.0": 3, "0.4.0": 3, "0.5.0": 4}
 
 
 def output_of(line, *more):
@@ -349,6 +361,20 @@ def objects():
         "data set": data_set(lrt.sphericity(p=2, n=4), [(4, [[1, 2], [0, 3]], [5, 6])]),
         "missing extra": lrt.MissingExtraError("no NumPy"),
         "not a distribution": lrt.NotADistributionWarning("below 0"),
+    }
+    patterned = [
+        lrt.wilks(df_error=5, df_hypothesis=2, pattern="exchangeable(8)"),
+        lrt.covariance_pattern(pattern="circular(4)", sizes=[6, 6]),
+    ]
+    made |= {repr(each): each for each in patterned}
+    made |= {
+        "interval": made["result of Hotelling's test"].confidence_interval(),
+        "table of distances": lrt.delta_table("sphericity", ["near-exact-4"], p=3, n=9),
+        "case of a power": lrt.Case(means, "power", "0.05", eigenvalues=[9]),
+        "result with covariates": lrt.sphericity_test(
+            EXAMPLES / "training.csv", columns=["skill", "score"], covariates="hours", dps=12
+        ),
+        "array result": lrt.arrays.test("hotelling", [[1, 2], [2, 5], [4, 3], [7, 9]]),
     }
     for item in made.values():
         behaviour(item)

@@ -1,7 +1,7 @@
 """Programs written against a release keep working, and the files that it wrote still open.
 
 Each record was written by that release: 0.1.0 is commit e2a0f84, 0.2.0 is aa486cb, 0.3.0 is
-5c63b95, and 0.4.0 is e2a27ba.
+5c63b95, 0.4.0 is e2a27ba, and 0.5.0 is the commit that added its record.
 """
 
 import json
@@ -108,7 +108,8 @@ def test_vectors(release, style):
 
 @pytest.mark.parametrize("line", released.CHOSEN_VECTORS)
 def test_chosen_vectors_keep_their_cases(line):
-    assert released.output_of(line) == RECORDS["0.4.0"]["vectors"][line]
+    recorded = {record.get("vectors", {}).get(line) for record in RECORDS.values()}
+    assert recorded - {None} == {released.output_of(line)}
 
 
 def test_the_default_vectors_stay_those_of_version_1():
@@ -120,10 +121,11 @@ def test_the_default_vectors_stay_those_of_version_1():
 def test_a_journal_resumes_with_nothing_left_to_compute(release, name, tmp_path, monkeypatch):
     folder = FOLDERS[release]
     monkeypatch.setattr(lrt.Distribution, "__init__", lambda *_: pytest.fail("recomputed"))
-    # The table command tries its input on the first cell before it reads the journal.
+    # The commands for tables try their input on the first cell before they read the journal.
     monkeypatch.setattr(
         "precise_lrt._tools.reports.critical_values.source_of", lambda *_, **__: None
     )
+    monkeypatch.setattr("precise_lrt._tools.reports.deltas._require_usable", lambda *_: None)
     shutil.copy(folder / f"{name}.csv.partial", tmp_path)
     released.output_of(released.JOURNALS[name], "-o", tmp_path / f"{name}.csv")
     assert (tmp_path / f"{name}.csv").read_bytes() == (folder / f"{name}.csv").read_bytes()
