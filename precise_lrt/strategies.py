@@ -296,20 +296,18 @@ def data_sets(draw: st.DrawFn, of: st.SearchStrategy[Law] | None = None) -> Data
     entry: st.SearchStrategy[complex] = st.integers(-9, 9)
     if law.field == "complex":
         entry = st.builds(complex, st.integers(-9, 9), st.integers(-9, 9))
+
+    def loading(j: int, k: int) -> complex:
+        """Row j is 0 before column j and not 0 there, which makes the rank full.
+
+        For a rank above p, as the real and imaginary parts together have, later rows do so with i.
+        """
+        if j >= rank or k > j % p:
+            return draw(entry)
+        return draw(st.integers(1, 9)) * (1j if j >= p else 1) if k == j % p else 0
+
     groups = []
     for count in counts:
-        # Row j is 0 before column j and not 0 there, which makes the rank full. For a rank above
-        # p, as the real and imaginary parts together have, later rows do the same with i.
-        loadings = [
-            [
-                draw(st.integers(1, 9)) * (1j if j >= p else 1)
-                if j < rank and k == j % p
-                else draw(entry)
-                if k > j % p or j >= rank
-                else 0
-                for k in range(p)
-            ]
-            for j in range(min(count - 1, rank + 3))
-        ]
+        loadings = [[loading(j, k) for k in range(p)] for j in range(min(count - 1, rank + 3))]
         groups.append((count, loadings, [draw(entry) for _ in range(p)]))
     return data_set(law, groups)

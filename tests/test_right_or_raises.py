@@ -21,6 +21,7 @@ from precise_lrt._math.numerics.quadrature import line_integral
 from precise_lrt._math.proofs import balls
 from precise_lrt._tools.published import recipes
 from precise_lrt._tools.reports import folder
+from precise_lrt._tools.validate import mistakes
 
 LAW = lrt.sphericity(p=5, n=9)
 MEANS = lrt.wilks(p=3, df_error=12, df_hypothesis=3)
@@ -313,3 +314,8 @@ def test_a_tail_error_of_a_paper_that_is_too_small_raises(monkeypatch):
     monkeypatch.setattr(recipes, "_TAIL_ERROR_DIGITS", 1)
     with pytest.raises(PrecisionError, match="too small to resolve"):
         recipes.as_stated(cell).value(5, {})
+
+
+def test_the_usual_f_is_not_tried_for_a_density():
+    with pytest.raises(FitError, match="only tails and quantiles"):
+        mistakes._by_usual_f(lrt.Case(PILLAI, "pdf", "0.5"), PILLAI)

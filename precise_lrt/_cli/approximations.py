@@ -21,7 +21,7 @@ from precise_lrt._common.numbers.arguments import choice
 from precise_lrt._common.numbers.formatting import decimal_text
 from precise_lrt._common.output.render import render
 from precise_lrt._errors import ParameterError, PrecisionError
-from precise_lrt._math.approximations.free_shapes import mixture_solutions
+from precise_lrt._math.approximations.free_shapes import MixtureSolution, mixture_solutions
 from precise_lrt._math.approximations.methods import METHODS
 from precise_lrt._math.distances.cdf_error import largest_error
 from precise_lrt._math.distances.distance import DISTANCE_DPS, delta, delta1
@@ -86,11 +86,7 @@ def fit_command(list_all: bool, style: str, **values: Any) -> None:
     rows = [
         [
             str(index),
-            "positive"
-            if s.is_positive
-            else "negative weight"
-            if s.is_usable
-            else "unusable shapes",
+            _kind_of(s),
             decimal_text(s.rate, dps),
             *(", ".join(parameter_texts(part, dps)) for part in (s.shapes, s.weights)),
         ]
@@ -125,3 +121,9 @@ def plot_command(methods: tuple[str, ...], output: Path, style: str, **values: A
             raise ParameterError(f"none of the methods drawn takes {key}")
     save_picture(plotting.plot(law, plotting.approximations_for(law, names, given)), output)
     emit(record_text(style, {"output": str(output)}))
+
+
+def _kind_of(solution: MixtureSolution) -> str:
+    if solution.is_positive:
+        return "positive"
+    return "negative weight" if solution.is_usable else "unusable shapes"

@@ -57,7 +57,7 @@ def validate_command(
     emit(json_text(record) if style == "json" else render_records(style, record["rows"]), output)
     for line in report.summary().splitlines():
         note(line)
-    return int(not report.passed)
+    return 0 if report.passed else 1
 
 
 @click.command(epilog=options.LAW_NAMES)

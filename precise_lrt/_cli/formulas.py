@@ -54,7 +54,7 @@ def shapes_command(steps: bool, verify: str | None, style: str, **values: Any) -
     verification = derivation.verify(None if verify is None else split_list(verify, "--verify"))
     emit(_derivation_text(derivation, style, steps))
     note(f"{'your shapes are ' if verify is not None else ''}{verification}")
-    return int(not verification)
+    return 0 if verification else 1
 
 
 @click.command()
@@ -71,4 +71,4 @@ def formulas_command(max_p: Any, max_q: Any, max_partition: Any, dps: int, style
     checks = check_closed_forms(max_p, max_q, max_partition)
     rows = [[check.form.paper, check.form.label, check.status, check.detail()] for check in checks]
     emit(render(style, ["paper", "formula", "status", "detail"], rows))
-    return int(not all(check.as_recorded for check in checks))
+    return 0 if all(check.as_recorded for check in checks) else 1

@@ -58,7 +58,7 @@ def _write_table(make: Callable[..., Any], column: str, values: options.Values) 
         note(f"failed: {' '.join(f'{k}={v}' for k, v in labels.items())}: {cell.error}")
     if not failures:
         remove_journal(journal)
-    return int(bool(failures))
+    return 1 if failures else 0
 
 
 @click.command(epilog=_RANGES)

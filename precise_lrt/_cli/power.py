@@ -136,7 +136,7 @@ def power_command(output: Path | None, style: str, **values: Any) -> None:
     figure = new_figure(7, 4.5) if is_picture else None
     request = Request(values, values["simulate"])
     points = request.points(key, sizes, power.effect_bits(level, values["dps"]))
-    print_notes([*request.notes, *[_RANDOM] * values["simulate"]])
+    print_notes([*request.notes, _RANDOM] if values["simulate"] else request.notes)
     if figure and len(by_effect := dict(points.keys())) > 1:
         raise ParameterError(f"a power curve needs one --effect, of {', '.join(by_effect)}")
     records, ((name, size), first) = _records(points, level, values), next(iter(points.items()))
@@ -194,7 +194,7 @@ def sample_size_command(target: str, dps: int, style: str, **values: Any) -> Non
     """
     request = Request(values, values["simulate"])
     (name, study), notes = only_effect(request.plans()), request.notes
-    print_notes([*notes, *[_RANDOM] * values["simulate"]])
+    print_notes([*notes, _RANDOM] if values["simulate"] else notes)
     with executor_for(values) as executor, progress("power") as report:
         simulation = simulation_of(values, executor, report)
         record = least_size(study, target, values["alpha"], simulation, dps).to_dict()

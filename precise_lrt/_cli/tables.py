@@ -39,7 +39,7 @@ def _report_statuses(results: Sequence[published.CellResult]) -> int:
             f"{' '.join(result.cell.key)}: {result.status}, but recorded as "
             f"{recorded_status(result.cell)}. {result.note}"
         )
-    return int(bool(departures))
+    return 1 if departures else 0
 
 
 @click.command(epilog=f"PAPER is one of: {', '.join(PAPERS)}.")
@@ -77,7 +77,7 @@ def reproduce_command(
     if style == "json":
         columns = (*columns, "as_labelled")
         rows = [[*row, result.as_labelled] for row, result in zip(rows, results, strict=True)]
-    skip = int(style == "text" and paper is not None)
+    skip = 1 if style == "text" and paper is not None else 0
     emit(render(style, columns[skip:], [row[skip:] for row in rows]), output)
     if not any(result.status == "failed" for result in results):
         remove_journal(journal)
@@ -116,4 +116,5 @@ def regenerate_command(
         write_atomically(folder / name, text)
     remove_journal(journal)
     emit(record_text(style, {"folder": str(folder), "files": len(files)}))
-    return max(_report_statuses(results), *(int(not check.as_recorded) for check in checks))
+    status = _report_statuses(results)
+    return status if all(check.as_recorded for check in checks) else 1

@@ -126,7 +126,7 @@ def infinity_sign(value: Any) -> int:
     if isinstance(value, str | Decimal):
         return _INFINITIES.get(str(value).strip().lower(), 0)
     if isinstance(value, numbers.Real) or hasattr(value, "_mpf_"):
-        return int(value == float("inf")) - int(value == float("-inf"))
+        return next((sign for sign in (1, -1) if value == sign * float("inf")), 0)
     return 0
 
 

@@ -66,7 +66,9 @@ class Study(NamedTuple):
 
 
 def column_names(given: Any, name: str) -> list[str]:
-    names = [] if given is None else list(given) if is_sequence(given) else [given]
+    if given is None:
+        return []
+    names = list(given) if is_sequence(given) else [given]
     if not all(isinstance(key, str | int) for key in names) or len(set(names)) < len(names):
         raise ParameterError(
             f"{name} must be names of columns, each given once, not {short_repr(given)}"

@@ -68,7 +68,9 @@ def indicator_names(factor: str, names: Sequence[str]) -> list[str]:
 
 
 def _written(name: str, is_free: bool = True) -> str:
-    text = name if re.fullmatch(r"[^\W\d][\w.]*", name) else f"`{name}`" if name else "1"
+    text = name or "1"
+    if name and not re.fullmatch(r"[^\W\d][\w.]*", name):
+        text = f"`{name}`"
     return text if is_free else f"0*{text}"
 
 

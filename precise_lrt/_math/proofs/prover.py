@@ -61,7 +61,8 @@ class Prover(ABC):
         if 0 < w < self._end:
             return self._enclosed(partial(self._inside, function, w))
         if function is not Function.PDF:
-            return exactly(int((w > 0) == (function is Function.CDF)), self._dps)
+            cdf = 1 if w > 0 else 0
+            return exactly(cdf if function is Function.CDF else 1 - cdf, self._dps)
         is_end = w in (0, self._end) and w < math.inf
         return self._density_at_end(w) if is_end else exactly(0, self._dps)
 

@@ -177,13 +177,16 @@ class RootDistribution(Distribution):
 
     def _outside(self, name: str, t: mpq) -> Any:
         if name != "pdf":
-            return int((t > 0) == (name == "cdf"))
+            cdf = 1 if t > 0 else 0
+            return cdf if name == "cdf" else 1 - cdf
         if t not in (0, self._largest):
             return 0
         ensemble = self._ensemble.reflected() if t else self._ensemble
         exponent = ensemble.exponent_at(0)
         # Only a single root has an exponent of 1, or two roots at the upper end of Pillai's trace.
-        return ensemble.density_at_zero() if exponent == 1 else 0 if exponent > 1 else mpfr("inf")
+        if exponent == 1:
+            return ensemble.density_at_zero()
+        return 0 if exponent > 1 else mpfr("inf")
 
     def _solve(self, level: UnitValue, upper: bool, bits: int) -> mpfr:
         if level.is_zero:

@@ -193,9 +193,7 @@ def _compare_with(
         sign = arguments.infinity_sign(value)
         if (is_zero and not reference) or (sign and sign == arguments.infinity_sign(reference)):
             return Grade(case, text, True, reference, right_digits=digits)
-        problem = (
-            f"should be {reference}" if reported else "infinite" if sign else _unreadable(text)
-        )
+        problem = f"should be {reference}" if reported else _not_a_number(text, sign)
         return Grade(case, text, False, reference, problem=problem)
     count, error = right_digits(reported, reference, dps)
     passed = count >= min(digits, reported.shown)
@@ -206,8 +204,12 @@ def _compare_with(
     return Grade(case, text, passed, reference, error, count, flips, "zero" if is_zero else "")
 
 
-def _unreadable(text: str) -> str:
-    return "NaN" if text.lower().lstrip("+-") == "nan" else "unreadable" if text else "missing"
+def _not_a_number(text: str, infinity_sign: int) -> str:
+    if infinity_sign:
+        return "infinite"
+    if text.lower().lstrip("+-") == "nan":
+        return "NaN"
+    return "unreadable" if text else "missing"
 
 
 def _as_text(value: Any, reported: ReportedValue | None, digits: int) -> str:
