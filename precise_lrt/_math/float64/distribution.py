@@ -24,7 +24,6 @@ from precise_lrt._math.laws.root_law import TailPastLimitError
 _QUANTILE_TOLERANCE = 5e-12
 _LARGEST_EXPONENT = 700
 Values = float | Floats
-Seed = int | np.random.Generator | np.random.RandomState | None
 _elementwise: Decorator[float, Floats] = pointwise()
 
 
@@ -106,7 +105,11 @@ class ArrayDistribution:
             "critical_value", partial(self._quantile, "critical_value"), alpha, "alpha"
         )
 
-    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Values:
+    def rvs(
+        self,
+        size: int | tuple[int, ...] | None = None,
+        random_state: int | np.random.Generator | np.random.RandomState | None = None,
+    ) -> Values:
         """Random values of W. `random_state` is a seed, a `Generator` or a `RandomState`."""
         try:
             if not isinstance(generator := random_state, np.random.RandomState):
