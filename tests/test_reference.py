@@ -104,6 +104,7 @@ def test_the_reference_lists_every_name_and_the_index_every_page():
 
 
 @pytest.mark.parametrize("name", catalogue.ENTRIES)
+@pytest.mark.slow
 def test_each_command_shows_an_example_that_works(name, cli, tmp_path, monkeypatch):
     example, overview = catalogue.example_of(name), cli("--help")[1]
     assert (

@@ -83,6 +83,7 @@ def test_flags(release):
 
 
 @pytest.mark.parametrize("line", sorted({x for record in RECORDS.values() for x in record["json"]}))
+@pytest.mark.slow
 def test_json_keys(line):
     promised = {key for record in RECORDS.values() for key in record["json"].get(line, ())}
     assert promised <= set(released.json_keys(line))
@@ -98,6 +99,7 @@ def test_csv_columns_keep_their_places(line):
 
 @each_release
 @pytest.mark.parametrize("style", ["csv", "json"])
+@pytest.mark.slow
 def test_vectors(release, style):
     path, version = FOLDERS[release] / f"vectors.{style}", released.VECTORS_VERSION[release]
     again = released.output_of(released.VECTORS, "--set-version", version, "--format", style)
@@ -107,6 +109,7 @@ def test_vectors(release, style):
 
 
 @pytest.mark.parametrize("line", released.CHOSEN_VECTORS)
+@pytest.mark.slow
 def test_chosen_vectors_keep_their_cases(line):
     recorded = {record.get("vectors", {}).get(line) for record in RECORDS.values()}
     assert recorded - {None} == {released.output_of(line)}

@@ -104,6 +104,7 @@ def capped():
         "vectors --count 1e12",
     ],
 )
+@pytest.mark.slow
 def test_input_past_a_limit_is_refused_under_a_cap(line):
     result = run(line, preexec_fn=capped)
     assert (result.returncode, result.stderr.count("\n")) == (2, 1)

@@ -24,6 +24,7 @@ def objects():
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+@pytest.mark.slow
 def test_everything_prints(objects, encoding):
     with redirect_stdout(io.TextIOWrapper(io.BytesIO(), encoding)) as stream:
         for item in objects:

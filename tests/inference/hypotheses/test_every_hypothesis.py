@@ -73,6 +73,7 @@ def a_law(name):
 
 
 @each
+@pytest.mark.slow
 def test_every_command(name, cli, tmp_path):
     law = a_law(name)
     flags = [

@@ -148,6 +148,7 @@ CASES = [
     ("make", "arguments", "simulate", "field"),
     [(*case, field) for case in CASES for field in HYPOTHESES[case[0].__name__].fields],
 )
+@pytest.mark.slow
 def test_law_agrees_with_simulation(make, arguments, simulate, field):
     rng = np.random.default_rng(1)
 

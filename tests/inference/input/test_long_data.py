@@ -112,6 +112,7 @@ NUMERALS = st.from_regex(r"[+-]?[0-9]{0,22}[.,]?[0-9]{0,22}([eE][+-]?[0-9]{1,3})
     st.lists(NUMERALS | st.text("0123456789+-.,eE x−\0", max_size=8), min_size=1, max_size=8),
     st.sampled_from([".", ",", None]),
 )
+@pytest.mark.slow
 def test_a_decimal_is_read_as_the_cell_reader_reads_it_or_left_to_it(cells, mark):
     found = TextColumn.of(cells).split(mark)[0]
     expected = [

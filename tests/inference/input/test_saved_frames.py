@@ -86,6 +86,7 @@ def test_arrow_and_parquet_keep_everything(tmp_path, drawn):
 
 
 @given(frames(PLAIN_NAMES + ODD_NAMES, [x for x in LABELS if "missing" not in x]))
+@pytest.mark.slow
 def test_text_and_sheets_keep_all_but_the_types(tmp_path, drawn):
     frame, group = drawn
     assume(not frame.columns[0].startswith("# ") or frame.columns[0] == group)  # NumPy's header

@@ -67,6 +67,7 @@ def groups_of(sizes):
         ("free(2) x exchangeable(2) x circular(3)", [4, 2, 2]),
     ],
 )
+@pytest.mark.slow
 def test_means_keep_their_level(words, sizes, field):
     basis = basis_of(words, field)
     rows = rows_of(np.random.default_rng(1), (8000, sum(sizes)), basis)

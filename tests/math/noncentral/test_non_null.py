@@ -229,6 +229,7 @@ def test_simulation_from_raw_data(name, field):
     assert 0.08 < power < 0.995 and abs(rejected - power) < 4 * (power * (1 - power) / count) ** 0.5
 
 
+@pytest.mark.slow
 def test_the_limits_admit_what_they_must():
     with mpmath.workdps(30):
         # With df_error = 2, P(Λ ≤ x) = 1 − E(1 − x)^(b + k).

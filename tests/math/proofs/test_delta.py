@@ -33,6 +33,7 @@ def test_two_exponentials_have_a_closed_form():
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_quadrature_of_the_engine_lies_inside(law, method, options):
     approximation = lrt.distribution(law, method, 5, **options)
     box, value = lrt.proved_delta(law, approximation, 4), lrt.delta(law, approximation, 8)

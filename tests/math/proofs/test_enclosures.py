@@ -39,6 +39,7 @@ def test_reference_values(entry):
 
 
 @pytest.mark.parametrize("w", ["1e-30", "0.3", "900"])
+@pytest.mark.slow
 def test_closed_forms_at_200_digits(w):
     x = mpmath.exp(-mp(w))
     beta = lrt.proved(lrt.independence(p=2, n=9), 200)

@@ -23,6 +23,7 @@ each = pytest.mark.parametrize("make", MAKERS)
 
 
 @pytest.mark.parametrize("entry", REFERENCE, ids=lambda entry: entry["test"])
+@pytest.mark.slow
 def test_another_programs_values_are_enclosed_and_met_by_a_list(entry):
     law = getattr(lrt, entry["test"])(**entry["parameters"])
     points, values = ([item[key] for item in entry["values"]] for key in ("at", "value"))

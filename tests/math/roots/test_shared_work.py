@@ -105,6 +105,7 @@ def test_a_short_list_of_a_large_law_takes_no_path(monkeypatch):
 @pytest.mark.parametrize(
     ("law", "t"), [(lrt.roy(p=3, df_error=10000, df_hypothesis=1), 0.1), (pillai(3, 900, 3), 0.8)]
 )
+@pytest.mark.slow
 def test_a_deep_point_of_an_array_fits_only_its_own_stretch(law, t):
     curves = Curves(law)
     before = len(curves._stretches)

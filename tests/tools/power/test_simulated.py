@@ -46,6 +46,7 @@ def covers(found, power):
         ("independence", {"blocks": [3, 2], "n": 12}, {"eigenvalues": ["0.5", 0, "0.2"]}),
     ],
 )
+@pytest.mark.slow
 def test_the_interval_covers_the_exact_power(name, given, effect, field):
     law = getattr(lrt, name)(**given, field=field)
     if field == "complex" and "cov" in effect:
@@ -89,6 +90,7 @@ NULLS = {
     ("name", "field"),
     [(name, field) for name, own in HYPOTHESES.items() if own.stacked for field in own.fields],
 )
+@pytest.mark.slow
 def test_the_interval_covers_alpha_under_every_null_law(name, field):
     given, effect = NULLS[name]
     assert covers(simulated(getattr(lrt, name)(**given, field=field), **effect, alpha="0.2"), 0.2)

@@ -65,6 +65,7 @@ def test_a_design_by_each_statistic():
     assert size.law == lrt.pillai(p=3, df_error=3 * size - 3, df_hypothesis=2)
 
 
+@pytest.mark.slow
 def test_the_commands(cli, tmp_path):
     files = ("--means", MEANS, "--cov", COV)
     line = "sample-size manova --statistic roy --simulate --draws 9000 --seed 3 -j 1"

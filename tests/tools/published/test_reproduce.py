@@ -100,6 +100,7 @@ def test_the_blank_pearson_cells_have_no_curve(p):
             lrt.pearson(lrt.sphericity(p=p, n=p + 2, field="complex"), b, 6)
 
 
+@pytest.mark.slow
 def test_choosing_columns_and_rows(cli):
     status, output, _ = cli(
         "reproduce complex-normal --table 2 --method near-exact-15 --row n=50 -j 1"

@@ -84,6 +84,7 @@ def test_a_value_that_is_only_near_that_of_a_mistake_is_not_explained(candidate,
 @pytest.mark.parametrize(
     ("noise", "shown"), [(0.2, 3), (0.03, 4), (1e-3, 5), (1e-3, 17), (1e-6, 8), (1e-11, 17)]
 )
+@pytest.mark.slow
 def test_a_program_that_is_merely_inaccurate_gets_no_diagnosis(noise, shown):
     # At the larger sizes, several mistakes are nearly right, and so near the program's values.
     laws = [lrt.sphericity(p=3, n=n) for n in (9, 2000, 10**7)]

@@ -39,6 +39,7 @@ def report_of(tmp_path, *lines, **options):
 
 
 @pytest.mark.parametrize("listed", ["8;8;8", '"8,8,8"', "8 8 8", '"c(8, 8, 8)"', "8.0|8|8e0"])
+@pytest.mark.slow
 def test_a_row_with_eigenvalues_is_graded_against_its_non_null_law(tmp_path, listed):
     right, null = (
         f"wilks,3,8,3,pvalue,0.1,{x},{listed}" for x in ("0.764072115004923", "0.051278")

@@ -18,6 +18,7 @@ PRODUCT = lrt.sphericity(p=2, n=9) * lrt.independence(p=2, n=9)
 
 @pytest.mark.parametrize("version", [1, 2, 3, 4])
 @pytest.mark.parametrize(("max_p", "max_n", "max_groups"), [(2, 50, 2), (5, 12, 3), (9, 4, 4)])
+@pytest.mark.slow
 def test_every_law_keeps_to_the_domain(version, max_p, max_n, max_groups):
     domain = {"max_p": max_p, "max_n": max_n, "max_groups": max_groups, "equal_sizes": True}
     rows = lrt.vectors(40, version, 2, function="ppf", version=version, min_tail=0.1, **domain)
@@ -35,6 +36,7 @@ def test_limits_that_exclude_nothing_change_nothing():
 
 
 @pytest.mark.parametrize("function", ["pvalue", "sf", "cdf"])
+@pytest.mark.slow
 def test_no_tail_is_below_the_least(function):
     laws = ["pillai", "sphericity", "wilks"]
     rows = lrt.vectors(24, dps=9, laws=laws, function=function, max_p=4, min_tail=1e-3)
@@ -57,6 +59,7 @@ def test_vectors_of_power_are_those_of_the_noncentral_f(cli, tmp_path):
 @pytest.mark.parametrize(
     ("name", "line"), [("power", "--function power"), ("non_null", "--non-null --max-p 4")]
 )
+@pytest.mark.slow
 def test_version_4_is_pinned_and_opens(cli, name, line):
     path = DATA / f"vectors_version_4_{name}.csv"
     assert cli(f"vectors {line} --count 12 --dps 10 -j 1")[1] == path.read_text()

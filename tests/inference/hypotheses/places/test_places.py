@@ -65,6 +65,7 @@ CASES = [
     ids=str,
 )
 @pytest.mark.parametrize(("name", "options"), CASES, ids=[name for name, _ in CASES])
+@pytest.mark.slow
 def test_every_hypothesis_with_huge_means(name, options, covariates):
     is_complex = name == "propriety" or (covariates == (N, 2) and len(name) % 2)
     y = draw(2, N, 4, turn=1j * is_complex or 0) + np.array([1e12, 0, -1e9, 5])
