@@ -47,9 +47,9 @@ def log_determinant(matrix: Matrix, bits: int) -> Factored | None:
     It is None too for a matrix that is not positive definite.
     """
     order = len(matrix)
-    if min(row[k] for k, row in enumerate(matrix)) <= 0:
-        return None
     diagonal = [row[k] for k, row in enumerate(matrix)]
+    if min(diagonal) <= 0:
+        return None
     factor = _odd_denominator(diagonal)
     # Scaled by powers of two, the diagonal is below ½ and not far below.
     exponents = [
@@ -73,9 +73,8 @@ def log_determinant(matrix: Matrix, bits: int) -> Factored | None:
     moved = 1 if math.frexp(abs(inverse).max())[1] % _SLICE_BITS < _SLICE_BITS // 2 else 0
     x = _from_floats(np.ldexp(inverse, -moved * _SLICE_BITS // 2))
     scaled = scaled._replace(first=scaled.first - moved)
-    last = min(
-        last, (bits + 2 * order.bit_length() + 2 * int(math.log2(size)) + 10) // _SLICE_BITS + 1
-    )
+    places = bits + 2 * order.bit_length() + 2 * int(math.log2(size)) + 10
+    last = min(last, places // _SLICE_BITS + 1)
     # XA is not symmetric, but X is triangular, so only its lower triangle is used.
     near_one = _product(_product(x, scaled, last, True), x.transposed, last, True)
     if near_one.first or not len(near_one.slices):
@@ -116,9 +115,8 @@ def _from_rationals(matrix: Matrix, factor: int, exponents: list[int], last: int
         content += int(gmpy2.pack(entries[::-1], places)).to_bytes(size * (k + 1), "big")
     octets = np.frombuffer(content, np.uint8).reshape(-1, count // 2, 5).transpose(2, 1, 0)
     a, b, c, d, e = np.ascontiguousarray(octets).astype(np.int32)
-    digits = np.stack([a << 12 | b << 4 | c >> 4, (c & 15) << 16 | d << 8 | e], 1).reshape(
-        count, -1
-    )
+    high, low = a << 12 | b << 4 | c >> 4, (c & 15) << 16 | d << 8 | e
+    digits = np.stack([high, low], axis=1).reshape(count, -1)
     digits[0] -= 1 << (_SLICE_BITS - 1)
     digits = digits[: np.flatnonzero(digits.any(axis=1))[-1] + 1]
     rows, columns = np.tril_indices(order)
@@ -206,9 +204,8 @@ def _trace_of_log(residual: _Sliced, bits: int) -> mpq:
             break
         # The next power is needed only to the places that survive a product with this one.
         spare = (square.denominator.bit_length() - square.numerator.bit_length()) // 2 - 1
-        following = _product(
-            power, residual, (bits + order.bit_length() + 8 - spare) // _SLICE_BITS + 1
-        )
+        last = (bits + order.bit_length() + 8 - spare) // _SLICE_BITS + 1
+        following = _product(power, residual, last)
         total += _trace_of_product(power, following) / (2 * k + 1)
         power, k = following, k + 1
     return total

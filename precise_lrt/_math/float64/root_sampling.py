@@ -13,7 +13,7 @@ from precise_lrt._math.laws.root_law import RootLaw
 from precise_lrt._math.roots.distribution import (
     root_distribution,
     rough_shape,
-    tails_on_path,
+    tails_among_many,
     underflow_point,
 )
 
@@ -67,7 +67,7 @@ class RootSampler:
         self.kinks = [] if math.isinf(end) else self.axis.points(np.arange(0.0, end)).u[1:].tolist()
 
     def at(self, points: list[mpq]) -> list[LogValues]:
-        found = (tails_on_path(self.oracle, self.axis.exact_value(w), _BITS) for w in points)
+        found = (tails_among_many(self.oracle, self.axis.exact_value(w), _BITS) for w in points)
         return [LogValues(gmpy2.log(cdf / sf), gmpy2.log(pdf)) for cdf, sf, pdf in found]
 
     def next_step(self, edge: float, odds: float, slope: float) -> float:

@@ -29,6 +29,11 @@ def rung(precision: int) -> int:
     return -(-precision // unit) * unit
 
 
+def with_negligible_tail(name: str) -> Tails:
+    """The values where the tail of this name, and with it the density, is taken as 0."""
+    return Tails(mpfr(1), mpfr(1), mpfr(0))._replace(**{name: mpfr(0)})
+
+
 def until_runs_agree(method: Method, wanted: Sequence[str], bits: int, log_floor: mpfr) -> Tails:
     """Run `method` at rising precision until its `wanted` fields have `bits` right bits.
 
@@ -48,7 +53,7 @@ def until_runs_agree(method: Method, wanted: Sequence[str], bits: int, log_floor
                 new, old = getattr(current, name), getattr(previous, name)
                 error = abs(new - old) + (0 if new and old else rounding)
                 if gmpy2.log(abs(new) + error) < log_floor:
-                    return Tails(mpfr(name == "sf"), mpfr(name == "cdf"), mpfr(0))
+                    return with_negligible_tail(name)
             right = min(_agreement(getattr(current, key), getattr(previous, key)) for key in wanted)
         # The later run need not be the better one: its steps are longer, and may cancel more.
         if right >= bits:

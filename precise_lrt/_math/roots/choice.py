@@ -14,7 +14,7 @@ from precise_lrt._common.numbers.precision import working
 from precise_lrt._math.roots.accuracy import Method, rung
 from precise_lrt._math.roots.ensemble import Ensemble
 from precise_lrt._math.roots.fourier import fourier_tails, smoothness
-from precise_lrt._math.roots.path import from_nearer_end, on_kept_path
+from precise_lrt._math.roots.path import from_nearer_end, is_in_last_interval, on_kept_path
 from precise_lrt._math.roots.traces import (
     far_tails,
     hotelling_lawley_tails,
@@ -41,8 +41,7 @@ class Request(NamedTuple):
 
 def pillai_methods(ensemble: Ensemble, request: Request) -> Iterator[Method]:
     t, s, whole = request.t, ensemble.s, round(request.t)
-    # The last interval is the first one of the roots 1 − θ.
-    from_end = ensemble.reflected() if t > max(s - 1, 0.5) else ensemble
+    from_end = ensemble.reflected() if is_in_last_interval(ensemble, t) else ensemble
     is_near_end = not 0.9 < t < s - 0.9 and not is_bulk_far_from_zero(from_end)
     if not is_near_end and _repays_fourier_series(ensemble, request):
         yield Method(partial(fourier_tails, ensemble, t), 16, keeps_work=True)

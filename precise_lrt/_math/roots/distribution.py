@@ -30,7 +30,7 @@ from precise_lrt._math.numerics.kernel import GammaKernel
 from precise_lrt._math.numerics.patience import TooSlowError
 from precise_lrt._math.numerics.quadrature import line_integral
 from precise_lrt._math.numerics.quantile import in_supported_range, solve_tail
-from precise_lrt._math.roots.accuracy import Method, until_runs_agree
+from precise_lrt._math.roots.accuracy import Method, until_runs_agree, with_negligible_tail
 from precise_lrt._math.roots.arithmetic import Arithmetic
 from precise_lrt._math.roots.bulk import rough_mode
 from precise_lrt._math.roots.choice import (
@@ -143,12 +143,9 @@ class RootDistribution(Distribution):
             log_tail = self._rough_log_tail(t)
             if points < MANY_POINTS or log_tail < -_DEEP:
                 log_tail, log_lower_tail = self._log_bound(t), self._log_lower_bound(t)
-                if log_tail < log_floor or (wanted == ["cdf"] and log_tail < -bits * LN2):
-                    return Tails(mpfr(1), mpfr(0), mpfr(0))
-                if log_lower_tail < log_floor or (
-                    wanted == ["sf"] and log_lower_tail < -bits * LN2
-                ):
-                    return Tails(mpfr(0), mpfr(1), mpfr(0))
+                for name, other, log in (("sf", "cdf", log_tail), ("cdf", "sf", log_lower_tail)):
+                    if log < log_floor or (wanted == [other] and log < -bits * LN2):
+                        return with_negligible_tail(name)
         tail_bits = 0 if wanted == ["cdf"] else int(-log_tail / LN2)
         *quicker, last = self._methods(Request(t, "pdf" in wanted, bits, tail_bits, points))
         for method in quicker:
@@ -350,7 +347,7 @@ def root_distribution(law: RootLaw, dps: int, for_arrays: bool = False) -> RootD
     return found
 
 
-def tails_on_path(source: RootDistribution, t: mpq, bits: int) -> Tails:
+def tails_among_many(source: RootDistribution, t: mpq, bits: int) -> Tails:
     """Both tails and the density inside the support, for one of many points."""
     return source._accurate_tails(t, list(Tails._fields), bits, mpfr("-inf"), _POINTS_OF_A_FIT)
 

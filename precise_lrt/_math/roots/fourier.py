@@ -45,11 +45,8 @@ class _BetaFit:
     def tilt(self, t: float) -> mpq:
         """About that tilt. It is rounded, so that neighbours share it, and is never 0."""
         spacing = mpq(2) ** math.floor(math.log2(_SPACING / self.deviation(t)))
-        return (
-            spacing
-            * (2 * math.floor((self.last / (self.s - t) - self.first / t) / spacing) + 1)
-            / 2
-        )
+        unrounded = self.last / (self.s - t) - self.first / t
+        return spacing * (math.floor(unrounded / spacing) + mpq(1, 2))
 
     def mode(self, tilt: float) -> float:
         linear = self.first + self.last - tilt * self.s
@@ -85,16 +82,16 @@ class _Transform:
         self._system, self._radius = system, radius
         ratios = ((a + 1 + e * (s - k - 1)) / (b + 1 + e * k) for k in range(s))
         masses = list(accumulate(ratios, mul, initial=mpq(1)))
-        self._masses = [number(mass / system.cdf(masses)) for mass in masses]
-        self.mean = (
-            s * ensemble.exponent_at(0) / (ensemble.exponent_at(0) + ensemble.exponent_at(s))
-        )
+        total_mass = system.cdf(masses)
+        self._masses = [number(mass / total_mass) for mass in masses]
+        self.mean = s / (1 + ensemble.exponent_at(s) / ensemble.exponent_at(0))
         farthest = radius * max(self.mean, s - self.mean)
-        rows, self._total, at_tilt, power = [], [], 0, number(1)
+        rows, self._total = [], []
+        at_tilt, power, share = 0, number(1), number(tilt / radius)
         for n, row in enumerate(self._terms()):
             rows.append(row)
             self._total.append(system.cdf(row))
-            at_tilt, power = at_tilt + self._total[-1] * power, power * number(tilt / radius)
+            at_tilt, power = at_tilt + self._total[-1] * power, power * share
             # Each later term is at most farthest/n times the bound on the one before.
             is_geometric = 8 * farthest < 7 * n or not arithmetic.is_rigorous
             if not n % 8 and is_geometric and not self._norm(row) > _square(at_tilt * tolerance):
@@ -166,6 +163,7 @@ class FourierSeries:
         self._density = [transform.at(tilt, frequency) * scale for frequency in frequencies]
         self._density[0] /= 2
         self._tail = [x / number(tilt, y) for x, y in zip(self._density, frequencies, strict=True)]
+        self._at_end = self._sum(self._tail, self._high if tilt > 0 else self._low)
         # The frequencies left out: each is negligible, and Parseval's theorem bounds the far ones.
         log_ratio = number((abs(tilt) + 3) * s)
         log_ratio -= arithmetic.log(ensemble.selberg_integral(arithmetic) * negligible)
@@ -182,8 +180,7 @@ class FourierSeries:
             raise TooSlowError("the point is outside the window of the Fourier series")
         arithmetic, is_upper = self._arithmetic, self._tilt > 0
         with arithmetic.working(self._precision):
-            end = self._high if is_upper else self._low
-            between = self._sum(self._tail, t) - self._sum(self._tail, end)
+            between = self._sum(self._tail, t) - self._at_end
             error = self._error * arithmetic.exp(arithmetic.number(self._tilt * (self._mean - t)))
             own = arithmetic.with_remainder(between if is_upper else -between, error)
             density = self._sum(self._density, t)

@@ -52,9 +52,8 @@ class Path:
 
     def __init__(self, ensemble: Ensemble, sign: int, arithmetic: Arithmetic) -> None:
         self._ensemble, self._sign, self._arithmetic = ensemble, sign, arithmetic
-        self._system = system = VertexSystem(
-            ensemble if sign > 0 else negated(ensemble), arithmetic
-        )
+        signed = ensemble if sign > 0 else negated(ensemble)
+        self._system = system = VertexSystem(signed, arithmetic)
         # The series at 0 alternates like that of exp(−bz).
         end = sign * min(_HALF, rounded_down(system.budget / (abs(system.ensemble.b) + system.s)))
         self._first = _Segment(system, mpq(0), end, self._singular(0, Point(end)))
@@ -82,14 +81,10 @@ class Path:
         side = 1 if not k or z >= k + _HALF else -1
         direction, steps = side * self._sign, self._branches.setdefault((k, side), [])
         while not steps or direction * steps[-1].end < direction * z:
-            start, values = (
-                (steps[-1].end, steps[-1].values)
-                if steps
-                else (k + _HALF, self._on_axis(k + _HALF))
-            )
-            end = self._system.step_toward(
-                Point(start), Point(start + direction * (abs(start) + 1))
-            )
+            start = steps[-1].end if steps else k + _HALF
+            values = steps[-1].values if steps else self._on_axis(start)
+            goal = Point(start + direction * (abs(start) + 1))
+            end = self._system.step_toward(Point(start), goal)
             series = self._system.series(Point(start), end, values)
             steps.append(_Segment(self._system, start, end.x, series))
         return steps[bisect_left(steps, direction * z, key=lambda step: direction * step.end)]
@@ -130,19 +125,23 @@ class Path:
     def _singular(self, k: int, end: Point) -> Series:
         """What the solution gains at k, at a point above k or, for k = 0, beside it."""
         arithmetic, gamma = self._arithmetic, self._ensemble.exponent_at(k)
-        size = self._ensemble.vertex_weight(k, arithmetic) * arithmetic.power(
-            end.y or abs(end.x), gamma
-        )
+        distance = end.y or abs(end.x)
+        size = self._ensemble.vertex_weight(k, arithmetic) * arithmetic.power(distance, gamma)
         if end.y:
             _, _, b, e = self._ensemble
             size *= arithmetic.phase(gamma / 2 - k * (b + 1 + e * (k - 1)))
-        values = [size * int(j == k) for j in range(self._system.s + 1)]
+        values = [size if j == k else 0 * size for j in range(self._system.s + 1)]
         return self._system.series(Point(mpq(k)), end, values, k)
 
 
+def is_in_last_interval(ensemble: Ensemble, t: mpq) -> bool:
+    """Pillai's last interval is the first one of the roots 1 − θ."""
+    return bool(t > max(ensemble.s - 1, _HALF))
+
+
 def from_nearer_end(ensemble: Ensemble, t: mpq, tails: Callable[[Ensemble, mpq], Tails]) -> Tails:
-    """Pillai's tails. Its last interval is the first one of the roots 1 − θ."""
-    if t <= max(ensemble.s - 1, _HALF):
+    """Pillai's tails, from 0 or from s."""
+    if not is_in_last_interval(ensemble, t):
         return tails(ensemble, t)
     sf, cdf, pdf = tails(ensemble.reflected(), ensemble.s - t)
     return Tails(cdf, sf, pdf)
