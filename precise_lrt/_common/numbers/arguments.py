@@ -126,7 +126,10 @@ def infinity_sign(value: Any) -> int:
     if isinstance(value, str | Decimal):
         return _INFINITIES.get(str(value).strip().lower(), 0)
     if isinstance(value, numbers.Real) or hasattr(value, "_mpf_"):
-        return next((sign for sign in (1, -1) if value == sign * float("inf")), 0)
+        if value == float("inf"):
+            return 1
+        if value == float("-inf"):
+            return -1
     return 0
 
 
@@ -189,11 +192,8 @@ class UnitValue:
         number = scientific(value, name)
         if number.expandable:
             number = Scientific(number.expand())
-        if (
-            number.mantissa < 0
-            or number.exponent > 0
-            or (number.exponent == 0 and number.mantissa > 1)
-        ):
+        is_above_one = number.exponent > 0 or (number.exponent == 0 and number.mantissa > 1)
+        if number.mantissa < 0 or is_above_one:
             raise ParameterError(f"{name} must be from 0 to 1, not {short_repr(value)}")
         self.number = number
         #: The number of bits in its mantissa.

@@ -37,9 +37,8 @@ class Real(mpmath.mpf):  # type: ignore[misc]
         if places is None and not kind:
             return format(str(self), layout if re.search("[<>^]", layout) else f">{layout}")
         known = libmp.prec_to_dps(getattr(self, "_bits", 53)) + 1
-        mantissa, _, power = libmp.to_str(
-            self._mpf_, known + 5, min_fixed=0, max_fixed=0
-        ).partition("e")
+        scientific = libmp.to_str(self._mpf_, known + 5, min_fixed=0, max_fixed=0)
+        mantissa, _, power = scientific.partition("e")
         exponent, digits = int(power or 0), int(places or 6)
         digits += {"e": 1, "f": exponent + 1, "%": exponent + 3}.get(kind.lower(), 0)
         if digits > known - _SPARE_DIGITS:

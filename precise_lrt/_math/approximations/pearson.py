@@ -23,7 +23,6 @@ from precise_lrt._common.numbers.precision import (
     from_mpf,
     fsum,
     mpmath_context,
-    scaled,
     size_bits,
     to_mpf,
     working,
@@ -170,13 +169,11 @@ class Pearson(Distribution):
                 y = (x - low) / (high - low)
                 if min(abs(1 - y), abs(y)) > gmpy2.exp2(-guard):
                     if not 0 < y < 1:
-                        return scaled(int(function is (Function.SF if y > 1 else Function.CDF)))
-                    value = KernelDistribution(beta_kernel(first, second), self.dps)._values(
-                        function, [-mpq(gmpy2.log(y))], bits
-                    )[0]
-                    return (
-                        value.times(x / (x - low) / self._b) if function is Function.PDF else value
-                    )
+                        return function.outside_support(is_above=y < 0)  # w rises as y falls.
+                    log_beta = KernelDistribution(beta_kernel(first, second), self.dps)
+                    [value] = log_beta._values(function, [-mpq(gmpy2.log(y))], bits)
+                    jacobian = x / (x - low) / self._b
+                    return value.times(jacobian) if function is Function.PDF else value
             guard *= 4
         raise PrecisionError("w is too close to an end of the Pearson curve's support")
 

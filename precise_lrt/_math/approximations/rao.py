@@ -47,6 +47,6 @@ def rao_f(law: Law, dps: int = limits.DEFAULT_DPS) -> Distribution:
     '0.22744679, and exactly 0.23134012'
     """
     root = rao_betas(checked_law(law), 512).b
-    return exact_if_beta(law, root, dps) or BetaSum(
-        "Rao F approximation", law, partial(rao_betas, law), dps
-    )
+    if exact := exact_if_beta(law, root, dps):
+        return exact
+    return BetaSum("Rao F approximation", law, partial(rao_betas, law), dps)

@@ -82,15 +82,12 @@ def equals_law(law: Law, approximation: Distribution) -> bool:
         return True
     if not isinstance(approximation, GammaSum) or approximation.weights or not law.split_names:
         return False
-    if decay_of(approximation) != kernel_of(law).decay or len(
-        approximation.gig_rates
-    ) == 1 < decay_of(approximation):
+    shapes, rates = approximation.gig_shapes, approximation.gig_rates
+    decay = decay_of(approximation)
+    if decay != kernel_of(law).decay or (len(rates) == 1 and decay > 1):
         return False
     split = with_whole_logbetas_merged(law.split())
-    return split.is_exact and (split.shapes, split.rates) == (
-        approximation.gig_shapes,
-        approximation.gig_rates,
-    )
+    return split.is_exact and split.shapes == shapes and split.rates == rates
 
 
 def _distance(law: Law, approximation: Distribution, dps: int, density: bool) -> mpmath.mpf:

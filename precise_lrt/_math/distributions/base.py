@@ -21,7 +21,6 @@ from precise_lrt._common.numbers.pointwise import Decorator, pointwise
 from precise_lrt._common.numbers.precision import (
     Scaled,
     result_bits,
-    scaled,
     size_bits,
     to_mpf,
     working,
@@ -254,8 +253,10 @@ class Distribution(ABC):
     def _scaled_at(self, function: Function, points: list[mpq | float]) -> list[Scaled]:
         finite = iter(values_of(self, function, list(filter(is_finite_point, points)), self._bits))
         with working(53):
-            ends = {w: function is (Function.CDF if w > 0 else Function.SF) for w in _INFINITIES}
-            return [next(finite) if is_finite_point(w) else scaled(int(ends[w])) for w in points]
+            return [
+                next(finite) if is_finite_point(w) else function.outside_support(is_above=w > 0)
+                for w in points
+            ]
 
     def _at(self, function: Function, points: list[mpq | float]) -> list[mpmath.mpf]:
         results = [to_mpf(value, self._bits) for value in self._scaled_at(function, points)]
@@ -352,9 +353,6 @@ class Distribution(ABC):
             texts = parameter_texts(values, min(self.dps, 12))
             lines.append(f"  {name}: {texts if isinstance(texts, str) else ', '.join(texts)}")
         return printable("\n".join([*lines, *(f"  {note}" for note in self.notes)]))
-
-
-_INFINITIES = (float("inf"), float("-inf"))
 
 
 def parameter_texts(values: Any, digits: int) -> str | list[str]:

@@ -196,9 +196,8 @@ def _checked_shapes_and_rates(
         if whole_last
         else arguments.positive(shape_list[-1], "the last shape", limits.MAX_SHAPE)
     )
-    return tuple(sorted((+merged).items(), reverse=True)), GammaMixture.of(
-        exact_rates[-1], [last], [1]
-    )
+    whole_gammas = tuple(sorted((+merged).items(), reverse=True))
+    return whole_gammas, GammaMixture.of(exact_rates[-1], [last], [1])
 
 
 @documented(shared.GAMMAS, references.GIG)

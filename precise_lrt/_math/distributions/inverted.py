@@ -7,7 +7,7 @@ from collections.abc import Callable
 from gmpy2 import mpfr, mpq
 
 from precise_lrt._common.numbers.arguments import UnitValue
-from precise_lrt._common.numbers.precision import Scaled, scaled, size_bits, working
+from precise_lrt._common.numbers.precision import Scaled, size_bits, working
 from precise_lrt._math.distributions.base import Distribution
 from precise_lrt._math.numerics.contour import Function, Inverter
 from precise_lrt._math.numerics.quantile import TailAndDensity, solve_tail
@@ -49,7 +49,7 @@ class InvertedDistribution(Distribution):
     def _at_or_below_zero(self, function: Function, w: mpq, bits: int) -> Scaled:
         with working(bits + self._transform.guard_bits(self._transform.first_rate)):
             if function is not Function.PDF or w < 0 or self._decay > 1:
-                return scaled(int(function is Function.SF))
+                return function.outside_support(is_above=False)
             # The density starts like w^(decay − 1).
             return self._leading_coefficient().times(1 if self._decay == 1 else mpfr("inf"))
 

@@ -126,10 +126,8 @@ class Law(AnyLaw):
         if not isinstance(other, Law):
             return NotImplemented
         parts = (*_parts_of(self), *_parts_of(other))
-        if (
-            len(self.factors) + len(other.factors) > 2 * limits.MAX_GAMMA_FACTORS
-            or len(parts) > limits.MAX_GROUPS
-        ):
+        factor_count = len(self.factors) + len(other.factors)
+        if factor_count > 2 * limits.MAX_GAMMA_FACTORS or len(parts) > limits.MAX_GROUPS:
             raise ParameterError(
                 f"a product takes up to {limits.MAX_GROUPS:,} laws and "
                 f"{2 * limits.MAX_GAMMA_FACTORS:,} Gamma factors"

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import gmpy2
 from gmpy2 import mpc, mpfr, mpq
 
-from precise_lrt._common.numbers.precision import IMAGINARY, LN2, Scaled, working
+from precise_lrt._common.numbers.precision import IMAGINARY, LN2, Scaled, scaled, working
 from precise_lrt._errors import PrecisionError
 from precise_lrt._math.numerics.contour_plan import ContourPlan
 from precise_lrt._math.numerics.patience import TooSlowError
@@ -35,6 +35,11 @@ class Function(Enum):
     PDF = "pdf"
     CDF = "cdf"
     SF = "sf"
+
+    def outside_support(self, *, is_above: bool) -> Scaled:
+        """Its value at a point above, or else below, all values that W can take."""
+        holds_all_mass = Function.CDF if is_above else Function.SF
+        return scaled(1 if self is holds_all_mass else 0)
 
 
 class Tails(NamedTuple):
@@ -108,7 +113,7 @@ class Contour:
         plan = self._plan
         position = 1 - gmpy2.sqrt(1 - plan.vertex / plan.width)
         if not plan.right.distance < position < plan.left.distance:
-            return Scaled(mpfr(0), mpfr(int((position > 0) == upper)))
+            return scaled(1 if (position > 0) == upper else 0)
         exponent = 2 * gmpy2.const_pi() * position / plan.step * (1 if upper else -1)
         return Scaled(min(exponent, mpfr(0)), 1 / (1 + gmpy2.exp(-abs(exponent))))
 

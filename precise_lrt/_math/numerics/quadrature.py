@@ -35,11 +35,11 @@ def line_integral(function: Integrand, bits: int) -> mpfr:
         count = int((high - low) / step)
         totals.append(step * fsum(function(low + k * step) for k in range(count + 1)))
         # Two sums can agree by chance, so the sum before them must be close as well.
-        if len(totals) > 2 and (
-            abs(totals[-1] - totals[-2]) <= tolerance * totals[-1]
-            and abs(totals[-2] - totals[-3]) <= gmpy2.sqrt(tolerance) * totals[-1]
-        ):
-            return totals[-1]
+        if len(totals) > 2:
+            coarse, middle, fine = totals[-3:]
+            was_close = abs(middle - coarse) <= gmpy2.sqrt(tolerance) * fine
+            if was_close and abs(fine - middle) <= tolerance * fine:
+                return fine
         step /= 2
     return _adaptive(function, low, high, bits)
 

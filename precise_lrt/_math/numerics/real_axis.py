@@ -43,9 +43,8 @@ def real_axis_value(
             raise _refusal("the tail is too far out")
         accuracy = bits + _MARGIN_BITS + max(0, math.ceil(float(-log_size) / LN2))
         period = 2 * w
-        while rough_saddle(transform, period).height > -(accuracy + _MARGIN_BITS) * LN2 or (
-            rough_saddle(transform, period).point > 0
-        ):
+        negligible = -(accuracy + _MARGIN_BITS) * LN2
+        while (saddle := rough_saddle(transform, period)).height > negligible or saddle.point > 0:
             # Speed. Steps of a quarter overshoot little, here and in `_node_count`.
             period *= mpq(5, 4)
         count = _node_count(transform, 2 * gmpy2.const_pi() / period, accuracy)

@@ -89,10 +89,8 @@ def _rational_value(transform: LaplaceTransform, t: mpq) -> tuple[mpq, mpq] | No
     total = GaussianRational.zero
     for weight, poles in terms:
         ratios = [(t / rate, power) for rate, power in poles]
-        if (
-            sum(abs(m) * (x.numerator * x.denominator).bit_length() for x, m in ratios)
-            > _MAX_EXACT_BITS
-        ):
+        size = sum(abs(m) * (x.numerator * x.denominator).bit_length() for x, m in ratios)
+        if size > _MAX_EXACT_BITS:
             return None
         factors = (GaussianRational(1, as_fraction(-x)) ** -power for x, power in ratios)
         total += math.prod(factors, start=GaussianRational(as_fraction(weight)))

@@ -17,9 +17,8 @@ def correction_enclosure(law: Law, w: Enclosure, alpha: UnitValue, guess: mpq) -
     width = guess / 10 ** (w.dps + 2)
     below, above = guess - width, guess + width
     bits = balls.goal_bits(w.dps) + 64
-    if not (
-        _excess(shape, rate * below, alpha, bits) > 0 > _excess(shape, rate * above, alpha, bits)
-    ):
+    at_below, at_above = (_excess(shape, rate * end, alpha, bits) for end in (below, above))
+    if not at_below > 0 > at_above:
         raise PrecisionError("no proof was reached: the bracket of the chi-square does not hold")
     return between(rational(w.lower, "w") / above, rational(w.upper, "w") / below, w.dps)
 

@@ -148,9 +148,8 @@ def inverted(
     divided = function is not Function.PDF
     with precision(bits + guard + 64):
         vertex, argument = ball(plan.vertex).mid(), w()
-        if not (vertex + ball(product.poles.first) > 0 and argument > 0) or (
-            divided and vertex.is_zero()
-        ):
+        is_right_of_poles = vertex + ball(product.poles.first) > 0
+        if not (is_right_of_poles and argument > 0) or (divided and vertex.is_zero()):
             raise PrecisionError("no proof was reached: the contour would meet a pole")
         allowed = (ball(plan.log_size) - bits * LN2 - _SHARE_NATS).mid()
         polygon = _Polygon(product, argument, divided, allowed, guard)

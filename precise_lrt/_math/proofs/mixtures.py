@@ -155,13 +155,11 @@ def check_belongs(definition: Definition, fitted: GammaMixture, bits: int) -> No
         shapes = [proved.shape + gap for gap in proved.gaps]
         pairs = [(proved.rate, fitted.rate), *zip(shapes, fitted.shapes, strict=False)]
         largest = ball(max(map(abs, fitted.weights)))
+        weights = zip(proved.weights, fitted.weights, strict=True)
         if not (
             len(shapes) == len(fitted.shapes)
             and all(abs(x - ball(y)) < unit * x for x, y in pairs)
-            and all(
-                abs(x - ball(y)) < unit * largest
-                for x, y in zip(proved.weights, fitted.weights, strict=True)
-            )
+            and all(abs(x - ball(y)) < unit * largest for x, y in weights)
         ):
             raise PrecisionError(
                 "no proof was reached: the solution of the moment equations that could be enclosed "

@@ -58,7 +58,7 @@ class RatioProver(Prover):
     def pvalue(self, given: Number) -> Enclosure:
         statistic = UnitValue(given, "statistic")
         if statistic.is_zero or statistic.is_one:
-            return exactly(int(statistic.is_one), self._dps)
+            return exactly(1 if statistic.is_one else 0, self._dps)
         checked_point(-mpq(statistic.log(53)))
         return self._enclosed(
             partial(self._inverted, Function.SF, lambda: -balls.log_of(statistic.number))
@@ -76,7 +76,7 @@ class RatioProver(Prover):
 
     def critical_pair(self, alpha: UnitValue) -> tuple[Enclosure, Enclosure]:
         if alpha.is_zero or alpha.is_one:
-            return exactly(int(alpha.is_one), self._dps), self.quantile(alpha, True)
+            return exactly(1 if alpha.is_one else 0, self._dps), self.quantile(alpha, True)
         w = self._bracket(alpha, True, absolute=True)
         with precision(self._bits + size_bits(balls.midpoint(w)) + 32):
             return balls.enclosure((-w).exp(), self._dps), balls.enclosure(w, self._dps)

@@ -78,9 +78,8 @@ class VertexSystem:
     def _loads(self, z: Point) -> tuple[mpq, list[mpq]]:
         """A typical ratio σ of G_(k+1) to G_k, and the row sums of the matrix in the units σ^k."""
         sigma = rounded_down((abs(z.x) + z.y) / (abs(self.s - z.x) + z.y))
-        return sigma, [
-            abs(g) + lower / sigma + abs(upper) * sigma for g, lower, upper in self._exact
-        ]
+        row_sums = [abs(g) + lower / sigma + abs(upper) * sigma for g, lower, upper in self._exact]
+        return sigma, row_sums
 
     def step_toward(self, z: Point, goal: Point) -> Point:
         """The end of one step, which covers at most half the distance to any singular point."""
