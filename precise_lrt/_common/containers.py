@@ -14,6 +14,12 @@ def is_sequence(value: Any) -> bool:
     return isinstance(value, Iterable) and not scalar
 
 
+def as_sequence(value: Any) -> Iterable[Any]:
+    """Wrap a single value in a list. Leave a list, or any other sequence, alone."""
+    entries: Iterable[Any] = value if is_sequence(value) else [value]
+    return entries
+
+
 def is_frame(value: Any) -> bool:
     """Whether the value is a data frame of any library. Iterating over one does not give rows."""
     return any(hasattr(type(value), name) for name in ("columns", "column_names", "data_vars"))

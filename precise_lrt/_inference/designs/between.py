@@ -4,7 +4,6 @@ import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, compress, product
-from operator import mul
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -141,7 +140,8 @@ class BetweenModel:
                     )
                     for cell in self._cells
                 ]
-                yield _Column(term, list(map(mul, codes, is_inside)), variable)
+                nested = [x if inside else 0 for x, inside in zip(codes, is_inside, strict=True)]
+                yield _Column(term, nested, variable)
 
     def sizes(self, factor: str) -> dict[Hashable, int]:
         """The subjects at each level."""

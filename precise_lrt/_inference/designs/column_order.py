@@ -54,9 +54,7 @@ def _factors_in(names: Sequence[str]) -> list[tuple[str, Factor]]:
             for k in varying.values()
         ]
         factors = [own for _, own in found]
-        if len(found) > 1 and math.prod(len(set(own)) for own in factors) == len(names) == _cells(
-            factors
-        ):
+        if len(found) > 1 and _are_crossed(factors) and _cells(factors) == len(names):
             return list(found)
     return []
 
@@ -69,6 +67,11 @@ def _stands_for(word: str, name: str) -> bool:
 
 def _cells(factors: Sequence[Factor]) -> int:
     return len(set(zip(*factors, strict=True)))
+
+
+def _are_crossed(factors: Sequence[Factor]) -> bool:
+    """Whether every combination of their levels occurs."""
+    return _cells(factors) == math.prod(len(set(own)) for own in factors)
 
 
 def _agree(shown: list[tuple[str, Factor]], stated: Mapping[str, Factor]) -> bool:
@@ -85,8 +88,6 @@ def _agree(shown: list[tuple[str, Factor]], stated: Mapping[str, Factor]) -> boo
     # With equal numbers of levels, only a word such as the t of t1 tells the factors apart.
     for word, own in shown:
         meant = [name for name in stated if _stands_for(word.casefold(), name.casefold())]
-        if len(meant) == 1 and _cells([own, stated[meant[0]]]) == len(set(own)) * len(
-            set(stated[meant[0]])
-        ):
+        if len(meant) == 1 and _are_crossed([own, stated[meant[0]]]):
             return False
     return True

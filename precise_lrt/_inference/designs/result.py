@@ -296,9 +296,8 @@ class ManovaResult(Mapping[str, Effect]):
         if style != "text":
             return text
         notes = [*self.remarks, *further_notes(self, statistic, univariate, dimensions, box_m)]
-        return text + "".join(
-            f"{line}\n" for line in [*described_design(self), *map(note_line, notes)]
-        )
+        footer = [*described_design(self), *map(note_line, notes)]
+        return text + "".join(f"{line}\n" for line in footer)
 
     def __repr__(self) -> str:
         return printable(self.render().rstrip("\n"))

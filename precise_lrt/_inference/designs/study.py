@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from precise_lrt._common import limits
-from precise_lrt._common.containers import is_sequence, list_if_iterator
+from precise_lrt._common.containers import as_sequence, is_sequence, list_if_iterator
 from precise_lrt._common.numbers.arguments import short_repr, whole
 from precise_lrt._errors import DataError, ParameterError
 from precise_lrt._inference.designs.column_order import column_order_warnings
@@ -68,7 +68,7 @@ class Study(NamedTuple):
 def column_names(given: Any, name: str) -> list[str]:
     if given is None:
         return []
-    names = list(given) if is_sequence(given) else [given]
+    names = list(as_sequence(given))
     if not all(isinstance(key, str | int) for key in names) or len(set(names)) < len(names):
         raise ParameterError(
             f"{name} must be names of columns, each given once, not {short_repr(given)}"
@@ -112,7 +112,8 @@ def read_study(data: Any, stated: StudyArguments, drop_missing: bool, field: str
     factors = column_names(within if is_long else None, "within")
     wanted = [*(responses or ()), *covariates, *subject, *factors, *between]
     with open_table(data, wanted, takes_all=responses is None) as table:
-        columns, first = table.columns, int(table.is_file)
+        columns = table.columns
+        first = 1 if table.is_file else 0  # The number by which a user means the first column.
         keys = KeyColumns(
             find_columns(columns, subject, first),
             *(find_columns(columns, own, first, holds_labels) for own in (factors, between)),

@@ -46,9 +46,9 @@ def beta_product(betas: Iterable[Iterable[Number]]) -> Law:
     """
     terms = tuple(map(_term, containers.sequence(betas, "betas", limits.MAX_GROUPS)))
     logbetas = [LogBeta(a, b, c[0] if c else Fraction(1)) for a, b, *c in terms]
-    factors = [
-        GammaFactor(a + end * b, c, 1 - 2 * end) for a, b, c, _ in logbetas for end in (0, 1)
-    ]
+    factors = []
+    for a, b, c, _ in logbetas:
+        factors += [GammaFactor(a, c, power=1), GammaFactor(a + b, c, power=-1)]
     splits = {"standard": partial(split_of, logbetas)}
     return make_law("beta_product", "real", {"betas": terms}, factors, None, splits)
 

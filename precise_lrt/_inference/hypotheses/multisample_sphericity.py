@@ -124,9 +124,8 @@ def _formula(dims: Dimensions) -> Formula:
 
 def _definition(data: SampleMatrices) -> Any:
     dfs = [size - 1 for size in data.sizes]
-    return data.mean_determinant(data.scatters, dfs) / spherical_definition(
-        data, data.within / sum(dfs)
-    )
+    pooled = data.within / sum(dfs)
+    return data.mean_determinant(data.scatters, dfs) / spherical_definition(data, pooled)
 
 
 def _stacked(stack: Stack) -> Any:

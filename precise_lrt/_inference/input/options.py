@@ -5,10 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from precise_lrt._common import limits
-from precise_lrt._common.containers import is_sequence
+from precise_lrt._common.containers import as_sequence
 from precise_lrt._common.numbers.arguments import Number, short_repr, whole
 from precise_lrt._errors import DataError, ParameterError
 
@@ -76,7 +75,7 @@ def checked_file(given: str | os.PathLike[str] | DataFile) -> DataFile:
             raise ParameterError(f"header={file.header} contradicts header_rows={rows}")
     elif file.header is not None and not file.header:
         rows = 0
-    codes: Any = file.missing if is_sequence(file.missing) else [file.missing]
+    codes = as_sequence(file.missing)
     return replace(
         file,
         missing=tuple(str(code).strip() for code in codes if code is not None),

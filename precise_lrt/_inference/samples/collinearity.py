@@ -74,8 +74,8 @@ class RoundingCheck(NamedTuple):
         # With few rows to spare, a small residual can be chance.
         if float(share) ** min(float(freedom) / 2, 50) > 1e-6:
             return False
-        if share <= CLOSE / 10 and residual <= _MARGIN * sum(
-            printed_shares(residual, found, self.noise)
-        ):
-            return True
+        if share <= CLOSE / 10:
+            rounding = sum(printed_shares(residual, found, self.noise))
+            if residual <= _MARGIN * rounding:
+                return True
         return _is_rounded_sum(residual, found, self.noise)

@@ -41,11 +41,8 @@ def _names_or_none(labels: Any) -> list[str] | None:
 def _with_row_names(frame: Frame) -> Frame:
     """Take a first column of text as the row names, as frames without an index store them."""
     first = frame.vectors[0].piece()
-    if (
-        frame.given_names
-        and len(frame.vectors) > 1
-        and all(cell_kind(cell) is Kind.TEXT for cell in first)
-    ):
+    is_text = all(cell_kind(cell) is Kind.TEXT for cell in first)
+    if is_text and frame.given_names and len(frame.vectors) > 1:
         return Frame(frame.vectors[1:], frame.given_names[1:], first)
     return frame
 
@@ -157,14 +154,13 @@ class GivenMatrix:
     @property
     def is_correlation(self) -> bool:
         """Whether it came from a file and has ones on its diagonal, like a correlation matrix."""
-        return self._is_file and all(
-            row[k] == 1 for k, row in enumerate(self.real[: len(self.names)])
-        )
+        diagonal = (row[k] for k, row in enumerate(self.real[: len(self.names)]))
+        return self._is_file and all(entry == 1 for entry in diagonal)
 
     def keep(self, columns: Any) -> None:
         """Keep only these variables, chosen by name or position, in this order."""
         self.symmetric(self, self.is_complex)
-        keys = list(columns) if containers.is_sequence(columns) else [columns]
+        keys = list(containers.as_sequence(columns))
         own = [Column(name, [], is_named=self.is_named) for name in self.names]
         kept = find_columns(own, keys, 1 if self._is_file else 0)
         self._values = matrices.submatrix(self._values, kept)

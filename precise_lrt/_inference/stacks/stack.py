@@ -205,10 +205,11 @@ def _by_elimination(matrix: Matrices, diagonal: Floats) -> tuple[Floats, Floats]
     """The logarithm of the determinant, and the determinant of the correlation matrix."""
     correlation_det, scale = _correlation_determinant(matrix, diagonal), diagonal.prod(axis=0)
     logs = np.log(correlation_det * scale)
-    if (is_extreme := (diagonal < 1e-250 ** (1 / len(matrix))).any(axis=0) | (scale > 1e290)).any():
-        logs[is_extreme] = np.log(correlation_det[is_extreme]) + np.log(
-            diagonal[:, is_extreme]
-        ).sum(0)
+    may_underflow = (diagonal < 1e-250 ** (1 / len(matrix))).any(axis=0)
+    is_extreme = may_underflow | (scale > 1e290)
+    if is_extreme.any():
+        log_scale = np.log(diagonal[:, is_extreme]).sum(axis=0)
+        logs[is_extreme] = np.log(correlation_det[is_extreme]) + log_scale
     return logs, correlation_det
 
 

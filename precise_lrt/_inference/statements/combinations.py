@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from precise_lrt._common.containers import is_frame, is_sequence, list_if_iterator
+from precise_lrt._common.containers import as_sequence, is_frame, is_sequence, list_if_iterator
 from precise_lrt._common.numbers.arguments import as_fraction
 from precise_lrt._common.numbers.formatting import decimal_text, exact_text
 from precise_lrt._common.text_or_file import text_or_file
@@ -26,7 +26,7 @@ from precise_lrt._math.algebra.matrices import Matrix
 def stated_matrix(given: Any, name: str) -> GivenMatrix:
     """Read a matrix of any shape. A flat list, a series or a mapping of numbers is a single row."""
     if _is_flat(given := list_if_iterator(given)):
-        frame = vector_of(given if is_sequence(given) else [given], name)
+        frame = vector_of(as_sequence(given), name)
         cells = frame.vectors[0].cells
         if frame.index is not None:
             given = {label: cells[k : k + 1] for k, label in enumerate(frame.index)}

@@ -32,8 +32,8 @@ def about_mean(summary: Summary, known_mean: Any) -> Summary:
     for group in summary.groups:
         sums = [x - group.size * m for x, m in zip(group.sums, centre, strict=True)]
         scatter = matrices.total([group.scatter, summary.square(sums, 1 / group.size)])
-        parts = group.of_parts and matrices.total(
-            [group.of_parts, matrices.outer(sums, 1 / group.size)]
-        )
+        parts = group.of_parts
+        if parts:
+            parts = matrices.total([parts, matrices.outer(sums, 1 / group.size)])
         groups.append(replace(group, scatter=scatter, of_parts=parts, has_known_mean=True))
     return replace(summary, groups=groups)

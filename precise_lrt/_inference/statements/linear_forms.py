@@ -220,10 +220,8 @@ def _is_constant(form: Form) -> bool:
 
 
 def _checked(real: mpq, imaginary: mpq) -> Complex:
-    if (
-        max(part.bit_length() for x in (real, imaginary) for part in x.as_integer_ratio())
-        > _MAX_BITS
-    ):
+    integers = (*real.as_integer_ratio(), *imaginary.as_integer_ratio())
+    if any(integer.bit_length() > _MAX_BITS for integer in integers):
         raise _UnreadableError("is past a limit: it gives a number with too many digits")
     return Complex(real, imaginary)
 

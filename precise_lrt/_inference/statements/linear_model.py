@@ -161,9 +161,8 @@ def stated_hypothesis(
 ) -> LinearHypothesis:
     given = [GivenMatrix(error, "error"), GivenMatrix(hypothesis, "hypothesis")]
     like = first_named(given)
-    is_complex = inputs.wants_complex(options["field"]) or any(
-        matrix.is_complex for matrix in given
-    )
+    has_complex = any(matrix.is_complex for matrix in given)
+    is_complex = inputs.wants_complex(options["field"]) or has_complex
     parts = [matrix.symmetric(like, is_complex) for matrix in given]
     notes = [note for matrix in given for note in matrix.named_notes]
     summary = Summary(like.variables, [], is_complex, notes=notes, is_of_rows=False)

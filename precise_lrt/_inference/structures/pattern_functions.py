@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 from precise_lrt._common import containers, limits
 from precise_lrt._common.docstrings import shared
@@ -63,19 +62,15 @@ def symmetry_pattern(
     's1 s2 s3; s2 s1 s3; s3 s3 s4'
     """
     order = arguments.whole(p, "p", 1, limits.MAX_PATTERN_ORDER)
-    listed: list[Any] = (
-        list(permutations) if containers.is_sequence(permutations) else [permutations]
-    )
+    listed = list(containers.as_sequence(permutations))
     if listed and not containers.is_sequence(listed[0]):
         listed = [listed]
     images = []
+    from_zero, from_one = list(range(order)), list(range(1, order + 1))
     for permutation in listed:
         entries = containers.sequence(permutation, "each permutation", limits.MAX_PATTERN_ORDER)
         image = [arguments.whole(k, "each entry of a permutation", 0, order) for k in entries]
-        if isinstance(permutation, set | frozenset) or sorted(image) not in (
-            list(range(order)),
-            list(range(1, order + 1)),
-        ):
+        if isinstance(permutation, set | frozenset) or sorted(image) not in (from_zero, from_one):
             raise ParameterError(
                 f"each permutation must list where all {order} variables go, as 0 to {order - 1} "
                 f"or 1 to {order} in some order; not {arguments.short_repr(entries)}"

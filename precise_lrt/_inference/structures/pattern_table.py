@@ -168,9 +168,8 @@ def _cells_of_text(text: str) -> Rows:
     else:
         lines = [row for line in lines for row in line.split(";") if row.strip()]
         delimiter = "," if all("," in line for line in lines) else " "
-        if all("\t" in line.strip() for line in lines) and any(
-            " " in line.strip() for line in lines[:1]
-        ):
+        has_tabs = all("\t" in line.strip() for line in lines)
+        if has_tabs and lines and " " in lines[0].strip():
             delimiter = "\t"
     if delimiter == " ":
         lines = [" ".join(line.split()) for line in lines]

@@ -73,8 +73,7 @@ def no_exact_power(name: str) -> ParameterError:
 def listed_eigenvalues(values: Number | Iterable[Number]) -> list[mpq]:
     if isinstance(values, set | frozenset):
         raise ParameterError("eigenvalues must be a list; a set would drop those that are equal")
-    given = values if containers.is_sequence(values) else [values]
-    entries = containers.sequence(given, "eigenvalues", limits.MAX_GROUPS)
+    entries = containers.sequence(containers.as_sequence(values), "eigenvalues", limits.MAX_GROUPS)
     return [arguments.rational(value, "each of eigenvalues") for value in entries]
 
 
@@ -94,7 +93,7 @@ class PlannedEffect:
         self._is_simulated = is_simulated
         self.hypothesis, self.notes = hypothesis, list[str]()
         is_of_means = hypothesis.eigenvalues is Eigenvalues.NONCENTRALITIES
-        self._is_linear_model = "df_error" in hypothesis.parameters
+        self._is_linear_model = hypothesis.is_linear_model
         #: Whether the effect is noncentralities, which grow with the sample.
         self.grows = is_of_means and given.get("pattern") is None
         ways = ["eigenvalues"] if hypothesis.eigenvalues else []

@@ -150,7 +150,7 @@ def _deviations(sd: Any, names: Sequence[str]) -> list[mpq]:
     """The standard deviations: one for all variables, or one for each, matched by any names."""
     if isinstance(sd, set | frozenset):
         raise ParameterError("sd must be a list; a set has no order")
-    frame = vector_of(sd if containers.is_sequence(sd) else [sd], "sd")
+    frame = vector_of(containers.as_sequence(sd), "sd")
     values = frame.vectors[0].piece()
     labels = [] if frame.index is None else list(map(str, frame.index))
     if labels not in ([], list(map(str, range(len(values))))):

@@ -70,7 +70,7 @@ def plan_of(
     effect: PlannedEffect, predictors: Any = None, statistic: Any = None, **dimensions: Any
 ) -> Plan:
     hypothesis, given = effect.hypothesis, effect.completed(dimensions)
-    is_linear_model = "df_error" in hypothesis.parameters
+    is_linear_model = hypothesis.is_linear_model
     needed = ["p"] if effect.grows else []
     if hypothesis.has_groups:
         needed.append("groups")

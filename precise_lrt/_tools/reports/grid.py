@@ -121,8 +121,7 @@ def _exact(value: Any, name: str) -> Any:
 
 
 def one_or_several(values: Any, name: str) -> list[Any]:
-    many = values if containers.is_sequence(values) else [values]
-    return containers.sequence(many, name, limits.MAX_GRID_CELLS)
+    return containers.sequence(containers.as_sequence(values), name, limits.MAX_GRID_CELLS)
 
 
 def _axis(name: str, values: Any, depth: int) -> list[Any]:
@@ -143,7 +142,7 @@ def _model_texts(name: str, axes: dict[str, Any], field: str) -> dict[str, Any]:
     models = (own for key, own in hypothesis.parameters.items() if key in parameters.TEXT_NAMES)
     if not given and not any(own.default is own.empty for own in models):
         return {}
-    if "df_error" in hypothesis.parameters:
+    if hypothesis.is_linear_model:
         sizes = {"df_error": size, "df_hypothesis": 1}
     elif hypothesis.has_groups or axes.keys() & {"groups", "sizes"}:
         sizes = {"n": size, "groups": 2}

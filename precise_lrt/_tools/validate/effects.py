@@ -44,8 +44,9 @@ def checked_effect(law: AnyLaw, eigenvalues: Number | Iterable[Number]) -> tuple
     values = listed_eigenvalues(eigenvalues)
     if isinstance(law, RootLaw) or has_exact_alternative(law, is_power=True):
         checked_eigenvalues(law, values)
-    given = eigenvalues if containers.is_sequence(eigenvalues) else [eigenvalues]
-    entries = containers.sequence(given, "eigenvalues", limits.MAX_GROUPS)
+    entries = containers.sequence(
+        containers.as_sequence(eigenvalues), "eigenvalues", limits.MAX_GROUPS
+    )
     return tuple(map(arguments.python_scalar, entries))
 
 

@@ -117,6 +117,10 @@ class Hypothesis:
         return inspect.signature(self.law).parameters
 
     @property
+    def is_linear_model(self) -> bool:
+        return "df_error" in self.parameters
+
+    @property
     def takes_groups(self) -> bool:
         return "sizes" in self.parameters
 

@@ -20,9 +20,8 @@ def checked_matrix(given: Any, name: str, shape: tuple[int, int]) -> Matrices:
         matrix = matrix.reshape(shape) if matrix.ndim == 1 else matrix
     except ValueError:
         pass
-    if matrix.ndim != 2 or any(
-        own not in (-1, k) for own, k in zip(shape, matrix.shape, strict=True)
-    ):
+    sizes = zip(shape, matrix.shape, strict=False)
+    if matrix.ndim != 2 or any(wanted not in (-1, found) for wanted, found in sizes):
         wanted = ", ".join("any" if k < 0 else str(k) for k in shape)
         raise ParameterError(f"{name} must have the shape ({wanted}), not {matrix.shape}")
     if not np.isfinite(matrix).all():

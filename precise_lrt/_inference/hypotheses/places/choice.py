@@ -54,7 +54,7 @@ def hypothesis_at(
     name: str, places: Places, field: str, given: dict[str, Any]
 ) -> OfCovariances | OfMeans | OfPopulations:
     """The test of this name. Each has a `law`, and `values` of W or of its own statistic."""
-    is_linear = "df_error" in HYPOTHESES[name].parameters if name in HYPOTHESES else False
+    is_linear = name in HYPOTHESES and HYPOTHESES[name].is_linear_model
     test_name = "wilks" if is_linear else name
     tests = {own.__name__: own for each in HYPOTHESES.values() for own in each.tests}
     accepted = inspect.signature(tests[f"{test_name}_test"]).parameters.keys() - _ONLY_FOR_TABLES

@@ -49,9 +49,11 @@ class OfCovariances:
             return Fitted(groups if mean is None else [], size, is_shared)
 
         #: The rows of each covariance matrix, and what is fitted to them.
-        self._pools: list[tuple[Any, Fitted]] = [(slice(None), fitted(members, n))]
+        self._pools: list[tuple[Any, Fitted]]
         if each_group:
             self._pools = [(own, fitted([np.arange(len(own))], len(own))) for own in members]
+        else:
+            self._pools = [(slice(None), fitted(members, n))]
         fits = self._fits(places.stand_in())
         self.dfs = [y.shape[-1] - rank_of(bases) for y, bases in fits]
         if "p" in hypothesis.parameters and "blocks" not in given:

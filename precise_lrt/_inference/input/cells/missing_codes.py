@@ -19,10 +19,9 @@ class MissingCodes:
             patterns.append(re.escape(code))
         self._pattern = re.compile("|".join(patterns)) if codes else None
         self._numbers = {float(number) for code in codes if (number := plain_decimal(code, "."))}
+        with_comma = {float(number) for code in codes if (number := plain_decimal(code, ","))}
         #: The numeric values of the codes, under either decimal mark.
-        self.values = self._numbers | {
-            float(number) for code in codes if (number := plain_decimal(code, ","))
-        }
+        self.values = self._numbers | with_comma
 
     def marked(self, cells: list[str]) -> list[str]:
         if self._pattern is None:

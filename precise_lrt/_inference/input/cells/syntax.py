@@ -134,11 +134,9 @@ def parts(text: str, mark: str) -> tuple[str, ...] | None:
         return None
     match = _COMPLEX.fullmatch(squeezed)
     # A lone i or j is a label, not a number.
-    if (
-        not match
-        or not re.search("[0-9]", squeezed)
-        or (match[1] and match[2][:1] not in tuple("+-"))
-    ):
+    if not match or not re.search("[0-9]", squeezed):
+        return None
+    if match[1] and not match[2].startswith(("+", "-")):
         return None
     coefficient = match[2] + ("1" if match[2] in ("+", "-") else "")
     real, imaginary = plain_decimal(match[1] or "0", mark), plain_decimal(coefficient, mark)

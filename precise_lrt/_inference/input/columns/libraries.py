@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from precise_lrt._common import acceleration
-from precise_lrt._common.containers import is_frame, is_instance, is_sequence
+from precise_lrt._common.containers import as_sequence, is_frame, is_instance, is_sequence
 from precise_lrt._common.numbers.arguments import short_repr
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.alignment import aligned
@@ -49,11 +49,11 @@ def _from_library(data: Any) -> Frame | None:
         return _from_xarray(data)
     if hasattr(data, "to_pylist") or hasattr(data, "to_numpy"):
         return _from_narwhals(data)
-    if is_instance(data, "numpy", "ndarray") and data.dtype.names and data.ndim == 1:
+    if not is_instance(data, "numpy", "ndarray"):
+        return None
+    if data.dtype.names and data.ndim == 1:
         return Frame([_from_numpy(data[name]) for name in data.dtype.names], list(data.dtype.names))
-    if is_instance(data, "numpy", "ndarray") and (
-        data.ndim == 2 or (data.ndim == 1 and data.dtype != object)
-    ):
+    if data.ndim == 2 or (data.ndim == 1 and data.dtype != object):
         plain = data.A if is_instance(data, "numpy", "matrix") else data
         return Frame(list(map(_from_numpy, plain.T if data.ndim == 2 else [plain])), is_array=True)
     return None
@@ -81,9 +81,8 @@ def _from_numpy(array: Any) -> FrameColumn:
 def _from_pandas(data: Any) -> Frame:
     vectors = [_from_series(series, in_frame=True) for _, series in data.items()]
     labels = data.columns
-    is_default = is_instance(labels, "pandas", "RangeIndex") and list(labels) == [
-        *range(len(labels))
-    ]
+    is_range = is_instance(labels, "pandas", "RangeIndex")
+    is_default = is_range and list(labels) == list(range(len(labels)))
     keys = labels if labels.nlevels > 1 else ()
     coordinates = [dict(zip(map(str, labels.names), key, strict=True)) for key in keys]
     names = None if is_default else list(map(str, labels))
@@ -198,7 +197,7 @@ def _from_rows(given: Iterable[Any], name: str) -> Frame:
         if isinstance(row, Set | Mapping) or is_frame(row):
             raise DataError(f"row {number} of {name} is a {type(row).__name__}, not a list")
         cells = row.tolist() if hasattr(row, "tolist") and is_sequence(row) else row
-        table.append(list(cells) if is_sequence(cells) else [cells])
+        table.append(list(as_sequence(cells)))
         if len(table[-1]) != len(table[0]):
             raise DataError(
                 f"row {number} of {name} has {len(table[-1])} values, but row 0 has {len(table[0])}"

@@ -71,9 +71,9 @@ class NumberReader:
 
     def read(self, cells: Any, lines: Sequence[int]) -> Values:
         """`cells` are Python's values, a NumPy array or a `TextColumn`."""
-        values = self._read_in_bulk(cells, lines) or self._one_by_one(
-            acceleration.as_list(cells), lines
-        )
+        values = self._read_in_bulk(cells, lines)
+        if values is None:
+            values = self._one_by_one(acceleration.as_list(cells), lines)
         self._count += len(lines) - len(values.missing)
         return values
 

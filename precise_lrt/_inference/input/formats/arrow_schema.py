@@ -18,10 +18,12 @@ def special_columns(schema: Any) -> tuple[list[str], set[str]]:
     try:
         record = schema.pandas_metadata or {}
         listed = record.get("index_columns", ())
-        return [name for name in schema.names if name in listed or is_unnamed_index(name)], {
+        index = [name for name in schema.names if name in listed or is_unnamed_index(name)]
+        labels = {
             column["field_name"]
             for column in record.get("columns", ())
             if column["pandas_type"] == "categorical" or "period" in column["numpy_type"]
         }
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise DataError(f"the table's pandas metadata are broken ({error!r}); drop them") from None
+    return index, labels

@@ -21,9 +21,8 @@ class Header:
     def __init__(self, outline: Outline, options: DataFile, wanted: Sequence[str]) -> None:
         self._outline, self._options = outline, options
         # A number that could be a position is no evidence of a name.
-        self._wanted = {name.casefold() for name in wanted} - set(
-            map(str, range(outline.width + 1))
-        )
+        positions = {str(k) for k in range(outline.width + 1)}
+        self._wanted = {name.casefold() for name in wanted} - positions
         self.rows: list[Row] = []
         #: Whether the header is one cell short, as R writes it above row names.
         self.is_short = False

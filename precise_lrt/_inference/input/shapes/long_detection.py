@@ -112,9 +112,7 @@ class LongDataDetector:
         others = [k for k in counts if k != subject]
         for keys in (own for length in (1, 2, 3) for own in combinations(others, length)):
             crossings = counts[subject] * math.prod(counts[k] for k in keys)
-            if (
-                0.7 * crossings <= self._size <= crossings
-                and self._count([subject, *keys]) == self._size
-            ):
+            is_nearly_full = 0.7 * crossings <= self._size <= crossings
+            if is_nearly_full and self._count([subject, *keys]) == self._size:
                 return keys
         return ()

@@ -60,11 +60,8 @@ def _parts(rows: list[Row]) -> tuple[list[str], list[str], list[Row]]:
     else:
         is_labelled = all(kind(cell) is Kind.TEXT for cell in firsts)
         is_labelled |= firsts == header[-len(firsts) :] and has_numbers(header)
-        if (
-            not is_labelled
-            and len(body) > 2
-            and {len(filled(c)) for _, c in body} == {len(body) - 1}
-        ):
+        has_extra_row = {len(filled(cells)) for _, cells in body} == {len(body) - 1}
+        if has_extra_row and not is_labelled and len(body) > 2:
             header, body = filled(body[0][1]), body[1:]
     labels = [cells[0] for _, cells in body] if is_labelled else []
     body = [(line, cells[1:] if is_labelled else cells) for line, cells in body]

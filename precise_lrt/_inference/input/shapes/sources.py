@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from precise_lrt._common.containers import is_frame, is_sequence, list_if_iterator
+from precise_lrt._common.containers import as_sequence, is_frame, is_sequence, list_if_iterator
 from precise_lrt._errors import DataError
 from precise_lrt._inference.input.columns.from_file import file_table
 from precise_lrt._inference.input.columns.selection import (
@@ -28,7 +28,7 @@ def keys_of(columns: Any) -> list[Any] | None:
     """Names or positions, as a list."""
     if isinstance(columns, set | frozenset):
         return sorted(columns, key=str)
-    return None if columns is None else list(columns) if is_sequence(columns) else [columns]
+    return None if columns is None else list(as_sequence(columns))
 
 
 @contextmanager
@@ -75,10 +75,7 @@ def _names(given: Any, name: str) -> list[Any]:
     if not is_sequence(given):
         return [] if given is None else [given]
     names = [] if is_frame(given) else list(given)
-    if (
-        is_frame(given)
-        or not all(isinstance(key, str) for key in names)
-        or len(set(names)) < len(names)
-    ):
+    are_texts = not is_frame(given) and all(isinstance(key, str) for key in names)
+    if not are_texts or len(set(names)) < len(names):
         raise DataError(f"with a file, {name} must be the names of its columns, each given once")
     return names
