@@ -40,7 +40,7 @@ def number(*names: str, help: str, **settings: Any) -> Callable[[F], F]:
 
 
 def common(dps: int | None, *, table: bool = False) -> Callable[[F], F]:
-    choices = click.Choice(list(RENDERERS)[: None if table else 3])
+    choices = click.Choice(list(RENDERERS) if table else ["text", "json", "csv"])
     return together(
         number(
             "--dps",

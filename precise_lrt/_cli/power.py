@@ -136,15 +136,15 @@ def power_command(output: Path | None, style: str, **values: Any) -> None:
     figure = new_figure(7, 4.5) if is_picture else None
     request = Request(values, values["simulate"])
     points = request.points(key, sizes, power.effect_bits(level, values["dps"]))
-    print_notes([*request.notes, _RANDOM] if values["simulate"] else request.notes)
-    if figure and len(by_effect := dict(points.keys())) > 1:
-        raise ParameterError(f"a power curve needs one --effect, of {', '.join(by_effect)}")
-    records, ((name, size), first) = _records(points, level, values), next(iter(points.items()))
+    _print_notes(request.notes, values)
+    effects = dict.fromkeys(effect for effect, _ in points)
+    if figure and len(effects) > 1:
+        raise ParameterError(f"a power curve needs one --effect, of {', '.join(effects)}")
+    records = _records(points, level, values)
+    (name, size), first = next(iter(points.items()))
     if len(points) == 1 and not sizes:
-        emit(
-            _one_power(records[name, size], first, style, values, _context(name, request.notes)),
-            output,
-        )
+        context = _context(name, request.notes)
+        emit(_one_power(records[name, size], first, style, values, context), output)
         return
     rows = [
         ({"effect": Name(effect)} if effect else {})
@@ -156,18 +156,19 @@ def power_command(output: Path | None, style: str, **values: Any) -> None:
         label = "size of each group" if name or "sizes" in first.law.parameters else key
         order = HYPOTHESES[first.law.name].order(first.law.parameters)
         title = name or f"{first.law.name.replace('_', ' ')}, p = {order}"
-        draw_power_curve(
-            figure, {float(mpq(row[key])): row for row in rows}, float(level), label, title
-        )
+        by_size = {float(mpq(row[key])): row for row in rows}
+        draw_power_curve(figure, by_size, float(level), label, title)
         save_picture(figure, output)
     emit(render_records(style, rows), None if figure else output)
 
 
+def _print_notes(notes: list[str], values: options.Values) -> None:
+    print_notes([*notes, _RANDOM] if values["simulate"] else notes)
+
+
 def _context(effect: str, notes: list[str]) -> dict[str, Any]:
-    return ({"effect": effect} if effect else {}) | {
-        "notes": notes,
-        "warnings": warnings_among(notes),
-    }
+    named = {"effect": effect} if effect else {}
+    return {**named, "notes": notes, "warnings": warnings_among(notes)}
 
 
 def _one_power(found: Values, point: Point, style: str, values: Values, context: Values) -> str:
@@ -194,7 +195,7 @@ def sample_size_command(target: str, dps: int, style: str, **values: Any) -> Non
     """
     request = Request(values, values["simulate"])
     (name, study), notes = only_effect(request.plans()), request.notes
-    print_notes([*notes, _RANDOM] if values["simulate"] else notes)
+    _print_notes(notes, values)
     with executor_for(values) as executor, progress("power") as report:
         simulation = simulation_of(values, executor, report)
         record = least_size(study, target, values["alpha"], simulation, dps).to_dict()

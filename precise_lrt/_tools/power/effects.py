@@ -150,10 +150,10 @@ class PlannedEffect:
         has_p = "p" in self.hypothesis.parameters and given.get("blocks") is None
         found = {key: x for key, x in self._implied.items() if x and (has_p or key != "p")}
         for key, shown in found.items():
-            stated = given.get(key)
-            if stated is not None and shown != (
-                stated if key == "field" else arguments.rational(stated, key)
-            ):
+            if (stated := given.get(key)) is None:
+                continue
+            value = stated if key == "field" else arguments.rational(stated, key)
+            if value != shown:
                 raise ParameterError(f"{key} is given as {stated}, but the effect has {shown}")
         return {**given, **found}
 

@@ -66,11 +66,8 @@ class PlannedDesign:
         if means is None or cov is None:
             raise ParameterError("a plan of a design needs means and cov")
         factors, self._within = column_names(between, "between"), within_levels(within)
-        if (
-            containers.is_sequence(means)
-            and not isinstance(means, Mapping)
-            and not containers.is_frame(means)
-        ):
+        is_labelled = isinstance(means, Mapping) or containers.is_frame(means)
+        if containers.is_sequence(means) and not is_labelled:
             means = containers.list_if_iterator(means)
             means = means if containers.is_sequence(next(iter(means), ())) else [means]
         self._planned = planned = PlannedMatrices(

@@ -187,11 +187,9 @@ def _is_matrix(entry: Any) -> bool:
 
 def _means(means: Any, cov: GivenMatrix, factors: Sequence[str]) -> GivenMatrix:
     p = len(cov.names)
-    if (
-        isinstance(means, Mapping)
-        and not {*cov.names} <= {*map(str, means)}
-        and not (factors and {*factors} <= {*map(str, means)})
-    ):
+    keys = set(map(str, means)) if isinstance(means, Mapping) else set()
+    keys_are_columns = keys.issuperset(cov.names) or (factors and keys.issuperset(factors))
+    if isinstance(means, Mapping) and not keys_are_columns:
         if len(means) == p > 1 and not cov.is_named and not factors:
             raise DataError("the keys of means could be groups or variables; give a list of rows")
         means = Frame(frame_of(list(means.values()), "means").vectors, index=list(means))

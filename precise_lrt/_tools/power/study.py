@@ -70,15 +70,14 @@ def plan_of(
     effect: PlannedEffect, predictors: Any = None, statistic: Any = None, **dimensions: Any
 ) -> Plan:
     hypothesis, given = effect.hypothesis, effect.completed(dimensions)
-    is_linear_model = hypothesis.is_linear_model
     needed = ["p"] if effect.grows else []
     if hypothesis.has_groups:
         needed.append("groups")
-    if is_linear_model:
+    if hypothesis.is_linear_model:
         needed += ["df_hypothesis", "predictors"]
     if missing := [k for k in needed if (given | {"predictors": predictors}).get(k) is None]:
         raise ParameterError(f"a study of {hypothesis.name} needs {' and '.join(missing)}")
-    if is_linear_model:
+    if hypothesis.is_linear_model:
         least = math.ceil(parameters.checked_df(given["df_hypothesis"], "df_hypothesis", 0))
         predictors = arguments.whole(predictors, "predictors", least, limits.MAX_SAMPLE_SIZE // 2)
     else:

@@ -110,9 +110,8 @@ def derived(family: str, blocks: tuple[int, ...], q: int) -> tuple[Counter[int],
         int(-offset / (1 if HYPOTHESES[name].is_pooled else size)) - 1: shape
         for (size, offset), shape in result.shapes.items()
     }
-    return Counter(shapes), Fraction(
-        str(sum(b * copies for (_, b), copies in result.remainder.items()))
-    )
+    remaining_shape = sum(b * copies for (_, b), copies in result.remainder.items())
+    return Counter(shapes), Fraction(str(remaining_shape))
 
 
 def _counterexample(form: ClosedForm, expression: Expr, cases: list[_Dimensions]) -> str:

@@ -22,9 +22,8 @@ def _expand(gammas: tuple[Gamma, ...], scale: Rational) -> tuple[tuple[Gamma, ..
         size = gamma.size / order
         result += [Gamma(size, (gamma.offset + k) / order, scale) for k in range(order)]
         orders[order] += 1
-    return tuple(result), sympy.Mul(
-        *(Rational(m) ** (m * scale * count) for m, count in orders.items())
-    )
+    constant = sympy.Mul(*(Rational(m) ** (m * scale * count) for m, count in orders.items()))
+    return tuple(result), constant
 
 
 def multiplied_out(ratio: Ratio, *multiples: Rational) -> Ratio:

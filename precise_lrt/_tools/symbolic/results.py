@@ -209,9 +209,8 @@ class Derivation:
 
     def _rate(self, value: Any) -> Rate:
         """A user's rate, as size · n + offset at exponent 1."""
-        rate = (
-            value if isinstance(value, sympy.Expr) else exact_rational(value, "each of rates")
-        ) * self._exponent
+        given = value if isinstance(value, sympy.Expr) else exact_rational(value, "each of rates")
+        rate = given * self._exponent
         if self._size == n:
             rate = sympy.expand(rate.xreplace({s: n for s in rate.free_symbols if s.name == "n"}))
             size = rate.coeff(n)

@@ -266,8 +266,7 @@ def case_from_row(row: Mapping[str, str], scale: str) -> Case:
 
 def _drop_if_implied(given: dict[str, Any], total: str, parts: str) -> None:
     if given[total] and given[parts]:
-        if arguments.rational(given[total], total) != sum(
-            arguments.rational(x, parts) for x in given[parts]
-        ):
+        stated = arguments.rational(given[total], total)
+        if stated != sum(arguments.rational(x, parts) for x in given[parts]):
             raise ParameterError(f"{total} is not the sum of {parts}")
         given[total] = None

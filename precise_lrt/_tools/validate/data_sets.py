@@ -59,12 +59,8 @@ def row_counts(law: Law) -> tuple[int, int, list[int]]:
     given: dict[str, Any] = law.parameters
     if law.name not in HYPOTHESES or not HYPOTHESES[law.name].definition:
         raise ParameterError(f"data sets need a law with a test on data, not {law!r}")
-    if (
-        "df" in given
-        or law.exponent != 1
-        or given.get("df_error", 1) % 1
-        or given.get("df_hypothesis", 1) % 1
-    ):
+    has_fractions = any(given.get(key, 1) % 1 for key in ("df_error", "df_hypothesis"))
+    if "df" in given or has_fractions or law.exponent != 1:
         raise ParameterError("data sets need a law with whole sample sizes and no power")
     p = HYPOTHESES[law.name].order(given)
     rank = max(p, int(HYPOTHESES[law.name].rank(given | {"field": law.field})))

@@ -32,10 +32,9 @@ _BOUNDS = ("lower", "upper")
 def read_results(options: DataFile) -> list[Record]:
     """Each row with its line number, keyed by column name, with its numbers in Python's syntax."""
     with open_binary(options.path) as file:
-        if file.read(64).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t")[:1] in (
-            b"{",
-            b"[",
-        ):
+        # JSON starts with a bracket, after any byte order mark and the zero bytes of UTF-16.
+        start = file.read(64).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t")
+        if start.startswith((b"{", b"[")):
             encoding = find_encoding(file, options.encoding, ())
             file.seek(0)
             records = _limited(_from_json(file.read().decode(encoding)))
@@ -89,9 +88,8 @@ def _refuse_joined_lists(records: list[Record]) -> None:
         rows = [row for _, row in records if not is_missing(row.get(name))]
         if len(rows) > 1 and all(len(list_entries(row[name])) == 1 for row in rows):
             pairs = ((row[name], row.get("n", "")) for row in rows)
-            if name == "sizes" or any(
-                a.isdigit() and n.isdigit() and len(a) > len(n) for a, n in pairs
-            ):
+            is_longer_than_n = (a.isdigit() and n.isdigit() and len(a) > len(n) for a, n in pairs)
+            if name == "sizes" or any(is_longer_than_n):
                 raise DataError(
                     f"every entry of {name} is one number, such as {rows[0][name]}, so its commas "
                     "were lost; have the other program read blocks and sizes as text"
@@ -123,10 +121,8 @@ def _from_table(source: Source) -> Iterable[Record]:
         raise DataError(f"the column {repeated[0]} appears twice")
     first = list(islice(rows, 1))
     # R's write.table has no name above the row numbers, where a law's name would stand.
-    if (
-        any(len(row) == len(names) + 1 and row[0].isdigit() for _, row in first)
-        and names[0] == "law"
-    ):
+    has_row_number = any(len(row) == len(names) + 1 and row[0].isdigit() for _, row in first)
+    if has_row_number and names[0] == "law":
         names.insert(0, "")
     for line, cells in chain(first, rows):
         if any(cells[len(names) :]):
