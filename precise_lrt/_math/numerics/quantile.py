@@ -28,14 +28,15 @@ def solve_tail(
     tolerance: mpfr,
     *,
     strict: bool = True,
+    bracket: tuple[mpfr | None, mpfr | None] = (None, None),
 ) -> tuple[mpfr, mpfr]:
     """The w at which log tail is within `tolerance` of `log_level`, and |d log w / d log tail|.
 
     An upper tail is nearly exponential in w and a lower tail nearly a power of it, so the
     steps are taken in w and in log w respectively. Unless `strict`, `evaluate` may be rough,
-    and a narrow bracket ends the search too.
+    and a narrow bracket ends the search too. No step leaves `bracket`, which must hold the root.
     """
-    w, below, above = start, None, None
+    w, (below, above) = start, bracket
     for _ in range(_MAX_STEPS):
         if not in_supported_range(w):
             raise PrecisionError(

@@ -51,6 +51,7 @@ _SMALLEST = f"1e-{limits.MIN_ROOT_TAIL_EXPONENT}"
 # A little below the limit, so that the tail at a quantile of the limit is within it.
 _LOG_LIMIT = -limits.MIN_ROOT_TAIL_EXPONENT * math.log(10) - 0.01
 _ROUGH_BITS = 40
+_HALF = UnitValue("0.5", "level")
 # Guard bits for the sensitivity of a tail to w.
 _ARGUMENT_GUARD = 128
 # These affect only the speed. The tail at one of many points is first bounded if it may be below
@@ -94,9 +95,19 @@ class RootDistribution(Distribution):
         """The statistic, and its derivative in w."""
         return mpq(gmpy2.expm1(w)), gmpy2.exp(w)
 
-    def _start(self, level: UnitValue, upper: bool) -> mpfr:
-        """A rough quantile of w."""
+    def _wilks_quantile(self, level: UnitValue, upper: bool) -> mpfr:
         return quantile_of(self._wilks, level, upper, _ROUGH_BITS)
+
+    def _start(self, wilks: mpfr) -> mpfr:
+        """A rough quantile of w, from that of W at the same level."""
+        return wilks
+
+    def _bracket(self, wilks: mpfr) -> tuple[mpfr, mpfr]:
+        """Bounds on that quantile. Without them, a step from the opposite tail can go anywhere.
+
+        They follow from 1 − exp(−W/s) ≤ max θ ≤ w ≤ W, with a margin since `wilks` is rough.
+        """
+        return -0.99 * gmpy2.expm1(-wilks / self._ensemble.s), 1.01 * wilks
 
     @cached_property
     def _wilks(self) -> Distribution:
@@ -192,13 +203,18 @@ class RootDistribution(Distribution):
         if log_level < _LOG_LIMIT:
             raise TailPastLimitError(f"{self.law.name} has quantiles for tails down to {_SMALLEST}")
         with working(128):
-            w = self._start(level, upper)
+            wilks = self._wilks_quantile(level, upper)
+            # Wilks' quantile can be out of range although this one is not.
+            w, bracket = min(self._start(wilks), mpfr(limits.MAX_W_EXPONENT)), self._bracket(wilks)
         # Each Newton step doubles the right bits, so most steps can be taken at low precision.
         accuracy = _ROUGH_BITS
         while True:
             with working(accuracy + 64):
                 evaluate = partial(self._tail_in_w, upper, accuracy, log_level - 100)
-                w, sensitivity = solve_tail(evaluate, log_level, upper, w, gmpy2.exp2(8 - accuracy))
+                tolerance = gmpy2.exp2(8 - accuracy)
+                w, sensitivity = solve_tail(
+                    evaluate, log_level, upper, w, tolerance, bracket=bracket
+                )
                 needed = bits + 12 + max(0, int(gmpy2.log2(sensitivity * (1 + w))))
                 if accuracy >= needed:
                     return mpfr(self._from_w(w)[0])
@@ -283,10 +299,10 @@ class HotellingLawley(RootDistribution):
     def _bounded_tails(self, t: mpq, arithmetic: Arithmetic) -> Tails:
         return Path(self._ensemble, -1, arithmetic).direct_tails(t)
 
-    def _start(self, level: UnitValue, upper: bool) -> mpfr:
+    def _start(self, wilks: mpfr) -> mpfr:
         """Take the roots as equal at Wilks' median, and any excess of W as that of the largest."""
-        s, wilks = self._ensemble.s, super()._start(level, upper)
-        equal = min(wilks, super()._start(UnitValue("0.5", "level"), upper)) / s
+        s = self._ensemble.s
+        equal = min(wilks, self._wilks_quantile(_HALF, True)) / s
         return gmpy2.log1p((s - 1) * gmpy2.expm1(equal) + gmpy2.expm1(wilks - (s - 1) * equal))
 
     def _log_lower_bound(self, t: mpq) -> mpfr:
@@ -312,10 +328,10 @@ class Roy(RootDistribution):
     def _bounded_tails(self, t: mpq, arithmetic: Arithmetic) -> Tails:
         return roy_tails(self._ensemble, t, True, arithmetic)
 
-    def _start(self, level: UnitValue, upper: bool) -> mpfr:
+    def _start(self, wilks: mpfr) -> mpfr:
         """Its share of W is estimated from the upper edge of the Marchenko-Pastur law."""
         share = min(1, (self.law.p**-0.5 + float(self.law.df_hypothesis) ** -0.5) ** 2)
-        return super()._start(level, upper) * share
+        return wilks * share
 
     def _moments(self, order: int, bits: int) -> list[mpfr]:
         """By quadrature in x, where t = centre · exp(spread · sinh x)."""
@@ -355,7 +371,7 @@ def tails_among_many(source: RootDistribution, t: mpq, bits: int) -> Tails:
 def rough_shape(source: RootDistribution) -> tuple[float, float]:
     """A value in the bulk, and roughly the standard deviation of the logarithm there."""
     with working(64):
-        centre = source._from_w(source._start(UnitValue("0.5", "level"), True))[0]
+        centre = source._from_w(source._start(source._wilks_quantile(_HALF, True)))[0]
     ends = (source._ensemble.exponent_at(k) for k in (0, source._ensemble.s))
     return float(centre), math.sqrt(sum(1 / exponent for exponent in ends))
 
@@ -363,5 +379,5 @@ def rough_shape(source: RootDistribution) -> tuple[float, float]:
 def underflow_point(source: RootDistribution) -> float:
     """A value past which the tail and the density are 0 in float64, by Wilks' bound."""
     with working(64):
-        w = quantile_of(source._wilks, UnitValue("1e-370", "level"), True, _ROUGH_BITS)
+        w = source._wilks_quantile(UnitValue("1e-370", "level"), True)
         return float(mpfr(source._from_w(min(w, mpfr(10**5)))[0]))

@@ -49,16 +49,21 @@ class _BetaFit:
         return spacing * (math.floor(unrounded / spacing) + mpq(1, 2))
 
     def mode(self, tilt: float) -> float:
-        linear = self.first + self.last - tilt * self.s
-        root = math.hypot(linear - 2 * self.first, 2 * math.sqrt(self.first * self.last))
+        return self._gap(self.first, self.last, tilt)
+
+    def _gap(self, near: float, far: float, tilt: float) -> float:
+        """From one end to the mode, given the exponents of both ends and a tilt away from it."""
+        linear = near + far - tilt * self.s
+        root = math.hypot(linear - 2 * near, 2 * math.sqrt(near * far))
         if linear < 0:
             return (root - linear) / (2 * tilt)
-        return 2 * self.s * self.first / (linear + root)
+        return 2 * self.s * near / (linear + root)
 
     def log_transform(self, tilt: float) -> float:
         """log M(tilt)."""
-        t, mean, s = self.mode(tilt), self.mode(0), self.s
-        logs = self.first * math.log(t / mean) + self.last * math.log((s - t) / (s - mean))
+        t, mean = self.mode(tilt), self.mode(0)
+        rest = self._gap(self.last, self.first, -tilt)  # s − t, which could round to 0.
+        logs = self.first * math.log(t / mean) + self.last * math.log(rest / (self.s - mean))
         return logs + tilt * (t - mean)
 
     def shape(self, t: float) -> float:

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from support import DATA, assert_digits
 
 import precise_lrt as lrt
+from precise_lrt._common.numbers.arguments import UnitValue
 from precise_lrt._common.numbers.precision import working
 from precise_lrt._math.roots import bulk, traces
 from precise_lrt._math.roots.davis import DavisSystem
@@ -192,6 +193,29 @@ def test_quantiles_invert_the_tails(make):
             assert min(ends) < mpmath.mpf(level) < max(ends)
     assert oracle.critical_value("0.05") == oracle.isf("0.05")
     assert oracle.pvalue("0.7") == oracle.sf("0.7")
+
+
+@pytest.mark.parametrize(
+    ("law", "level"),
+    [
+        (lrt.hotelling_lawley(p=18, df_error=21, df_hypothesis=46), "0.5"),
+        (lrt.pillai(p=20, df_error=23, df_hypothesis=34, field="complex"), "0.99"),
+        (lrt.pillai(p=2, df_error="1.01", df_hypothesis=4), "1e-40"),
+    ],
+)
+def test_a_quantile_far_from_its_first_guess_is_found(law, level):
+    quantile = lrt.exact(law, 70 if law.p == 2 else 12).isf(level)
+    assert_digits(lrt.exact(law, 15).sf(quantile), level, 9)
+
+
+@pytest.mark.parametrize("make", LAWS)
+@pytest.mark.parametrize("level", ["1e-6", "0.5", "0.999"])
+def test_the_bracket_of_a_quantile_holds_it(make, level):
+    oracle = lrt.exact(make(p=3, df_error=4, df_hypothesis=30), 10)
+    with working(128):
+        bracket = oracle._bracket(oracle._wilks_quantile(UnitValue(level, "level"), True))
+        low, high = (oracle._from_w(w)[0] for w in bracket)
+    assert oracle.sf(low) > mpmath.mpf(level) > oracle.sf(high)
 
 
 @pytest.mark.parametrize(("q", "df", "digits"), [(3, 4, 10), (3, 90, 10), (250, 500, 3)])

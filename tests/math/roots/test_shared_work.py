@@ -43,6 +43,13 @@ def test_the_fourier_series_gives_both_tails_and_the_density(law, t):
         assert_digits(to_mpf(own, 200), to_mpf(right, 200), 30)
 
 
+@pytest.mark.parametrize("t", ["1e-29", "1e-20", "1e-15"])
+def test_the_fourier_series_declines_a_point_beside_zero(t):
+    ensemble = lrt.exact(pillai(20, 23, 34, field="complex"))._ensemble
+    with working(120), pytest.raises(TooSlowError):
+        fourier.fourier_tails(ensemble, mpq(t))
+
+
 @pytest.mark.parametrize(("law", "t"), SMOOTH[:4])
 @pytest.mark.parametrize("bits", [12, 60])
 def test_a_short_fourier_series_encloses_the_value(law, t, bits):
