@@ -12,6 +12,7 @@ from gmpy2 import mpq
 
 from precise_lrt._common.numbers.precision import working
 from precise_lrt._math.roots.accuracy import Method, rung
+from precise_lrt._math.roots.bulk import rough_mode
 from precise_lrt._math.roots.ensemble import Ensemble
 from precise_lrt._math.roots.fourier import fourier_tails, smoothness
 from precise_lrt._math.roots.path import from_nearer_end, is_in_last_interval, on_kept_path
@@ -27,6 +28,8 @@ from precise_lrt._math.roots.traces import (
 MANY_POINTS = 12
 # A path does not reach a point that is nearer to a whole number.
 _NEAR_WHOLE = 2.0**-20
+# A heavy tail is not small yet at this multiple of the mode, but the series at ∞ may serve.
+_FAR_RATIO = 1000
 
 
 class Request(NamedTuple):
@@ -59,8 +62,9 @@ def pillai_methods(ensemble: Ensemble, request: Request) -> Iterator[Method]:
 
 def hotelling_lawley_methods(ensemble: Ensemble, request: Request) -> Iterator[Method]:
     t = request.t
+    may_be_far = request.tail_bits > 64 or t > _FAR_RATIO * rough_mode(ensemble)
     with working(2 * request.bits):
-        is_far = request.tail_bits > 64 and far_tails(ensemble, t) is not None
+        is_far = may_be_far and far_tails(ensemble, t) is not None
     if not is_far and request.points >= _path_price(ensemble):
         yield Method(partial(on_kept_path, -1, ensemble, t), _path_loss(request), keeps_work=True)
     loss = _loss_alone(ensemble, request, is_far or is_bulk_far_from_zero(ensemble))

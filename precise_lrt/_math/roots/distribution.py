@@ -151,12 +151,13 @@ class RootDistribution(Distribution):
         if self._ensemble.s == 1 and points < MANY_POINTS:
             return self._tails_of_one_root(t, wanted, bits)
         with working(128):
-            log_tail = self._rough_log_tail(t)
+            log_tail, log_bounds = self._rough_log_tail(t), {"cdf": self._log_lower_bound(t)}
             if points < MANY_POINTS or log_tail < -_DEEP:
-                log_tail, log_lower_tail = self._log_bound(t), self._log_lower_bound(t)
-                for name, other, log in (("sf", "cdf", log_tail), ("cdf", "sf", log_lower_tail)):
-                    if log < log_floor or (wanted == [other] and log < -bits * LN2):
-                        return with_negligible_tail(name)
+                log_tail = log_bounds["sf"] = self._log_bound(t)
+            for name, log in log_bounds.items():
+                other = "sf" if name == "cdf" else "cdf"
+                if log < log_floor or (wanted == [other] and log < -bits * LN2):
+                    return with_negligible_tail(name)
         tail_bits = 0 if wanted == ["cdf"] else int(-log_tail / LN2)
         *quicker, last = self._methods(Request(t, "pdf" in wanted, bits, tail_bits, points))
         for method in quicker:

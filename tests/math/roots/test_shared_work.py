@@ -109,6 +109,22 @@ def test_a_short_list_of_a_large_law_takes_no_path(monkeypatch):
         assert_digits(found[k], to_mpf(by_stieltjes_transform(law, points[k], 150).sf, 150), 15)
 
 
+def test_a_list_far_in_a_heavy_tail_takes_no_path(monkeypatch):
+    monkeypatch.delattr(choice, "on_kept_path")
+    points = [mpq(k * 10**60) for k in range(1, 201)]
+    found = lrt.exact(lrt.hotelling_lawley(p=9, df_error=10, df_hypothesis=40), 15).sf(points)
+    # At df_error = p + 1 the least eigenvalue of E is exponential with the rate p/2, and a huge
+    # trace is a chi-square on df_hypothesis over it.
+    for t, tail in zip(points, found, strict=True):
+        assert_digits(tail, to_mpf(9 * 40 / (2 * t), 100), 15)
+
+
+def test_a_list_far_below_the_bulk_is_settled_by_wilks_bound(monkeypatch):
+    oracle = lrt.exact(lrt.hotelling_lawley(p=16, df_error=16, df_hypothesis=90))
+    monkeypatch.delattr(type(oracle), "_methods")
+    assert oracle.sf([k * 1e-23 for k in range(1, 14)]) == [1] * 13
+
+
 @pytest.mark.parametrize(
     ("law", "t"), [(lrt.roy(p=3, df_error=10000, df_hypothesis=1), 0.1), (pillai(3, 900, 3), 0.8)]
 )
