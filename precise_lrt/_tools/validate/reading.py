@@ -46,15 +46,37 @@ def read_results(options: DataFile) -> list[Record]:
             # Thousands are not grouped in such files, so a comma there is decimal.
             mark = options.decimal or evident_mark(cells)
     _refuse_joined_lists(records)
-    for _, row in records:
+    for line, row in records:
         for name, text in row.items():
             if name != "value" and is_missing(text):
                 row[name] = ""
-            elif name in _NUMBERS or (name == "df" and not _has_groups(row["law"])):
-                row[name] = plain_decimal(text, mark or ("," if "," in text else ".")) or text
+            elif name in _NUMBERS:
+                row[name] = _number(text, mark)
+            elif name == "df":
+                row[name] = _degrees_of_freedom(text, mark, row["law"], line)
             elif name == "eigenvalues":
                 row[name] = _with_decimal_points(text, mark)
     return records
+
+
+def _number(text: str, mark: str | None) -> str:
+    return plain_decimal(text, mark or ("," if "," in text else ".")) or text
+
+
+def _degrees_of_freedom(text: str, mark: str | None, law: str, line: int) -> str:
+    """One number, or one for each group. The law tells which of these 9,12 is, if anything does."""
+    try:
+        hypothesis = hypothesis_of(law)
+    except ParameterError:  # An unknown law makes only its own row fail.
+        return text
+    if not hypothesis.takes_groups:
+        return _number(text, mark)
+    if mark == "," and not hypothesis.has_groups and re.fullmatch(r"\d+,\d+", text):
+        raise DataError(
+            f"line {line}: with decimal commas, the df {text} may be one number or those of two "
+            f"groups; write {text.replace(',', '.')} or {text.replace(',', ';')}"
+        )
+    return _with_decimal_points(text, mark) if len(list_entries(text)) > 2 else text
 
 
 def _with_decimal_points(listed: str, mark: str | None) -> str:
@@ -72,13 +94,6 @@ def notes_on_columns(records: list[Record]) -> list[str]:
         f"columns that are not understood, and so not used: {', '.join(map(repr, unknown))}; "
         f"the known ones are {', '.join(_KNOWN)}"
     ]
-
-
-def _has_groups(name: str) -> bool:
-    try:
-        return hypothesis_of(name).has_groups
-    except ParameterError:  # An unknown law makes only its own row fail.
-        return False
 
 
 def _refuse_joined_lists(records: list[Record]) -> None:
