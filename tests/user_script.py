@@ -23,6 +23,7 @@ def of_data() -> list[object]:
         *(one.confidence_interval().high, arrays.test("sphericity", np.tri(5, 2)).pvalue.shape),
         *(effect.gg_epsilon, effect.mauchly and effect.mauchly.pvalue, study.box_m.statistic),
         *(study.univariate["time"].f, study.render("latex"), study.to_frame()),
+        study.design and sum(study.design["between"]["soil"].values()),
     ]
 
 

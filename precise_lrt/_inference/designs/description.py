@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 from itertools import permutations, product
-from typing import Any
+from typing import TypedDict
 
 from precise_lrt._common.notes import WARNING
 from precise_lrt._common.output.render import one_line
@@ -20,7 +20,18 @@ from precise_lrt._inference.input.columns.labels import label_text
 _MOST_SHOWN = 40
 
 
-def design_of(study: Study, model: BetweenModel) -> dict[str, Any]:
+class UnderstoodDesign(TypedDict):
+    #: For each factor, the number of subjects at each level.
+    between: dict[str, dict[str, int]]
+    covariates: list[str]
+    #: For each factor, its levels.
+    within: dict[str, list[str]]
+    measures: list[str]
+    #: For each column of wide data, its level of each factor.
+    columns: dict[str, dict[str, str]]
+
+
+def design_of(study: Study, model: BetweenModel) -> UnderstoodDesign:
     has_measures = bool(study.within) and len(study.measures) > 1
     factors = ({"measure": study.measures} if has_measures else {}) | study.within
     cells = (dict(zip(factors, cell, strict=True)) for cell in product(*factors.values()))
@@ -37,7 +48,7 @@ def design_of(study: Study, model: BetweenModel) -> dict[str, Any]:
     }
 
 
-def design_lines(design: dict[str, Any]) -> Iterator[str]:
+def design_lines(design: UnderstoodDesign) -> Iterator[str]:
     def line(label: str, items: list[str], separator: str = ", ") -> str:
         text = one_line(abridged(items, _MOST_SHOWN, separator))
         return textwrap.fill(f"{one_line(label)}: {text}", 100, subsequent_indent="  ")

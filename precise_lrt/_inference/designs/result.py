@@ -18,7 +18,7 @@ from precise_lrt._common.numbers.printing import printable
 from precise_lrt._common.output.render import RENDERERS, json_text, note_line, plain
 from precise_lrt._errors import ParameterError, PrecisionError
 from precise_lrt._inference.designs.analysis import Analysis
-from precise_lrt._inference.designs.description import design_lines
+from precise_lrt._inference.designs.description import UnderstoodDesign, design_lines
 from precise_lrt._inference.designs.effect import Effect
 from precise_lrt._inference.designs.tables import (
     ResultTable,
@@ -86,7 +86,7 @@ class ManovaResult(Mapping[str, Effect]):
     subjects: int
     dps: int
     notes: tuple[str, ...]
-    design: dict[str, Any] | None = None
+    design: UnderstoodDesign | None = None
     _analysis: Analysis | None = field(default=None, compare=False)
 
     def __getitem__(self, name: str) -> Effect:
