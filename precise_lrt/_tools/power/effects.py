@@ -70,11 +70,14 @@ def no_exact_power(name: str) -> ParameterError:
     )
 
 
-def listed_eigenvalues(values: Number | Iterable[Number]) -> list[mpq]:
+def eigenvalues_as_given(values: Number | Iterable[Number]) -> list[Number]:
     if isinstance(values, set | frozenset):
         raise ParameterError("eigenvalues must be a list; a set would drop those that are equal")
-    entries = containers.sequence(containers.as_sequence(values), "eigenvalues", limits.MAX_GROUPS)
-    return [arguments.rational(value, "each of eigenvalues") for value in entries]
+    return containers.sequence(containers.as_sequence(values), "eigenvalues", limits.MAX_GROUPS)
+
+
+def listed_eigenvalues(values: Number | Iterable[Number]) -> list[mpq]:
+    return [arguments.rational(x, "each of eigenvalues") for x in eigenvalues_as_given(values)]
 
 
 class PlannedEffect:

@@ -7,7 +7,6 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from precise_lrt._common import containers, limits
 from precise_lrt._common.numbers import arguments
 from precise_lrt._common.numbers.arguments import Number
 from precise_lrt._common.numbers.formatting import decimal_text
@@ -18,7 +17,7 @@ from precise_lrt._math.laws.law import AnyLaw
 from precise_lrt._math.laws.parameters import dfs_of, linear_dimensions
 from precise_lrt._math.laws.root_law import ROOT_STATISTICS, RootLaw
 from precise_lrt._math.noncentral.series import PAST_LIMIT
-from precise_lrt._tools.power.effects import listed_eigenvalues
+from precise_lrt._tools.power.effects import eigenvalues_as_given, listed_eigenvalues
 from precise_lrt._tools.power.eigenvalues import checked_eigenvalues, orders_of_sets
 from precise_lrt._tools.power.power import series_of
 
@@ -40,13 +39,10 @@ def has_exact_alternative(law: AnyLaw, is_power: bool) -> bool:
 
 def checked_effect(law: AnyLaw, eigenvalues: Number | Iterable[Number]) -> tuple[Number, ...]:
     """The eigenvalues as they were given, in a tuple. Raise if the law cannot have them."""
-    eigenvalues = containers.list_if_iterator(eigenvalues)
-    values = listed_eigenvalues(eigenvalues)
+    entries = eigenvalues_as_given(eigenvalues)
+    values = listed_eigenvalues(entries)
     if isinstance(law, RootLaw) or has_exact_alternative(law, is_power=True):
         checked_eigenvalues(law, values)
-    entries = containers.sequence(
-        containers.as_sequence(eigenvalues), "eigenvalues", limits.MAX_GROUPS
-    )
     return tuple(map(arguments.python_scalar, entries))
 
 
