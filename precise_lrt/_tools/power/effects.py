@@ -96,7 +96,6 @@ class PlannedEffect:
         self._is_simulated = is_simulated
         self.hypothesis, self.notes = hypothesis, list[str]()
         is_of_means = hypothesis.eigenvalues is Eigenvalues.NONCENTRALITIES
-        self._is_linear_model = hypothesis.is_linear_model
         #: Whether the effect is noncentralities, which grow with the sample.
         self.grows = is_of_means and given.get("pattern") is None
         ways = ["eigenvalues"] if hypothesis.eigenvalues else []
@@ -104,7 +103,7 @@ class PlannedEffect:
             if not is_simulated or stated.get("means") is None:
                 raise no_power_from_eigenvalues()
             ways, with_cov = ["cov"], ["sd", "means"]
-        elif self._is_linear_model:
+        elif self.hypothesis.is_linear_model:
             ways, with_cov = [*ways, "effect_size"], []
         else:
             ways += ["cov", "effect_size"] if self.grows else ["cov"]
@@ -142,7 +141,7 @@ class PlannedEffect:
                 "give one cov; --simulate takes one for each group, if there are groups"
             )
         self.notes, self._known = planned.notes, dict[Any, list[mpq]]()
-        groups = None if self._is_linear_model else planned.groups
+        groups = None if self.hypothesis.is_linear_model else planned.groups
         if groups == 1:
             raise DataError("means must have a row for each of at least 2 groups; it has one")
         field = "complex" if planned.is_complex else None
@@ -181,7 +180,7 @@ class PlannedEffect:
             raise ParameterError(f"cov has {p} variables, but the law has {order}")
         if planned.is_complex and law.field == "real":
             raise ParameterError("the matrices are complex, but the law is for real data")
-        if self._is_linear_model:
+        if self.hypothesis.is_linear_model:
             if planned.groups > law.parameters["df_hypothesis"]:
                 raise ParameterError("means may have a row for each of df_hypothesis, and no more")
             return planned.repeated(size)

@@ -38,12 +38,13 @@ def _law_and_size(law: Any, dimensions: dict[str, Any]) -> tuple[Law, bool]:
         if dimensions:
             raise ParameterError(f"with a law, {next(iter(dimensions))} cannot be given")
         return law, False
-    name, accepted = hypothesis_of(law).name, hypothesis_of(law).parameters
-    if dimensions.keys() & SIZE_NAMES or not accepted.keys() & SIZE_NAMES:
+    hypothesis = hypothesis_of(law)
+    name = hypothesis.name
+    if dimensions.keys() & SIZE_NAMES or not hypothesis.parameters.keys() & SIZE_NAMES:
         return law_from(name, **dimensions), False
-    if hypothesis_of(law).has_groups and "groups" not in dimensions:
+    if hypothesis.has_groups and "groups" not in dimensions:
         raise ParameterError(f"{name} needs sizes, or groups for that many groups of size n")
-    stand_in = {"df_error" if "df_error" in accepted else "n": 10**6}
+    stand_in = {"df_error" if hypothesis.is_linear_model else "n": 10**6}
     return law_from(name, **dimensions, **stand_in), True
 
 
