@@ -51,7 +51,6 @@ _SMALLEST = f"1e-{limits.MIN_ROOT_TAIL_EXPONENT}"
 # A little below the limit, so that the tail at a quantile of the limit is within it.
 _LOG_LIMIT = -limits.MIN_ROOT_TAIL_EXPONENT * math.log(10) - 0.01
 _ROUGH_BITS = 40
-_HALF = UnitValue("0.5", "level")
 # Guard bits for the sensitivity of a tail to w.
 _ARGUMENT_GUARD = 128
 # These affect only the speed. The tail at one of many points is first bounded if it may be below
@@ -97,6 +96,10 @@ class RootDistribution(Distribution):
 
     def _wilks_quantile(self, level: UnitValue, upper: bool) -> mpfr:
         return quantile_of(self._wilks, level, upper, _ROUGH_BITS)
+
+    @cached_property
+    def _wilks_median(self) -> mpfr:
+        return self._wilks_quantile(UnitValue("0.5", "level"), True)
 
     def _start(self, wilks: mpfr) -> mpfr:
         """A rough quantile of w, from that of W at the same level."""
@@ -303,7 +306,7 @@ class HotellingLawley(RootDistribution):
     def _start(self, wilks: mpfr) -> mpfr:
         """Take the roots as equal at Wilks' median, and any excess of W as that of the largest."""
         s = self._ensemble.s
-        equal = min(wilks, self._wilks_quantile(_HALF, True)) / s
+        equal = min(wilks, self._wilks_median) / s
         return gmpy2.log1p((s - 1) * gmpy2.expm1(equal) + gmpy2.expm1(wilks - (s - 1) * equal))
 
     def _log_lower_bound(self, t: mpq) -> mpfr:
@@ -372,7 +375,7 @@ def tails_among_many(source: RootDistribution, t: mpq, bits: int) -> Tails:
 def rough_shape(source: RootDistribution) -> tuple[float, float]:
     """A value in the bulk, and roughly the standard deviation of the logarithm there."""
     with working(64):
-        centre = source._from_w(source._start(source._wilks_quantile(_HALF, True)))[0]
+        centre = source._from_w(source._start(source._wilks_median))[0]
     ends = (source._ensemble.exponent_at(k) for k in (0, source._ensemble.s))
     return float(centre), math.sqrt(sum(1 / exponent for exponent in ends))
 
